@@ -11,7 +11,7 @@ public class PortfolioTests
 
     private const string ThreeAssets = """
         "covariance": [[4, 1, 0], [1, 9, 0], [0, 0, 1]], "assets": ["BRK.B", "7203 JP", "cash"], "expectedReturns": [1, 2, 0],
-        "minReturn": 3, "buyIn": 0.25, "maxWeight": [2, 1.5, 1], "maxAssets": 2.0, "budget": 2
+        "minReturn": 3, "buyIn": 0.25, "maxWeight": [2, 1.5, 1], "maxAssets": 2.0, "budget": 2, "riskFreeRate": 0.5
         """;
 
     [Fact]
@@ -52,7 +52,7 @@ public class PortfolioTests
     {
         var problem = Portfolios.Read(ThreeAssets);
         var json = problem.Report(ResultAt(problem, [0.5, 1.5, 0, 1, 1, 1]))!;
-        var expected = new PortfolioReport([new("7203 JP", 1.5), new("BRK.B", 0.5)], 2, 22.75, Math.Sqrt(22.75), 3.5);
+        var expected = new PortfolioReport([new("7203 JP", 1.5), new("BRK.B", 0.5)], 2, 22.75, Math.Sqrt(22.75), 3.5, 2.5 / Math.Sqrt(22.75));
 
         Assert.Equal(JsonSerializer.Serialize(expected, JsonSerializerOptions.Web), json.ToJsonString());
     }

@@ -12,6 +12,7 @@ internal sealed record Report(
     [property: Description("`portfolio`: x'Qx in the units of the covariance, never halved or annualised.")] double? Variance,
     [property: Description("`portfolio`: the square root of the variance.")] double? Volatility,
     [property: Description("`portfolio`: the weights times the expected returns, if the problem has those.")] double? ExpectedReturn,
+    [property: Description("`portfolio` with `max-sharpe` or a `riskFreeRate`: the excess return over the volatility.")] double? SharpeRatio,
     [property: Description("`sensor-placement`, `network-design` and `facility-location`: the sum of the fixed costs.")] double? FixedCost,
     [property: Description("`sensor-placement`: the sensors that are placed.")] PlacedSensor[]? Sensors,
     [property: Description("`sensor-placement`: the objective less the fixed costs.")] double? CoverageCost,

@@ -5,7 +5,7 @@ using PerspectiveApi.Modeling.Quadratics;
 namespace PerspectiveApi.Templates.Portfolio;
 
 /// <summary>
-/// Minimise x'Qx subject to Σx = budget, μ'x ≥ minReturn and Σy ≤ maxAssets, where each weight x is 0 or, while its
+/// Minimise x'Qx, or maximise the Sharpe ratio, subject to Σx = budget, μ'x ≥ minReturn and Σy ≤ maxAssets, where each weight x is 0 or, while its
 /// binary y is 1, between the buy-in and the largest weight.
 /// </summary>
 internal static class PortfolioFormulation
@@ -26,7 +26,11 @@ internal static class PortfolioFormulation
         }
 
         var variance = new DenseQuadratic([.. weights], ImmutableCollectionsMarshal.AsImmutableArray(input.Covariance));
-        model.SetObjective(Sense.Minimize, new FunctionBuilder().AddQuadratic(variance).Build());
+        var risk = new FunctionBuilder().AddQuadratic(variance);
+        if (input.Objective == PortfolioObjective.MaxSharpe)
+            SharpeObjective.Set(model, weights, input.ExpectedReturns!, input.RiskFreeRate ?? 0, risk);
+        else
+            model.SetObjective(Sense.Minimize, risk.Build());
         model.AddConstraint("budget", Sum(weights), input.Budget, input.Budget);
         if (input.MinReturn is { } minReturn)
             model.AddConstraint("return", Sum(weights, input.ExpectedReturns), minReturn, double.PositiveInfinity);

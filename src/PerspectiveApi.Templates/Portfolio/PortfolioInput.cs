@@ -15,10 +15,15 @@ internal sealed record PortfolioInput(
     double[] BuyIn,
     double[] MaxWeight,
     long? MaxAssets,
-    double Budget)
+    double Budget,
+    PortfolioObjective Objective,
+    double? RiskFreeRate)
 {
     private static readonly string[] Fields =
-        ["type", "name", "assets", "covariance", "expectedReturns", "minReturn", "buyIn", "maxWeight", "maxAssets", "budget"];
+    [
+        "type", "name", "assets", "covariance", "expectedReturns", "minReturn", "buyIn", "maxWeight", "maxAssets", "budget",
+        "objective", "riskFreeRate",
+    ];
 
     public static PortfolioInput Read(JsonInput problem, WarningList warnings)
     {
@@ -37,10 +42,18 @@ internal sealed record PortfolioInput(
             ReadWeightLimits(fields.Optional("buyIn"), count, byDefault: 0),
             ReadWeightLimits(fields.Optional("maxWeight"), count, byDefault: 1),
             fields.Optional("maxAssets")?.WholeNumber(0, int.MaxValue),
-            fields.Optional("budget")?.Number() ?? 1);
+            fields.Optional("budget")?.Number() ?? 1,
+            fields.Optional("objective")?.Choice<PortfolioObjective>("objective") ?? PortfolioObjective.MinRisk,
+            fields.Optional("riskFreeRate")?.Number());
 
         if (input is { MinReturn: not null, ExpectedReturns: null })
             throw fields.Required("minReturn").Error("A least return needs 'expectedReturns'.");
+        if (input is { Objective: PortfolioObjective.MaxSharpe, ExpectedReturns: null })
+            throw fields.Required("objective").Error("The Sharpe ratio needs 'expectedReturns'.");
+        if (input is { RiskFreeRate: not null, ExpectedReturns: null })
+            throw fields.Required("riskFreeRate").Error("A risk-free rate needs 'expectedReturns'.");
+        if (input.RiskFreeRate is { } rate && !Array.TrueForAll(input.ExpectedReturns!, mean => double.IsFinite(mean - rate)))
+            throw fields.Required("riskFreeRate").Error("The rate is too large to compute with. Use smaller units.");
         if (input.Budget <= 0)
             throw fields.Required("budget").Error($"The budget must be above 0, but is {input.Budget}.");
         input.WarnOfLimits(fields, warnings);

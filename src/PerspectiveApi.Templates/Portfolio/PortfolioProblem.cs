@@ -33,8 +33,11 @@ internal sealed record PortfolioProblem(PortfolioInput Input, IReadOnlyList<Warn
                 holdings.Add(new Holding(Input.Assets[asset], weights[asset]));
         }
 
-        var variance = Math.Max(0, Model.Objective.Evaluate(weights).Value);
+        var isSharpe = Input.Objective == PortfolioObjective.MaxSharpe;
+        var variance = Math.Max(0, isSharpe ? values["variance"] : Model.Objective.Evaluate(weights).Value);
+        var sharpeRatio = isSharpe || Input.RiskFreeRate is not null
+            ? (expectedReturn - (Input.RiskFreeRate ?? 0) * weights.Sum()) / Math.Sqrt(variance) : null;
         holdings = [.. holdings.OrderByDescending(holding => holding.Weight)];
-        return new PortfolioReport(holdings, holdings.Count, variance, Math.Sqrt(variance), expectedReturn).ToJson();
+        return new PortfolioReport(holdings, holdings.Count, variance, Math.Sqrt(variance), expectedReturn, sharpeRatio).ToJson();
     }
 }

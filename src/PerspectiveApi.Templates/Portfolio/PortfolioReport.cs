@@ -8,8 +8,9 @@ namespace PerspectiveApi.Templates.Portfolio;
 /// <param name="Variance">x'Qx, in the units of the covariance (after any repair of it): never halved or annualised.</param>
 /// <param name="Volatility">The square root of the variance.</param>
 /// <param name="ExpectedReturn">The weights times the expected returns. Absent when the problem has none.</param>
+/// <param name="SharpeRatio">The return above the risk-free rate, over the volatility. Given where it is the objective or there is a rate.</param>
 internal sealed record PortfolioReport(
-    IReadOnlyList<Holding> Holdings, int Count, double Variance, double Volatility, double? ExpectedReturn = null)
+    IReadOnlyList<Holding> Holdings, int Count, double Variance, double Volatility, double? ExpectedReturn = null, double? SharpeRatio = null)
 {
     public JsonObject ToJson()
     {
@@ -23,6 +24,8 @@ internal sealed record PortfolioReport(
         };
         if (ExpectedReturn is { } expectedReturn && double.IsFinite(expectedReturn))
             report["expectedReturn"] = expectedReturn;
+        if (SharpeRatio is { } sharpeRatio && double.IsFinite(sharpeRatio))
+            report["sharpeRatio"] = sharpeRatio;
         return report;
     }
 }

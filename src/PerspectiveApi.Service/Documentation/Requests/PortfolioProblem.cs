@@ -14,4 +14,7 @@ internal sealed record PortfolioProblem(
     [property: Description("The least weight of each asset if it is held. One number stands for all. Default 0.")] double[]? BuyIn,
     [property: Description("The largest weight of each asset. One number stands for all. Default 1.")] double[]? MaxWeight,
     [property: Description("The most assets that may be held. Default: no limit.")] int? MaxAssets,
-    [property: Description("What the weights sum to. Default 1.")] double? Budget);
+    [property: Description("What the weights sum to. Default 1.")] double? Budget,
+    [property: Description("`min-risk`, the default, or `max-sharpe`, which needs `expectedReturns`.")] string? Objective,
+    [property: Description("The return that the Sharpe ratio is measured above, in the units of `expectedReturns`. Default 0.")]
+    double? RiskFreeRate);

@@ -1,0 +1,8 @@
+namespace PerspectiveApi.Templates.Portfolio;
+
+/// <summary>What a portfolio is chosen for.</summary>
+public enum PortfolioObjective
+{
+    MinRisk,
+    MaxSharpe,
+}
