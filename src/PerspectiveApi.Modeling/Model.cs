@@ -1,7 +1,13 @@
+using System.Collections.Immutable;
+
 namespace PerspectiveApi.Modeling;
 
 /// <summary>An immutable optimisation problem in the user's own variables and rows. <see cref="ModelBuilder"/> makes one.</summary>
-public sealed record Model(string? Name, VariableTable Variables, Sense Sense, Function Objective, ConstraintTable Constraints);
+public sealed record Model(string? Name, VariableTable Variables, Sense Sense, Function Objective, ConstraintTable Constraints)
+{
+    /// <summary>The rows that carry a penalty.</summary>
+    public ImmutableArray<SoftRow> SoftRows { get; init; } = [];
+}
 
 public enum Sense
 {

@@ -21,6 +21,7 @@ public sealed class ModelBuilder(string? name = null)
     private readonly List<Condition?> conditions = [];
     private readonly SparseRowsBuilder linear = new();
     private readonly ImmutableSortedDictionary<int, Function>.Builder nonlinearParts = ImmutableSortedDictionary.CreateBuilder<int, Function>();
+    private readonly Dictionary<int, double> penalties = [];
     private Sense sense;
     private Function objective = Function.Zero;
 
@@ -74,7 +75,15 @@ public sealed class ModelBuilder(string? name = null)
         return row;
     }
 
-    public Model Build() => new(
+    /// <summary>Lets a row be broken, at this cost in the objective for each unit. See <see cref="SoftRow"/>.</summary>
+    public void SetPenalty(int row, double penalty) =>
+        penalties[row] = penalty is > 0 and < double.PositiveInfinity && rowLower[row] <= rowUpper[row]
+            ? penalty
+            : throw new ArgumentException($"Constraint '{rowNames[row]}' needs a finite penalty above 0, and bounds in order.", nameof(penalty));
+
+    public Model Build() => SoftRow.Soften(BuildHard(), penalties);
+
+    private Model BuildHard() => new(
         name,
         new VariableTable([.. variableNames], [.. types], [.. variableLower], [.. variableUpper], [.. indicators]),
         sense,

@@ -12,10 +12,11 @@ internal static class ResultBuilder
         if (!ReferenceEquals(sent, run.Model))
             values = InOrder(sent.Variables.Names, values);
         var cost = findings.Solution?.Cost ?? double.PositiveInfinity;
+        double[]? point = values is null ? null : [.. values.Values];
         Check? check = null;
         if (values is not null && !run.Options.Relax)
         {
-            check = new Check(SolutionChecker.MaxViolation(sent, [.. values.Values]));
+            check = new Check(SolutionChecker.MaxViolation(sent, point));
             if (check.MaxViolation > SolutionChecker.Tolerance)
                 throw new InvalidOperationException($"The engine returned a point that breaks the model by {check.MaxViolation}.");
         }
@@ -42,6 +43,8 @@ internal static class ResultBuilder
             Gap = hasGap ? run.GapRule.Gap(cost, bound) : null,
             Values = values,
             Duals = hasDuals && (duals.Fixed ?? duals.Relaxation) is not null ? duals : null,
+            Violations = point is null ? null : RowReadings.Violations(sent, point),
+            Activities = point is null ? null : RowReadings.Activities(sent, point),
             Check = check,
             Statistics = new Statistics(
                 run.Options.Method, PublicNames.Of(run.Engine), run.Blocks,

@@ -56,6 +56,10 @@ public readonly struct JsonInput
         return element.TryGetInt64(out var exact) ? exact : (long)number;
     }
 
+    /// <summary>The cost of each unit by which a soft rule is broken.</summary>
+    public double Penalty() =>
+        Number() is > 0 and var penalty ? penalty : throw Error("A penalty is a cost above 0. Leave it out for a rule that must hold.");
+
     public bool Boolean() => Kind != JsonValueKind.False && Expect(JsonValueKind.True, "true or false").GetBoolean();
 
     public string Text()

@@ -26,7 +26,10 @@ public static class ResultJson
             report.WriteTo(writer);
         }
 
+        if (result.Violations is { } violations)
+            WriteViolations(writer, violations);
         WriteByName(writer, "values", result.Values);
+        WriteByName(writer, "activities", result.Activities);
         if (result.Duals is { } duals && (duals.Fixed ?? duals.Relaxation) is not null)
         {
             writer.WriteStartObject("duals");
@@ -46,6 +49,23 @@ public static class ResultJson
         WriteWarnings(writer, result.Warnings);
         writer.WriteString("solverVersion", result.SolverVersion);
         writer.WriteEndObject();
+    }
+
+    private static void WriteViolations(Utf8JsonWriter writer, IReadOnlyList<Violation> violations)
+    {
+        writer.WriteStartArray("violations");
+        foreach (var violation in violations)
+        {
+            writer.WriteStartObject();
+            writer.WriteString("name", violation.Name);
+            WriteKnown(writer, "activity", violation.Activity);
+            WriteKnown(writer, "bound", violation.Bound);
+            WriteKnown(writer, "amount", violation.Amount);
+            WriteKnown(writer, "cost", violation.Cost);
+            writer.WriteEndObject();
+        }
+
+        writer.WriteEndArray();
     }
 
     private static void WriteStatistics(Utf8JsonWriter writer, Statistics statistics)

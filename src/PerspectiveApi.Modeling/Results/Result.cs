@@ -23,6 +23,12 @@ public sealed record Result
 
     public Duals? Duals { get; init; }
 
+    /// <summary>The soft rows that the solution breaks; null when the model has no soft row.</summary>
+    public IReadOnlyList<Violation>? Violations { get; init; }
+
+    /// <summary>For each row that was given a name, the sum of its terms that have variables.</summary>
+    public IReadOnlyDictionary<string, double>? Activities { get; init; }
+
     public Check? Check { get; init; }
 
     public required Statistics Statistics { get; init; }

@@ -28,6 +28,13 @@ internal static class SharedDescriptions
         [(typeof(Duals), "fixed")] = "By row name, with the integers and on/off states fixed at the solution: market prices.",
         [(typeof(Duals), "relaxation")] = "By row name, from the perspective relaxation of the model as it was sent.",
 
+        [(typeof(Violation), null)] = "A rule with a `penalty` that the solution breaks.",
+        [(typeof(Violation), "name")] = "The name of its row.",
+        [(typeof(Violation), "activity")] = "The sum of the row's terms with variables.",
+        [(typeof(Violation), "bound")] = "The bound that the activity passes.",
+        [(typeof(Violation), "amount")] = "How far it passes that bound. Above 0.",
+        [(typeof(Violation), "cost")] = "The amount times the penalty, which the objective includes.",
+
         [(typeof(Check), null)] = "A solution, checked against the model as it was sent.",
         [(typeof(Check), "maxViolation")] = "The largest relative violation of a row or bound. At most 1e-6.",
 

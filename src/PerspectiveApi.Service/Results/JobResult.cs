@@ -22,7 +22,14 @@ internal sealed record JobResult(
     [property: Description("How the solve went. These figures may change in any release.")] JobStatistics Statistics,
     [property: Description(
         "The reader's warnings, the solver's, and last a template's account of why it is infeasible.")] IReadOnlyList<Warning> Warnings,
-    [property: Description("The version of the solver.")] string SolverVersion);
+    [property: Description("The version of the solver.")] string SolverVersion)
+{
+    [Description("The soft rules that the solution breaks. Absent when the problem has none.")]
+    public IReadOnlyList<Violation>? Violations { get; init; }
+
+    [Description("For each row that has a name, the sum of its terms with variables, as they stand on the left side. A summary leaves it out.")]
+    public IReadOnlyDictionary<string, double>? Activities { get; init; }
+}
 
 [Description("How a solve went. Where the solver was interrupted, only the method, nodes and seconds are known.")]
 internal sealed record JobStatistics(

@@ -33,7 +33,7 @@ internal static class ResultRows
         };
     }
 
-    public static JobResult ReadSummary(string json) => ServiceJson.Read<JobResult>(json) with { Duals = null };
+    public static JobResult ReadSummary(string json) => ServiceJson.Read<JobResult>(json) with { Duals = null, Activities = null };
 
     public static Task<List<DualValue>> LoadDualsAsync(this Database database, string jobId) => database.Duals
         .Where(dual => dual.JobId == jobId)

@@ -23,6 +23,9 @@ internal sealed class Summary
             summary.AddReport(report);
         else if (result.Values is { } values)
             summary.AddValues(values);
+        summary.AddTable(
+            ["Broken rule", "Activity", "Bound", "Cost"],
+            [.. (result.Violations ?? []).Select(rule => new[] { rule.Name, Number(rule.Activity), Number(rule.Bound), Number(rule.Cost) })]);
         if (result.Duals is { } duals)
             summary.AddDuals(duals);
         if (result.Warnings.Count > 0)

@@ -10,7 +10,7 @@ public sealed class GeneralJson
     private static readonly string[] ProblemFields = ["type", "name", "description", "variables", "objective", "constraints"];
     private static readonly string[] VariableFields = ["name", "type", "lower", "upper", "indicator"];
     private static readonly string[] ObjectiveFields = ["sense", .. FunctionJson.Fields];
-    private static readonly string[] ConstraintFields = ["name", "lower", "upper", "when", .. FunctionJson.Fields];
+    private static readonly string[] ConstraintFields = ["name", "lower", "upper", "when", "penalty", .. FunctionJson.Fields];
 
     private readonly ModelBuilder model;
     private readonly VariableNames variables = new();
@@ -106,7 +106,9 @@ public sealed class GeneralJson
             throw EmptyRange(fields, name, lower, upper);
         if (Overflow.Find(body, variables.All, lower, upper) is { } cause)
             throw fields.Owner.Error(cause);
-        model.AddConstraint(name, body, lower, upper, fields.Optional("when") is { } when ? ReadCondition(when) : null);
+        var row = model.AddConstraint(name, body, lower, upper, fields.Optional("when") is { } when ? ReadCondition(when) : null);
+        if (fields.Optional("penalty") is { } penalty)
+            model.SetPenalty(row, penalty.Penalty());
     }
 
     private Condition ReadCondition(JsonInput when)

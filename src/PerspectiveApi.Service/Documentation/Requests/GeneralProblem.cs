@@ -48,7 +48,8 @@ internal sealed record Constraint(
     [property: Description("Its unique name, which keys its duals. Default `#i`, counting from 0.")] string? Name,
     [property: Description("The least value of the sum.")] double? Lower,
     [property: Description("The largest value of the sum.")] double? Upper,
-    [property: Description("`y` enforces it only while the binary y is 1, and `!y` only while y is 0.")] string? When) : Terms;
+    [property: Description("`y` enforces it only while the binary y is 1, and `!y` only while y is 0.")] string? When,
+    [property: Description("Makes it soft: it may be broken, at this cost in the objective for each unit. Above 0.")] double? Penalty) : Terms;
 
 [Description("Exactly coefficient · first · second: no factor ½, and no mirrored term.")]
 internal sealed record QuadraticTerm(
