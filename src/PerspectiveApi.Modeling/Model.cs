@@ -7,6 +7,8 @@ public sealed record Model(string? Name, VariableTable Variables, Sense Sense, F
 {
     /// <summary>The rows that carry a penalty.</summary>
     public ImmutableArray<SoftRow> SoftRows { get; init; } = [];
+
+    public ImmutableArray<OrderedSet> OrderedSets { get; init; } = [];
 }
 
 public enum Sense

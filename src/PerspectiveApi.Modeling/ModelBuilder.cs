@@ -22,6 +22,7 @@ public sealed class ModelBuilder(string? name = null)
     private readonly SparseRowsBuilder linear = new();
     private readonly ImmutableSortedDictionary<int, Function>.Builder nonlinearParts = ImmutableSortedDictionary.CreateBuilder<int, Function>();
     private readonly Dictionary<int, double> penalties = [];
+    private readonly OrderedDictionary<string, OrderedSet> orderedSets = [];
     private Sense sense;
     private Function objective = Function.Zero;
 
@@ -75,6 +76,18 @@ public sealed class ModelBuilder(string? name = null)
         return row;
     }
 
+    /// <summary>Adds a special ordered set of type 1 or 2, with its variables in order. An unnamed set is called #index.</summary>
+    public void AddOrderedSet(string? name, int type, IEnumerable<int> variables)
+    {
+        var set = new OrderedSet(name ?? $"#{orderedSets.Count}", type, [.. variables]);
+        if (type is not (1 or 2))
+            throw new ArgumentException($"Set '{set.Name}' is of neither type 1 nor type 2.", nameof(type));
+        if (set.Variables.Where(variable => variable >= 0 && variable < variableNames.Count).Distinct().Count() < set.Variables.Length)
+            throw new ArgumentException($"Set '{set.Name}' has a variable that is unknown, or has one twice.", nameof(variables));
+        if (!orderedSets.TryAdd(set.Name, set))
+            throw new ArgumentException($"Set '{set.Name}' is declared twice.", nameof(name));
+    }
+
     /// <summary>Lets a row be broken, at this cost in the objective for each unit. See <see cref="SoftRow"/>.</summary>
     public void SetPenalty(int row, double penalty) =>
         penalties[row] = penalty is > 0 and < double.PositiveInfinity && rowLower[row] <= rowUpper[row]
@@ -88,7 +101,10 @@ public sealed class ModelBuilder(string? name = null)
         new VariableTable([.. variableNames], [.. types], [.. variableLower], [.. variableUpper], [.. indicators]),
         sense,
         objective,
-        new ConstraintTable([.. rowNames], [.. rowLower], [.. rowUpper], linear.Build(), [.. conditions], nonlinearParts.ToImmutable()));
+        new ConstraintTable([.. rowNames], [.. rowLower], [.. rowUpper], linear.Build(), [.. conditions], nonlinearParts.ToImmutable()))
+    {
+        OrderedSets = [.. orderedSets.Values],
+    };
 
     private void RequireBinary(int variable)
     {

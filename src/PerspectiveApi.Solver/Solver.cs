@@ -30,6 +30,7 @@ public static class Solver
     {
         EnsureSupported(options);
         GivenMultipliers.Match(model, options.Multipliers);
+        model = OrderedSets.WriteOut(model);
         if (options.Method is Method.P2r or Method.Scip)
             Dispatch.EnsureApplies(new Preparation(new SolveRun(model, options, new Budget(null, CancellationToken.None), null), model));
         var isQuadratic = model.Objective.Expressions.Length + model.Constraints.NonlinearParts.Count == 0;
@@ -59,7 +60,7 @@ public static class Solver
         EnsureSupported(options);
         cancellation.ThrowIfCancellationRequested();
         var budget = new Budget(null, cancellation);
-        return SolverThread.Run(budget, () => Analyze(model, budget)) ?? throw new OperationCanceledException(cancellation);
+        return SolverThread.Run(budget, () => Analyze(OrderedSets.WriteOut(model), budget)) ?? throw new OperationCanceledException(cancellation);
     }
 
     /// <summary>The model in the form that the options' method and diagonal give it, for another solver.</summary>
@@ -71,7 +72,8 @@ public static class Solver
         var budget = new Budget(options.TimeLimit, cancellation);
         return SolverThread.Run(budget, () =>
         {
-            var sent = new Preparation(new SolveRun(model, options, budget, null), model);
+            var written = options.Method is Method.Plain or Method.Scip ? model : OrderedSets.WriteOut(model);
+            var sent = new Preparation(new SolveRun(written, options, budget, null), written);
             Applicability.EnsureExportable(sent, options.Method);
             var reformulated = Reformulator.Apply(sent, options.Method, isForExport: true);
             budget.ThrowIfSpent(); // A diagonal or a relaxation that was cut short is not the one asked for.
@@ -91,7 +93,8 @@ public static class Solver
     {
         EnsureSupported(options);
         var budget = new Budget(options.TimeLimit, cancellation);
-        var run = new SolveRun(options.Seed == 0 ? model : Permutation.Shuffle(model, options.Seed), options, budget, progress)
+        (var written, options) = OrderedSets.WriteOut(model, options);
+        var run = new SolveRun(options.Seed == 0 ? written : Permutation.Shuffle(written, options.Seed), options, budget, progress)
         {
             GivenDiagonal = overrides.Diagonal,
         };

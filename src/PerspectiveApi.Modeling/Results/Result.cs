@@ -31,6 +31,9 @@ public sealed record Result
 
     public Check? Check { get; init; }
 
+    /// <summary>Why an infeasible model has no solution.</summary>
+    public Conflict? Conflict { get; init; }
+
     public required Statistics Statistics { get; init; }
 
     public IReadOnlyList<Warning> Warnings { get; init; } = [];

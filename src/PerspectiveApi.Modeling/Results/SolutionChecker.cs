@@ -8,7 +8,7 @@ public static class SolutionChecker
 
     /// <summary>
     /// The largest relative violation of any bound or row. It is infinite when an integer is not exact,
-    /// a variable that is off is not exactly 0, or a row cannot be evaluated.
+    /// a variable that is off is not exactly 0, a special ordered set is broken, or a row cannot be evaluated.
     /// </summary>
     public static double MaxViolation(Model model, ReadOnlySpan<double> values)
     {
@@ -17,6 +17,8 @@ public static class SolutionChecker
             worst = Math.Max(worst, VariableViolation(model.Variables, variable, values));
         for (var row = 0; row < model.Constraints.Count; row++)
             worst = Math.Max(worst, RowViolation(model.Constraints, row, values));
+        foreach (var set in model.OrderedSets)
+            worst = set.IsMet(values) ? worst : double.PositiveInfinity;
         return double.IsNaN(worst) ? double.PositiveInfinity : worst;
     }
 

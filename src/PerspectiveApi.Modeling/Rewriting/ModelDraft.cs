@@ -40,7 +40,7 @@ internal sealed class ModelDraft
     public ModelDraft(Model model)
     {
         var (variables, rows) = (model.Variables, model.Constraints);
-        (Name, Sense, Objective) = (model.Name, model.Sense, model.Objective);
+        (Name, Sense, Objective, OrderedSets) = (model.Name, model.Sense, model.Objective, [.. model.OrderedSets]);
         (variableNames, rowNames) = (new UniqueNames(variables.Names), new UniqueNames(rows.Names));
         foreach (var (variable, name) in variables.Names.Index())
         {
@@ -65,6 +65,8 @@ internal sealed class ModelDraft
     public List<DraftVariable> Variables { get; } = [];
 
     public List<DraftRow> Rows { get; } = [];
+
+    public List<OrderedSet> OrderedSets { get; }
 
     /// <summary>A sentence for each kind of rewrite that was needed.</summary>
     public IReadOnlyList<string> Notes => notes;
@@ -110,6 +112,7 @@ internal sealed class ModelDraft
             model.SetIndicator(index, variable.Indicator);
         model.SetObjective(Sense, Objective);
         Rows.ForEach(row => model.AddConstraint(row.Name, row.Body, row.Lower, row.Upper, row.When));
+        OrderedSets.ForEach(set => model.AddOrderedSet(set.Name, set.Type, set.Variables));
         return model.Build();
     }
 }
