@@ -30,6 +30,9 @@ public sealed record SolveOptions
     /// <summary>A hint: values by variable name, for some or all of the variables.</summary>
     public IReadOnlyDictionary<string, double>? Start { get; init; }
 
+    /// <summary>Values to hold, by variable name. The result is that of the model with them held.</summary>
+    public IReadOnlyDictionary<string, double>? Fix { get; init; }
+
     /// <summary>For <see cref="Method.Ap2rPlus"/>: an earlier result's relaxation duals by row name, to spare solving the relaxation again.</summary>
     public IReadOnlyDictionary<string, double>? Multipliers { get; init; }
 }

@@ -2,6 +2,7 @@ using Hangfire;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.Extensions.Configuration;
 using PerspectiveApi.Service.Access;
+using PerspectiveApi.Service.Batches;
 using PerspectiveApi.Service.Documentation;
 using PerspectiveApi.Service.Http;
 using PerspectiveApi.Service.Information;
@@ -39,6 +40,7 @@ public static class ServiceHost
         api.MapFollowing();
         api.MapResults();
         api.MapProblems();
+        api.MapBatches();
         api.MapInformation();
         app.MapHealth();
         app.MapDocumentation();
@@ -100,6 +102,7 @@ public static class ServiceHost
         builder.Services.AddStorage(settings);
         builder.Services.AddProblems();
         builder.Services.AddJobs();
+        builder.Services.AddBatches();
         builder.Services.AddWorkers(settings);
         builder.Services.AddHostedService<WarmUp>();
         return settings;

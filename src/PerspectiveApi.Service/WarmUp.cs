@@ -7,6 +7,7 @@ using PerspectiveApi.Service.Jobs;
 using PerspectiveApi.Service.Problems;
 using PerspectiveApi.Service.Results;
 using PerspectiveApi.Service.Storage;
+using PerspectiveApi.Service.Storage.Records;
 using PerspectiveApi.Service.Workers;
 using PerspectiveApi.Solving;
 
@@ -36,7 +37,7 @@ internal sealed partial class WarmUp(IServiceScopeFactory scopes, ServiceSetting
     /// <summary>The solver process's part of the path.</summary>
     public static void Solve(Action<Message> report)
     {
-        var source = new PackedSource(Compression.Pack(Encoding.UTF8.GetBytes(Problem)), ProblemSource.Json, Inline: true);
+        var source = new PackedSource(BlobRecord.Of(Encoding.UTF8.GetBytes(Problem)), ProblemSource.Json, Inline: true, Changes: []);
         var request = (SolverRequest)ServiceJson.Read<Message>(ServiceJson.WriteBytes<Message>(new SolveRequest("", new SolveOptions(), null)));
         report(request.Answer(source.Unpack().Read(InputLimits.ExpressionDepth), report, CancellationToken.None));
     }
@@ -59,7 +60,7 @@ internal sealed partial class WarmUp(IServiceScopeFactory scopes, ServiceSetting
         await using var neverCommitted = await database.Database.BeginTransactionAsync(stopping);
         await database.InsertProblemAsync(rows);
         await database.InsertAsync([job]);
-        await database.LoadSourceAsync(job.ProblemId);
+        await database.LoadSourceAsync(job.ProblemId, services.GetRequiredService<SourceCache>());
         var ledger = services.GetRequiredService<AttemptLedger>();
         await ledger.WriteClaimAsync(attempt);
         await ledger.WriteOutcomeAsync(attempt, Outcome.Of(solved));

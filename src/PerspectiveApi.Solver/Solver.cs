@@ -29,6 +29,8 @@ public static class Solver
     public static void EnsureSupported(Model model, SolveOptions options)
     {
         EnsureSupported(options);
+        if (options.Fix is { } fix && new Holding(model, fix) is { Conflict: null } holding)
+            model = holding.Model;
         GivenMultipliers.Match(model, options.Multipliers);
         model = OrderedSets.WriteOut(model);
         if (options.Method is Method.P2r or Method.Scip)
@@ -92,6 +94,8 @@ public static class Solver
         IProgress<SolveProgress>? progress, CancellationToken cancellation)
     {
         EnsureSupported(options);
+        if (options.Fix is { } fix)
+            return new Holding(model, fix).Solve(options, held => Solve(held, options with { Fix = null }, overrides, progress, cancellation));
         var budget = new Budget(options.TimeLimit, cancellation);
         (var written, options) = OrderedSets.WriteOut(model, options);
         var run = new SolveRun(options.Seed == 0 ? written : Permutation.Shuffle(written, options.Seed), options, budget, progress)

@@ -17,6 +17,12 @@ public record Problem(string Type, Model Model, IReadOnlyList<Warning> Warnings)
     /// <summary>A shorter report for a person, which stands for the duals too; null when the report is short enough.</summary>
     public virtual JsonObject? Overview(JsonObject report) => null;
 
+    /// <summary>The periods of its horizon; null for a problem that has none.</summary>
+    public virtual int? Periods => null;
+
+    /// <summary>The changes that make a problem begin where a solution stands after so many of its <see cref="Periods"/>.</summary>
+    public virtual JsonObject? StateAfter(int periods, IReadOnlyDictionary<string, double> values) => null;
+
     /// <summary>The reader's warnings, the solver's, and what the template can say about an infeasible result with no further solve.</summary>
     public IReadOnlyList<Warning> WarningsOf(Result result) => WarningsOf(result, _ => null);
 

@@ -102,7 +102,11 @@ public static class ProblemReader
     private static Problem ReadJson(ReadOnlyMemory<byte> bytes, string rootPath, int expressionDepth)
     {
         using var document = JsonSource.Parse(bytes, rootPath);
-        var root = new JsonInput(document.RootElement, rootPath);
+        return ReadDocument(new JsonInput(document.RootElement, rootPath), expressionDepth);
+    }
+
+    internal static Problem ReadDocument(JsonInput root, int expressionDepth)
+    {
         var field = root.Members().FirstOrDefault(member => member is { Key: "type", Value.Kind: not JsonValueKind.Null });
         var type = field.Key is null ? General : field.Value.Text();
         if (field.Key is null && root.Members().Any(member => PglibReader.IsMark(member.Key)))
@@ -118,7 +122,7 @@ public static class ProblemReader
         if (ReservedTemplates.Contains(type))
         {
             var message = $"This version does not have the template '{type}'. It has: {string.Join(", ", Templates)}.";
-            throw new UnsupportedException(UnsupportedException.Model, message, $"{rootPath}.type");
+            throw new UnsupportedException(UnsupportedException.Model, message, $"{root.Path}.type");
         }
 
         throw field.Value.Error(Wording.NotOneOf("problem type", type, [General, .. Templates]));

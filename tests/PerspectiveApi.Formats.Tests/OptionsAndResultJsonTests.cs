@@ -60,7 +60,6 @@ public class OptionsAndResultJsonTests
     }
 
     [Theory]
-    [InlineData("""{"fix": {}}""", "$.options.fix")]
     [InlineData("""{"start": {"jobId": "a"}, "relax": true}""", "$.options.start")]
     public void An_option_that_cannot_be_honoured_is_unsupported(string json, string place) =>
         Assert.Equal(place, Assert.Throws<UnsupportedException>(() => Read(json)).Place);
@@ -70,7 +69,7 @@ public class OptionsAndResultJsonTests
     {
         var json = JsonElement.Parse("""{"start": {"jobId": "a", "values": {"y1": 0, "y3": 1, "x3": 5}, "prefix": "y"}}""");
 
-        OptionsJson.Read(json, Defaults, "$.options", out var start, out _);
+        OptionsJson.Read(new JsonInput(json, "$.options"), Defaults, out var start, out _, out _);
 
         Assert.Equal("a", start!.JobId);
         Assert.Equal(new() { ["y1"] = 0, ["y2"] = 1, ["y3"] = 1 }, start.Resolve([new("x1", 8), new("y1", 1), new("y2", 1)]));
@@ -133,7 +132,8 @@ public class OptionsAndResultJsonTests
             Written(writer => ResultJson.Write(writer, result, null)));
     }
 
-    private static SolveOptions Read(string json) => OptionsJson.Read(JsonElement.Parse(json), Defaults, "$.options", out _, out _);
+    private static SolveOptions Read(string json) =>
+        OptionsJson.Read(new JsonInput(JsonElement.Parse(json), "$.options"), Defaults, out _, out _, out _);
 
     private static string Written(Action<Utf8JsonWriter> write)
     {

@@ -42,6 +42,7 @@ public sealed class AccessTests(SharedServices services)
         var own = (await bob.PostAsync("/v1/jobs?wait=120", body, ("Idempotency-Key", "1"))).Expect(HttpStatusCode.Accepted).Text("id");
         (await bob.GetAsync($"/v1/jobs/{own}/diff/{id}")).ExpectError(404, "not-found", "otherId");
         (await bob.PostAsync("/v1/jobs", Samples.JobOn(problem))).ExpectError(404, "not-found", "$.problemId");
+        await ChangeTests.AssertHiddenAsync(alice, bob, problem, id);
         (await bob.PostAsync("/v1/jobs", Samples.Job(Samples.TwoUnits(), $$"""{"options": {"start": {"jobId": "{{id}}"} } }""")))
             .ExpectError(404, "not-found", "$.options.start.jobId");
         var priced = $$"""{"options": {"method": "ap2r-plus", "multipliers": {"jobId": "{{id}}"} } }""";

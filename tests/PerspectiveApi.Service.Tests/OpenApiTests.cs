@@ -70,9 +70,10 @@ public sealed class OpenApiTests(SharedServices services)
                 response => Assert.EndsWith(".", response.Value!.Text("description"), StringComparison.Ordinal));
         });
         Assert.Equal(
-            "cancelJob createProblem deleteJob deleteProblem diffJobs exportProblem getInfo getJob getJobAttempts getJobDuals getJobEvents getJobLog "
-            + "getJobReportCsv getJobResult getJobValues getLiveness getProblem getProblemAnalysis getProblemSource getReadiness "
-            + "listJobs listProblems submitJob validateJob validateProblem",
+            "cancelBatch cancelJob createProblem deleteBatch deleteJob deleteProblem deriveProblem diffJobs exportProblem getBatch getBatchCsv "
+            + "getInfo getJob getJobAttempts getJobDuals getJobEvents getJobLog "
+            + "getJobReportCsv getJobResult getJobState getJobValues getLiveness getProblem getProblemAnalysis getProblemSource getReadiness "
+            + "listBatches listJobs listProblems submitBatch submitJob validateJob validateProblem",
             string.Join(' ', contract.Operations.Select(entry => entry.Operation.Text("operationId")).Order(StringComparer.Ordinal)));
     }
 
@@ -95,8 +96,8 @@ public sealed class OpenApiTests(SharedServices services)
     /// <param name="path">Where the sample job has an object of that schema.</param>
     /// <param name="refused">Fields that the reader knows only in order to refuse them.</param>
     [Theory]
-    [InlineData("JobRequest", "", "changes")]
-    [InlineData("JobOptions", "options", "fix")]
+    [InlineData("JobRequest", "")]
+    [InlineData("JobOptions", "options")]
     [InlineData("JobStart", "options/start")]
     [InlineData("GeneralProblem", "problem")]
     [InlineData("Variable", "problem/variables/0")]
@@ -172,7 +173,8 @@ public sealed class OpenApiTests(SharedServices services)
         var examples = (
             from entry in contract.Operations
             from media in entry.Operation["requestBody"]?["content"]!.AsObject() ?? []
-            from example in media.Value!["examples"]?.AsObject().Select(named => named.Value!.At("value")) ?? [media.Value!.At("example")]
+            from example in media.Value!["examples"]?.AsObject().Select(named => named.Value!.At("value")) ?? [media.Value!["example"]]
+            where example is not null
             select (entry.Path, MediaType: media.Key, Schema: media.Value!.At("schema"), Value: example)).ToList();
 
         Assert.Equal(26, examples.Count);

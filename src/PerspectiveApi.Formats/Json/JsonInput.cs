@@ -1,4 +1,6 @@
+using System.Runtime.InteropServices;
 using System.Text.Json;
+using PerspectiveApi.Formats.Json.Changes;
 using PerspectiveApi.Formats.Text;
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Input;
@@ -18,10 +20,16 @@ public readonly struct JsonInput
     private readonly string? key;
     private readonly int index;
 
+    /// <summary>At the root of a changed problem: the fields that stand in place of the element's own.</summary>
+    private readonly ChangedDocument? document;
+
     public JsonInput(JsonElement element, string path)
         : this(element, null, path, 0)
     {
     }
+
+    internal JsonInput(JsonElement element, ChangedDocument document)
+        : this(element, "$") => this.document = document;
 
     private JsonInput(JsonElement element, Container? parent, string? key, int index) =>
         (this.element, this.parent, this.key, this.index) = (element, parent, key, index);
@@ -34,7 +42,17 @@ public readonly struct JsonInput
     /// <summary>The number of items in a list.</summary>
     public int Length => Expect(JsonValueKind.Array, "a list").GetArrayLength();
 
+    internal JsonElement Element => element;
+
     public InvalidInputException Error(string cause) => new(Path, cause);
+
+    /// <summary>The value's own text, as a copy.</summary>
+    public byte[] ToBytes() => document?.ToJson() ?? JsonMarshal.GetRawUtf8Value(element).ToArray();
+
+    /// <summary>What a reader works out from a top-level field. Problems that share the field unchanged share that too, so none may alter it.</summary>
+    /// <param name="context">All else that it depends on.</param>
+    public T Remember<T>(string context, Func<T> compute)
+        where T : class => parent?.Value.document is { } shared ? shared.Remember(key!, context, compute) : compute();
 
     public double Number()
     {
@@ -115,6 +133,13 @@ public readonly struct JsonInput
     public IEnumerable<(string Key, JsonInput Value)> Members()
     {
         var owner = new Container(this);
+        if (document is not null)
+        {
+            foreach (var (name, value) in document.Fields)
+                yield return (name, new JsonInput(value, owner, name, 0));
+            yield break;
+        }
+
         foreach (var member in Expect(JsonValueKind.Object, "an object").EnumerateObject())
         {
             var name = KeyOf(member);

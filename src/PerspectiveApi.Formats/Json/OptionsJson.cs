@@ -11,17 +11,18 @@ public static class OptionsJson
         ["method", "diagonal", "relax", "gap", "absoluteGap", "timeLimit", "nodeLimit", "threads", "seed", "start", "multipliers", "fix"];
 
     /// <summary>Reads options. One that is absent or null keeps its default, and so do all when the object is.</summary>
-    /// <param name="path">Where the object stands, such as <c>$.options</c>.</param>
     /// <param name="start">The option <c>start</c>, for the caller to resolve.</param>
+    /// <param name="fix">The option <c>fix</c>, likewise.</param>
     /// <param name="multipliers">The option <c>multipliers</c>, likewise.</param>
     /// <exception cref="InvalidInputException">A field is unknown, or a value is of the wrong kind or out of range.</exception>
-    /// <exception cref="UnsupportedException"><c>fix</c> is given, or <c>start</c> with <c>relax</c>.</exception>
-    public static SolveOptions Read(JsonElement options, SolveOptions defaults, string path, out StartJson? start, out MultipliersJson? multipliers)
+    /// <exception cref="UnsupportedException"><c>start</c> is given with <c>relax</c>.</exception>
+    public static SolveOptions Read(
+        JsonInput options, SolveOptions defaults, out StartJson? start, out StartJson? fix, out MultipliersJson? multipliers)
     {
-        (start, multipliers) = (null, null);
-        if (options.ValueKind is JsonValueKind.Undefined or JsonValueKind.Null)
+        (start, fix, multipliers) = (null, null, null);
+        if (options.Kind is JsonValueKind.Undefined or JsonValueKind.Null)
             return defaults;
-        var fields = new JsonInput(options, path).Fields(Fields);
+        var fields = options.Fields(Fields);
         var read = new SolveOptions
         {
             Method = fields.Optional("method")?.Choice<Method>("method") ?? defaults.Method,
@@ -34,9 +35,9 @@ public static class OptionsJson
             Threads = (int?)fields.Optional("threads")?.WholeNumber(1, OptionRanges.MaxThreads) ?? defaults.Threads,
             Seed = (int?)fields.Optional("seed")?.WholeNumber(int.MinValue, int.MaxValue) ?? defaults.Seed,
         };
-        OptionRanges.Check(read, option => JsonPath.Member(path, option));
-        if (fields.Optional("fix") is { } fix)
-            throw new UnsupportedException(UnsupportedException.Option, "This version does not have the option 'fix'.", fix.Path);
+        OptionRanges.Check(read, option => JsonPath.Member(options.Path, option));
+        if (fields.Optional("fix") is { } held)
+            fix = StartJson.Read(held);
         if (fields.Optional("start") is { } given)
             start = read.Relax ? throw StartWithRelax(given.Path) : StartJson.Read(given);
         if (fields.Optional("multipliers") is { } prices)

@@ -86,6 +86,7 @@ internal sealed class ComponentSchemas(OpenApiDocument document)
             Description = DescriptionOf(type) ?? SharedDescriptions.Of(type),
             Properties = new OrderedDictionary<string, IOpenApiSchema>(),
             Required = new HashSet<string>(),
+            AdditionalProperties = type == typeof(Changes) ? new OpenApiSchema() : null,
         };
         foreach (var property in type.GetProperties(BindingFlags.Public | BindingFlags.Instance))
         {

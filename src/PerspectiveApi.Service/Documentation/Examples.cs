@@ -19,9 +19,15 @@ internal static class Examples
 
     public static void AddTo(OpenApiOperation operation, OpenApiRequestBody body)
     {
+        body.Content!.Remove("*/*");
+        if (operation.OperationId is "submitBatch" or "deriveProblem")
+        {
+            body.Description = "Plain or gzipped. It needs the id of a stored problem.";
+            return;
+        }
+
         var isJob = operation.OperationId is "submitJob" or "validateJob";
         body.Description = isJob ? "The job, plain or gzipped." : "A JSON problem or the bytes of a file, plain or gzipped.";
-        body.Content!.Remove("*/*");
         body.Content["application/json"].Examples = Problems.ToDictionary(
             problem => problem.Name,
             IOpenApiExample (problem) =>

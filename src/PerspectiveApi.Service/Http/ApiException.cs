@@ -27,7 +27,4 @@ internal sealed class ApiException(int status, string code, string message, stri
         new(StatusCodes.Status404NotFound, "not-found", "There is no problem with this id.", place);
 
     public static ApiException Conflict(string code, string message) => new(StatusCodes.Status409Conflict, code, message, "id");
-
-    public static ApiException NotAvailable(string place, string message) =>
-        new(StatusCodes.Status422UnprocessableEntity, "unsupported-feature", message, place);
 }

@@ -1,6 +1,7 @@
 using System.ComponentModel;
 using Microsoft.AspNetCore.Http.HttpResults;
 using PerspectiveApi.Formats;
+using PerspectiveApi.Formats.Json.Changes;
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Input;
 using PerspectiveApi.Service.Http;
@@ -40,7 +41,8 @@ internal static class InformationRoutes
             ListPaging.MostItems,
             RowPaging.MostItems,
             InputLimits.NameLength,
-            Submission.MostTags)));
+            Submission.MostTags,
+            BatchItemJson.MostItems)));
 }
 
 [Description("What this service is and can do.")]
@@ -70,4 +72,5 @@ internal sealed record ServiceLimits(
     [property: Description("The largest page of problems or jobs.")] int MaxListPage,
     [property: Description("The largest page of values, duals or log lines.")] int MaxRowPage,
     [property: Description("The most characters in a name or a tag's value.")] int MaxNameLength,
-    [property: Description("The most tags on a job.")] int MaxTags);
+    [property: Description("The most tags on a job.")] int MaxTags,
+    [property: Description("The most items in a batch.")] int MaxBatchItems);

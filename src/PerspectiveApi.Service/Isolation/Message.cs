@@ -1,6 +1,7 @@
 using System.Buffers.Binary;
 using System.Text.Json.Serialization;
 using PerspectiveApi.Service.Problems;
+using PerspectiveApi.Service.Storage.Records;
 using PerspectiveApi.Service.Workers;
 using PerspectiveApi.Templates;
 
@@ -70,7 +71,17 @@ internal abstract record SolverRequest : Message
 
     public bool Inline { get; init; }
 
-    public SolverRequest On(PackedSource source) => this with { Format = source.Format, Inline = source.Inline, Payload = source.Bytes };
+    public string Hash { get; init; } = "";
+
+    public IReadOnlyList<BlobRecord> Changes { get; init; } = [];
+
+    /// <summary>What the process may keep for later requests.</summary>
+    public long ReuseBytes { get; init; }
+
+    public SolverRequest On(PackedSource source) =>
+        this with { Format = source.Format, Inline = source.Inline, Hash = source.Blob.Hash, Changes = source.Changes, Payload = source.Blob.Data };
+
+    public PackedSource Source() => new(new BlobRecord { Hash = Hash, Data = Payload }, Format, Inline, Changes);
 
     /// <summary>Runs in the solver process.</summary>
     /// <param name="report">Sends a message at once.</param>

@@ -64,10 +64,11 @@ public static partial class SolverHost
     {
         if (requests.Count == 0)
             WarmUp.Solve(message => ServiceJson.WriteBytes(message));
+        SourceCache? cache = null;
         foreach (var (request, stop) in requests.GetConsumingEnumerable())
         {
             Send(new Taken());
-            Send(Answer(request, Send, stop));
+            Send(Answer(request, cache ??= new SourceCache(request.ReuseBytes), Send, stop));
         }
 
         void Send(Message message)
@@ -81,12 +82,12 @@ public static partial class SolverHost
     }
 
     /// <summary>Any other exception is a fault of the solver's, and ends the process.</summary>
-    private static Reply Answer(SolverRequest request, Action<Message> send, CancellationToken stop)
+    private static Reply Answer(SolverRequest request, SourceCache cache, Action<Message> send, CancellationToken stop)
     {
         try
         {
             // The API has held the problem to the operator's limit, which may be another in this process.
-            var problem = new PackedSource(request.Payload, request.Format, request.Inline).Unpack().Read(LimitErrors.DeepestExpression);
+            var problem = request.Source().Read(cache, LimitErrors.DeepestExpression);
             send(new Parsed());
             return request.Answer(problem, send, stop);
         }

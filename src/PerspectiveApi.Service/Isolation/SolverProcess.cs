@@ -11,7 +11,7 @@ internal sealed class SolverProcess(ChildProcess child, ServiceSettings settings
     private const double SecondsToStart = 30;
     private const double BytesReadEachSecond = 1 << 20;
 
-    /// <summary>What a process still holds would count against its next job.</summary>
+    /// <summary>What a process still holds, besides what it keeps for reuse, would count against its next job.</summary>
     private const long MostIdleBytes = 512 << 20;
 
     private static readonly TimeSpan WatchInterval = TimeSpan.FromMilliseconds(20);
@@ -21,7 +21,7 @@ internal sealed class SolverProcess(ChildProcess child, ServiceSettings settings
     private double deadline;
     private bool hasBegun;
 
-    public bool IsReusable => !child.HasEnded && child.ResidentBytes < Math.Min(MostIdleBytes, memoryLimit * 3 / 4);
+    public bool IsReusable => !child.HasEnded && child.ResidentBytes < Math.Min(MostIdleBytes + settings.ReuseBytes, memoryLimit * 3 / 4);
 
     private double Now => clock.Elapsed.TotalSeconds;
 
@@ -30,8 +30,9 @@ internal sealed class SolverProcess(ChildProcess child, ServiceSettings settings
     public async Task<SolverEnd> RunAsync(SolverRequest request, double seconds, Action<Message> listen, CancellationToken stop)
     {
         var allowance = seconds + settings.DeadlineGraceSeconds;
-        (deadline, hasBegun) = (Now + SecondsToStart + (Compression.UnpackedLength(request.Payload) / BytesReadEachSecond) + allowance, false);
-        var sending = SendAsync(request, after: Task.CompletedTask);
+        var bytes = Compression.UnpackedLength(request.Payload) + request.Changes.Sum(changes => (long)Compression.UnpackedLength(changes.Data));
+        (deadline, hasBegun) = (Now + SecondsToStart + (bytes / BytesReadEachSecond) + allowance, false);
+        var sending = SendAsync(request with { ReuseBytes = settings.ReuseBytes }, after: Task.CompletedTask);
         var receiving = ReceiveAsync(allowance, listen);
 
         double? askedToStop = null;

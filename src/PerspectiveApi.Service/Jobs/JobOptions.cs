@@ -16,11 +16,13 @@ internal sealed record JobOptions(
     [property: Description("Threads for the search, up to the worker's cores. Default 1, with which a run repeats exactly.")] int? Threads,
     [property: Description("Any value but the default, 0, permutes the variables and rows.")] int? Seed,
     [property: Description("A solution to begin from, or part of one. It is only a hint.")] JobStart? Start,
+    [property: Description("Values to hold while the rest is solved. One that breaks a rule gives `infeasible`.")] JobStart? Fix,
     [property: Description("For `ap2r-plus`: the prices of the rows, to spare solving the relaxation again.")] JobMultipliers? Multipliers)
 {
     public static JobOptions Of(JobRecord job) => ServiceJson.Read<JobOptions>(job.Options) with
     {
         Start = job.Start is null ? null : ServiceJson.Read<JobStart>(job.Start),
+        Fix = job.Fix is null ? null : ServiceJson.Read<JobStart>(job.Fix),
         Multipliers = job.MultipliersJobId is { } id ? new JobMultipliers(id) : null,
     };
 }
@@ -28,9 +30,10 @@ internal sealed record JobOptions(
 [Description("An earlier job's relaxation duals, matched to the rows by name.")]
 internal sealed record JobMultipliers([property: Description("A job of yours whose result has `duals.relaxation`.")] string JobId);
 
-[Description("Values to begin from, matched by name: those of a job, those given, or both.")]
+[Description("Values to begin from or to hold, matched by name: those of a job, those given, or both.")]
 internal sealed record JobStart(
     [property: Description("A job of yours. Its result's values are taken, or its best solution so far.")] string? JobId,
     [property: Description("Values by variable name, which overrule the job's. A response does not repeat them.")]
     IReadOnlyDictionary<string, double>? Values,
-    [property: Description("Take only the names that begin with exactly this, such as `held[`.")] string? Prefix);
+    [property: Description("Take only the names that begin with exactly this, such as `held[`.")] string? Prefix,
+    [property: Description("The periods by which the horizon has moved on: with 24, the value of `on[A,25]` goes to `on[A,1]`.")] int? Shift);

@@ -17,7 +17,7 @@ internal static class JobRoutes
     private const int SecondsToWaitForCancel = 5;
 
     public static IServiceCollection AddJobs(this IServiceCollection services) =>
-        services.AddScoped<JobIntake>().AddScoped<JobLookup>().AddScoped<JobEvents>();
+        services.AddScoped<JobChecks>().AddScoped<JobIntake>().AddScoped<JobGroups>().AddScoped<JobLookup>().AddScoped<JobEvents>();
 
     public static void MapJobs(this RouteGroupBuilder api)
     {
@@ -66,18 +66,9 @@ internal static class JobRoutes
     }
 
     private static async Task<Ok<Job>> CancelAsync(
-        [Description(IdDescription)] string id, Database database, JobSignals signals, JobLookup lookup, CancellationToken hangUp)
+        [Description(IdDescription)] string id, Database database, JobGroups groups, JobLookup lookup, CancellationToken hangUp)
     {
-        // The flag locks the row. A job that is running is then stopped by its worker, and is never queued again.
-        var unfinished = database.Jobs.Where(job => job.Id == id && (job.State == JobState.Queued || job.State == JobState.Running));
-        var wasUnfinished = await database.InTransactionAsync(async () =>
-        {
-            var asked = await unfinished.ExecuteUpdateAsync(set => set.SetProperty(job => job.CancelRequested, true), CancellationToken.None);
-            await unfinished.Where(job => job.State == JobState.Queued).CancelUnheldAsync(database, id);
-            return asked > 0;
-        });
-        if (wasUnfinished)
-            await signals.AnnounceAsync(database, id);
+        await groups.CancelAsync(database.Jobs.Where(job => job.Id == id));
         return TypedResults.Ok(await lookup.ReadAsync(id, summary: false, SecondsToWaitForCancel, hangUp));
     }
 
@@ -92,9 +83,10 @@ internal static class JobRoutes
 
     /// <summary>The body of a job on its way in. Once a method has returned, nothing holds the body's memory.</summary>
     private sealed record Arrival(
-        HttpRequest Request, RequestBody Body, LargeRequest Large, JobIntake Intake, Idempotency Idempotency, ServiceSettings Settings)
+        HttpRequest Request, RequestBody Body, LargeRequest Large, JobChecks Checks, JobIntake Intake, Idempotency Idempotency,
+        ServiceSettings Settings)
     {
-        public async Task<Validation> ValidateAsync() => await Intake.ValidateAsync(Submission.Read(await Body.ReadAsync(Request), Settings));
+        public async Task<Validation> ValidateAsync() => await Checks.ValidateAsync(Submission.Read(await Body.ReadAsync(Request), Settings));
 
         /// <summary>The job's id, and its row unless an earlier request created it.</summary>
         public async Task<(string Id, JobRecord? Created)> AcceptAsync()

@@ -1,5 +1,3 @@
-using System.Runtime.InteropServices;
-using System.Text.Json;
 using PerspectiveApi.Formats;
 using PerspectiveApi.Formats.Json;
 using PerspectiveApi.Modeling;
@@ -20,42 +18,67 @@ internal sealed record Submission(
 
     private static readonly string[] Fields = ["problem", "problemId", "options", "priority", "name", "tags", "changes"];
 
+    public StartJson? Fix { get; private init; }
+
     public MultipliersJson? Multipliers { get; private init; }
+
+    /// <summary>A merge patch for the stored problem, and where it stands in the request.</summary>
+    public (byte[] Json, string Path)? Changes { get; init; }
+
+    public string OptionsPath { get; private init; } = "$.options";
 
     public static Submission Read(ReadOnlyMemory<byte> body, ServiceSettings settings)
     {
         using var document = JsonSource.Parse(body);
-        var root = document.RootElement;
-        var fields = new JsonInput(root, "$").Fields(Fields);
-        if (fields.Optional("changes") is { } changes)
-            throw ApiException.NotAvailable(changes.Path, "This version cannot apply changes to a problem. Send the whole problem.");
-
+        var fields = new JsonInput(document.RootElement, "$").Fields(Fields);
         var (problem, problemId) = (fields.Optional("problem"), fields.Optional("problemId"));
         if (problem is null && problemId is null)
             throw new InvalidInputException("$.problem", "A job needs a 'problem' or a 'problemId'.");
         if (problem is not null && problemId is { } both)
             throw both.Error("A job has a 'problem' or a 'problemId', not both.");
+        if (problem is not null && fields.Optional("changes") is { } misplaced)
+            throw misplaced.Error("Changes apply to a stored problem. Give its 'problemId' in place of the 'problem'.");
 
-        _ = root.TryGetProperty("options", out var given);
-        var defaults = new SolveOptions { TimeLimit = settings.DefaultTimeLimit };
-        var options = OptionsJson.Read(given, defaults, "$.options", out var start, out var multipliers);
+        return ReadShared(fields, settings) with
+        {
+            Source = problem is { } inline ? new ProblemSource(inline.ToBytes(), ProblemSource.Json, Inline: true) : null,
+            ProblemId = problemId?.Name(),
+            Changes = fields.Optional("changes") is { } changes ? (changes.ToBytes(), changes.Path) : null,
+        };
+    }
+
+    /// <summary>The options, priority, name and tags, which a batch has too.</summary>
+    public static Submission ReadShared(JsonFields fields, ServiceSettings settings) => new Submission(
+        Source: null,
+        ProblemId: null,
+        new SolveOptions { TimeLimit = settings.DefaultTimeLimit },
+        Start: null,
+        fields.Optional("priority")?.Choice<JobPriority>("priority") ?? JobPriority.Normal,
+        fields.Optional("name") is { } name ? ShortText(name) : null,
+        fields.Optional("tags") is { } tags ? ReadTags(tags) : []).WithOptions(fields.Optional("options"), settings);
+
+    /// <summary>Each option that is given overrules the one that it has.</summary>
+    public Submission WithOptions(JsonInput? field, ServiceSettings settings)
+    {
+        if (field is not { } given)
+            return this;
+        var options = OptionsJson.Read(given, Options, out var start, out var fix, out var multipliers);
         if (options.TimeLimit > settings.MaxTimeLimit)
         {
             var limit = ApiException.Limit(settings.MaxTimeLimit, "seconds", nameof(settings.MaxTimeLimit));
-            throw LimitErrors.At("$.options.timeLimit", $"This time limit is past {limit}.");
+            throw LimitErrors.At($"{given.Path}.timeLimit", $"This time limit is past {limit}.");
         }
 
-        return new Submission(
-            problem is null ? null : SourceOf(root.GetProperty("problem")),
-            problemId?.Name(),
-            options,
-            start,
-            fields.Optional("priority")?.Choice<JobPriority>("priority") ?? JobPriority.Normal,
-            fields.Optional("name") is { } name ? ShortText(name) : null,
-            fields.Optional("tags") is { } tags ? ReadTags(tags) : [])
-        {
-            Multipliers = multipliers,
-        };
+        return options.Relax && Start is not null
+            ? throw OptionsJson.StartWithRelax($"{given.Path}.relax")
+            : this with
+            {
+                Options = options,
+                OptionsPath = given.Path,
+                Start = start ?? Start,
+                Fix = fix ?? Fix,
+                Multipliers = multipliers ?? Multipliers,
+            };
     }
 
     public JobRecord ToRow(string owner, string problemId, string? traceParent = null) => new()
@@ -63,17 +86,18 @@ internal sealed record Submission(
         Owner = owner,
         ProblemId = problemId,
         Name = Name,
-        Tags = Tags,
+        Tags = Tags.ConvertAll(tag => new TagRecord { Key = tag.Key, Value = tag.Value }),
         Options = ServiceJson.Write(Options),
-        Start = Start is null ? null : ServiceJson.Write(new JobStart(Start.JobId, Values: null, Start.Prefix)),
+        Start = OriginOf(Start),
+        Fix = OriginOf(Fix),
         MultipliersJobId = Multipliers?.JobId,
         Priority = Priority,
         IsQuick = Options.TimeLimit <= QuickSlot.LongestTimeLimit,
         TraceParent = traceParent,
     };
 
-    private static ProblemSource SourceOf(JsonElement problem) =>
-        new(JsonMarshal.GetRawUtf8Value(problem).ToArray(), ProblemSource.Json, Inline: true);
+    private static string? OriginOf(StartJson? option) =>
+        option is null ? null : ServiceJson.Write(new JobStart(option.JobId, Values: null, option.Prefix, option.Shift));
 
     private static List<TagRecord> ReadTags(JsonInput map)
     {

@@ -16,8 +16,8 @@ namespace PerspectiveApi.Service.Problems;
 /// a solve of hours, and stores them for all. They need no lease: if that process dies, the client's next request begins again.
 /// </summary>
 internal sealed partial class Derivations(
-    IServiceScopeFactory scopes, SolverPool pool, ServiceSettings settings, IHostApplicationLifetime lifetime, ILogger<Derivations> logger)
-    : IDisposable
+    IServiceScopeFactory scopes, SolverPool pool, SourceCache cache, ServiceSettings settings, IHostApplicationLifetime lifetime,
+    ILogger<Derivations> logger) : IDisposable
 {
     public const string WaitDescription = "Seconds to wait for it before answering 202 (120 at most). Default 2.";
 
@@ -74,7 +74,7 @@ internal sealed partial class Derivations(
         {
             await using var scope = scopes.CreateAsyncScope();
             var database = scope.ServiceProvider.GetRequiredService<Database>();
-            if (await FindAsync(database, problemId, key) is not null || await database.LoadSourceAsync(problemId) is not { } source)
+            if (await FindAsync(database, problemId, key) is not null || await database.LoadSourceAsync(problemId, cache) is not { } source)
                 return;
             var (content, error) = await RunAsync(request.On(source));
             if (lifetime.ApplicationStopping.IsCancellationRequested)

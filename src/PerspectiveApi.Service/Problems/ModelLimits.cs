@@ -10,9 +10,12 @@ namespace PerspectiveApi.Service.Problems;
 internal static class ModelLimits
 {
     /// <param name="place">Where the problem stands in the request.</param>
-    public static Problem ReadWithin(this ProblemSource source, ServiceSettings settings, string place)
+    public static Problem ReadWithin(this ProblemSource source, ServiceSettings settings, string place) =>
+        source.Read(settings.MaxNesting).Within(settings, place);
+
+    /// <inheritdoc cref="ReadWithin"/>
+    public static Problem Within(this Problem problem, ServiceSettings settings, string place)
     {
-        var problem = source.Read(settings.MaxNesting);
         var model = problem.Model;
         Require(model.Variables.Count, settings.MaxVariables, "variables", nameof(settings.MaxVariables));
         Require(model.Constraints.Count, settings.MaxConstraints, "constraints", nameof(settings.MaxConstraints));

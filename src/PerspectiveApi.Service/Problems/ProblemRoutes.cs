@@ -1,9 +1,6 @@
 using System.ComponentModel;
-using System.Text.Json;
 using Microsoft.AspNetCore.Http.HttpResults;
 using Microsoft.AspNetCore.Mvc;
-using PerspectiveApi.Formats.Json;
-using PerspectiveApi.Modeling.Input;
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Service.Documentation.Requests;
 using PerspectiveApi.Service.Http;
@@ -22,6 +19,9 @@ internal static class ProblemRoutes
     public static IServiceCollection AddProblems(this IServiceCollection services) => services
         .AddSingleton<Derivations>()
         .AddSingleton<LargeRequest.Turns>()
+        .AddSingleton(provider => new SourceCache(provider.GetRequiredService<ServiceSettings>().ReuseBytes))
+        .AddScoped<Bases>()
+        .AddScoped<ProblemIntake>()
         .AddScoped<LargeRequest>()
         .AddScoped<RequestBody>()
         .AddScoped<Idempotency>();
@@ -30,13 +30,15 @@ internal static class ProblemRoutes
     {
         var problems = api.MapGroup("/problems").WithTags("Problems");
         problems.MapPost("", CreateAsync).Reading<Problem>().Idempotent().Described(
-            "createProblem", "Store a problem", "Validates and stores a JSON problem or a file, gzipped or not, for any number of jobs.");
+            "createProblem", "Store a problem", "Validates and stores a JSON problem or a file, gzipped or not, for any number of jobs.", 404);
+        problems.MapPost("/derive", DeriveAsync).Reading<DerivedProblem>().Idempotent().Described(
+            "deriveProblem", "Store a changed problem", "`POST /v1/problems` takes this body too. Here generated clients have its type.", 404);
         problems.MapPost("/validate", ValidateAsync).Reading<Problem>().Described(
-            "validateProblem", "Check a problem", "Reads it as storing it would, and stores nothing.");
+            "validateProblem", "Check a problem", "Reads it as storing it would, and stores nothing.", 404);
         problems.MapGet("", ListAsync).Described("listProblems", "List problems", "Newest first, including those sent inside jobs.");
         problems.MapGet("/{id}", GetAsync).Described("getProblem", "Read a problem's summary", "Its size, and the reader's warnings.", 404);
         problems.MapGet("/{id}/source", GetSourceAsync).Produces<Stream>(200, "application/octet-stream").Described(
-            "getProblemSource", "Download a problem", "The input as it was sent, after unpacking.", 404);
+            "getProblemSource", "Download a problem", "The input as it was sent, after unpacking. A derived problem comes whole, as JSON.", 404);
         problems.MapGet("/{id}/analysis", GetAnalysisAsync).Produces<Analysis>().Produces(202).Described(
             "getProblemAnalysis", "Analyse a problem", "What presolve and detection find, and which engine would solve it.", 404, 422);
         problems.MapExport();
@@ -45,25 +47,19 @@ internal static class ProblemRoutes
     }
 
     private static async Task<Created<ProblemSummary>> CreateAsync(
-        [AsParameters] Upload upload, Database database, Idempotency idempotency, ServiceSettings settings)
+        [AsParameters] Upload upload, Database database, Idempotency idempotency, ProblemIntake intake)
     {
         var source = await upload.ReadAsync();
-        var id = await idempotency.CreateOnceAsync(upload.Request, "problems", source.Format, source.Bytes, key =>
-        {
-            var problem = source.ToRows(Validate(source, settings), database.Owner);
-            return database.InTransactionAsync(async () =>
-            {
-                await database.InsertProblemAsync(problem);
-                if (key is not null)
-                    await database.InsertAsync([key with { ProblemId = problem.Record.Id }]);
-                return problem.Record.Id;
-            });
-        });
+        var id = await idempotency.CreateOnceAsync(upload.Request, "problems", source.Format, source.Bytes, key => intake.StoreAsync(source, key));
         return TypedResults.Created($"/v1/problems/{id}", ProblemSummary.Of(await database.RequireProblemAsync(id)));
     }
 
-    private static async Task<Ok<Validation>> ValidateAsync([AsParameters] Upload upload, ServiceSettings settings) =>
-        TypedResults.Ok(Validation.Of(Validate(await upload.ReadAsync(), settings)));
+    private static Task<Created<ProblemSummary>> DeriveAsync(
+        HttpRequest request, RequestBody body, Database database, Idempotency idempotency, ProblemIntake intake) =>
+        CreateAsync(new Upload { Request = request, Body = body }, database, idempotency, intake);
+
+    private static async Task<Ok<Validation>> ValidateAsync([AsParameters] Upload upload, ProblemIntake intake) =>
+        TypedResults.Ok(Validation.Of((await intake.ReadAsync(await upload.ReadAsync())).Problem));
 
     private static async Task<Ok<Page<ProblemSummary>>> ListAsync([AsParameters] ListPaging paging, Database database)
     {
@@ -91,9 +87,9 @@ internal static class ProblemRoutes
     }
 
     private static async Task<FileContentHttpResult> GetSourceAsync(
-        [Description(IdDescription)] string id, HttpResponse response, Database database, LargeRequest large)
+        [Description(IdDescription)] string id, HttpResponse response, Bases bases)
     {
-        var source = await database.LoadOwnSourceAsync(id, large);
+        var source = await bases.LoadWholeAsync(id);
         response.Headers.XContentTypeOptions = "nosniff";
         var mediaType = source.Format == ProblemSource.Json ? "application/json"
             : source.Bytes.Span.Contains((byte)0) ? "application/octet-stream"
@@ -114,31 +110,6 @@ internal static class ProblemRoutes
         await database.DeleteProblemAsync(problem);
         await transaction.CommitAsync();
         return TypedResults.NoContent();
-    }
-
-    private static Templates.Problem Validate(ProblemSource source, ServiceSettings settings)
-    {
-        try
-        {
-            return source.ReadWithin(settings, "body");
-        }
-        catch (UnsupportedException exception) when (exception is { Code: UnsupportedException.Format, Place: null })
-        {
-            throw new UnsupportedException(exception.Code, exception.Message, "format");
-        }
-        catch (InvalidInputException) when (source.Format == ProblemSource.Json)
-        {
-            using var document = JsonSource.Parse(source.Bytes);
-            if (document.RootElement.ValueKind == JsonValueKind.Object
-                && new JsonInput(document.RootElement, "$").Members().FirstOrDefault(member => member.Key is "baseId" or "changes")
-                    .Key is { } field)
-            {
-                throw ApiException.NotAvailable(
-                    $"$.{field}", "This version cannot derive one problem from another. Send the whole problem.");
-            }
-
-            throw;
-        }
     }
 
     private sealed class Upload

@@ -1,3 +1,4 @@
+using PerspectiveApi.Formats.Json.Changes;
 using PerspectiveApi.Service.Storage;
 using PerspectiveApi.Service.Storage.Records;
 using PerspectiveApi.Templates;
@@ -16,28 +17,49 @@ internal sealed record ProblemSource(ReadOnlyMemory<byte> Bytes, string Format, 
     public NewProblem ToRows(Problem problem, string owner)
     {
         var blob = BlobRecord.Of(Bytes.Span);
+        return new NewProblem(blob, RecordOf(problem, owner, blob.Hash, Bytes.Length, Format, Inline, baseId: null));
+    }
+
+    public static ProblemRecord RecordOf(Problem problem, string owner, string hash, int bytes, string format, bool inline, string? baseId)
+    {
         var size = Validation.Of(problem);
-        return new NewProblem(blob, new ProblemRecord
+        return new ProblemRecord
         {
             Owner = owner,
             Name = problem.Model.Name,
             Type = problem.Type,
-            Format = Format,
-            Inline = Inline,
+            Format = format,
+            Inline = inline,
             Variables = size.Variables,
             Integers = size.Integers,
             Constraints = size.Constraints,
             Warnings = ServiceJson.Write(problem.Warnings),
-            SourceHash = blob.Hash,
-            SourceBytes = Bytes.Length,
-        });
+            BaseId = baseId,
+            SourceHash = hash,
+            SourceBytes = bytes,
+        };
     }
 }
 
 /// <summary>A source as it is stored, and as it travels to a solver process.</summary>
-internal sealed record PackedSource(byte[] Bytes, string Format, bool Inline)
+/// <param name="Changes">The patches of a derived problem, in order.</param>
+internal sealed record PackedSource(BlobRecord Blob, string Format, bool Inline, IReadOnlyList<BlobRecord> Changes)
 {
-    public ProblemSource Unpack() => new(Compression.Unpack(Bytes), Format, Inline);
+    /// <summary>Without its changes.</summary>
+    public ProblemSource Unpack() => new(Compression.Unpack(Blob.Data), Format, Inline);
+
+    /// <summary>Only a derived problem uses the cache: it is the sign that others with the same base will follow.</summary>
+    public Problem Read(SourceCache cache, int expressionDepth) => Changes.Count == 0
+        ? Unpack().Read(expressionDepth)
+        : ProblemChanges.Read(
+            Changes.Aggregate(
+                new ChangedDocument(cache.Parse(Blob, Format, "$")),
+                (document, changes) => document.With(cache.Parse(changes, ProblemSource.Json, "$"))),
+            expressionDepth);
 }
 
-internal sealed record NewProblem(BlobRecord Source, ProblemRecord Record);
+/// <param name="Source">What was sent for it: its text, or its own changes.</param>
+internal sealed record NewProblem(BlobRecord Source, ProblemRecord Record)
+{
+    public IReadOnlyList<ChangeRecord> Changes { get; init; } = [];
+}

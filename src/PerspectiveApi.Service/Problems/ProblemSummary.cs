@@ -16,18 +16,20 @@ internal sealed record ProblemSummary(
     [property: Description("How many of the variables are binary, integer or semi-integer.")] int Integers,
     [property: Description("The number of constraints.")] int Constraints,
     [property: Description("The size of its source, unpacked.")] int SourceBytes,
-    [property: Description("What the reader repaired or found doubtful.")] IReadOnlyList<Warning> Warnings)
+    [property: Description("What the reader repaired or found doubtful.")] IReadOnlyList<Warning> Warnings,
+    [property: Description("The problem that it was derived from, which may have been deleted since.")] string? BaseId)
 {
     public static ProblemSummary Of(ProblemRecord problem) => new(
         problem.Id,
         problem.Name,
         problem.Type,
-        problem.Format,
+        problem.BaseId is null ? problem.Format : ProblemSource.Json,
         problem.Inline,
         problem.CreatedAt,
         problem.Variables,
         problem.Integers,
         problem.Constraints,
         problem.SourceBytes,
-        ServiceJson.Read<Warning[]>(problem.Warnings));
+        ServiceJson.Read<Warning[]>(problem.Warnings),
+        problem.BaseId);
 }

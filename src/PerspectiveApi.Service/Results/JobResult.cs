@@ -15,21 +15,17 @@ internal sealed record JobResult(
     [property: Description("|objective − bound| / max(|objective|, 1e-4·S), where S is the median size of the objective's coefficients.")]
     double? Gap,
     [property: Description("The solution in the template's own vocabulary. A general problem has none.")] JsonObject? Report,
+    [property: Description("The soft rules that the solution breaks. Absent when the problem has none.")] IReadOnlyList<Violation>? Violations,
     [property: Description("Every variable, by name. Integers are exact, and a variable that is off is exactly 0.")]
     IReadOnlyDictionary<string, double>? Values,
+    [property: Description("For each row that has a name, the sum of its terms with variables, as they stand on the left side.")]
+    IReadOnlyDictionary<string, double>? Activities,
     [property: Description("The dual multipliers of the rows.")] Duals? Duals,
     [property: Description("The solution, checked against the model as it was sent.")] Check? Check,
     [property: Description("How the solve went. These figures may change in any release.")] JobStatistics Statistics,
     [property: Description(
         "The reader's warnings, the solver's, and last a template's account of why it is infeasible.")] IReadOnlyList<Warning> Warnings,
-    [property: Description("The version of the solver.")] string SolverVersion)
-{
-    [Description("The soft rules that the solution breaks. Absent when the problem has none.")]
-    public IReadOnlyList<Violation>? Violations { get; init; }
-
-    [Description("For each row that has a name, the sum of its terms with variables, as they stand on the left side. A summary leaves it out.")]
-    public IReadOnlyDictionary<string, double>? Activities { get; init; }
-}
+    [property: Description("The version of the solver.")] string SolverVersion);
 
 [Description("How a solve went. Where the solver was interrupted, only the method, nodes and seconds are known.")]
 internal sealed record JobStatistics(

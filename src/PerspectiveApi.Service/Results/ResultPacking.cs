@@ -11,7 +11,7 @@ using PerspectiveApi.Templates;
 
 namespace PerspectiveApi.Service.Results;
 
-/// <summary>Splits a result into what is stored: a small summary, two blobs, and the duals. It runs in the solver process.</summary>
+/// <summary>Splits a result into what is stored: a small summary, some blobs, and the duals. It runs in the solver process.</summary>
 internal static class ResultPacking
 {
     /// <param name="result">With the problem's warnings among its own.</param>
@@ -27,9 +27,10 @@ internal static class ResultPacking
             Summary = Summarise(result),
             Report = PackReport(problem, result),
             Solution = result.Values is null ? null : PackedValues.Pack(ValuesOf(problem.Model.Variables, result)),
+            Activities = PackByRow(result.Activities),
         };
         var cost = CostSign(problem) * result.Objective;
-        return new Solved(record, result.Status, result.Limit, cost, PackDuals(result.Duals?.Fixed), PackDuals(result.Duals?.Relaxation));
+        return new Solved(record, result.Status, result.Limit, cost, PackByRow(result.Duals?.Fixed), PackByRow(result.Duals?.Relaxation));
     }
 
     /// <summary>Null unless the report carries a solution that passes the check on the user's own model.</summary>
@@ -62,7 +63,7 @@ internal static class ResultPacking
         var duals = new Duals(IfEmpty(result.Duals?.Fixed), IfEmpty(result.Duals?.Relaxation));
         var buffer = new ArrayBufferWriter<byte>();
         using (var writer = new Utf8JsonWriter(buffer))
-            ResultJson.Write(writer, result with { Values = null, Duals = duals }, report: null);
+            ResultJson.Write(writer, result with { Values = null, Activities = null, Duals = duals }, report: null);
         return Encoding.UTF8.GetString(buffer.WrittenSpan);
 
         static IReadOnlyDictionary<string, double>? IfEmpty(IReadOnlyDictionary<string, double>? duals) =>
@@ -77,10 +78,10 @@ internal static class ResultPacking
             IsSwitch: !result.Relaxed && (variables.IsBinary(variable) || variables.IsSemi(variable)))),
     ];
 
-    private static byte[]? PackDuals(IReadOnlyDictionary<string, double>? duals) => duals is null
+    private static byte[]? PackByRow(IReadOnlyDictionary<string, double>? numbers) => numbers is null
         ? null
         : PackedValues.Pack(
-            duals.Where(dual => double.IsFinite(dual.Value)).Select(dual => KeyValuePair.Create(dual.Key, WithoutSignedZero(dual.Value))));
+            numbers.Where(row => double.IsFinite(row.Value)).Select(row => KeyValuePair.Create(row.Key, WithoutSignedZero(row.Value))));
 
     private static double WithoutSignedZero(double number) => number == 0 ? 0 : number;
 }

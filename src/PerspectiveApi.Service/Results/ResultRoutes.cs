@@ -4,8 +4,10 @@ using Microsoft.AspNetCore.Http.HttpResults;
 using Microsoft.AspNetCore.Mvc;
 using PerspectiveApi.Formats.Text;
 using PerspectiveApi.Modeling.Input;
+using PerspectiveApi.Service.Documentation.Requests;
 using PerspectiveApi.Service.Http;
 using PerspectiveApi.Service.Jobs;
+using PerspectiveApi.Service.Problems;
 using PerspectiveApi.Service.Storage;
 using PerspectiveApi.Service.Storage.Records;
 using PerspectiveApi.Templates;
@@ -25,6 +27,8 @@ internal static class ResultRoutes
             "getJobDuals", "Page through the duals", "The fixed duals in the model's order, then those of the relaxation.");
         job.MapGet("/report.csv", GetReportAsync).Produces<Stream>(200, "text/csv").Described(
             "getJobReportCsv", "Read a table of the report as CSV", "For a template with a solution. Names stay text in a spreadsheet.");
+        job.MapGet("/state", GetStateAsync).Produces<Changes>().Described(
+            "getJobState", "Read the state after a period", "For unit commitment: the changes that make the next problem begin there.");
         job.MapGet("/diff/{otherId}", DiffAsync).Described(
             "diffJobs", "Compare two results", "What differs, matched by name. The jobs may have different problems.");
     }
@@ -92,6 +96,23 @@ internal static class ResultRoutes
         return tables.Contains(table)
             ? TypedResults.File(ReportCsv.Write(report, table), "text/csv; charset=utf-8", $"{table}.csv")
             : throw new InvalidInputException(nameof(table), Wording.NotOneOf("table", table, tables));
+    }
+
+    private static async Task<IResult> GetStateAsync(
+        [Description(JobRoutes.IdDescription)] string id,
+        [FromQuery, Description("The number of periods that have passed, from 1. Default: all of them.")] int? after,
+        Database database,
+        Bases bases)
+    {
+        var result = await database.RequireResultAsync(id);
+        var problemId = await database.Jobs.Where(job => job.Id == id).Select(job => job.ProblemId).SingleOrDefaultAsync();
+        var problem = await bases.ReadAsync(problemId ?? throw ApiException.NoSuchJob(), nameof(id));
+        var values = (await database.LoadValuesAsync(id)).ToDictionary(value => value.Name, value => value.Value);
+        if (problem.Periods is not { } periods || values.Count == 0 || result.Relaxed == true)
+            throw ApiException.Conflict("no-state", "Only a unit commitment solution has a state, and not under the option 'relax'.");
+        return after < 1 || after > periods
+            ? throw new InvalidInputException(nameof(after), $"Expected a number of periods from 1 to {periods}, but found {after}.")
+            : TypedResults.Json(problem.StateAfter(after ?? periods, values));
     }
 
     private static async Task<Ok<ResultDiff>> DiffAsync(

@@ -29,11 +29,12 @@ internal static class ResultRows
         {
             Report = UnpackReport(stored.Report),
             Values = stored.Solution is null ? null : PackedValues.UnpackByName(stored.Solution),
+            Activities = stored.Activities is null ? null : PackedValues.UnpackByName(stored.Activities),
             Duals = (fixedDuals ?? relaxationDuals) is null ? null : new Duals(fixedDuals, relaxationDuals),
         };
     }
 
-    public static JobResult ReadSummary(string json) => ServiceJson.Read<JobResult>(json) with { Duals = null, Activities = null };
+    public static JobResult ReadSummary(string json) => ServiceJson.Read<JobResult>(json) with { Duals = null };
 
     public static Task<List<DualValue>> LoadDualsAsync(this Database database, string jobId) => database.Duals
         .Where(dual => dual.JobId == jobId)

@@ -25,7 +25,7 @@ internal static class Salvage
 
         var status = best is null ? Status.NoSolution : Status.Feasible;
         var gap = best is not null && best.Objective == progress?.Objective ? progress.Gap : null;
-        var warning = new Warning("solver-interrupted", $"{interruption.Cause} This result is what it had reported, and has no duals.");
+        var warning = new Warning("solver-interrupted", $"{interruption.Cause} This result is what it had reported, and has no duals or readings of rows.");
         var summary = new JobResult(
             status,
             interruption.Limit is { } limit ? PublicNames.Of(limit) : null,
@@ -34,7 +34,9 @@ internal static class Salvage
             progress?.Bound,
             gap,
             Report: null,
+            Violations: null,
             Values: null,
+            Activities: null,
             Duals: null,
             best is null ? null : new Check(best.MaxViolation),
             new JobStatistics(options.Method, Engine: null, Blocks: null, RootBound: null, progress?.Nodes ?? 0, progress?.Seconds ?? 0),

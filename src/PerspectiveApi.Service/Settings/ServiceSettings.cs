@@ -23,6 +23,7 @@ internal sealed class ServiceSettings
         Workers = section.WholeNumber(nameof(Workers), 0, 1024) ?? Cores;
         QuickSlot = section.Switch(nameof(QuickSlot)) ?? false;
         SolverMemoryMegabytes = section.WholeNumber(nameof(SolverMemoryMegabytes), LeastSolverMegabytes) ?? ShareOfMemory(Slots);
+        ReuseMegabytes = section.WholeNumber(nameof(ReuseMegabytes), 0, SolverMemoryMegabytes / 2) ?? Math.Min(512, SolverMemoryMegabytes / 4);
         DeadlineGraceSeconds = section.Amount(nameof(DeadlineGraceSeconds), "seconds", 3600) ?? 10;
         LeaseSeconds = section.WholeNumber(nameof(LeaseSeconds), 2, 3600) ?? 15;
 
@@ -66,6 +67,11 @@ internal sealed class ServiceSettings
 
     /// <summary>The resident memory of one solver process, managed and native together.</summary>
     public int SolverMemoryMegabytes { get; }
+
+    /// <summary>What this process, and each of its solver processes, may keep of the bases that it has read.</summary>
+    public int ReuseMegabytes { get; }
+
+    public long ReuseBytes => (long)ReuseMegabytes << 20;
 
     /// <summary>How far a solver may run past its time limit before its process is ended.</summary>
     public double DeadlineGraceSeconds { get; }

@@ -28,7 +28,13 @@ internal abstract class Database(DbContextOptions options) : DbContext(options)
 
     public DbSet<IdempotencyRecord> IdempotencyKeys => Set<IdempotencyRecord>();
 
-    // The tables from here on have no owner. A route reads them only for a job or problem that it has found above.
+    public DbSet<BatchRecord> Batches => Set<BatchRecord>();
+
+    // The tables from here on have no owner. A route reads them only for a job, problem or batch that it has found above.
+    public DbSet<ChangeRecord> Changes => Set<ChangeRecord>();
+
+    public DbSet<BatchItemRecord> BatchItems => Set<BatchItemRecord>();
+
     public DbSet<DerivationRecord> Derivations => Set<DerivationRecord>();
 
     public DbSet<AttemptRecord> Attempts => Set<AttemptRecord>();
@@ -36,6 +42,8 @@ internal abstract class Database(DbContextOptions options) : DbContext(options)
     public DbSet<IncumbentRecord> Incumbents => Set<IncumbentRecord>();
 
     public DbSet<StartRecord> Starts => Set<StartRecord>();
+
+    public DbSet<FixRecord> Fixes => Set<FixRecord>();
 
     public DbSet<MultipliersRecord> Multipliers => Set<MultipliersRecord>();
 
@@ -118,6 +126,11 @@ internal abstract class Database(DbContextOptions options) : DbContext(options)
         problems.HasOne<BlobRecord>().WithMany().HasForeignKey(problem => problem.SourceHash).OnDelete(DeleteBehavior.Restrict);
         problems.HasIndex(problem => new { problem.Owner, problem.Id });
 
+        var changes = modelBuilder.Entity<ChangeRecord>().ToTable("changes");
+        changes.HasKey(change => new { change.ProblemId, change.Position });
+        changes.HasOne<ProblemRecord>().WithMany().HasForeignKey(change => change.ProblemId);
+        changes.HasOne<BlobRecord>().WithMany().HasForeignKey(change => change.Hash).OnDelete(DeleteBehavior.Restrict);
+
         var derivations = modelBuilder.Entity<DerivationRecord>().ToTable("derivations");
         derivations.HasKey(derivation => new { derivation.ProblemId, derivation.Key });
         derivations.HasOne<ProblemRecord>().WithMany().HasForeignKey(derivation => derivation.ProblemId);
@@ -130,10 +143,19 @@ internal abstract class Database(DbContextOptions options) : DbContext(options)
         jobs.HasIndex(job => new { job.ProblemId, job.Owner, job.Id });
         jobs.HasIndex(job => job.FinishedAt);
 
+        var batches = modelBuilder.Entity<BatchRecord>().ToTable("batches").HasQueryFilter(batch => batch.Owner == Owner);
+        batches.HasIndex(batch => new { batch.Owner, batch.Id });
+
+        var items = modelBuilder.Entity<BatchItemRecord>().ToTable("batch_items");
+        items.HasKey(item => new { item.BatchId, item.Position });
+        items.HasOne<BatchRecord>().WithMany().HasForeignKey(item => item.BatchId);
+        items.HasOne<JobRecord>().WithMany().HasForeignKey(item => item.JobId).OnDelete(DeleteBehavior.SetNull);
+
         var keys = modelBuilder.Entity<IdempotencyRecord>().ToTable("idempotency_keys").HasQueryFilter(key => key.Owner == Owner);
         keys.HasKey(key => new { key.Owner, key.Route, key.Key });
         keys.HasOne<JobRecord>().WithMany().HasForeignKey(key => key.JobId).OnDelete(DeleteBehavior.Cascade);
         keys.HasOne<ProblemRecord>().WithMany().HasForeignKey(key => key.ProblemId).OnDelete(DeleteBehavior.Cascade);
+        keys.HasOne<BatchRecord>().WithMany().HasForeignKey(key => key.BatchId).OnDelete(DeleteBehavior.Cascade);
 
         var tags = modelBuilder.Entity<TagRecord>().ToTable("tags");
         tags.HasKey(tag => new { tag.JobId, tag.Key });
@@ -142,6 +164,7 @@ internal abstract class Database(DbContextOptions options) : DbContext(options)
         PartOfJob<LogRecord>(modelBuilder, "log_lines", nameof(LogRecord.Number));
         PartOfJob<AttemptRecord>(modelBuilder, "attempts", nameof(AttemptRecord.Number));
         PartOfJob<StartRecord>(modelBuilder, "starts");
+        PartOfJob<FixRecord>(modelBuilder, "fixes");
         PartOfJob<MultipliersRecord>(modelBuilder, "multipliers");
         PartOfJob<IncumbentRecord>(modelBuilder, "incumbents");
         PartOfJob<ResultRecord>(modelBuilder, "results");

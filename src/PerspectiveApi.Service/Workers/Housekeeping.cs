@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using PerspectiveApi.Service.Batches;
 using PerspectiveApi.Service.Jobs;
 using PerspectiveApi.Service.Storage;
 using PerspectiveApi.Service.Storage.Records;
@@ -64,6 +65,7 @@ internal sealed partial class Housekeeping(IServiceScopeFactory scopes, ServiceS
         var expired = await database.AllJobs.Where(job => job.FinishedAt < before).OrderBy(job => job.FinishedAt).Take(1000).ToListAsync();
         foreach (var job in expired.TakeWhile(_ => clock.Elapsed < Interval / 2))
             await database.DeleteJobAsync(job);
+        await database.DeleteEmptyBatchesAsync(before);
     }
 
     [LoggerMessage(LogLevel.Warning, "Could not look for lost or expired jobs: {Cause}")]

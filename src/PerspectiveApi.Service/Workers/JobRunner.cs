@@ -11,7 +11,8 @@ namespace PerspectiveApi.Service.Workers;
 
 /// <summary>One attempt from end to end: claim the job, have a solver process solve it while keeping the lease, and store how it ended.</summary>
 internal sealed partial class JobRunner(
-    Database database, AttemptLedger ledger, SolverPool pool, JobSignals signals, IHostApplicationLifetime lifetime, ILogger<JobRunner> logger)
+    Database database, AttemptLedger ledger, SolverPool pool, SourceCache cache, JobSignals signals, IHostApplicationLifetime lifetime,
+    ILogger<JobRunner> logger)
 {
     public const int MostCrashes = 3;
     public const string CrashCode = "solver-crashed";
@@ -28,7 +29,7 @@ internal sealed partial class JobRunner(
     public async Task RunAsync(JobRecord job, int threads)
     {
         using var watcher = signals.Watch(job.Id);
-        var (source, start, multipliers, earlier) = await ThroughOutagesAsync(job.Id, () => LoadAsync(job));
+        var (source, start, fix, multipliers, earlier) = await ThroughOutagesAsync(job.Id, () => LoadAsync(job));
         var attempt = new Attempt(job, threads, earlier);
         if (source is null || !await ThroughOutagesAsync(job.Id, () => ledger.ClaimAsync(attempt)))
             return;
@@ -39,7 +40,7 @@ internal sealed partial class JobRunner(
             Instruments.Wait.Record(Math.Max(0, (Database.Now() - job.CreatedAt).TotalSeconds));
         var clock = Stopwatch.StartNew();
 
-        var end = await SolveAsync(attempt, attempt.Begin(start, multipliers), source, watcher);
+        var end = await SolveAsync(attempt, attempt.Begin(start, multipliers) with { Fix = fix }, source, watcher);
         var outcome = await RecordAsync(attempt, end);
 
         if (outcome is not { } recorded)
@@ -74,9 +75,10 @@ internal sealed partial class JobRunner(
     }
 
     /// <summary>Before the claim, so that a large source does not use up the lease.</summary>
-    private async Task<(PackedSource? Source, byte[]? Start, byte[]? Multipliers, IncumbentRecord? Earlier)> LoadAsync(JobRecord job) => (
-        await database.LoadSourceAsync(job.ProblemId),
+    private async Task<(PackedSource? Source, byte[]? Start, byte[]? Fix, byte[]? Multipliers, IncumbentRecord? Earlier)> LoadAsync(JobRecord job) => (
+        await database.LoadSourceAsync(job.ProblemId, cache),
         job.Start is null ? null : (await database.Starts.SingleOrDefaultAsync(start => start.JobId == job.Id))?.Solution,
+        job.Fix is null ? null : (await database.Fixes.SingleOrDefaultAsync(fix => fix.JobId == job.Id))?.Solution,
         job.MultipliersJobId is null ? null : (await database.Multipliers.SingleOrDefaultAsync(given => given.JobId == job.Id))?.Duals,
         job.Attempts == 0 ? null : await database.Incumbents.SingleOrDefaultAsync(incumbent => incumbent.JobId == job.Id));
 

@@ -13,11 +13,15 @@ namespace PerspectiveApi.Service.Workers;
 /// <param name="Multipliers">The option <c>multipliers</c>, likewise.</param>
 internal sealed record SolveRequest(string JobId, SolveOptions Options, byte[]? Start, byte[]? Multipliers = null) : SolverRequest
 {
+    /// <summary>The option <c>fix</c>, as <see cref="PackedValues"/> writes it.</summary>
+    public byte[]? Fix { get; init; }
+
     public override Reply Answer(Problem problem, Action<Message> report, CancellationToken stop)
     {
         var options = Options with
         {
             Start = Start is null ? null : PackedValues.UnpackByName(Start),
+            Fix = Fix is null ? null : PackedValues.UnpackByName(Fix),
             Multipliers = Multipliers is null ? null : PackedValues.UnpackByName(Multipliers),
         };
         var result = Solver.Solve(problem.Model, options, new Reporter(JobId, problem, report), stop);

@@ -14,12 +14,17 @@ internal sealed record CommitmentProblem(CommitmentInput Input, IReadOnlyList<Wa
 {
     public const string TypeName = "unit-commitment";
 
+    public override int? Periods => Input.Horizon.Periods;
+
     public static Problem Read(JsonInput problem) => new CommitmentProblem(CommitmentJson.Read(problem), []);
 
     public override JsonObject? Report(Result result) =>
         result is { Relaxed: false, Values: { } values } ? new CommitmentReport(Input, values, result.Duals).Build() : null;
 
     public override JsonObject? Overview(JsonObject report) => CommitmentOverview.Of(report);
+
+    public override JsonObject? StateAfter(int periods, IReadOnlyDictionary<string, double> values) =>
+        new CarriedState(Input, values, periods).Build();
 
     private protected override Warning? ExplainInfeasibility(Func<Model, Result?> solve) => Shortfall.Explain(Input, solve);
 }

@@ -35,7 +35,7 @@ internal sealed class OpenApiContract(JsonNode document)
     /// <summary>The fields of a component, with those that it inherits.</summary>
     public Dictionary<string, (JsonNode Schema, bool Required)> FieldsOf(JsonNode schema) =>
         (schema["allOf"]?.AsArray().Select(part => Resolve(part!)) ?? [schema])
-            .SelectMany(part => part["properties"]!.AsObject()
+            .SelectMany(part => (part["properties"]?.AsObject() ?? [])
                 .Select(field => (field, part["required"]?.AsArray().Any(name => (string?)name == field.Key) == true)))
             .ToDictionary(entry => entry.field.Key, entry => (entry.field.Value!, entry.Item2));
 
@@ -44,6 +44,8 @@ internal sealed class OpenApiContract(JsonNode document)
 
     public IEnumerable<string> Faults(JsonNode schema, JsonNode? value, string path = "$")
     {
+        if (schema is JsonObject { Count: 0 })
+            return [];
         if (value is null)
             return IsNullable(schema) ? [] : [$"{path} is null."];
         schema = Resolve(schema["oneOf"]?.AsArray().Single(choice => !IsNullable(choice!)) ?? schema);

@@ -10,6 +10,7 @@ namespace PerspectiveApi.Service.Documentation.Requests;
 internal sealed record JobRequest(
     [property: Description("The problem itself. It is stored, and deleted with its last job.")] Problem? Problem,
     [property: Description("The id of a stored problem.")] string? ProblemId,
+    [property: Description("Changes to that stored problem. The job gets a derived problem of its own, which goes with it.")] Changes? Changes,
     [property: Description("How to solve it.")] JobOptions? Options,
     [property: Description("Its place in the queue. Default `normal`.")] JobPriority? Priority,
     [property: Description("A name of your choice, up to 500 characters.")] string? Name,

@@ -39,7 +39,8 @@ internal sealed record ThermalUnit(
     [property: Description("A series of the most reserve that it may hold. Default: no limit.")] double[]? MaxReserve,
     [property: Description("Whether it is on before the first period. Default false.")] bool? InitialOn,
     [property: Description("How long it has been on, or off, by then; above 0. Default: very long.")] double? InitialHours,
-    [property: Description("Its output before the first period. Default: unknown, so that no ramp holds in that period.")] double? InitialOutput);
+    [property: Description("Its output before the first period. Default: unknown, so that no ramp holds in that period.")] double? InitialOutput,
+    [property: Description("The reserve that it held then, which counts against its shut-down limit. Default 0.")] double? InitialReserve);
 
 [Description("A corner of a cost curve.")]
 internal sealed record CostPoint(
@@ -65,7 +66,8 @@ internal sealed record HydroUnit(
     [property: Description("The most volume that may pass the turbine by, for each hour. Default: no limit.")] double? MaxSpill,
     [property: Description("A series of the most reserve that it may hold. Default: no limit.")] double[]? MaxReserve,
     [property: Description("The hydro unit that its used and spilt water flows to.")] string? Downstream,
-    [property: Description("How long that water takes to arrive. Default 0.")] double? DelayHours);
+    [property: Description("How long that water takes to arrive. Default 0.")] double? DelayHours,
+    [property: Description("Water that it released earlier: the volume that arrives downstream in each of the first periods.")] double[]? InTransit);
 
 [Description("A unit with no switch, whose output may be curtailed down to its least. It holds no reserve.")]
 internal sealed record RenewableUnit(

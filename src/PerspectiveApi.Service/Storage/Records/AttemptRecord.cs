@@ -41,6 +41,9 @@ internal sealed record IncumbentRecord(string JobId, double Objective, double Co
 /// <param name="Solution">As <see cref="PackedValues"/> writes it.</param>
 internal sealed record StartRecord(string JobId, byte[] Solution);
 
+/// <summary>The same for the option <c>fix</c>.</summary>
+internal sealed record FixRecord(string JobId, byte[] Solution);
+
 /// <summary>The relaxation duals that a job's option <c>multipliers</c> stood for when the job was accepted.</summary>
 /// <param name="Duals">As <see cref="PackedValues"/> writes them.</param>
 internal sealed record MultipliersRecord(string JobId, byte[] Duals);

@@ -8,4 +8,6 @@ internal sealed record IdempotencyRecord(string Owner, string Route, string Key,
     public string? JobId { get; init; }
 
     public string? ProblemId { get; init; }
+
+    public string? BatchId { get; init; }
 }

@@ -18,11 +18,14 @@ internal sealed class JobRecord
 
     public List<TagRecord> Tags { get; init; } = [];
 
-    /// <summary>The effective options but <c>start</c> and <c>multipliers</c>, as JSON.</summary>
+    /// <summary>The effective options but <c>start</c>, <c>fix</c> and <c>multipliers</c>, as JSON.</summary>
     public required string Options { get; init; }
 
     /// <summary>Where the start came from, as JSON. Its values are a <see cref="StartRecord"/>.</summary>
     public string? Start { get; init; }
+
+    /// <summary>Where the held values came from, as JSON. They are a <see cref="FixRecord"/>.</summary>
+    public string? Fix { get; init; }
 
     /// <summary>The job whose relaxation duals it takes, which may be gone by now. They are a <see cref="MultipliersRecord"/>.</summary>
     public string? MultipliersJobId { get; init; }

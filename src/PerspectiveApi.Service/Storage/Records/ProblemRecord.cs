@@ -27,7 +27,14 @@ internal sealed class ProblemRecord
     /// <summary>The reader's warnings, as JSON.</summary>
     public required string Warnings { get; init; }
 
+    /// <summary>The problem that it was derived from, which may be gone by now.</summary>
+    public string? BaseId { get; init; }
+
+    /// <summary>For a derived problem, the source that its <see cref="ChangeRecord"/>s apply to. So is <see cref="Format"/>.</summary>
     public required string SourceHash { get; init; }
 
     public required int SourceBytes { get; init; }
 }
+
+/// <summary>One of the patches that lead from a source to a derived problem. It refers to the blob, and so needs no other problem.</summary>
+internal sealed record ChangeRecord(string ProblemId, int Position, string Hash);

@@ -15,7 +15,7 @@ internal sealed class ResultRecord
 
     public double? Gap { get; init; }
 
-    /// <summary>The result document without values, duals and report.</summary>
+    /// <summary>The result document without values, activities, duals and report.</summary>
     public required string Summary { get; init; }
 
     /// <summary>The template's report, as compressed JSON.</summary>
@@ -23,6 +23,9 @@ internal sealed class ResultRecord
 
     /// <summary>The solution, as <see cref="PackedValues"/> writes it.</summary>
     public byte[]? Solution { get; init; }
+
+    /// <summary>The activities of the rows, likewise.</summary>
+    public byte[]? Activities { get; init; }
 }
 
 internal sealed class DualRecord

@@ -39,9 +39,13 @@ internal sealed record ThermalUnit(string Name) : Unit(Name)
 
     public double? InitialOutput { get; init; }
 
+    /// <summary>The reserve that it held in the period before the horizon, which counts against its shut-down limit.</summary>
+    public double InitialReserve { get; init; }
+
     /// <summary>The periods for which it must stay as it was before the horizon.</summary>
     public int HeldPeriods(Horizon horizon) => Math.Max(
-        horizon.PeriodsOf((InitialOn ? MinUpHours : MinDownHours) - InitialHours), InitialOn && InitialOutput > ShutDownLimit ? 1 : 0);
+        horizon.PeriodsOf((InitialOn ? MinUpHours : MinDownHours) - InitialHours),
+        InitialOn && InitialOutput + InitialReserve > ShutDownLimit * (1 + Horizon.Rounding) ? 1 : 0);
 
     public bool MustBeOn(int period, Horizon horizon) => MustRun[period] != 0 || (InitialOn && period < HeldPeriods(horizon));
 
@@ -96,6 +100,8 @@ internal sealed record ThermalUnit(string Name) : Unit(Name)
             yield return new("shutDownLimit", $"could never stop: its shut-down limit of {ShutDownLimit} is below its least output of {least}");
         if (!InitialOn && InitialOutput > 0)
             yield return new("initialOutput", $"is off at first, but has an initial output of {InitialOutput}");
+        if (InitialReserve > 0 && !(InitialOn && InitialOutput is not null))
+            yield return new("initialReserve", $"has an initial reserve of {InitialReserve}, but is not on at first with an initial output");
         if (InitialOn && (InitialOutput < least || InitialOutput > most))
             yield return new("initialOutput", $"is on at first with an initial output of {InitialOutput}, outside its range of {least} to {most}");
     }

@@ -54,6 +54,9 @@ internal sealed record HydroUnit(string Name) : Unit(Name)
 
     public double DelayHours { get; init; }
 
+    /// <summary>What it released before the horizon, by the period of arrival. The reader has added it to the inflow downstream.</summary>
+    public IReadOnlyList<double> InTransit { get; init; } = [];
+
     protected override IEnumerable<Fault> Faults(Horizon horizon)
     {
         foreach (var fault in base.Faults(horizon))

@@ -14,13 +14,13 @@ internal sealed class UnitJson(Intake intake, NameIndex buses, int busCount)
     [
         "bus", "minOutput", "maxOutput", "available", "mustRun", "noLoadCost", "linearCost", "quadraticCost", "costCurve", "startUpCosts",
         "minUpHours", "minDownHours", "rampUp", "rampDown", "startUpLimit", "shutDownLimit", "maxReserve",
-        "initialOn", "initialHours", "initialOutput",
+        "initialOn", "initialHours", "initialOutput", "initialReserve",
     ];
 
     private static readonly string[] HydroFields =
     [
         "bus", "minOutput", "maxOutput", "energyPerVolume", "inflow", "minVolume", "maxVolume", "initialVolume", "minFinalVolume", "maxSpill",
-        "maxReserve", "downstream", "delayHours",
+        "maxReserve", "downstream", "delayHours", "inTransit",
     ];
 
     private static readonly string[] RenewableFields = ["bus", "minOutput", "maxOutput", "linearCost"];
@@ -52,6 +52,7 @@ internal sealed class UnitJson(Intake intake, NameIndex buses, int busCount)
             InitialOn = fields.Optional("initialOn")?.Boolean() ?? false,
             InitialHours = fields.Optional("initialHours")?.NotNegative("A time, whether on or off,") ?? None,
             InitialOutput = fields.Optional("initialOutput")?.NotNegative("An output"),
+            InitialReserve = fields.Optional("initialReserve")?.NotNegative("A reserve") ?? 0,
         });
     });
 
@@ -70,6 +71,14 @@ internal sealed class UnitJson(Intake intake, NameIndex buses, int busCount)
                 walks[unit] = source;
             if (at is { } met && walks[met] == source)
                 throw read[met].Next!.Value.Error($"The water of the unit {Wording.Quote(river[met].Name)} flows back into its own reservoir.");
+        }
+
+        foreach (var upstream in river.FindAll(unit => unit.InTransit.Count > 0))
+        {
+            var below = river[upstream.Downstream!.Value];
+            var inflow = Enumerable.Range(0, intake.Periods)
+                .Select(t => below.Inflow[t] + upstream.InTransit.ElementAtOrDefault(t) / intake.Horizon.Hours);
+            river[upstream.Downstream.Value] = below with { Inflow = new Series([.. inflow]) };
         }
 
         return river;
@@ -98,6 +107,8 @@ internal sealed class UnitJson(Intake intake, NameIndex buses, int busCount)
     {
         if (fields.Optional("downstream") is null && fields.Optional("delayHours") is { } delay && delay.Number() > 0)
             throw delay.Error($"The unit {Wording.Quote(name)} has a delay, but no 'downstream' for its water to reach.");
+        if (fields.Optional("downstream") is null && fields.Optional("inTransit") is { Length: > 0 } water)
+            throw water.Error($"The unit {Wording.Quote(name)} has water in transit, but no 'downstream' for it to reach.");
         return Admit(fields, new HydroUnit(name)
         {
             Bus = ReadBus(fields),
@@ -112,6 +123,7 @@ internal sealed class UnitJson(Intake intake, NameIndex buses, int busCount)
             MaxSpill = fields.Optional("maxSpill")?.NotNegative("A spill") ?? None,
             MaxReserve = Power(fields.Optional("maxReserve")) ?? None,
             DelayHours = fields.Optional("delayHours")?.NotNegative("A time") ?? 0,
+            InTransit = [.. fields.Optional("inTransit")?.Items().Select(volume => volume.NotNegative("A volume")) ?? []],
         });
     }
 

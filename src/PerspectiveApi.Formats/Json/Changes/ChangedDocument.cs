@@ -1,0 +1,119 @@
+using System.Globalization;
+using System.Runtime.InteropServices;
+using System.Text.Json;
+using System.Text.RegularExpressions;
+using PerspectiveApi.Formats.Text;
+using PerspectiveApi.Modeling.Input;
+using PerspectiveApi.Modeling.Results;
+
+namespace PerspectiveApi.Formats.Json.Changes;
+
+/// <summary>A JSON problem under any number of merge patches. A field that no patch touches is neither copied nor parsed again.</summary>
+public sealed partial class ChangedDocument
+{
+    private readonly JsonElement root;
+    private readonly List<NewKey> newKeys = [];
+
+    /// <summary>A field's layer is the one that holds it whole. A merged field has none.</summary>
+    private readonly OrderedDictionary<string, (JsonElement Value, SourceLayer? Layer)> fields = [];
+
+    /// <param name="problem">One that has been read without a fault.</param>
+    public ChangedDocument(SourceLayer problem)
+    {
+        root = problem.Root;
+        foreach (var field in root.EnumerateObject())
+            fields[field.Name] = (field.Value, problem);
+    }
+
+    private ChangedDocument(ChangedDocument earlier) => (root, fields) = (earlier.root, new(earlier.fields));
+
+    public JsonInput Root => new(root, this);
+
+    /// <summary>The bytes of <see cref="ToJson"/>.</summary>
+    public long Length => 1 + fields.Sum(member =>
+        4L + JsonEncodedText.Encode(member.Key, MergePatch.Plain.Encoder).EncodedUtf8Bytes.Length
+        + JsonMarshal.GetRawUtf8Value(member.Value.Value).Length);
+
+    /// <summary>One for each item that the last patch added to a template, since its name may be misspelt.</summary>
+    public IReadOnlyList<Warning> Warnings
+    {
+        get
+        {
+            var warnings = new WarningList();
+            foreach (var added in newKeys.Where(key => key.IsItem && !IsGeneral))
+                warnings.Add("added-item", $"The base has no {Wording.Quote(added.Key)}, so the changes add it.{Suggestion(added)}", added.Path);
+            return warnings.Build();
+        }
+    }
+
+    internal IEnumerable<(string Key, JsonElement Value)> Fields => fields.Select(member => (member.Key, member.Value.Value));
+
+    private bool IsGeneral => fields.ContainsKey("variables");
+
+    /// <summary>This document under one more patch.</summary>
+    /// <exception cref="InvalidInputException">The patch is no object or names an item that is not there. Paths start at the patch.</exception>
+    public ChangedDocument With(SourceLayer changes)
+    {
+        var changed = new ChangedDocument(this);
+        foreach (var (key, patch) in MergePatch.MembersOf(changes.Input))
+        {
+            var target = fields.GetValueOrDefault(key).Value;
+            var isList = IsGeneral && key != "objective" && (target.ValueKind == JsonValueKind.Array || key == "constraints");
+            if (patch.Kind == JsonValueKind.Null && changed.fields.Remove(key))
+                continue;
+            changed.fields[key] = patch.Kind == JsonValueKind.Object && (isList || target.ValueKind == JsonValueKind.Object)
+                ? (MergePatch.Apply(target, patch, isList ? key : null, changed.newKeys), null)
+                : (patch.Element, changes);
+        }
+
+        return changed;
+    }
+
+    /// <summary>The whole problem, as it could have been sent.</summary>
+    public byte[] ToJson()
+    {
+        var json = new byte[Length];
+        using (var writer = new Utf8JsonWriter(new MemoryStream(json), MergePatch.Plain))
+        {
+            writer.WriteStartObject();
+            foreach (var (key, value) in Fields)
+            {
+                writer.WritePropertyName(key);
+                writer.WriteRawValue(JsonMarshal.GetRawUtf8Value(value), skipInputValidation: true);
+            }
+
+            writer.WriteEndObject();
+        }
+
+        return json;
+    }
+
+    /// <summary>A reader's complaint about <see cref="Root"/>, in the terms of the last patch: with names in place of positions.</summary>
+    public InputError InTermsOfChanges(InputError error)
+    {
+        var place = error.Place;
+        if (IsGeneral && ListItem().Match(place) is { Success: true, Groups: [var whole, var list, var number] }
+            && fields.GetValueOrDefault(list.Value).Value is { ValueKind: JsonValueKind.Array } items
+            && int.Parse(number.ValueSpan, CultureInfo.InvariantCulture) is var position && items[position].ValueKind == JsonValueKind.Object)
+        {
+            place = JsonPath.Member($"$.{list.Value}", MergePatch.NameOf(items[position], position)) + place[whole.Length..];
+        }
+
+        var added = newKeys.Find(key => $"{place}.".Replace('[', '.').StartsWith($"{key.Path}.".Replace('[', '.'), StringComparison.Ordinal));
+        return added switch
+        {
+            { IsRemoval: true } => new(added.Path, $"There is no {Wording.Quote(added.Key)} to remove.{Suggestion(added)}"),
+            { IsItem: true } => new(added.Path,
+                $"There is no {Wording.Quote(added.Key)} to change.{Suggestion(added)} As a new item it has a fault at {place}: {error.Cause}"),
+            _ => error with { Place = place },
+        };
+    }
+
+    internal T Remember<T>(string field, string context, Func<T> compute)
+        where T : class => fields[field].Layer?.Remember(field, context, compute) ?? compute();
+
+    private static string Suggestion(NewKey key) => Wording.DidYouMean(key.Key, key.Siblings);
+
+    [GeneratedRegex(@"^\$\.(\w+)\[(\d+)\]")]
+    private static partial Regex ListItem();
+}
