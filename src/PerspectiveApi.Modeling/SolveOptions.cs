@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace PerspectiveApi.Modeling;
 
 /// <summary>How to solve a model.</summary>
@@ -35,6 +37,10 @@ public sealed record SolveOptions
 
     /// <summary>For <see cref="Method.Ap2rPlus"/>: an earlier result's relaxation duals by row name, to spare solving the relaxation again.</summary>
     public IReadOnlyDictionary<string, double>? Multipliers { get; init; }
+
+    /// <summary>For a run of solves on the same data: where the solver keeps what it has computed from a matrix, and looks for it first.</summary>
+    [JsonIgnore]
+    public RecentCache<double[]>? Reuse { get; init; }
 }
 
 public enum Method

@@ -74,6 +74,9 @@ internal sealed class SolveRun
 
     public void Log(string message) => Report(double.NegativeInfinity, 0, message);
 
+    /// <summary>Says what came of mending a start that gave no solution as it was.</summary>
+    public void LogRepair() => Log(Incumbent.Best is null ? "The start could not be repaired." : "Repaired the start.");
+
     /// <summary>Records a bound, and reports the best one so far.</summary>
     public void Report(double bound, long nodes, string? message)
     {

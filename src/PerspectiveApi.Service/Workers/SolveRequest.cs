@@ -13,6 +13,9 @@ namespace PerspectiveApi.Service.Workers;
 /// <param name="Multipliers">The option <c>multipliers</c>, likewise.</param>
 internal sealed record SolveRequest(string JobId, SolveOptions Options, byte[]? Start, byte[]? Multipliers = null) : SolverRequest
 {
+    /// <summary>One for the solver process. A diagonal has 8 bytes for each column, so this holds hundreds.</summary>
+    private static readonly RecentCache<double[]> Diagonals = new(4 << 20);
+
     /// <summary>The option <c>fix</c>, as <see cref="PackedValues"/> writes it.</summary>
     public byte[]? Fix { get; init; }
 
@@ -22,6 +25,7 @@ internal sealed record SolveRequest(string JobId, SolveOptions Options, byte[]? 
         {
             Start = Start is null ? null : PackedValues.UnpackByName(Start),
             Fix = Fix is null ? null : PackedValues.UnpackByName(Fix),
+            Reuse = Changes.Count == 0 ? null : ReuseBytes > 0 ? Diagonals : new RecentCache<double[]>(0),
             Multipliers = Multipliers is null ? null : PackedValues.UnpackByName(Multipliers),
         };
         var result = Solver.Solve(problem.Model, options, new Reporter(JobId, problem, report), stop);

@@ -55,7 +55,8 @@ internal sealed class DenseEngine
     {
         if (formulation.Layout.IsInfeasible)
             return new Findings { Bound = double.PositiveInfinity };
-        if (run.ReadStart(formulation.Model.Variables.Count) is { } start)
+        var start = run.ReadStart(formulation.Model.Variables.Count);
+        if (start is not null)
         {
             if (Complete(start, run.Budget) is { } solution)
                 run.Incumbent.Offer(solution);
@@ -67,6 +68,12 @@ internal sealed class DenseEngine
             run.Report(solver.Lagrangian.Bound * CostUnit, 0, $"Solved the {(usesPerspective ? "perspective" : "continuous")} relaxation.");
         if (usesPerspective && outcome == Outcome.Converged)
             run.RelaxationDuals = new DualMap(formulation, solver).Read(isFixed: false);
+        if (start is not null && run.Incumbent.Best is null && outcome == Outcome.Converged)
+        {
+            StartRepair.Run(context, ToPoint(start), solver.Iterate);
+            run.LogRepair();
+        }
+
         return (run.Options.Relax ? ReadRelaxation(outcome) : Search(outcome)) with { RelaxationDuals = run.RelaxationDuals };
     }
 
@@ -76,24 +83,32 @@ internal sealed class DenseEngine
         return solver.Solve(double.PositiveInfinity, ActiveSetSolver.Exact);
     }
 
-    /// <summary>Solves with the switches and integers as the start has them. A switch that it leaves out follows its block's variables.</summary>
+    /// <summary>Solves with the switches and integers as the start has them.</summary>
     private Solution? Complete(double[] start, Budget budget)
     {
         var fixedSolver = new FixedSolver(context with { Budget = budget });
-        var (problem, iterate) = (formulation.Problem, fixedSolver.Solver.Iterate);
+        var iterate = fixedSolver.Solver.Iterate;
+        iterate.Reset(formulation.Problem);
+        ToPoint(start).CopyTo(iterate.Point, 0);
+        return fixedSolver.Solve(iterate, double.PositiveInfinity);
+    }
+
+    /// <summary>A start in the variables of the root. A switch that it leaves out follows its block's variables.</summary>
+    private double[] ToPoint(double[] start)
+    {
+        var (problem, point) = (formulation.Problem, new double[formulation.Problem.VariableCount]);
         double ValueOf(BlockLayout.Variable variable) => variable.ModelVariable >= 0 ? start[variable.ModelVariable] : double.NaN;
-        iterate.Reset(problem);
         foreach (var column in formulation.Layout.Columns.Where(column => double.IsFinite(ValueOf(column))))
-            iterate.Point[column.Index] = ValueOf(column) / formulation.Scaling.Variables[column.Index];
+            point[column.Index] = ValueOf(column) / formulation.Scaling.Variables[column.Index];
         foreach (var block in formulation.Layout.Blocks)
         {
             var isOn = double.IsFinite(ValueOf(block)) ? ValueOf(block) > 0.5 : block.Columns.Exists(column => Math.Abs(ValueOf(column)) > 0);
-            iterate.Point[block.Index] = Math.Min(Math.Max(isOn ? 1 : 0, problem.Lower[block.Index]), problem.Upper[block.Index]);
+            point[block.Index] = Math.Min(Math.Max(isOn ? 1 : 0, problem.Lower[block.Index]), problem.Upper[block.Index]);
         }
 
         foreach (var (block, complement) in formulation.Layout.Complements)
-            iterate.Point[complement.Index] = 1 - iterate.Point[block.Index];
-        return fixedSolver.Solve(iterate, double.PositiveInfinity);
+            point[complement.Index] = 1 - point[block.Index];
+        return point;
     }
 
     private DenseProblem Split(DenseProblem problem)
@@ -113,6 +128,12 @@ internal sealed class DenseEngine
         {
             double Scaled(int column) => given.ElementAtOrDefault(columns[column].ModelVariable) * units[column] * units[column] / CostUnit;
             return problem with { Diagonal = new Diagonal(PerColumn(Scaled)) };
+        }
+
+        if (run.Options is { Diagonal: DiagonalChoice.Auto, Reuse: { } kept }
+            && new SharedDiagonal(formulation, kept, run.Budget).Find(splitter, accuracy: 0.02, run.Log) is { } shared)
+        {
+            return problem with { Diagonal = shared };
         }
 
         double IfSwitched(int column, double weight) => columns[column].Block.IsFree ? weight : 0;

@@ -75,14 +75,27 @@ internal sealed class BranchAndCut : IDisposable
     }
 
     /// <summary>Searches the part of the problem in which the integers are as a point of the lifted model has them, where it is not NaN.</summary>
+    /// <remarks>If that gives nothing, it keeps only those that the relaxation agrees with, and then only those of them that are not 0.</remarks>
     public void SearchAround(double[] hint)
     {
         var (formulation, point) = (Problem.Formulation, Problem.Presolved.FromLifted(hint));
-        var (lower, upper) = ((double[])formulation.Lower.Clone(), (double[])formulation.Upper.Clone());
-        foreach (var column in Problem.Integers.Where(column => double.IsFinite(point[column])))
-            lower[column] = upper[column] = formulation.RangeOf(column).Clamp(Math.Round(point[column]));
-        SearchPart(Problem, formulation with { Lower = lower, Upper = upper }, relaxation);
-        Context.Run.Log(Context.Incumbent.Best is null ? "The start led to no solution." : "The start gave a solution.");
+        bool IsAgreed(int column) => Math.Abs(relaxation.Lp.Point[column] - point[column]) <= LinearRelaxation.Integrality;
+        var isSolved = Finds(column => double.IsFinite(point[column]));
+        Context.Run.Log(isSolved ? "The start gave a solution." : "The start led to no solution.");
+        if (isSolved)
+            return;
+        if (!Finds(IsAgreed))
+            Finds(column => IsAgreed(column) && point[column] != 0);
+        Context.Run.LogRepair();
+
+        bool Finds(Func<int, bool> isKept)
+        {
+            var (lower, upper) = ((double[])formulation.Lower.Clone(), (double[])formulation.Upper.Clone());
+            foreach (var column in Problem.Integers.Where(isKept))
+                lower[column] = upper[column] = formulation.RangeOf(column).Clamp(Math.Round(point[column]));
+            SearchPart(Problem, formulation with { Lower = lower, Upper = upper }, relaxation);
+            return Context.Incumbent.Best is not null;
+        }
     }
 
     public SearchOutcome Search(int threads, long nodeLimit, Func<bool>? isEnough = null)

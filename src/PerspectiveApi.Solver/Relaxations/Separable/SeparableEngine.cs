@@ -12,8 +12,13 @@ internal sealed class SeparableEngine(SolveRun run, SeparableForm form)
         var context = run.Options.Relax ? stated : new SeparableContext(run, form, ImpliedBounds.Tighten(form.Problem));
         var relaxations = Enumerable.Range(0, run.Options.Relax ? 1 : run.Threads).Select(_ => new SeparableRelaxation(context)).ToList();
         var pricer = relaxations[0].Pricer;
-        if (run.ReadStart(run.Model.Variables.Count) is { } start)
-            TryStart(form.ToOpenings(start), pricer, relaxations[0].Rounding);
+        var start = run.ReadStart(run.Model.Variables.Count) is { } values ? form.ToOpenings(values) : null;
+        if (start is not null)
+        {
+            TryOpenings(start, pricer, relaxations[0].Rounding);
+            run.Log(run.Incumbent.Best is null ? "The start led to no solution." : "The start gave a solution.");
+        }
+
         var isSolved = pricer.Solve(context.Ceiling, Pricer.Exact);
         if (pricer.Bound >= context.Ceiling && (run.Options.Relax || run.Incumbent.Best is null))
             return new Findings { Bound = double.PositiveInfinity };
@@ -23,6 +28,13 @@ internal sealed class SeparableEngine(SolveRun run, SeparableForm form)
         run.RelaxationDuals = isSolved ? RelaxationDuals(pricer) : null;
         if (run.Options.Relax)
             return isSolved ? ReadRelaxation(pricer) : new Findings { Bound = root.Bound, Limit = run.Budget.Reached };
+        if (start is not null && run.Incumbent.Best is null && isSolved)
+        {
+            // What the relaxation uses is opened besides.
+            TryOpenings([.. start.Zip(pricer.Openings, (given, relaxed) => relaxed > 0 ? 1 : given)], pricer, relaxations[0].Rounding);
+            run.LogRepair();
+        }
+
         var tree = new BranchAndBound(run.Incumbent, new PseudoCostBranching(context.Root.BlockCount), run.Budget)
         {
             NodeLimit = run.Options.NodeLimit ?? long.MaxValue,
@@ -35,12 +47,11 @@ internal sealed class SeparableEngine(SolveRun run, SeparableForm form)
         return run.Incumbent.Best is { } best ? findings with { Solution = best, FixedDuals = FixedDuals(best, prices) } : findings;
     }
 
-    private void TryStart(double[] openings, Pricer pricer, Rounding rounding)
+    private void TryOpenings(double[] openings, Pricer pricer, Rounding rounding)
     {
         openings.CopyTo(pricer.Openings, 0);
         if (rounding.RoundAt(pricer, 0.5) is { } solution)
             run.Incumbent.Offer(solution);
-        run.Log(run.Incumbent.Best is null ? "The start led to no solution." : "The start gave a solution.");
     }
 
     /// <summary>Bounds that the rows only imply would take a share of the duals, so those come from the problem as it was stated.</summary>
