@@ -42,7 +42,7 @@ internal sealed record EngineChoice(Engine Engine, string Reason)
         var (quadratics, rows) = (model.Objective.Quadratics, model.Constraints.Count - structure.BoundRows.Count);
         var crossTerms = CrossTerms(model);
         var isDense = crossTerms > 10L * model.Variables.Count;
-        var suits = !quadratics.IsEmpty && (isDense || (rows <= FewRows && (crossTerms == 0 || model.Variables.Count <= 500)));
+        var suits = !quadratics.IsEmpty && (isDense || (rows <= FewRows && (HasFewFactors(model) || model.Variables.Count <= 500)));
         return model.Objective.Expressions.IsEmpty && model.Constraints.NonlinearParts.IsEmpty && rows <= BlockLayout.MaxRows && (suits || isForced)
             ? DenseFormulation.TryBuild(model, structure) : null;
     }
@@ -91,10 +91,17 @@ internal sealed record EngineChoice(Engine Engine, string Reason)
         };
     }
 
-    private static long CrossTerms(Model model) => model.Objective.Quadratics.Sum(quadratic => quadratic switch
+    /// <summary>Whether every cross term, if there is one, comes from a few squares: a factor model.</summary>
+    private static bool HasFewFactors(Model model) => model.Objective.Quadratics.All(quadratic => quadratic is SumOfSquares(var rows, _, _)
+        ? Enumerable.Range(0, rows.Count).Count(square => rows.VariablesOf(square).Length > 1) <= FewRows
+        : CrossTerms(quadratic) == 0);
+
+    private static long CrossTerms(Model model) => model.Objective.Quadratics.Sum(CrossTerms);
+
+    private static long CrossTerms(Quadratic quadratic) => quadratic switch
     {
         SparseQuadratic sparse => sparse.First.Zip(sparse.Second).LongCount(pair => pair.First != pair.Second),
         DenseQuadratic dense => dense.Matrix.Length / 2,
         _ => ((SumOfSquares)quadratic).Rows.Variables.Length - ((SumOfSquares)quadratic).Rows.Count,
-    });
+    };
 }
