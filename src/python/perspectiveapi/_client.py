@@ -1,0 +1,132 @@
+import contextlib
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ._batches import Batch
+from ._errors import PerspectiveError
+from ._http import Connection, Json, segment
+from ._input import camel_case, encode, label
+from ._jobs import Job
+from ._results import Progress, Result, ResultWarning
+
+_FORMATS = {".dmx": "dimacs", ".min": "dimacs", ".cap": "orlib-facility", ".ufl": "orlib-facility"}
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A problem that the service has stored. It never changes."""
+
+    id: str
+    type: str
+    variables: int
+    constraints: int
+    warnings: tuple[ResultWarning, ...]
+
+
+Document = Mapping[str, Any]
+Source = Document | Problem | str | os.PathLike[str]
+"""A problem as its JSON would be, a stored one, or the path of a file."""
+
+
+class Client:
+    """A connection to the service. It may be shared among threads.
+
+    `key` defaults to the environment variable PERSPECTIVE_API_KEY. Once the service has answered, a request is repeated for up to
+    `patience` seconds while it is away or busy.
+    """
+
+    def __init__(self, url: str = "http://localhost:5080", key: str | None = None, *, patience: float = 120) -> None:
+        self._connection = Connection(url, os.environ.get("PERSPECTIVE_API_KEY") if key is None else key, patience)
+
+    def info(self) -> Mapping[str, Any]:
+        """The service's version, limits, methods, templates and formats."""
+        return self._connection.json("GET", "info")
+
+    def store(self, problem: Source, *, changes: Document | None = None, format: str | None = None) -> Problem:
+        """Stores a problem for any number of jobs. `changes` is a JSON merge patch. A file's extension gives its `format` by default."""
+        if format is not None and isinstance(problem, Problem | Mapping):
+            raise ValueError("Only a file has a format.")
+        if changes is not None:
+            body = encode({"baseId": self.store(problem, format=format).id, "changes": label(changes, is_patch=True)})
+            return _read_problem(self._connection.json("POST", "problems", body=body))
+        if isinstance(problem, Problem):
+            return problem
+        if isinstance(problem, Mapping):
+            return _read_problem(self._connection.json("POST", "problems", body=encode(label(problem))))
+        path = Path(problem)
+        return _read_problem(self._connection.json("POST", "problems", {"format": format or _format_of(path)}, path.read_bytes()))
+
+    def submit(
+        self,
+        problem: Source,
+        *,
+        changes: Document | None = None,
+        name: str | None = None,
+        tags: Mapping[str, str] | None = None,
+        priority: str | None = None,
+        **options: Any,
+    ) -> Job:
+        """Queues a solve. The options are the service's, in snake_case: `time_limit=60`, `gap=1e-3`, `start=an_earlier_result`."""
+        request: Json = {"name": name, "tags": tags, "priority": priority, "options": _options(options)}
+        if isinstance(problem, Mapping) and changes is None:
+            request["problem"] = label(problem)
+        else:
+            request |= {"problemId": self.store(problem).id, "changes": None if changes is None else label(changes, is_patch=True)}
+        return self.job(self._connection.json("POST", "jobs", {"view": "summary"}, encode(request))["id"])
+
+    def solve(self, problem: Source, *, on_progress: Callable[[Progress], object] | None = None, **arguments: Any) -> Result:
+        """Submits and waits, with the arguments of `submit`. Ctrl+C, or an error in `on_progress`, cancels the job."""
+        job = self.submit(problem, **arguments)
+        try:
+            return job.wait(on_progress=on_progress)
+        except BaseException as interruption:
+            if not isinstance(interruption, PerspectiveError):
+                with contextlib.suppress(PerspectiveError):
+                    job.cancel()
+            raise
+
+    def submit_batch(self, problem: Source, changes: Mapping[str, Document], **options: Any) -> Batch:
+        """Queues one job for each named set of changes. The problem is sent only once."""
+        items = [{"name": name, "changes": label(patch, is_patch=True)} for name, patch in changes.items()]
+        body = encode({"problemId": self.store(problem).id, "options": _options(options), "items": items})
+        return self.batch(self._connection.json("POST", "batches", body=body)["id"])
+
+    def problem(self, problem_id: str) -> Problem:
+        """A problem that was stored earlier."""
+        return _read_problem(self._connection.json("GET", f"problems/{segment(problem_id)}"))
+
+    def job(self, job_id: str) -> Job:
+        """A job that was submitted earlier."""
+        return Job(self._connection, job_id)
+
+    def batch(self, batch_id: str) -> Batch:
+        """A batch that was submitted earlier."""
+        return Batch(self._connection, batch_id)
+
+    def delete(self, problem: Problem, *, cascade: bool = False) -> None:
+        """Deletes a stored problem. While jobs use it that is refused, unless `cascade` deletes those too."""
+        self._connection.send("DELETE", f"problems/{segment(problem.id)}", {"cascade": cascade})
+
+
+def _options(given: Mapping[str, Any]) -> Json:
+    """A job or its result stands for its id in `start`, `fix` and `multipliers`."""
+    return camel_case({
+        name: {"jobId": value.id} if isinstance(value, Job) else {"jobId": value.job_id} if isinstance(value, Result) else value
+        for name, value in given.items()
+    })
+
+
+def _format_of(path: Path) -> str:
+    name = path.name.lower().removesuffix(".gz")
+    extension = Path(name).suffix
+    if not extension:
+        raise ValueError(f"{path} has no extension, such as .json or .lp, to tell the format. Give it to `store` with a `format`.")
+    return "mof" if name.endswith(".mof.json") else _FORMATS.get(extension, extension[1:])
+
+
+def _read_problem(summary: Json) -> Problem:
+    warnings = tuple(ResultWarning(warning["code"], warning["message"], warning.get("path")) for warning in summary["warnings"])
+    return Problem(summary["id"], summary["type"], summary["variables"], summary["constraints"], warnings)
