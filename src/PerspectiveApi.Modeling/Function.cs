@@ -19,7 +19,7 @@ public sealed record Function(
 
     public bool IsLinear => Quadratics.IsEmpty && Expressions.IsEmpty;
 
-    public TermSum Evaluate(ReadOnlySpan<double> values)
+    internal TermSum Evaluate(ReadOnlySpan<double> values)
     {
         var sum = new TermSum();
         sum.Add(Constant);

@@ -1,6 +1,6 @@
 namespace PerspectiveApi.Modeling;
 
-public static class Magnitudes
+internal static class Magnitudes
 {
     /// <summary>The lower median of the finite, nonzero absolute values, or 0 when there are none. Overwrites its argument.</summary>
     public static double LowerMedian(Span<double> values)

@@ -3,7 +3,7 @@ using System.Text;
 namespace PerspectiveApi.Modeling;
 
 /// <summary>The kebab-case names that users see for the values of an enum, such as <c>ap2r-plus</c> and <c>no-solution</c>.</summary>
-public static class PublicNames
+internal static class PublicNames
 {
     public static string Of<T>(T value)
         where T : struct, Enum => KebabCase(value.ToString());

@@ -1,7 +1,7 @@
 namespace PerspectiveApi.Modeling;
 
 /// <summary>Keeps what was used last, within a number of bytes. A key must stand for the content, so that no entry is ever stale.</summary>
-public sealed class RecentCache<T>(long budgetBytes)
+internal sealed class RecentCache<T>(long budgetBytes)
     where T : class
 {
     /// <summary>About what an entry takes besides its value.</summary>

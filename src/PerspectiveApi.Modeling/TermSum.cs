@@ -1,7 +1,7 @@
 namespace PerspectiveApi.Modeling;
 
 /// <summary>A compensated sum that also remembers its largest term, the yardstick for a violation.</summary>
-public struct TermSum
+internal struct TermSum
 {
     private double sum;
     private double compensation;

@@ -1,10 +1,14 @@
 using System.CommandLine;
 using PerspectiveApi;
+using PerspectiveApi.Ampl;
 using PerspectiveApi.Export;
+using PerspectiveApi.Remote;
 using PerspectiveApi.Solve;
 
-if (args is ["solve", ..])
+if (args is ["solve", ..] || AmplCall.Takes(args))
     NativeOutput.Discard();
+if (AmplCall.Takes(args))
+    return new AmplCall(Console.Out, Console.Error).Run(args, Environment.GetEnvironmentVariable(AmplOptions.Variable));
 
 var root = new RootCommand("Solves optimisation problems with on/off decisions.");
 root.AddServe();
@@ -14,4 +18,7 @@ root.Add(new ExportCommand());
 root.Add(new HealthCommand());
 root.Add(new GenerateCommand());
 root.Add(new SolveCommand());
+root.Add(new BatchCommand());
+root.Add(new FetchCommand());
+root.Add(new CancelCommand());
 return await CommandLine.Run(root, args);

@@ -71,8 +71,8 @@ public sealed class OpenApiTests(SharedServices services)
         });
         Assert.Equal(
             "cancelBatch cancelJob createProblem deleteBatch deleteJob deleteProblem deriveProblem diffJobs exportProblem getBatch getBatchCsv "
-            + "getInfo getJob getJobAttempts getJobDuals getJobEvents getJobLog "
-            + "getJobReportCsv getJobResult getJobState getJobValues getLiveness getProblem getProblemAnalysis getProblemSource getReadiness "
+            + "getInfo getJob getJobAttempts getJobDuals getJobEvents getJobLog getJobReportCsv getJobResult getJobResultSol "
+            + "getJobState getJobValues getLiveness getProblem getProblemAnalysis getProblemSource getReadiness "
             + "listBatches listJobs listProblems submitBatch submitJob validateJob validateProblem",
             string.Join(' ', contract.Operations.Select(entry => entry.Operation.Text("operationId")).Order(StringComparer.Ordinal)));
     }

@@ -20,7 +20,7 @@ public enum Operation
     Cos,
 }
 
-public static class Operations
+internal static class Operations
 {
     public static bool IsBinary(this Operation operation) => operation is >= Operation.Add and <= Operation.Power;
 

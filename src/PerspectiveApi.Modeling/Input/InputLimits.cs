@@ -1,7 +1,7 @@
 namespace PerspectiveApi.Modeling.Input;
 
 /// <summary>The largest input that the readers take.</summary>
-public static class InputLimits
+internal static class InputLimits
 {
     /// <summary>Bytes of one problem, after unpacking.</summary>
     public const int Bytes = 256 * 1024 * 1024;

@@ -1,7 +1,7 @@
 namespace PerspectiveApi.Modeling.Input;
 
 /// <summary>The values that each option may take, wherever it comes from.</summary>
-public static class OptionRanges
+internal static class OptionRanges
 {
     public const int MaxThreads = 1024;
     public const double MaxTimeLimit = 1e9;

@@ -7,7 +7,7 @@ public sealed record DenseQuadratic(ImmutableArray<int> Variables, ImmutableArra
 {
     public ReadOnlySpan<double> Row(int position) => Matrix.AsSpan(position * Variables.Length, Variables.Length);
 
-    public override void AddTerms(ReadOnlySpan<double> values, ref TermSum sum)
+    internal override void AddTerms(ReadOnlySpan<double> values, ref TermSum sum)
     {
         for (var i = 0; i < Variables.Length; i++)
         {

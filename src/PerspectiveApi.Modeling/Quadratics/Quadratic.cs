@@ -8,5 +8,5 @@ public abstract record Quadratic
     }
 
     /// <summary>Adds the value of each term at a point.</summary>
-    public abstract void AddTerms(ReadOnlySpan<double> values, ref TermSum sum);
+    internal abstract void AddTerms(ReadOnlySpan<double> values, ref TermSum sum);
 }

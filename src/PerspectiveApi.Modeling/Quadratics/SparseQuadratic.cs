@@ -5,7 +5,7 @@ namespace PerspectiveApi.Modeling.Quadratics;
 /// <summary>Σ coefficient·x[first]·x[second], with first ≤ second and each pair once.</summary>
 public sealed record SparseQuadratic(ImmutableArray<int> First, ImmutableArray<int> Second, ImmutableArray<double> Coefficients) : Quadratic
 {
-    public override void AddTerms(ReadOnlySpan<double> values, ref TermSum sum)
+    internal override void AddTerms(ReadOnlySpan<double> values, ref TermSum sum)
     {
         for (var term = 0; term < First.Length; term++)
         {

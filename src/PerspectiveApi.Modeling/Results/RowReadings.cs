@@ -8,7 +8,7 @@ namespace PerspectiveApi.Modeling.Results;
 public sealed record Violation(string Name, double Activity, double Bound, double Amount, double Cost);
 
 /// <summary>Reads a model's rows at a solution, without the variables that soften them.</summary>
-public static class RowReadings
+internal static class RowReadings
 {
     /// <summary>A row that is passed by less than this share of its largest term is met.</summary>
     private const double Rounding = 1e-9;

@@ -29,6 +29,7 @@ internal static class ResultRoutes
             "getJobReportCsv", "Read a table of the report as CSV", "For a template with a solution. Names stay text in a spreadsheet.");
         job.MapGet("/state", GetStateAsync).Produces<Changes>().Described(
             "getJobState", "Read the state after a period", "For unit commitment: the changes that make the next problem begin there.");
+        job.MapSol();
         job.MapGet("/diff/{otherId}", DiffAsync).Described(
             "diffJobs", "Compare two results", "What differs, matched by name. The jobs may have different problems.");
     }

@@ -15,6 +15,11 @@ internal sealed class CsvFolder(string path)
     {
         if (problem.Type == "general" || options.Relax)
             throw new InvalidInputException(Flag, "Only a template has a report to write as CSV, and not with --relax.");
+        return Create(path);
+    }
+
+    public static CsvFolder Create(string path)
+    {
         Attempt(() => Directory.CreateDirectory(path));
         return new CsvFolder(path);
     }

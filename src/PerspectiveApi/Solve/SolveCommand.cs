@@ -4,8 +4,10 @@ using System.Text;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using PerspectiveApi.Formats.Json;
+using PerspectiveApi.Formats.Sol;
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
+using PerspectiveApi.Remote;
 using PerspectiveApi.Solving;
 using PerspectiveApi.Templates;
 
@@ -21,6 +23,7 @@ internal sealed class SolveCommand : Command
     private readonly Option<string> csv =
         new(CsvFolder.Flag) { HelpName = "folder", Description = "Also write each table of a template's report to this folder, as TABLE.csv." };
     private readonly SolveFlags flags = new();
+    private readonly ResultFlags forms;
 
     public SolveCommand()
         : base("solve", "Solve a problem from a file.")
@@ -29,9 +32,11 @@ internal sealed class SolveCommand : Command
         Add(json);
         Add(format);
         Add(csv);
-        foreach (var flag in flags.All)
+        forms = new ResultFlags(json, csv);
+        var remote = new RemoteSolve(file, format, flags, forms);
+        foreach (var flag in flags.All.Prepend(forms.Sol).Concat(remote.All))
             Add(flag);
-        SetAction(parsed => Refusals.Explain(parsed.InvocationConfiguration.Error, () => Run(parsed)));
+        SetAction(parsed => ServerFailure.Explain(parsed.InvocationConfiguration.Error, () => remote.TryRun(parsed) ?? Run(parsed)));
     }
 
     private int Run(ParseResult parsed)
@@ -43,16 +48,18 @@ internal sealed class SolveCommand : Command
         var options = flags.Read(parsed);
         var problem = ProblemReader.ReadFile(parsed.GetRequiredValue(file), parsed.GetValue(format));
         var folder = parsed.GetValue(csv) is { } path ? CsvFolder.Prepare(path, problem, options) : null;
+        var sol = forms.PrepareSol(parsed);
         var result = SolveWithProgress(problem.Model, options, error, stop);
         result = result with { Warnings = problem.WarningsOf(result, options, (model, limits) => Solver.Solve(model, limits, null, stop)) };
         var report = problem.Report(result);
         output.Write(parsed.GetValue(json) ? Document(result, report) : Text(problem, result, report));
         folder?.Write(report, error);
+        sol?.Write(SolWriter.Write(problem.Model, result));
         return 0;
     }
 
-    private static string Text(Problem problem, Result result, JsonObject? report) =>
-        report is not null && problem.Overview(report) is { } overview
+    public static string Text(Problem? problem, Result result, JsonObject? report) =>
+        report is not null && problem?.Overview(report) is { } overview
             ? Summary.Of(result with { Duals = null }, overview)
             : Summary.Of(result, report);
 

@@ -76,7 +76,7 @@ internal sealed class SolveFlags
             return read.JobId is null
                 ? read.Resolve([])
                 : throw new UnsupportedException(
-                    UnsupportedException.Option, "Only the service has jobs. Save the job's result, and name that file.", start.Name);
+                    UnsupportedException.Option, "Only the service has jobs. Add --server, or name a saved result.", start.Name);
         });
     }
 

@@ -1,0 +1,83 @@
+using System.Globalization;
+using System.Text;
+using PerspectiveApi.Modeling;
+using PerspectiveApi.Modeling.Results;
+
+namespace PerspectiveApi.Formats.Sol;
+
+/// <summary>Writes AMPL's .sol format: a message, the duals and the values by position, and a code for the outcome.</summary>
+public static class SolWriter
+{
+    private const int UnsupportedCode = 510;
+
+    /// <param name="relaxationDuals">Write those of the relaxation in place of the fixed ones. A relaxed result has no others.</param>
+    public static byte[] Write(Model model, Result result, bool relaxationDuals = false)
+    {
+        var duals = relaxationDuals || result.Relaxed ? result.Duals?.Relaxation : result.Duals?.Fixed;
+
+        // The format has a dual for every row or for none, so a row that has none gets 0.
+        return Write(
+            Message(result),
+            (model.Constraints.Count, duals is null ? [] : [.. model.Constraints.Names.Select(name => duals.GetValueOrDefault(name))]),
+            (model.Variables.Count, result.Values is { } values ? [.. model.Variables.Names.Select(name => values[name])] : []),
+            CodeOf(result));
+    }
+
+    /// <summary>The answer for a model that the solver does not take.</summary>
+    public static byte[] WriteRefusal(string cause, int rows, int variables) =>
+        Write([$"perspective: unsupported: {cause}"], (rows, []), (variables, []), UnsupportedCode);
+
+    /// <summary>The lines that a modelling tool shows to its user.</summary>
+    public static IEnumerable<string> Message(Result result)
+    {
+        string?[] parts =
+        [
+            PublicNames.Of(result.Status) + (result.Relaxed ? " relaxation" : ""),
+            result.Limit is { } limit ? $"limit {PublicNames.Of(limit)}" : null,
+            Figure("objective", result.Objective),
+            Figure("bound", result.Bound),
+            Figure("nodes", result.Statistics.Nodes),
+            result.Statistics.Engine is { Length: > 0 } engine ? $"engine {engine}" : null,
+        ];
+        return result.Warnings.Select(warning => $"warning: {warning.Message}")
+            .Prepend($"perspective {result.SolverVersion}: {string.Join(", ", parts.OfType<string>())}");
+    }
+
+    /// <summary>An open gap is never in 100-199, which Pyomo reports as optimal.</summary>
+    private static int CodeOf(Result result) => result.Status switch
+    {
+        Status.Optimal => 0,
+        Status.Infeasible => 200,
+        Status.Unbounded => 300,
+        Status.Feasible => 400 + CodeOf(result.Limit),
+        Status.InfeasibleOrUnbounded => 450,
+        Status.NoSolution => 470 + CodeOf(result.Limit),
+        _ => 500,
+    };
+
+    private static int CodeOf(Limit? limit) => limit switch
+    {
+        Limit.Time => 1,
+        Limit.Nodes => 2,
+        Limit.Memory => 3,
+        Limit.Cancelled => 4,
+        _ => 0,
+    };
+
+    private static string? Figure(string name, double? value) =>
+        value is { } known ? string.Create(CultureInfo.InvariantCulture, $"{name} {known + 0.0:g12}") : null;
+
+    private static byte[] Write(IEnumerable<string> message, (int Count, double[] Duals) rows, (int Count, double[] Values) variables, int code)
+    {
+        var text = new StringBuilder();
+
+        // A line break in a user's name would end the message, and what follows it would be read as the solution.
+        foreach (var line in message)
+            text.AppendJoin("", line.Select(character => char.IsControl(character) ? ' ' : character)).Append('\n');
+        text.Append(CultureInfo.InvariantCulture, $"\nOptions\n3\n1\n1\n0\n{rows.Count}\n{rows.Duals.Length}\n");
+        text.Append(CultureInfo.InvariantCulture, $"{variables.Count}\n{variables.Values.Length}\n");
+        foreach (var number in rows.Duals.Concat(variables.Values))
+            text.Append(CultureInfo.InvariantCulture, $"{number + 0.0:R}\n");
+        return Encoding.UTF8.GetBytes(text.Append(CultureInfo.InvariantCulture, $"objno 0 {code}\n").ToString());
+    }
+}

@@ -1,0 +1,48 @@
+using System.ComponentModel;
+using System.ComponentModel.DataAnnotations;
+using Microsoft.AspNetCore.Mvc;
+using PerspectiveApi.Formats.Sol;
+using PerspectiveApi.Modeling;
+using PerspectiveApi.Modeling.Results;
+using PerspectiveApi.Service.Http;
+using PerspectiveApi.Service.Jobs;
+using PerspectiveApi.Service.Problems;
+using PerspectiveApi.Service.Storage;
+using PerspectiveApi.Service.Storage.Records;
+
+namespace PerspectiveApi.Service.Results;
+
+internal static class SolRoute
+{
+    public static void MapSol(this RouteGroupBuilder job) => job.MapGet("/result.sol", GetAsync).Produces<Stream>(200, "text/plain").Described(
+        "getJobResultSol", "Read a result as an AMPL .sol file", "The duals and values in the model's order, as a modelling tool reads them.");
+
+    private static async Task<IResult> GetAsync(
+        [Description(JobRoutes.IdDescription)] string id,
+        [FromQuery, AllowedValues(DualRecord.Fixed, DualRecord.Relaxation), Description("The kind of duals. Default: `fixed`.")] string? duals,
+        Database database,
+        Bases bases)
+    {
+        await database.RequireResultAsync(id);
+        var problemId = await database.Jobs.Where(job => job.Id == id).Select(job => job.ProblemId).SingleOrDefaultAsync();
+
+        // Only the model tells where the rows that have no dual stand.
+        var model = (await bases.ReadAsync(problemId ?? throw ApiException.NoSuchJob(), nameof(id))).Model;
+        var stored = await database.LoadResultAsync(id, summary: false) ?? throw ApiException.NoSuchJob();
+        return TypedResults.File(SolWriter.Write(model, AsResult(stored), duals == DualRecord.Relaxation), "text/plain; charset=utf-8", "result.sol");
+    }
+
+    private static Result AsResult(JobResult stored) => new()
+    {
+        Status = stored.Status,
+        Limit = PublicNames.TryParse<Limit>(stored.Limit ?? "", out var limit) ? limit : null,
+        Relaxed = stored.Relaxed == true,
+        Objective = stored.Objective,
+        Bound = stored.Bound,
+        Values = stored.Values,
+        Duals = stored.Duals,
+        Statistics = new(stored.Statistics.Method, stored.Statistics.Engine ?? "", 0, null, stored.Statistics.Nodes, stored.Statistics.Seconds),
+        Warnings = stored.Warnings,
+        SolverVersion = stored.SolverVersion,
+    };
+}

@@ -1,0 +1,85 @@
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using System.Text.Json.Serialization;
+using PerspectiveApi.Modeling.Input;
+using PerspectiveApi.Modeling.Results;
+using PerspectiveApi.Solve;
+
+namespace PerspectiveApi.Remote;
+
+/// <summary>A job on a server.</summary>
+internal sealed class RemoteJob(ServerClient server, string id)
+{
+    private static readonly JsonSerializerOptions Dialect =
+        new(JsonSerializerDefaults.Web) { Converters = { new JsonStringEnumConverter(JsonNamingPolicy.KebabCaseLower) } };
+
+    private readonly string route = $"v1/jobs/{Uri.EscapeDataString(id)}";
+    private int shownLines;
+
+    public string Name => $"{Reference.Job}{id}";
+
+    public static RemoteJob Submit(ServerClient server, string problemId, JsonNode? changes, JsonObject options)
+    {
+        var request = new JsonObject { ["problemId"] = problemId, ["changes"] = changes, ["options"] = options };
+        var job = new RemoteJob(server, $"{server.Create("v1/jobs?view=summary", request)["id"]}");
+        server.Error.WriteLine(TerminalText.Safe($"Submitted as {job.Name}"));
+        return job;
+    }
+
+    public static Result ResultOf(JsonObject document) => document.Deserialize<Result>(Dialect)!;
+
+    public static bool HasEnded(JsonObject state) => $"{state["state"]}" is not ("queued" or "running");
+
+    /// <summary>Returns the job's state after the request.</summary>
+    public string Cancel() => $"{server.Post($"{route}/cancel")["state"]}";
+
+    public byte[] ReadSol() => server.GetBytes($"{route}/result.sol");
+
+    /// <summary>Waits for the result document. A terminal shows the log and the progress meanwhile.</summary>
+    /// <param name="stop">Cancels the job, which keeps its incumbent.</param>
+    /// <exception cref="ServerFailure">The job ended with no result, though its input was sound.</exception>
+    public JsonObject Finish(CancellationToken stop)
+    {
+        using var line = Console.IsErrorRedirected ? null : new ProgressLine(server.Error, () => Console.WindowWidth);
+        JsonObject job;
+        try
+        {
+            job = Follow(line, stop);
+        }
+        catch (OperationCanceledException)
+        {
+            Cancel();
+            job = Follow(line, CancellationToken.None);
+        }
+
+        if (job["result"] is not null)
+            return server.Get($"{route}/result", CancellationToken.None);
+        var (code, message) = ($"{job["error"]?["code"]}", $"{job["error"]?["message"]}");
+        throw code switch
+        {
+            "" => new ServerFailure($"{Name} was cancelled before a worker began it, and has no result."),
+            "invalid-input" => new InvalidInputException(Name, message),
+            _ when code.StartsWith("unsupported", StringComparison.Ordinal) => new UnsupportedException(code, message),
+            _ => new ServerFailure($"{Name} failed: {message} [{code}]"),
+        };
+    }
+
+    private JsonObject Follow(ProgressLine? line, CancellationToken stop)
+    {
+        while (true)
+        {
+            var job = server.Get($"{route}?view=summary&wait={(line is null ? "30" : "0.5")}", stop);
+            if (HasEnded(job))
+                return job;
+            if (line is null || job["progress"]?.Deserialize<SolveProgress>(Dialect) is not { } progress)
+                continue;
+            foreach (var entry in server.Get($"{route}/log?offset={shownLines}", stop)["items"]!.AsArray())
+            {
+                line.Report(progress with { Message = $"{entry!["message"]}" });
+                shownLines++;
+            }
+
+            line.Report(progress);
+        }
+    }
+}

@@ -1,0 +1,36 @@
+using PerspectiveApi.Formats;
+using PerspectiveApi.Formats.Text;
+using PerspectiveApi.Modeling.Results;
+using PerspectiveApi.Templates;
+
+namespace PerspectiveApi.Remote;
+
+/// <summary>A problem that a server holds.</summary>
+/// <param name="Local">The same problem as it was read here; null when only its id was given.</param>
+internal sealed record RemoteProblem(string Id, Problem? Local)
+{
+    /// <summary>Reads a file here first, so that a fault in it costs no upload.</summary>
+    /// <param name="given">A file, or <c>problem:ID</c>.</param>
+    public static RemoteProblem Store(ServerClient server, string given, string? format, CancellationToken cancellation)
+    {
+        if (Reference.IdIn(given, Reference.Problem) is { } known && !File.Exists(given))
+            return new RemoteProblem(known, null);
+        var bytes = Unpacker.Unpack(ProblemFile.ReadBytes(given), given);
+        var isNamed = (format ??= ProblemFile.FormatOf(given))?.ToLowerInvariant() == "nl"
+            && (ProblemFile.NamesBeside(given, ".col") ?? ProblemFile.NamesBeside(given, ".row")) is not null;
+
+        // A pipe can be read only once.
+        var local = format is null || isNamed ? ProblemReader.ReadFile(given, format) : ProblemReader.Read(bytes, format);
+        if (isNamed)
+        {
+            // The API takes no name files, so the model travels in the form that holds its names.
+            var written = new MemoryStream();
+            ModelWriter.Write(new Reformulated(local.Model, "An .nl file with its names.", []), format = "json", written);
+            bytes = written.ToArray();
+        }
+
+        var id = $"{server.Create($"v1/problems?format={Uri.EscapeDataString(format!)}", bytes, cancellation)["id"]}";
+        server.Error.WriteLine(TerminalText.Safe($"Stored as {Reference.Problem}{id}"));
+        return new RemoteProblem(id, local);
+    }
+}

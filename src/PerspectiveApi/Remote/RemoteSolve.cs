@@ -1,0 +1,50 @@
+using System.CommandLine;
+using System.CommandLine.Parsing;
+using PerspectiveApi.Modeling.Input;
+using PerspectiveApi.Solve;
+
+namespace PerspectiveApi.Remote;
+
+/// <summary><c>perspective solve FILE --server URL</c>: the same solve, as a job of a running service.</summary>
+/// <param name="forms">The flags that choose the result's form.</param>
+internal sealed class RemoteSolve(Argument<string> file, Option<string> format, SolveFlags flags, ResultFlags forms)
+{
+    private readonly Option<string> server = new(ServerClient.Flag)
+    {
+        HelpName = "url",
+        Description = $"Solve on the service at this address, with the key in {ServerClient.KeyVariable}. The file may then be problem:ID.",
+    };
+    private readonly Option<string> changes = new("--changes")
+    {
+        HelpName = "file",
+        Description = "With --server: solve the problem under this JSON merge patch. The JSON may stand in place of the file.",
+    };
+    private readonly Option<bool> detach = new("--detach") { Description = "With --server: print job:ID for 'perspective fetch', and do not wait." };
+
+    public IEnumerable<Option> All => [server, changes, detach];
+
+    /// <summary>The exit code; null when no server is named.</summary>
+    public int? TryRun(ParseResult parsed)
+    {
+        var given = parsed.CommandResult.Children.OfType<OptionResult>().Where(flag => !flag.Implicit).Select(flag => flag.Option).ToList();
+        if (parsed.GetValue(server) is not { } address)
+            return given.Intersect(All).FirstOrDefault() is { } flag ? throw new InvalidInputException(flag.Name, "This needs --server.") : null;
+        if (given.Except([.. All, .. flags.All, .. forms.All, format]).FirstOrDefault() is { } local)
+            throw new UnsupportedException(UnsupportedException.Option, "This flag cannot be used with --server.", local.Name);
+        if (parsed.GetValue(detach) && given.Intersect(forms.All).FirstOrDefault() is { } form)
+            throw new InvalidInputException(form.Name, "With --detach there is no result yet. Give this flag to 'perspective fetch'.");
+
+        var streams = parsed.InvocationConfiguration;
+        using var interruption = new Interruption();
+        using var client = new ServerClient(address, streams.Error);
+        var (options, output) = (RemoteOptions.Of(parsed, flags.All), forms.ForServer(parsed));
+        var patch = parsed.GetValue(changes) is { } text ? RemoteOptions.ReadJson(changes.Name, text) : null;
+        var problem = RemoteProblem.Store(client, parsed.GetRequiredValue(file), parsed.GetValue(format), interruption.Token);
+        var job = RemoteJob.Submit(client, problem.Id, patch, options);
+        if (parsed.GetValue(detach))
+            streams.Output.WriteLine(TerminalText.Safe(job.Name));
+        else
+            output.Write(job, patch is null ? problem.Local : null, streams, interruption.Token);
+        return 0;
+    }
+}

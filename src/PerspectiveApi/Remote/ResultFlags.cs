@@ -1,0 +1,17 @@
+using System.CommandLine;
+using PerspectiveApi.Solve;
+
+namespace PerspectiveApi.Remote;
+
+/// <summary>The flags that choose the forms of a result.</summary>
+internal sealed record ResultFlags(Option<bool> Json, Option<string> Csv)
+{
+    public Option<string> Sol { get; } = new("--sol") { HelpName = "file", Description = "Also write the result to this file, in AMPL's .sol format." };
+
+    public IEnumerable<Option> All => [Json, Csv, Sol];
+
+    public OutputFile? PrepareSol(ParseResult parsed) => parsed.GetValue(Sol) is { } path ? OutputFile.Prepare(path, Sol.Name) : null;
+
+    public RemoteOutput ForServer(ParseResult parsed) =>
+        new(parsed.GetValue(Json), parsed.GetValue(Csv) is { } path ? CsvFolder.Create(path) : null, PrepareSol(parsed));
+}
