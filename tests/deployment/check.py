@@ -1,6 +1,7 @@
 """Checks the Dockerfile and the Compose file as far as that is possible without a container engine.
 
-    check.py image DIR              Runs the Dockerfile's build stage on the files that it copies. DIR stands for /app.
+    check.py image DIR SOURCE       Runs the Dockerfile's build stage on the files that it copies. DIR stands for /app, and the new
+                                    folder SOURCE for /source.
     check.py compose DIR PROGRAM    Has PROGRAM (docker-compose) read the Compose file, starts its services as processes from DIR,
                                     runs their health checks, and solves a job. PERSPECTIVE_POSTGRES stands in for its PostgreSQL.
 """
@@ -16,7 +17,6 @@ import shutil
 import socket
 import subprocess
 import sys
-import tempfile
 import time
 import urllib.error
 import urllib.request
@@ -45,15 +45,15 @@ def read_stages() -> list[list[tuple[str, str]]]:
     return stages
 
 
-def build_image(app: Path) -> None:
+def build_image(app: Path, source: Path) -> None:
     build, runtime = read_stages()
     require(dict(runtime).get("USER", "root") not in ("root", "0"), "The image would run as root.")
-    with tempfile.TemporaryDirectory() as source:
-        for instruction, argument in build:
-            if instruction == "COPY":
-                copy(shlex.split(argument), Path(source))
-            elif instruction == "RUN":
-                subprocess.run([str(app) if word == "/app" else word for word in shlex.split(argument)], cwd=source, check=True)
+    source.mkdir()
+    for instruction, argument in build:
+        if instruction == "COPY":
+            copy(shlex.split(argument), source)
+        elif instruction == "RUN":
+            subprocess.run([str(app) if word == "/app" else word for word in shlex.split(argument)], cwd=source, check=True)
     subprocess.run([*in_image(json.loads(dict(runtime)["ENTRYPOINT"]), app, 0), "--version"], check=True)
 
 
@@ -142,8 +142,8 @@ def run_compose(app: Path, program: str) -> None:
 
 
 match sys.argv[1:]:
-    case ["image", folder]:
-        build_image(Path(folder).resolve())
+    case ["image", folder, sources]:
+        build_image(Path(folder).resolve(), Path(sources).resolve())
     case ["compose", folder, compose]:
         run_compose(Path(folder).resolve(), compose)
     case _:

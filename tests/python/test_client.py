@@ -1,0 +1,154 @@
+import http.server
+import json
+import socket
+import threading
+
+import numpy as np
+import pandas as pd
+import pytest
+from oracle import draw, least_risk
+from perspectiveapi import ApiError, Client, JobError, Unreachable
+
+LOADINGS, SPECIFIC = draw(5)
+COVARIANCE = LOADINGS @ LOADINGS.T + np.diag(SPECIFIC)
+NAMES = ["BRK.B", "7203 JP", "Nestlé", "a]b", "E"]
+PORTFOLIO = {"type": "portfolio", "covariance": COVARIANCE, "buyIn": np.float32(0.125), "maxAssets": np.int64(2)}
+
+
+def test_numpy_input_gives_the_enumerated_optimum(client):
+    result = client.solve(PORTFOLIO, gap=1e-9, time_limit=60, tags={"desk": "a"})
+    risk, weights = least_risk(COVARIANCE, 2, 0.125)
+
+    assert (result.status, result.objective) == ("optimal", pytest.approx(risk))
+    assert result.series("weight").to_numpy() == pytest.approx(weights, abs=1e-7)
+    assert result.fixed_duals["budget"] == pytest.approx(2 * risk)
+    assert len(result.table("holdings")) == 2
+
+
+def test_a_table_by_name_is_an_object_without_its_empty_cells(client):
+    sensors = pd.DataFrame({"fixedCost": [1, 1], "quadraticCost": [8, 8], "maxCoverage": [0.25, np.nan]}, ["a", "b"])
+
+    assert client.solve({"type": "sensor-placement", "sensors": sensors}).objective == pytest.approx(2 + 8 / 16 + 8 * 9 / 16)
+
+
+@pytest.mark.parametrize(
+    ("fields", "cause"),
+    [
+        ({"covariance": np.array([[1, np.nan], [0, 1]])}, r"\$\.problem\.covariance\[0\]\[1\]: nan"),
+        ({"covariance": pd.DataFrame(np.eye(2), ["a", "b"], ["a", "c"])}, "covariance: There is no label 'c'"),
+        ({"covariance": pd.DataFrame(np.eye(2), ["a", "a"], ["a", "a"])}, "'a' stands 2 times"),
+    ],
+)
+def test_input_that_json_would_garble_is_named(client, fields, cause):
+    with pytest.raises(ValueError, match=cause):
+        client.submit({**PORTFOLIO, **fields})
+
+
+def test_a_file_is_stored_once_and_a_result_starts_the_next_job(client, examples):
+    problem = client.store(examples / "three-units.lp")
+    first = client.solve(problem)
+    job = client.submit(client.problem(problem.id), start=first)
+
+    assert client.job(job.id).wait().objective == pytest.approx(3429.428571)
+    assert job.log()
+    with pytest.raises(ApiError, match="problem-in-use"):
+        client.delete(problem)
+    job.delete()
+    client.delete(problem, cascade=True)
+
+
+def test_a_job_shows_progress_and_a_cancel_keeps_its_incumbent(client, endless):
+    job, seen = client.submit(endless, gap=0), []
+    with pytest.raises(TimeoutError):
+        job.wait(timeout=0)
+    with pytest.raises(ApiError, match="no-result"):
+        job.result()
+
+    def watch(progress):
+        seen.append(progress.state)
+        if progress.state == "running" and progress.objective is not None:
+            behind = client.submit(PORTFOLIO)
+            behind.cancel()
+            with pytest.raises(JobError, match="cancelled"):
+                behind.wait()
+            job.cancel()
+
+    result = job.wait(on_progress=watch)
+    assert (result.status, result.limit, seen[-2:]) == ("feasible", "cancelled", ["running", "cancelled"])
+    assert job.progress().objective == result.objective
+
+
+def test_ctrl_c_in_solve_frees_the_worker(client, endless):
+    def interrupt(_):
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        client.solve(endless, gap=0, on_progress=interrupt)
+    assert client.submit(PORTFOLIO).wait(timeout=120).status == "optimal"
+
+
+def test_changes_give_the_optimum_of_the_whole_problem(client):
+    base = client.store({**PORTFOLIO, "assets": NAMES})
+    expected = pytest.approx(least_risk(COVARIANCE, 3, 0.125)[0])
+
+    assert client.solve(base, changes={"maxAssets": np.int64(3)}, gap=1e-9).objective == expected
+    assert client.solve(client.store(base, changes={"maxAssets": 3}), gap=1e-9).objective == expected
+
+
+def test_a_batch_reports_a_bad_item_and_solves_the_rest(client):
+    counts = []
+    batch = client.submit_batch(PORTFOLIO, {"one": {"maxAssets": 1}, "typo": {"maxAsets": 2}, "three": {"maxAssets": 3}}, gap=1e-9)
+    items = client.batch(batch.id).wait(on_progress=counts.append)
+
+    assert items["one"].objective == pytest.approx(COVARIANCE.diagonal().min())
+    assert items["three"].job.result().objective == pytest.approx(least_risk(COVARIANCE, 3, 0.125)[0])
+    assert "maxAsets" in items["typo"].error
+    assert (counts[-1]["completed"], len(batch.csv().splitlines())) == (2, 4)
+
+
+def test_a_batch_is_cancelled_as_a_whole(client, endless):
+    batch = client.submit_batch(endless, {f"{most}": {"maxAssets": most} for most in (20, 21, 22)}, gap=0)
+    batch.cancel()
+
+    assert {item.state for item in batch.wait().values()} == {"cancelled"}
+
+
+def test_a_refusal_has_its_code_and_place(client, url):
+    with pytest.raises(ApiError) as refusal:
+        client.submit({**PORTFOLIO, "maxAssets": "few"})
+    assert (refusal.value.status, refusal.value.code, list(refusal.value.errors)) == (400, "invalid-input", ["$.problem.maxAssets"])
+    with pytest.raises(ApiError, match="unauthorized"):
+        Client(url, key="wrong").submit(PORTFOLIO)
+
+
+def test_an_address_with_no_service_fails_at_once():
+    with socket.socket() as unused:
+        unused.bind(("127.0.0.1", 0))
+        with pytest.raises(Unreachable, match="cannot be reached"):
+            Client(f"http://127.0.0.1:{unused.getsockname()[1]}", patience=1e6).info()
+
+
+def test_a_busy_service_is_asked_again_with_the_same_key_and_a_redirect_is_not_followed():
+    requests, statuses = [], iter([503, 202, 302])
+
+    class Handler(http.server.BaseHTTPRequestHandler):
+        def do_POST(self):
+            self.rfile.read(int(self.headers.get("Content-Length", 0)))
+            requests.append(self.headers["Idempotency-Key"])
+            self.send_response(next(statuses))
+            self.send_header("Location", "/elsewhere")
+            self.end_headers()
+            self.wfile.write(json.dumps({"id": "a"}).encode())
+
+        do_GET = do_POST
+
+    with http.server.HTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, args=[0.01]).start()
+        try:
+            client = Client(f"http://127.0.0.1:{server.server_port}")
+            assert client.submit(PORTFOLIO).id == "a"
+            with pytest.raises(Unreachable, match="points to /elsewhere"):
+                client.info()
+        finally:
+            server.shutdown()
+    assert requests[0] and requests == [requests[0], requests[0], None]

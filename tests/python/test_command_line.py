@@ -1,0 +1,90 @@
+"""The command line against a server."""
+
+import csv
+import io
+import json
+import re
+import signal
+import socket
+import subprocess
+
+import pytest
+
+
+@pytest.fixture
+def run(executable, url, examples):
+    def run(*arguments, code=0, server=url):
+        command = [executable, *arguments, *(["--server", server] if server else [])]
+        done = subprocess.run(command, cwd=examples, capture_output=True, encoding="utf-8-sig", timeout=240, check=False)
+        assert done.returncode == code, done.stderr
+        return done
+
+    return run
+
+
+@pytest.mark.parametrize("example", ["portfolio.json", "three-buses.json"])
+def test_a_server_gives_what_this_process_gives(run, example, tmp_path):
+    def outputs(name, **where):
+        text = run("solve", example, "--threads", "1", "--csv", tmp_path / name, "--sol", tmp_path / f"{name}.sol", **where).stdout
+        tables = {file.name: file.read_bytes() for file in (tmp_path / name).iterdir()}
+        return re.sub(r"Time .*", "", text), tables, (tmp_path / f"{name}.sol").read_text()
+
+    assert outputs("there") == outputs("here", server=None)
+
+
+def test_a_stored_problem_is_changed_and_a_detached_job_is_fetched(run):
+    problem, job = re.findall(r"(?:problem|job):\S+", run("solve", "two-units.json").stderr)
+    changes = '{"constraints": {"demand": {"expression": "pA + pB == 167"}}}'
+    detached = run("solve", problem, "--changes", changes, "--start", job, "--time-limit", "60", "--detach").stdout.strip()
+
+    # The 7 more are shared as 2 and 5, at a marginal cost that rises from 16 to 16.2.
+    assert json.loads(run("fetch", detached, "--json").stdout)["objective"] == pytest.approx(2280 + 7 * 16.1)
+    assert run("cancel", detached).stdout.strip() == "completed"
+
+
+def test_a_batch_prints_one_csv_and_names_its_bad_item(run):
+    items = [{"name": "two", "changes": {"maxAssets": 2}}, {"name": "typo", "changes": {"maxAsets": 2}}]
+    done = run("batch", "portfolio.json", json.dumps(items), code=3)
+    whole = json.loads(run("solve", "portfolio.json", "--changes", '{"maxAssets": 2}', "--json").stdout)
+
+    assert float(next(csv.DictReader(io.StringIO(done.stdout)))["objective"]) == pytest.approx(whole["objective"])
+    assert re.search("error: typo: .*maxAsets", done.stderr)
+    assert len(json.loads(run("fetch", re.search(r"batch:\S+", done.stderr)[0], "--json", code=3).stdout)["items"]) == 2
+
+
+def test_a_signal_cancels_the_job_and_its_incumbent_is_printed(executable, url, client, endless, tmp_path):
+    (tmp_path / "endless.json").write_text(json.dumps(endless))
+    command = [executable, "solve", tmp_path / "endless.json", "--server", url, "--gap", "0", "--json"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
+        job = client.job(next(line for line in process.stderr if "job:" in line).split("job:")[1].strip())
+        while job.progress().objective is None:
+            with pytest.raises(TimeoutError):
+                job.wait(timeout=0.1)
+        process.send_signal(signal.SIGTERM)
+        result = json.load(process.stdout)
+
+    assert (process.returncode, result["status"], result["limit"]) == (0, "feasible", "cancelled")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["solve", "two-units.json", "--gap", "2"], "error: --gap: "),
+        (["solve", "two-units.json", "--detach", "--json"], "error: --json: With --detach"),
+        (["solve", "problem:none"], "problemId"),
+        (["fetch", "job:../problems"], "Expected job:ID"),
+    ],
+)
+def test_bad_input_is_named_and_prints_no_result(run, arguments, cause):
+    done = run(*arguments, code=2)
+
+    assert (done.stdout, cause in done.stderr) == ("", True), done.stderr
+
+
+def test_a_missing_key_server_or_flag_is_named(run, monkeypatch):
+    assert "--changes: This needs --server" in run("solve", "two-units.json", "--changes", "{}", code=2, server=None).stderr
+    with socket.socket() as unused:
+        unused.bind(("127.0.0.1", 0))
+        assert "cannot be reached" in run("solve", "two-units.json", code=1, server=f"http://127.0.0.1:{unused.getsockname()[1]}").stderr
+    monkeypatch.delenv("PERSPECTIVE_API_KEY")
+    assert "PERSPECTIVE_API_KEY" in run("solve", "two-units.json", code=2).stderr
