@@ -40,7 +40,7 @@ public sealed record SolveOptions
 
     /// <summary>For a run of solves on the same data: where the solver keeps what it has computed from a matrix, and looks for it first.</summary>
     [JsonIgnore]
-    public RecentCache<double[]>? Reuse { get; init; }
+    internal RecentCache<double[]>? Reuse { get; init; }
 }
 
 public enum Method
