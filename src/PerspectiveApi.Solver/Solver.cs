@@ -1,6 +1,7 @@
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Input;
 using PerspectiveApi.Modeling.Results;
+using PerspectiveApi.Solving.Conflicts;
 using PerspectiveApi.Solving.Detection;
 using PerspectiveApi.Solving.Engines;
 using PerspectiveApi.Solving.Lifting;
@@ -88,7 +89,7 @@ public static class Solver
     /// <exception cref="UnsupportedException">No engine handles the model with these options.</exception>
     public static Result Solve(Model model, SolveOptions options, IProgress<SolveProgress>? progress = null,
         CancellationToken cancellation = default) =>
-        Solve(model, options, new Overrides(), progress, cancellation);
+        ConflictSearch.Explain(model, Solve(model, options, new Overrides(), progress, cancellation), options.TimeLimit, cancellation);
 
     internal static Result Solve(Model model, SolveOptions options, Overrides overrides,
         IProgress<SolveProgress>? progress, CancellationToken cancellation)

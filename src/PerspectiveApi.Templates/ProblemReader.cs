@@ -3,7 +3,11 @@ using PerspectiveApi.Formats;
 using PerspectiveApi.Formats.Json;
 using PerspectiveApi.Formats.Json.General;
 using PerspectiveApi.Formats.Lp;
+using PerspectiveApi.Formats.Mof;
+using PerspectiveApi.Formats.Mps;
 using PerspectiveApi.Formats.Nl;
+using PerspectiveApi.Formats.Osil;
+using PerspectiveApi.Formats.Qplib;
 using PerspectiveApi.Formats.Text;
 using PerspectiveApi.Modeling.Input;
 using PerspectiveApi.Templates.Commitment;
@@ -26,6 +30,11 @@ public static class ProblemReader
         ["json"] = ReadJson,
         ["lp"] = (bytes, _, _) => AsGeneral(LpReader.Read(bytes)),
         [Nl] = (bytes, _, _) => AsGeneral(NlReader.Read(bytes)),
+        ["mps"] = (bytes, _, _) => AsGeneral(MpsReader.Read(bytes)),
+        ["qps"] = (bytes, _, _) => AsGeneral(MpsReader.Read(bytes)),
+        ["osil"] = (bytes, _, depth) => AsGeneral(OsilReader.Read(bytes, depth)),
+        ["qplib"] = (bytes, _, _) => AsGeneral(QplibReader.Read(bytes)),
+        ["mof"] = (bytes, rootPath, depth) => AsGeneral(MofReader.Read(bytes, rootPath, depth)),
         [DimacsReader.Format] = (bytes, _, _) => DimacsReader.Read(bytes),
         [OrLibraryReader.Format] = (bytes, _, _) => OrLibraryReader.Read(bytes),
         [ModReader.Format] = (bytes, _, _) => ModReader.Read(bytes),
@@ -113,6 +122,8 @@ public static class ProblemReader
             return PglibReader.Read(root);
         if (field.Key is null && root.Members().Any(member => JuliaReader.IsMark(member.Key)))
             return JuliaReader.Read(root);
+        if (field.Key is null && MofReader.Recognises(root))
+            return AsGeneral(MofReader.Read(root, expressionDepth));
         if (field.Key is null)
             RefuseOtherDocuments(root);
         if (type == General)

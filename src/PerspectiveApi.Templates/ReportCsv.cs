@@ -27,7 +27,7 @@ public static partial class ReportCsv
         return Encoding.UTF8.GetBytes(text.ToString());
     }
 
-    private static string Cell(JsonNode? value)
+    internal static string Cell(JsonNode? value)
     {
         if (value?.GetValueKind() != JsonValueKind.String)
             return value?.ToJsonString() ?? "";

@@ -8,6 +8,7 @@ var families = new Dictionary<string, IFamily>
     ["orlib-portfolio"] = new OrLibraryFamily(),
     ["cardinality-portfolio"] = new SingularFamily(),
     ["convex"] = new ConvexFamily(),
+    ["formats"] = new FormatsFamily(),
     ["scale"] = new ScaleFamily(),
     ["root-gaps"] = new RootGapFamily(),
     ["lifted"] = new LiftedFamily(),

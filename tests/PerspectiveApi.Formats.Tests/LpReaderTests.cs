@@ -130,7 +130,7 @@ public class LpReaderTests
     }
 
     [Theory]
-    [InlineData("SOS|s: S1:: x:1 y:2", "'SOS'")]
+    [InlineData("SOS2|s: x:1 y:2", "'SOS2'")]
     [InlineData("User Cuts|x <= 1", "'User Cuts'")]
     [InlineData("General Constraints|g: x = MAX ( y )", "'General Constraints'")]
     [InlineData("PWLObj|x: (0, 1) (1, 2)", "'PWLObj'")]

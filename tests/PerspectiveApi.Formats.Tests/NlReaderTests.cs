@@ -109,7 +109,7 @@ public sealed class NlReaderTests
     }
 
     [Theory]
-    [InlineData("S1 1 priority", "S0 1 sosno", "special ordered sets (the suffix 'sosno')")]
+    [InlineData("S1 1 priority", "S0 1 sosref", "piecewise-linear terms (the suffix 'sosref')")]
     [InlineData("S4 1 scale", "F0 0 1 gamma|S4 1 scale", "the imported function 'gamma'")]
     [InlineData("|3|4 2.5", "|5 1 2|4 2.5", "complementarity constraints")]
     [InlineData("5 5 1 1 1|", "5 5 1 1 1 2|", "logical constraints")]

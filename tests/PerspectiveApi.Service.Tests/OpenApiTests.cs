@@ -14,6 +14,7 @@ public sealed class OpenApiTests(SharedServices services)
           "problem": {
             "type": "general", "name": "all fields",
             "variables": [{"name": "x", "type": "continuous", "lower": 0, "upper": 4, "indicator": "y"}, {"name": "y", "type": "binary"}],
+            "sos": [{"name": "s", "type": 2, "variables": ["x", "y"], "weights": [1, 2]}],
             "objective": {
               "sense": "minimize", "expression": "y", "linear": {"x": -3}, "constant": 1,
               "quadratic": [{"first": "x", "second": "x", "coefficient": 1}], "squares": [{"linear": {"x": 1}, "constant": 1, "weight": 2}]
@@ -71,7 +72,7 @@ public sealed class OpenApiTests(SharedServices services)
         });
         Assert.Equal(
             "cancelBatch cancelJob createProblem deleteBatch deleteJob deleteProblem deriveProblem diffJobs exportProblem getBatch getBatchCsv "
-            + "getInfo getJob getJobAttempts getJobDuals getJobEvents getJobLog getJobReportCsv getJobResult getJobResultSol "
+            + "getInfo getJob getJobAttempts getJobDuals getJobEvents getJobLog getJobReportCsv getJobResult getJobResultCsv getJobResultSol "
             + "getJobState getJobValues getLiveness getProblem getProblemAnalysis getProblemSource getReadiness "
             + "listBatches listJobs listProblems submitBatch submitJob validateJob validateProblem",
             string.Join(' ', contract.Operations.Select(entry => entry.Operation.Text("operationId")).Order(StringComparer.Ordinal)));
@@ -105,6 +106,7 @@ public sealed class OpenApiTests(SharedServices services)
     [InlineData("QuadraticTerm", "problem/objective/quadratic/0")]
     [InlineData("Square", "problem/objective/squares/0")]
     [InlineData("Constraint", "problem/constraints/0")]
+    [InlineData("SpecialOrderedSet", "problem/sos/0")]
     [InlineData("PortfolioProblem", "problem")]
     [InlineData("SensorPlacementProblem", "problem")]
     [InlineData("Sensor", "problem/sensors/s")]

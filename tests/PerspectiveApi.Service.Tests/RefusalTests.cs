@@ -53,7 +53,7 @@ public sealed class RefusalTests(SharedServices services)
     [InlineData("/v1/jobs", """{"problem": {"type": "ofdma"}}""", "unsupported-model", "$.problem.type")]
     [InlineData("/v1/jobs", """{"problem": {"variables": [{"name": "x"}], "objective": {"expression": "sin(x)"}}}""", "unsupported-model",
         "$.problem")]
-    [InlineData("/v1/problems?format=osil", "<osil/>", "unsupported-format", "format")]
+    [InlineData("/v1/problems?format=gms", "Variables x;", "unsupported-format", "format")]
     public async Task What_this_version_lacks_is_a_422_at_its_place(string route, string body, string code, string place) =>
         Assert.NotEmpty((await (await services.ApiAsync()).PostAsync(route, body.Replace("SMALL", Small))).ExpectError(422, code, place));
 

@@ -41,6 +41,30 @@ public sealed class TemplateTests(SharedServices services)
     }
 
     [Fact]
+    public async Task A_result_is_also_csv_and_an_infeasible_one_names_its_conflict()
+    {
+        var api = await services.ApiAsync();
+        async Task<string> TableAsync(JsonNode job, string query) =>
+            Encoding.UTF8.GetString((await api.GetAsync($"/v1/jobs/{job.Text("id")}/result.csv{query}")).Bytes);
+        var problem = JsonNode.Parse("""
+            {"variables": [{"name": "=x", "upper": 2}, {"name": "y", "upper": 3}], "objective": {"linear": {"=x": 1, "y": 2}},
+             "constraints": [{"name": "need", "linear": {"=x": 1, "y": 1}, "lower": 3}],
+             "sos": [{"name": "one", "type": 1, "variables": ["=x", "y"]}]}
+            """)!;
+        var solved = await api.SolveAsync(Samples.Job(problem.DeepClone()));
+        problem["constraints"]![0]!["lower"] = 4;
+        var infeasible = await api.SolveAsync(Samples.Job(problem));
+
+        Assert.Equal("\uFEFFvariable,value\r\n\"'=x\",0\r\n\"y\",3\r\n", await TableAsync(solved, ""));
+        Assert.Contains("\r\noptimal,,false,6,", await TableAsync(solved, "?table=summary"));
+        Assert.Equal("y", infeasible.List("result.conflict.bounds").Last().Text("variable"));
+        Assert.Equal(
+            "\uFEFFkind,name,lower,upper\r\nconstraint,\"need\",,\r\nsos,\"one\",,\r\nbound,\"'=x\",,2\r\nbound,\"y\",,3\r\n",
+            await TableAsync(infeasible, "?table=conflict"));
+        (await api.GetAsync($"/v1/jobs/{solved.Text("id")}/result.csv?table=value")).ExpectError(400, "invalid-input", "table");
+    }
+
+    [Fact]
     public async Task An_infeasible_network_names_the_nodes_that_are_cut_off()
     {
         var network = JsonNode.Parse(File.ReadAllText(Repository.PathOf("examples/network-design.json")))!;

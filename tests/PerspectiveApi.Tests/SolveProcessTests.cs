@@ -44,7 +44,7 @@ public class SolveProcessTests
             Assert.Matches(@"dear +thermal +60 +3400 +3000 +400 .* \.#", summary);
             Assert.DoesNotContain("Fixed dual", summary);
             Assert.Equal(
-                "buses.csv lines.csv periods.csv schedule.csv totals.csv units.csv",
+                "buses.csv conflict.csv duals.csv lines.csv periods.csv schedule.csv summary.csv totals.csv units.csv values.csv",
                 string.Join(' ', folder.GetFiles().Select(file => file.Name).Order(StringComparer.Ordinal)));
         }
         finally

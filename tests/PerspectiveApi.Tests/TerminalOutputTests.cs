@@ -1,7 +1,9 @@
+using System.Text;
 using System.Text.Json.Nodes;
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Solve;
+using PerspectiveApi.Templates;
 
 namespace PerspectiveApi.Tests;
 
@@ -13,6 +15,25 @@ public class TerminalOutputTests
         Statistics = new Statistics(Method.Auto, "dense", 1, null, 1200, 1.5),
         SolverVersion = "1",
     };
+
+    [Fact]
+    public void A_conflict_is_listed_in_the_summary_and_as_csv()
+    {
+        var conflict = new Conflict(["budget"], [new("x", null, 0.4), new("y", 1, 2)], ["pair"], Minimal: true);
+        var duals = new Duals(new Dictionary<string, double> { ["a"] = 2 }, new Dictionary<string, double> { ["b"] = -1.5 });
+        var result = Empty with { Status = Status.Infeasible, Conflict = conflict };
+
+        Assert.EndsWith(
+            "each is needed for that\nRow       budget\nSet       pair\nBound     x <= 0.4\nBound     1 <= y <= 2\n",
+            Summary.Of(result, null).ReplaceLineEndings("\n"));
+        Assert.EndsWith("bound,\"x\",,0.4\r\nbound,\"y\",1,2\r\n", Table(result, "conflict"));
+        Assert.Equal("\uFEFFvariable,value\r\n", Table(result, "values"));
+        Assert.Equal(
+            "\uFEFFconstraint,fixed,relaxation\r\n\"b\",,-1.5\r\n\"a\",2,\r\n",
+            Table(Empty with { Duals = duals }, "duals"));
+
+        static string Table(Result result, string table) => Encoding.UTF8.GetString(ResultCsv.Write(result, table));
+    }
 
     [Fact]
     public void A_summary_has_the_outcome_and_what_is_not_0()

@@ -38,6 +38,8 @@ internal static class MutationSeeds
          z
         Semi-continuous
          s
+        SOS
+         pair: S2:: x:1 y:2 n:3
         End
         """;
 
@@ -57,7 +59,8 @@ internal static class MutationSeeds
           "constraints": [
             {"name": "c", "lower": 0, "upper": 3, "when": "!y", "linear": {"z[1]": 1}, "constant": 1},
             {"expression": "x + z[1] >= 3"}
-          ]
+          ],
+          "sos": [{"name": "s", "type": 2, "variables": ["x", "y", "z[1]"], "weights": [1, 3, 2]}]
         }
         """;
 
@@ -68,6 +71,7 @@ internal static class MutationSeeds
         "general", "portfolio", "sensor-placement", "network-design", "facility-location",
         "expression", "lp", "nl", "binary nl", "dimacs", "orlib-facility",
         "unit-commitment", "three-buses", "pglib-layout", "julia-layout", "mod",
+        "mps", "osil", "qplib", "mof",
     ];
 
     public static (string Format, byte[] Bytes) Of(string name) => name switch
@@ -76,6 +80,8 @@ internal static class MutationSeeds
         "portfolio" or "sensor-placement" or "network-design" or "facility-location" => ("json", Example($"{name}.json")),
         "unit-commitment" or "three-buses" or "pglib-layout" or "julia-layout" => ("json", Example($"{name}.json")),
         "mod" => (name, Example("four-hours.mod")),
+        "mps" or "osil" or "qplib" => (name, Example($"two-plants.{name}")),
+        "mof" => (name, Example("two-plants.mof.json")),
         "dimacs" => (name, Example("shipping.dmx")),
         "orlib-facility" => (name, Example("warehouses.cap")),
         "expression" => ("json", Around(Encoding.UTF8.GetBytes(Expression))),

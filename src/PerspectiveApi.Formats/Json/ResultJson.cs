@@ -45,6 +45,8 @@ public static class ResultJson
             writer.WriteEndObject();
         }
 
+        if (result.Conflict is { } conflict)
+            WriteConflict(writer, conflict);
         WriteStatistics(writer, result.Statistics);
         WriteWarnings(writer, result.Warnings);
         writer.WriteString("solverVersion", result.SolverVersion);
@@ -65,6 +67,34 @@ public static class ResultJson
             writer.WriteEndObject();
         }
 
+        writer.WriteEndArray();
+    }
+
+    private static void WriteConflict(Utf8JsonWriter writer, Conflict conflict)
+    {
+        writer.WriteStartObject("conflict");
+        WriteNames(writer, "constraints", conflict.Constraints);
+        writer.WriteStartArray("bounds");
+        foreach (var (variable, lower, upper) in conflict.Bounds)
+        {
+            writer.WriteStartObject();
+            writer.WriteString("variable", variable);
+            WriteKnown(writer, "lower", lower);
+            WriteKnown(writer, "upper", upper);
+            writer.WriteEndObject();
+        }
+
+        writer.WriteEndArray();
+        WriteNames(writer, "sos", conflict.Sos);
+        writer.WriteBoolean("minimal", conflict.Minimal);
+        writer.WriteEndObject();
+    }
+
+    private static void WriteNames(Utf8JsonWriter writer, string field, IEnumerable<string> names)
+    {
+        writer.WriteStartArray(field);
+        foreach (var name in names)
+            writer.WriteStringValue(name);
         writer.WriteEndArray();
     }
 

@@ -13,6 +13,7 @@ internal enum LpSection
     Binaries,
     Semicontinuous,
     Semiintegers,
+    OrderedSets,
     Unsupported,
     End,
 }
@@ -28,7 +29,7 @@ internal sealed class LpHeadings(LpScanner scanner, LpVariables variables)
     private static readonly (string[] Words, LpSection Section)[] Spellings =
     [
         .. Spell(LpSection.Unsupported, "minimize multi - objectives|maximize multi - objectives|scenario"),
-        .. Spell(LpSection.Unsupported, "sos|sos1|sos2|pwl|pwlobj|cones|partial integers|user cuts|model cuts|delayed rows"),
+        .. Spell(LpSection.Unsupported, "sos1|sos2|pwl|pwlobj|cones|partial integers|user cuts|model cuts|delayed rows"),
         .. Spell(LpSection.Unsupported, "general constraints|general constraint|gencons|g.c."),
         .. Spell(LpSection.Minimize, "minimize|minimise|minimum|min"),
         .. Spell(LpSection.Maximize, "maximize|maximise|maximum|max"),
@@ -38,6 +39,7 @@ internal sealed class LpHeadings(LpScanner scanner, LpVariables variables)
         .. Spell(LpSection.Binaries, "binaries|binary|bins|bin"),
         .. Spell(LpSection.Semiintegers, "semi - integers|semi - integer|semi integers|semi integer"),
         .. Spell(LpSection.Semicontinuous, "semi - continuous|semi continuous|semicontinuous|semis|semi"),
+        .. Spell(LpSection.OrderedSets, "sos"),
         .. Spell(LpSection.End, "end"),
     ];
 

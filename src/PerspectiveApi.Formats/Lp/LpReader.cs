@@ -13,6 +13,7 @@ public sealed class LpReader
     private readonly LpHeadings headings;
     private readonly LpSums sums;
     private readonly LpRows rows;
+    private readonly LpSets sets;
 
     private LpReader(ReadOnlyMemory<byte> text)
     {
@@ -21,6 +22,7 @@ public sealed class LpReader
         headings = new LpHeadings(scanner, variables);
         sums = new LpSums(scanner, variables, headings);
         rows = new LpRows(scanner, variables, sums);
+        sets = new LpSets(scanner, variables, rows);
     }
 
     /// <param name="bytes">The file, unpacked: Unicode or Latin-1.</param>
@@ -41,6 +43,7 @@ public sealed class LpReader
         rows.RequireBinaryIndicators();
         variables.AddTo(model);
         rows.AddTo(model);
+        sets.AddTo(model);
         return new ParsedModel(model.Build(), warnings.Build());
     }
 
@@ -81,6 +84,8 @@ public sealed class LpReader
                 rows.ReadRow();
             else if (heading.Section == LpSection.Bounds)
                 ReadBound();
+            else if (heading.Section == LpSection.OrderedSets)
+                sets.ReadNext();
             else
                 variables.ReadInList(heading.Section);
         }

@@ -32,8 +32,8 @@ internal sealed class LpVariables(LpScanner scanner, WarningList warnings)
     /// <summary>Reads the name that a bound is about.</summary>
     public int ReadInBound() => Read().Index;
 
-    /// <summary>Reads a name in the list of generals, binaries or semicontinuous variables.</summary>
-    public void ReadInList(LpSection section)
+    /// <summary>Reads a name that an earlier section has declared.</summary>
+    public int ReadKnown()
     {
         if (scanner.Current.Kind == LpTokenKind.Name && !IsKnown(scanner.Current))
         {
@@ -42,7 +42,13 @@ internal sealed class LpVariables(LpScanner scanner, WarningList warnings)
             throw scanner.Error($"{Wording.Quote(name)} is neither a section nor a variable of the objective, rows or bounds.{hint}");
         }
 
-        var column = Read();
+        return Read().Index;
+    }
+
+    /// <summary>Reads a name in the list of generals, binaries or semicontinuous variables.</summary>
+    public void ReadInList(LpSection section)
+    {
+        var column = columns[ReadKnown()];
         column.IsInteger |= section is LpSection.Generals or LpSection.Binaries or LpSection.Semiintegers;
         column.IsBinary |= section == LpSection.Binaries;
         column.IsSemi |= section is LpSection.Semicontinuous or LpSection.Semiintegers;

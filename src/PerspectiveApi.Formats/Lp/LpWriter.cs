@@ -49,7 +49,25 @@ internal sealed class LpWriter(ModelDraft draft, FittedNames names, AsciiOutput 
         WriteSection("Binaries", variable => variable.IsOpenBinary, WriteListed);
         WriteSection("Generals", variable => variable is { IsIntegral: true, IsOpenBinary: false }, WriteListed);
         WriteSection("Semi-Continuous", variable => variable.IsSemi, WriteListed);
+        WriteSets();
         output.Line("End");
+    }
+
+    private void WriteSets()
+    {
+        if (draft.OrderedSets.Count > 0)
+            output.Line("SOS");
+        foreach (var (name, set) in names.Sets.Zip(draft.OrderedSets))
+        {
+            output.Text(" ").Text(name).Text(set.Type == 1 ? ": S1::" : ": S2::");
+            foreach (var (position, variable) in set.Variables.Index())
+            {
+                MakeRoom(names.Variables[variable].Length + NumberWidth);
+                output.Text(" ").Text(names.Variables[variable]).Text(":").Count(position + 1);
+            }
+
+            output.Line();
+        }
     }
 
     /// <summary>Only a term declares a variable, so these go into the objective with the coefficient 0.</summary>

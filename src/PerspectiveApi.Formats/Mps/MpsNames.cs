@@ -12,7 +12,7 @@ internal static class MpsNames
     private static readonly HashSet<string> Keywords = new(
         ($"{RightSides} {Ranges} {Bounds} {Marker} NAME OBJSENSE OBJSENS OBJSEN OBJNAME MAX MIN ROWS USERCUTS LAZYCONS COLUMNS RANGES BOUNDS SOS " +
          "SETS QUADOBJ QMATRIX QSECTION QCMATRIX CSECTION DELAYEDROWS MODELCUTS INDICATORS GENCONS PWLOBJ PWLNAM PWLCON ENDATA " +
-         "QMATRIXVAR").Split(' '),
+         "QMATRIXVAR S1 S2").Split(' '),
         StringComparer.OrdinalIgnoreCase);
 
     /// <summary>Spaces, quotes and what is not printable ASCII become _. A keyword, or the start of a comment, gets a _ in front.</summary>

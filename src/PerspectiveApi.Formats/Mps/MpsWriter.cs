@@ -37,6 +37,7 @@ internal sealed class MpsWriter(ModelDraft draft, FittedNames names, AsciiOutput
         writer.WriteColumns();
         writer.WriteRightSides();
         writer.WriteBounds();
+        writer.WriteSets();
         writer.WriteQuadratics();
         writer.WriteIndicators();
         output.Line("ENDATA").Flush();
@@ -118,6 +119,17 @@ internal sealed class MpsWriter(ModelDraft draft, FittedNames names, AsciiOutput
                 Write(variable.IsSemi ? "SC" : "UP", MpsNames.Bounds, name, upper);
             else if (variable.IsIntegral)
                 Record("PL", MpsNames.Bounds, name).Line();
+        }
+    }
+
+    private void WriteSets()
+    {
+        dueHeading = "SOS";
+        foreach (var (name, set) in names.Sets.Zip(draft.OrderedSets))
+        {
+            Record(set.Type == 1 ? "S1" : "S2", name, "").Line();
+            foreach (var (position, variable) in set.Variables.Index())
+                Record("", names.Variables[variable], "").Count(position + 1).Line();
         }
     }
 

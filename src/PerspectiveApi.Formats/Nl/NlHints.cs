@@ -1,11 +1,14 @@
 using PerspectiveApi.Formats.Text;
+using PerspectiveApi.Modeling;
+using PerspectiveApi.Modeling.Input;
 
 namespace PerspectiveApi.Formats.Nl;
 
-/// <summary>Checks and passes over the segments that add nothing to the model.</summary>
+/// <summary>Reads the suffixes that make special ordered sets, and checks and passes over the segments that add nothing to the model.</summary>
 internal sealed class NlHints(NlScanner scanner, NlHeader header, WarningList warnings)
 {
-    private static readonly string[] OrderedSetSuffixes = ["sos", "sosno", "sosref", "ref"];
+    private readonly SortedDictionary<int, (double Value, string Place)> setNumbers = [];
+    private readonly SortedDictionary<int, (double Value, string Place)> weights = [];
 
     /// <summary>An <c>x</c> or <c>d</c> segment.</summary>
     public void SkipStartValues(string owner, int owners)
@@ -30,14 +33,15 @@ internal sealed class NlHints(NlScanner scanner, NlHeader header, WarningList wa
     }
 
     /// <summary>An <c>S</c> segment. Its kind has the owner in its two low bits, and 4 added when the values are real.</summary>
-    public void SkipSuffix()
+    public void ReadSuffix()
     {
         var kind = scanner.ReadCount("the kind of a suffix");
         var count = scanner.ReadCount("the number of values of a suffix");
         var name = scanner.ReadName("the name of a suffix");
-        if (count > 0 && OrderedSetSuffixes.Contains(name))
-            throw scanner.Unsupported($"special ordered sets (the suffix '{name}')");
-        if (count > 0)
+        if (count > 0 && name is "sos" or "sosref")
+            throw scanner.Unsupported($"the sets that AMPL makes of piecewise-linear terms (the suffix '{name}')");
+        var kept = (kind & 3, name) switch { (0, "sosno") => setNumbers, (0, "ref") => weights, _ => null };
+        if (count > 0 && kept is null)
             warnings.Add("ignored-suffix", $"The suffix {Wording.Quote(name)} is ignored.", scanner.PlaceOf(scanner.Position));
         scanner.EndRecord();
         var (owner, owners) = (kind & 3) switch
@@ -47,15 +51,33 @@ internal sealed class NlHints(NlScanner scanner, NlHeader header, WarningList wa
             2 => ("an objective", header.Objectives),
             _ => ("a problem", 1),
         };
-        SkipValues(count, owner, owners, areWhole: (kind & 4) == 0);
+        SkipValues(count, owner, owners, areWhole: (kind & 4) == 0, kept);
     }
 
-    private void SkipValues(int count, string owner, int owners, bool areWhole)
+    /// <summary>Variables with the same <c>sosno</c> make a set, of type 1 if it is positive and 2 if negative. <c>ref</c> orders them.</summary>
+    public void AddSetsTo(ModelBuilder model, IReadOnlyList<string> names)
+    {
+        var sets = new FileSets();
+        foreach (var members in setNumbers.Where(member => member.Value.Value != 0).GroupBy(member => member.Value.Value))
+        {
+            if (!double.IsInteger(members.Key))
+                throw new InvalidInputException(members.First().Value.Place, $"The suffix 'sosno' is a whole number, but here it is {members.Key}.");
+            sets.Open(null, members.Key > 0 ? 1 : 2, members.First().Value.Place);
+            foreach (var (variable, (_, place)) in members)
+                sets.Add(variable, weights.GetValueOrDefault(variable).Value, place);
+        }
+
+        sets.AddTo(model, names);
+    }
+
+    private void SkipValues(int count, string owner, int owners, bool areWhole, SortedDictionary<int, (double, string)>? kept = null)
     {
         for (var entry = 0; entry < count; entry++)
         {
-            scanner.ReadIndex(owner, owners);
-            _ = areWhole ? scanner.ReadInteger("a whole number") : scanner.ReadLimit("a number");
+            var index = scanner.ReadIndex(owner, owners);
+            var value = areWhole ? scanner.ReadInteger("a whole number") : scanner.ReadLimit("a number");
+            if (kept?.TryAdd(index, (value, scanner.PlaceOf(scanner.Position))) == false)
+                throw scanner.Error("This variable has two values of the suffix, but it can be in only one special ordered set.");
             scanner.EndRecord();
         }
     }

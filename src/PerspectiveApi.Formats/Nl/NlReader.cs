@@ -81,7 +81,7 @@ public sealed class NlReader
                 hints.SkipColumnCounts();
                 break;
             case 'S':
-                hints.SkipSuffix();
+                hints.ReadSuffix();
                 break;
             case 'F':
                 throw ImportedFunction();
@@ -152,6 +152,7 @@ public sealed class NlReader
             model.AddConstraint(name, rows.Build(row, terms, names, bounds.Lower, bounds.Upper), bounds.Lower, bounds.Upper);
         }
 
+        hints.AddSetsTo(model, names);
         return new ParsedModel(model.Build(), warnings.Build());
     }
 

@@ -12,6 +12,9 @@ internal sealed class NlWriter(ModelDraft draft, NlLayout layout, FittedNames na
 {
     public static string? Prepare(ModelDraft draft)
     {
+        // A suffix has one value for each variable.
+        if (draft.OrderedSets.SelectMany(set => set.Variables).CountBy(variable => variable).Any(member => member.Value > 1))
+            draft.WriteOutOrderedSets();
         draft.WriteOutSwitches(keepsSemi: _ => false);
         WarnOfZeroOverZero(draft);
         return BigM.RemoveConditions(draft);
@@ -49,6 +52,8 @@ internal sealed class NlWriter(ModelDraft draft, NlLayout layout, FittedNames na
     {
         var (jacobian, gradient) = (Array.ConvertAll(layout.Rows, row => Entries(draft.Rows[row].Body)), Entries(draft.Objective));
         WriteHeader(remarks, jacobian.Sum(entries => entries.Length), gradient.Length);
+        WriteSuffix("sosno", (set, _) => draft.OrderedSets[set].Type == 1 ? set + 1 : -set - 1);
+        WriteSuffix("ref", (_, position) => position + 1);
         var expressions = new NlExpressionWriter(output, layout.Positions);
         foreach (var (index, row) in layout.Rows.Index())
         {
@@ -64,6 +69,18 @@ internal sealed class NlWriter(ModelDraft draft, NlLayout layout, FittedNames na
         foreach (var (index, entries) in jacobian.Index())
             WriteEntries("J", index, entries);
         WriteEntries("G", 0, gradient);
+    }
+
+    /// <summary>A suffix on the members of the special ordered sets, from the index of a set and a position in it.</summary>
+    private void WriteSuffix(string name, Func<int, int, int> valueOf)
+    {
+        var entries = draft.OrderedSets
+            .SelectMany((set, index) => set.Variables.Select((member, position) => (layout.Positions[member], valueOf(index, position))))
+            .Order().ToList();
+        if (entries.Count > 0)
+            output.Text("S0 ").Count(entries.Count).Text(" ").Line(name);
+        foreach (var (position, value) in entries)
+            output.Count(position).Text(" ").Text($"{value}").Line();
     }
 
     /// <summary>The linear part by position, with a 0 for each variable that is only in the nonlinear part.</summary>

@@ -18,12 +18,15 @@ internal sealed class FittedNames
     {
         Variables = Fit([.. draft.Variables.Select(variable => variable.Name)], "variable", fit, longest);
         Rows = Fit([.. draft.Rows.Select(row => row.Name)], "row", fit, longest);
+        Sets = Fit([.. draft.OrderedSets.Select(set => set.Name)], "set", fit, longest);
         Objective = new UniqueNames(Rows).Take("obj");
     }
 
     public string[] Variables { get; }
 
     public string[] Rows { get; }
+
+    public string[] Sets { get; }
 
     public string Objective { get; }
 

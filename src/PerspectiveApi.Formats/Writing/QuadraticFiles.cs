@@ -11,6 +11,8 @@ internal static class QuadraticFiles
         if (draft.FindOtherTerm() is { } term)
             return $"{term}, which is neither linear nor quadratic";
 
+        draft.OrderedSets.RemoveAll(set => set.Variables.IsEmpty);
+
         // CPLEX needs a finite upper bound, and SCIP and Gurobi a positive lower one.
         draft.WriteOutSwitches(semi => semi is { Lower: > 0, Upper: < double.PositiveInfinity } && (hasSemiintegers || !semi.IsIntegral));
         draft.WriteOutQuadratics();

@@ -45,7 +45,8 @@ internal static class OrderedSetRewrites
     /// </summary>
     private static void AddLadder(ModelDraft draft, string name, int[] nonzero)
     {
-        int[] steps = [.. Enumerable.Range(1, nonzero.Length - 2).Select(k => draft.Add(new DraftVariable($"{name}_step{k}", VariableType.Binary, 0, 1)))];
+        int[] steps =
+            [.. Enumerable.Range(1, nonzero.Length - 2).Select(k => draft.Add(new DraftVariable($"{name}_step{k}", VariableType.Binary, 0, 1)))];
         for (var k = 0; k < nonzero.Length; k++)
         {
             List<(int, double)> terms = [(nonzero[k], 1)];

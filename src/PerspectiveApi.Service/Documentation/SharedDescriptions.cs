@@ -35,6 +35,17 @@ internal static class SharedDescriptions
         [(typeof(Violation), "amount")] = "How far it passes that bound. Above 0.",
         [(typeof(Violation), "cost")] = "The amount times the penalty, which the objective includes.",
 
+        [(typeof(Conflict), null)] = "Parts of the model that cannot hold together, given the variables' types and switches.",
+        [(typeof(Conflict), "constraints")] = "The names of its rows.",
+        [(typeof(Conflict), "bounds")] = "Its bounds, by variable.",
+        [(typeof(Conflict), "sos")] = "The names of its special ordered sets.",
+        [(typeof(Conflict), "minimal")] = "Whether it is proved that the rest of the conflict can hold once any one part is left out.",
+
+        [(typeof(ConflictBound), null)] = "The bounds of one variable that take part in a conflict.",
+        [(typeof(ConflictBound), "variable")] = "The variable's name.",
+        [(typeof(ConflictBound), "lower")] = "Its lower bound, if that takes part.",
+        [(typeof(ConflictBound), "upper")] = "Its upper bound, if that takes part.",
+
         [(typeof(Check), null)] = "A solution, checked against the model as it was sent.",
         [(typeof(Check), "maxViolation")] = "The largest relative violation of a row or bound. At most 1e-6.",
 

@@ -115,7 +115,8 @@ internal static class ProblemRoutes
     private sealed class Upload
     {
         [FromQuery(Name = "format")]
-        [Description("The format of the body: `json` (the default), `lp`, `nl`, `dimacs`, `orlib-facility` or `mod`. `/v1/info` lists them.")]
+        [Description("The format of the body: `json` (the default), `lp`, `mps`, `qps`, `nl`, `osil`, `qplib`, `mof`, `dimacs`, "
+            + "`orlib-facility` or `mod`. `/v1/info` lists them.")]
         public string? Format { get; init; }
 
         public HttpRequest Request { get; init; } = null!;

@@ -25,7 +25,28 @@ internal sealed record JobResult(
     [property: Description("How the solve went. These figures may change in any release.")] JobStatistics Statistics,
     [property: Description(
         "The reader's warnings, the solver's, and last a template's account of why it is infeasible.")] IReadOnlyList<Warning> Warnings,
-    [property: Description("The version of the solver.")] string SolverVersion);
+    [property: Description("The version of the solver.")] string SolverVersion)
+{
+    [Description("Why an infeasible problem has no solution. Where none was found, a warning says so.")]
+    public Conflict? Conflict { get; init; }
+
+    /// <summary>What its tables are written from.</summary>
+    public Result ToResult() => new()
+    {
+        Status = Status,
+        Limit = Limit is not null && PublicNames.TryParse<Limit>(Limit, out var limit) ? limit : null,
+        Relaxed = Relaxed == true,
+        Objective = Objective,
+        Bound = Bound,
+        Gap = Gap,
+        Values = Values,
+        Duals = Duals,
+        Conflict = Conflict,
+        Statistics = new(
+            Statistics.Method, Statistics.Engine ?? "", Statistics.Blocks ?? 0, Statistics.RootBound, Statistics.Nodes, Statistics.Seconds),
+        SolverVersion = SolverVersion,
+    };
+}
 
 [Description("How a solve went. Where the solver was interrupted, only the method, nodes and seconds are known.")]
 internal sealed record JobStatistics(

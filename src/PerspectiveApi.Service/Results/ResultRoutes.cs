@@ -25,6 +25,8 @@ internal static class ResultRoutes
             "getJobValues", "Page through the values", "In the model's order. A result with no solution has none.");
         job.MapGet("/duals", GetDualsAsync).Described(
             "getJobDuals", "Page through the duals", "The fixed duals in the model's order, then those of the relaxation.");
+        job.MapGet("/result.csv", GetResultTableAsync).Produces<Stream>(200, "text/csv").Described(
+            "getJobResultCsv", "Read a table of the result as CSV", "For any problem. A table that the result lacks has only its header.");
         job.MapGet("/report.csv", GetReportAsync).Produces<Stream>(200, "text/csv").Described(
             "getJobReportCsv", "Read a table of the report as CSV", "For a template with a solution. Names stay text in a spreadsheet.");
         job.MapGet("/state", GetStateAsync).Produces<Changes>().Described(
@@ -81,6 +83,19 @@ internal static class ResultRoutes
         var rows = await duals.OrderBy(dual => dual.Position).Take(paging.Size + 1).ToListAsync();
         return TypedResults.Ok(
             Page.Of(rows, paging.Size, dual => new DualValue(dual.Name, dual.Kind, dual.Value), dual => RowPaging.CursorAt(dual.Position)));
+    }
+
+    private static async Task<IResult> GetResultTableAsync(
+        [Description(JobRoutes.IdDescription)] string id,
+        [FromQuery, Description("`values` (the default), `duals`, `conflict` or `summary`.")] string? table,
+        Database database)
+    {
+        table ??= ResultCsv.Tables[0];
+        if (!ResultCsv.Tables.Contains(table))
+            throw new InvalidInputException(nameof(table), Wording.NotOneOf("table", table, ResultCsv.Tables));
+        await database.RequireResultAsync(id);
+        var stored = await database.LoadResultAsync(id, summary: false) ?? throw ApiException.NoSuchJob();
+        return TypedResults.File(ResultCsv.Write(stored.ToResult(), table), "text/csv; charset=utf-8", $"{table}.csv");
     }
 
     private static async Task<IResult> GetReportAsync(

@@ -38,7 +38,7 @@ internal static class Permutation
         return order;
     }
 
-    private static FunctionBuilder Renumber(Function function, int[] position)
+    public static FunctionBuilder Renumber(Function function, int[] position)
     {
         var builder = new FunctionBuilder().AddConstant(function.Constant);
         for (var term = 0; term < function.Variables.Length; term++)

@@ -16,12 +16,13 @@ namespace PerspectiveApi.Solve;
 /// <summary><c>perspective solve FILE</c>: solves in this process, with no web host or database.</summary>
 internal sealed class SolveCommand : Command
 {
-    private readonly Argument<string> file = new("file") { Description = "The problem: .json, .lp, .nl, .dmx, .cap or .mod, gzipped or not." };
+    private readonly Argument<string> file =
+        new("file") { Description = "The problem: .json, .lp, .mps, .qps, .nl, .osil, .qplib, .mof.json, .dmx, .cap or .mod, gzipped or not." };
     private readonly Option<bool> json = new("--json") { Description = "Print the result document, and nothing else, on standard output." };
     private readonly Option<string> format =
         new("--format") { HelpName = "name", Description = "The file's format, if its extension does not tell." };
     private readonly Option<string> csv =
-        new(CsvFolder.Flag) { HelpName = "folder", Description = "Also write each table of a template's report to this folder, as TABLE.csv." };
+        new(CsvFolder.Flag) { HelpName = "folder", Description = "Also write the result and a template's report to this folder, as TABLE.csv." };
     private readonly SolveFlags flags = new();
     private readonly ResultFlags forms;
 
@@ -47,13 +48,15 @@ internal sealed class SolveCommand : Command
         Rehearsal.Start();
         var options = flags.Read(parsed);
         var problem = ProblemReader.ReadFile(parsed.GetRequiredValue(file), parsed.GetValue(format));
-        var folder = parsed.GetValue(csv) is { } path ? CsvFolder.Prepare(path, problem, options) : null;
+        var folder = parsed.GetValue(csv) is { } path ? CsvFolder.Prepare(path) : null;
         var sol = forms.PrepareSol(parsed);
         var result = SolveWithProgress(problem.Model, options, error, stop);
         result = result with { Warnings = problem.WarningsOf(result, options, (model, limits) => Solver.Solve(model, limits, null, stop)) };
         var report = problem.Report(result);
         output.Write(parsed.GetValue(json) ? Document(result, report) : Text(problem, result, report));
-        folder?.Write(report, error);
+        folder?.Write(result, report);
+        if (folder is not null && report is null && problem.Type != "general")
+            error.WriteLine("There is no report, so none of its CSV files was written or replaced.");
         sol?.Write(SolWriter.Write(problem.Model, result));
         return 0;
     }

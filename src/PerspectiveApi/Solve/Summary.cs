@@ -28,6 +28,8 @@ internal sealed class Summary
             [.. (result.Violations ?? []).Select(rule => new[] { rule.Name, Number(rule.Activity), Number(rule.Bound), Number(rule.Cost) })]);
         if (result.Duals is { } duals)
             summary.AddDuals(duals);
+        if (result.Conflict is { } conflict)
+            summary.AddConflict(conflict);
         if (result.Warnings.Count > 0)
             summary.text.AppendLine();
         foreach (var (code, message, path) in result.Warnings)
@@ -109,6 +111,23 @@ internal sealed class Summary
 
         static double? Find(IReadOnlyDictionary<string, double>? kind, string name) =>
             kind is not null && kind.TryGetValue(name, out var dual) ? dual : null;
+    }
+
+    private void AddConflict(Conflict conflict)
+    {
+        static string Range(ConflictBound bound) => bound switch
+        {
+            { Lower: null } => $"{bound.Variable} <= {Number(bound.Upper)}",
+            { Upper: null } => $"{bound.Variable} >= {Number(bound.Lower)}",
+            _ => $"{Number(bound.Lower)} <= {bound.Variable} <= {Number(bound.Upper)}",
+        };
+        AddTable(
+            ["Conflict", conflict.Minimal ? "These cannot all hold, and each is needed for that" : "These cannot all hold; fewer may be enough"],
+            [
+                .. conflict.Constraints.Select(name => new[] { "Row", name }),
+                .. conflict.Sos.Select(name => new[] { "Set", name }),
+                .. conflict.Bounds.Select(bound => new[] { "Bound", Range(bound) }),
+            ]);
     }
 
     private void AddTable(string[]? header, List<string[]> rows)

@@ -7,10 +7,11 @@ namespace PerspectiveApi.Formats.Json.General;
 /// <summary>Reads a general problem: variables, an objective and constraints.</summary>
 public sealed class GeneralJson
 {
-    private static readonly string[] ProblemFields = ["type", "name", "description", "variables", "objective", "constraints"];
+    private static readonly string[] ProblemFields = ["type", "name", "description", "variables", "objective", "constraints", "sos"];
     private static readonly string[] VariableFields = ["name", "type", "lower", "upper", "indicator"];
     private static readonly string[] ObjectiveFields = ["sense", .. FunctionJson.Fields];
     private static readonly string[] ConstraintFields = ["name", "lower", "upper", "when", "penalty", .. FunctionJson.Fields];
+    private static readonly string[] SetFields = ["name", "type", "variables", "weights"];
 
     private readonly ModelBuilder model;
     private readonly VariableNames variables = new();
@@ -36,6 +37,7 @@ public sealed class GeneralJson
             reader.ReadObjective(objective.Fields(ObjectiveFields), functions);
         foreach (var constraint in fields.Optional("constraints")?.Items() ?? [])
             reader.ReadConstraint(constraint.Fields(ConstraintFields), functions);
+        reader.ReadSets(fields.Optional("sos")?.Items() ?? []);
         return new ParsedModel(reader.model.Build(), reader.warnings.Build());
     }
 
@@ -109,6 +111,25 @@ public sealed class GeneralJson
         var row = model.AddConstraint(name, body, lower, upper, fields.Optional("when") is { } when ? ReadCondition(when) : null);
         if (fields.Optional("penalty") is { } penalty)
             model.SetPenalty(row, penalty.Penalty());
+    }
+
+    private void ReadSets(IEnumerable<JsonInput> items)
+    {
+        var sets = new FileSets();
+        foreach (var fields in items.Select(item => item.Fields(SetFields)))
+        {
+            sets.Open(fields.Optional("name")?.Name(), (int)fields.Required("type").WholeNumber(1, 2), fields.Owner.Path);
+            var (members, weights) = (fields.Required("variables"), fields.Optional("weights")?.Items().Select(weight => weight.Number()).ToList());
+            if (weights is not null && weights.Count != members.Length)
+                throw fields.Required("weights").Error($"The set has {members.Length} variables, but {weights.Count} weights.");
+            foreach (var (position, member) in members.Items().Index())
+            {
+                var variable = variables.TryFind(member.Text(), out var known) ? known : throw member.Error(variables.Unknown(member.Text()));
+                sets.Add(variable, weights?[position], member.Path);
+            }
+        }
+
+        sets.AddTo(model, variables.All);
     }
 
     private Condition ReadCondition(JsonInput when)

@@ -63,7 +63,20 @@ internal sealed class GeneralJsonWriter(ModelDraft draft, FittedNames names, Str
         json.WriteEndObject();
         Layout(",\n  \"constraints\": ["u8);
         WriteLines(draft.Rows.Count, row => WriteRow(names.Rows[row], draft.Rows[row]));
+        if (draft.OrderedSets.Count > 0)
+            Layout("\n  ],\n  \"sos\": ["u8);
+        WriteLines(draft.OrderedSets.Count, set => WriteSet(names.Sets[set], draft.OrderedSets[set]));
         Layout("\n  ]\n}\n"u8);
+    }
+
+    private void WriteSet(string name, OrderedSet set)
+    {
+        json.WriteString("name", name);
+        json.WriteNumber("type", set.Type);
+        json.WriteStartArray("variables");
+        foreach (var variable in set.Variables)
+            json.WriteStringValue(names.Variables[variable]);
+        json.WriteEndArray();
     }
 
     /// <summary>Writes the text between two values, and makes the writer ready for the second.</summary>

@@ -8,6 +8,7 @@ internal sealed record GeneralProblem(
     [property: Description("The variables. Their names are unique and exact.")] Variable[] Variables,
     [property: Description("What to minimise or maximise. Without one, any feasible point is optimal.")] Objective? Objective,
     [property: Description("The constraints, if there are any.")] Constraint[]? Constraints,
+    [property: Description("Special ordered sets, if there are any.")] SpecialOrderedSet[]? Sos,
     [property: Description("A text for people, which the solver ignores. An export says here what it is.")] string? Description);
 
 [Description("A variable.")]
@@ -50,6 +51,13 @@ internal sealed record Constraint(
     [property: Description("The largest value of the sum.")] double? Upper,
     [property: Description("`y` enforces it only while the binary y is 1, and `!y` only while y is 0.")] string? When,
     [property: Description("Makes it soft: it may be broken, at this cost in the objective for each unit. Above 0.")] double? Penalty) : Terms;
+
+[Description("Variables of which at most one is not 0, or at most two neighbours.")]
+internal sealed record SpecialOrderedSet(
+    [property: Description("Its name, unique among the sets. Default `#i`, counting from 0.")] string? Name,
+    [property: Description("1: at most one variable is not 0. 2: at most two are not, and they are neighbours.")] int Type,
+    [property: Description("The names of its variables, which need no bounds.")] string[] Variables,
+    [property: Description("A number for each variable, which puts them in order. Default: the order of the list.")] double[]? Weights);
 
 [Description("Exactly coefficient · first · second: no factor ½, and no mirrored term.")]
 internal sealed record QuadraticTerm(
