@@ -88,8 +88,12 @@ public static class Solver
     /// <param name="progress">Called on a solver thread, one call at a time: for each log line, and about ten times a second.</param>
     /// <exception cref="UnsupportedException">No engine handles the model with these options.</exception>
     public static Result Solve(Model model, SolveOptions options, IProgress<SolveProgress>? progress = null,
-        CancellationToken cancellation = default) =>
-        ConflictSearch.Explain(model, Solve(model, options, new Overrides(), progress, cancellation), options.TimeLimit, cancellation);
+        CancellationToken cancellation = default)
+    {
+        var result = Solve(model, options, new Overrides(), progress, cancellation);
+        var holding = result.Status == Status.Infeasible && options.Fix is { } fix ? new Holding(model, fix) : null;
+        return holding?.Conflict is null ? ConflictSearch.Explain(holding?.Model ?? model, result, options.TimeLimit, cancellation) : result;
+    }
 
     internal static Result Solve(Model model, SolveOptions options, Overrides overrides,
         IProgress<SolveProgress>? progress, CancellationToken cancellation)

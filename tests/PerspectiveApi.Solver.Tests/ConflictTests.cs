@@ -29,6 +29,14 @@ public sealed class ConflictTests
         Assert.Equal(expected, Describe(Problems.Lp($"Minimize|x|Subject To|{lines}|End".Replace('|', '\n')).Solve()));
 
     [Fact]
+    public void A_held_value_takes_part_as_a_bound()
+    {
+        var options = new SolveOptions { Fix = new Dictionary<string, double> { ["x"] = 7 } };
+
+        Assert.Equal("a, 7 <= x, 0 <= y", Describe(Problems.Lp("Minimize\nx\nSubject To\na: x + y <= 5\nEnd").Solve(options)));
+    }
+
+    [Fact]
     public void A_conflict_has_no_solution_and_gets_one_without_any_of_its_parts()
     {
         var (random, found) = (new Random(1), 0);

@@ -58,7 +58,7 @@ public sealed partial class ChangedDocument
         foreach (var (key, patch) in MergePatch.MembersOf(changes.Input))
         {
             var target = fields.GetValueOrDefault(key).Value;
-            var isList = IsGeneral && key != "objective" && (target.ValueKind == JsonValueKind.Array || key == "constraints");
+            var isList = IsGeneral && key != "objective" && (target.ValueKind == JsonValueKind.Array || key is "constraints" or "sos");
             if (patch.Kind == JsonValueKind.Null && changed.fields.Remove(key))
                 continue;
             changed.fields[key] = patch.Kind == JsonValueKind.Object && (isList || target.ValueKind == JsonValueKind.Object)
