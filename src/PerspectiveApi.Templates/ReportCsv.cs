@@ -8,7 +8,7 @@ namespace PerspectiveApi.Templates;
 /// <summary>Writes any template's report as CSV, by its shape: each list is a table, and the other fields make the table <c>totals</c>.</summary>
 public static partial class ReportCsv
 {
-    private const string Totals = "totals";
+    public const string Totals = "totals";
     private const string Month =
         "jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|sep(tember|t)?|oct(ober)?|nov(ember)?|dec(ember)?";
 

@@ -18,7 +18,7 @@ public static class ResultCsv
             "values" => ("variable,value", result.Values?.Select(entry => new[] { Cell(entry.Key), Cell(entry.Value) })),
             "duals" => ("constraint,fixed,relaxation", result.Duals is { } duals ? Rows(duals) : null),
             "conflict" => ("kind,name,lower,upper", result.Conflict is { } conflict ? Rows(conflict) : null),
-            "summary" => ("status,limit,relaxed,objective,bound,gap,nodes,seconds", [Row(result)]),
+            "summary" => ("status,limit,relaxed,objective,bound,gap", [Row(result)]),
             _ => throw new ArgumentOutOfRangeException(nameof(table)),
         };
         var text = new StringBuilder("\uFEFF").Append(header).Append("\r\n");
@@ -30,7 +30,7 @@ public static class ResultCsv
     private static string[] Row(Result result) =>
     [
         PublicNames.Of(result.Status), result.Limit is { } limit ? PublicNames.Of(limit) : "", result.Relaxed ? "true" : "false",
-        Cell(result.Objective), Cell(result.Bound), Cell(result.Gap), Cell(result.Statistics.Nodes), Cell(result.Statistics.Seconds),
+        Cell(result.Objective), Cell(result.Bound), Cell(result.Gap),
     ];
 
     private static IEnumerable<string[]> Rows(Duals duals)

@@ -9,6 +9,7 @@ namespace PerspectiveApi.Formats.Sol;
 public static class SolWriter
 {
     private const int UnsupportedCode = 510;
+    private const int MostNamed = 10;
 
     /// <param name="relaxationDuals">Write those of the relaxation in place of the fixed ones. A relaxed result has no others.</param>
     public static byte[] Write(Model model, Result result, bool relaxationDuals = false)
@@ -39,7 +40,11 @@ public static class SolWriter
             Figure("nodes", result.Statistics.Nodes),
             result.Statistics.Engine is { Length: > 0 } engine ? $"engine {engine}" : null,
         ];
-        return result.Warnings.Select(warning => $"warning: {warning.Message}")
+        IEnumerable<string> conflict = result.Conflict is var (rows, bounds, sets, _)
+            ? [$"conflict: {string.Join(", ", rows.Concat(sets).Concat(bounds.Select(bound => $"a bound on {bound.Variable}")).Take(MostNamed))}"
+                + (rows.Count + sets.Count + bounds.Count > MostNamed ? ", and more" : "")]
+            : [];
+        return conflict.Concat(result.Warnings.Select(warning => $"warning: {warning.Message}"))
             .Prepend($"perspective {result.SolverVersion}: {string.Join(", ", parts.OfType<string>())}");
     }
 

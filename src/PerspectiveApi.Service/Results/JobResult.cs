@@ -30,7 +30,7 @@ internal sealed record JobResult(
     [Description("Why an infeasible problem has no solution. Where none was found, a warning says so.")]
     public Conflict? Conflict { get; init; }
 
-    /// <summary>What its tables are written from.</summary>
+    /// <summary>What its CSV and .sol files are written from.</summary>
     public Result ToResult() => new()
     {
         Status = Status,
@@ -44,6 +44,7 @@ internal sealed record JobResult(
         Conflict = Conflict,
         Statistics = new(
             Statistics.Method, Statistics.Engine ?? "", Statistics.Blocks ?? 0, Statistics.RootBound, Statistics.Nodes, Statistics.Seconds),
+        Warnings = Warnings,
         SolverVersion = SolverVersion,
     };
 }

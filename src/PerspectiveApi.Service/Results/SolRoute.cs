@@ -2,8 +2,6 @@ using System.ComponentModel;
 using System.ComponentModel.DataAnnotations;
 using Microsoft.AspNetCore.Mvc;
 using PerspectiveApi.Formats.Sol;
-using PerspectiveApi.Modeling;
-using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Service.Http;
 using PerspectiveApi.Service.Jobs;
 using PerspectiveApi.Service.Problems;
@@ -29,20 +27,7 @@ internal static class SolRoute
         // Only the model tells where the rows that have no dual stand.
         var model = (await bases.ReadAsync(problemId ?? throw ApiException.NoSuchJob(), nameof(id))).Model;
         var stored = await database.LoadResultAsync(id, summary: false) ?? throw ApiException.NoSuchJob();
-        return TypedResults.File(SolWriter.Write(model, AsResult(stored), duals == DualRecord.Relaxation), "text/plain; charset=utf-8", "result.sol");
+        return TypedResults.File(
+            SolWriter.Write(model, stored.ToResult(), duals == DualRecord.Relaxation), "text/plain; charset=utf-8", "result.sol");
     }
-
-    private static Result AsResult(JobResult stored) => new()
-    {
-        Status = stored.Status,
-        Limit = PublicNames.TryParse<Limit>(stored.Limit ?? "", out var limit) ? limit : null,
-        Relaxed = stored.Relaxed == true,
-        Objective = stored.Objective,
-        Bound = stored.Bound,
-        Values = stored.Values,
-        Duals = stored.Duals,
-        Statistics = new(stored.Statistics.Method, stored.Statistics.Engine ?? "", 0, null, stored.Statistics.Nodes, stored.Statistics.Seconds),
-        Warnings = stored.Warnings,
-        SolverVersion = stored.SolverVersion,
-    };
 }

@@ -11,7 +11,7 @@ internal sealed class FetchCommand : ServerCommand
     private readonly Argument<string> work = new("id") { Description = "job:ID or batch:ID, as it was printed when it was submitted." };
     private readonly ResultFlags forms = new(
         new("--json") { Description = "Print the result document, or the batch, as JSON." },
-        new(CsvFolder.Flag) { HelpName = "folder", Description = "Also write each table of a template's report to this folder." });
+        new(CsvFolder.Flag) { HelpName = "folder", Description = "Also write the result and a template's report to this folder." });
 
     public FetchCommand()
         : base("fetch", "Wait for a job or a batch on a server, and print its result.")

@@ -20,7 +20,7 @@ internal sealed record RemoteOutput(bool IsJson, CsvFolder? Folder, OutputFile? 
         var document = job.Finish(stop);
         var (result, report) = (RemoteJob.ResultOf(document), document["report"] as JsonObject);
         streams.Output.Write(IsJson ? Document(document) : SolveCommand.Text(local, result, report));
-        Folder?.Write(report, streams.Error);
+        Folder?.Write(result, report, streams.Error);
         Sol?.Write(job.ReadSol());
     }
 }

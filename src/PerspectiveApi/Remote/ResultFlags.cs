@@ -13,5 +13,5 @@ internal sealed record ResultFlags(Option<bool> Json, Option<string> Csv)
     public OutputFile? PrepareSol(ParseResult parsed) => parsed.GetValue(Sol) is { } path ? OutputFile.Prepare(path, Sol.Name) : null;
 
     public RemoteOutput ForServer(ParseResult parsed) =>
-        new(parsed.GetValue(Json), parsed.GetValue(Csv) is { } path ? CsvFolder.Create(path) : null, PrepareSol(parsed));
+        new(parsed.GetValue(Json), parsed.GetValue(Csv) is { } path ? CsvFolder.Prepare(path) : null, PrepareSol(parsed));
 }

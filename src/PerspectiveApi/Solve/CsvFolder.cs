@@ -18,12 +18,17 @@ internal sealed class CsvFolder(string path)
     }
 
     /// <summary>Each table of the result is written even when it is empty, so that none is left over from an earlier solve.</summary>
-    public void Write(Result result, JsonObject? report)
+    public void Write(Result result, JsonObject? report, TextWriter error)
     {
         foreach (var table in ResultCsv.Tables)
             Attempt(() => File.WriteAllBytes(Path.Combine(path, $"{table}.csv"), ResultCsv.Write(result, table)));
         if (report is null)
+        {
+            if (File.Exists(Path.Combine(path, $"{ReportCsv.Totals}.csv")))
+                error.WriteLine("This result has no report, so the folder still has the tables of an earlier one.");
             return;
+        }
+
         foreach (var table in ReportCsv.Tables(report))
             Attempt(() => File.WriteAllBytes(Path.Combine(path, $"{table}.csv"), ReportCsv.Write(report, table)));
     }

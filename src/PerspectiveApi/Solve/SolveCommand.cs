@@ -54,9 +54,7 @@ internal sealed class SolveCommand : Command
         result = result with { Warnings = problem.WarningsOf(result, options, (model, limits) => Solver.Solve(model, limits, null, stop)) };
         var report = problem.Report(result);
         output.Write(parsed.GetValue(json) ? Document(result, report) : Text(problem, result, report));
-        folder?.Write(result, report);
-        if (folder is not null && report is null && problem.Type != "general")
-            error.WriteLine("There is no report, so none of its CSV files was written or replaced.");
+        folder?.Write(result, report, error);
         sol?.Write(SolWriter.Write(problem.Model, result));
         return 0;
     }
