@@ -40,8 +40,8 @@ public sealed class Problem
     public Solution Solve(SolveOptions? options = null, IProgress<SolveProgress>? progress = null, CancellationToken cancellation = default)
     {
         options = OptionRanges.Check(options ?? new SolveOptions(), option => option);
-        var result = Solver.Solve(Model, options, progress, cancellation);
-        result = result with { Warnings = read.WarningsOf(result, options, (model, limits) => Solver.Solve(model, limits, null, cancellation)) };
-        return new Solution(result, read.Report(result));
+        var (solved, result) = read.Solve(
+            options, own => Solver.Solve(Model, own, progress, cancellation), (model, limits) => Solver.Solve(model, limits, null, cancellation));
+        return new Solution(result, solved.Report(result));
     }
 }

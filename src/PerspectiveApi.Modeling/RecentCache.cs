@@ -12,6 +12,9 @@ internal sealed class RecentCache<T>(long budgetBytes)
     private readonly LinkedList<(string Key, T Value, long Bytes)> byUse = [];
     private long heldBytes;
 
+    /// <summary>Whether it serves the solves of one request alone, which may then depend on each other.</summary>
+    public bool IsSeries { get; init; }
+
     public T? Find(string key)
     {
         lock (gate)

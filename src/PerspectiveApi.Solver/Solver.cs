@@ -6,6 +6,7 @@ using PerspectiveApi.Solving.Detection;
 using PerspectiveApi.Solving.Engines;
 using PerspectiveApi.Solving.Lifting;
 using PerspectiveApi.Solving.Reformulation;
+using PerspectiveApi.Solving.Relaxations.Dense;
 
 namespace PerspectiveApi.Solving;
 
@@ -122,7 +123,7 @@ public static class Solver
             {
                 analysis = SwitchCensus.Of(separable.Source);
             }
-            else if (EngineChoice.ForDense(model, structure) is null)
+            else if (EngineChoice.ForDense(model, structure) is null && !DenseForms.Suit(model, structure))
             {
                 var lifted = ModelLifter.Lift(model, structure, new LiftingOptions(), budget);
                 analysis = SwitchCensus.Of(lifted, budget);

@@ -23,6 +23,17 @@ public record Problem(string Type, Model Model, IReadOnlyList<Warning> Warnings)
     /// <summary>The changes that make a problem begin where a solution stands after so many of its <see cref="Periods"/>.</summary>
     public virtual JsonObject? StateAfter(int periods, IReadOnlyDictionary<string, double> values) => null;
 
+    /// <summary>Solves the model, and then whatever else the problem asks for or an explanation needs, all within the options' time limit.</summary>
+    /// <param name="solveOwn">Solves <see cref="Model"/>.</param>
+    /// <param name="solveOther">Solves any other model.</param>
+    /// <returns>The result with all its warnings, and the problem to ask for its <see cref="Report"/>.</returns>
+    public virtual (Problem Problem, Result Result) Solve(
+        SolveOptions options, Func<SolveOptions, Result> solveOwn, Func<Model, SolveOptions, Result> solveOther)
+    {
+        var result = solveOwn(options);
+        return (this, result with { Warnings = WarningsOf(result, options, solveOther) });
+    }
+
     /// <summary>The reader's warnings, the solver's, and what the template can say about an infeasible result with no further solve.</summary>
     public IReadOnlyList<Warning> WarningsOf(Result result) => WarningsOf(result, _ => null);
 

@@ -3,6 +3,7 @@ using PerspectiveApi.Formats.Json.Changes;
 using PerspectiveApi.Formats.Text;
 using PerspectiveApi.Modeling.Input;
 using PerspectiveApi.Modeling.Results;
+using PerspectiveApi.Templates.Tables;
 
 namespace PerspectiveApi.Templates;
 
@@ -13,11 +14,15 @@ public static class ProblemChanges
     /// <param name="place">Where the request names the base.</param>
     /// <exception cref="UnsupportedException">The file is an instance of a template, and has no fields for changes to name.</exception>
     public static SourceLayer Open(ReadOnlyMemory<byte> bytes, string format, string place) =>
-        format == "json" ? new SourceLayer(bytes) : Open(ProblemReader.Read(bytes, format, "$", LimitErrors.DeepestExpression), place);
+        format == "json" ? new SourceLayer(bytes)
+        : format == CsvProblem.Format ? new SourceLayer(CsvProblem.AsJson(bytes))
+        : Open(ProblemReader.Read(bytes, format, "$", LimitErrors.DeepestExpression), place);
 
-    /// <summary>The same for a file, which is checked first.</summary>
+    /// <summary>The same for a file, which is checked first unless it is a table, whose reading the changes may settle.</summary>
     public static SourceLayer OpenFile(string path, string? format)
     {
+        if (ProblemReader.IsTable(path, format))
+            return Open(ReadFile(path), CsvProblem.Format, path);
         if (!"json".Equals(format ?? ProblemFile.FormatOf(path), StringComparison.OrdinalIgnoreCase))
             return Open(ProblemReader.ReadFile(path, format), path);
         var layer = new SourceLayer(ReadFile(path));

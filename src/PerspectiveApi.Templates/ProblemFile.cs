@@ -20,6 +20,7 @@ internal static class ProblemFile
         return Path.GetExtension(name) switch
         {
             ".dmx" or ".min" => DimacsReader.Format,
+            ".tsv" => Tables.CsvProblem.Format,
             ".cap" or ".ufl" => OrLibraryReader.Format,
             ".txt" when name.StartsWith("cap", StringComparison.Ordinal) => OrLibraryReader.Format,
             ['.', .. var format] => format,

@@ -15,7 +15,9 @@ using PerspectiveApi.Templates.Commitment.Importers;
 using PerspectiveApi.Templates.Facilities;
 using PerspectiveApi.Templates.Networks;
 using PerspectiveApi.Templates.Portfolio;
+using PerspectiveApi.Templates.Regression;
 using PerspectiveApi.Templates.Sensors;
+using PerspectiveApi.Templates.Tables;
 
 namespace PerspectiveApi.Templates;
 
@@ -38,15 +40,17 @@ public static class ProblemReader
         [DimacsReader.Format] = (bytes, _, _) => DimacsReader.Read(bytes),
         [OrLibraryReader.Format] = (bytes, _, _) => OrLibraryReader.Read(bytes),
         [ModReader.Format] = (bytes, _, _) => ModReader.Read(bytes),
+        [CsvProblem.Format] = (bytes, _, _) => CsvProblem.Read(bytes),
     };
 
     private static readonly OrderedDictionary<string, Func<JsonInput, Problem>> TemplateReaders = new()
     {
-        [PortfolioProblem.TypeName] = PortfolioProblem.Read,
+        [PortfolioProblem.TypeName] = problem => PortfolioProblem.Read(problem, file: null),
         [SensorProblem.TypeName] = SensorProblem.Read,
         [NetworkProblem.TypeName] = NetworkProblem.Read,
         [FacilityProblem.TypeName] = FacilityProblem.Read,
         [CommitmentProblem.TypeName] = CommitmentProblem.Read,
+        [RegressionProblem.TypeName] = problem => RegressionProblem.Read(problem, file: null),
     };
 
     /// <summary>Templates that the API defines, and that this version cannot read.</summary>
@@ -84,6 +88,10 @@ public static class ProblemReader
             return ReaderOf(format)(Unpacker.Unpack(bytes, path), "$", InputLimits.ExpressionDepth);
         return AsGeneral(NlReader.Read(Unpacker.Unpack(bytes, path), ProblemFile.NamesBeside(path, ".col"), ProblemFile.NamesBeside(path, ".row")));
     }
+
+    /// <summary>Whether a file is read as a table of prices, returns or observations.</summary>
+    public static bool IsTable(string path, string? format) =>
+        CsvProblem.Format.Equals(format ?? ProblemFile.FormatOf(path), StringComparison.OrdinalIgnoreCase);
 
     /// <summary>Reads the option <c>start</c> from a file that holds one, or holds a result.</summary>
     /// <exception cref="InvalidInputException">The file is missing or malformed.</exception>
@@ -155,6 +163,8 @@ public static class ProblemReader
 
     private static string? TemplateWith(string field) => field switch
     {
+        "factorModel" => PortfolioProblem.TypeName,
+        "maxFeatures" => RegressionProblem.TypeName,
         "sensors" => SensorProblem.TypeName,
         "nodes" or "arcs" => NetworkProblem.TypeName,
         "facilities" or "customers" => FacilityProblem.TypeName,

@@ -25,8 +25,17 @@ public sealed class OpenApiTests(SharedServices services)
         """;
 
     private const string WholePortfolioJob = """
-        {"problem": {"type": "portfolio", "name": "all fields", "assets": ["A"], "covariance": [[1]], "expectedReturns": [1], "minReturn": 0,
-                     "buyIn": [0.1], "maxWeight": [1], "maxAssets": 1, "budget": 1}}
+        {"problem": {"type": "portfolio", "name": "all fields", "assets": ["1"], "covariance": [[1]], "expectedReturns": [1], "minReturn": 0,
+                     "buyIn": [0.1], "maxWeight": [1], "maxAssets": 1, "budget": 1, "perAsset": {"1": {}}, "frontier": {},
+                     "groups": {"g": {"assets": ["1"]}}, "rules": {"r": {"weights": {"1": 1}, "held": {"1": 0}, "lower": 0, "upper": 1}}}}
+        """;
+
+    private const string FactorJob = """{"problem": {"type": "portfolio", "factorModel": {"exposures": [[1]], "specificVariance": [1]}}}""";
+
+    private const string PriceJob = """{"problem": {"type": "portfolio", "data": {"csv": "A,B\n10,20\n11,19\n12,21"}}}""";
+
+    private const string RegressionJob = """
+        {"problem": {"type": "sparse-regression", "maxFeatures": 1, "penalty": 0, "data": {"csv": "a,b\n1,2\n2,5\n3,6"}}}
         """;
 
     private const string WholeSensorJob = """
@@ -108,6 +117,14 @@ public sealed class OpenApiTests(SharedServices services)
     [InlineData("Constraint", "problem/constraints/0")]
     [InlineData("SpecialOrderedSet", "problem/sos/0")]
     [InlineData("PortfolioProblem", "problem")]
+    [InlineData("AssetLimits", "problem/perAsset/1")]
+    [InlineData("AssetGroup", "problem/groups/g")]
+    [InlineData("PortfolioRule", "problem/rules/r")]
+    [InlineData("FrontierRange", "problem/frontier")]
+    [InlineData("FactorModel", "problem/factorModel")]
+    [InlineData("PriceData", "problem/data")]
+    [InlineData("SparseRegressionProblem", "problem")]
+    [InlineData("ObservationData", "problem/data")]
     [InlineData("SensorPlacementProblem", "problem")]
     [InlineData("Sensor", "problem/sensors/s")]
     [InlineData("NetworkDesignProblem", "problem")]
@@ -131,7 +148,10 @@ public sealed class OpenApiTests(SharedServices services)
         var fields = contract.FieldsOf(contract.Schemas[schema]!);
         var sample = JsonNode.Parse(schema switch
         {
-            "PortfolioProblem" => WholePortfolioJob,
+            "PortfolioProblem" or "AssetLimits" or "AssetGroup" or "PortfolioRule" or "FrontierRange" => WholePortfolioJob,
+            "FactorModel" => FactorJob,
+            "PriceData" => PriceJob,
+            "SparseRegressionProblem" or "ObservationData" => RegressionJob,
             "SensorPlacementProblem" or "Sensor" => WholeSensorJob,
             "NetworkDesignProblem" or "NetworkNode" or "NetworkArc" => WholeNetworkJob,
             "FacilityLocationProblem" or "Facility" or "Customer" => WholeFacilityJob,
@@ -144,7 +164,7 @@ public sealed class OpenApiTests(SharedServices services)
         {
             var job = sample.DeepClone();
             path.Split('/', StringSplitOptions.RemoveEmptyEntries)
-                .Aggregate(job, (node, step) => int.TryParse(step, out var index) ? node[index]! : node[step]!)[field] = value;
+                .Aggregate(job, (node, step) => node is JsonArray && int.TryParse(step, out var index) ? node[index]! : node[step]!)[field] = value;
             return api.PostAsync("/v1/jobs", job);
         }
 
@@ -156,9 +176,11 @@ public sealed class OpenApiTests(SharedServices services)
         Assert.Equal(fields.Keys.Order(), known.Except(refused).Order());
 
         // A general problem may omit its type, which a discriminator cannot say. A portfolio's least return needs its returns,
-        // a start needs values unless it has a job, and a power system needs a demand unless it has buses.
+        // a start needs values unless it has a job, and a power system needs a demand unless it has buses. The risk and the
+        // observations must come from one of several fields.
         foreach (var (name, field) in fields.Where(field => field.Key is not ("problem" or "expectedReturns" or "values")
-            && (schema, field.Key) is not (("GeneralProblem", "type") or ("UnitCommitmentProblem", "demand"))))
+            && (schema, field.Key) is not (("PortfolioProblem", "covariance") or ("SparseRegressionProblem", "data") or ("GeneralProblem", "type")
+                or ("UnitCommitmentProblem", "demand"))))
             Assert.True(field.Required == ((await SubmitWithAsync(name, null)).Status == HttpStatusCode.BadRequest), $"{schema}.{name}");
     }
 
@@ -179,7 +201,7 @@ public sealed class OpenApiTests(SharedServices services)
             where example is not null
             select (entry.Path, MediaType: media.Key, Schema: media.Value!.At("schema"), Value: example)).ToList();
 
-        Assert.Equal(26, examples.Count);
+        Assert.Equal(30, examples.Count);
         foreach (var (path, mediaType, schema, value) in examples)
         {
             Assert.Empty(contract.Faults(schema, value));

@@ -48,11 +48,19 @@ public class PortfolioTests
     }
 
     [Fact]
-    public void The_report_has_the_weights_that_are_not_0_in_the_shape_of_its_record()
+    public void The_report_has_the_weights_that_are_not_0_largest_first()
     {
         var problem = Portfolios.Read(ThreeAssets);
         var json = problem.Report(ResultAt(problem, [0.5, 1.5, 0, 1, 1, 1]))!;
-        var expected = new PortfolioReport([new("7203 JP", 1.5), new("BRK.B", 0.5)], 2, 22.75, Math.Sqrt(22.75), 3.5, 2.5 / Math.Sqrt(22.75));
+        var expected = new
+        {
+            Holdings = new Holding[] { new("7203 JP", 1.5), new("BRK.B", 0.5) },
+            Count = 2,
+            Variance = 22.75,
+            Volatility = Math.Sqrt(22.75),
+            ExpectedReturn = 3.5,
+            SharpeRatio = 2.5 / Math.Sqrt(22.75),
+        };
 
         Assert.Equal(JsonSerializer.Serialize(expected, JsonSerializerOptions.Web), json.ToJsonString());
     }

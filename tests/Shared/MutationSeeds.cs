@@ -72,6 +72,7 @@ internal static class MutationSeeds
         "expression", "lp", "nl", "binary nl", "dimacs", "orlib-facility",
         "unit-commitment", "three-buses", "pglib-layout", "julia-layout", "mod",
         "mps", "osil", "qplib", "mof",
+        "rebalance", "regression", "prices",
     ];
 
     public static (string Format, byte[] Bytes) Of(string name) => name switch
@@ -79,6 +80,8 @@ internal static class MutationSeeds
         "general" => ("json", Encoding.UTF8.GetBytes(General)),
         "portfolio" or "sensor-placement" or "network-design" or "facility-location" => ("json", Example($"{name}.json")),
         "unit-commitment" or "three-buses" or "pglib-layout" or "julia-layout" => ("json", Example($"{name}.json")),
+        "rebalance" or "regression" => ("json", Example($"{name}.json")),
+        "prices" => ("csv", Example("prices.csv")),
         "mod" => (name, Example("four-hours.mod")),
         "mps" or "osil" or "qplib" => (name, Example($"two-plants.{name}")),
         "mof" => (name, Example("two-plants.mof.json")),

@@ -5,7 +5,7 @@ using System.Text.Unicode;
 namespace PerspectiveApi.Formats.Text;
 
 /// <summary>Brings text to the UTF-8 that the readers work on.</summary>
-internal static class Utf8Text
+public static class Utf8Text
 {
     /// <summary>Drops a byte-order mark, and converts UTF-16 and UTF-32, which show by their mark or their zero bytes.</summary>
     public static ReadOnlyMemory<byte> From(ReadOnlyMemory<byte> bytes)

@@ -20,4 +20,13 @@ internal static class InputLimits
 
     /// <summary>Rows of a full covariance matrix.</summary>
     public const int Assets = 5000;
+
+    /// <summary>Factors of a factor model.</summary>
+    public const int Factors = 2000;
+
+    /// <summary>Numbers in a table of prices or of observations.</summary>
+    public const int TableCells = 50_000_000;
+
+    /// <summary>Points of an efficient frontier.</summary>
+    public const int FrontierPoints = 1000;
 }

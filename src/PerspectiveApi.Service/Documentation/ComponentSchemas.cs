@@ -24,6 +24,7 @@ internal sealed class ComponentSchemas(OpenApiDocument document)
         ("network-design", typeof(NetworkDesignProblem)),
         ("facility-location", typeof(FacilityLocationProblem)),
         ("unit-commitment", typeof(UnitCommitmentProblem)),
+        ("sparse-regression", typeof(SparseRegressionProblem)),
     ];
 
     private readonly NullabilityInfoContext nullability = new();

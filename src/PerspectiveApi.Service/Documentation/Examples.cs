@@ -15,6 +15,7 @@ internal static class Examples
         ("network-design", "Pipes from a well to two towns"),
         ("facility-location", "Depots for three shops"),
         ("unit-commitment", "Three thermal units, a reservoir and a wind farm over six hours"),
+        ("sparse-regression", "The two features of five that best explain ten rents"),
     ];
 
     public static void AddTo(OpenApiOperation operation, OpenApiRequestBody body)

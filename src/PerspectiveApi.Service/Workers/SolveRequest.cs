@@ -28,9 +28,11 @@ internal sealed record SolveRequest(string JobId, SolveOptions Options, byte[]? 
             Reuse = Changes.Count == 0 ? null : ReuseBytes > 0 ? Diagonals : new RecentCache<double[]>(0),
             Multipliers = Multipliers is null ? null : PackedValues.UnpackByName(Multipliers),
         };
-        var result = Solver.Solve(problem.Model, options, new Reporter(JobId, problem, report), stop);
-        var warnings = problem.WarningsOf(result, options, (model, limits) => Solver.Solve(model, limits, null, stop));
-        return ResultPacking.Pack(JobId, problem, result with { Warnings = warnings });
+        var (solved, result) = problem.Solve(
+            options,
+            own => Solver.Solve(problem.Model, own, new Reporter(JobId, problem, report), stop),
+            (model, limits) => Solver.Solve(model, limits, null, stop));
+        return ResultPacking.Pack(JobId, solved, result);
     }
 
     /// <summary>Sends on the solver's own thread, so that a solution has left the process before the solver can crash on the next step.</summary>

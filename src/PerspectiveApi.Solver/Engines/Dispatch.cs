@@ -1,6 +1,7 @@
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Solving.Detection;
 using PerspectiveApi.Solving.Reformulation;
+using PerspectiveApi.Solving.Relaxations.Dense;
 using PerspectiveApi.Solving.Relaxations.Separable;
 
 namespace PerspectiveApi.Solving.Engines;
@@ -27,6 +28,12 @@ internal static class Dispatch
 
         if (method is Method.Auto or Method.P2r && overrides.Engine is null && SolveSeparable(sent) is { } settled)
             return settled;
+        if (run.Options is { Method: Method.Auto, Diagonal: DiagonalChoice.Auto, Relax: false } && overrides is { Engine: null, Diagonal: null }
+            && DenseForms.TrySolve(sent) is { } rewritten)
+        {
+            return Retry(sent, rewritten);
+        }
+
         if (method == Method.Auto || (method == Method.P2r && !run.Options.Relax && sent.Dense is not null)
             || (sent.Dense is null && sent.Lifted is { IsInfeasible: true, Formulation.IsConvex: false }))
         {
@@ -92,7 +99,7 @@ internal static class Dispatch
     }
 
     /// <summary>The relaxation's duals by a general engine, unless the budget ends first.</summary>
-    private static Dictionary<string, double>? DualsOf(Preparation sent)
+    public static Dictionary<string, double>? DualsOf(Preparation sent)
     {
         try
         {

@@ -1,5 +1,6 @@
 using PerspectiveApi.Solving.Relaxations.Dense;
 using PerspectiveApi.Solving.Relaxations.Dense.ActiveSet;
+using PerspectiveApi.Solving.Relaxations.Dense.Pieces;
 
 namespace PerspectiveApi.Solving.Heuristics;
 
@@ -17,10 +18,10 @@ internal sealed class Diving(DenseContext context)
         var iterate = solver.Iterate;
         iterate.CopyFrom(start);
         var cutoff = context.Incumbent.Cost / context.Formulation.Scaling.Cost;
-        while (NearestToOn(iterate) is { } block)
+        while ((NearestToOn(iterate) ?? Rivals.FindConflict(iterate, countsEmpty: false)) is { } block)
         {
             iterate.Fix(block, 1);
-            if (solver.Solve(cutoff, ActiveSetSolver.Rough) == Outcome.Converged)
+            if (Rivals.TryPropagate(iterate, null) && solver.Solve(cutoff, ActiveSetSolver.Rough) == Outcome.Converged)
                 continue;
             iterate.Fix(block, 0);
             start.Multipliers.CopyTo(iterate.Multipliers, 0);
@@ -28,8 +29,38 @@ internal sealed class Diving(DenseContext context)
                 return;
         }
 
-        if (TryImprove())
+        if (TryRoundIntegers(cutoff) && TryImprove())
             DropCostlyBlocks(start);
+    }
+
+    /// <summary>Rounding all at once would break a row that ties them, so each is rounded in turn, and the others make up for it.</summary>
+    private bool TryRoundIntegers(double cutoff)
+    {
+        var (solver, iterate) = (fixedSolver.Solver, fixedSolver.Solver.Iterate);
+        var problem = iterate.Problem;
+        double Position(int column) => iterate.Point[column] / problem.Spacing[column];
+        double Distance(int column) => Math.Abs(Position(column) - Math.Round(Position(column)));
+        var integers = Enumerable.Range(0, problem.ColumnCount).Where(column => context.IsInteger(problem.Origin[column])).ToList();
+        if (!integers.Exists(column => Distance(column) > 1e-6))
+            return true;
+        Rivals.DropEmpty(iterate);
+        for (var block = 0; block < problem.BlockCount; block++)
+            iterate.Fix(block, Math.Round(iterate.Point[problem.ColumnCount + block]));
+        while (integers.FindAll(column => Distance(column) > 1e-6 && iterate.Lower[column] < iterate.Upper[column]) is [_, ..] fractional)
+        {
+            var column = fractional.MinBy(Distance);
+            var (position, nearest) = (Position(column), Math.Round(Position(column)));
+            bool TryAt(double value)
+            {
+                iterate.Lower[column] = iterate.Upper[column] = value * problem.Spacing[column];
+                return !context.Budget.IsSpent && solver.Solve(cutoff, ActiveSetSolver.Rough) == Outcome.Converged;
+            }
+
+            if (!TryAt(nearest) && !TryAt(nearest + Math.Sign(position - nearest)))
+                return false;
+        }
+
+        return true;
     }
 
     private bool TryImprove()

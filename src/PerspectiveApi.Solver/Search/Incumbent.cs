@@ -21,6 +21,9 @@ internal sealed class Incumbent(Model model, GapRule rule)
     /// <summary>A node whose bound reaches this cannot hold a solution worth having.</summary>
     public double Cutoff { get; private set; } = double.PositiveInfinity;
 
+    /// <summary>Set by <see cref="SeekBelow"/>.</summary>
+    public double? Ceiling { get; private set; }
+
     public double Cost => Best?.Cost ?? double.PositiveInfinity;
 
     /// <summary>The checked solution with these values, or null when they break the model. A reformulation's own variables come last.</summary>
@@ -36,12 +39,15 @@ internal sealed class Incumbent(Model model, GapRule rule)
     /// <summary>For an engine that takes over, and cannot read another's point.</summary>
     public void Forget() => (Best, Cutoff) = (null, double.PositiveInfinity);
 
+    /// <summary>Before a search: only a cost up to this is wanted. A dearer solution may still guide the heuristics, but prunes nothing.</summary>
+    public void SeekBelow(double ceiling) => Ceiling = Cutoff = ceiling;
+
     public void Offer(Solution solution)
     {
         lock (gate)
         {
             if (solution.Cost < Cost)
-                (Best, Cutoff) = (solution, rule.Cutoff(solution.Cost));
+                (Best, Cutoff) = (solution, solution.Cost > Ceiling ? Cutoff : rule.Cutoff(solution.Cost));
         }
     }
 }

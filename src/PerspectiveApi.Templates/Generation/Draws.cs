@@ -14,6 +14,9 @@ internal sealed class Draws(long seed)
     /// <summary>A multiple of 1e-6 between two such multiples.</summary>
     public double Real(double least, double most) => Whole((long)Math.Round(least * 1e6), (long)Math.Round(most * 1e6)) / 1e6;
 
+    /// <summary>A standard normal number, by Box and Muller's method. Its last digits may differ between platforms, so round it.</summary>
+    public double Normal() => Math.Sqrt(-2 * Math.Log(Math.ScaleB((Next() >> 11) + 1, -53))) * double.CosPi(Math.ScaleB(Next() >> 11, -52));
+
     /// <summary>Whole numbers of 1 or more that add up to <paramref name="total"/>.</summary>
     public int[] Split(int total, int parts)
     {

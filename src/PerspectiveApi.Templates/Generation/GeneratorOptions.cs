@@ -6,12 +6,12 @@ namespace PerspectiveApi.Templates.Generation;
 /// <summary>Which instance of a family to write. What is null has the family's default. Errors are keyed by the command line's flags.</summary>
 public sealed record GeneratorOptions
 {
-    /// <summary>The number of sensors, arcs, nodes, assets, facilities or thermal units.</summary>
+    /// <summary>The number of sensors, arcs, nodes, assets, features, facilities or thermal units.</summary>
     public int? Size { get; init; }
 
     /// <summary>
     /// Sensors: <c>h</c>, <c>l</c>, <c>partition</c>. Networks: <c>h-h</c>, <c>h-l</c>, <c>l-h</c>, <c>l-l</c>. Assets: +, 0, -.
-    /// Unit commitment: <c>thermal</c>, <c>hydro</c>, <c>grid</c>.
+    /// Unit commitment: <c>thermal</c>, <c>hydro</c>, <c>grid</c>. Regression: <c>limit</c>, <c>penalty</c>.
     /// </summary>
     public string? Class { get; init; }
 
@@ -23,6 +23,12 @@ public sealed record GeneratorOptions
 
     /// <summary>The hours of a unit commitment problem.</summary>
     public int? Periods { get; init; }
+
+    /// <summary>The factors of a factor model.</summary>
+    public int? Factors { get; init; }
+
+    /// <summary>The observations of a regression.</summary>
+    public int? Rows { get; init; }
 
     public int Seed { get; init; } = 1;
 

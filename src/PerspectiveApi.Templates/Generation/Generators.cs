@@ -13,6 +13,8 @@ public static class Generators
         ["mean-variance"] = (MeanVarianceGenerator.Write, ["--class"]),
         ["facility"] = (FacilityGenerator.Write, ["--customers"]),
         ["unit-commitment"] = (CommitmentGenerator.Write, ["--class", "--periods"]),
+        ["factor-model"] = (FactorGenerator.Write, ["--factors"]),
+        ["regression"] = (RegressionGenerator.Write, ["--class", "--rows"]),
     };
 
     public static IReadOnlyList<string> Families { get; } = [.. Writers.Keys];
@@ -23,7 +25,10 @@ public static class Generators
         if (!Writers.TryGetValue(family, out var writer))
             throw new InvalidInputException("family", Wording.NotOneOf("family", family, Families));
         (string Flag, object? Value)[] optional =
-            [("--class", options.Class), ("--shape", options.Shape), ("--customers", options.Customers), ("--periods", options.Periods)];
+        [
+            ("--class", options.Class), ("--shape", options.Shape), ("--customers", options.Customers), ("--periods", options.Periods),
+            ("--factors", options.Factors), ("--rows", options.Rows),
+        ];
         foreach (var (flag, value) in optional)
         {
             if (value is not null && !writer.Flags.Contains(flag))

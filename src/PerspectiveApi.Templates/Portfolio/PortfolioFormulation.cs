@@ -1,49 +1,118 @@
-using System.Runtime.InteropServices;
 using PerspectiveApi.Modeling;
-using PerspectiveApi.Modeling.Quadratics;
 
 namespace PerspectiveApi.Templates.Portfolio;
 
 /// <summary>
-/// Minimise x'Qx, or maximise the Sharpe ratio, subject to Σx = budget, μ'x ≥ minReturn and Σy ≤ maxAssets, where each weight x is 0 or, while its
-/// binary y is 1, between the buy-in and the largest weight.
+/// The objective and the rows of a portfolio, over the variables of its <see cref="Position"/>s. Trading costs come out of the return.
+/// The weights are the model's first variables, in the order of the assets.
 /// </summary>
-internal static class PortfolioFormulation
+internal sealed class PortfolioFormulation
 {
-    /// <summary>The weights are the model's first variables, in the order of the assets.</summary>
-    public static Model Build(PortfolioInput input)
-    {
-        var model = new ModelBuilder(input.Name);
-        var count = input.Assets.Length;
-        var weights = new int[count];
-        var held = new int[count];
-        for (var asset = 0; asset < count; asset++)
-            weights[asset] = model.AddVariable($"weight[{input.Assets[asset]}]", lower: input.BuyIn[asset], upper: input.MaxWeight[asset]);
-        for (var asset = 0; asset < count; asset++)
-        {
-            held[asset] = model.AddVariable($"held[{input.Assets[asset]}]", VariableType.Binary);
-            model.SetIndicator(weights[asset], held[asset]);
-        }
+    public const string ReturnRow = "return";
 
-        var variance = new DenseQuadratic([.. weights], ImmutableCollectionsMarshal.AsImmutableArray(input.Covariance));
-        var risk = new FunctionBuilder().AddQuadratic(variance);
-        if (input.Objective == PortfolioObjective.MaxSharpe)
-            SharpeObjective.Set(model, weights, input.ExpectedReturns!, input.RiskFreeRate ?? 0, risk);
-        else
-            model.SetObjective(Sense.Minimize, risk.Build());
-        model.AddConstraint("budget", Sum(weights), input.Budget, input.Budget);
-        if (input.MinReturn is { } minReturn)
-            model.AddConstraint("return", Sum(weights, input.ExpectedReturns), minReturn, double.PositiveInfinity);
-        if (input.MaxAssets is { } maxAssets)
-            model.AddConstraint("maxAssets", Sum(held), double.NegativeInfinity, maxAssets);
-        return model.Build();
+    private readonly PortfolioInput input;
+    private readonly ModelBuilder model;
+    private readonly Position[] positions;
+
+    private PortfolioFormulation(PortfolioInput input)
+    {
+        (this.input, model) = (input, new ModelBuilder(input.Name));
+        positions = Position.AddAll(model, input);
     }
 
-    private static Function Sum(int[] variables, double[]? coefficients = null)
+    private IEnumerable<int> All => Enumerable.Range(0, positions.Length);
+
+    public static Model Build(PortfolioInput input)
+    {
+        var formulation = new PortfolioFormulation(input);
+        formulation.SetObjective();
+        formulation.AddLimits();
+        formulation.AddRules();
+        return formulation.model.Build();
+    }
+
+    private void SetObjective()
+    {
+        var (risk, centre) = (input.Universe.Risk, input.RiskMeasure == RiskMeasure.Active ? input.Benchmark : null);
+        switch (input.Objective)
+        {
+            case PortfolioObjective.MaxSharpe:
+                var excess = new FunctionBuilder();
+                foreach (var asset in All)
+                    excess.AddLinear(positions[asset].Weight, input.ExpectedReturns![asset] - (input.RiskFreeRate ?? 0));
+                SharpeObjective.Set(model, Costs(excess, -1).Build(), risk.AddTo(new FunctionBuilder(), null, 1));
+                break;
+            case PortfolioObjective.MaxReturn:
+                model.SetObjective(Sense.Maximize, NetReturn().Build());
+                break;
+            case PortfolioObjective.Utility:
+                model.SetObjective(Sense.Maximize, risk.AddTo(NetReturn(), centre, -input.RiskAversion).Build());
+                break;
+            default:
+                model.SetObjective(Sense.Minimize, risk.AddTo(new FunctionBuilder(), centre, 1).Build());
+                break;
+        }
+    }
+
+    private void AddLimits()
+    {
+        Add("budget", new Limits(input.Budget - input.MaxCash, input.Budget), () => Weights(All));
+        Add(ReturnRow, Limits.Of(input.MinReturn, null), NetReturn);
+        Add("maxAssets", Limits.Of(null, input.Count.Upper), () => Held(All));
+        Add("minAssets", Limits.Of(input.Count.Lower, null), () => Held(All));
+        Add("gross", Limits.Of(null, input.MaxGross), () => Sum(All, (sum, asset) => positions[asset].AddGross(sum)));
+        Add("turnover", Limits.Of(null, input.MaxTurnover), () => Sum(All, (sum, asset) => positions[asset].AddTrade(sum, 1, 0)));
+        Add("maxTrades", Limits.Of(null, input.MaxTrades), () => Sum(All, (sum, asset) => positions[asset].AddTrade(sum, 0, 1)));
+        Add("tradingCost", Limits.Of(null, input.MaxTradingCost), () => Costs(new FunctionBuilder(), 1));
+        var (volatility, trackingError, risk) = (input.MaxVolatility, input.MaxTrackingError, input.Universe.Risk);
+        Add("maxVariance", Limits.Of(null, volatility * volatility), () => risk.AddTo(new FunctionBuilder(), null, 1));
+        Add("maxTrackingVariance", Limits.Of(null, trackingError * trackingError), () => risk.AddTo(new FunctionBuilder(), input.Benchmark, 1));
+    }
+
+    private void AddRules()
+    {
+        foreach (var group in input.Groups)
+        {
+            Add($"group[{group.Name}]", group.Weight, () => Weights(group.Members), group.Penalty);
+            Add($"groupCount[{group.Name}]", group.Count, () => Held(group.Members), group.Penalty);
+        }
+
+        foreach (var (name, weights, held, sides, penalty) in input.Rules)
+        {
+            void AddTerms(FunctionBuilder sum, int asset) =>
+                sum.AddLinear(positions[asset].Weight, weights?[asset] ?? 0).AddLinear(positions[asset].Held, held?[asset] ?? 0);
+            Add($"rule[{name}]", sides, () => Sum(All, AddTerms), penalty);
+        }
+    }
+
+    /// <summary>Adds a row, if it has a side.</summary>
+    private void Add(string name, Limits sides, Func<FunctionBuilder> body, double? penalty = null)
+    {
+        if (!sides.Exist)
+            return;
+        var row = model.AddConstraint(name, body().Build(), sides.Lower, sides.Upper);
+        if (penalty is { } cost)
+            model.SetPenalty(row, cost);
+    }
+
+    private FunctionBuilder Weights(IEnumerable<int> assets) => Sum(assets, (sum, asset) => sum.AddLinear(positions[asset].Weight, 1));
+
+    private FunctionBuilder Held(IEnumerable<int> assets) => Sum(assets, (sum, asset) => sum.AddLinear(positions[asset].Held, 1));
+
+    private FunctionBuilder NetReturn() => Costs(Sum(All, (sum, asset) => sum.AddLinear(positions[asset].Weight, input.ExpectedReturns![asset])), -1);
+
+    private FunctionBuilder Costs(FunctionBuilder sum, int sign)
+    {
+        foreach (var (position, terms) in positions.Zip(input.Terms).Where(pair => pair.Second.HasCosts))
+            position.AddTrade(sum, sign * terms.ProportionalCost, sign * terms.FixedCost);
+        return sum;
+    }
+
+    private static FunctionBuilder Sum(IEnumerable<int> assets, Action<FunctionBuilder, int> add)
     {
         var sum = new FunctionBuilder();
-        for (var term = 0; term < variables.Length; term++)
-            sum.AddLinear(variables[term], coefficients?[term] ?? 1);
-        return sum.Build();
+        foreach (var asset in assets)
+            add(sum, asset);
+        return sum;
     }
 }

@@ -1,122 +1,155 @@
-using System.Text.Json;
 using PerspectiveApi.Formats.Json;
 using PerspectiveApi.Formats.Text;
+using PerspectiveApi.Templates.Parts;
+using PerspectiveApi.Templates.Portfolio.Risk;
+using PerspectiveApi.Templates.Tables;
 
 namespace PerspectiveApi.Templates.Portfolio;
 
 /// <summary>A portfolio problem as the user stated it, checked, and with one entry for each asset in every list.</summary>
-/// <param name="Covariance">Symmetric and positive semidefinite, whole, by rows.</param>
-internal sealed record PortfolioInput(
-    string? Name,
-    string[] Assets,
-    double[] Covariance,
-    double[]? ExpectedReturns,
-    double? MinReturn,
-    double[] BuyIn,
-    double[] MaxWeight,
-    long? MaxAssets,
-    double Budget,
-    PortfolioObjective Objective,
-    double? RiskFreeRate)
+internal sealed record PortfolioInput(string? Name, Universe Universe, AssetTerms[] Terms)
 {
     private static readonly string[] Fields =
     [
-        "type", "name", "assets", "covariance", "expectedReturns", "minReturn", "buyIn", "maxWeight", "maxAssets", "budget",
-        "objective", "riskFreeRate",
+        "type", "name", "assets", "covariance", "factorModel", "data", "expectedReturns", "objective", "riskAversion", "riskFreeRate", "minReturn",
+        "maxVolatility", "benchmark", "riskMeasure", "maxTrackingError", "budget", "maxCash", "maxGross", "minAssets", "maxAssets",
+        .. AssetTerms.Fields, "perAsset", "holdings", "maxTurnover", "maxTrades", "maxTradingCost", "groups", "rules", "frontier",
     ];
 
-    public static PortfolioInput Read(JsonInput problem, WarningList warnings)
+    public string[] Assets => Universe.Assets.Names;
+
+    public double[]? ExpectedReturns { get; private init; }
+
+    public PortfolioObjective Objective { get; init; }
+
+    public double RiskAversion { get; private init; }
+
+    public double? RiskFreeRate { get; private init; }
+
+    /// <summary>After trading costs.</summary>
+    public double? MinReturn { get; init; }
+
+    public double? MaxVolatility { get; init; }
+
+    public double[]? Benchmark { get; private init; }
+
+    public RiskMeasure RiskMeasure { get; private init; }
+
+    public double? MaxTrackingError { get; init; }
+
+    public double Budget { get; private init; }
+
+    /// <summary>How much of the budget may be left over.</summary>
+    public double MaxCash { get; private init; }
+
+    public double? MaxGross { get; private init; }
+
+    /// <summary>On the number of assets held.</summary>
+    public Limits Count { get; private init; }
+
+    /// <summary>The weights before trading.</summary>
+    public double[]? Holdings { get; private init; }
+
+    public double? MaxTurnover { get; private init; }
+
+    public long? MaxTrades { get; private init; }
+
+    public double? MaxTradingCost { get; private init; }
+
+    public List<Group> Groups { get; private init; } = [];
+
+    public List<LinearRule> Rules { get; private init; } = [];
+
+    public FrontierRequest? Frontier { get; private init; }
+
+    public bool HasCosts => Array.Exists(Terms, terms => terms.HasCosts);
+
+    public bool HasShorts => Array.Exists(Terms, terms => terms.MaxShort > 0);
+
+    /// <param name="file">The table of prices or returns, when it is a file of its own.</param>
+    public static PortfolioInput Read(JsonInput problem, CsvText? file, WarningList warnings)
     {
         var fields = problem.Fields(Fields);
-        var covariance = fields.Required("covariance");
-        var matrix = CovarianceMatrix.Read(covariance);
-        var count = covariance.Length;
-        var input = new PortfolioInput(
-            fields.Title(),
-            fields.Optional("assets") is { } assets
-                ? ReadAssets(assets, count)
-                : [.. Enumerable.Range(1, count).Select(number => $"{number}")],
-            matrix,
-            fields.Optional("expectedReturns") is { } returns ? ReadList(returns, count) : null,
-            fields.Optional("minReturn")?.Number(),
-            ReadWeightLimits(fields.Optional("buyIn"), count, byDefault: 0),
-            ReadWeightLimits(fields.Optional("maxWeight"), count, byDefault: 1),
-            fields.Optional("maxAssets")?.WholeNumber(0, int.MaxValue),
-            fields.Optional("budget")?.Number() ?? 1,
-            fields.Optional("objective")?.Choice<PortfolioObjective>("objective") ?? PortfolioObjective.MinRisk,
-            fields.Optional("riskFreeRate")?.Number());
-
-        if (input is { MinReturn: not null, ExpectedReturns: null })
-            throw fields.Required("minReturn").Error("A least return needs 'expectedReturns'.");
-        if (input is { Objective: PortfolioObjective.MaxSharpe, ExpectedReturns: null })
-            throw fields.Required("objective").Error("The Sharpe ratio needs 'expectedReturns'.");
-        if (input is { RiskFreeRate: not null, ExpectedReturns: null })
-            throw fields.Required("riskFreeRate").Error("A risk-free rate needs 'expectedReturns'.");
-        if (input.RiskFreeRate is { } rate && !Array.TrueForAll(input.ExpectedReturns!, mean => double.IsFinite(mean - rate)))
-            throw fields.Required("riskFreeRate").Error("The rate is too large to compute with. Use smaller units.");
-        if (input.Budget <= 0)
-            throw fields.Required("budget").Error($"The budget must be above 0, but is {input.Budget}.");
-        input.WarnOfLimits(fields, warnings);
-        new CovarianceRepair(matrix, input.Assets, covariance.Path, warnings).Apply();
+        var universe = Universe.Read(fields, file, warnings);
+        var (assets, means) = (universe.Assets, universe.Estimate?.Means);
+        var terms = AssetTerms.Read(fields, assets, warnings);
+        var objective = fields.Optional("objective")?.Choice<PortfolioObjective>("objective") ?? PortfolioObjective.MinRisk;
+        var isActive = fields.Optional("benchmark") is not null && objective != PortfolioObjective.MaxSharpe;
+        var input = new PortfolioInput(fields.Title(), universe, terms)
+        {
+            ExpectedReturns = fields.Optional("expectedReturns") is { } returns ? assets.ReadNumbers(returns, means, value => value.Number()) : means,
+            Objective = objective,
+            RiskAversion = fields.Optional("riskAversion")?.Positive("The risk aversion") ?? 1,
+            RiskFreeRate = fields.Optional("riskFreeRate")?.Number(),
+            MinReturn = fields.Optional("minReturn")?.Number(),
+            MaxVolatility = fields.Optional("maxVolatility")?.Positive("A limit on the volatility"),
+            Benchmark = assets.ReadWeights(fields.Optional("benchmark")),
+            RiskMeasure = fields.Optional("riskMeasure")?.Choice<RiskMeasure>("measure of risk") ?? (isActive ? RiskMeasure.Active : RiskMeasure.Total),
+            MaxTrackingError = fields.Optional("maxTrackingError")?.Positive("A limit on the tracking error"),
+            Budget = fields.Optional("budget")?.Number() ?? 1,
+            MaxCash = fields.Optional("maxCash")?.NotNegative("The cash") ?? terms.Max(asset => asset.LotSize),
+            MaxGross = fields.Optional("maxGross")?.NotNegative("The gross weight"),
+            Count = Limits.ReadCount(fields, Enumerable.Range(0, assets.Count), assets, terms),
+            Holdings = assets.ReadWeights(fields.Optional("holdings")),
+            MaxTurnover = fields.Optional("maxTurnover")?.NotNegative("The turnover"),
+            MaxTrades = fields.Optional("maxTrades")?.WholeNumber(0, int.MaxValue),
+            MaxTradingCost = fields.Optional("maxTradingCost")?.NotNegative("A trading cost"),
+            Groups = Group.Read(fields.Optional("groups"), assets, terms),
+            Rules = LinearRule.Read(fields.Optional("rules"), assets),
+            Frontier = fields.Optional("frontier") is { } frontier ? FrontierRequest.Read(frontier) : null,
+        };
+        input.CheckNeeds(fields);
+        input.CheckSizes(fields);
+        input.Warn(fields, warnings);
         return input;
     }
 
-    private void WarnOfLimits(JsonFields fields, WarningList warnings)
+    /// <summary>Refuses a field that would have no meaning, or no effect.</summary>
+    private void CheckNeeds(JsonFields fields)
+    {
+        void Need(string field, bool isMet, string cause)
+        {
+            if (!isMet && fields.Optional(field) is { } given)
+                throw given.Error(cause);
+        }
+
+        var (hasReturns, isSharpe) = (ExpectedReturns is not null, Objective == PortfolioObjective.MaxSharpe);
+        Need("minReturn", hasReturns, "A least return needs 'expectedReturns'.");
+        Need("objective", hasReturns || Objective == PortfolioObjective.MinRisk, $"{(isSharpe ? "The Sharpe ratio" : "This objective")} needs 'expectedReturns'.");
+        Need("riskFreeRate", hasReturns, "A risk-free rate needs 'expectedReturns'.");
+        Need("frontier", hasReturns, "A frontier needs 'expectedReturns'.");
+        Need("riskAversion", Objective == PortfolioObjective.Utility, "Only the objective 'utility' has a risk aversion.");
+        Need("maxTrackingError", Benchmark is not null, "A tracking error needs a 'benchmark'.");
+        Need("riskMeasure", Benchmark is not null || RiskMeasure == RiskMeasure.Total, "Active risk needs a 'benchmark'.");
+        Need("riskMeasure", !isSharpe || RiskMeasure == RiskMeasure.Total, "The Sharpe ratio is always over the total risk.");
+        Need("maxTradingCost", HasCosts, "There are no trading costs: give 'fixedTradeCost' or 'proportionalTradeCost'.");
+        Need("budget", Budget > 0 || HasShorts, $"With no 'maxShort', the budget must be above 0, but is {Budget}.");
+    }
+
+    private void CheckSizes(JsonFields fields)
+    {
+        if (RiskFreeRate is { } rate && !Array.TrueForAll(ExpectedReturns!, mean => double.IsFinite(mean - rate)))
+            throw fields.Required("riskFreeRate").Error("The rate is too large to compute with. Use smaller units.");
+        if ((Benchmark is not null || Objective == PortfolioObjective.Utility) && Universe.Risk is FullRisk { Matrix: var matrix }
+            && Array.Exists(matrix, entry => entry > 1e200))
+        {
+            throw fields.Required("covariance").Error("The entries are too large to compute with. Use smaller units.");
+        }
+    }
+
+    private void Warn(JsonFields fields, WarningList warnings)
     {
         if (Budget > 1 && fields.Optional("maxWeight") is null)
         {
-            var message =
-                $"The budget is {Budget}, but no weight may exceed 1, the default of 'maxWeight', which is in the budget's units.";
+            var message = $"The budget is {Budget}, but no weight may exceed 1, the default of 'maxWeight', which is in the budget's units.";
             warnings.Add("default-max-weight", message, fields.Required("budget").Path);
         }
 
-        for (var asset = 0; asset < Assets.Length; asset++)
+        if (HasCosts && this is { Objective: PortfolioObjective.MinRisk, MinReturn: null, MaxTradingCost: null, Frontier: null })
         {
-            if (BuyIn[asset] <= MaxWeight[asset])
-                continue;
-            var buyIn = fields.Required("buyIn");
-            warnings.AddForcedOff(
-                Assets[asset], BuyIn[asset], MaxWeight[asset], (buyIn.Kind == JsonValueKind.Array ? buyIn.Item(asset) : buyIn).Path);
+            const string Message = "Trading costs come out of the return, which nothing here depends on. They are reported, but do not "
+                + "affect the choice without 'minReturn', 'maxTradingCost' or another objective.";
+            warnings.Add("costs-not-counted", Message, fields.Owner.Path);
         }
-    }
-
-    private static string[] ReadAssets(JsonInput list, int count)
-    {
-        RequireOneForEachAsset(list, count);
-        HashSet<string> seen = [];
-        return [.. list.Items().Select(
-            item => seen.Add(item.Name()) ? item.Name() : throw item.Error($"The asset {Wording.Quote(item.Name())} is listed twice."))];
-    }
-
-    private static double[] ReadWeightLimits(JsonInput? field, int count, double byDefault)
-    {
-        if (field is { Kind: JsonValueKind.Array } list)
-        {
-            RequireOneForEachAsset(list, count);
-            return [.. list.Items().Select(ReadWeightLimit)];
-        }
-
-        var limits = new double[count];
-        Array.Fill(limits, field is { } number ? ReadWeightLimit(number) : byDefault);
-        return limits;
-    }
-
-    private static double ReadWeightLimit(JsonInput limit) =>
-        limit.Number() is >= 0 and var number
-            ? number
-            : throw limit.Error($"A limit on a long weight is 0 or more, but this is {limit.Number()}.");
-
-    private static double[] ReadList(JsonInput list, int count)
-    {
-        RequireOneForEachAsset(list, count);
-        var numbers = new double[count];
-        list.CopyNumbersTo(numbers);
-        return numbers;
-    }
-
-    private static void RequireOneForEachAsset(JsonInput list, int count)
-    {
-        if (list.Length != count)
-            throw list.Error($"Expected {count} entries, one for each row of the covariance, but found {list.Length}.");
     }
 }

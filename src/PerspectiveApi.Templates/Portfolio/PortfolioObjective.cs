@@ -1,8 +1,17 @@
 namespace PerspectiveApi.Templates.Portfolio;
 
 /// <summary>What a portfolio is chosen for.</summary>
-public enum PortfolioObjective
+internal enum PortfolioObjective
 {
     MinRisk,
     MaxSharpe,
+    MaxReturn,
+    Utility,
+}
+
+/// <summary>The risk that an objective counts: that of the weights, or of their distance from the benchmark.</summary>
+internal enum RiskMeasure
+{
+    Total,
+    Active,
 }

@@ -1,43 +1,68 @@
+using System.Diagnostics;
 using System.Text.Json.Nodes;
 using PerspectiveApi.Formats.Json;
 using PerspectiveApi.Formats.Text;
+using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
+using PerspectiveApi.Templates.Tables;
 
 namespace PerspectiveApi.Templates.Portfolio;
 
-/// <summary>The <c>portfolio</c> template: least variance under buy-ins, a least return and a limit on the holdings.</summary>
+/// <summary>The <c>portfolio</c> template: weights that trade risk against return, under a manager's rules.</summary>
 internal sealed record PortfolioProblem(PortfolioInput Input, IReadOnlyList<Warning> Warnings)
     : Problem(TypeName, PortfolioFormulation.Build(Input), Warnings)
 {
     public const string TypeName = "portfolio";
 
-    public static Problem Read(JsonInput problem)
+    /// <summary>The share of the time limit that the problem's own solve may take when a frontier follows.</summary>
+    private const double OwnShare = 0.25;
+
+    private Frontier? Frontier { get; init; }
+
+    /// <param name="file">The table of prices or returns, when it is a file of its own.</param>
+    public static Problem Read(JsonInput problem, CsvText? file)
     {
         var warnings = new WarningList();
-        var input = PortfolioInput.Read(problem, warnings);
+        var input = PortfolioInput.Read(problem, file, warnings);
         return new PortfolioProblem(input, warnings.Build());
+    }
+
+    public override (Problem Problem, Result Result) Solve(
+        SolveOptions options, Func<SolveOptions, Result> solveOwn, Func<Model, SolveOptions, Result> solveOther)
+    {
+        if (Input.Frontier is null)
+            return base.Solve(options, solveOwn, solveOther);
+        var clock = Stopwatch.StartNew();
+        options = options with { Reuse = new RecentCache<double[]>(1 << 20) { IsSeries = true } };
+        var (_, result) = base.Solve(options.Relax ? options : options with { TimeLimit = OwnShare * options.TimeLimit }, solveOwn, solveOther);
+        if (result.Relaxed || result.Values is null || result.Limit == Limit.Cancelled)
+        {
+            var warning = new Warning("frontier-incomplete", "The frontier was not traced: it follows a portfolio that solves the problem itself.");
+            return (this, result with { Warnings = [.. result.Warnings, warning] });
+        }
+
+        var rest = options with { TimeLimit = options.TimeLimit - clock.Elapsed.TotalSeconds, Start = result.Values };
+        var frontier = Frontier.Trace(Input, rest, solveOther);
+        return (this with { Frontier = frontier }, result with
+        {
+            Warnings = [.. result.Warnings, .. frontier.Warnings],
+            Statistics = result.Statistics with { Seconds = clock.Elapsed.TotalSeconds },
+        });
     }
 
     public override JsonObject? Report(Result result)
     {
         if (result.Relaxed || result.Values is not { } values)
             return null;
-        var weights = new double[Input.Assets.Length];
-        List<Holding> holdings = [];
-        var expectedReturn = Input.ExpectedReturns is null ? (double?)null : 0;
-        for (var asset = 0; asset < weights.Length; asset++)
-        {
-            weights[asset] = values[Model.Variables.Names[asset]];
-            expectedReturn += Input.ExpectedReturns?[asset] * weights[asset];
-            if (weights[asset] != 0)
-                holdings.Add(new Holding(Input.Assets[asset], weights[asset]));
-        }
+        var report = PortfolioReport.Of(Input, new Allocation(Input, values));
+        Frontier?.AddTo(report);
+        return report;
+    }
 
-        var isSharpe = Input.Objective == PortfolioObjective.MaxSharpe;
-        var variance = Math.Max(0, isSharpe ? values["variance"] : Model.Objective.Evaluate(weights).Value);
-        var sharpeRatio = isSharpe || Input.RiskFreeRate is not null
-            ? (expectedReturn - (Input.RiskFreeRate ?? 0) * weights.Sum()) / Math.Sqrt(variance) : null;
-        holdings = [.. holdings.OrderByDescending(holding => holding.Weight)];
-        return new PortfolioReport(holdings, holdings.Count, variance, Math.Sqrt(variance), expectedReturn, sharpeRatio).ToJson();
+    /// <summary>The weights along a frontier, and the duals of each asset's own rows, are too many to read.</summary>
+    public override JsonObject? Overview(JsonObject report)
+    {
+        var overview = report.DeepClone().AsObject();
+        return overview.Remove("frontierWeights") || Model.Constraints.Count > 40 ? overview : null;
     }
 }

@@ -2,6 +2,7 @@ using PerspectiveApi.Formats;
 using PerspectiveApi.Formats.Text;
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Templates;
+using PerspectiveApi.Templates.Tables;
 
 namespace PerspectiveApi.Remote;
 
@@ -11,7 +12,9 @@ internal sealed record RemoteProblem(string Id, Problem? Local)
 {
     /// <summary>Reads a file here first, so that a fault in it costs no upload.</summary>
     /// <param name="given">A file, or <c>problem:ID</c>.</param>
-    public static RemoteProblem Store(ServerClient server, string given, string? format, CancellationToken cancellation)
+    /// <param name="fields">The rest of the problem, when the file is its table.</param>
+    public static RemoteProblem Store(
+        ServerClient server, string given, string? format, CancellationToken cancellation, ReadOnlyMemory<byte>? fields = null)
     {
         if (Reference.IdIn(given, Reference.Problem) is { } known && !File.Exists(given))
             return new RemoteProblem(known, null);
@@ -20,7 +23,10 @@ internal sealed record RemoteProblem(string Id, Problem? Local)
             && (ProblemFile.NamesBeside(given, ".col") ?? ProblemFile.NamesBeside(given, ".row")) is not null;
 
         // A pipe can be read only once.
-        var local = format is null || isNamed ? ProblemReader.ReadFile(given, format) : ProblemReader.Read(bytes, format);
+        var local = fields is not null ? CsvProblem.Read(bytes, fields.Value)
+            : format is null || isNamed ? ProblemReader.ReadFile(given, format) : ProblemReader.Read(bytes, format);
+        if (fields is not null)
+            (bytes, format) = (CsvProblem.AsJson(bytes, fields.Value), "json");
         if (isNamed)
         {
             // The API takes no name files, so the model travels in the form that holds its names.

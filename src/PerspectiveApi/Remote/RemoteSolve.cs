@@ -7,7 +7,7 @@ namespace PerspectiveApi.Remote;
 
 /// <summary><c>perspective solve FILE --server URL</c>: the same solve, as a job of a running service.</summary>
 /// <param name="forms">The flags that choose the result's form.</param>
-internal sealed class RemoteSolve(Argument<string> file, Option<string> format, SolveFlags flags, ResultFlags forms)
+internal sealed class RemoteSolve(Argument<string> file, Option<string> format, TableFlag with, SolveFlags flags, ResultFlags forms)
 {
     private readonly Option<string> server = new(ServerClient.Flag)
     {
@@ -29,7 +29,7 @@ internal sealed class RemoteSolve(Argument<string> file, Option<string> format, 
         var given = parsed.CommandResult.Children.OfType<OptionResult>().Where(flag => !flag.Implicit).Select(flag => flag.Option).ToList();
         if (parsed.GetValue(server) is not { } address)
             return given.Intersect(All).FirstOrDefault() is { } flag ? throw new InvalidInputException(flag.Name, "This needs --server.") : null;
-        if (given.Except([.. All, .. flags.All, .. forms.All, format]).FirstOrDefault() is { } local)
+        if (given.Except([.. All, .. flags.All, .. forms.All, format, with]).FirstOrDefault() is { } local)
             throw new UnsupportedException(UnsupportedException.Option, "This flag cannot be used with --server.", local.Name);
         if (parsed.GetValue(detach) && given.Intersect(forms.All).FirstOrDefault() is { } form)
             throw new InvalidInputException(form.Name, "With --detach there is no result yet. Give this flag to 'perspective fetch'.");
@@ -39,7 +39,8 @@ internal sealed class RemoteSolve(Argument<string> file, Option<string> format, 
         using var client = new ServerClient(address, streams.Error);
         var (options, output) = (RemoteOptions.Of(parsed, flags.All), forms.ForServer(parsed));
         var patch = parsed.GetValue(changes) is { } text ? RemoteOptions.ReadJson(changes.Name, text) : null;
-        var problem = RemoteProblem.Store(client, parsed.GetRequiredValue(file), parsed.GetValue(format), interruption.Token);
+        var (path, kind) = (parsed.GetRequiredValue(file), parsed.GetValue(format));
+        var problem = RemoteProblem.Store(client, path, kind, interruption.Token, with.Fields(parsed, path, kind));
         var job = RemoteJob.Submit(client, problem.Id, patch, options);
         if (parsed.GetValue(detach))
             streams.Output.WriteLine(TerminalText.Safe(job.Name));

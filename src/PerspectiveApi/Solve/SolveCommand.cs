@@ -17,12 +17,13 @@ namespace PerspectiveApi.Solve;
 internal sealed class SolveCommand : Command
 {
     private readonly Argument<string> file =
-        new("file") { Description = "The problem: .json, .lp, .mps, .qps, .nl, .osil, .qplib, .mof.json, .dmx, .cap or .mod, gzipped or not." };
+        new("file") { Description = "The problem: .json, .lp, .mps, .qps, .nl, .osil, .qplib, .mof.json, .dmx, .cap, .mod or .csv, gzipped or not." };
     private readonly Option<bool> json = new("--json") { Description = "Print the result document, and nothing else, on standard output." };
     private readonly Option<string> format =
         new("--format") { HelpName = "name", Description = "The file's format, if its extension does not tell." };
     private readonly Option<string> csv =
         new(CsvFolder.Flag) { HelpName = "folder", Description = "Also write the result and a template's report to this folder, as TABLE.csv." };
+    private readonly TableFlag with = new();
     private readonly SolveFlags flags = new();
     private readonly ResultFlags forms;
 
@@ -32,9 +33,10 @@ internal sealed class SolveCommand : Command
         Add(file);
         Add(json);
         Add(format);
+        Add(with);
         Add(csv);
         forms = new ResultFlags(json, csv);
-        var remote = new RemoteSolve(file, format, flags, forms);
+        var remote = new RemoteSolve(file, format, with, flags, forms);
         foreach (var flag in flags.All.Prepend(forms.Sol).Concat(remote.All))
             Add(flag);
         SetAction(parsed => ServerFailure.Explain(parsed.InvocationConfiguration.Error, () => remote.TryRun(parsed) ?? Run(parsed)));
@@ -47,11 +49,11 @@ internal sealed class SolveCommand : Command
         var stop = interruption.Token;
         Rehearsal.Start();
         var options = flags.Read(parsed);
-        var problem = ProblemReader.ReadFile(parsed.GetRequiredValue(file), parsed.GetValue(format));
+        var problem = with.ReadProblem(parsed, parsed.GetRequiredValue(file), parsed.GetValue(format));
         var folder = parsed.GetValue(csv) is { } path ? CsvFolder.Prepare(path) : null;
         var sol = forms.PrepareSol(parsed);
-        var result = SolveWithProgress(problem.Model, options, error, stop);
-        result = result with { Warnings = problem.WarningsOf(result, options, (model, limits) => Solver.Solve(model, limits, null, stop)) };
+        (problem, var result) = problem.Solve(
+            options, own => SolveWithProgress(problem.Model, own, error, stop), (model, limits) => Solver.Solve(model, limits, null, stop));
         var report = problem.Report(result);
         output.Write(parsed.GetValue(json) ? Document(result, report) : Text(problem, result, report));
         folder?.Write(result, report, error);

@@ -17,7 +17,7 @@ internal sealed record DenseContext(DenseFormulation Formulation, Incumbent Incu
     /// <summary>Searches a subproblem for any solution. Null when that stays undecided.</summary>
     public bool? HasSolution(DenseProblem problem)
     {
-        var model = Formulation.Model with { Objective = Function.Zero };
+        var model = Formulation.Sent with { Objective = Function.Zero };
         var found = new Incumbent(model, new GapRule(model, new SolveOptions()));
         var tree = new BranchAndBound(found, new PseudoCostBranching(Root.VariableCount), Budget) { NodeLimit = FeasibilityNodes };
         var outcome =

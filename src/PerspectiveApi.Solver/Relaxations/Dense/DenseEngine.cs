@@ -3,6 +3,7 @@ using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Solving.Heuristics;
 using PerspectiveApi.Solving.Relaxations.Dense.ActiveSet;
 using PerspectiveApi.Solving.Relaxations.Dense.Formulation;
+using PerspectiveApi.Solving.Relaxations.Dense.Pieces;
 using PerspectiveApi.Solving.Relaxations.Dense.Splitting;
 using PerspectiveApi.Solving.Search;
 
@@ -31,6 +32,9 @@ internal sealed class DenseEngine
 
     public IReadOnlyList<Warning> Warnings => formulation.Warnings;
 
+    /// <summary>After <see cref="Solve"/>: the bound of the root's relaxation, and its slope in the right side of each row that the engine has.</summary>
+    public (double Bound, Dictionary<string, double> Duals)? Root { get; private set; }
+
     private DenseProblem SplitProblem => field ??= Split(formulation.Problem);
 
     /// <summary>The diagonal in the user's units; null when the objective was not expanded.</summary>
@@ -55,7 +59,7 @@ internal sealed class DenseEngine
     {
         if (formulation.Layout.IsInfeasible)
             return new Findings { Bound = double.PositiveInfinity };
-        var start = run.ReadStart(formulation.Model.Variables.Count);
+        var start = run.ReadStart(formulation.Sent.Variables.Count);
         if (start is not null)
         {
             if (Complete(start, run.Budget) is { } solution)
@@ -67,7 +71,12 @@ internal sealed class DenseEngine
         if (outcome == Outcome.Converged)
             run.Report(solver.Lagrangian.Bound * CostUnit, 0, $"Solved the {(usesPerspective ? "perspective" : "continuous")} relaxation.");
         if (usesPerspective && outcome == Outcome.Converged)
-            run.RelaxationDuals = new DualMap(formulation, solver).Read(isFixed: false);
+        {
+            Root = (solver.Lagrangian.Bound * CostUnit, new DualMap(formulation, solver).Read(isFixed: false));
+            if (Rivals.FindConflict(solver.Iterate, countsEmpty: false) is null)
+                run.RelaxationDuals = OfSentRows(Root.Value.Duals, solver.Iterate, isFixed: false);
+        }
+
         if (start is not null && run.Incumbent.Best is null && outcome == Outcome.Converged)
         {
             StartRepair.Run(context, ToPoint(start), solver.Iterate);
@@ -76,6 +85,9 @@ internal sealed class DenseEngine
 
         return (run.Options.Relax ? ReadRelaxation(outcome) : Search(outcome)) with { RelaxationDuals = run.RelaxationDuals };
     }
+
+    private Dictionary<string, double> OfSentRows(Dictionary<string, double> duals, Iterate iterate, bool isFixed) =>
+        formulation.Pieces?.RestoreDuals(duals, formulation.ToValues(formulation.ToRootPoint(iterate)), isFixed) ?? duals;
 
     private Outcome SolveRoot(DenseProblem problem)
     {
@@ -97,6 +109,7 @@ internal sealed class DenseEngine
     private double[] ToPoint(double[] start)
     {
         var (problem, point) = (formulation.Problem, new double[formulation.Problem.VariableCount]);
+        start = formulation.Pieces?.Project(start) ?? start;
         double ValueOf(BlockLayout.Variable variable) => variable.ModelVariable >= 0 ? start[variable.ModelVariable] : double.NaN;
         foreach (var column in formulation.Layout.Columns.Where(column => double.IsFinite(ValueOf(column))))
             point[column.Index] = ValueOf(column) / formulation.Scaling.Variables[column.Index];
@@ -124,7 +137,7 @@ internal sealed class DenseEngine
 
         var (units, typical, columns) = (formulation.Scaling.Variables, formulation.Scaling.Typical, formulation.Layout.Columns);
         double[] PerColumn(Func<int, double> entry) => [.. columns.Select(column => entry(column.Index))];
-        if (run.GivenDiagonal is { } given)
+        if ((run.GivenDiagonal ?? formulation.Pieces?.Diagonal) is { } given)
         {
             double Scaled(int column) => given.ElementAtOrDefault(columns[column].ModelVariable) * units[column] * units[column] / CostUnit;
             return problem with { Diagonal = new Diagonal(PerColumn(Scaled)) };
@@ -202,6 +215,7 @@ internal sealed class DenseEngine
         {
             NodeLimit = run.Options.NodeLimit ?? long.MaxValue,
             Watcher = run.Watch,
+            IsEnough = run.Incumbent.Ceiling is { } ceiling ? () => run.Incumbent.Cost <= ceiling : null,
         };
         var outcome = tree.Run(root, [.. kits]);
         var findings = Findings.Of(outcome) with { RootBound = Math.Max(rootBound, outcome.RootBound) };
@@ -225,7 +239,7 @@ internal sealed class DenseEngine
             var polished = fixedSolver.Solve(iterate, double.PositiveInfinity);
             if (fixedSolver.Outcome != Outcome.Converged || !(polished?.Cost <= best.Cost + 1e-13 * Math.Abs(best.Cost) || dropped.Count == 0))
                 continue;
-            var duals = new DualMap(formulation, fixedSolver.Solver).Read(isFixed: true);
+            var duals = OfSentRows(new DualMap(formulation, fixedSolver.Solver).Read(isFixed: true), iterate, isFixed: true);
             return findings with { Solution = dropped.Count > 0 || polished?.Cost < best.Cost ? polished : best, FixedDuals = duals };
         }
 

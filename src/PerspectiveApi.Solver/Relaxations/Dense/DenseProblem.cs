@@ -27,6 +27,9 @@ internal sealed record DenseProblem : ISubproblem
     /// <summary>The next column of the same block, or <see cref="NoColumn"/>.</summary>
     public required int[] NextColumn { get; init; }
 
+    /// <summary>The next block in a ring of which at most one may be on, or the block itself. Empty when no block has a rival.</summary>
+    public int[] NextRival { get; init; } = [];
+
     /// <summary>Lower bounds of the columns while on, then of the switches.</summary>
     public required double[] Lower { get; init; }
 
@@ -73,12 +76,21 @@ internal sealed record DenseProblem : ISubproblem
 
         var variables = kept = [.. found];
         var columns = variables[..columnCount];
+        int RivalLeft(int block)
+        {
+            do
+                block = NextRival[block];
+            while (upper[ColumnCount + block] == 0);
+            return position[block];
+        }
+
         return new DenseProblem
         {
             ColumnCount = columnCount,
             BlockCount = variables.Length - columnCount,
             BlockOf = Array.ConvertAll(columns, column => position[BlockOf[column]]),
             NextColumn = Array.ConvertAll(columns, column => NextColumn[column] == NoColumn ? NoColumn : position[NextColumn[column]]),
+            NextRival = NextRival.Length == 0 ? [] : Array.ConvertAll(columns[..(variables.Length - columnCount)], RivalLeft),
             Lower = Gather(lower, variables),
             Upper = Gather(upper, variables),
             Spacing = Gather(Spacing, columns),

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using PerspectiveApi.Solving.Relaxations.Dense.ActiveSet;
+using PerspectiveApi.Solving.Relaxations.Dense.Pieces;
 using PerspectiveApi.Solving.Search;
 
 namespace PerspectiveApi.Solving.Relaxations.Dense;
@@ -45,7 +46,7 @@ internal sealed class DenseRelaxation : IRelaxation
     public RelaxationStatus Solve(Node node, double cutoff)
     {
         candidateCount = 0;
-        if (!NodeState.TryLoad(node, Iterate) || !propagation.TryPropagate(Iterate, node))
+        if (!NodeState.TryLoad(node, Iterate) || !propagation.TryPropagate(Iterate, node) || !Rivals.TryPropagate(Iterate, node))
             return RelaxationStatus.Infeasible;
         outcome = solver.Solve(cutoff / costUnit, ActiveSetSolver.Rough);
         if (outcome is Outcome.Converged or Outcome.Stalled && FindCandidates() == 0)
@@ -103,6 +104,8 @@ internal sealed class DenseRelaxation : IRelaxation
 
     public Candidate? FindAnySplit()
     {
+        if (Rivals.FindConflict(Iterate, countsEmpty: true) is { } contested)
+            return OnSwitch(contested, 0);
         var problem = Iterate.Problem;
         var (best, bestScore) = (-1, double.NegativeInfinity);
         for (var block = 0; block < problem.BlockCount; block++)
@@ -153,6 +156,8 @@ internal sealed class DenseRelaxation : IRelaxation
             }
         }
 
+        if (count == 0 && Rivals.FindConflict(Iterate, countsEmpty: false) is { } contested)
+            candidates[count++] = OnSwitch(contested, 0.5);
         return candidateCount = count;
     }
 

@@ -1,4 +1,5 @@
 using PerspectiveApi.Solving.Relaxations.Dense.ActiveSet;
+using PerspectiveApi.Solving.Relaxations.Dense.Pieces;
 using PerspectiveApi.Solving.Search;
 
 namespace PerspectiveApi.Solving.Relaxations.Dense;
@@ -19,6 +20,7 @@ internal sealed class FixedSolver(DenseContext context)
         if (start != iterate)
             iterate.CopyFrom(start);
         var problem = iterate.Problem;
+        Rivals.DropEmpty(iterate);
         for (var block = 0; block < problem.BlockCount; block++)
             iterate.Fix(block, Math.Round(iterate.Point[problem.ColumnCount + block]));
         for (var column = 0; column < problem.ColumnCount; column++)

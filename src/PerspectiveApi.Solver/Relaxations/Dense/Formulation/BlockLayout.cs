@@ -18,7 +18,8 @@ internal sealed class BlockLayout
 
     private readonly Model model;
 
-    public BlockLayout(Model model, OnOffStructure structure)
+    /// <param name="rivals">Sets of binaries of which at most one may be 1, though no row says so.</param>
+    public BlockLayout(Model model, OnOffStructure structure, List<int[]> rivals)
     {
         this.model = model;
         var variables = model.Variables;
@@ -54,6 +55,7 @@ internal sealed class BlockLayout
         if (Blocks.Sum(block => Math.Max(block.Columns.Count, 1)) > MaxColumns)
             throw TooLarge($"The model has {variables.Count} variables", MaxColumns);
 
+        Rivals = rivals.ConvertAll(binaries => Array.ConvertAll(binaries, binary => BlockOf[binary]));
         SettleIdleSwitches();
         AddCountingRow();
         foreach (var block in Blocks.Where(block => block.Columns.Count == 0))
@@ -69,6 +71,8 @@ internal sealed class BlockLayout
     public List<Column> Columns { get; }
 
     public List<Row> Rows { get; } = [];
+
+    public List<Block[]> Rivals { get; }
 
     /// <summary>For a block that conditions a row, the hidden block that is on while it is off.</summary>
     public Dictionary<Block, Block> Complements { get; } = [];
@@ -158,7 +162,7 @@ internal sealed class BlockLayout
     /// <summary>A switch that is in no row and costs nothing may as well be on, if being on still allows 0.</summary>
     private void SettleIdleSwitches()
     {
-        var busy = Rows.SelectMany(row => row.Terms).Select(term => term.Variable).ToHashSet();
+        var busy = Rows.SelectMany(row => row.Terms).Select(term => term.Variable).Concat(Rivals.SelectMany(blocks => blocks)).ToHashSet();
         foreach (var (variable, coefficient) in model.Objective.Variables.Zip(model.Objective.Coefficients))
         {
             if (coefficient > 0 == (model.Sense == Sense.Minimize))

@@ -5,6 +5,7 @@ using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Numerics;
 using PerspectiveApi.Solving.Detection;
 using PerspectiveApi.Solving.Relaxations.Dense.ActiveSet;
+using PerspectiveApi.Solving.Relaxations.Dense.Pieces;
 
 namespace PerspectiveApi.Solving.Relaxations.Dense.Formulation;
 
@@ -14,10 +15,11 @@ internal sealed class DenseFormulation
     /// <summary>The most that Q may fall short of semidefinite, relative to its diagonal, and still count as rounding.</summary>
     private const double RoundingShift = 1e-6;
 
-    public DenseFormulation(Model model, OnOffStructure structure)
+    /// <param name="pieces">How the model was rewritten from the user's, if it was.</param>
+    public DenseFormulation(Model model, OnOffStructure structure, PieceModel? pieces = null)
     {
-        (Model, Structure) = (model, structure);
-        Layout = new BlockLayout(model, structure);
+        (Model, Structure, Pieces) = (model, structure, pieces);
+        Layout = new BlockLayout(model, structure, pieces?.Rivals ?? []);
         var objective = new ObjectiveTerms(model, Layout);
         Scaling = new Scaling(Layout, objective);
         var (columns, units) = (Layout.Columns, Scaling.Variables);
@@ -52,6 +54,7 @@ internal sealed class DenseFormulation
             BlockCount = Layout.Blocks.Count,
             BlockOf = [.. columns.Select(column => column.Block.Index - columns.Count)],
             NextColumn = next,
+            NextRival = RingsOfRivals(),
             Lower = lower,
             Upper = upper,
             Spacing = [.. columns.Select(column => column.Spacing / units[column.Index])],
@@ -69,6 +72,11 @@ internal sealed class DenseFormulation
 
     public Model Model { get; }
 
+    public PieceModel? Pieces { get; }
+
+    /// <summary>The model that <see cref="ToValues"/> gives the variables of.</summary>
+    public Model Sent => Pieces?.Sent ?? Model;
+
     public OnOffStructure Structure { get; }
 
     public List<Warning> Warnings { get; } = [];
@@ -81,11 +89,11 @@ internal sealed class DenseFormulation
     public DenseProblem Problem { get; }
 
     /// <summary>Null when a model with linear rows and a quadratic objective is too large for the engine, or is not convex.</summary>
-    public static DenseFormulation? TryBuild(Model model, OnOffStructure structure)
+    public static DenseFormulation? TryBuild(Model model, OnOffStructure structure, PieceModel? pieces = null)
     {
         try
         {
-            return new DenseFormulation(model, structure);
+            return new DenseFormulation(model, structure, pieces);
         }
         catch (UnsupportedException)
         {
@@ -120,13 +128,25 @@ internal sealed class DenseFormulation
             values[variable] = point[index] * Scaling.Variables[index] + 0.0; // Adding 0 turns −0 into 0.
         }
 
-        return values;
+        return Pieces?.Restore(values) ?? values;
     }
 
     private static bool IsAt(double value, double end) => Math.Abs(value - end) <= 4e-15 * Math.Max(1, Math.Abs(value));
 
     [DoesNotReturn]
     private static void Refuse(string reason) => throw new UnsupportedException(UnsupportedException.Model, reason);
+
+    private int[] RingsOfRivals()
+    {
+        int[] next = Layout.Rivals.Count == 0 ? [] : [.. Enumerable.Range(0, Layout.Blocks.Count)];
+        foreach (var blocks in Layout.Rivals)
+        {
+            foreach (var (member, block) in blocks.Index())
+                next[block.Index - Layout.Columns.Count] = blocks[(member + 1) % blocks.Length].Index - Layout.Columns.Count;
+        }
+
+        return next;
+    }
 
     private double[] ScaleRow(BlockLayout.Row row, double unit)
     {

@@ -9,7 +9,7 @@ namespace PerspectiveApi.Solving.Relaxations.Dense.Formulation;
 internal sealed class ObjectiveTerms
 {
     /// <summary>The largest Q that is stored whole: 200 MB.</summary>
-    private const int MaxStoredOrder = 5000;
+    public const int MaxStoredOrder = 5000;
 
     private const long MaxLoadings = 60_000_000;
 

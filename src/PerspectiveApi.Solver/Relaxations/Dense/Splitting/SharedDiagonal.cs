@@ -30,36 +30,45 @@ internal sealed class SharedDiagonal(DenseFormulation formulation, RecentCache<d
         if (columns.Count < FewColumns || 2 * columns.Count(column => column.Block.IsFree) < columns.Count || sizes.Max() > WidestSpread * sizes.Min())
             return null;
 
-        // The time limit decides how many steps a split may take.
-        var key = $"{Hash()} {budget.Work}";
-        var shared = kept.Find(key);
-        if (shared is null)
+        double[] Compute()
         {
             var matrix = new double[columns.Count * columns.Count];
             for (var row = 0; row < columns.Count; row++)
                 WriteRow(row, matrix.AsSpan(row * columns.Count, columns.Count));
-            shared = splitter.BySmallSdp(new DenseCurvature(matrix, columns.Count), [.. columns.Select(_ => 1.0)], accuracy).Values;
-            if (!budget.IsSpent)
-                kept.Keep(key, shared, sizeof(double) * shared.Length);
-        }
-        else
-        {
-            log("Took the diagonal that was split off this matrix before.");
+            return splitter.BySmallSdp(new DenseCurvature(matrix, columns.Count), [.. columns.Select(_ => 1.0)], accuracy).Values;
         }
 
+        var shared = FindOrCompute(kept, Hash(columns.Count, WriteRow), budget, Compute, log);
         var values = new double[curvature.Squares.Length];
         foreach (var (column, entry) in columns.Zip(shared))
             values[column.Index] = entry * units[column.Index] * units[column.Index] / formulation.Scaling.Cost;
         return new Diagonal(values);
     }
 
-    private string Hash()
+    /// <param name="key">Names the matrix, and the way in which its diagonal is chosen.</param>
+    public static double[] FindOrCompute(RecentCache<double[]> kept, string key, Budget budget, Func<double[]> compute, Action<string> log)
+    {
+        // The time limit decides how many steps a split may take. In a series, the first solve's limit decides for all.
+        key = kept.IsSeries ? key : $"{key} {budget.Work}";
+        if (kept.Find(key) is { } known)
+        {
+            log("Took the diagonal that was split off this matrix before.");
+            return known;
+        }
+
+        var diagonal = compute();
+        if (!budget.IsSpent)
+            kept.Keep(key, diagonal, sizeof(double) * diagonal.Length);
+        return diagonal;
+    }
+
+    public static string Hash(int order, Action<int, Span<double>> writeRow)
     {
         using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
-        var entries = new double[columns.Count];
-        for (var row = 0; row < columns.Count; row++)
+        var entries = new double[order];
+        for (var row = 0; row < order; row++)
         {
-            WriteRow(row, entries);
+            writeRow(row, entries);
             hash.AppendData(MemoryMarshal.AsBytes(entries.AsSpan(0, row + 1)));
         }
 

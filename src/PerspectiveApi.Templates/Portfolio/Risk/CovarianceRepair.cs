@@ -2,7 +2,7 @@ using PerspectiveApi.Formats.Text;
 using PerspectiveApi.Modeling.Input;
 using PerspectiveApi.Numerics;
 
-namespace PerspectiveApi.Templates.Portfolio;
+namespace PerspectiveApi.Templates.Portfolio.Risk;
 
 /// <summary>
 /// Makes a matrix symmetric and positive semidefinite, in place, where only rounding stands in the way, and refuses it

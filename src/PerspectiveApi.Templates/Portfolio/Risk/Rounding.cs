@@ -1,4 +1,4 @@
-namespace PerspectiveApi.Templates.Portfolio;
+namespace PerspectiveApi.Templates.Portfolio.Risk;
 
 /// <summary>How coarsely the entries of a covariance were rounded, as far as their values show it.</summary>
 /// <param name="Step">

@@ -2,7 +2,7 @@ using PerspectiveApi.Formats;
 using PerspectiveApi.Formats.Json;
 using PerspectiveApi.Modeling.Input;
 
-namespace PerspectiveApi.Templates.Portfolio;
+namespace PerspectiveApi.Templates.Portfolio.Risk;
 
 /// <summary>Reads a square matrix of finite numbers.</summary>
 internal static class CovarianceMatrix

@@ -1,0 +1,107 @@
+using PerspectiveApi.Modeling;
+
+namespace PerspectiveApi.Solving.Detection;
+
+/// <summary>A term Factor·Variable that is 0 unless the binary Switch is 1. A binary is its own switch.</summary>
+/// <param name="Range">Where the term lies while it is on.</param>
+internal readonly record struct Piece(int Variable, int Switch, double Factor, Interval Range);
+
+/// <summary>An equality row, read as Variable = Origin + Σ pieces, where at most one piece is on.</summary>
+/// <param name="Coefficient">The variable's coefficient in the row.</param>
+/// <param name="Choice">The row that keeps two pieces from being on together; null for a single piece, and for a binary.</param>
+internal sealed record Definition(int Row, int Variable, double Coefficient, double Origin, Piece[] Pieces, int? Choice);
+
+/// <summary>
+/// Finds the variables of a quadratic objective that are made of alternatives, such as a long and a short side, or a holding with a purchase
+/// or a sale; and the binaries that only say which of those alternatives is on.
+/// </summary>
+internal sealed class PiecewiseVariables
+{
+    private const int MostPieces = 8;
+
+    private readonly Model model;
+    private readonly OnOffStructure structure;
+    private readonly HashSet<int> curved;
+    private readonly List<int> shortRows;
+    private readonly ILookup<int, int> choicesOf;
+
+    /// <summary>For each switch of a piece, the variable that it helps to define.</summary>
+    private readonly Dictionary<int, int> ownerOf = [];
+    private readonly Dictionary<int, Definition> definitions = [];
+
+    private PiecewiseVariables(Model model, OnOffStructure structure)
+    {
+        (this.model, this.structure, curved) = (model, structure, [.. NonlinearVariables.Of(model.Objective)]);
+        var rows = model.Constraints;
+        shortRows = [.. Enumerable.Range(0, rows.Count)
+            .Where(row => rows.Conditions[row] is null && rows.Linear.VariablesOf(row).Length is > 1 and <= MostPieces + 1)];
+        choicesOf = shortRows.Where(IsChoice).ToLookup(row => rows.Linear.VariablesOf(row)[0]);
+    }
+
+    /// <summary>The model's rows are linear. No defined variable is a piece of another.</summary>
+    public static List<Definition> Find(Model model, OnOffStructure structure)
+    {
+        var finder = new PiecewiseVariables(model, structure);
+        var equalities = finder.shortRows.FindAll(row => model.Constraints.Lower[row] == model.Constraints.Upper[row]);
+        equalities.ForEach(finder.TryDefineAmount);
+        if (finder.definitions.Count == 0)
+            return [];
+        HashSet<int> switches =
+            [.. structure.Switches, .. model.Variables.Indicators, .. model.Constraints.Conditions.OfType<Condition>().Select(when => when.Variable)];
+        equalities.ForEach(row => finder.TryDefineBinary(row, switches));
+        return [.. finder.definitions.Values];
+    }
+
+    private int[] VariablesOf(int row) => model.Constraints.Linear.VariablesOf(row).ToArray();
+
+    private bool IsChoice(int row) => model.Constraints.Upper[row] == 1
+        && !model.Constraints.Linear.CoefficientsOf(row).ContainsAnyExcept(1.0) && Array.TrueForAll(VariablesOf(row), model.Variables.IsBinary);
+
+    private void TryDefineAmount(int row)
+    {
+        if (Array.FindAll(VariablesOf(row), curved.Contains) is not [var variable] || definitions.ContainsKey(variable)
+            || model.Variables.Types[variable] != VariableType.Continuous || structure.Switches[variable] != OnOffStructure.NoSwitch)
+        {
+            return;
+        }
+
+        var definition = Solve(row, variable);
+        int[] switches = [.. definition.Pieces.Select(piece => piece.Switch).Order()];
+        if (switches[0] < 0 || Array.Exists(switches, ownerOf.ContainsKey))
+            return;
+        var choice = choicesOf[switches[0]].Where(other => VariablesOf(other).SequenceEqual(switches)).Cast<int?>().FirstOrDefault();
+        if (choice is null && switches.Length > 1)
+            return;
+        definitions[variable] = definition with { Choice = choice };
+        Array.ForEach(switches, binary => ownerOf[binary] = variable);
+    }
+
+    private void TryDefineBinary(int row, HashSet<int> switches)
+    {
+        if (Array.FindAll(VariablesOf(row), variable => !ownerOf.ContainsKey(variable)) is not [var binary] || !model.Variables.IsBinary(binary)
+            || definitions.ContainsKey(binary) || curved.Contains(binary) || switches.Contains(binary)
+            || model.Variables.Indicators[binary] != VariableTable.NoIndicator)
+        {
+            return;
+        }
+
+        var definition = Solve(row, binary);
+        if (definition.Origin is 0 or 1 && definition.Pieces.All(piece =>
+            definition.Origin + piece.Factor is 0 or 1 && ownerOf[piece.Switch] == ownerOf[definition.Pieces[0].Switch]))
+        {
+            definitions[binary] = definition;
+        }
+    }
+
+    /// <summary>Solves a row for one of its variables. A piece with no switch of the model's own has a negative one.</summary>
+    private Definition Solve(int row, int defined)
+    {
+        var terms = VariablesOf(row).Zip(model.Constraints.Linear.CoefficientsOf(row).ToArray()).ToList();
+        var own = terms.Find(term => term.First == defined).Second;
+        Piece AsPiece(int variable, double factor) => model.Variables.IsBinary(variable)
+            ? new Piece(variable, variable, factor, new Interval(factor, factor))
+            : new Piece(variable, structure.Switches[variable], factor, structure.Ranges[variable] is { IsEmpty: false } range ? range.Times(factor) : default);
+        Piece[] pieces = [.. terms.Where(term => term.First != defined).Select(term => AsPiece(term.First, -term.Second / own))];
+        return new Definition(row, defined, own, model.Constraints.Lower[row] / own, pieces, null);
+    }
+}

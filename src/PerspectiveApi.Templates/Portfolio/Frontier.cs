@@ -1,0 +1,118 @@
+using System.Diagnostics;
+using System.Text.Json.Nodes;
+using PerspectiveApi.Modeling;
+using PerspectiveApi.Modeling.Results;
+
+namespace PerspectiveApi.Templates.Portfolio;
+
+/// <summary>
+/// The least risk at each of a range of returns, under every rule but those that pick one point of it. It is traced from the greatest return
+/// down, so that each point starts from a portfolio that is feasible for it.
+/// </summary>
+internal sealed class Frontier
+{
+    /// <summary>A point may take this many times its even share of the time that is left.</summary>
+    private const double Shares = 3;
+
+    private readonly PortfolioInput input;
+    private readonly SolveOptions options;
+    private readonly Func<Model, SolveOptions, Result> solve;
+    private readonly Stopwatch clock = Stopwatch.StartNew();
+    private readonly List<Point> points = [];
+    private bool isCancelled;
+
+    private Frontier(PortfolioInput input, SolveOptions options, Func<Model, SolveOptions, Result> solve) =>
+        (this.input, this.options, this.solve) = (input, options, solve);
+
+    public List<Warning> Warnings { get; } = [];
+
+    /// <param name="options">With the time limit of the whole frontier.</param>
+    public static Frontier Trace(PortfolioInput input, SolveOptions options, Func<Model, SolveOptions, Result> solve)
+    {
+        input = input with { Objective = PortfolioObjective.MinRisk, MinReturn = null };
+        input = input.RiskMeasure == RiskMeasure.Active ? input with { MaxTrackingError = null } : input with { MaxVolatility = null };
+        var frontier = new Frontier(input, options with { Multipliers = null }, solve);
+        frontier.Trace(input.Frontier!);
+        return frontier;
+    }
+
+    /// <summary>The model of least risk at a least return.</summary>
+    private static Model AtReturn(Model model, double least)
+    {
+        var rows = model.Constraints;
+        return model with { Constraints = rows with { Lower = rows.Lower.SetItem(rows.Names.IndexOf(PortfolioFormulation.ReturnRow), least) } };
+    }
+
+    public void AddTo(JsonObject report)
+    {
+        report["frontier"] = PortfolioReport.Table(points.Select((point, index) =>
+        {
+            var row = new JsonObject { ["point"] = index + 1, ["minReturn"] = point.MinReturn, ["status"] = PublicNames.Of(point.Status) };
+            foreach (var (field, figure) in point.Figures)
+                row.With(field, figure);
+            if (point.Holdings is { } holdings)
+                row["count"] = holdings.Count;
+            return row;
+        }));
+        report["frontierWeights"] = PortfolioReport.Table(points.SelectMany((point, index) => (point.Holdings ?? []).Select(
+            holding => new JsonObject { ["point"] = index + 1, ["asset"] = holding.Asset, ["weight"] = holding.Weight })));
+    }
+
+    private void Trace(FrontierRequest request)
+    {
+        var model = PortfolioFormulation.Build(input with { MinReturn = 0 });
+        var safest = request.From is null ? Solve(AtReturn(model, double.NegativeInfinity), options.Start, request.Points) : null;
+        var richest = request.To is null
+            ? Solve(PortfolioFormulation.Build(input with { Objective = PortfolioObjective.MaxReturn }), null, request.Points) : null;
+        if ((request.From ?? ReturnOf(safest), request.To ?? ReturnOf(richest)) is not ({ } from, { } to))
+        {
+            Warnings.Add(new Warning("frontier-incomplete", "The frontier has no points, because no portfolio was found at one of its ends."));
+            return;
+        }
+
+        // An end that was found, and not given, may lie beyond the other.
+        (from, to) = request.From is null ? (Math.Min(from, to), to) : (from, Math.Max(from, to));
+        var start = richest?.Values ?? options.Start;
+        for (var index = request.Points - 1; index >= 0; index--)
+        {
+            var least = index == request.Points - 1 ? to : from + (to - from) * index / (request.Points - 1);
+            var result = index == 0 && safest is not null ? safest : Solve(AtReturn(model, least), start, index + 1);
+            start = result?.Values ?? start;
+            points.Add(Describe(least, result));
+        }
+
+        points.Reverse();
+        if (points.Count(point => point.Status is not (Status.Optimal or Status.Infeasible)) is > 0 and var open)
+            Warnings.Add(new Warning("frontier-incomplete", $"{open} of the frontier's {points.Count} points are not proved: see each one's status."));
+    }
+
+    /// <summary>Null when no time is left.</summary>
+    /// <param name="remaining">The points that are still to be solved, this one included.</param>
+    private Result? Solve(Model model, IReadOnlyDictionary<string, double>? start, int remaining)
+    {
+        var left = options.TimeLimit - clock.Elapsed.TotalSeconds;
+        if (left <= 0 || isCancelled)
+            return null;
+        var result = solve(model, options with { Start = start, TimeLimit = left * Shares / (Shares + remaining - 1) });
+        isCancelled = result.Limit == Limit.Cancelled;
+        return result;
+    }
+
+    private double? ReturnOf(Result? result) => result?.Values is { } values ? new Allocation(input, values).NetReturn : null;
+
+    private Point Describe(double least, Result? result)
+    {
+        if (result?.Values is not { } values)
+            return new Point(least, result?.Status ?? Status.NoSolution, [], null);
+        var allocation = new Allocation(input, values);
+        var variance = allocation.Variance;
+        (string, double?)[] figures =
+        [
+            ("expectedReturn", allocation.ExpectedReturn), ("netReturn", input.HasCosts ? allocation.NetReturn : null), ("variance", variance),
+            ("volatility", Math.Sqrt(variance)), ("trackingError", allocation.TrackingError), ("gap", result.Gap),
+        ];
+        return new Point(least, result.Status, figures, allocation.Holdings);
+    }
+
+    private sealed record Point(double MinReturn, Status Status, (string Field, double? Figure)[] Figures, List<Holding>? Holdings);
+}

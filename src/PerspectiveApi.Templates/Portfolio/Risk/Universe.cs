@@ -1,0 +1,37 @@
+using PerspectiveApi.Formats.Json;
+using PerspectiveApi.Formats.Text;
+using PerspectiveApi.Templates.Parts;
+using PerspectiveApi.Templates.Tables;
+
+namespace PerspectiveApi.Templates.Portfolio.Risk;
+
+/// <summary>The assets and their risk.</summary>
+/// <param name="Estimate">What was estimated from a table, if the risk comes from one.</param>
+internal sealed record Universe(AssetIndex Assets, RiskModel Risk, Estimate? Estimate = null)
+{
+    private const string Sources = "The risk comes from one of 'covariance', 'factorModel' and a table of prices or returns ('data')";
+
+    /// <param name="file">The table, when it is a file of its own.</param>
+    public static Universe Read(JsonFields fields, CsvText? file, WarningList warnings)
+    {
+        var (names, factors, hasTable) = (fields.Optional("assets"), fields.Optional("factorModel"), file is not null || fields.Optional("data") is not null);
+        if ((hasTable ? fields.Optional("covariance") ?? factors : factors is null ? null : fields.Optional("covariance")) is { } second)
+            throw second.Error($"{Sources}, not from two.");
+        if (hasTable)
+            return ReturnHistory.Read(fields.Optional("data"), file, names, warnings);
+        if (factors is { } model)
+            return FactorModelJson.Read(model, names, warnings);
+
+        var covariance = fields.Required("covariance");
+        var matrix = CovarianceMatrix.Read(covariance);
+        var assets = new AssetIndex(Lists.Names(names, covariance.Length, "asset", "row of the covariance"), "row of the covariance");
+        new CovarianceRepair(matrix, assets.Names, covariance.Path, warnings).Apply();
+        return new Universe(assets, new FullRisk(matrix, assets.Count));
+    }
+}
+
+/// <param name="Contents">What the table was taken to hold.</param>
+/// <param name="Observations">The number of periods whose returns were used.</param>
+/// <param name="Shrinkage">The weight of the target in the covariance, from 0 to 1.</param>
+/// <param name="Means">The mean return of each asset.</param>
+internal sealed record Estimate(TableContents Contents, int Observations, double Shrinkage, double[] Means);

@@ -1,0 +1,111 @@
+using System.Text.Json.Nodes;
+using PerspectiveApi.Formats.Json;
+using PerspectiveApi.Formats.Text;
+using PerspectiveApi.Modeling;
+using PerspectiveApi.Modeling.Results;
+using PerspectiveApi.Templates.Parts;
+using PerspectiveApi.Templates.Tables;
+
+namespace PerspectiveApi.Templates.Regression;
+
+/// <summary>
+/// The <c>sparse-regression</c> template:
+/// <code>
+///   min  |y − intercept − Xβ|² + ridge·Σ (scaleⱼ·βⱼ)² + penalty·Σ zⱼ    s.t.  Σ zⱼ ≤ maxFeatures,   βⱼ = 0 unless zⱼ = 1
+/// </code>
+/// The best intercept for any β is mean(y) − mean(X)·β. A row says so, and the squares are of the centred data.
+/// </summary>
+/// <param name="TotalSquares">The residual sum of squares with no feature.</param>
+internal sealed record RegressionProblem(Model Model, IReadOnlyList<Warning> Warnings, string[] Features, Function Residuals, double TotalSquares)
+    : Problem(TypeName, Model, Warnings)
+{
+    public const string TypeName = "sparse-regression";
+
+    private const string Intercept = "intercept";
+
+    private static readonly string[] Fields =
+        ["type", "name", "x", "y", "data", "features", "maxFeatures", "penalty", "ridge", Intercept, "standardize"];
+
+    /// <param name="file">The table, when it is a file of its own.</param>
+    public static Problem Read(JsonInput problem, CsvText? file)
+    {
+        var (fields, warnings) = (problem.Fields(Fields), new WarningList());
+        var (ridge, penalty) = (fields.Optional("ridge")?.NotNegative("The ridge") ?? 0, fields.Optional("penalty")?.NotNegative("The penalty"));
+        var maxFeatures = fields.Optional("maxFeatures")?.WholeNumber(0, int.MaxValue);
+        var (hasIntercept, standardizes) = (fields.Optional(Intercept)?.Boolean() ?? true, fields.Optional("standardize")?.Boolean() ?? false);
+        if (maxFeatures is null && penalty is null)
+            throw problem.Error("Give 'maxFeatures', 'penalty' or both, to say how few features to choose.");
+        var (features, x, y) = RegressionData.Read(fields, file, warnings);
+        if (ridge == 0 && features.Length >= y.Length && features.Length > 30)
+        {
+            var message = "With no more rows than features and no 'ridge', nothing bounds the fit from below, and a proof may take very long.";
+            warnings.Add("no-ridge", message, problem.Path);
+        }
+
+        var (means, meanY) = hasIntercept ? (Lists.ColumnMeans(x), Lists.ColumnMeans([.. y.Select(value => new[] { value })])[0]) : (new double[features.Length], 0);
+        var squares = Centre(x, means);
+        var residuals = new FunctionBuilder().AddSquares(x, [.. y.Select(value => meanY - value)], 1).Build();
+
+        var model = new ModelBuilder(fields.Title());
+        var (objective, count, balance) = (new FunctionBuilder().AddConstant(residuals.Constant), new FunctionBuilder(), new FunctionBuilder());
+        foreach (var quadratic in residuals.Quadratics)
+            objective.AddQuadratic(quadratic);
+        foreach (var (feature, name) in features.Index())
+        {
+            // A feature that does not vary explains nothing.
+            var size = squares[feature] > 0 ? double.PositiveInfinity : 0;
+            model.AddVariable($"coefficient[{name}]", lower: -size + 0.0, upper: size);
+            objective.AddProduct(feature, feature, ridge * (standardizes ? squares[feature] : 1));
+            balance.AddLinear(feature, means[feature]);
+        }
+
+        foreach (var (feature, name) in features.Index())
+        {
+            var selected = model.AddVariable($"selected[{name}]", VariableType.Binary);
+            model.SetIndicator(feature, selected);
+            objective.AddLinear(selected, penalty ?? 0);
+            count.AddLinear(selected, 1);
+        }
+
+        model.SetObjective(Sense.Minimize, objective.Build());
+        if (hasIntercept)
+            model.AddConstraint(Intercept, balance.AddLinear(model.AddVariable(Intercept), 1).Build(), meanY, meanY);
+        if (maxFeatures is { } most)
+            model.AddConstraint("maxFeatures", count.Build(), double.NegativeInfinity, most);
+        return new RegressionProblem(model.Build(), warnings.Build(), features, residuals, y.Sum(value => (value - meanY) * (value - meanY)));
+    }
+
+    public override JsonObject? Report(Result result)
+    {
+        if (result.Relaxed || result.Values is not { } values)
+            return null;
+        double[] coefficients = [.. Model.Variables.Names.Take(Features.Length).Select(name => values[name])];
+        var chosen = new JsonArray([.. Features.Zip(coefficients)
+            .Where(pair => pair.Second != 0)
+            .Select(pair => new JsonObject { ["feature"] = pair.First, ["coefficient"] = pair.Second })]);
+        var report = new JsonObject { ["coefficients"] = chosen, ["count"] = chosen.Count };
+        if (values.TryGetValue(Intercept, out var intercept))
+            report[Intercept] = intercept;
+        var residualSquares = Residuals.Evaluate(coefficients).Value;
+        report["residualSumOfSquares"] = residualSquares;
+        if (1 - residualSquares / TotalSquares is var explained && double.IsFinite(explained))
+            report["rSquared"] = explained;
+        return report;
+    }
+
+    /// <summary>Subtracts the means in place, and returns each column's sum of squares.</summary>
+    private static double[] Centre(double[][] x, double[] means)
+    {
+        var squares = new double[means.Length];
+        foreach (var row in x)
+        {
+            for (var feature = 0; feature < row.Length; feature++)
+            {
+                row[feature] -= means[feature];
+                squares[feature] += row[feature] * row[feature];
+            }
+        }
+
+        return squares;
+    }
+}

@@ -1,0 +1,156 @@
+using PerspectiveApi.Formats.Json;
+using PerspectiveApi.Formats.Text;
+using PerspectiveApi.Modeling.Input;
+
+namespace PerspectiveApi.Templates.Tables;
+
+/// <summary>The field <c>data.decimalMark</c>.</summary>
+internal enum DecimalMark
+{
+    Point,
+    Comma,
+}
+
+/// <summary>A table with named columns, as people save one: under any title, and with blank rows and columns.</summary>
+internal sealed class CsvTable
+{
+    /// <summary>Leaves room for the name in that of a variable.</summary>
+    private const int NameLength = InputLimits.NameLength - 20;
+
+    private readonly char separator;
+    private readonly CsvRow header;
+
+    /// <param name="kind">What a message calls a column's name.</param>
+    public CsvTable(CsvText source, string kind, WarningList warnings)
+    {
+        Source = source;
+        (var rows, separator) = CsvRows.Split(source);
+        if (rows.Count == 0)
+            throw source.Error(1, "The table is empty.");
+        var first = FindFirstData(rows);
+        if (first <= 0)
+        {
+            throw source.Error(rows[0].Line, first < 0
+                ? "No row of numbers was found. Cells are separated by commas, semicolons, tabs or bars."
+                : $"Row {rows[0].Line} holds numbers, but the table needs a header above them that names the columns.");
+        }
+
+        var width = rows[first].Cells.Length;
+        header = rows[..first].AsEnumerable().Reverse().MaxBy(row => Math.Min(row.Filled, width - 1))!;
+        Rows = rows[first..];
+        foreach (var row in rows[..first].Where(row => row != header))
+            warnings.Add("row-skipped", $"Row {row.Line} was taken for a title, and row {header.Line} for the header.", source.Place(row.Line));
+        Headings = [.. header.Cells.Select(cell => cell.ToString())];
+        Columns = [.. Enumerable.Range(0, Headings.Length).Where(column => Headings[column].Length > 0 || Rows.Exists(row => !row[column].IsEmpty))];
+        CheckShape(kind);
+    }
+
+    public CsvText Source { get; }
+
+    /// <summary>The name of each column, which may be empty.</summary>
+    public string[] Headings { get; }
+
+    /// <summary>The columns that have a name or a value.</summary>
+    public int[] Columns { get; }
+
+    /// <summary>The rows below the header.</summary>
+    public List<CsvRow> Rows { get; }
+
+    public InvalidInputException Error(CsvRow row, int column, string cause) =>
+        Source.Error(row.Line, column, cause, Headings.ElementAtOrDefault(column) ?? "");
+
+    public InvalidInputException HeaderError(int column, string cause) => Source.Error(header.Line, column, cause);
+
+    /// <summary>The column that a JSON string names.</summary>
+    public int Find(JsonInput name) => Array.IndexOf(Headings, name.Name()) is >= 0 and var column
+        ? column
+        : throw name.Error($"The table has no column {Wording.Quote(name.Name())}.{Wording.DidYouMean(name.Name(), Headings)}");
+
+    /// <summary>The columns that a JSON list names, none twice.</summary>
+    public int[] FindAll(JsonInput names)
+    {
+        HashSet<int> seen = [];
+        return [.. names.Items().Select(
+            name => Find(name) is var column && seen.Add(column) ? column : throw name.Error($"{Wording.Quote(name.Name())} is listed twice."))];
+    }
+
+    /// <summary>The numbers in the given columns, row by row, with NaN for a gap.</summary>
+    /// <param name="advice">A sentence, with a space before it, on what to do about a column that is not numbers.</param>
+    public double[][] ReadNumbers(int[] columns, JsonFields? data, string advice)
+    {
+        foreach (var column in columns.Where(column => Headings[column].Length == 0))
+            throw HeaderError(column, $"The column has no name.{advice}");
+        var (mark, why) = data?.Optional("decimalMark")?.Choice<DecimalMark>("decimal mark") is { } given
+            ? (given == DecimalMark.Point ? '.' : ',', "'data.decimalMark' says")
+            : FindDecimalMark(columns);
+        double Read(CsvRow row, int column) => CellNumbers.Read(row[column], mark) switch
+        {
+            { } number when Math.Abs(number) <= Parts.Amounts.Largest => number,
+            not null => throw Error(row, column, $"A number is at most 1e30 in size, but this is {Wording.Quote(row[column])}."),
+            _ when CellNumbers.IsGap(row[column]) => double.NaN,
+            _ => throw Error(row, column, CellNumbers.IsNumber(row[column])
+                ? $"{Wording.Quote(row[column])} does not have '{mark}' as its decimal mark, as {why}. Use one mark throughout."
+                : $"{Wording.Quote(row[column])} is not a number.{advice}"),
+        };
+        return [.. Rows.Select(row => Array.ConvertAll(columns, column => Read(row, column)))];
+    }
+
+    /// <summary>In a table with dates, the header may be all numbers, as tickers can be. Without dates, it is mostly not.</summary>
+    private static int FindFirstData(List<CsvRow> rows)
+    {
+        static bool HasDate(CsvRow row) => row.Cells.Any(cell => CellDates.IsDate(cell.Span));
+        static int Numbers(CsvRow row) => row.Cells.Count(cell => CellNumbers.IsNumber(cell.Span));
+        static int Words(CsvRow row) => row.Cells.Count(cell => !CellNumbers.IsNumber(cell.Span) && !CellNumbers.IsGap(cell.Span));
+        var typical = rows[(rows.Count * 3) / 4];
+        var (isDated, words) = (HasDate(typical), Words(typical));
+        return rows.FindIndex(row => Numbers(row) > 0 && Words(row) <= Math.Max(words, (row.Filled - 1) / 2)
+            && 2 * row.Cells.Length > typical.Cells.Length && (!isDated || HasDate(row) || Words(row) > 0 && CellDates.IsDateLike(row[0])));
+    }
+
+    private void CheckShape(string kind)
+    {
+        Dictionary<string, int> seen = [];
+        foreach (var (column, name) in Headings.Index().Where(pair => pair.Item.Length > 0))
+        {
+            if (name.Length > NameLength || name.Contains('\0'))
+                throw HeaderError(column, $"A name has at most {NameLength} characters, and not U+0000.");
+            if (!seen.TryAdd(name, column))
+                throw HeaderError(column, $"The {kind} {Wording.Quote(name)} is repeated: column {seen[name] + 1} has it too. Rename or remove one.");
+        }
+
+        var named = Array.FindLastIndex(Headings, name => name.Length > 0) + 1;
+        foreach (var row in Rows)
+        {
+            if (row.Cells.Length < named)
+                throw Error(row, row.Cells.Length, $"The row ends after {row.Cells.Length} cells, but the header has {named}.");
+            if (Array.FindLastIndex(row.Cells, cell => !cell.IsEmpty) is var last && last >= Headings.Length)
+            {
+                var advice = separator == ',' ? " A number with a comma needs quotes, or semicolons between the cells." : "";
+                throw Error(row, last, $"The row has more cells than the header's {Headings.Length}.{advice}");
+            }
+        }
+
+        if ((long)Rows.Count * Columns.Length > InputLimits.TableCells)
+            throw Formats.LimitErrors.At(Source.Place(header.Line), $"The table has more than the limit of {InputLimits.TableCells:N0} cells.");
+    }
+
+    /// <summary>The first cell that only one mark fits decides. Between commas, a point is a decimal mark unless a cell says otherwise.</summary>
+    private (char Mark, string Why) FindDecimalMark(int[] columns)
+    {
+        (CsvRow Row, int Column)? doubtful = null;
+        foreach (var row in Rows)
+        {
+            foreach (var column in columns.Where(column => row[column].ContainsAny('.', ',')))
+            {
+                var (point, comma) = (CellNumbers.Read(row[column], '.'), CellNumbers.Read(row[column], ','));
+                if (point is null != comma is null)
+                    return (comma is null ? '.' : ',', $"row {row.Line}, column {column + 1} has");
+                if (point != comma && (separator != ',' || row[column].Contains(',')))
+                    doubtful ??= (row, column);
+            }
+        }
+
+        return doubtful is not var (where, at) ? ('.', "the other cells have") : throw Error(
+            where, at, $"{Wording.Quote(where[at])} may have decimals or grouped thousands. Set 'data.decimalMark' to 'point' or 'comma'.");
+    }
+}
