@@ -5,7 +5,7 @@ using PerspectiveApi.Export;
 using PerspectiveApi.Remote;
 using PerspectiveApi.Solve;
 
-if (args is ["solve", ..] || AmplCall.Takes(args))
+if (args is ["solve" or "batch", ..] || AmplCall.Takes(args))
     NativeOutput.Discard();
 if (AmplCall.Takes(args))
     return new AmplCall(Console.Out, Console.Error).Run(args, Environment.GetEnvironmentVariable(AmplOptions.Variable));

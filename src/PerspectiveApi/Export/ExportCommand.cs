@@ -2,7 +2,6 @@ using System.CommandLine;
 using PerspectiveApi.Formats;
 using PerspectiveApi.Solve;
 using PerspectiveApi.Solving;
-using PerspectiveApi.Templates;
 
 namespace PerspectiveApi.Export;
 
@@ -16,13 +15,14 @@ internal sealed class ExportCommand : Command
         new("--format") { HelpName = "name", Description = $"The format to write: {string.Join(", ", ModelWriter.Formats)}. Default: json." };
     private readonly Option<string> inputFormat =
         new("--input-format") { HelpName = "name", Description = "The file's format, if its extension does not tell." };
+    private readonly ChangesFlag changes = new();
     private readonly SolveFlags flags = new();
 
     public ExportCommand()
         : base("export", "Write a reformulation of a problem to standard output, for another solver.")
     {
         Add(file);
-        foreach (var flag in flags.ForExport.Concat([format, inputFormat]))
+        foreach (var flag in flags.ForExport.Concat([changes, format, inputFormat]))
             Add(flag);
         SetAction(parsed => Refusals.Explain(parsed.InvocationConfiguration.Error, () => Run(parsed)));
     }
@@ -31,7 +31,7 @@ internal sealed class ExportCommand : Command
     {
         var error = parsed.InvocationConfiguration.Error;
         var (options, written) = (flags.ReadForExport(parsed), ModelWriter.FindFormat(parsed.GetValue(format) ?? "json"));
-        var problem = ProblemReader.ReadFile(parsed.GetRequiredValue(file), parsed.GetValue(inputFormat));
+        var problem = changes.ReadProblem(parsed, parsed.GetRequiredValue(file), parsed.GetValue(inputFormat));
 
         // In this order: on Unix the stream has a descriptor of its own.
         using var output = Console.OpenStandardOutput();

@@ -1,15 +1,12 @@
 using System.CommandLine;
-using System.Text;
 using System.Text.Json.Nodes;
+using PerspectiveApi.Solve;
 
 namespace PerspectiveApi.Remote;
 
 /// <summary>A batch on a server.</summary>
 internal sealed class RemoteBatch(ServerClient server, string id)
 {
-    /// <summary>The exit code when some item has no result. The others are printed all the same.</summary>
-    private const int Incomplete = 3;
-
     private readonly string route = $"v1/batches/{Uri.EscapeDataString(id)}";
 
     public string Name => $"{Reference.Batch}{id}";
@@ -43,7 +40,7 @@ internal sealed class RemoteBatch(ServerClient server, string id)
         if (isJson)
             streams.Output.Write(RemoteOutput.Document(batch));
         else
-            WriteCsv(server.GetBytes($"{route}/results.csv", CancellationToken.None), streams.Output);
+            LocalBatch.Print(server.GetBytes($"{route}/results.csv", CancellationToken.None), streams.Output);
         var unsolved = batch["items"]!.AsArray().Where(item => item!["status"] is null).ToList();
         foreach (var item in unsolved)
         {
@@ -51,21 +48,7 @@ internal sealed class RemoteBatch(ServerClient server, string id)
             streams.Error.WriteLine(TerminalText.Safe($"error: {item["name"]}: {(place is null ? "" : $"{place}: ")}{cause}"));
         }
 
-        return unsolved.Count == 0 ? 0 : Incomplete;
-    }
-
-    /// <summary>A file gets the server's very bytes, whatever the console's encoding.</summary>
-    private static void WriteCsv(byte[] csv, TextWriter terminal)
-    {
-        if (Console.IsOutputRedirected)
-        {
-            using var output = Console.OpenStandardOutput();
-            output.Write(csv);
-            return;
-        }
-
-        foreach (var line in Encoding.UTF8.GetString(csv).TrimStart('\uFEFF').Split("\r\n", StringSplitOptions.RemoveEmptyEntries))
-            terminal.WriteLine(TerminalText.Safe(line));
+        return unsolved.Count == 0 ? 0 : LocalBatch.Incomplete;
     }
 
     private JsonObject Follow(CancellationToken stop)

@@ -23,6 +23,13 @@ internal static class RemoteOptions
             options[name] = flag is Option<bool> truth ? parsed.GetValue(truth) : ValueOf(flag.Name, parsed.GetRequiredValue((Option<string>)flag));
         }
 
+        foreach (var part in ((string[])["prefix", "shift"]).Where(options.ContainsKey))
+        {
+            var owners = new[] { options["start"], options["fix"] }.OfType<JsonObject>().ToList();
+            owners.ForEach(owner => owner[part] = options[part]!.DeepClone());
+            _ = owners.Count > 0 ? options.Remove(part) : throw new InvalidInputException($"--{part}", Solve.SolveFlags.NeedsValues);
+        }
+
         return options;
     }
 
@@ -47,6 +54,7 @@ internal static class RemoteOptions
     {
         "--start" or "--fix" or "--multipliers" when Reference.IdIn(text, Reference.Job) is { } id => new JsonObject { ["jobId"] = id },
         "--start" or "--fix" => ValuesOf(flag, ReadJson(flag, text)),
+        "--prefix" => text,
         "--multipliers" => throw new InvalidInputException(flag, "A server takes them from one of its jobs. Name that as job:ID."),
         _ when double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) && double.IsFinite(number) => number,
         _ => text,

@@ -7,21 +7,17 @@ namespace PerspectiveApi.Remote;
 
 /// <summary><c>perspective solve FILE --server URL</c>: the same solve, as a job of a running service.</summary>
 /// <param name="forms">The flags that choose the result's form.</param>
-internal sealed class RemoteSolve(Argument<string> file, Option<string> format, TableFlag with, SolveFlags flags, ResultFlags forms)
+internal sealed class RemoteSolve(
+    Argument<string> file, Option<string> format, TableFlag with, ChangesFlag changes, SolveFlags flags, ResultFlags forms)
 {
     private readonly Option<string> server = new(ServerClient.Flag)
     {
         HelpName = "url",
         Description = $"Solve on the service at this address, with the key in {ServerClient.KeyVariable}. The file may then be problem:ID.",
     };
-    private readonly Option<string> changes = new("--changes")
-    {
-        HelpName = "file",
-        Description = "With --server: solve the problem under this JSON merge patch. The JSON may stand in place of the file.",
-    };
     private readonly Option<bool> detach = new("--detach") { Description = "With --server: print job:ID for 'perspective fetch', and do not wait." };
 
-    public IEnumerable<Option> All => [server, changes, detach];
+    public IEnumerable<Option> All => [server, detach];
 
     /// <summary>The exit code; null when no server is named.</summary>
     public int? TryRun(ParseResult parsed)
@@ -29,7 +25,7 @@ internal sealed class RemoteSolve(Argument<string> file, Option<string> format, 
         var given = parsed.CommandResult.Children.OfType<OptionResult>().Where(flag => !flag.Implicit).Select(flag => flag.Option).ToList();
         if (parsed.GetValue(server) is not { } address)
             return given.Intersect(All).FirstOrDefault() is { } flag ? throw new InvalidInputException(flag.Name, "This needs --server.") : null;
-        if (given.Except([.. All, .. flags.All, .. forms.All, format, with]).FirstOrDefault() is { } local)
+        if (given.Except([.. All, .. flags.All, .. forms.All, format, with, changes]).FirstOrDefault() is { } local)
             throw new UnsupportedException(UnsupportedException.Option, "This flag cannot be used with --server.", local.Name);
         if (parsed.GetValue(detach) && given.Intersect(forms.All).FirstOrDefault() is { } form)
             throw new InvalidInputException(form.Name, "With --detach there is no result yet. Give this flag to 'perspective fetch'.");
@@ -38,7 +34,12 @@ internal sealed class RemoteSolve(Argument<string> file, Option<string> format, 
         using var interruption = new Interruption();
         using var client = new ServerClient(address, streams.Error);
         var (options, output) = (RemoteOptions.Of(parsed, flags.All), forms.ForServer(parsed));
-        var patch = parsed.GetValue(changes) is { } text ? RemoteOptions.ReadJson(changes.Name, text) : null;
+        var patch = parsed.GetValue(changes) switch
+        {
+            null or [] => null,
+            [var text] => RemoteOptions.ReadJson(changes.Name, text),
+            _ => throw new InvalidInputException(changes.Name, "A job takes one set of changes. Merge them into one."),
+        };
         var (path, kind) = (parsed.GetRequiredValue(file), parsed.GetValue(format));
         var problem = RemoteProblem.Store(client, path, kind, interruption.Token, with.Fields(parsed, path, kind));
         var job = RemoteJob.Submit(client, problem.Id, patch, options);

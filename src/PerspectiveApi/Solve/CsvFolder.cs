@@ -21,7 +21,7 @@ internal sealed class CsvFolder(string path)
     public void Write(Result result, JsonObject? report, TextWriter error)
     {
         foreach (var table in ResultCsv.Tables)
-            Attempt(() => File.WriteAllBytes(Path.Combine(path, $"{table}.csv"), ResultCsv.Write(result, table)));
+            Write(table, ResultCsv.Write(result, table));
         if (report is null)
         {
             if (File.Exists(Path.Combine(path, $"{ReportCsv.Totals}.csv")))
@@ -30,8 +30,10 @@ internal sealed class CsvFolder(string path)
         }
 
         foreach (var table in ReportCsv.Tables(report))
-            Attempt(() => File.WriteAllBytes(Path.Combine(path, $"{table}.csv"), ReportCsv.Write(report, table)));
+            Write(table, ReportCsv.Write(report, table));
     }
+
+    public void Write(string table, byte[] csv) => Attempt(() => File.WriteAllBytes(Path.Combine(path, $"{table}.csv"), csv));
 
     private static void Attempt(Action write)
     {

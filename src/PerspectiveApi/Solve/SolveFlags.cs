@@ -12,6 +12,8 @@ namespace PerspectiveApi.Solve;
 /// <summary>The options of a solve as flags. They arrive as text, so that every fault is worded like any other in the input.</summary>
 internal sealed class SolveFlags
 {
+    public const string NeedsValues = "This needs --start or --fix.";
+
     private readonly Option<string> method = Flag("--method", "name", $"The formulation: {Choices<Method>()}. Default: auto.");
     private readonly Option<string> diagonal =
         Flag("--diagonal", "name", $"How to split the quadratic: {Choices<DiagonalChoice>()}. Default: auto.");
@@ -26,19 +28,24 @@ internal sealed class SolveFlags
         Flag("--start", "file", "Begin from a result that --json printed, or from {\"values\": {...}}. The JSON may stand in place of the file.");
     private readonly Option<string> multipliers =
         Flag("--multipliers", "file", "For ap2r-plus: price the rows with the relaxation duals of a result that 'solve --json' printed.");
-    private readonly Option<string> fix = new("--fix") { Hidden = true };
+    private readonly Option<string> fix = Flag("--fix", "file", "Hold these values, given as for --start, and solve the rest.");
+    private readonly Option<string> prefix = Flag("--prefix", "text", "For --start and --fix: take only the names that begin with this.");
+    private readonly Option<string> shift = Flag("--shift", "periods", "For --start and --fix: the periods by which the horizon has moved on.");
 
-    public IEnumerable<Option> All => [method, diagonal, relax, gap, absoluteGap, timeLimit, nodeLimit, threads, seed, start, multipliers, fix];
+    public IEnumerable<Option> All =>
+        [method, diagonal, relax, gap, absoluteGap, timeLimit, nodeLimit, threads, seed, start, fix, prefix, shift, multipliers];
 
     /// <summary>Those that bear on a formulation.</summary>
     public IEnumerable<Option> ForExport => [method, diagonal, timeLimit, multipliers];
 
     /// <exception cref="InvalidInputException">A value is of the wrong kind or out of range.</exception>
-    /// <exception cref="UnsupportedException"><c>--fix</c> is given, or a start that cannot be used.</exception>
+    /// <exception cref="UnsupportedException">A start cannot be used.</exception>
     public SolveOptions Read(ParseResult parsed)
     {
-        if (parsed.GetResult(fix) is not null)
-            throw new UnsupportedException(UnsupportedException.Option, "This version does not have this option.", fix.Name);
+        if ((parsed.GetValue(start) ?? parsed.GetValue(fix)) is null && (parsed.GetResult(prefix) ?? parsed.GetResult(shift)) is { } idle)
+            throw new InvalidInputException(idle.Option.Name, NeedsValues);
+        if (WholeNumber(parsed, shift, StartJson.LongestShift) < 0)
+            throw new InvalidInputException(shift.Name, "The horizon moves forward, by 0 periods or more.");
         var defaults = new SolveOptions();
         var options = new SolveOptions
         {
@@ -51,8 +58,8 @@ internal sealed class SolveFlags
             NodeLimit = WholeNumber(parsed, nodeLimit, long.MaxValue),
             Threads = (int?)WholeNumber(parsed, threads, int.MaxValue) ?? Math.Min(Environment.ProcessorCount, OptionRanges.MaxThreads),
             Seed = (int?)WholeNumber(parsed, seed, int.MaxValue) ?? defaults.Seed,
-            Start = parsed.GetValue(start) is { } given ? ReadStart(given, parsed.GetValue(relax)) : null,
-            Multipliers = parsed.GetValue(multipliers) is { } path ? Within(multipliers, () => ProblemReader.ReadMultipliersFile(path)) : null,
+            Start = parsed.GetValue(start) is null ? null : ReadStart(parsed),
+            Multipliers = parsed.GetValue(multipliers) is { } path ? Within(multipliers.Name, () => ProblemReader.ReadMultipliersFile(path)) : null,
         };
         return OptionRanges.Check(options, option => $"--{PublicNames.KebabCase(option)}");
     }
@@ -65,23 +72,18 @@ internal sealed class SolveFlags
         return options.Multipliers is not null && parsed.GetValue(method) is null ? options with { Method = Method.Ap2rPlus } : options;
     }
 
-    private Dictionary<string, double> ReadStart(string given, bool isRelaxation)
+    /// <summary>The options with the values of <c>--fix</c>, which only a model can check.</summary>
+    /// <inheritdoc cref="Read" path="/exception"/>
+    public SolveOptions Hold(ParseResult parsed, SolveOptions options, Model model) => parsed.GetValue(fix) is null ? options : Within(fix.Name, () =>
     {
-        if (isRelaxation)
-            throw OptionsJson.StartWithRelax(start.Name);
-        return Within(start, () =>
-        {
-            using var inline = given.TrimStart().StartsWith('{') ? JsonSource.Parse(Encoding.UTF8.GetBytes(given)) : null;
-            var read = inline is null ? ProblemReader.ReadStartFile(given) : StartJson.ReadStartOrResult(new JsonInput(inline.RootElement, "$"));
-            return read.JobId is null
-                ? read.Resolve([])
-                : throw new UnsupportedException(
-                    UnsupportedException.Option, "Only the service has jobs. Add --server, or name a saved result.", start.Name);
-        });
-    }
+        var given = ReadValues(parsed, fix);
+        var values = given.Resolve([]);
+        given.RequireVariables(model, values);
+        return options with { Fix = values };
+    });
 
     /// <summary>Without the flag's name, a line or a path in what it names would seem to be in the problem's file.</summary>
-    private static T Within<T>(Option flag, Func<T> read)
+    public static T Within<T>(string flag, Func<T> read)
     {
         try
         {
@@ -89,8 +91,22 @@ internal sealed class SolveFlags
         }
         catch (InvalidInputException invalid)
         {
-            throw new InvalidInputException([.. invalid.Errors.Select(error => error with { Place = $"{flag.Name}: {error.Place}" })]);
+            throw new InvalidInputException([.. invalid.Errors.Select(error => error with { Place = $"{flag}: {error.Place}" })]);
         }
+    }
+
+    private Dictionary<string, double> ReadStart(ParseResult parsed) =>
+        parsed.GetValue(relax) ? throw OptionsJson.StartWithRelax(start.Name) : Within(start.Name, () => ReadValues(parsed, start).Resolve([]));
+
+    private StartJson ReadValues(ParseResult parsed, Option<string> flag)
+    {
+        var given = parsed.GetRequiredValue(flag);
+        using var inline = given.TrimStart().StartsWith('{') ? JsonSource.Parse(Encoding.UTF8.GetBytes(given)) : null;
+        var read = inline is null ? ProblemReader.ReadStartFile(given) : StartJson.ReadStartOrResult(new JsonInput(inline.RootElement, "$"));
+        return read.JobId is null
+            ? read with { Prefix = parsed.GetValue(prefix) ?? read.Prefix, Shift = (int?)WholeNumber(parsed, shift, int.MaxValue) ?? read.Shift }
+            : throw new UnsupportedException(
+                UnsupportedException.Option, "Only the service has jobs. Add --server, or name a saved result.", flag.Name);
     }
 
     private static Option<string> Flag(string name, string value, string description) =>
@@ -118,7 +134,7 @@ internal sealed class SolveFlags
             : throw new InvalidInputException(flag.Name, $"Expected a number such as 60, 0.5 or 1e-4, but found {Wording.Quote(text)}.");
     }
 
-    private static long? WholeNumber(ParseResult parsed, Option<string> flag, long largest) => Number(parsed, flag) switch
+    public static long? WholeNumber(ParseResult parsed, Option<string> flag, long largest) => Number(parsed, flag) switch
     {
         null => null,
         { } number when !double.IsInteger(number) =>

@@ -1,0 +1,68 @@
+using System.Text.Json.Nodes;
+using PerspectiveApi.Remote;
+using PerspectiveApi.Solve;
+
+namespace PerspectiveApi.Tests;
+
+public sealed class ChangeCommandTests : IDisposable
+{
+    private readonly DirectoryInfo folder = Directory.CreateTempSubdirectory("perspective-test-");
+
+    public void Dispose() => folder.Delete(recursive: true);
+
+    [Fact]
+    public async Task A_batch_gives_what_each_item_gives_alone_and_names_a_bad_one()
+    {
+        var items = JsonNode.Parse(File.ReadAllText(Example("accounts.json")))!.AsArray();
+        items.Insert(1, JsonNode.Parse("""{"name": "misspelt", "changes": {"maxAsets": 2}}"""));
+
+        var (code, output, error) = await RunAsync("batch", Example("portfolio.json"), items.ToJsonString(), "--json", "--csv", folder.FullName);
+
+        Assert.Equal(3, code);
+        Assert.Contains("error: misspelt: $[1].changes.maxAsets: Unknown field", error);
+        foreach (var (item, outcome) in items.Zip(JsonNode.Parse(output)!["items"]!.AsArray()).Where(pair => pair.Second!["error"] is null))
+        {
+            var alone = await SolveAsync(Example("portfolio.json"), "--changes", item!["changes"]?.ToJsonString() ?? "{}");
+            Assert.Equal((double)alone["objective"]!, (double)outcome!["objective"]!, 1e-9);
+        }
+
+        Assert.Equal(1 + 4, File.ReadAllLines(PathOf("results.csv")).Length);
+        Assert.Equal(2, File.ReadLines(PathOf("holdings.csv")).Count(line => line.StartsWith("\"bold, two funds\",", StringComparison.Ordinal)));
+    }
+
+    [Fact]
+    public async Task A_schedule_is_held_and_rolled_through_files()
+    {
+        var (day, saved, state) = (Example("unit-commitment.json"), PathOf("result.json"), PathOf("state.json"));
+        var today = await SolveAsync(day, "--state", state, "--state-after", "6");
+        File.WriteAllText(saved, today.ToJsonString());
+
+        var held = await SolveAsync(day, "--changes", """{"reserve": 0}""", "--fix", saved, "--prefix", "on[");
+        var next = await SolveAsync(day, "--changes", state, "--changes", """{"surplusCost": 99}""", "--fix", saved, "--prefix", "on[", "--shift", "6");
+
+        static IEnumerable<double> Commitment(JsonNode result, int first, int count) =>
+            from unit in (string[])["coal", "gas", "diesel"]
+            from period in Enumerable.Range(first, count)
+            select (double)result["values"]![$"on[{unit},{period}]"]!;
+        Assert.Equal(Commitment(today, 1, 12), Commitment(held, 1, 12));
+        Assert.True((double)held["objective"]! < (double)today["objective"]!);
+        Assert.Equal(Commitment(today, 7, 6), Commitment(next, 1, 6));
+    }
+
+    private static string Example(string name) => Repository.PathOf($"examples/{name}");
+
+    private static async Task<JsonNode> SolveAsync(params string[] arguments)
+    {
+        var (code, output, error) = await RunAsync(["solve", .. arguments, "--json", "--threads", "1"]);
+        Assert.True(code == 0, error);
+        return JsonNode.Parse(output)!;
+    }
+
+    private static async Task<(int Code, string Output, string Error)> RunAsync(params string[] arguments)
+    {
+        var (output, error) = (new StringWriter(), new StringWriter());
+        return (await CommandLine.Run([new SolveCommand(), new BatchCommand()], arguments, output, error), output.ToString(), error.ToString());
+    }
+
+    private string PathOf(string name) => Path.Combine(folder.FullName, name);
+}
