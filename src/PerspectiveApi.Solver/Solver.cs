@@ -108,7 +108,8 @@ public static class Solver
         {
             GivenDiagonal = overrides.Diagonal,
         };
-        return ResultBuilder.Build(model, run, SolverThread.Run(budget, () => Dispatch.Solve(run, overrides)) ?? run.Abandon());
+        var findings = SolverThread.Run(budget, () => FarkasSupport.Settle(run, Dispatch.Solve(run, overrides)));
+        return ResultBuilder.Build(model, run, findings ?? run.Abandon());
     }
 
     private static Analysis Analyze(Model model, Budget budget)

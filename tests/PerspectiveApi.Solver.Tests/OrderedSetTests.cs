@@ -20,7 +20,9 @@ public sealed class OrderedSetTests
     public void The_optimum_is_the_best_over_every_choice_of_members()
     {
         var seen = new HashSet<Status>();
-        for (var seed = 0; seed < 120; seed++)
+
+        // In the last two, open bounds defeat the tree's LPs: one is infeasible and the other unbounded.
+        foreach (var seed in Enumerable.Range(0, 120).Concat([427, 586]))
         {
             var model = Draw(new Random(seed));
             var pieces = Pieces(model).Select(piece => piece.Solve(new SolveOptions { Gap = 1e-8 }, new Overrides())).ToList();

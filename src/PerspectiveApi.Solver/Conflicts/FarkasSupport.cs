@@ -11,8 +11,20 @@ internal static class FarkasSupport
 {
     private const double Negligible = 1e-9;
 
+    /// <summary>
+    /// Makes a last attempt at a search that ended with neither a solution nor a proof. Propagation can push open bounds so far out that the
+    /// engine's own LP fails, where the rows as they were written are plainly inconsistent.
+    /// </summary>
+    public static Findings Settle(SolveRun run, Findings findings) =>
+        findings is { Solution: null, Limit: null, IsUnbounded: false, Bound: < double.PositiveInfinity }
+        && Solve(run.Model, () => run.Budget.IsSpent) is { IsProof: true }
+            ? findings with { Bound = double.PositiveInfinity }
+            : findings;
+
     /// <summary>A guess, for the caller to prove. Null when the simplex method finds no such multipliers.</summary>
-    public static Predicate<Part>? Find(Model model, Func<bool> isStopped)
+    public static Predicate<Part>? Find(Model model, Func<bool> isStopped) => Solve(model, isStopped)?.Support;
+
+    private static (Predicate<Part> Support, bool IsProof)? Solve(Model model, Func<bool> isStopped)
     {
         var (variables, table) = (model.Variables, model.Constraints);
         bool MayBeOff(int variable) => variables.IsSemi(variable) || variables.Indicators[variable] != VariableTable.NoIndicator;
@@ -36,12 +48,13 @@ internal static class FarkasSupport
         }
 
         // HiGHS's y is positive at a row's lower side, which the combined row then misses even with x as high as (A'y) > 0 lets it go.
-        return part => part.Kind switch
+        bool IsInSupport(Part part) => part.Kind switch
         {
             PartKind.Row => used.Contains(part.Index),
             PartKind.Upper => sums[part.Index] > Negligible * sizes[part.Index],
             PartKind.Lower => sums[part.Index] < -Negligible * sizes[part.Index],
             _ => false,
         };
+        return (IsInSupport, DualBound.ProvesInfeasible((lower, upper), rows, ray, new double[variables.Count]));
     }
 }

@@ -46,6 +46,8 @@ internal sealed class SparseEngine(Preparation prepared, Witness? witness)
             ? new Findings { Bound = Relaxed.Bound, RootBound = Relaxed.Bound, Nodes = 1 }
             : engine is Engine.Conic or Engine.Projected && double.IsFinite(Relaxed.Bound) ? SearchContinuously()
             : Search(Presolved.Start(lifted.WithImpliedBounds, witness).Then(probing.Result, "probing"));
+        if (findings is { Bound: double.NegativeInfinity, Limit: null } && run.Incumbent.Best is { } last && context.IsUnboundedFrom(last))
+            findings = findings with { IsUnbounded = true };
         if (run.Incumbent.Best is not { } best || findings.IsUnbounded || !prepared.UsesPerspective)
             return findings with { Solution = findings.IsUnbounded ? null : run.Incumbent.Best, RelaxationDuals = Relaxed.Duals };
         run.Report(findings.Bound, findings.Nodes, null);
