@@ -29,6 +29,8 @@ internal sealed record Measurement(bool IsProved, double? Objective, double? Gap
 
     public PeerResult? Yardstick { get; init; }
 
+    public PeerResult? Highs { get; init; }
+
     /// <summary>Whatever else the family measures.</summary>
     public Dictionary<string, double> Figures { get; init; } = [];
 
@@ -37,12 +39,22 @@ internal sealed record Measurement(bool IsProved, double? Objective, double? Gap
 }
 
 /// <param name="IsProved">False when the peer was stopped first.</param>
-internal sealed record PeerResult(bool IsProved, double? Objective, double Seconds, double? Bound = null);
+internal sealed record PeerResult(bool IsProved, double? Objective, double Seconds, double? Bound = null)
+{
+    /// <summary>How it contradicts our result of a minimisation, if it does.</summary>
+    public string? Contradiction(Result ours) =>
+        Objective + 1e-5 * Math.Abs(Objective ?? 0) < ours.Bound ? $"The peer's solution {Objective} beats our bound."
+        : Bound - 1e-5 * Math.Abs(Bound ?? 0) > ours.Objective ? $"The peer's bound {Bound} cuts off our solution."
+        : null;
+}
 
 internal sealed record Settings(string Data, double TimeLimit, string? Scip, string? Yardstick, string? Executable)
 {
     /// <summary>A Python that has Clarabel.</summary>
     public string? Python { get; init; }
+
+    /// <summary>The highs program.</summary>
+    public string? Highs { get; init; }
 
     public string PathOf(string relativePath) => Path.Combine(Data, relativePath);
 

@@ -20,6 +20,10 @@ var families = new Dictionary<string, IFamily>
     ["sparse-network"] = DesignFamily.SparseNetwork,
     ["public-design"] = new PublicDesignFamily(),
     ["large-design"] = new LargeDesignFamily(),
+    ["unit-commitment"] = new CommitmentFamily(),
+    ["commitment-methods"] = new CommitmentMethodsFamily(),
+    ["commitment-rows"] = new CommitmentRowsFamily(),
+    ["pglib"] = new PglibFamily(),
     ["threads"] = new ThreadsFamily(),
     ["cold-start"] = new ColdStartFamily(),
     ["service"] = new ServiceFamily(),
@@ -30,6 +34,7 @@ var family = new Argument<string>("family").AcceptOnlyFromAmong([.. families.Key
 var data = new Option<DirectoryInfo>("--data") { Description = "The folder of public instances.", Required = true }.AcceptExistingOnly();
 var scip = new Option<string?>("--scip") { Description = "The scip program, to run beside." };
 var yardstick = new Option<string?>("--yardstick") { Description = "The compiled yardstick, to run beside on mean-variance." };
+var highs = new Option<string?>("--highs") { Description = "The highs program, to run beside on pglib." };
 var python = new Option<string?>("--python") { Description = "A Python that has Clarabel, for conic-solver." };
 var executable = new Option<string?>("--executable") { Description = "A published `perspective`, for cold-start, service and load." };
 var timeLimit = new Option<double?>("--time-limit") { Description = "Seconds for each of our runs, in place of the family's own limit." };
@@ -38,8 +43,10 @@ var output = new Option<string>(
     "--output")
 { Description = "Where rows are saved, to resume from.", DefaultValueFactory = _ => "artifacts/benchmarks" };
 
-var command =
-    new RootCommand("Runs a benchmark family and prints its table.") { family, data, scip, yardstick, python, executable, timeLimit, filter, output };
+var command = new RootCommand("Runs a benchmark family and prints its table.")
+{
+    family, data, scip, highs, yardstick, python, executable, timeLimit, filter, output,
+};
 command.SetAction(parsed =>
 {
     var name = parsed.GetRequiredValue(family);
@@ -48,6 +55,7 @@ command.SetAction(parsed =>
         parsed.GetValue(yardstick), parsed.GetValue(executable))
     {
         Python = parsed.GetValue(python),
+        Highs = parsed.GetValue(highs),
     };
     return Runner.Run(families[name], settings, parsed.GetRequiredValue(filter), Path.Combine(parsed.GetRequiredValue(output), name + ".jsonl"));
 });

@@ -22,6 +22,9 @@ internal static class Table
     public static string NodesAndTime(Measurement? run) => run is null ? ""
         : run.IsProved ? $"{run.Nodes:N0}; {run.Seconds:0.00} s" : $"{run.Nodes:N0}; {(run.Gap is { } gap ? $"{gap:0.00%} left" : "no solution")}";
 
+    /// <summary>A peer's time, which is a lower limit when it was stopped.</summary>
+    public static string PeerSeconds(PeerResult? peer) => peer is null ? "not run" : $"{(peer.IsProved ? "" : "> ")}{peer.Seconds:0.0}";
+
     /// <summary>SCIP's time over ours, on the runs where it ran. A lower limit when it was stopped on any.</summary>
     public static string ScipRatio(IEnumerable<Measurement> runs) => runs.Where(run => run.Scip is not null).ToList() is [_, ..] beside
         ? $"{(beside.TrueForAll(run => run.Scip!.IsProved) ? "" : "> ")}{beside.Sum(run => run.Scip!.Seconds) / beside.Sum(run => run.Seconds):0}"

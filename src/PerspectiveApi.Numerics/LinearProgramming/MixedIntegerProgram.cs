@@ -13,7 +13,16 @@ internal interface IMipListener
 }
 
 /// <param name="AbsoluteGap">It stops when its own incumbent is this close to its bound.</param>
-internal sealed record MipLimits(double AbsoluteGap, double RelativeGap = 0, double Cutoff = double.PositiveInfinity, long Nodes = int.MaxValue);
+internal sealed record MipLimits(double AbsoluteGap, double RelativeGap = 0, double Cutoff = double.PositiveInfinity, long Nodes = int.MaxValue)
+{
+    public double Seconds { get; init; } = double.PositiveInfinity;
+
+    /// <summary>Whether to run the heuristics that solve MILPs of their own. They are slow, and heed nothing but <see cref="Seconds"/>.</summary>
+    public bool Searches { get; init; }
+
+    /// <summary>Whether to try branches before choosing one, which pays only in a tree that is searched to its end.</summary>
+    public bool Probes { get; init; } = true;
+}
 
 /// <param name="Bound">No point below the cut-off costs less.</param>
 internal sealed record MipOutcome(LpStatus Status, double Bound, long Nodes, long Pivots);
@@ -36,13 +45,6 @@ internal sealed unsafe class MixedIntegerProgram : HighsModel
         _ = Highs_startCallback(Handle, Callback.MipInterrupt);
     }
 
-    /// <summary>Leaves out the heuristics that solve MILPs of their own, which are slow and deaf to interruptions.</summary>
-    public void SkipNeighbourhoods()
-    {
-        foreach (var heuristic in new[] { "rins", "rens", "root_reduced_cost", "feasibility_jump" })
-            Set($"mip_heuristic_run_{heuristic}", "false");
-    }
-
     public MipOutcome Solve(MipLimits limits, double[]? start, IMipListener caller)
     {
         (listener, isStopped) = (caller, false);
@@ -50,6 +52,11 @@ internal sealed unsafe class MixedIntegerProgram : HighsModel
         _ = Highs_setDoubleOptionValue(Handle, "mip_rel_gap", limits.RelativeGap);
         _ = Highs_setDoubleOptionValue(Handle, "objective_bound", limits.Cutoff);
         Set("mip_max_nodes", Math.Min(limits.Nodes, int.MaxValue).ToString(CultureInfo.InvariantCulture));
+        _ = Highs_setDoubleOptionValue(Handle, "time_limit", Math.Max(limits.Seconds, 1e-3));
+        foreach (var heuristic in new[] { "rins", "rens", "root_reduced_cost" })
+            Set($"mip_heuristic_run_{heuristic}", limits.Searches ? "true" : "false");
+        Set("mip_heuristic_run_feasibility_jump", "false");
+        Set("mip_pscost_minreliable", limits.Probes ? "8" : "0");
         _ = Highs_clearSolver(Handle);
         if (start is not null)
             _ = Highs_setSolution(Handle, start, 0, 0, 0);

@@ -10,6 +10,9 @@ namespace PerspectiveApi.Solving.Continuous;
 /// </summary>
 internal static class ContinuousSolver
 {
+    /// <summary>The relaxation of a MILP with more rows needs no vertex, and interior points are then faster.</summary>
+    private const int ManyRows = 20_000;
+
     /// <param name="start">A point near the optimum, if one is known.</param>
     /// <returns>In the formulation's columns and rows. The point is empty when there is nothing to report.</returns>
     public static ProgramSolution Solve(Formulation formulation, (double[] Lower, double[] Upper) bounds, double[]? start, NonlinearLimits limits)
@@ -20,8 +23,11 @@ internal static class ContinuousSolver
         if (reduction.IsInfeasible || new ReducedProgram(formulation, reduction) is not { IsInfeasible: false } reduced)
             return Nothing(ProgramStatus.Infeasible);
         var program = reduced.Program;
-        var found = program.Elements.Count == 0 ? SolveLinear(program, limits.IsStopped)
+        var isLargeRelaxation = start is null && program.Rows.Count > ManyRows && formulation.Integers.Any();
+        var found = program.Elements.Count == 0 && !isLargeRelaxation ? null
             : SolveNonlinear(program, start is null ? null : reduced.Gather(start), limits with { Cutoff = limits.Cutoff - reduced.Constant });
+        if (program.Elements.Count == 0 && found is not { Status: ProgramStatus.Converged } && (found is null || !limits.IsStopped()))
+            found = SolveLinear(program, limits.IsStopped);
         if (found is null || found.Point.Length < program.Cost.Length)
             return Nothing(found?.Status ?? ProgramStatus.Stopped);
         var (point, duals) = reduced.Restore(found.Point, found.Duals);

@@ -32,7 +32,13 @@ internal sealed record EngineChoice(Engine Engine, string Reason)
     private const int FewRows = 40;
 
     /// <summary>A smaller MILP is solved before a MILP solver has got under way.</summary>
-    private const int ManyIntegers = 30;
+    private const int FewIntegers = 30;
+
+    /// <summary>With fewer integers, a tree finds solutions as fast as searches of a master's parts do.</summary>
+    public const int ManyIntegers = 400;
+
+    /// <summary>With fewer integers, our own tree closes a nonlinear model before a master has been solved often enough.</summary>
+    private const int MasterIntegers = 2500;
 
     public static EngineChoice Dense { get; } = new(Engine.Dense, "The objective is a convex quadratic, and there are few rows.");
 
@@ -66,6 +72,10 @@ internal sealed record EngineChoice(Engine Engine, string Reason)
         _ => "each switch opens many variables, and each variable serves one row.",
     });
 
+    /// <summary>Whether it is large, with many rows that join integers to each other, as least up and down times do.</summary>
+    public static bool IsLogical(Formulation formulation) => formulation.Integers.Count() is >= ManyIntegers and var integers
+        && 2 * formulation.Rows.Count(row => row.Columns.Length > 1 && row.Columns.All(column => formulation.IsInteger[column])) >= integers;
+
     public static bool HasCrossTerms(Model model) => CrossTerms(model) > 0;
 
     /// <exception cref="UnsupportedException">Names a term that is not convex.</exception>
@@ -84,9 +94,11 @@ internal sealed record EngineChoice(Engine Engine, string Reason)
         {
             (0, 0) => new(Engine.Simplex, "The model is linear and has no integers."),
             (0, _) => new(Engine.InteriorPoint, "The model is convex and has no integers."),
-            ( >= ManyIntegers, 0) =>
+            ( >= FewIntegers, 0) =>
                 new(Engine.OuterApproximation, "The model is linear, so all its difficulty is in the integers, and one MILP master solves it."),
             (_, 0) => new(Engine.BranchAndCut, "The model is linear and has few integers."),
+            ( >= MasterIntegers, _) when IsLogical(formulation) =>
+                new(Engine.OuterApproximation, "The model is convex and large, and many rows join its integers, so a MILP master suits it."),
             _ => new(Engine.BranchAndCut, "The model is convex, with sparse rows or nonlinear terms that cuts can follow as the tree goes."),
         };
     }

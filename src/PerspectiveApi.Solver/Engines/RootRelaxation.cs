@@ -13,6 +13,9 @@ internal sealed class RootRelaxation
     /// <summary>Unless it is all that was asked for, it may take this share of the time limit.</summary>
     private const double Share = 0.3;
 
+    /// <summary>The share where the first solution comes from its optimum, and the search would only solve it again more slowly.</summary>
+    private const double LargeShare = 0.8;
+
     private readonly SparseContext context;
     private readonly ProgramSolution optimum;
 
@@ -34,8 +37,9 @@ internal sealed class RootRelaxation
         formulation = formulation with { Lower = unbounded.Lower, Upper = unbounded.Upper };
         var isAll = context.Run.Options.Relax || context.Run.Options.Method is Modeling.Method.Ap2rPlus or Modeling.Method.Conic
             || !lifted.Formulation.Integers.Any();
-        var end = isAll ? double.PositiveInfinity : budget.Seconds + Share * budget.SecondsLeft;
-        var limits = new NonlinearLimits(isAll ? double.PositiveInfinity : Share * budget.Work,
+        var share = context.Run.Engine == Engine.OuterApproximation || EngineChoice.IsLogical(lifted.Formulation) ? LargeShare : Share;
+        var end = isAll ? double.PositiveInfinity : budget.Seconds + share * budget.SecondsLeft;
+        var limits = new NonlinearLimits(isAll ? double.PositiveInfinity : share * budget.Work,
             () => budget.IsSpent || budget.Seconds > end, Restores: false);
         optimum = ContinuousSolver.Solve(formulation, (formulation.Lower, formulation.Upper), null, limits);
         if (optimum.Status != ProgramStatus.Converged && !limits.IsStopped() && (context.Run.Options.Relax || optimum.Iterations > 0))

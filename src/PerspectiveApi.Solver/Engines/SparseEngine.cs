@@ -11,10 +11,6 @@ namespace PerspectiveApi.Solving.Engines;
 /// <summary>Solves a lifted model: probe, solve the perspective relaxation, presolve, cut, search, polish.</summary>
 internal sealed class SparseEngine(Preparation prepared, Witness? witness)
 {
-    /// <summary>The hull of the big-M rows is kept when it raises the root's bound by this share.</summary>
-    private const double HullGain = 0.01;
-    private const int RootRounds = 20;
-
     private readonly SolveRun run = prepared.Run;
     private readonly LiftedModel lifted = prepared.Lifted;
     private readonly SparseContext context = prepared.Context;
@@ -91,64 +87,12 @@ internal sealed class SparseEngine(Preparation prepared, Witness? witness)
         var formulation = presolved.Formulation;
         run.Log($"Presolve left {formulation.ColumnCount} columns, {formulation.Integers.Count()} of them integers, "
             + $"and {formulation.Rows.Length} rows.");
-        using var search = WithOrWithoutHull(presolved, implications);
-        search.Root.Bound = Math.Max(search.Root.Bound, Relaxed.Bound);
-        var nodeLimit = run.Options.NodeLimit ?? long.MaxValue;
+        var (problem, nodeLimit) = (new CutProblem(presolved, implications, context), run.Options.NodeLimit ?? long.MaxValue);
         if (nodeLimit == 0)
-            return new Findings { Bound = search.Root.Bound, RootBound = search.Root.Bound, Limit = Limit.Nodes };
-        search.Cut(engine == Engine.OuterApproximation && formulation.Atoms.Length == 0 ? 0 : RootRounds);
-        var (rootBound, nodes) = (search.Root.Bound, 0L);
-        run.Report(rootBound, 0, "Finished the cuts at the root.");
-        if (start is not null && run.Incumbent.Best is null)
-            search.SearchAround(lifted.ToPoint(start));
-        if (engine == Engine.OuterApproximation && !search.IsClosed && OuterApproximation.Applies(search.Problem, search.Root))
-        {
-            if (formulation.Atoms.Length > 0)
-                search.FindSolutions();
-            var approximation = new OuterApproximation(search.Problem, search.Relaxation);
-            approximation.Run(search.Root.Bound, nodeLimit);
-            (search.Root.Bound, nodes) = (approximation.Bound, approximation.Nodes);
-        }
-        else
-        {
-            search.FindSolutions();
-        }
-
-        var outcome = search.Search(run.Threads, nodeLimit - nodes);
+            return new Findings { Bound = Relaxed.Bound, RootBound = Relaxed.Bound, Limit = Limit.Nodes };
+        var findings = new CutSearch(problem, Relaxed, start is null ? null : lifted.ToPoint(start)).Run(nodeLimit);
         if (witness is not null)
-            Witness.Require(!witness.IsBelow(outcome.Bound / lifted.CostUnit), "The final bound");
-        return Findings.Of(outcome) with
-        {
-            RootBound = nodes > 0 ? rootBound : Math.Max(rootBound, outcome.RootBound),
-            Nodes = nodes + outcome.Nodes,
-        };
-    }
-
-    /// <summary>Starts on the hull of the big-M rows where that raises the root's bound by enough to pay for its size.</summary>
-    private BranchAndCut WithOrWithoutHull(Presolved presolved, Implications implications)
-    {
-        var plain = new BranchAndCut(new CutProblem(presolved, implications, context), Relaxed.Arguments, Relaxed.Point);
-        var hull = Hull.Of(presolved.Formulation, run.Budget);
-        if (hull.RowCount is 0 or > 1500 || !prepared.UsesPerspective)
-            return plain;
-        plain.Cut(0);
-        if (plain.Relaxation.Candidates.IsEmpty || run.Budget.IsSpent)
-            return plain;
-        BranchAndCut? strong = null;
-        try
-        {
-            if (Presolver.Run(hull.ApplyTo(presolved), 2, run.Budget) is var (extended, more))
-                (strong = new BranchAndCut(new CutProblem(extended, more, context), Relaxed.Arguments, null)).Cut(0);
-        }
-        catch (OperationCanceledException)
-        {
-            return plain;
-        }
-
-        var pays = strong is not null
-            && strong.Root.Bound - plain.Root.Bound > HullGain * Math.Max(Math.Abs(plain.Root.Bound), 1e-3 * lifted.CostUnit);
-        run.Log($"The hull of {hull.RowCount} big-M rows {(pays ? "raises the bound, and is kept" : "adds too little, and is dropped")}.");
-        (pays ? plain : strong)?.Dispose();
-        return pays ? strong! : plain;
+            Witness.Require(!witness.IsBelow(findings.Bound / lifted.CostUnit), "The final bound");
+        return findings;
     }
 }

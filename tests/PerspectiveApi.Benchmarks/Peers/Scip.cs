@@ -50,7 +50,8 @@ internal static partial class Scip
     }
 
     /// <summary>Solves a file, which may be gzipped. Null when there is no SCIP. A crash or a kill counts as a run that found nothing.</summary>
-    public static PeerResult? Run(string path, double timeLimit, Settings settings, double gap = 1e-4)
+    /// <param name="target">A solution this good ends the run, as the gap would.</param>
+    public static PeerResult? Run(string path, double timeLimit, Settings settings, double gap = 1e-4, double? target = null)
     {
         if (settings.Scip is null)
             return null;
@@ -65,9 +66,10 @@ internal static partial class Scip
         try
         {
             // SCIP does not look at its clock while it searches for symmetry, which can take minutes.
-            var commands = $"read {path} set limits time {timeLimit:0.00} set limits gap {gap} optimize quit";
+            var commands = $"read {path} set limits time {timeLimit:0.00} set limits gap {gap} "
+                + $"{(target is null ? "" : $"set limits primal {target} ")}optimize quit";
             var log = Programs.Run(settings.Scip, ["-c", commands], out _, deadline: timeLimit + Grace);
-            var isProved = log.Contains("[optimal solution found]") || log.Contains("[gap limit reached]");
+            var isProved = log.Contains("[optimal solution found]") || log.Contains("[gap limit reached]") || log.Contains("[primal limit reached]");
             return new PeerResult(isProved, Finite(PrimalBound(), log), Number(SolvingTime(), log), Finite(DualBound(), log));
         }
         catch (InvalidOperationException crash)

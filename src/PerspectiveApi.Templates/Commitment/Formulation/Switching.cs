@@ -16,7 +16,9 @@ internal sealed class Switching
         var horizon = system.Horizon;
         (this.system, this.unit) = (system, unit);
         (MinUp, minDown) = (Math.Max(1, horizon.PeriodsOf(unit.MinUpHours)), Math.Max(1, horizon.PeriodsOf(unit.MinDownHours)));
-        On = system.EachPeriod(t => Binary(Names.On, t, unit.MustBeOn(t, horizon), unit.MayBeOn(t, horizon)));
+        On = system.EachPeriod(t => Binary(Names.On, t, MustBeOn(t) && unit.MayBeOn(t, horizon), unit.MayBeOn(t, horizon)));
+        FirstStart = Enumerable.Range(0, horizon.Periods).TakeWhile(t => unit.InitialOn ? MustBeOn(t) : !unit.MayBeOn(t, horizon)).Count()
+            + (unit.InitialOn ? minDown : 0);
         Start = system.EachPeriod(t => Binary("start", t, mustBe: false, mayBe: t > 0 || !unit.InitialOn));
         Stop = system.EachPeriod(t => Binary("stop", t, mustBe: false, mayBe: t > 0 || unit.InitialOn));
         for (var t = 0; t < horizon.Periods; t++)
@@ -26,12 +28,19 @@ internal sealed class Switching
                 AddStartUpCost(t);
         }
 
+        // It cannot stop until it has ramped down from its initial output to its shut-down limit.
+        bool MustBeOn(int t) => unit.MustBeOn(t, horizon)
+            || (unit.InitialOn && unit.InitialOutput - t * horizon.Hours * unit.RampDown > unit.ShutDownLimit * (1 + Horizon.Rounding));
+
         int Binary(string kind, int t, bool mustBe, bool mayBe) =>
             system.Model.AddVariable(Names.Of(kind, unit.Name, t), VariableType.Binary, mustBe ? 1 : 0, mayBe ? 1 : 0);
     }
 
     /// <summary>The fewest periods of a run.</summary>
     public int MinUp { get; }
+
+    /// <summary>No run begins before this period.</summary>
+    public int FirstStart { get; }
 
     public int[] On { get; }
 

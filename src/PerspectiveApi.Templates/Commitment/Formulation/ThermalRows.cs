@@ -21,11 +21,20 @@ internal sealed class ThermalRows
     private readonly double rampUp;
     private readonly double rampDown;
 
+    /// <summary>The most that it can offer in each period, ramping up from its initial state.</summary>
+    private readonly double[] ceilings;
+
     private ThermalRows(PowerSystem system, ThermalUnit unit)
     {
         (this.system, this.unit, state) = (system, unit, new Switching(system, unit));
         (outputs, reserves) = (system.AddOutputs(unit), system.AddReserves(unit, unit.MaxReserve));
         (rampUp, rampDown) = (unit.RampUp * system.Horizon.Hours, unit.RampDown * system.Horizon.Hours);
+        var reach = unit.InitialOn ? unit.InitialOutput ?? double.PositiveInfinity : 0;
+        ceilings = system.EachPeriod(t =>
+        {
+            var staying = (t > 0 ? unit.MayBeOn(t - 1, system.Horizon) : unit.InitialOn) ? reach + rampUp : 0;
+            return reach = Math.Min(unit.MaxOutput[t], Math.Max(staying, t >= state.FirstStart ? unit.StartUpLimit : 0));
+        });
     }
 
     public static void Add(PowerSystem system, ThermalUnit unit)
@@ -41,7 +50,7 @@ internal sealed class ThermalRows
             if (t > 0)
                 rows.AddRamps(t);
             else if (unit is { InitialOn: true, InitialOutput: { } initial })
-                rows.AddFirstRamps(initial);
+                rows.AddFirstFall(initial);
         }
     }
 
@@ -92,7 +101,9 @@ internal sealed class ThermalRows
     /// </summary>
     private void AddCapacity(int t)
     {
-        var (most, minUp) = (unit.MaxOutput[t], state.MinUp);
+        if (!unit.MayBeOn(t, system.Horizon))
+            return;
+        var (most, minUp) = (ceilings[t], state.MinUp);
         var starts = Trajectory(most, unit.StartUpLimit, rampUp, Math.Min(Math.Max(minUp - 1, 1), t + 1));
         var stops = Trajectory(most, unit.ShutDownLimit, rampDown, Math.Min(minUp, outputs.Length - 1 - t));
         if (stops.Count > 1)
@@ -101,7 +112,10 @@ internal sealed class ThermalRows
             AddCeiling(Names.Of("windDown", unit.Name, t), row, t, starts.Take(minUp - stops.Count), stops);
         }
 
-        var isImplied = reserves[t] is null && (stops.Count > 1 ? starts.Count + stops.Count <= minUp : starts.Count + stops.Count == 0);
+        if (minUp > 1 && Trajectory(most, unit.StartUpLimit, rampUp, Math.Min(minUp, t + 1)) is var whole && whole.Count > starts.Count)
+            AddCeiling(Names.Of("windUp", unit.Name, t), Offered(t).AddLinear(state.On[t], -most), t, whole, []);
+        var isImplied = reserves[t] is null
+            && (stops.Count > 1 ? starts.Count + stops.Count <= minUp : starts.Count + stops.Count == 0 && most == unit.MaxOutput[t]);
         if (!isImplied)
             AddCeilings(kind => Names.Of(kind, unit.Name, t), () => Offered(t).AddLinear(state.On[t], -most), t, starts, [.. stops.Take(1)]);
     }
@@ -127,29 +141,34 @@ internal sealed class ThermalRows
         system.AddAtMost(name, row, 0);
     }
 
-    /// <summary>Each change is held to its own limit in each of three cases: staying on (on − start = 1), starting, and stopping.</summary>
+    /// <summary>
+    /// Each change is held to its own limit in each of three cases: staying on (on − start = 1), starting, and stopping. A unit that stays
+    /// on rises less when it is about to stop, and falls less when it has just started.
+    /// </summary>
     private void AddRamps(int t)
     {
         var (on, start, stop) = (state.On[t], state.Start[t], state.Stop[t]);
-        if (rampUp < unit.MaxOutput[t] - unit.MinOutput[t - 1])
+        if (rampUp < ceilings[t] - unit.MinOutput[t - 1])
         {
             var rise = Offered(t).AddLinear(outputs[t - 1], -1).AddLinear(on, -rampUp)
                 .AddLinear(start, rampUp - Math.Min(unit.StartUpLimit, unit.MaxOutput[t])).AddLinear(stop, unit.MinOutput[t - 1]);
+            if (state.MinUp > 1 && t + 1 < outputs.Length && rampUp > unit.ShutDownLimit - unit.MinOutput[t - 1])
+                rise.AddLinear(state.Stop[t + 1], rampUp - unit.ShutDownLimit + unit.MinOutput[t - 1]);
             system.AddAtMost(Names.Of("rampUp", unit.Name, t), rise, 0);
         }
 
-        if (rampDown < unit.MaxOutput[t - 1] - unit.MinOutput[t])
+        if (rampDown < ceilings[t - 1] - unit.MinOutput[t])
         {
             var fall = Sum((outputs[t - 1], 1), (outputs[t], -1), (on, -rampDown))
                 .AddLinear(start, rampDown + unit.MinOutput[t]).AddLinear(stop, -Math.Min(unit.ShutDownLimit, unit.MaxOutput[t - 1]));
+            if (state.MinUp > 1 && rampDown > unit.StartUpLimit - unit.MinOutput[t])
+                fall.AddLinear(state.Start[t - 1], rampDown - unit.StartUpLimit + unit.MinOutput[t]);
             system.AddAtMost(Names.Of("rampDown", unit.Name, t), fall, 0);
         }
     }
 
-    private void AddFirstRamps(double initial)
+    private void AddFirstFall(double initial)
     {
-        if (initial + rampUp < unit.MaxOutput[0])
-            system.AddAtMost(Names.Of("rampUp", unit.Name, 0), Offered(0).AddLinear(state.On[0], -initial - rampUp), 0);
         if (initial - rampDown > unit.MinOutput[0])
             system.AddAtMost(Names.Of("rampDown", unit.Name, 0), Sum((outputs[0], -1), (state.On[0], initial - rampDown)), 0);
     }

@@ -1,0 +1,118 @@
+using PerspectiveApi.Modeling.Results;
+using PerspectiveApi.Solving.Presolving;
+using PerspectiveApi.Solving.Relaxations.Linear;
+using PerspectiveApi.Solving.Relaxations.Masters;
+
+namespace PerspectiveApi.Solving.Engines;
+
+/// <summary>
+/// Searches a presolved formulation, cheapest step first: a solution near the relaxation, cuts at the root, better solutions, and then
+/// the MILP master or our own tree. The tree also takes over whatever the master leaves open.
+/// </summary>
+/// <param name="hint">A point of the lifted model, NaN where it says nothing.</param>
+internal sealed class CutSearch(CutProblem problem, RootRelaxation relaxed, double[]? hint)
+{
+    /// <summary>The hull of the big-M rows is kept when it raises the root's bound by this share.</summary>
+    private const double HullGain = 0.01;
+    private const int RootRounds = 20;
+
+    private readonly SolveRun run = problem.Context.Run;
+    private readonly bool isLarge = problem.Context.Lifted.Formulation.Integers.Count() >= EngineChoice.ManyIntegers;
+
+    public Findings Run(long nodeLimit)
+    {
+        var proves = run.Engine == Engine.OuterApproximation;
+        if (!Master.Applies(problem) || !double.IsFinite(relaxed.Bound) || relaxed.Point is not { } point
+            || !(proves || EngineChoice.IsLogical(problem.Context.Lifted.Formulation)))
+        {
+            return CutAndBranch(null, nodeLimit);
+        }
+
+        var master = new Master(problem, relaxed.Arguments, relaxed.Bound);
+        var near = new Neighbourhoods(problem, master, problem.Presolved.FromLifted(point));
+        if (hint is not null && run.Incumbent.Best is null)
+            near.SearchAround(problem.Presolved.FromLifted(hint));
+        if (isLarge)
+            near.SearchDifferences();
+        if (proves && problem.Formulation.Atoms.Length == 0) // The master's own cuts are as good as ours, and spare solving its LP twice.
+        {
+            if (isLarge)
+                near.Improve();
+            master.Prove(nodeLimit, isLarge);
+        }
+
+        if (!master.IsDone && master.Nodes < nodeLimit)
+            return CutAndBranch(master, nodeLimit);
+        var isClosed = master.Bound >= run.Incumbent.Cutoff;
+        return new Findings
+        {
+            Bound = Math.Min(master.Bound, run.Incumbent.Cost),
+            RootBound = relaxed.Bound,
+            Nodes = Math.Max(master.Nodes, 1),
+            Limit = isClosed ? null : run.Budget.Reached ?? Limit.Nodes,
+        };
+    }
+
+    private Findings CutAndBranch(Master? master, long nodeLimit)
+    {
+        using var search = master is null ? WithOrWithoutHull() : new BranchAndCut(problem, relaxed.Arguments, relaxed.Point);
+        search.Root.Bound = Math.Max(search.Root.Bound, master?.Bound ?? relaxed.Bound);
+        search.Cut(RootRounds);
+        var rootBound = search.Root.Bound;
+        run.Report(rootBound, 0, "Finished the cuts at the root.");
+        if (master is null && hint is not null && run.Incumbent.Best is null)
+            search.SearchAround(hint);
+        if (master is { Nodes: 0 } && !search.IsClosed)
+        {
+            master.Adopt(search);
+            if (isLarge && search.Relaxation.HasPoint)
+            {
+                var near = new Neighbourhoods(problem, master, [.. search.Relaxation.Lp.Point]);
+                near.SearchDifferences();
+                near.Improve();
+            }
+
+            if (run.Engine == Engine.OuterApproximation)
+                master.Prove(nodeLimit, isLarge);
+            search.Root.Bound = master.Bound;
+        }
+
+        if (master is null || run.Incumbent.Best is null)
+            search.FindSolutions();
+        var nodes = master?.Nodes ?? 0;
+        var outcome = search.Search(run.Threads, nodeLimit - nodes);
+        return Findings.Of(outcome) with
+        {
+            RootBound = nodes > 0 ? rootBound : Math.Max(rootBound, outcome.RootBound),
+            Nodes = nodes + outcome.Nodes,
+        };
+    }
+
+    /// <summary>Starts on the hull of the big-M rows where that raises the root's bound by enough to pay for its size.</summary>
+    private BranchAndCut WithOrWithoutHull()
+    {
+        var (context, plain) = (problem.Context, new BranchAndCut(problem, relaxed.Arguments, relaxed.Point));
+        var hull = Hull.Of(problem.Formulation, run.Budget);
+        if (hull.RowCount is 0 or > 1500 || !context.UsesPerspective)
+            return plain;
+        plain.Cut(0);
+        if (plain.Relaxation.Candidates.IsEmpty || run.Budget.IsSpent)
+            return plain;
+        BranchAndCut? strong = null;
+        try
+        {
+            if (Presolver.Run(hull.ApplyTo(problem.Presolved), 2, run.Budget) is var (extended, more))
+                (strong = new BranchAndCut(new CutProblem(extended, more, context), relaxed.Arguments, null)).Cut(0);
+        }
+        catch (OperationCanceledException)
+        {
+            return plain;
+        }
+
+        var pays = strong is not null
+            && strong.Root.Bound - plain.Root.Bound > HullGain * Math.Max(Math.Abs(plain.Root.Bound), 1e-3 * context.CostUnit);
+        run.Log($"The hull of {hull.RowCount} big-M rows {(pays ? "raises the bound, and is kept" : "adds too little, and is dropped")}.");
+        (pays ? plain : strong)?.Dispose();
+        return pays ? strong! : plain;
+    }
+}
