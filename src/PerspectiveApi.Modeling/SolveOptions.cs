@@ -9,6 +9,9 @@ public sealed record SolveOptions
 
     public DiagonalChoice Diagonal { get; init; }
 
+    /// <summary>For a ratio objective: the cuts to solve its Charnes-Cooper form with. Null leaves the way to the method.</summary>
+    public RatioCuts? RatioCuts { get; init; }
+
     /// <summary>Solve only the continuous relaxation.</summary>
     public bool Relax { get; init; }
 

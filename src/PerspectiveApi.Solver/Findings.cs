@@ -22,6 +22,9 @@ internal sealed record Findings
     /// <summary>Nodes that numerical trouble left open.</summary>
     public long Unresolved { get; init; }
 
+    /// <summary>Whether a warning already says why the gap is open.</summary>
+    public bool IsExplained { get; init; }
+
     public Dictionary<string, double>? FixedDuals { get; init; }
 
     public Dictionary<string, double>? RelaxationDuals { get; init; }

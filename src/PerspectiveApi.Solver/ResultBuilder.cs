@@ -56,6 +56,8 @@ internal static class ResultBuilder
 
     private static void Warn(SolveRun run, Findings findings, Status status, bool hasDuals)
     {
+        if (findings.IsExplained)
+            return;
         if (status is Status.Feasible or Status.NumericalError && findings.Limit is null)
         {
             var where = findings.Solution is not null && findings.Bound == double.NegativeInfinity

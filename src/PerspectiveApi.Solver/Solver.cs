@@ -5,6 +5,7 @@ using PerspectiveApi.Solving.Conflicts;
 using PerspectiveApi.Solving.Detection;
 using PerspectiveApi.Solving.Engines;
 using PerspectiveApi.Solving.Lifting;
+using PerspectiveApi.Solving.Ratios;
 using PerspectiveApi.Solving.Reformulation;
 using PerspectiveApi.Solving.Relaxations.Dense;
 
@@ -38,7 +39,7 @@ public static class Solver
         if (options.Method is Method.P2r or Method.Scip)
             Dispatch.EnsureApplies(new Preparation(new SolveRun(model, options, new Budget(null, CancellationToken.None), null), model));
         var isQuadratic = model.Objective.Expressions.Length + model.Constraints.NonlinearParts.Count == 0;
-        if (options.Method == Method.Scip || (isQuadratic && options.Method != Method.P2r)
+        if ((options.RatioCuts is null && (options.Method == Method.Scip || (isQuadratic && options.Method != Method.P2r)))
             || model.Variables.Count + model.Constraints.Count > 10_000)
             return;
         var budget = new Budget(QuickLook, CancellationToken.None);
@@ -46,6 +47,8 @@ public static class Solver
         {
             var sent = new Preparation(new SolveRun(model, options, budget, null), model,
                 usesPerspective: options.Method == Method.P2r || options.Diagonal is DiagonalChoice.LargeSdp or DiagonalChoice.Blend);
+            if (RatioPlan.For(sent) is { } ratio)
+                return ratio.EnsureDefined();
             Dispatch.EnsureApplies(sent);
             if (options.Method == Method.P2r && (sent.Separable is not null || sent.Dense is not null))
                 return EngineChoice.Dense;
@@ -118,6 +121,8 @@ public static class Solver
         var analysis = SwitchCensus.Of(model, structure);
         try
         {
+            if (RatioPlan.For(new Preparation(new SolveRun(model, new SolveOptions(), budget, null), model))?.Analyze() is { } ratio)
+                return ratio;
             var separable = EngineChoice.ForSeparable(model, structure, new SolveOptions());
             var choice = separable is null ? EngineChoice.Dense : EngineChoice.For(separable.Engine);
             if (separable is not null)

@@ -14,6 +14,7 @@ using PerspectiveApi.Templates.Commitment;
 using PerspectiveApi.Templates.Commitment.Importers;
 using PerspectiveApi.Templates.Facilities;
 using PerspectiveApi.Templates.Networks;
+using PerspectiveApi.Templates.Ofdma;
 using PerspectiveApi.Templates.Portfolio;
 using PerspectiveApi.Templates.Regression;
 using PerspectiveApi.Templates.Sensors;
@@ -49,6 +50,7 @@ public static class ProblemReader
         [SensorProblem.TypeName] = SensorProblem.Read,
         [NetworkProblem.TypeName] = NetworkProblem.Read,
         [FacilityProblem.TypeName] = FacilityProblem.Read,
+        [OfdmaProblem.TypeName] = OfdmaProblem.Read,
         [CommitmentProblem.TypeName] = CommitmentProblem.Read,
         [RegressionProblem.TypeName] = problem => RegressionProblem.Read(problem, file: null),
     };
@@ -166,6 +168,7 @@ public static class ProblemReader
         "factorModel" => PortfolioProblem.TypeName,
         "maxFeatures" => RegressionProblem.TypeName,
         "sensors" => SensorProblem.TypeName,
+        "noise" or "bandwidth" or "demands" => OfdmaProblem.TypeName,
         "nodes" or "arcs" => NetworkProblem.TypeName,
         "facilities" or "customers" => FacilityProblem.TypeName,
         "periods" or "thermalUnits" or "hydroUnits" => CommitmentProblem.TypeName,

@@ -11,14 +11,17 @@ internal sealed class GenerateCommand : Command
 {
     private readonly Argument<string> family = new("family") { Description = $"One of: {string.Join(", ", Generators.Families)}." };
     private readonly Option<string> size = Flag(
-        "--size", "count", "Sensors (default 2000), arcs or nodes (1000), assets or features (200), facilities (30) or thermal units (20).");
+        "--size",
+        "count",
+        "Sensors (default 2000), arcs or nodes (1000), assets or features (200), facilities (30), subcarriers (72) or thermal units (20).");
     private readonly Option<string> kind = Flag(
         "--class",
         "name",
         "sensor: h, l, partition. network, as fixed and quadratic costs: h-h, h-l, l-h, l-l. mean-variance: +, 0, -. "
-        + "unit-commitment: thermal, hydro, grid. regression: limit, penalty.");
+        + "unit-commitment: thermal, hydro, grid. regression: limit, penalty. ofdma, as the demand ratio: 0.75, 0.8, 0.85, 0.9, 0.95.");
     private readonly Option<string> shape = Flag("--shape", "name", "What a network's size counts: arcs (default), or nodes with 8 arcs each.");
     private readonly Option<string> customers = Flag("--customers", "count", "Customers of a facility problem. Default: 5 for each facility.");
+    private readonly Option<string> users = Flag("--users", "count", "Users of an OFDMA problem. Default: 4.");
     private readonly Option<string> periods = Flag("--periods", "count", "Hours of a unit commitment problem. Default: 24.");
     private readonly Option<string> factors = Flag("--factors", "count", "Factors of a factor model. Default: 50.");
     private readonly Option<string> rows = Flag("--rows", "count", "Observations of a regression. Default: 1000.");
@@ -28,7 +31,7 @@ internal sealed class GenerateCommand : Command
         : base("generate", "Write a random problem of a known family to standard output.")
     {
         Add(family);
-        foreach (var flag in new[] { size, kind, shape, customers, periods, factors, rows, seed })
+        foreach (var flag in new[] { size, kind, shape, customers, users, periods, factors, rows, seed })
             Add(flag);
         SetAction(parsed => Refusals.Explain(parsed.InvocationConfiguration.Error, () => Run(parsed)));
     }
@@ -48,6 +51,7 @@ internal sealed class GenerateCommand : Command
             Class = parsed.GetValue(kind),
             Shape = parsed.GetValue(shape),
             Customers = WholeNumber(parsed, customers),
+            Users = WholeNumber(parsed, users),
             Periods = WholeNumber(parsed, periods),
             Factors = WholeNumber(parsed, factors),
             Rows = WholeNumber(parsed, rows),

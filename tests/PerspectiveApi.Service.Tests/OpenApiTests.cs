@@ -54,6 +54,10 @@ public sealed class OpenApiTests(SharedServices services)
                      "customers": {"c": {"demand": 1, "linearCosts": {"f": 1}, "quadraticCosts": {"f": 1}}}}}
         """;
 
+    private const string OfdmaJob = """
+        {"problem": {"type": "ofdma", "bandwidth": [1], "noise": [1], "gains": [[2]], "maxPower": 2, "systemPower": 1, "demands": [1]}}
+        """;
+
     private const string CommitmentJob = """
         {"problem": {"type": "unit-commitment", "periods": 1, "demand": [1],
                      "thermalUnits": {"g": {"maxOutput": [1], "costCurve": [{"output": 0, "cost": 0}, {"output": 1, "cost": 1}],
@@ -125,6 +129,7 @@ public sealed class OpenApiTests(SharedServices services)
     [InlineData("PriceData", "problem/data")]
     [InlineData("SparseRegressionProblem", "problem")]
     [InlineData("ObservationData", "problem/data")]
+    [InlineData("OfdmaProblem", "problem")]
     [InlineData("SensorPlacementProblem", "problem")]
     [InlineData("Sensor", "problem/sensors/s")]
     [InlineData("NetworkDesignProblem", "problem")]
@@ -152,6 +157,7 @@ public sealed class OpenApiTests(SharedServices services)
             "FactorModel" => FactorJob,
             "PriceData" => PriceJob,
             "SparseRegressionProblem" or "ObservationData" => RegressionJob,
+            "OfdmaProblem" => OfdmaJob,
             "SensorPlacementProblem" or "Sensor" => WholeSensorJob,
             "NetworkDesignProblem" or "NetworkNode" or "NetworkArc" => WholeNetworkJob,
             "FacilityLocationProblem" or "Facility" or "Customer" => WholeFacilityJob,
@@ -201,7 +207,7 @@ public sealed class OpenApiTests(SharedServices services)
             where example is not null
             select (entry.Path, MediaType: media.Key, Schema: media.Value!.At("schema"), Value: example)).ToList();
 
-        Assert.Equal(30, examples.Count);
+        Assert.Equal(34, examples.Count);
         foreach (var (path, mediaType, schema, value) in examples)
         {
             Assert.Empty(contract.Faults(schema, value));

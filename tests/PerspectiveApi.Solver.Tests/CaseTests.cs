@@ -9,7 +9,7 @@ namespace PerspectiveApi.Solving.Tests;
 /// <summary>The small problems with known answers in tests/cases.</summary>
 public sealed class CaseTests
 {
-    private static readonly string[] Nonconvex = ["nonlinear-cubic", "ratio-sharpe"];
+    private static readonly string[] Nonconvex = ["nonlinear-cubic"];
 
     public static TheoryData<string> Solvable => [.. Directory.GetFiles(Repository.PathOf("tests/cases"), "*.json")
         .Select(path => Path.GetFileNameWithoutExtension(path))
@@ -44,7 +44,6 @@ public sealed class CaseTests
 
     [Theory]
     [InlineData("nonlinear-cubic", "a power of 'x'")]
-    [InlineData("ratio-sharpe", "in the objective")]
     public void Names_the_term_that_no_engine_handles(string name, string term)
     {
         var refusal = Assert.Throws<UnsupportedException>(() => Solver.EnsureSupported(Json(Read(name).Problem), new SolveOptions()));

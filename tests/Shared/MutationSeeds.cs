@@ -68,7 +68,7 @@ internal static class MutationSeeds
 
     public static TheoryData<string> Names =>
     [
-        "general", "portfolio", "sensor-placement", "network-design", "facility-location",
+        "general", "portfolio", "sensor-placement", "network-design", "facility-location", "ofdma",
         "expression", "lp", "nl", "binary nl", "dimacs", "orlib-facility",
         "unit-commitment", "three-buses", "pglib-layout", "julia-layout", "mod",
         "mps", "osil", "qplib", "mof",
@@ -78,7 +78,7 @@ internal static class MutationSeeds
     public static (string Format, byte[] Bytes) Of(string name) => name switch
     {
         "general" => ("json", Encoding.UTF8.GetBytes(General)),
-        "portfolio" or "sensor-placement" or "network-design" or "facility-location" => ("json", Example($"{name}.json")),
+        "portfolio" or "sensor-placement" or "network-design" or "facility-location" or "ofdma" => ("json", Example($"{name}.json")),
         "unit-commitment" or "three-buses" or "pglib-layout" or "julia-layout" => ("json", Example($"{name}.json")),
         "rebalance" or "regression" => ("json", Example($"{name}.json")),
         "prices" => ("csv", Example("prices.csv")),

@@ -8,7 +8,10 @@ namespace PerspectiveApi.Formats.Json;
 public static class OptionsJson
 {
     private static readonly string[] Fields =
-        ["method", "diagonal", "relax", "gap", "absoluteGap", "timeLimit", "nodeLimit", "threads", "seed", "start", "multipliers", "fix"];
+    [
+        "method", "diagonal", "relax", "gap", "absoluteGap", "timeLimit", "nodeLimit", "threads", "seed", "start", "multipliers", "fix",
+        "ratioCuts",
+    ];
 
     /// <summary>Reads options. One that is absent or null keeps its default, and so do all when the object is.</summary>
     /// <param name="start">The option <c>start</c>, for the caller to resolve.</param>
@@ -34,6 +37,7 @@ public static class OptionsJson
             NodeLimit = fields.Optional("nodeLimit")?.WholeNumber(0, long.MaxValue) ?? defaults.NodeLimit,
             Threads = (int?)fields.Optional("threads")?.WholeNumber(1, OptionRanges.MaxThreads) ?? defaults.Threads,
             Seed = (int?)fields.Optional("seed")?.WholeNumber(int.MinValue, int.MaxValue) ?? defaults.Seed,
+            RatioCuts = fields.Optional("ratioCuts") is { } families ? RatioCutsJson.Read(families) : defaults.RatioCuts,
         };
         OptionRanges.Check(read, option => JsonPath.Member(options.Path, option));
         if (fields.Optional("fix") is { } held)
@@ -63,6 +67,8 @@ public static class OptionsJson
             writer.WriteNumber("nodeLimit", nodes);
         writer.WriteNumber("threads", options.Threads);
         writer.WriteNumber("seed", options.Seed);
+        if (options.RatioCuts is { } families)
+            RatioCutsJson.Write(writer, families);
         writer.WriteEndObject();
     }
 }

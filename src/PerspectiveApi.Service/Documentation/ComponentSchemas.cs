@@ -23,6 +23,7 @@ internal sealed class ComponentSchemas(OpenApiDocument document)
         ("sensor-placement", typeof(SensorPlacementProblem)),
         ("network-design", typeof(NetworkDesignProblem)),
         ("facility-location", typeof(FacilityLocationProblem)),
+        ("ofdma", typeof(OfdmaProblem)),
         ("unit-commitment", typeof(UnitCommitmentProblem)),
         ("sparse-regression", typeof(SparseRegressionProblem)),
     ];

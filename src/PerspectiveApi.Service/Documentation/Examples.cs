@@ -14,6 +14,7 @@ internal static class Examples
         ("sensor-placement", "Radars cover a stretch of river"),
         ("network-design", "Pipes from a well to two towns"),
         ("facility-location", "Depots for three shops"),
+        ("ofdma", "Eight subcarriers for three users"),
         ("unit-commitment", "Three thermal units, a reservoir and a wind farm over six hours"),
         ("sparse-regression", "The two features of five that best explain ten rents"),
     ];

@@ -7,7 +7,8 @@ namespace PerspectiveApi.Service.Documentation;
 
 [Description("A solution in the vocabulary of its template. Each field names the templates that have it.")]
 internal sealed record Report(
-    [property: Description("The number of holdings, features, placed sensors, open arcs, open facilities or thermal units that run.")] int Count,
+    [property: Description("The number of holdings, features, placed sensors, open arcs, open facilities, used subcarriers or thermal units that run.")]
+    int Count,
     [property: Description("`portfolio`: the assets whose weight is not 0, largest first.")] Holding[]? Holdings,
     [property: Description("`portfolio`: x'Qx in the units of the covariance, never halved or annualised.")] double? Variance,
     [property: Description("`portfolio`: the square root of the variance.")] double? Volatility,
@@ -40,6 +41,12 @@ internal sealed record Report(
     [property: Description("`facility-location`: the open facilities.")] OpenFacility[]? Facilities,
     [property: Description("`facility-location`: the shares that are not 0, customer by customer.")] Assignment[]? Assignments,
     [property: Description("`facility-location`: the objective less the fixed costs.")] double? ServingCost,
+    [property: Description("`ofdma`: every user.")] ServedUser[]? Users,
+    [property: Description("`ofdma`: the subcarriers whose power is not 0.")] UsedSubcarrier[]? Subcarriers,
+    [property: Description("`ofdma`: the sum of the rates.")] double? TotalRate,
+    [property: Description("`ofdma`: the sum of the powers, with the system power.")] double? TotalPower,
+    [property: Description("`ofdma`: the total rate over the total power.")] double? Efficiency,
+    [property: Description("`ofdma`: the objective if users could share subcarriers, each at its least noise.")] double? UpperBound,
     [property: Description("`unit-commitment`: the whole system in each period.")] SystemPeriod[]? Periods,
     [property: Description("`unit-commitment`: each unit over the horizon: thermal, then hydro, then renewable.")] UnitAccount[]? Units,
     [property: Description("`unit-commitment`: each unit in each period.")] UnitPeriod[]? Schedule,

@@ -15,6 +15,8 @@ internal sealed record JobOptions(
     [property: Description("The most nodes of the search tree. Default: no limit.")] long? NodeLimit,
     [property: Description("Threads for the search, up to the worker's cores. Default 1, with which a run repeats exactly.")] int? Threads,
     [property: Description("Any value but the default, 0, permutes the variables and rows.")] int? Seed,
+    [property: Description("For a ratio objective: branch and cut with these of `type1`, `type2` and `multiple-choice`. It may be empty.")]
+    string[]? RatioCuts,
     [property: Description("A solution to begin from, or part of one. It is only a hint.")] JobStart? Start,
     [property: Description("Values to hold while the rest is solved. One that breaks a rule gives `infeasible`.")] JobStart? Fix,
     [property: Description("For `ap2r-plus`: the prices of the rows, to spare solving the relaxation again.")] JobMultipliers? Multipliers)

@@ -1,5 +1,6 @@
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Solving.Detection;
+using PerspectiveApi.Solving.Ratios;
 using PerspectiveApi.Solving.Reformulation;
 using PerspectiveApi.Solving.Relaxations.Dense;
 using PerspectiveApi.Solving.Relaxations.Separable;
@@ -16,6 +17,7 @@ internal static class Dispatch
     {
         var (sent, method) = (new Preparation(run, run.Model), run.Options.Method);
         run.Blocks = sent.Structure.BlockCount;
+        var ratio = RatioPlan.For(sent, overrides.Engine);
         EnsureApplies(sent);
         if (method == Method.Scip)
             return ScipBaseline.Solve(run) is var baseline && baseline.Solution is { } best && !run.Options.Relax
@@ -26,6 +28,8 @@ internal static class Dispatch
             return new Findings { Bound = double.PositiveInfinity };
         }
 
+        if (ratio?.Solve(overrides.Engine) is { } solved)
+            return solved;
         if (method is Method.Auto or Method.P2r && overrides.Engine is null && SolveSeparable(sent) is { } settled)
             return settled;
         if (run.Options is { Method: Method.Auto, Diagonal: DiagonalChoice.Auto, Relax: false } && overrides is { Engine: null, Diagonal: null }

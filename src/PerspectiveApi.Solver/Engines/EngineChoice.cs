@@ -22,6 +22,10 @@ internal enum Engine
     Scip,
     Knapsack,
     Flow,
+    Assignment,
+    Dinkelbach,
+    Frontier,
+    BiPerspective,
     Facility,
 }
 

@@ -21,6 +21,9 @@ public sealed record GeneratorOptions
     /// <summary>The number of customers of a facility problem.</summary>
     public int? Customers { get; init; }
 
+    /// <summary>The number of users of a base station.</summary>
+    public int? Users { get; init; }
+
     /// <summary>The hours of a unit commitment problem.</summary>
     public int? Periods { get; init; }
 

@@ -12,6 +12,7 @@ public static class Generators
         ["network"] = (NetworkGenerator.Write, ["--class", "--shape"]),
         ["mean-variance"] = (MeanVarianceGenerator.Write, ["--class"]),
         ["facility"] = (FacilityGenerator.Write, ["--customers"]),
+        ["ofdma"] = (OfdmaGenerator.Write, ["--class", "--users"]),
         ["unit-commitment"] = (CommitmentGenerator.Write, ["--class", "--periods"]),
         ["factor-model"] = (FactorGenerator.Write, ["--factors"]),
         ["regression"] = (RegressionGenerator.Write, ["--class", "--rows"]),
@@ -27,7 +28,7 @@ public static class Generators
         (string Flag, object? Value)[] optional =
         [
             ("--class", options.Class), ("--shape", options.Shape), ("--customers", options.Customers), ("--periods", options.Periods),
-            ("--factors", options.Factors), ("--rows", options.Rows),
+            ("--factors", options.Factors), ("--rows", options.Rows), ("--users", options.Users),
         ];
         foreach (var (flag, value) in optional)
         {

@@ -24,6 +24,8 @@ internal sealed class SolveFlags
     private readonly Option<string> nodeLimit = Flag("--node-limit", "count", "Stop after this many nodes. Default: no limit.");
     private readonly Option<string> threads = Flag("--threads", "count", "Threads of the search. Default: every core.");
     private readonly Option<string> seed = Flag("--seed", "number", "Any value but 0 permutes the variables and rows. Default: 0.");
+    private readonly Option<string> ratioCuts =
+        Flag("--ratio-cuts", "names", $"For a ratio objective: branch and cut with these families, separated by commas: {Choices<RatioCuts>()}.");
     private readonly Option<string> start =
         Flag("--start", "file", "Begin from a result that --json printed, or from {\"values\": {...}}. The JSON may stand in place of the file.");
     private readonly Option<string> multipliers =
@@ -33,7 +35,7 @@ internal sealed class SolveFlags
     private readonly Option<string> shift = Flag("--shift", "periods", "For --start and --fix: the periods by which the horizon has moved on.");
 
     public IEnumerable<Option> All =>
-        [method, diagonal, relax, gap, absoluteGap, timeLimit, nodeLimit, threads, seed, start, fix, prefix, shift, multipliers];
+        [method, diagonal, ratioCuts, relax, gap, absoluteGap, timeLimit, nodeLimit, threads, seed, start, fix, prefix, shift, multipliers];
 
     /// <summary>Those that bear on a formulation.</summary>
     public IEnumerable<Option> ForExport => [method, diagonal, timeLimit, multipliers];
@@ -58,6 +60,7 @@ internal sealed class SolveFlags
             NodeLimit = WholeNumber(parsed, nodeLimit, long.MaxValue),
             Threads = (int?)WholeNumber(parsed, threads, int.MaxValue) ?? Math.Min(Environment.ProcessorCount, OptionRanges.MaxThreads),
             Seed = (int?)WholeNumber(parsed, seed, int.MaxValue) ?? defaults.Seed,
+            RatioCuts = parsed.GetValue(ratioCuts) is { } names ? RatioCutsJson.Parse(names, ratioCuts.Name) : null,
             Start = parsed.GetValue(start) is null ? null : ReadStart(parsed),
             Multipliers = parsed.GetValue(multipliers) is { } path ? Within(multipliers.Name, () => ProblemReader.ReadMultipliersFile(path)) : null,
         };

@@ -1,0 +1,73 @@
+using PerspectiveApi.Modeling;
+using PerspectiveApi.Modeling.Expressions;
+using PerspectiveApi.Modeling.Quadratics;
+using PerspectiveApi.Modeling.Rewriting;
+using PerspectiveApi.Solving.Expressions;
+using PerspectiveApi.Solving.Expressions.Curves;
+
+namespace PerspectiveApi.Solving.Ratios;
+
+/// <summary>Makes a model's functions out of other functions and out of nodes.</summary>
+internal static class FunctionSums
+{
+    /// <summary>Σ weight·function, in which each quadratic keeps its shape.</summary>
+    public static Function Combine(params ReadOnlySpan<(double Weight, Function Function)> parts)
+    {
+        var sum = new FunctionBuilder();
+        foreach (var (weight, function) in parts)
+        {
+            if (weight == 0)
+                continue;
+            sum.AddConstant(weight * function.Constant);
+            foreach (var (variable, coefficient) in function.LinearTerms())
+                sum.AddLinear(variable, weight * coefficient);
+            foreach (var quadratic in function.Quadratics)
+                sum.AddQuadratic(weight == 1 ? quadratic : Scale(weight, quadratic));
+            foreach (var expression in function.Expressions)
+                sum.AddExpression(weight == 1 ? expression : new Expression([.. expression.Program, Number(weight), new(Operation.Multiply)]));
+        }
+
+        return sum.Build();
+    }
+
+    /// <summary>The function that a node stands for, where each leaf's column is a variable.</summary>
+    public static Function Of(Node node)
+    {
+        var sum = new FunctionBuilder().AddConstant(node.Kind == NodeKind.Sum ? node.Constant : 0);
+        foreach (var (weight, term) in node.Terms)
+        {
+            if (term.Kind == NodeKind.Leaf)
+                sum.AddLinear(term.Column, weight);
+            else if (term.IsQuadraticTerm && Array.TrueForAll(term.Children, child => child.Kind == NodeKind.Leaf))
+                sum.AddProduct(term.Children[0].Column, term.Children[^1].Column, weight);
+            else if (term is { IsQuadraticTerm: true, Children: [var root] })
+                sum.AddSquare(Of(root), weight);
+            else
+                sum.AddExpression(new Expression([.. Write(term), Number(weight), new(Operation.Multiply)]));
+        }
+
+        return sum.Build();
+    }
+
+    private static Instruction Number(double value) => new(Operation.Number, Number: value);
+
+    private static Instruction[] Write(Node node) => node.Kind switch
+    {
+        NodeKind.Leaf => [new(Operation.Variable, node.Column)],
+        NodeKind.Sum => [Number(node.Constant), .. node.Terms.SelectMany(IEnumerable<Instruction> (term) =>
+            [.. Write(term.Node), Number(term.Weight), new(Operation.Multiply), new(Operation.Add)])],
+        NodeKind.Product => [Number(1), .. node.Factors.OrderByDescending(factor => factor.Exponent).SelectMany(IEnumerable<Instruction> (factor) =>
+        [
+            .. Math.Abs(factor.Exponent) == 1 ? Write(factor.Node) : PowerCurve.Of(Math.Abs(factor.Exponent)).Write(Write(factor.Node)),
+            new(factor.Exponent > 0 ? Operation.Multiply : Operation.Divide),
+        ])],
+        _ => node.Curve!.Write(Write(node.Children[0])),
+    };
+
+    private static Quadratic Scale(double weight, Quadratic quadratic) => quadratic switch
+    {
+        SparseQuadratic sparse => sparse with { Coefficients = [.. sparse.Coefficients.Select(entry => weight * entry)] },
+        DenseQuadratic dense => dense with { Matrix = [.. dense.Matrix.Select(entry => weight * entry)] },
+        _ => (SumOfSquares)quadratic with { Weights = [.. ((SumOfSquares)quadratic).Weights.Select(entry => weight * entry)] },
+    };
+}

@@ -1,0 +1,193 @@
+using System.Text.Json;
+using PerspectiveApi.Modeling;
+using PerspectiveApi.Modeling.Input;
+using PerspectiveApi.Modeling.Results;
+using PerspectiveApi.Solving.Engines;
+using static PerspectiveApi.Solving.Tests.Problems;
+
+namespace PerspectiveApi.Solving.Tests.Ratios;
+
+public sealed class RatioTests
+{
+    private static readonly SolveOptions Exact = new() { Gap = 1e-6 };
+
+    /// <summary>Each # becomes a random factor. At most two of three blocks are on, and their variables add up to at least 2.</summary>
+    [Theory]
+    [InlineData("maximize", "(#*sqrt(a) + #*log(1 + b) + #*c)/(# + a + b + 2*c + #*x + #*y + #*z)", "dinkelbach")]
+    [InlineData("maximize", "(#*a + #*b + #*c - 0.1*x)/(# + #*a^2 + #*b^2 + (b - c)^2 + #*y)", "dinkelbach")]
+    [InlineData("maximize", "2*(#*a + #*b + #*c)/sqrt(#*a^2 + #*b^2 + #*c^2 + a*b - 0.5*b*c) - 1", "frontier")]
+    [InlineData("minimize", "(#*a^2 + #*exp(b) + #*c^2 + #*x + 4*z)/(# + log(1 + a) + sqrt(b) + #*c)", "dinkelbach")]
+    [InlineData("minimize", "(#*a - #*b + #*c + x)/(-# - a - b - c)", "dinkelbach")]
+    [InlineData("minimize", "(#*a^2 + #*b^2 + exp(c) + #*x + #*y - 30)/(a + b + #*c)", "dinkelbach")]
+    [InlineData("maximize", "(9 + #*a + #*c - #*sqrt(1 + b^2) - #*log(exp(a) + exp(a/2)))/(# + a + b + c)", "dinkelbach")]
+    public void Small_models_agree_with_enumeration(string sense, string pattern, string engine)
+    {
+        for (var seed = 0; seed < 2; seed++)
+        {
+            var random = new Random(seed);
+            var expression = string.Concat(pattern.Select(letter => letter == '#' ? $"{1 + random.Next(10) / 8.0}" : $"{letter}"));
+            var model = Blocks(sense, expression);
+            var optimum = Enumerate(model);
+            var results =
+                new[] { Exact with { Seed = seed }, Exact with { RatioCuts = (RatioCuts)(5 * seed + 1) }, Exact with { Method = Method.Plain } }
+                .Select(options => model.Solve(options)).ToList();
+
+            Assert.Equal([engine, "bi-perspective", "bi-perspective"], results.Select(result => result.Statistics.Engine));
+            Assert.All(results, result => Assert.Equal((Status.Optimal, 0), (result.Status, result.Warnings.Count)));
+            Assert.All(results, result => AssertClose(optimum, result.Objective, 2e-6));
+            foreach (var relax in seed == 0 ? new[] { false, true } : [])
+            {
+                double Shifted(double by) => Blocks(sense, expression, 2 + by).Solve(Exact with { Relax = relax }).Objective!.Value;
+                var duals = relax ? results[0].Duals!.Relaxation : results[0].Duals!.Fixed;
+                Assert.Equal((Shifted(1e-3) - Shifted(-1e-3)) / 2e-3, duals!["least"], 2e-3);
+            }
+        }
+    }
+
+    [Fact]
+    public void A_vector_block_gets_the_cuts()
+    {
+        var model = Json("""
+            {"variables": [{"name": "a", "lower": 0, "upper": 9, "indicator": "x"}, {"name": "b", "lower": 0, "upper": 9, "indicator": "x"},
+                           {"name": "c", "lower": 0, "upper": 9, "indicator": "y"}, {"name": "d", "lower": 0, "upper": 9, "indicator": "y"},
+                           {"name": "x", "type": "binary"}, {"name": "y", "type": "binary"}],
+             "objective": {"sense": "maximize", "expression": "(log(1 + 3*a + b) + log(1 + c + 3*d))/(2 + a + b + c + d)"},
+             "constraints": [{"expression": "x + y <= 1"}]}
+            """);
+        double Bound(RatioCuts families) => model.Solve(Exact with { Relax = true, RatioCuts = families }).Objective!.Value;
+        var optimum = Best(0, 9, a => Math.Log(1 + 3 * a) / (2 + a));
+
+        AssertClose(optimum, model.Solve(Exact with { Method = Method.Cuts }).Objective, 1e-6);
+        AssertClose(optimum, Bound(RatioCuts.MultipleChoice), 1e-5);
+        Assert.InRange(Bound(RatioCuts.Type1 | RatioCuts.Type2), optimum, 0.99 * Bound(RatioCuts.None));
+    }
+
+    [Theory]
+    [InlineData(0, 1.0), InlineData(1, 1e-4), InlineData(2, 1.0), InlineData(3, 1e4)]
+    public void The_greatest_Sharpe_ratio_agrees_with_enumeration(int seed, double unit)
+    {
+        var (random, covariance) = (new Random(seed), Covariance(9, 30, seed));
+        double[] returns = [.. covariance.Select(_ => 0.1 * random.NextDouble())];
+        var result = Json(JsonSerializer.Serialize(new
+        {
+            type = "portfolio",
+            objective = "max-sharpe",
+            covariance = covariance.Select(row => row.Select(entry => entry * unit * unit)),
+            expectedReturns = returns.Select(mean => (mean + 0.02) * unit),
+            riskFreeRate = 0.02 * unit,
+            buyIn = 0.45,
+            maxWeight = 0.9,
+            maxAssets = 2,
+        })).Solve(Exact);
+        var optimum = Enumerable.Range(0, 81).Select(pair => Math.DivRem(pair, 9)).Where(pair => pair.Quotient < pair.Remainder).Max(pair =>
+        {
+            var (i, j) = pair;
+            return Best(0.45, 0.55, w => (w * returns[i] + (1 - w) * returns[j])
+                / Math.Sqrt(w * w * covariance[i][i] + 2 * w * (1 - w) * covariance[i][j] + (1 - w) * (1 - w) * covariance[j][j]));
+        });
+
+        Assert.Equal((Status.Optimal, "frontier", 0), (result.Status, result.Statistics.Engine, result.Warnings.Count));
+        AssertClose(optimum, result.Objective, 1e-6);
+        AssertClose(optimum / (2 * result.Values!["variance"]), result.Duals!.Fixed!["variance"], 1e-6);
+    }
+
+    [Fact]
+    public void A_result_says_when_no_portfolio_has_a_positive_excess_return()
+    {
+        var result = Json("""
+            {"type": "portfolio", "objective": "max-sharpe", "covariance": [[4, 1], [1, 9]], "expectedReturns": [1, 2], "riskFreeRate": 3}
+            """).Solve();
+
+        Assert.Equal((Status.Feasible, 0), (result.Status, result.Bound));
+        Assert.Contains("no portfolio has a positive excess return", Assert.Single(result.Warnings).Message);
+    }
+
+    [Theory]
+    [InlineData("(a + b)/(a + 2*c)", "'b' = "), InlineData("(a + b)/(a - 1.5)", "'a' = 1.5"), InlineData("(a + b)/sqrt(a^2 + b^2)", "'c' = ")]
+    public void A_denominator_that_can_reach_zero_is_refused_with_a_point(string expression, string point)
+    {
+        var model = Blocks("maximize", expression);
+
+        Assert.Contains(point, Assert.Throws<UnsupportedException>(() => model.Solve()).Message);
+        Assert.Contains("denominator can reach zero", Solver.Analyze(model, new(), TestContext.Current.CancellationToken).Reason);
+    }
+
+    [Theory]
+    [InlineData("(2*a + 5*b + 1)/(a + 1)", Status.Optimal, 6), InlineData("(3*a + b)/(a + 2)", Status.Optimal, 3)]
+    [InlineData("(a + b)/(b + 2)", Status.Unbounded, 0)]
+    public void A_variable_without_a_bound_is_followed_out(string expression, Status status, double supremum)
+    {
+        var result = Json($$$"""
+            {"variables": [{"name": "a", "lower": 0}, {"name": "b", "type": "integer", "lower": 0, "upper": 1}],
+             "objective": {"sense": "maximize", "expression": "{{{expression}}}"}}
+            """).Solve(new());
+
+        Assert.Equal(status, result.Status);
+        Assert.Equal(supremum, result.Objective ?? 0, 1e-4 * supremum);
+    }
+
+    [Theory]
+    [InlineData("maximize", "(a^2 + b)/(1 + c + a)"), InlineData("minimize", "(a^2 + b^2)/(1 + c)")]
+    public void A_ratio_outside_the_class_or_convex_as_it_stands_is_left_to_other_engines(string sense, string expression)
+    {
+        var analysis = Solver.Analyze(Blocks(sense, expression), new(), TestContext.Current.CancellationToken);
+
+        Assert.DoesNotContain("ratio", analysis.Reason);
+    }
+
+    [Fact]
+    public void Options_that_do_not_apply_are_refused()
+    {
+        string? PlaceOf(string expression, SolveOptions options) =>
+            Assert.Throws<UnsupportedException>(() => Blocks("maximize", expression).Solve(options)).Place;
+
+        Assert.Equal("ratioCuts", PlaceOf("a + b", new() { RatioCuts = RatioCuts.Type1 }));
+        Assert.Equal("ratioCuts", PlaceOf("(a + b)/(1 + c)", new() { RatioCuts = RatioCuts.None, Method = Method.Plain }));
+        Assert.Equal("method", PlaceOf("(a + b)/(1 + c)", new() { Method = Method.Ap2r }));
+    }
+
+    [Fact]
+    public void A_limit_leaves_a_valid_bound()
+    {
+        var model = Blocks("maximize", "(sqrt(a) + log(1 + b) + c)/(3 + a + b + 2*c + x + y + z)");
+        var optimum = Enumerate(model);
+
+        foreach (var engine in new[] { Engine.Dinkelbach, Engine.BiPerspective })
+            Assert.InRange(model.Solve(new() { NodeLimit = 1 }, new(engine)).Bound!.Value, optimum * (1 - 1e-9), 10);
+    }
+
+    private static Model Blocks(string sense, string expression, double least = 2) => Json($$"""
+        {"variables": [{"name": "a", "lower": 0.5, "upper": 3, "indicator": "x"}, {"name": "b", "lower": 0.5, "upper": 3, "indicator": "y"},
+                       {"name": "c", "lower": 0.5, "upper": 3, "indicator": "z"},
+                       {"name": "x", "type": "binary"}, {"name": "y", "type": "binary"}, {"name": "z", "type": "binary"}],
+         "objective": {"sense": "{{sense}}", "expression": "{{expression}}"},
+         "constraints": [{"name": "least", "expression": "a + b + c >= {{least}}"}, {"expression": "x + y + z <= 2"}]}
+        """);
+
+    /// <summary>With the blocks chosen, the ratio has one peak along each variable.</summary>
+    private static double Enumerate(Model model)
+    {
+        var sign = model.Sense == Sense.Maximize ? 1 : -1;
+        double At(int first, double one, int second, double other)
+        {
+            var values = new double[6];
+            (values[first], values[first + 3], values[second], values[second + 3]) = (one, 1, other, 1);
+            return sign * model.Objective.Evaluate(values).Value;
+        }
+
+        return sign * Enumerable.Range(0, 3).Max(i => Math.Max(
+            Best(2, 3, alone => At(i, alone, i, alone)),
+            Best(0.5, 3, one => Best(Math.Max(0.5, 2 - one), 3, other => At(i, one, (i + 1) % 3, other)))));
+    }
+
+    private static double Best(double low, double high, Func<double, double> valueAt)
+    {
+        for (var step = 0; step < 32; step++)
+        {
+            var (left, right) = (0.51 * low + 0.49 * high, 0.49 * low + 0.51 * high);
+            (low, high) = valueAt(left) < valueAt(right) ? (left, high) : (low, right);
+        }
+
+        return valueAt(low);
+    }
+}
