@@ -25,6 +25,44 @@ def test_numpy_input_gives_the_enumerated_optimum(client):
     assert len(result.table("holdings")) == 2
 
 
+def test_pandas_input_is_matched_by_label_and_not_by_position(client):
+    table = pd.DataFrame(COVARIANCE, NAMES, NAMES)
+    risk, weights = least_risk(COVARIANCE[1:, 1:], 2, 0.125)
+    limits = pd.Series([1, 1, 1, 1, 0], NAMES[::-1])
+    result = client.solve({**PORTFOLIO, "covariance": table.iloc[[3, 1, 4, 0, 2], ::-1].iloc[:, [2, 0, 1, 4, 3]], "maxWeight": limits}, gap=1e-9)
+
+    assert result.objective == pytest.approx(risk)
+    assert result.series("weight")[NAMES[1:]].to_numpy() == pytest.approx(weights, abs=1e-7)
+
+
+def test_a_labelled_factor_model_is_the_same_as_its_covariance(client):
+    scales = np.array([1.0, 2.0, 4.0])
+    model = {
+        "exposures": pd.DataFrame(LOADINGS / scales, NAMES, list("xyz")),
+        "covariance": pd.DataFrame(np.diag(scales**2), list("xyz"), list("xyz")).iloc[::-1, ::-1],
+        "specificVariance": pd.Series(SPECIFIC, NAMES).sort_index(),
+    }
+    result = client.solve({**PORTFOLIO, "covariance": None, "factorModel": model}, gap=1e-9)
+
+    assert result.objective == pytest.approx(least_risk(COVARIANCE, 2, 0.125)[0])
+
+
+def test_a_table_of_prices_is_data(client):
+    returns = np.random.default_rng(0).normal(0, 0.01, (40, 5))
+    prices = pd.DataFrame(100 * np.cumprod(1 + returns, axis=0), pd.date_range("2024-01-01", periods=40), NAMES)
+    result = client.solve({**PORTFOLIO, "covariance": None, "data": {"csv": prices, "shrinkage": "none"}}, gap=1e-9)
+
+    assert result.series("weight")[NAMES].to_numpy() == pytest.approx(least_risk(np.cov(returns[1:].T), 2, 0.125)[1], abs=1e-6)
+
+
+def test_a_regression_takes_its_features_from_the_columns(client):
+    x = pd.DataFrame(np.random.default_rng(0).normal(size=(30, 5)), columns=NAMES)
+    y = (3 * x["Nestlé"] - 2 * x["E"]).iloc[::-1]
+    result = client.solve({"type": "sparse-regression", "x": x, "y": y, "maxFeatures": 2, "ridge": 1e-4})
+
+    assert set(result.table("coefficients")["feature"]) == {"Nestlé", "E"}
+
+
 def test_a_table_by_name_is_an_object_without_its_empty_cells(client):
     sensors = pd.DataFrame({"fixedCost": [1, 1], "quadraticCost": [8, 8], "maxCoverage": [0.25, np.nan]}, ["a", "b"])
 
@@ -55,6 +93,21 @@ def test_a_file_is_stored_once_and_a_result_starts_the_next_job(client, examples
         client.delete(problem)
     job.delete()
     client.delete(problem, cascade=True)
+
+
+def test_an_infeasible_problem_is_a_result_with_its_conflict(client):
+    result = client.solve({**PORTFOLIO, "maxWeight": 0.4})
+
+    assert (result.status, result.objective, result.values) == ("infeasible", None, {})
+    assert {"budget", "maxAssets"} <= set(result.conflict["constraints"])
+
+
+def test_a_schedules_state_starts_the_next_problem(client, examples):
+    today = client.store(examples / "unit-commitment.json")
+    job = client.submit(today, gap=0.01)
+    job.wait()
+
+    assert client.solve(today, changes=job.state_after(), gap=0.01).status == "optimal"
 
 
 def test_a_job_shows_progress_and_a_cancel_keeps_its_incumbent(client, endless):

@@ -22,11 +22,15 @@ def run(executable, url, examples):
     return run
 
 
-@pytest.mark.parametrize("example", ["portfolio.json", "three-buses.json"])
+@pytest.mark.parametrize("example", ["portfolio.json", "three-buses.json", "infeasible"])
 def test_a_server_gives_what_this_process_gives(run, example, tmp_path):
+    if example == "infeasible":
+        example = tmp_path / "infeasible.lp"
+        example.write_text("min\n x + y\nst\n need: x + y >= 3\nbounds\n x <= 1\n y <= 1\nend\n")
+
     def outputs(name, **where):
         text = run("solve", example, "--threads", "1", "--csv", tmp_path / name, "--sol", tmp_path / f"{name}.sol", **where).stdout
-        tables = {file.name: file.read_bytes() for file in (tmp_path / name).iterdir()}
+        tables = {file.name: file.read_bytes() for file in (tmp_path / name).iterdir() if b"seconds" not in file.read_bytes()}
         return re.sub(r"Time .*", "", text), tables, (tmp_path / f"{name}.sol").read_text()
 
     assert outputs("there") == outputs("here", server=None)

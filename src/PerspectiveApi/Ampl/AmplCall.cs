@@ -97,8 +97,7 @@ internal sealed class AmplCall(TextWriter output, TextWriter error)
         Rehearsal.Start();
         var limits = flags.Read(parsed);
         var problem = ProblemReader.ReadFile(model);
-        var result = Solver.Solve(problem.Model, limits, null, stop);
-        return (problem, result with { Warnings = problem.WarningsOf(result, limits, (other, less) => Solver.Solve(other, less, null, stop)) });
+        return problem.Solve(limits, own => Solver.Solve(problem.Model, own, null, stop), (other, less) => Solver.Solve(other, less, null, stop));
     }
 
     /// <summary>The counts on the header's second line, which a caller checks even in an answer with no solution.</summary>

@@ -6,7 +6,8 @@ namespace PerspectiveApi.Remote;
 /// <summary>The flags that choose the forms of a result.</summary>
 internal sealed record ResultFlags(Option<bool> Json, Option<string> Csv)
 {
-    public Option<string> Sol { get; } = new("--sol") { HelpName = "file", Description = "Also write the result to this file, in AMPL's .sol format." };
+    public Option<string> Sol { get; } =
+        new("--sol") { HelpName = "file", Description = "Also write the result to this file, in AMPL's .sol format." };
 
     public IEnumerable<Option> All => [Json, Csv, Sol];
 

@@ -12,7 +12,7 @@ from ._input import camel_case, encode, label
 from ._jobs import Job
 from ._results import Progress, Result, ResultWarning
 
-_FORMATS = {".dmx": "dimacs", ".min": "dimacs", ".cap": "orlib-facility", ".ufl": "orlib-facility"}
+_FORMATS = {".dmx": "dimacs", ".min": "dimacs", ".cap": "orlib-facility", ".ufl": "orlib-facility", ".tsv": "csv"}
 
 
 @dataclass(frozen=True)
@@ -124,6 +124,8 @@ def _format_of(path: Path) -> str:
     extension = Path(name).suffix
     if not extension:
         raise ValueError(f"{path} has no extension, such as .json or .lp, to tell the format. Give it to `store` with a `format`.")
+    if name.startswith("cap") and extension == ".txt":
+        return "orlib-facility"
     return "mof" if name.endswith(".mof.json") else _FORMATS.get(extension, extension[1:])
 
 

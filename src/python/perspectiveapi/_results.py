@@ -1,4 +1,4 @@
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -45,6 +45,8 @@ class Result:
     fixed_duals: Mapping[str, float] = field(repr=False)
     relaxation_duals: Mapping[str, float] = field(repr=False)
     report: Mapping[str, Any] = field(repr=False)
+    conflict: Mapping[str, Any] = field(repr=False)
+    violations: Sequence[Mapping[str, Any]] = field(repr=False)
     statistics: Mapping[str, Any] = field(repr=False)
     document: Mapping[str, Any] = field(repr=False)
 
@@ -89,6 +91,8 @@ def read_result(job_id: str, document: Json) -> Result:
         fixed_duals=duals.get("fixed", {}),
         relaxation_duals=duals.get("relaxation", {}),
         report=document.get("report", {}),
+        conflict=document.get("conflict", {}),
+        violations=document.get("violations", []),
         statistics=document["statistics"],
         document=document,
     )
