@@ -44,6 +44,9 @@ public sealed record SolveOptions
     /// <summary>For a run of solves on the same data: where the solver keeps what it has computed from a matrix, and looks for it first.</summary>
     [JsonIgnore]
     internal RecentCache<double[]>? Reuse { get; init; }
+
+    /// <summary>For a solve whose result no user sees, so that no time goes into explaining why it is infeasible.</summary>
+    internal bool SkipsConflict { get; init; }
 }
 
 public enum Method

@@ -95,7 +95,9 @@ public static class Solver
         CancellationToken cancellation = default)
     {
         var result = Solve(model, options, new Overrides(), progress, cancellation);
-        var holding = result.Status == Status.Infeasible && options.Fix is { } fix ? new Holding(model, fix) : null;
+        if (result.Status != Status.Infeasible || options.SkipsConflict)
+            return result;
+        var holding = options.Fix is { } fix ? new Holding(model, fix) : null;
         return holding?.Conflict is null ? ConflictSearch.Explain(holding?.Model ?? model, result, options.TimeLimit, cancellation) : result;
     }
 

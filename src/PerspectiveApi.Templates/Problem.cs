@@ -45,7 +45,7 @@ public record Problem(string Type, Model Model, IReadOnlyList<Warning> Warnings)
         return WarningsOf(result, model =>
         {
             var left = seconds - clock.Elapsed.TotalSeconds;
-            var outcome = left > 0 ? solve(model, new SolveOptions { TimeLimit = left, Threads = options.Threads }) : null;
+            var outcome = left > 0 ? solve(model, new SolveOptions { TimeLimit = left, Threads = options.Threads, SkipsConflict = true }) : null;
             seconds = outcome?.Limit is null ? seconds : 0;
             return outcome;
         });

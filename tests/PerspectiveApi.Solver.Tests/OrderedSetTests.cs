@@ -34,7 +34,8 @@ public sealed class OrderedSetTests
 
             Assert.True(expected == result.Status, $"Seed {seed}: {result.Status}, not {expected}.");
             Assert.True(
-                expected != Status.Optimal || Math.Abs(best!.Value - result.Objective!.Value) < 1e-5, $"Seed {seed}: {result.Objective}, not {best}.");
+                expected != Status.Optimal || Math.Abs(best!.Value - result.Objective!.Value) < 1e-5,
+                $"Seed {seed}: {result.Objective}, not {best}.");
             Assert.Equal(model.Variables.Names, result.Values?.Keys ?? model.Variables.Names);
             seen.Add(expected);
         }

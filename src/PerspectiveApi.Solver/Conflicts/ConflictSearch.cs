@@ -34,8 +34,6 @@ internal sealed class ConflictSearch
     /// <summary>Adds a conflict to an infeasible result, or a warning. It leaves half of the remaining time to the caller.</summary>
     public static Result Explain(Model model, Result result, double? timeLimit, CancellationToken cancellation)
     {
-        if (result.Status != Status.Infeasible)
-            return result;
         var budget = new Budget(Math.Min(MostSeconds, (timeLimit - result.Statistics.Seconds) / 2 ?? MostSeconds), cancellation);
         var conflict = budget.IsSpent ? null : SolverThread.Run(budget, () => new ConflictSearch(model, budget, cancellation).Run(model)!);
         var why = budget.IsSpent ? "in its share of the time" : $"among the rows and bounds, with at most {MostParts:N0} parts";

@@ -31,7 +31,7 @@ internal sealed class Frontier
     {
         input = input with { Objective = PortfolioObjective.MinRisk, MinReturn = null };
         input = input.RiskMeasure == RiskMeasure.Active ? input with { MaxTrackingError = null } : input with { MaxVolatility = null };
-        var frontier = new Frontier(input, options with { Multipliers = null }, solve);
+        var frontier = new Frontier(input, options with { Multipliers = null, SkipsConflict = true }, solve);
         frontier.Trace(input.Frontier!);
         return frontier;
     }

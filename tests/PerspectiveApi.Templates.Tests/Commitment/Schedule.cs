@@ -24,7 +24,7 @@ internal sealed record Schedule(CommitmentInput Input, Result Result, JsonNode? 
 
     public static Schedule Of(Problem problem, double gap = 1e-8, bool relax = false, Method method = Method.Auto)
     {
-        var options = new SolveOptions { Gap = gap, Relax = relax, Method = method };
+        var options = new SolveOptions { Gap = gap, Relax = relax, Method = method, SkipsConflict = true };
         var result = Solve(problem.Model, options);
         result = result with { Warnings = problem.WarningsOf(result, options, Solve) };
         var report = problem.Report(result) is { } built ? JsonNode.Parse(built.ToJsonString()) : null;
