@@ -86,7 +86,7 @@ def test_bad_input_is_named_and_prints_no_result(run, arguments, cause):
 
 
 def test_a_missing_key_server_or_flag_is_named(run, monkeypatch):
-    assert "--changes: This needs --server" in run("solve", "two-units.json", "--changes", "{}", code=2, server=None).stderr
+    assert "--detach: This needs --server" in run("solve", "two-units.json", "--detach", code=2, server=None).stderr
     with socket.socket() as unused:
         unused.bind(("127.0.0.1", 0))
         assert "cannot be reached" in run("solve", "two-units.json", code=1, server=f"http://127.0.0.1:{unused.getsockname()[1]}").stderr
