@@ -30,6 +30,8 @@ var families = new Dictionary<string, IFamily>
     ["threads"] = new ThreadsFamily(),
     ["cold-start"] = new ColdStartFamily(),
     ["service"] = new ServiceFamily(),
+    ["accounts"] = new AccountsFamily(),
+    ["warm-start"] = new WarmStartFamily(),
     ["load"] = new LoadFamily(),
 };
 
@@ -39,7 +41,7 @@ var scip = new Option<string?>("--scip") { Description = "The scip program, to r
 var yardstick = new Option<string?>("--yardstick") { Description = "The compiled yardstick, to run beside on mean-variance." };
 var highs = new Option<string?>("--highs") { Description = "The highs program, to run beside on pglib." };
 var python = new Option<string?>("--python") { Description = "A Python that has Clarabel, for conic-solver." };
-var executable = new Option<string?>("--executable") { Description = "A published `perspective`, for cold-start, service and load." };
+var executable = new Option<string?>("--executable") { Description = "A published `perspective`, for cold-start, service, accounts and load." };
 var timeLimit = new Option<double?>("--time-limit") { Description = "Seconds for each of our runs, in place of the family's own limit." };
 var filter = new Option<string>("--filter") { Description = "A regular expression that picks runs by name.", DefaultValueFactory = _ => "" };
 var output = new Option<string>(

@@ -4,6 +4,7 @@ using System.Text.Json.Nodes;
 using PerspectiveApi.Formats.Json.Changes;
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Input;
+using PerspectiveApi.Modeling.Quadratics;
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Solving;
 
@@ -75,6 +76,19 @@ public sealed class ChangesTests
         Assert.Equal<string>(["demand", "cap", "more"], general.Model.Constraints.Names);
         Assert.Contains("output[gass,1]", system.Model.Variables.Names);
         Assert.Equal(("added-item", "$.thermalUnits.gass"), system.Warnings.Select(warning => (warning.Code, warning.Path)).Single());
+    }
+
+    [Fact]
+    public void A_covariance_that_did_not_change_is_read_once_and_keeps_its_warnings()
+    {
+        var basis = new ChangedDocument(Layer("""{"type": "portfolio", "covariance": [[1, 0.5], [0.5000001, 1]]}"""));
+        static DenseQuadratic RiskOf(Problem problem) => (DenseQuadratic)problem.Model.Objective.Quadratics[0];
+
+        var (first, second) = (Apply(basis, """{"maxAssets": 1}"""), Apply(basis, """{"buyIn": 0.1}"""));
+
+        Assert.True(RiskOf(first).Matrix == RiskOf(second).Matrix);
+        Assert.Equal(ProblemReader.Read(basis.ToJson()).Warnings, second.Warnings);
+        Assert.Equal(4, RiskOf(Apply(basis, """{"covariance": [[4]]}""")).Matrix.Single());
     }
 
     [Fact]

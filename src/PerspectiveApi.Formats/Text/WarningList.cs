@@ -18,6 +18,13 @@ public sealed class WarningList
             listed.Add(new Warning(code, message, place));
     }
 
+    public void AddAll(WarningList other)
+    {
+        other.listed.ForEach(warning => Add(warning.Code, warning.Message, warning.Path!));
+        foreach (var (code, count) in other.counts)
+            counts[code] += Math.Max(count - ListedOfEachCode, 0);
+    }
+
     /// <summary>Reports a switched or semicontinuous variable whose range is empty.</summary>
     public void AddForcedOff(string variable, double lower, double upper, string place) =>
         Add("forced-off", $"{Wording.Quote(variable)} is always off: its lower limit {lower} is above its upper limit {upper}.", place);

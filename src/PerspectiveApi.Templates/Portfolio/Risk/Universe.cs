@@ -11,8 +11,24 @@ internal sealed record Universe(AssetIndex Assets, RiskModel Risk, Estimate? Est
 {
     private const string Sources = "The risk comes from one of 'covariance', 'factorModel' and a table of prices or returns ('data')";
 
+    private static readonly string[] SourceFields = ["covariance", "factorModel", "data"];
+
     /// <param name="file">The table, when it is a file of its own.</param>
+    /// <remarks>Problems that were derived from one base, and have changed neither the risk nor the names, share the outcome.</remarks>
     public static Universe Read(JsonFields fields, CsvText? file, WarningList warnings)
+    {
+        if (SourceFields.Select(fields.Optional).OfType<JsonInput>().ToList() is not [var source] || file is not null)
+            return ReadAnew(fields, file, warnings);
+        var known = source.Remember(Convert.ToBase64String(fields.Optional("assets")?.ToBytes() ?? []), () =>
+        {
+            var own = new WarningList();
+            return Tuple.Create(ReadAnew(fields, file, own), own);
+        });
+        warnings.AddAll(known.Item2);
+        return known.Item1;
+    }
+
+    private static Universe ReadAnew(JsonFields fields, CsvText? file, WarningList warnings)
     {
         var (names, factors, hasTable) = (fields.Optional("assets"), fields.Optional("factorModel"), file is not null || fields.Optional("data") is not null);
         if ((hasTable ? fields.Optional("covariance") ?? factors : factors is null ? null : fields.Optional("covariance")) is { } second)
