@@ -37,7 +37,7 @@ public sealed class ChangeCommandTests : IDisposable
         var today = await SolveAsync(day, "--state", state, "--state-after", "6");
         File.WriteAllText(saved, today.ToJsonString());
 
-        var held = await SolveAsync(day, "--changes", """{"reserve": 0}""", "--fix", saved, "--prefix", "on[");
+        var held = await SolveAsync(day, "--changes", """{"thermalUnits": {"coal": {"linearCost": 20}}}""", "--fix", saved, "--prefix", "on[");
         var next = await SolveAsync(day, "--changes", state, "--changes", """{"surplusCost": 99}""", "--fix", saved, "--prefix", "on[", "--shift", "6");
 
         static IEnumerable<double> Commitment(JsonNode result, int first, int count) =>

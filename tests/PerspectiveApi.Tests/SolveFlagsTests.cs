@@ -55,7 +55,7 @@ public class SolveFlagsTests
     [InlineData("solve FILE --start {\"jobId\":\"a\"}", "unsupported: --start: Only the service has jobs")]
     [InlineData("solve FILE --start {\"status\":\"infeasible\"}", "no values to start from")]
     [InlineData("solve FILE --start {\"values\":{}} --relax", "unsupported: --start: A relaxation")]
-    [InlineData("solve FILE --format qplib", "unsupported: This version does not read the format 'qplib'")]
+    [InlineData("solve FILE --format gms", "unsupported: This version does not read the format 'gms'")]
     [InlineData("solve FILE --format lp --json", "error: line 1:")]
     [InlineData("solve absent\u001b[2J.json --json", "absent\\u001b[2J.json: There is no such file")]
     [InlineData("slove FILE", "slove")]
