@@ -56,7 +56,8 @@ public record Problem(string Type, Model Model, IReadOnlyList<Warning> Warnings)
     private protected virtual Warning? ExplainInfeasibility(Func<Model, Result?> solve) => null;
 
     private IReadOnlyList<Warning> WarningsOf(Result result, Func<Model, Result?> solve) =>
-        result.Status is Status.Infeasible or Status.InfeasibleOrUnbounded && ExplainInfeasibility(solve) is { } cause
+        result.Status is Status.Infeasible or Status.InfeasibleOrUnbounded && !result.Warnings.Any(warning => warning.Code == "fix-conflict")
+            && ExplainInfeasibility(solve) is { } cause
             ? [.. Warnings, .. result.Warnings, cause]
             : [.. Warnings, .. result.Warnings];
 }

@@ -63,7 +63,8 @@ public sealed class ChangeTests(SharedServices services)
         var api = await services.ApiAsync();
         var file = (await api.PostAsync("/v1/problems?format=lp", Samples.TwoUnitsLp)).Expect(HttpStatusCode.Created).Text("id");
 
-        var job = await api.SolveAsync(Samples.JobOn(file, """{"changes": {"constraints": {"demand": {"lower": 230, "upper": 230, "penalty": 99}}}}"""));
+        var job = await api.SolveAsync(
+            Samples.JobOn(file, """{"changes": {"constraints": {"demand": {"lower": 230, "upper": 230, "penalty": 99}}}}"""));
 
         // Both units at their largest: 1600 and 2028, and 10 short.
         Assert.Equal(1600 + 2028 + 990, job.Number("result.objective"), 1e-6);
@@ -84,7 +85,8 @@ public sealed class ChangeTests(SharedServices services)
     public async Task A_name_that_does_not_exist_is_refused_with_its_path(string fields, string place)
     {
         var api = await services.ApiAsync();
-        (await api.PostAsync("/v1/jobs", Samples.JobOn(await api.StoreProblemAsync(Samples.TwoUnits()), fields))).ExpectError(400, "invalid-input", place);
+        (await api.PostAsync("/v1/jobs", Samples.JobOn(await api.StoreProblemAsync(Samples.TwoUnits()), fields)))
+            .ExpectError(400, "invalid-input", place);
     }
 
     [Theory, InlineData(StoreKind.Sqlite), InlineData(StoreKind.Postgres)]
@@ -121,7 +123,8 @@ public sealed class ChangeTests(SharedServices services)
         Assert.Equal(today.At("result.values")["output[coal,6]"]!.GetValue<double>(), state.Number("thermalUnits.coal.initialOutput"), 1e-6);
         Assert.Equal(("optimal", 6), (tomorrow.Text("result.status"), tomorrow.Number("options.start.shift")));
         (await api.GetAsync($"/v1/jobs/{id}/state?after=13")).ExpectError(400, "invalid-input", "after");
-        (await api.GetAsync($"/v1/jobs/{(await api.SolveAsync(Samples.Job(Samples.TwoUnits()))).Text("id")}/state")).ExpectError(409, "no-state", "id");
+        (await api.GetAsync($"/v1/jobs/{(await api.SolveAsync(Samples.Job(Samples.TwoUnits()))).Text("id")}/state"))
+            .ExpectError(409, "no-state", "id");
     }
 
     internal static string Demand(int demand) => $$"""{"constraints": {"demand": {"expression": "xA + xB == {{demand}}"} } }""";

@@ -14,13 +14,14 @@ public sealed class ChangesTests
 {
     private const string General = """
         {"variables": [{"name": "a", "lower": 20, "upper": 100, "indicator": "on"}, {"name": "on", "type": "binary"},
-                       {"name": "b.1", "type": "semicontinuous", "lower": 30, "upper": 120}, {"name": "c", "type": "integer", "lower": 0, "upper": 9}],
+                       {"name": "b.1", "type": "semicontinuous", "lower": 30, "upper": 120},
+                       {"name": "c", "type": "integer", "lower": 0, "upper": 9}],
          "objective": {"linear": {"on": 100, "a": 10, "b.1": 12, "c": 14}, "quadratic": [["a", "a", 0.05], ["b.1", "b.1", 0.02]]},
          "constraints": [{"name": "demand", "linear": {"a": 1, "b.1": 1, "c": 1}, "lower": 140, "penalty": 30},
                          {"linear": {"a": 1}, "upper": 90, "when": "on"}, {"name": "cap", "linear": {"b.1": 1, "c": 2}, "upper": 100}]}
         """;
 
-    /// <summary>A problem is edited at random, twice over. Each patch is the difference between two texts, and no code of the product makes it.</summary>
+    /// <summary>A problem is edited at random, twice over. Each patch is the difference between two texts, found here.</summary>
     [Theory]
     [InlineData(null, 60), InlineData("portfolio.json", 20), InlineData("sensor-placement.json", 20), InlineData("network-design.json", 20)]
     [InlineData("facility-location.json", 20), InlineData("three-buses.json", 12)]
@@ -137,7 +138,8 @@ public sealed class ChangesTests
     {
         static IEnumerable<JsonNode> Numbers(JsonNode? node) => node switch
         {
-            JsonObject fields => fields.Where(field => field.Key is not ("covariance" or "periods" or "maxAssets")).SelectMany(field => Numbers(field.Value)),
+            JsonObject fields =>
+                fields.Where(field => field.Key is not ("covariance" or "periods" or "maxAssets")).SelectMany(field => Numbers(field.Value)),
             JsonArray items => items.SelectMany(Numbers),
             _ => node?.GetValueKind() == JsonValueKind.Number ? [node] : [],
         };
@@ -154,9 +156,10 @@ public sealed class ChangesTests
 
     private static JsonObject Difference(JsonNode before, JsonNode after)
     {
-        static JsonObject ByName(JsonNode list) =>
-            new(list.AsArray().Select((item, position) => KeyValuePair.Create((string?)item!["name"] ?? $"#{position}", (JsonNode?)item.DeepClone())));
-        return new JsonObject(before.AsObject().Where(field => !JsonNode.DeepEquals(field.Value, after[field.Key])).Select(field => KeyValuePair.Create(
+        static JsonObject ByName(JsonNode list) => new(
+            list.AsArray().Index().Select(entry => KeyValuePair.Create((string?)entry.Item!["name"] ?? $"#{entry.Index}", entry.Item?.DeepClone())));
+        var changed = before.AsObject().Where(field => !JsonNode.DeepEquals(field.Value, after[field.Key]));
+        return new JsonObject(changed.Select(field => KeyValuePair.Create(
             field.Key,
             field.Key is "variables" or "constraints" ? Difference(ByName(field.Value!), ByName(after[field.Key]!))
                 : field.Value is JsonObject ? Difference(field.Value, after[field.Key]!) : after[field.Key]?.DeepClone())));

@@ -38,7 +38,8 @@ public sealed class ChangeCommandTests : IDisposable
         File.WriteAllText(saved, today.ToJsonString());
 
         var held = await SolveAsync(day, "--changes", """{"thermalUnits": {"coal": {"linearCost": 20}}}""", "--fix", saved, "--prefix", "on[");
-        var next = await SolveAsync(day, "--changes", state, "--changes", """{"surplusCost": 99}""", "--fix", saved, "--prefix", "on[", "--shift", "6");
+        var next =
+            await SolveAsync(day, "--changes", state, "--changes", """{"surplusCost": 99}""", "--fix", saved, "--prefix", "on[", "--shift", "6");
 
         static IEnumerable<double> Commitment(JsonNode result, int first, int count) =>
             from unit in (string[])["coal", "gas", "diesel"]

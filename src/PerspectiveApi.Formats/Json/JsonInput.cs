@@ -49,7 +49,7 @@ public readonly struct JsonInput
     /// <summary>The value's own text, as a copy.</summary>
     public byte[] ToBytes() => document?.ToJson() ?? JsonMarshal.GetRawUtf8Value(element).ToArray();
 
-    /// <summary>What a reader works out from a top-level field. Problems that share the field unchanged share that too, so none may alter it.</summary>
+    /// <summary>What a reader works out from a top-level field. Problems that share the field share that too, so none may alter it.</summary>
     /// <param name="context">All else that it depends on.</param>
     public T Remember<T>(string context, Func<T> compute)
         where T : class => parent?.Value.document is { } shared ? shared.Remember(key!, context, compute) : compute();

@@ -13,7 +13,7 @@ internal static class BatchRows
         await database.Batches.SingleOrDefaultAsync(batch => batch.Id == id)
             ?? throw new ApiException(StatusCodes.Status404NotFound, "not-found", "There is no batch with this id.", "id");
 
-    /// <summary>For a batch that is known to be the caller's. With the owner in the query, SQLite would walk through all of that owner's jobs.</summary>
+    /// <summary>For a batch that is known to be the caller's. With the owner in the query, SQLite would walk through all their jobs.</summary>
     public static IQueryable<JobRecord> JobsOfBatch(this Database database, string id) =>
         database.AllJobs.Where(job => database.BatchItems.Where(item => item.BatchId == id).Select(item => item.JobId).Contains(job.Id));
 
@@ -26,7 +26,8 @@ internal static class BatchRows
             from result in database.Results.Where(result => result.JobId == item.JobId).DefaultIfEmpty()
             where item.BatchId == id
             orderby item.Position
-            select new { item, State = (JobState?)job.State, job.ErrorCode, job.ErrorMessage, result.Status, result.Objective, result.Bound, result.Gap })
+            let state = (JobState?)job.State
+            select new { item, State = state, job.ErrorCode, job.ErrorMessage, result.Status, result.Objective, result.Bound, result.Gap })
             .ToListAsync();
         var items = rows.ConvertAll(row => new BatchItem(
             row.item.Name,

@@ -42,8 +42,8 @@ internal sealed class Bases(Database database, SourceCache cache, LargeRequest l
             document = document.With(await LayerAsync(hash, ProblemSource.Json));
         return opened[problemId] = new Base(record, hashes, document);
 
-        async Task<SourceLayer> LayerAsync(string hash, string format) => cache.FindLayer(hash, format)
-            ?? cache.Parse(await database.Blobs.SingleOrDefaultAsync(blob => blob.Hash == hash) ?? throw ApiException.NoSuchProblem(place), format, place);
+        async Task<SourceLayer> LayerAsync(string hash, string format) => cache.FindLayer(hash, format) ?? cache.Parse(
+            await database.Blobs.SingleOrDefaultAsync(blob => blob.Hash == hash) ?? throw ApiException.NoSuchProblem(place), format, place);
     }
 
     /// <summary>A base under changes, validated, and the rows that store it: the changes, and references to all that the base is made of.</summary>
@@ -63,7 +63,8 @@ internal sealed class Bases(Database database, SourceCache cache, LargeRequest l
         var (hash, format) = isWhole ? (blob.Hash, ProblemSource.Json) : (basis.Record.SourceHash, basis.Record.Format);
         var record = ProblemSource.RecordOf(problem, database.Owner, hash, (int)document.Length, format, inline, basis.Record.Id);
         List<string> chain = isWhole ? [] : [.. basis.ChangeHashes, blob.Hash];
-        return (problem, new NewProblem(blob, record) { Changes = [.. chain.Select((link, position) => new ChangeRecord(record.Id, position, link))] });
+        var links = chain.Select((link, position) => new ChangeRecord(record.Id, position, link));
+        return (problem, new NewProblem(blob, record) { Changes = [.. links] });
     }
 }
 

@@ -29,8 +29,8 @@ internal static class ProblemRows
         return new PackedSource(blobs[0], record.Format, record.Inline, blobs[1..]);
     }
 
-    public static Task<List<string>> ChangeHashesAsync(this Database database, string problemId) =>
-        database.Changes.Where(change => change.ProblemId == problemId).OrderBy(change => change.Position).Select(change => change.Hash).ToListAsync();
+    public static Task<List<string>> ChangeHashesAsync(this Database database, string problemId) => database.Changes
+        .Where(change => change.ProblemId == problemId).OrderBy(change => change.Position).Select(change => change.Hash).ToListAsync();
 
     /// <exception cref="ApiException">There is no such problem, or it is another owner's.</exception>
     public static async Task<ProblemRecord> RequireProblemAsync(this Database database, string problemId, string place = "id") =>

@@ -28,5 +28,6 @@ internal sealed class SourceCache(long budgetBytes)
 
     /// <summary>Null if the blob has been deleted.</summary>
     public async Task<BlobRecord?> LoadAsync(Database database, string hash) => (BlobRecord?)(recent.Find(hash)
-        ?? (await database.Blobs.SingleOrDefaultAsync(blob => blob.Hash == hash) is { } stored ? recent.Keep(hash, stored, stored.Data.Length) : null));
+        ?? (await database.Blobs.SingleOrDefaultAsync(blob => blob.Hash == hash) is { } stored
+            ? recent.Keep(hash, stored, stored.Data.Length) : null));
 }

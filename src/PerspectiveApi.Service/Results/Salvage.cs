@@ -25,7 +25,8 @@ internal static class Salvage
 
         var status = best is null ? Status.NoSolution : Status.Feasible;
         var gap = best is not null && best.Objective == progress?.Objective ? progress.Gap : null;
-        var warning = new Warning("solver-interrupted", $"{interruption.Cause} This result is what it had reported, and has no duals or readings of rows.");
+        var warning = new Warning(
+            "solver-interrupted", $"{interruption.Cause} This result is what it had reported, and has no duals or activities.");
         var summary = new JobResult(
             status,
             interruption.Limit is { } limit ? PublicNames.Of(limit) : null,

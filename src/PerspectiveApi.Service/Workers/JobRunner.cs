@@ -75,7 +75,8 @@ internal sealed partial class JobRunner(
     }
 
     /// <summary>Before the claim, so that a large source does not use up the lease.</summary>
-    private async Task<(PackedSource? Source, byte[]? Start, byte[]? Fix, byte[]? Multipliers, IncumbentRecord? Earlier)> LoadAsync(JobRecord job) => (
+    private async Task<(PackedSource? Source, byte[]? Start, byte[]? Fix, byte[]? Multipliers, IncumbentRecord? Earlier)> LoadAsync(
+        JobRecord job) => (
         await database.LoadSourceAsync(job.ProblemId, cache),
         job.Start is null ? null : (await database.Starts.SingleOrDefaultAsync(start => start.JobId == job.Id))?.Solution,
         job.Fix is null ? null : (await database.Fixes.SingleOrDefaultAsync(fix => fix.JobId == job.Id))?.Solution,

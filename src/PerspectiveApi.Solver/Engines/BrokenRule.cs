@@ -89,7 +89,7 @@ internal sealed class BrokenRule
         return null;
     }
 
-    /// <param name="overrules">Whether the range stands even if the two have nothing in common, so that the row behind the other shows as broken.</param>
+    /// <param name="overrules">Whether it replaces a range that it contradicts, so that the row behind that one shows as broken.</param>
     private void Narrow(int variable, Interval allowed, int? row, bool overrules)
     {
         const double Slack = SolutionChecker.Tolerance;

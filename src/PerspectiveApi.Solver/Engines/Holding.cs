@@ -73,11 +73,12 @@ internal sealed class Holding
             return earlier == value ? null : $"the other held values need '{name}' to be {earlier}";
 
         var nearest = Math.Min(Math.Max(value, least), most);
-        var isInside = least <= most && Math.Abs(nearest - value) <= SolutionChecker.Tolerance * Math.Abs(nearest);
+        var isInside = least <= most
+            && Math.Abs(nearest - value) <= (variables.IsIntegral(variable) ? 0 : SolutionChecker.Tolerance) * Math.Abs(nearest);
         var isOff = value == 0 && !isInside && !variables.IsSemi(variable);
         if (!isInside && !(value == 0 && (variables.IsSemi(variable) || indicator != VariableTable.NoIndicator)))
             return value < least ? $"the lower bound of '{name}' is {least}" : $"the upper bound of '{name}' is {most}";
-        held[variable] = value = isInside && !variables.IsIntegral(variable) ? nearest : value;
+        held[variable] = value = isInside ? nearest : value;
         if (isOff)
             return Hold(indicator, 0);
         (lower[variable], upper[variable]) = (value, value);

@@ -4,7 +4,7 @@ using PerspectiveApi.Solving.Search;
 
 namespace PerspectiveApi.Solving.Heuristics;
 
-/// <summary>Mends a start that breaks the model: its switches stay where the relaxation agrees with them, and a small tree decides the rest.</summary>
+/// <summary>Mends an infeasible start: its switches stay where the relaxation agrees with them, and a small tree decides the rest.</summary>
 internal static class StartRepair
 {
     private const int NodeLimit = 200;

@@ -16,7 +16,8 @@ internal sealed class BatchCommand : Command
     private readonly Option<string> format =
         new("--format") { HelpName = "name", Description = "The problem's format, if its extension does not tell." };
     private readonly Option<bool> json = new("--json") { Description = "Print the batch as JSON, in place of the CSV of results." };
-    private readonly Option<bool> detach = new("--detach") { Description = "With --server: print batch:ID for 'perspective fetch', and do not wait." };
+    private readonly Option<bool> detach =
+        new("--detach") { Description = "With --server: print batch:ID for 'perspective fetch', and do not wait." };
     private readonly Option<string> server = new(ServerClient.Flag)
     {
         HelpName = "url",

@@ -21,7 +21,7 @@ internal sealed class AccountsFamily : IFamily
         select new Run(name, name, () => MeasureAsync(settings, size.Accounts, size.Stocks).Result);
 
     public string Tabulate(IReadOnlyList<Row> rows) => Table.Markdown(
-        ["Accounts x stocks", "All proved", "One problem, MB", "Upload / one", "Storage / one", "Batch, s", "Separate jobs done", "In s", "Times faster"],
+        ["Size", "All proved", "One problem, MB", "Upload / one", "Storage / one", "Batch, s", "Separate jobs done", "In s", "Times faster"],
         rows.Select(row => (row.Name, Run: row.Measured, Of: row.Measured.Figures)).Select(row => new[]
         {
             row.Name, row.Run.IsProved ? "yes" : "no", $"{row.Of["problemBytes"] / 1e6:0.0}", $"{row.Of["upload"]:0.00}", $"{row.Of["storage"]:0.00}",
@@ -60,10 +60,11 @@ internal sealed class AccountsFamily : IFamily
         });
 
         static bool Contradicts(JsonNode? one, JsonNode? other) => (double?)one!["bound"] > (double?)other!["objective"] * (1 + 1e-7);
-        return new Measurement(items.All(item => (string?)item!["status"] == "optimal"), items.Sum(item => (double?)item!["objective"]), Gap, 0, seconds)
+        var wrong = items.Zip(results).FirstOrDefault(pair => Contradicts(pair.First, pair.Second) || Contradicts(pair.Second, pair.First));
+        var isProved = items.All(item => (string?)item!["status"] == "optimal");
+        return new Measurement(isProved, items.Sum(item => (double?)item!["objective"]), Gap, 0, seconds)
         {
-            Fault = items.FirstOrDefault(item => item!["objective"] is null)?.ToJsonString()
-                ?? items.Zip(results).FirstOrDefault(pair => Contradicts(pair.First, pair.Second) || Contradicts(pair.Second, pair.First)).Second?.ToJsonString(),
+            Fault = items.FirstOrDefault(item => item!["objective"] is null)?.ToJsonString() ?? wrong.Second?.ToJsonString(),
             Figures = new()
             {
                 ["problemBytes"] = market.Length,
@@ -80,7 +81,8 @@ internal sealed class AccountsFamily : IFamily
     {
         using var folder = new ScratchFolder();
         var data = folder.PathOf("data");
-        using var service = new ServiceNode(settings.RequireExecutable(), "serve", ("Perspective__DataDirectory", data), ("Perspective__Workers", "1"));
+        using var service =
+            new ServiceNode(settings.RequireExecutable(), "serve", ("Perspective__DataDirectory", data), ("Perspective__Workers", "1"));
         await (await service.StartAsync()).PostAsync("v1/jobs?wait=120", $$"""{"problem": {{Workloads.Tiny(90)}} }""");
         return await measure(service, data);
     }

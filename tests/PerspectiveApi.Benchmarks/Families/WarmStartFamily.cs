@@ -25,7 +25,8 @@ internal sealed class WarmStartFamily : IFamily
         Table.GroupsAndTotal(rows).Select(group => new[]
         {
             group.Name, Table.Proved(group.Runs), $"{group.Runs.Average(run => run.Figures["cold"]):0.00}",
-            $"{group.Runs.Average(run => run.Seconds):0.00}", $"{group.Runs.Sum(run => run.Figures["cold"]) / group.Runs.Sum(run => run.Seconds):0.0}",
+            $"{group.Runs.Average(run => run.Seconds):0.00}",
+            $"{group.Runs.Sum(run => run.Figures["cold"]) / group.Runs.Sum(run => run.Seconds):0.0}",
             $"{group.Runs.Min(run => run.Figures["cold"] / run.Seconds):0.0}",
         }));
 

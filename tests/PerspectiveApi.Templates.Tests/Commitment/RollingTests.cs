@@ -12,6 +12,8 @@ public sealed class RollingTests
 {
     private const int Day = 12;
 
+    private static readonly string[] Reported = ["on", "output", "reserve", "spill", "volume", "shed", "surplus"];
+
     /// <summary>Each day is solved from the state of the one before. The week's rulebook knows nothing of states.</summary>
     [Theory]
     [InlineData(0, 3), InlineData(4, 31)]
@@ -19,7 +21,8 @@ public sealed class RollingTests
     {
         var random = new Random(lookAhead);
         var shape = JsonNode.Parse(Schedule.Example("unit-commitment.json"))!;
-        double[] demand = [.. Enumerable.Range(0, 8 * Day).Select(t => Math.Round((double)shape["demand"]![t % Day]! * (0.7 + 0.35 * random.NextDouble())))];
+        double[] demand =
+            [.. Enumerable.Range(0, 8 * Day).Select(t => Math.Round((double)shape["demand"]![t % Day]! * (0.7 + 0.35 * random.NextDouble())))];
         var (system, joined) = (Change(new ChangedDocument(Layer(shape)), new JsonObject
         {
             ["surplusCost"] = 500,
@@ -29,15 +32,18 @@ public sealed class RollingTests
                 """),
             ["renewableUnits"] = null,
         }), new Dictionary<string, double>());
-        ChangedDocument Over(ChangedDocument basis, int first, int periods) =>
-            Change(basis, new JsonObject { ["periods"] = periods, ["demand"] = new JsonArray([.. demand.Skip(first).Take(periods).Select(load => (JsonNode)load)]) });
+        ChangedDocument Over(ChangedDocument basis, int first, int periods) => Change(basis, new JsonObject
+        {
+            ["periods"] = periods,
+            ["demand"] = new JsonArray([.. demand.Skip(first).Take(periods).Select(load => (JsonNode)load)]),
+        });
 
         var (document, start, carried) = (system, (IReadOnlyDictionary<string, double>?)null, 0);
         for (var day = 0; day < 7; day++)
         {
             var problem = Read(document = Over(document, day * Day, Day + lookAhead));
             var values = Solve(problem.Model, new SolveOptions { Gap = 0.01, Start = start }).Values!;
-            foreach (var (name, value) in values.Where(entry => entry.Key.Split('[')[0] is "on" or "output" or "reserve" or "spill" or "volume" or "shed" or "surplus"))
+            foreach (var (name, value) in values.Where(entry => Reported.Contains(entry.Key.Split('[')[0])))
             {
                 var cut = name.LastIndexOfAny([',', '[']) + 1;
                 if (int.Parse(name[cut..^1], System.Globalization.CultureInfo.InvariantCulture) is <= Day and var period)
@@ -62,9 +68,11 @@ public sealed class RollingTests
     {
         const string Text = """
             {"type": "unit-commitment", "periods": 1, "demand": 0, "surplusCost": 1,
-             "thermalUnits": {"g": {"minOutput": 10, "maxOutput": 50, "shutDownLimit": 20, "initialOn": true, "initialOutput": 15, "initialReserve": R}}}
+             "thermalUnits": {"g": {"minOutput": 10, "maxOutput": 50, "shutDownLimit": 20,
+                                    "initialOn": true, "initialOutput": 15, "initialReserve": R}}}
             """;
-        double OutputWith(string reserve) => Solve(Schedule.Read(Text.Replace(": R", $": {reserve}")).Model, new SolveOptions()).Values!["output[g,1]"];
+        double OutputWith(string reserve) =>
+            Solve(Schedule.Read(Text.Replace(": R", $": {reserve}")).Model, new SolveOptions()).Values!["output[g,1]"];
 
         Assert.Equal((0, 10), (OutputWith("5"), Math.Round(OutputWith("6"), 6)));
     }

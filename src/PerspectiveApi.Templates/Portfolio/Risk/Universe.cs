@@ -22,10 +22,10 @@ internal sealed record Universe(AssetIndex Assets, RiskModel Risk, Estimate? Est
         var known = source.Remember(Convert.ToBase64String(fields.Optional("assets")?.ToBytes() ?? []), () =>
         {
             var own = new WarningList();
-            return Tuple.Create(ReadAnew(fields, file, own), own);
+            return new Reading(ReadAnew(fields, file, own), own);
         });
-        warnings.AddAll(known.Item2);
-        return known.Item1;
+        warnings.AddAll(known.Warnings);
+        return known.Universe;
     }
 
     private static Universe ReadAnew(JsonFields fields, CsvText? file, WarningList warnings)
@@ -44,6 +44,8 @@ internal sealed record Universe(AssetIndex Assets, RiskModel Risk, Estimate? Est
         new CovarianceRepair(matrix, assets.Names, covariance.Path, warnings).Apply();
         return new Universe(assets, new FullRisk(matrix, assets.Count));
     }
+
+    private sealed record Reading(Universe Universe, WarningList Warnings);
 }
 
 /// <param name="Contents">What the table was taken to hold.</param>
