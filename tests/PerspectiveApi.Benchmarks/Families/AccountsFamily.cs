@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using PerspectiveApi.Benchmarks.Peers;
 using PerspectiveApi.Harness;
 
 namespace PerspectiveApi.Benchmarks.Families;
