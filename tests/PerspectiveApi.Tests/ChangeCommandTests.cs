@@ -38,8 +38,11 @@ public sealed class ChangeCommandTests : IDisposable
         File.WriteAllText(saved, today.ToJsonString());
 
         var held = await SolveAsync(day, "--changes", """{"thermalUnits": {"coal": {"linearCost": 20}}}""", "--fix", saved, "--prefix", "on[");
-        var next =
-            await SolveAsync(day, "--changes", state, "--changes", """{"surplusCost": 99}""", "--fix", saved, "--prefix", "on[", "--shift", "6");
+        const string Afternoon = """
+            {"periods": 6, "demand": [410, 430, 480, 495, 400, 240], "thermalUnits": {"diesel": {"available": null}},
+             "renewableUnits": {"solar": {"maxOutput": [85, 60, 20, 0, 0, 0]}}}
+            """;
+        var next = await SolveAsync(day, "--changes", state, "--changes", Afternoon, "--fix", saved, "--prefix", "on[", "--shift", "6");
 
         static IEnumerable<double> Commitment(JsonNode result, int first, int count) =>
             from unit in (string[])["coal", "gas", "diesel"]
