@@ -12,6 +12,15 @@ public sealed record SolveOptions
     /// <summary>For a ratio objective: the cuts to solve its Charnes-Cooper form with. Null leaves the way to the method.</summary>
     public RatioCuts? RatioCuts { get; init; }
 
+    /// <summary>The terms that get perspective cuts. With none, the method is <see cref="Method.Plain"/>.</summary>
+    public PerspectiveCuts PerspectiveCuts { get; init; }
+
+    /// <summary>Whether a nonconvex term's bounds with its switch on are found again at each node, before it is cut.</summary>
+    public bool Tightening { get; init; } = true;
+
+    /// <summary>Whether a nonconvex term also gets perspective cuts from a binary that narrows its variables without fixing them.</summary>
+    public bool BoxCuts { get; init; }
+
     /// <summary>Solve only the continuous relaxation.</summary>
     public bool Relax { get; init; }
 
@@ -59,6 +68,14 @@ public enum Method
     Ap2r,
     Ap2rPlus,
     Scip,
+}
+
+/// <summary>Which on/off terms get perspective cuts.</summary>
+public enum PerspectiveCuts
+{
+    All,
+    Convex,
+    Off,
 }
 
 /// <summary>How the diagonal D is split off a quadratic Q = D + R.</summary>

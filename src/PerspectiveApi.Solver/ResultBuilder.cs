@@ -27,7 +27,7 @@ internal static class ResultBuilder
             : hasGap && run.GapRule.IsMet(cost, bound) ? Status.Optimal
             : values is not null ? Status.Feasible
             : bound == double.PositiveInfinity ? Status.Infeasible
-            : findings.Limit is not null ? Status.NoSolution
+            : findings.Limit is not null || IsBoundless(run) ? Status.NoSolution
             : Status.NumericalError;
         var hasDuals = status is Status.Optimal or Status.Feasible or Status.NoSolution;
         var duals = new Duals(InOrder(sent.Constraints.Names, findings.FixedDuals), InOrder(sent.Constraints.Names, findings.RelaxationDuals));
@@ -54,11 +54,13 @@ internal static class ResultBuilder
         };
     }
 
+    private static bool IsBoundless(SolveRun run) => run.Warnings.Exists(warning => warning.Code == Nonconvex.SpatialEngine.Boundless);
+
     private static void Warn(SolveRun run, Findings findings, Status status, bool hasDuals)
     {
         if (findings.IsExplained)
             return;
-        if (status is Status.Feasible or Status.NumericalError && findings.Limit is null)
+        if (status is Status.Feasible or Status.NumericalError && findings.Limit is null && !IsBoundless(run))
         {
             var where = findings.Solution is not null && findings.Bound == double.NegativeInfinity
                 ? "No bound could be proved: the data may be too far apart in size, or the objective may improve without end"
@@ -70,6 +72,7 @@ internal static class ResultBuilder
         if (hasDuals && findings.RelaxationDuals is null)
         {
             var why = run.Engine == Engines.Engine.Scip ? "the method 'scip' does not solve it"
+                : run.Engine == Engines.Engine.Spatial ? "the model is not convex"
                 : run.Options.Multipliers is not null ? "the multipliers that were given took their place"
                 : findings.Limit is Limit.Time or Limit.Cancelled ? "the solve was stopped first"
                 : "it has no finite optimum, or could not be solved accurately in its share of the time";

@@ -27,7 +27,7 @@ public static class Solver
     /// <summary>The methods that this version can run.</summary>
     public static IReadOnlyList<Method> Methods { get; } = [.. Enum.GetValues<Method>()];
 
-    /// <summary>Refuses at once what no engine handles. The solve may still find a large or quadratic model nonconvex.</summary>
+    /// <summary>Refuses at once what the method cannot handle. The solve may still find a large or quadratic model too far from convex for it.</summary>
     /// <exception cref="UnsupportedException">Names the option, row or term in the way.</exception>
     public static void EnsureSupported(Model model, SolveOptions options)
     {
@@ -53,6 +53,8 @@ public static class Solver
             if (options.Method == Method.P2r && (sent.Separable is not null || sent.Dense is not null))
                 return EngineChoice.Dense;
             var choice = EngineChoice.For(sent.Lifted);
+            if (options.Method is not (Method.Auto or Method.Plain or Method.Cuts))
+                EngineChoice.EnsureConvex(sent.Lifted, options.Method);
             if (options.Method == Method.P2r && sent.Lifted.Formulation.IsConvex)
                 Reformulator.Apply(sent, Method.P2r, isForExport: false);
             return choice;
@@ -105,6 +107,7 @@ public static class Solver
         IProgress<SolveProgress>? progress, CancellationToken cancellation)
     {
         EnsureSupported(options);
+        options = options.PerspectiveCuts == PerspectiveCuts.Off ? options with { Method = Method.Plain } : options;
         if (options.Fix is { } fix)
             return new Holding(model, fix).Solve(options, held => Solve(held, options with { Fix = null }, overrides, progress, cancellation));
         var budget = new Budget(options.TimeLimit, cancellation);
@@ -151,6 +154,8 @@ public static class Solver
         ArgumentOutOfRangeException.ThrowIfLessThan(options.Threads, 1);
         if (!Methods.Contains(options.Method))
             throw new UnsupportedException(UnsupportedException.Option, "This version lacks that method.", "method");
+        if (options.PerspectiveCuts == PerspectiveCuts.Off && options.Method is not (Method.Auto or Method.Plain))
+            throw new UnsupportedException(UnsupportedException.Option, "Only the methods 'auto' and 'plain' can do without them.", "perspectiveCuts");
         if (options.Multipliers is not null && options.Method != Method.Ap2rPlus)
             throw new UnsupportedException(UnsupportedException.Option, "Only the method 'ap2r-plus' takes multipliers.", "multipliers");
     }

@@ -56,6 +56,9 @@ internal sealed record Settings(string Data, double TimeLimit, string? Scip, str
     /// <summary>The highs program.</summary>
     public string? Highs { get; init; }
 
+    /// <summary>The folder where rows are saved.</summary>
+    public string Output { get; init; } = "";
+
     public string PathOf(string relativePath) => Path.Combine(Data, relativePath);
 
     public string RequireExecutable() => Executable ?? throw new ArgumentException("This family needs --executable.");

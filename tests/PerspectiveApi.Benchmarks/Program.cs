@@ -9,6 +9,8 @@ var families = new Dictionary<string, IFamily>
     ["cardinality-portfolio"] = new SingularFamily(),
     ["convex"] = new ConvexFamily(),
     ["formats"] = new FormatsFamily(),
+    ["nonconvex"] = new NonconvexFamily(),
+    ["study"] = new StudyFamily(),
     ["scale"] = new ScaleFamily(),
     ["root-gaps"] = new RootGapFamily(),
     ["lifted"] = new LiftedFamily(),
@@ -61,6 +63,7 @@ command.SetAction(parsed =>
     {
         Python = parsed.GetValue(python),
         Highs = parsed.GetValue(highs),
+        Output = parsed.GetRequiredValue(output),
     };
     return Runner.Run(families[name], settings, parsed.GetRequiredValue(filter), Path.Combine(parsed.GetRequiredValue(output), name + ".jsonl"));
 });

@@ -16,7 +16,9 @@ public class OptionsAndResultJsonTests
     public void Every_option_is_read_and_written()
     {
         const string Json = """
-            {"method":"ap2r-plus","diagonal":"small-sdp","relax":true,"gap":0.01,"absoluteGap":2,"timeLimit":1.5,"nodeLimit":100,"threads":3,"seed":-7}
+            {"method":"ap2r-plus","diagonal":"small-sdp","relax":true,"gap":0.01,"absoluteGap":2,"timeLimit":1.5,"nodeLimit":100,"threads":3,"seed":-7,
+            """ + """
+            "perspectiveCuts":"convex","tightening":false,"boxCuts":true}
             """;
         var options = new SolveOptions
         {
@@ -29,6 +31,9 @@ public class OptionsAndResultJsonTests
             NodeLimit = 100,
             Threads = 3,
             Seed = -7,
+            PerspectiveCuts = PerspectiveCuts.Convex,
+            Tightening = false,
+            BoxCuts = true,
         };
 
         Assert.Equal(options, Read(Json));

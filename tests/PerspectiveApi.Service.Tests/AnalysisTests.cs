@@ -3,7 +3,7 @@ namespace PerspectiveApi.Service.Tests;
 public sealed class AnalysisTests(SharedServices services)
 {
     [Theory, InlineData(StoreKind.Sqlite), InlineData(StoreKind.Postgres)]
-    public async Task An_analysis_gives_the_blocks_and_the_engine_or_what_is_in_the_way_and_goes_with_its_problem(StoreKind kind)
+    public async Task An_analysis_gives_the_blocks_and_the_engine_with_its_reason_and_goes_with_its_problem(StoreKind kind)
     {
         var (api, store) = (await services.ApiAsync(kind), await services.StoreAsync(kind));
         var (solvable, nonconvex) = (await api.StoreProblemAsync(Samples.TwoUnits()), await api.StoreProblemAsync(Samples.Nonconvex()));
@@ -14,7 +14,7 @@ public sealed class AnalysisTests(SharedServices services)
         var job = await api.SolveAsync(Samples.JobOn(solvable));
         Assert.Equal((2, job.Text("result.statistics.engine")), (analyses[0].Number("blocks"), analyses[0].Text("engine")));
         Assert.Equal(analyses[0].ToJsonString(), analyses[1].ToJsonString());
-        Assert.Null(analyses[2]["engine"]);
+        Assert.Equal("spatial", analyses[2].Text("engine"));
         Assert.NotEmpty(analyses[2].Text("reason"));
         Assert.Equal(1, await store.CountAsync($"derivations WHERE problem_id = '{nonconvex}'"));
         (await api.DeleteAsync($"/v1/problems/{nonconvex}")).Expect(HttpStatusCode.NoContent);

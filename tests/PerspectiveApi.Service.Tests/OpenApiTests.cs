@@ -9,7 +9,7 @@ public sealed class OpenApiTests(SharedServices services)
         {
           "name": "all fields", "tags": {"a": "b"}, "priority": "high",
           "options": {"method": "auto", "diagonal": "auto", "relax": false, "gap": 0, "absoluteGap": 0, "timeLimit": 9, "nodeLimit": 9,
-                      "threads": 1, "seed": 0,
+                      "threads": 1, "seed": 0, "perspectiveCuts": "all", "tightening": true, "boxCuts": false,
                       "start": {"values": {"y": 1}, "prefix": "y"}},
           "problem": {
             "type": "general", "name": "all fields",

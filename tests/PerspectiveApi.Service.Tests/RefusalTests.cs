@@ -51,21 +51,21 @@ public sealed class RefusalTests(SharedServices services)
 
     [Theory]
     [InlineData("/v1/jobs", """{"problem": {"type": "ofdma"}}""", "unsupported-model", "$.problem.type")]
-    [InlineData("/v1/jobs", """{"problem": {"variables": [{"name": "x"}], "objective": {"expression": "sin(x)"}}}""", "unsupported-model",
-        "$.problem")]
+    [InlineData("/v1/jobs", """{"problem": {"variables": [{"name": "x"}], "objective": {"expression": "sin(x)"}}, "options": {"method": "conic"}}""",
+        "unsupported-option", "$.options.method")]
     [InlineData("/v1/problems?format=gms", "Variables x;", "unsupported-format", "format")]
     public async Task What_this_version_lacks_is_a_422_at_its_place(string route, string body, string code, string place) =>
         Assert.NotEmpty((await (await services.ApiAsync()).PostAsync(route, body.Replace("SMALL", Small))).ExpectError(422, code, place));
 
     [Theory, InlineData(StoreKind.Sqlite), InlineData(StoreKind.Postgres)]
-    public async Task A_model_that_proves_nonconvex_fails_its_job_and_says_so(StoreKind kind)
+    public async Task A_model_that_proves_nonconvex_for_its_method_fails_its_job_and_says_so(StoreKind kind)
     {
         var api = await services.ApiAsync(kind);
         var problem = """{"variables": [{"name": "x", "lower": -1, "upper": 2}, {"name": "y", "lower": -1, "upper": 2}], "objective": {"expression": "x^2 + 3*x*y + y^2"}}""";
 
-        var job = await api.AwaitEndAsync(await api.SubmitAsync(Samples.Job(JsonNode.Parse(problem)!)));
+        var job = await api.AwaitEndAsync(await api.SubmitAsync(JsonNode.Parse($$"""{"options": {"method": "ap2r"}, "problem": {{problem}} }""")!));
 
-        Assert.Equal(("failed", "unsupported-model", 1), (job.Text("state"), job.Text("error.code"), job.Number("attempts")));
+        Assert.Equal(("failed", "unsupported-option", 1), (job.Text("state"), job.Text("error.code"), job.Number("attempts")));
         Assert.Contains("convex", job.Text("error.message"), StringComparison.Ordinal);
         (await api.GetAsync($"/v1/jobs/{job.Text("id")}/result")).ExpectError(409, "no-result", "id");
     }

@@ -90,7 +90,8 @@ public sealed class SubmissionTests(SharedServices services)
         Assert.Equal((0.5, 600), (ofJob.Number("options.gap"), ofJob.Number("options.timeLimit")));
         Assert.Equal((4, 2, 5), (ofFile.Number("variables"), ofFile.Number("integers"), ofFile.Number("constraints")));
         Assert.Equal(0, await store.CountAsync($"problems WHERE name = '{name}'"));
-        (await api.PostAsync("/v1/jobs/validate", Samples.Job(Samples.Nonconvex()))).ExpectError(422, "unsupported-model", "$.problem");
+        (await api.PostAsync("/v1/jobs/validate", $$"""{"options": {"method": "conic"}, "problem": {{Samples.Nonconvex()}} }"""))
+            .ExpectError(422, "unsupported-option", "$.options.method");
         (await api.PostAsync("/v1/problems/validate", "{}")).ExpectError(400, "invalid-input", "$.variables");
     }
 

@@ -43,10 +43,10 @@ public sealed class AnalysisTests
     }
 
     [Fact]
-    public void A_nonconvex_model_has_its_blocks_and_a_reason_but_no_engine()
+    public void A_nonconvex_model_has_its_blocks_and_the_term_that_makes_it_so()
     {
         var analysis = Analyze("-x^2", "x <= 4*y");
-        Assert.Equal((1, null), (analysis.Blocks, analysis.Engine));
+        Assert.Equal((1, "spatial"), (analysis.Blocks, analysis.Engine));
         Assert.Contains("the square of 'x' in the objective", analysis.Reason);
     }
 

@@ -42,13 +42,8 @@ public sealed class CaseTests
                 Math.Min(relaxedTolerance, 1e-8));
     }
 
-    [Theory]
-    [InlineData("nonlinear-cubic", "a power of 'x'")]
-    public void Names_the_term_that_no_engine_handles(string name, string term)
-    {
-        var refusal = Assert.Throws<UnsupportedException>(() => Solver.EnsureSupported(Json(Read(name).Problem), new SolveOptions()));
-        Assert.Contains(term, refusal.Message);
-    }
+    [Fact]
+    public void A_nonconvex_case_gives_the_known_answer() => AssertKnownAnswer("nonlinear-cubic", new Overrides(), 1e-9);
 
     private static (string Problem, JsonNode Expect) Read(string name)
     {

@@ -105,8 +105,8 @@ public sealed class ConvexModelTests
     [InlineData("x", "x*z <= 1", "a product of 'x', 'z' in constraint '#0'")]
     [InlineData("x", "exp(x) == p + 2", "exp of 'x' in constraint '#0'")]
     public void Names_the_term_that_is_not_convex(string objective, string rows, string term) =>
-        Assert.Contains(term,
-            Assert.Throws<UnsupportedException>(() => Solver.EnsureSupported(Continuous(objective, rows), new SolveOptions())).Message);
+        Assert.Contains(term, Assert.Throws<UnsupportedException>(
+            () => Solver.EnsureSupported(Continuous(objective, rows), new SolveOptions { Method = Method.Ap2r })).Message);
 
     /// <summary>A model over the free x and z, and the nonnegative p and q.</summary>
     internal static Model Continuous(string objective, string rows) => Json(JsonSerializer.Serialize(new

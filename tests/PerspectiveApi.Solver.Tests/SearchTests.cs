@@ -126,7 +126,7 @@ public sealed class SearchTests
     public void Says_what_is_unsupported(string objective, string constraints, string reason)
     {
         var model = Json($$"""{"variables": [{"name": "x"}, {"name": "y"}], "objective": {{objective}}, "constraints": {{constraints}}}""");
-        Assert.Contains(reason, Assert.Throws<UnsupportedException>(() => model.Solve()).Message);
+        Assert.Contains(reason, Assert.Throws<UnsupportedException>(() => model.Solve(new SolveOptions { Method = Method.Ap2r })).Message);
     }
 
     private sealed class Watcher(Action<SolveProgress> onProgress) : IProgress<SolveProgress>

@@ -10,7 +10,7 @@ public static class OptionsJson
     private static readonly string[] Fields =
     [
         "method", "diagonal", "relax", "gap", "absoluteGap", "timeLimit", "nodeLimit", "threads", "seed", "start", "multipliers", "fix",
-        "ratioCuts",
+        "ratioCuts", "perspectiveCuts", "tightening", "boxCuts",
     ];
 
     /// <summary>Reads options. One that is absent or null keeps its default, and so do all when the object is.</summary>
@@ -30,6 +30,9 @@ public static class OptionsJson
         {
             Method = fields.Optional("method")?.Choice<Method>("method") ?? defaults.Method,
             Diagonal = fields.Optional("diagonal")?.Choice<DiagonalChoice>("diagonal") ?? defaults.Diagonal,
+            PerspectiveCuts = fields.Optional("perspectiveCuts")?.Choice<PerspectiveCuts>("setting") ?? defaults.PerspectiveCuts,
+            Tightening = fields.Optional("tightening")?.Boolean() ?? defaults.Tightening,
+            BoxCuts = fields.Optional("boxCuts")?.Boolean() ?? defaults.BoxCuts,
             Relax = fields.Optional("relax")?.Boolean() ?? defaults.Relax,
             Gap = fields.Optional("gap")?.Number() ?? defaults.Gap,
             AbsoluteGap = fields.Optional("absoluteGap")?.Number() ?? defaults.AbsoluteGap,
@@ -69,6 +72,9 @@ public static class OptionsJson
         writer.WriteNumber("seed", options.Seed);
         if (options.RatioCuts is { } families)
             RatioCutsJson.Write(writer, families);
+        writer.WriteString("perspectiveCuts", PublicNames.Of(options.PerspectiveCuts));
+        writer.WriteBoolean("tightening", options.Tightening);
+        writer.WriteBoolean("boxCuts", options.BoxCuts);
         writer.WriteEndObject();
     }
 }

@@ -130,10 +130,10 @@ internal sealed class BarrierIterate
 
     /// <summary>Moves the duals, and keeps each product within a wide band around the barrier weight.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void MoveDuals(BarrierStep step, double length, double weight)
+    public void MoveDuals(BarrierStep step, double length, double weight, double? equalityLength = null)
     {
         const double Band = 1e10;
-        Vectors.AddScaled(length, step.Multipliers, Multipliers);
+        Vectors.AddScaled(equalityLength ?? length, step.Multipliers, Multipliers);
         foreach (var i in WithLower)
             LowerDuals[i] = double.MaxNative(LowerDuals[i] + length * step.LowerDuals[i], weight / Band / (Values[i] - Lower[i]));
         foreach (var i in WithUpper)

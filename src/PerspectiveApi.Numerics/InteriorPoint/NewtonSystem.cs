@@ -22,6 +22,9 @@ internal sealed class NewtonSystem(BarrierIterate iterate, Derivatives derivativ
     /// <summary>What both blocks are shifted by. Less is more exact, and more is more stable.</summary>
     public double Shift { get; set; } = 1e-9;
 
+    /// <summary>The least multiple of I that is added to H. It shortens the steps, as a trust region would.</summary>
+    public double Damping { get; set; }
+
     /// <summary>The relative residual of the last solve.</summary>
     public double Error { get; private set; }
 
@@ -37,7 +40,7 @@ internal sealed class NewtonSystem(BarrierIterate iterate, Derivatives derivativ
         for (var added = 0.0; added < 1e20; added = added > 0 ? added * (lastConvexification > 0 ? 8 : 100) : FirstConvexification())
         {
             for (var i = 0; i < vector.Length; i++)
-                vector[i] = i < iterate.ColumnCount ? stiffness[i] + added : stiffness[i] > 0 ? -1 / stiffness[i] : 0;
+                vector[i] = i < iterate.ColumnCount ? stiffness[i] + added + Damping : stiffness[i] > 0 ? -1 / stiffness[i] : 0;
             if (!derivatives.TryFactor(iterate.Multipliers, vector, Shift))
                 continue;
             lastConvexification = added > 0 ? added : lastConvexification;
@@ -48,9 +51,10 @@ internal sealed class NewtonSystem(BarrierIterate iterate, Derivatives derivativ
     }
 
     /// <summary>Writes the step towards products equal to the weight, less the second-order error of <paramref name="predictor"/>.</summary>
+    /// <param name="residuals">What stands in for c − s.</param>
     /// <returns>The slope of the barrier function along the step.</returns>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public double Solve(double weight, BarrierStep? predictor, BarrierStep step, double accuracy)
+    public double Solve(double weight, BarrierStep? predictor, BarrierStep step, double accuracy, double[]? residuals = null)
     {
         var (values, lower, upper, columns) = (iterate.Values, iterate.Lower, iterate.Upper, iterate.ColumnCount);
         Array.Clear(pull);
@@ -61,7 +65,7 @@ internal sealed class NewtonSystem(BarrierIterate iterate, Derivatives derivativ
         for (var i = 0; i < vector.Length; i++)
         {
             vector[i] = i < columns ? -Slopes[i] - pull[i]
-                : values[i] - derivatives.Activities[i - columns]
+                : (residuals is null ? values[i] - derivatives.Activities[i - columns] : -residuals[i - columns])
                 + (stiffness[i] > 0 ? (iterate.Multipliers[i - columns] - pull[i]) / stiffness[i] : 0);
         }
 

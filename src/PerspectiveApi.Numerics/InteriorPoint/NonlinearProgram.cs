@@ -23,6 +23,19 @@ internal abstract class Element
     public abstract double Evaluate(ReadOnlySpan<double> point, Span<double> gradient, Span<double> hessian);
 }
 
+/// <summary>An element whose uses have other weights.</summary>
+internal sealed class Reweighted(Element inner) : Element
+{
+    /// <param name="factor">For each row, and for <see cref="Element.Objective"/>.</param>
+    public static Element Of(Element element, Func<int, double> factor) => new Reweighted(element)
+    {
+        Columns = element.Columns,
+        Uses = [.. element.Uses.Select(use => (use.Row, Weight: use.Weight * factor(use.Row))).Where(use => use.Weight != 0)],
+    };
+
+    public override double Evaluate(ReadOnlySpan<double> point, Span<double> gradient, Span<double> hessian) => inner.Evaluate(point, gradient, hessian);
+}
+
 internal enum ProgramStatus
 {
     Converged,

@@ -44,6 +44,9 @@ internal sealed class Simplex : HighsModel
         return Run();
     }
 
+    /// <summary>For an LP whose cost changes between solves, so that its basis stays feasible.</summary>
+    public void UsePrimalMethod() => Set("simplex_strategy", "4");
+
     /// <summary>Forgets the basis, and solves with HiGHS's own presolve.</summary>
     public LpStatus SolveCold()
     {

@@ -15,6 +15,7 @@ internal static class SharedDescriptions
         [(typeof(Status), null)] =
             "`optimal` is proved to within the gap. `feasible` has a solution but no proof, and `no-solution` has neither.",
         [(typeof(Method), null)] = "A formulation and engine. One that does not apply is refused, never swapped for another.",
+        [(typeof(PerspectiveCuts), null)] = "Which on/off terms get perspective cuts. `off` is the method `plain`.",
         [(typeof(DiagonalChoice), null)] = "How the diagonal D is split off a quadratic Q = D + R.",
         [(typeof(VariableType), null)] = "The values that a variable may take.",
         [(typeof(Sense), null)] = "The direction of an objective.",

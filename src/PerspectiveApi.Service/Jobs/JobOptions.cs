@@ -17,6 +17,9 @@ internal sealed record JobOptions(
     [property: Description("Any value but the default, 0, permutes the variables and rows.")] int? Seed,
     [property: Description("For a ratio objective: branch and cut with these of `type1`, `type2` and `multiple-choice`. It may be empty.")]
     string[]? RatioCuts,
+    [property: Description("The on/off terms that get perspective cuts. Default `all`.")] PerspectiveCuts? PerspectiveCuts,
+    [property: Description("Find a nonconvex term's bounds with its switch on again at each node. Default true.")] bool? Tightening,
+    [property: Description("Also cut a nonconvex term by a binary that only narrows its variables. Default false.")] bool? BoxCuts,
     [property: Description("A solution to begin from, or part of one. It is only a hint.")] JobStart? Start,
     [property: Description("Values to hold while the rest is solved. One that breaks a rule gives `infeasible`.")] JobStart? Fix,
     [property: Description("For `ap2r-plus`: the prices of the rows, to spare solving the relaxation again.")] JobMultipliers? Multipliers)

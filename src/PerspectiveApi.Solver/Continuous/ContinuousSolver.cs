@@ -37,7 +37,8 @@ internal static class ContinuousSolver
     /// <summary>The barrier method ends on exact values, but a cone's apex slows or stops it. Each method stands in when the other fails.</summary>
     private static ProgramSolution? SolveNonlinear(NonlinearProgram program, double[]? start, NonlinearLimits limits)
     {
-        ProgramSolution? Barrier() => NonlinearSolver.Solve(program, start ?? new double[program.Cost.Length], start is null ? 1 : 0.1, limits);
+        ProgramSolution? Barrier() =>
+            NonlinearSolver.Solve(program, start ?? new double[program.Cost.Length], start is null ? 1 : limits.Margin, limits);
         if (!ConicForm.Applies(program))
             return Barrier();
         var startsConic = start is null && program.Elements.Any(element => !((AtomElement)element).Atom.S.IsConstant);

@@ -14,6 +14,9 @@ internal sealed class Reduction
     private readonly List<Row> rows;
     private readonly Stack<Step> steps = new();
 
+    // For each row that stands for a product with one fixed factor: that factor, and the other, which is the product's slope in it.
+    private readonly Dictionary<int, (Operand Fixed, Operand Free, double Unit)> products = [];
+
     public Reduction(Formulation formulation, double[] lower, double[] upper)
     {
         (Lower, Upper, rows) = ([.. lower], [.. upper], [.. formulation.Rows]);
@@ -42,6 +45,14 @@ internal sealed class Reduction
     /// <summary>Gives each removed row the multiplier that takes up the reduced costs of the columns it bounded, last row first.</summary>
     public void RecoverDuals(double[] point, double[] reducedCosts, double[] duals)
     {
+        void PriceFixedFactor(int index)
+        {
+            if (products.TryGetValue(index, out var product) && !product.Fixed.IsConstant)
+                reducedCosts[product.Fixed.Column] += duals[index] * product.Free.ValueAt(point) * product.Fixed.Scale / product.Unit;
+        }
+
+        foreach (var index in products.Count > 0 ? LiveRows : [])
+            PriceFixedFactor(index);
         foreach (var (index, bounded) in steps)
         {
             var (row, dual) = (rows[index], 0.0);
@@ -58,6 +69,7 @@ internal sealed class Reduction
             duals[index] = dual;
             for (var k = 0; k < row.Columns.Length; k++)
                 reducedCosts[row.Columns[k]] -= dual * row.Values[k];
+            PriceFixedFactor(index);
         }
     }
 
@@ -93,6 +105,11 @@ internal sealed class Reduction
             IsInfeasible |= !double.IsFinite(value);
             var level = (value - byX * x - byS * s) / atom.Unit;
             Add(Excess(byX, byS).Within(level, level));
+        }
+        else if (atom.Curve is null && (IsFixed(atom.S) || IsFixed(atom.X)))
+        {
+            products[rows.Count] = IsFixed(atom.S) ? (atom.S, atom.X, atom.Unit) : (atom.X, atom.S, atom.Unit);
+            Add((IsFixed(atom.S) ? Excess(s, 0) : Excess(0, x)).Within(0, 0));
         }
         else
         {

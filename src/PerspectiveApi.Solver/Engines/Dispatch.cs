@@ -1,5 +1,6 @@
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Solving.Detection;
+using PerspectiveApi.Solving.Nonconvex;
 using PerspectiveApi.Solving.Ratios;
 using PerspectiveApi.Solving.Reformulation;
 using PerspectiveApi.Solving.Relaxations.Dense;
@@ -47,9 +48,12 @@ internal static class Dispatch
         if (method == Method.Cuts)
             return Run(sent, overrides with { Engine = Engine.BranchAndCut });
 
+        if (method == Method.Plain && sent.Dense is null && !sent.Lifted.Formulation.IsConvex)
+            return Run(new Preparation(run, run.Model, usesPerspective: false), overrides);
+
         // The other methods solve a model of their own. Its rows are not the user's, so the duals come from the model as sent.
         if (sent.Dense is null)
-            EngineChoice.For(sent.Lifted);
+            EngineChoice.EnsureConvex(sent.Lifted, method);
         var reformulated = Reformulator.Apply(sent, method, isForExport: false);
         run.Warnings.AddRange(reformulated.Warnings);
         if (run.Options.Multipliers is null) // Given ones may be another model's.
@@ -76,8 +80,9 @@ internal static class Dispatch
             Applicability.EnsureProjectable(sent.Model, sent.Structure);
         if (sent.Run.Options.Method == Method.Conic && (!sent.Model.Objective.Expressions.IsEmpty || !sent.Model.Constraints.NonlinearParts.IsEmpty))
         {
-            EngineChoice.For(
-                new Preparation(new SolveRun(sent.Model, new SolveOptions(), sent.Run.Budget, null), sent.Model, usesPerspective: false).Lifted);
+            EngineChoice.EnsureConvex(
+                new Preparation(new SolveRun(sent.Model, new SolveOptions(), sent.Run.Budget, null), sent.Model, usesPerspective: false).Lifted,
+                Method.Conic);
             Applicability.EnsureConic(sent.Lifted);
         }
     }
@@ -150,10 +155,12 @@ internal static class Dispatch
         }
 
         var (lifted, choice) = (prepared.Lifted, EngineChoice.For(prepared.Lifted));
-        run.Begin(overrides.Engine is { } forced and not Engine.Dense ? new EngineChoice(forced, "The method calls for it.") : choice,
-            lifted.CostUnit, lifted.Warnings);
+        run.Begin(overrides.Engine is { } forced and not Engine.Dense && choice.Engine != Engine.Spatial
+            ? new EngineChoice(forced, "The method calls for it.") : choice, lifted.CostUnit, lifted.Warnings);
         var optimum = overrides.Optimum is null ? null : lifted.ToPoint(overrides.Optimum);
+        var witness = optimum is null ? null : new Witness(optimum, lifted.Formulation.CostAt(optimum));
         return lifted.IsInfeasible && !(run.Options.Relax && lifted.Formulation.IsConvex) ? new Findings { Bound = double.PositiveInfinity }
-            : new SparseEngine(prepared, optimum is null ? null : new Witness(optimum, lifted.Formulation.CostAt(optimum))).Solve();
+            : choice.Engine == Engine.Spatial ? new SpatialEngine(prepared, witness).Solve()
+            : new SparseEngine(prepared, witness).Solve();
     }
 }

@@ -27,6 +27,7 @@ internal enum Engine
     Frontier,
     BiPerspective,
     Facility,
+    Spatial,
 }
 
 /// <summary>An engine, and in a sentence why it suits a model.</summary>
@@ -82,18 +83,19 @@ internal sealed record EngineChoice(Engine Engine, string Reason)
 
     public static bool HasCrossTerms(Model model) => CrossTerms(model) > 0;
 
-    /// <exception cref="UnsupportedException">Names a term that is not convex.</exception>
+    /// <summary>For a method that rests on the model being convex.</summary>
+    /// <exception cref="UnsupportedException">Names a term that is not.</exception>
+    public static void EnsureConvex(LiftedModel lifted, Method method, string alternative = "auto")
+    {
+        if (Array.Find(lifted.Formulation.Atoms, atom => !atom.IsConvex) is { } bent && !lifted.IsInfeasible)
+            throw Reformulation.Applicability.Refusal($"The method '{PublicNames.Of(method)}' needs a convex model. {Fault(lifted, bent)}.", alternative);
+    }
+
     public static EngineChoice For(LiftedModel lifted)
     {
         var formulation = lifted.Formulation;
-        if (Array.Find(formulation.Atoms, atom => !atom.IsConvex) is { } bent && !lifted.IsInfeasible)
-        {
-            var why = bent.Sides == Sides.Both && bent.Shape != 0 ? "must hold from both sides, which is not convex"
-                : "is not known to be convex there";
-            throw new UnsupportedException(UnsupportedException.Model,
-                $"The term {lifted.Describe(bent)} {why}. This version has no engine for nonconvex models.");
-        }
-
+        if (Array.Find(formulation.Atoms, atom => !atom.IsConvex) is { } bent)
+            return new(Engine.Spatial, $"{Fault(lifted, bent)}, so the search splits ranges as well as integers.");
         return (formulation.Integers.Count(), formulation.Atoms.Length) switch
         {
             (0, 0) => new(Engine.Simplex, "The model is linear and has no integers."),
@@ -106,6 +108,9 @@ internal sealed record EngineChoice(Engine Engine, string Reason)
             _ => new(Engine.BranchAndCut, "The model is convex, with sparse rows or nonlinear terms that cuts can follow as the tree goes."),
         };
     }
+
+    private static string Fault(LiftedModel lifted, Atom bent) => $"The term {lifted.Describe(bent)} "
+        + (bent.Sides == Sides.Both && bent.Shape != 0 ? "must hold from both sides, which is not convex" : "is not known to be convex there");
 
     /// <summary>Whether every cross term, if there is one, comes from a few squares: a factor model.</summary>
     private static bool HasFewFactors(Model model) => model.Objective.Quadratics.All(quadratic => quadratic is SumOfSquares(var rows, _, _)

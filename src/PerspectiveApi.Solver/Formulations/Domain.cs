@@ -19,6 +19,9 @@ internal sealed class Domain
     /// <summary>A derived bound beyond this would only do harm to the arithmetic.</summary>
     private const double Huge = 1e9;
 
+    /// <summary>A derived bound that keeps a column from 0 by less than this is what cancellation has left.</summary>
+    private const double Residue = 1e-12;
+
     private readonly Formulation formulation;
     private readonly List<TrailEntry> trail = [];
     private readonly Queue<int> queue = new();
@@ -142,6 +145,7 @@ internal sealed class Domain
     private bool TryDerive(int column, double lower, double upper)
     {
         var (oldLower, oldUpper) = (Lower[column], Upper[column]);
+        (lower, upper) = (lower is > 0 and < Residue ? 0 : lower, upper is < 0 and > -Residue ? 0 : upper);
         if (!(lower > oldLower) && !(upper < oldUpper))
             return true;
         if (!formulation.IsInteger[column] && !(lower >= oldUpper) && !(upper <= oldLower) && !(lower >= upper))
@@ -220,13 +224,19 @@ internal sealed class Domain
     private (double Low, double High) Ends(double value, int column) =>
         value > 0 ? (value * Lower[column], value * Upper[column]) : (value * Upper[column], value * Lower[column]);
 
+    /// <summary>A range that misses 0 only within the tolerance must not be divided by, or have its root taken, as if it did.</summary>
+    private static Interval AllowingZero(Interval range, Operand operand) =>
+        Math.Abs(range.Clamp(0)) < Tolerance * Math.Abs(operand.Scale) ? range.WithZero() : range;
+
     private bool TryPropagate(Atom atom)
     {
         Work += 30;
         var (w, x, s) = (RangeOf(atom.W), RangeOf(atom.X), RangeOf(atom.S));
         if (atom.Curve is not { } curve)
         {
-            return TryDerive(atom.W, x.Times(s).Outward())
+            var product = x.Times(s).Outward();
+            (w, x, s) = (AllowingZero(w, atom.W), AllowingZero(x, atom.X), AllowingZero(s, atom.S));
+            return TryDerive(atom.W, product)
                 && ((s.HasZero && w.HasZero) || TryDerive(atom.X, w.DividedBy(s).Outward()))
                 && ((x.HasZero && w.HasZero) || TryDerive(atom.S, w.DividedBy(x).Outward()));
         }
@@ -244,6 +254,7 @@ internal sealed class Domain
             return false;
         if (w.Lower <= values.Lower && w.Upper >= values.Upper)
             return true;
+        w = curve is PowerCurve { Exponent: > 1 } ? AllowingZero(w, atom.W) : w;
         var preimage = curve.Preimage(w.DividedBy(s).Outward(), arguments);
         return preimage.IsEmpty || TryDerive(atom.X, preimage.Shift(-atom.Shift).Times(s));
     }

@@ -32,8 +32,9 @@ internal sealed class LiftedModel
         }
 
         definingRows = builder.DefiningRows;
+        var implied = !unscaled.IsConvex && new Domain(unscaled) is var domain && domain.TryPropagateAll() ? domain : null;
         units = new Units(unscaled, builder.Sums, column => originals.GetValueOrDefault(column, column) is var own && own < model.Variables.Count
-            ? linear.Range(own) : unscaled.RangeOf(column));
+            ? implied?[own] ?? linear.Range(own) : unscaled.RangeOf(column));
         Formulation = units.Scale(unscaled);
         var (lower, upper) = ((double[])Formulation.Lower.Clone(), (double[])Formulation.Upper.Clone());
         foreach (var (column, range) in builder.Implied)
@@ -120,13 +121,15 @@ internal sealed class LiftedModel
     /// <summary>A few words by which a user can find an atom, such as "log of 'x' in constraint 'a'".</summary>
     public string Describe(Atom atom)
     {
-        var (row, term) = termSources[atom.Origin];
-        var names = term.Leaves().Select(leaf => originals.GetValueOrDefault(leaf.Column, leaf.Column))
-            .Where(column => column < Model.Variables.Count).Select(column => $"'{Model.Variables.Names[column]}'").Distinct().Take(4).ToList();
+        var (row, names) = (termSources[atom.Origin].Row, VariablesOf(atom).Select(column => $"'{Model.Variables.Names[column]}'").Take(4).ToList());
         var of = names.Count == 0 ? "" : $" of {string.Join(", ", names.Take(3))}{(names.Count > 3 ? " and others" : "")}";
         var place = row == TermSource.Objective ? "the objective" : $"constraint '{Model.Constraints.Names[row]}'";
         return $"{atom.Curve?.Name ?? "a product"}{of} in {place}";
     }
+
+    /// <summary>The model's variables in the term that an atom comes from.</summary>
+    public IEnumerable<int> VariablesOf(Atom atom) => termSources[atom.Origin].Term.Leaves()
+        .Select(leaf => originals.GetValueOrDefault(leaf.Column, leaf.Column)).Where(column => column < Model.Variables.Count).Distinct();
 
     private bool HoldsOnlyIntegers(int row)
     {

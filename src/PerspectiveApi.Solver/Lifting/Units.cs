@@ -21,11 +21,15 @@ internal sealed class Units
     private readonly Func<int, Interval> rangeOf;
     private readonly List<double> sizes = [];
 
+    // In a nonconvex model, a bound this large is more likely to be there for the search's sake than to be reached. It suggests nothing.
+    private readonly double loose;
+
     /// <param name="sums">The added columns that stand for sums of others, in order.</param>
     /// <param name="rangeOf">Holds the values of a column.</param>
     public Units(Formulation formulation, List<(int Column, Affine Sum)> sums, Func<int, Interval> rangeOf)
     {
         (this.formulation, this.sums, this.rangeOf, incidence) = (formulation, sums, rangeOf, new Incidence(formulation));
+        loose = formulation.IsConvex ? double.PositiveInfinity : 1e5;
         Columns = Array.ConvertAll(formulation.IsInteger, integer => integer ? 1.0 : 0); // 0 is not known yet.
         Rows = new double[formulation.Rows.Length];
         int[] free = [.. Enumerable.Range(0, Columns.Length).Where(column => !formulation.IsInteger[column])
@@ -113,7 +117,7 @@ internal sealed class Units
     {
         var range = rangeOf(column);
         sizes.Clear();
-        sizes.Add(range.IsBounded ? range.Magnitude : double.IsFinite(range.Lower) ? range.Lower : range.Upper);
+        sizes.Add(range.IsBounded ? UnlessLoose(range.Magnitude) : UnlessLoose(double.IsFinite(range.Lower) ? range.Lower : range.Upper));
         foreach (var constraint in incidence[column])
         {
             if (constraint < Rows.Length)
@@ -151,11 +155,13 @@ internal sealed class Units
         var row = formulation.Rows[index];
         var own = Array.BinarySearch(row.Columns, column);
         if (row.Columns.Length == 1)
-            sizes.AddRange(row.Lower / row.Values[0], row.Upper / row.Values[0]);
+            sizes.AddRange(UnlessLoose(row.Lower / row.Values[0]), UnlessLoose(row.Upper / row.Values[0]));
         else
             sizes.Add((row.Columns.Length == 2 && Columns[row.Columns[1 - own]] > 0
                 ? row.Values[1 - own] * Columns[row.Columns[1 - own]] : Rows[index]) / row.Values[own]);
     }
+
+    private double UnlessLoose(double bound) => Math.Abs(bound) > loose ? 0 : bound;
 
     private double SizeOf(Operand operand) => operand.IsConstant ? Math.Abs(operand.Offset) : Math.Abs(operand.Scale) * Columns[operand.Column];
 

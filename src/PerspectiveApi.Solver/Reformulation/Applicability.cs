@@ -16,16 +16,8 @@ internal static class Applicability
             throw Refusal("The method 'scip' is a solver, and has no formulation of its own to export.", "plain");
         if (method == Method.P2r)
             EnsureProjectable(sent.Model, sent.Structure);
-        if (method is not (Method.Cuts or Method.Ap2rPlus) || sent.Dense is not null)
-            return;
-        try
-        {
-            EngineChoice.For(sent.Lifted);
-        }
-        catch (UnsupportedException obstacle) when (obstacle.Code == UnsupportedException.Model)
-        {
-            throw Refusal($"The method '{PublicNames.Of(method)}' has to solve the relaxation first. {obstacle.Message}", "plain");
-        }
+        if (method is Method.Cuts or Method.Ap2rPlus && sent.Dense is null)
+            EngineChoice.EnsureConvex(sent.Lifted, method, "plain");
     }
 
     /// <summary>A switch can be projected away only if nothing but its one variable and the cost depends on it.</summary>

@@ -17,6 +17,12 @@ internal sealed class SolveFlags
     private readonly Option<string> method = Flag("--method", "name", $"The formulation: {Choices<Method>()}. Default: auto.");
     private readonly Option<string> diagonal =
         Flag("--diagonal", "name", $"How to split the quadratic: {Choices<DiagonalChoice>()}. Default: auto.");
+    private readonly Option<string> perspectiveCuts =
+        Flag("--perspective-cuts", "terms", $"The on/off terms that get them: {Choices<PerspectiveCuts>()}. Default: all.");
+    private readonly Option<bool?> tightening =
+        new("--tightening") { Description = "Find a nonconvex term's bounds with its switch on again at each node. Default: true." };
+    private readonly Option<bool?> boxCuts =
+        new("--box-cuts") { Description = "Also cut a nonconvex term by a binary that only narrows its variables. Default: false." };
     private readonly Option<bool> relax = new("--relax") { Description = "Solve only the continuous relaxation." };
     private readonly Option<string> gap = Flag("--gap", "fraction", "The relative gap that counts as optimal. Default: 1e-4.");
     private readonly Option<string> absoluteGap = Flag("--absolute-gap", "number", "The absolute gap that counts as optimal. Default: 0.");
@@ -35,7 +41,10 @@ internal sealed class SolveFlags
     private readonly Option<string> shift = Flag("--shift", "periods", "For --start and --fix: the periods by which the horizon has moved on.");
 
     public IEnumerable<Option> All =>
-        [method, diagonal, ratioCuts, relax, gap, absoluteGap, timeLimit, nodeLimit, threads, seed, start, fix, prefix, shift, multipliers];
+    [
+        method, diagonal, ratioCuts, relax, gap, absoluteGap, timeLimit, nodeLimit, threads, seed, start, fix, prefix, shift, multipliers,
+        perspectiveCuts, tightening, boxCuts,
+    ];
 
     /// <summary>Those that bear on a formulation.</summary>
     public IEnumerable<Option> ForExport => [method, diagonal, timeLimit, multipliers];
@@ -53,6 +62,9 @@ internal sealed class SolveFlags
         {
             Method = Choice<Method>(parsed, method) ?? defaults.Method,
             Diagonal = Choice<DiagonalChoice>(parsed, diagonal) ?? defaults.Diagonal,
+            PerspectiveCuts = Choice<PerspectiveCuts>(parsed, perspectiveCuts) ?? defaults.PerspectiveCuts,
+            Tightening = parsed.GetValue(tightening) ?? defaults.Tightening,
+            BoxCuts = parsed.GetValue(boxCuts) ?? defaults.BoxCuts,
             Relax = parsed.GetValue(relax),
             Gap = Number(parsed, gap) ?? defaults.Gap,
             AbsoluteGap = Number(parsed, absoluteGap) ?? defaults.AbsoluteGap,

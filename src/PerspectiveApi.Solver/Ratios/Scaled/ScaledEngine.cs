@@ -34,7 +34,7 @@ internal sealed class ScaledEngine
         (form, reference) = (quotient.WithVariableDenominator(), ratio.IsRoot ? Math.Sqrt(known) : known);
         quotient = ratio.IsRoot ? form : quotient;
         prepared = new Preparation(run, form.Minimising(1, 0));
-        EngineChoice.For(lifted = prepared.Lifted);
+        EngineChoice.EnsureConvex(lifted = prepared.Lifted, Modeling.Method.Cuts);
         var denominator = form.Denominator.Variables[0];
         Scaled = new CharnesCooper(Formulation, denominator, reference / lifted.UnitOf(denominator),
             new Interval(reference / form.Range.Upper, reference / form.Range.Lower));

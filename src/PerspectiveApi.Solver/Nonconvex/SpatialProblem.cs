@@ -1,0 +1,47 @@
+using PerspectiveApi.Modeling;
+using PerspectiveApi.Solving.Formulations;
+using PerspectiveApi.Solving.Nonconvex.Estimation;
+using PerspectiveApi.Solving.Presolving;
+using PerspectiveApi.Solving.Relaxations.Linear;
+
+namespace PerspectiveApi.Solving.Nonconvex;
+
+/// <summary>What the threads of one spatial search share: a presolved formulation, with the rows and atoms that its products imply.</summary>
+internal sealed class SpatialProblem
+{
+    /// <param name="addsProducts">False for the relaxation of the model as it stands.</param>
+    public SpatialProblem(Presolved presolved, Implications implications, SparseContext context, bool addsProducts = true)
+    {
+        var (stated, options) = (presolved.Formulation, context.Run.Options);
+        Terms = Array.FindAll(stated.Atoms, atom => !atom.IsConvex);
+        Branchable = [.. Terms.SelectMany(atom => new[] { atom.X.Column, atom.S.Column }).Where(column => column >= 0).Distinct()];
+        var extended = addsProducts ? stated with { Atoms = [.. stated.Atoms, .. RowProducts.Quotients(stated)] } : stated;
+        Products = new RowProducts(addsProducts ? extended : extended with { Rows = [] });
+        var multiplied = Products.Columns.ToHashSet();
+        extended = extended with
+        {
+            Rows = [.. extended.Rows, .. Products.Equalities],
+            Atoms = Array.ConvertAll(extended.Atoms,
+                atom => atom.Curve is null && multiplied.Contains(atom.W.Column) ? atom with { Sides = Sides.Both } : atom),
+        };
+        Linear = new CutProblem(presolved.Then(extended, "products of rows"), implications, context);
+        Alternatives = context.UsesPerspective && options.PerspectiveCuts == PerspectiveCuts.All
+            ? Alternatives.Find(extended, Linear.Incidence, options.BoxCuts, context.Budget) : Alternatives.None(extended);
+    }
+
+    public CutProblem Linear { get; }
+
+    public Formulation Formulation => Linear.Formulation;
+
+    public SparseContext Context => Linear.Context;
+
+    /// <summary>The nonconvex atoms, with only the sides that a solution must meet.</summary>
+    public Atom[] Terms { get; }
+
+    /// <summary>The columns that they are functions of.</summary>
+    public int[] Branchable { get; }
+
+    public RowProducts Products { get; }
+
+    public Alternatives Alternatives { get; }
+}
