@@ -27,7 +27,7 @@ public static class Solver
     /// <summary>The methods that this version can run.</summary>
     public static IReadOnlyList<Method> Methods { get; } = [.. Enum.GetValues<Method>()];
 
-    /// <summary>Refuses at once what the method cannot handle. The solve may still find a large or quadratic model too far from convex for it.</summary>
+    /// <summary>Refuses at once what the method cannot handle. The solve may still find a large or quadratic model nonconvex.</summary>
     /// <exception cref="UnsupportedException">Names the option, row or term in the way.</exception>
     public static void EnsureSupported(Model model, SolveOptions options)
     {
@@ -155,7 +155,8 @@ public static class Solver
         if (!Methods.Contains(options.Method))
             throw new UnsupportedException(UnsupportedException.Option, "This version lacks that method.", "method");
         if (options.PerspectiveCuts == PerspectiveCuts.Off && options.Method is not (Method.Auto or Method.Plain))
-            throw new UnsupportedException(UnsupportedException.Option, "Only the methods 'auto' and 'plain' can do without them.", "perspectiveCuts");
+            throw new UnsupportedException(
+                UnsupportedException.Option, "Only the methods 'auto' and 'plain' can do without them.", "perspectiveCuts");
         if (options.Multipliers is not null && options.Method != Method.Ap2rPlus)
             throw new UnsupportedException(UnsupportedException.Option, "Only the method 'ap2r-plus' takes multipliers.", "multipliers");
     }

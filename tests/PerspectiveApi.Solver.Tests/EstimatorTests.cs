@@ -70,7 +70,8 @@ public sealed class EstimatorTests
             for (var sample = 0; plane is { } found && sample < 40; sample++)
             {
                 (x, s) = (Within(box.X), Within(box.S));
-                var (margin, rounding) = (side * (atom.Function(x, s) - found.At(x, s)), 1e-12 * (1 + Math.Abs(atom.Function(x, s)) + Math.Abs(found.ByS)));
+                var (margin, rounding) =
+                    (side * (atom.Function(x, s) - found.At(x, s)), 1e-12 * (1 + Math.Abs(atom.Function(x, s)) + Math.Abs(found.ByS)));
                 Assert.True(margin >= -rounding, $"{curve?.Name} at {x} in {box.X.Lower}..{box.X.Upper}: {margin}");
                 Assert.True(sample > 2 || !(Estimators.LeastMargin(atom, side, found, box) > margin + rounding));
             }

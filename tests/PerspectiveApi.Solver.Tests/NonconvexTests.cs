@@ -40,7 +40,8 @@ public sealed class NonconvexTests
             if (result.Values is not { } values)
                 continue;
             Assert.Equal(optimum, result.Objective!.Value, 3e-5 * Math.Max(1, Math.Abs(optimum)));
-            Assert.Equal(Status.Optimal, model.Solve(new SolveOptions { BoxCuts = seed % 2 == 0 }, new Overrides(Optimum: [.. values.Values])).Status);
+            Assert.Equal(Status.Optimal,
+                model.Solve(new SolveOptions { BoxCuts = seed % 2 == 0 }, new Overrides(Optimum: [.. values.Values])).Status);
         }
     }
 
@@ -95,7 +96,8 @@ public sealed class NonconvexTests
 
         Assert.Equal(Status.Optimal, result.Status);
         AssertClose(optimum, result.Objective, 1e-5);
-        Assert.Equal(switchedOn.Split(' '), model.Variables.Names.Where((variable, k) => model.Variables.IsBinary(k) && result.Values![variable] == 1));
+        Assert.Equal(switchedOn.Split(' '),
+            model.Variables.Names.Where((variable, k) => model.Variables.IsBinary(k) && result.Values![variable] == 1));
     }
 
     [Fact]

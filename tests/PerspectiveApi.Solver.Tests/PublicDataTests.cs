@@ -40,7 +40,8 @@ public sealed class PublicDataTests
             var analysis = Solver.Analyze(ProblemReader.ReadFile(instance.Path).Model, new SolveOptions(), TestContext.Current.CancellationToken);
             Assert.True(analysis.SwitchedNonlinearVariables >= instance.Switched,
                 $"{instance.Name}: {analysis.SwitchedNonlinearVariables} of {instance.Switched}.");
-            Assert.True(analysis.Engine is not null && (analysis.Engine != "spatial" || !instance.IsInConvexSet), $"{instance.Name}: {analysis.Reason}");
+            Assert.True(analysis.Engine is not null && (analysis.Engine != "spatial" || !instance.IsInConvexSet),
+                $"{instance.Name}: {analysis.Reason}");
         }
     }
 

@@ -19,7 +19,8 @@ internal static class Elastic
         foreach (var (row, activity) in program.Rows.Zip(activities))
         {
             double[] signs = [.. new[] { 1.0, -1.0 }.Where(sign => double.IsFinite(sign > 0 ? row.Lower : row.Upper))];
-            rows.Add(new LinearRow([.. row.Columns, .. Enumerable.Range(values.Count, signs.Length)], [.. row.Values, .. signs], row.Lower, row.Upper));
+            rows.Add(new LinearRow([.. row.Columns, .. Enumerable.Range(values.Count, signs.Length)],
+                [.. row.Values, .. signs], row.Lower, row.Upper));
             values.AddRange(signs.Select(sign => Math.Clamp(sign > 0 ? row.Lower - activity : activity - row.Upper, 0, 1e6)));
         }
 

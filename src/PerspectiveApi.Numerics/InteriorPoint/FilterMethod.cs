@@ -61,7 +61,8 @@ internal sealed class FilterMethod
             acceptable = error <= Acceptable && primal <= 10 * Target ? acceptable + 1 : 0;
             status = error <= Target || acceptable >= 4 ? ProgramStatus.Converged
                 : Vectors.MaxMagnitude(iterate.Values.AsSpan(0, start.Length)) > 1e13 ? ProgramStatus.Diverged : status;
-            if (status != ProgramStatus.Stopped || stalls >= 5 || sinceLeast > Patience || iteration >= iterationLimit || double.IsNaN(error) || isStopped())
+            if (status != ProgramStatus.Stopped || stalls >= 5 || sinceLeast > Patience || iteration >= iterationLimit
+                || double.IsNaN(error) || isStopped())
                 break;
             if (weight > floor && Math.Max(primal, dual) <= 10 * weight && iterate.Complementarity(step, 0, 0) <= 10 * weight * iterate.PairCount)
             {
@@ -79,7 +80,8 @@ internal sealed class FilterMethod
 
         var (point, duals) = (iterate.Values[..start.Length], Array.ConvertAll(iterate.Multipliers, y => -y));
         if (error <= 1e-4 && !isStopped() && ActiveSetPolish.TryPolish(iterate, derivatives, newton.Slopes))
-            (status, point, duals, Infeasibility) = (ProgramStatus.Converged, iterate.Values[..start.Length], Array.ConvertAll(iterate.Multipliers, y => -y), 0);
+            (status, point, duals, Infeasibility) =
+                (ProgramStatus.Converged, iterate.Values[..start.Length], Array.ConvertAll(iterate.Multipliers, y => -y), 0);
         else if (status != ProgramStatus.Converged && feasible.Point is not null)
             (point, Infeasibility) = (feasible.Point, 0);
         return new ProgramSolution(status, point, duals, double.NegativeInfinity, iteration, (iteration + 3) * IterationWork);

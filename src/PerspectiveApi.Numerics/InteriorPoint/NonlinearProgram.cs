@@ -33,7 +33,8 @@ internal sealed class Reweighted(Element inner) : Element
         Uses = [.. element.Uses.Select(use => (use.Row, Weight: use.Weight * factor(use.Row))).Where(use => use.Weight != 0)],
     };
 
-    public override double Evaluate(ReadOnlySpan<double> point, Span<double> gradient, Span<double> hessian) => inner.Evaluate(point, gradient, hessian);
+    public override double Evaluate(ReadOnlySpan<double> point, Span<double> gradient, Span<double> hessian) =>
+        inner.Evaluate(point, gradient, hessian);
 }
 
 internal enum ProgramStatus

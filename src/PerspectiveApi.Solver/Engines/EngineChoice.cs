@@ -88,7 +88,8 @@ internal sealed record EngineChoice(Engine Engine, string Reason)
     public static void EnsureConvex(LiftedModel lifted, Method method, string alternative = "auto")
     {
         if (Array.Find(lifted.Formulation.Atoms, atom => !atom.IsConvex) is { } bent && !lifted.IsInfeasible)
-            throw Reformulation.Applicability.Refusal($"The method '{PublicNames.Of(method)}' needs a convex model. {Fault(lifted, bent)}.", alternative);
+            throw Reformulation.Applicability.Refusal(
+                $"The method '{PublicNames.Of(method)}' needs a convex model. {Fault(lifted, bent)}.", alternative);
     }
 
     public static EngineChoice For(LiftedModel lifted)

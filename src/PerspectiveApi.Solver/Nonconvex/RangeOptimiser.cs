@@ -65,7 +65,8 @@ internal static class RangeOptimiser
             lp.Add([.. rows]);
         }
 
-        return (domain, problem.Branchable.Select(column => Shrinkage(formulation.RangeOf(column), domain[column])).DefaultIfEmpty().Average(), lp.Work);
+        return (domain,
+            problem.Branchable.Select(column => Shrinkage(formulation.RangeOf(column), domain[column])).DefaultIfEmpty().Average(), lp.Work);
     }
 
     private static double Shrinkage(Interval before, Interval after) =>

@@ -33,7 +33,8 @@ internal sealed class SpatialEngine(Preparation prepared, Witness? witness, int 
         if (prepared.UsesPerspective)
             run.Blocks = SwitchCensus.CountBlocks(lifted, prepared.Switches);
         var atoms = lifted.Formulation.Atoms;
-        run.Log($"On/off blocks: {run.Blocks}. Convex terms: {atoms.Count(atom => atom.IsConvex)}. Other terms: {atoms.Count(atom => !atom.IsConvex)}.");
+        run.Log(
+            $"On/off blocks: {run.Blocks}. Convex terms: {atoms.Count(atom => atom.IsConvex)}. Other terms: {atoms.Count(atom => !atom.IsConvex)}.");
         if (prepared.Probing.Result is not { } probed)
             return new Findings { Bound = double.PositiveInfinity };
         if (run.Options.Relax)
@@ -56,7 +57,7 @@ internal sealed class SpatialEngine(Preparation prepared, Witness? witness, int 
         return findings with { Solution = polished, FixedDuals = duals };
     }
 
-    /// <summary>A start may leave variables out. The local solve finds the continuous ones, and the integers take their values nearest to 0.</summary>
+    /// <summary>A variable that the start leaves out begins at its value nearest to 0, and an integer stays there.</summary>
     private void TryStart(double[] values, Formulation probed)
     {
         var point = lifted.ToPoint([.. values.Select((value, variable) =>
@@ -81,7 +82,8 @@ internal sealed class SpatialEngine(Preparation prepared, Witness? witness, int 
                 return SearchWithin(narrower);
             using var search = new SpatialSearch(new SpatialProblem(smaller, implications, context), local, bound);
             if (pass == 0)
-                run.Log($"Presolve left {smaller.Formulation.ColumnCount} columns, and {search.Problem.Alternatives.Count} nonconvex terms with a switch.");
+                run.Log(
+                    $"Presolve left {smaller.Formulation.ColumnCount} columns, and {search.Problem.Alternatives.Count} nonconvex terms with a switch.");
             search.CutAtoms();
             if (nodeLimit == 0)
                 return new Findings { Bound = search.Bound, RootBound = search.Bound, Limit = Limit.Nodes };
@@ -124,7 +126,8 @@ internal sealed class SpatialEngine(Preparation prepared, Witness? witness, int 
         MoveIncumbent(inner.Lifted);
         run.GapRule.TypicalCost = Math.Min(run.GapRule.TypicalCost, inner.Lifted.CostUnit);
         var optimum = witness is null ? null : inner.Lifted.ToPoint(lifted.ToValues(witness.Point));
-        var findings = new SpatialEngine(inner, optimum is null ? null : new Witness(optimum, inner.Lifted.Formulation.CostAt(optimum)), rescalings + 1)
+        var findings = new SpatialEngine(
+            inner, optimum is null ? null : new Witness(optimum, inner.Lifted.Formulation.CostAt(optimum)), rescalings + 1)
             .Search();
         MoveIncumbent(lifted);
         return findings;

@@ -102,7 +102,8 @@ internal sealed class SpatialRelaxation : IRelaxation, IDisposable
             Context.Incumbent.Offer(direct);
         if (Bound < Context.Incumbent.Cutoff)
             Local.Consider(point, Work, isNear: Splits.LargestViolation(Point) < 1e-5);
-        isUnbounded = Bound == double.NegativeInfinity && int.IsPow2(Boundless) && Context.Incumbent.Best is { } best && Context.IsUnboundedFrom(best);
+        isUnbounded = Bound == double.NegativeInfinity && int.IsPow2(Boundless)
+            && Context.Incumbent.Best is { } best && Context.IsUnboundedFrom(best);
         return null;
     }
 

@@ -103,7 +103,8 @@ internal sealed class SpatialSplits(SpatialProblem problem, Domain domain)
                 * Math.Min(Math.Clamp(2 * Math.Abs(value - near), 1 + Math.Abs(near), 100 * (1 + Math.Abs(near))), range.Width / 2));
         if (!problem.Formulation.IsInteger[column])
             return new Candidate(column, FirstKey + column, at, at, 0.5) { StartsBelow = value < at };
-        var below = Math.Clamp(Math.Floor(range.Width <= 10 ? Math.Round(value) - (value > Middle(range) ? 0.5 : 0) : at), range.Lower, range.Upper - 1);
+        var below = Math.Clamp(
+            Math.Floor(range.Width <= 10 ? Math.Round(value) - (value > Middle(range) ? 0.5 : 0) : at), range.Lower, range.Upper - 1);
         return new Candidate(column, FirstKey + column, below, below + 1, 0.5) { StartsBelow = value < below + 0.5 };
     }
 
@@ -113,7 +114,8 @@ internal sealed class SpatialSplits(SpatialProblem problem, Domain domain)
         foreach (var constraint in domain.Incidence[column])
         {
             if (constraint >= domain.Rows.Length
-                && problem.Formulation.Atoms[constraint - domain.Rows.Length] is { Curve: PowerCurve { Exponent: < 0 } } atom && atom.X.Column == column
+                && problem.Formulation.Atoms[constraint - domain.Rows.Length] is { Curve: PowerCurve { Exponent: < 0 } } atom
+                && atom.X.Column == column
                 && -(atom.X.Offset + atom.Shift * domain.RangeOf(atom.S).Upper) / atom.X.Scale is var pole
                 && pole > domain.Lower[column] && pole < domain.Upper[column])
             {

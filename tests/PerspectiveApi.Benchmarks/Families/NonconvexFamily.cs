@@ -30,7 +30,7 @@ internal sealed class NonconvexFamily : IFamily
             Line("Proved", run => run.IsProved, peer => peer.IsProved),
             Line("With a solution", run => run.Objective is not null, peer => peer.Objective is not null),
             [$"Mean s on the {both.Count} that both prove", $"{mean:0.00}", $"{peerMean:0.00}", $"{mean / peerMean:0%}"],
-            ["Wrong answers and crashes", $"{runs.Count(run => run.Fault is not null)}", "", ""],
+            ["Wrong answers", $"{runs.Count(run => run.Fault is not null)}", "", ""],
         ]);
     }
 

@@ -45,7 +45,7 @@ internal sealed class StudyFamily : IFamily
         + "\n" + Table.Markdown(["Models", "Perspective cuts", "Solved", "Mean s", "Mean nodes", "Root gap, mean", "Root better, worse than off"],
             rows.Where(row => row.Group != Detection).GroupBy(row => row.Group, row => row.Measured.Figures).SelectMany(Lines));
 
-    /// <summary>Time and nodes are over the runs that some setting solves. A root is better when it closes 5% of the gap that is left with none.</summary>
+    /// <summary>Time and nodes are over the runs that some setting solves. A root is better when its gap is 5% smaller.</summary>
     private static IEnumerable<string[]> Lines(IGrouping<string, Dictionary<string, double>> group)
     {
         var names = Settings.Select(setting => setting.Name).Where(name => group.First().ContainsKey($"{name}/0/solved")).ToList();
@@ -94,11 +94,13 @@ internal sealed class StudyFamily : IFamily
             var prepared = new Preparation(new SolveRun(model, new SolveOptions(), new Budget(null, CancellationToken.None), null), model);
             var formulation = prepared.Lifted.Formulation;
             var switched = formulation.Atoms
-                .Where(atom => prepared.Switches.Of(atom).Length > 0 || (atom is { Curve: not null, S.IsConstant: false } && formulation.IsBinary(atom.S.Column)))
+                .Where(atom => prepared.Switches.Of(atom).Length > 0
+                    || (atom is { Curve: not null, S.IsConstant: false } && formulation.IsBinary(atom.S.Column)))
                 .ToList();
             return switched.Count == 0 ? "None" : switched.TrueForAll(atom => atom.IsConvex) ? "Convex only"
                 : switched.Exists(atom => atom.IsConvex) ? "Both kinds" : "Nonconvex only";
         });
-        return new Measurement(true, null, null, 0, 0) { Figures = counts.OrderBy(count => count.Key).ToDictionary(count => count.Key, count => (double)count.Value) };
+        var figures = counts.OrderBy(count => count.Key).ToDictionary(count => count.Key, count => (double)count.Value);
+        return new Measurement(true, null, null, 0, 0) { Figures = figures };
     }
 }

@@ -22,7 +22,8 @@ internal static class Estimators
     /// <summary>The planes at the box's corners and, for a curve, at evenly spaced arguments.</summary>
     public static IEnumerable<Plane> Around(Atom atom, int side, Box box, int count)
     {
-        static Interval Near(Interval range, double step) => range.IsBounded ? range : range.Intersect(new Interval(-step, step).Shift(range.Clamp(0)));
+        static Interval Near(Interval range, double step) =>
+            range.IsBounded ? range : range.Intersect(new Interval(-step, step).Shift(range.Clamp(0)));
         var (x, s) = (Near(box.X, Math.Abs(atom.X.Scale)), Near(box.S, Math.Abs(atom.S.Scale)));
         var arguments = atom.Curve is null ? default : Near(Arguments(atom, box), Cuts.Tangents.Step(atom));
         IEnumerable<(double X, double S)> points = atom.Curve is null

@@ -64,7 +64,8 @@ internal sealed class RowProducts
     public static IEnumerable<Atom> Quotients(Formulation formulation)
     {
         var inverses = formulation.Atoms
-            .Where(atom => atom is { Curve: PowerCurve { Exponent: -1 }, W: { IsConstant: false, Offset: 0 }, IsRelation: false } && atom.S == Operand.One)
+            .Where(atom => atom is { Curve: PowerCurve { Exponent: -1 }, W: { IsConstant: false, Offset: 0 }, IsRelation: false }
+                && atom.S == Operand.One)
             .DistinctBy(atom => atom.W.Column).ToDictionary(atom => atom.W.Column);
         foreach (var product in formulation.Atoms.Where(atom => atom.Curve is null))
         {
@@ -99,7 +100,8 @@ internal sealed class RowProducts
                 Multiply(pair, rowSign, factorSign, point, domain, builder);
                 var sum = builder.Build();
                 if (Vectors.MaxMagnitude(sum.Values) is > 1e-6 and < 1e7 and var size
-                    && Cut.From(sum with { Constant = sum.Constant - 1e-12 * (size + Math.Abs(sum.Constant)) }, Math.Max(1, size / 30), formulation) is { } cut
+                    && Cut.From(sum with { Constant = sum.Constant - 1e-12 * (size + Math.Abs(sum.Constant)) },
+                        Math.Max(1, size / 30), formulation) is { } cut
                     && Cut.Depth(cut, point) is > 1e-4 and var depth)
                 {
                     found.Add((depth, cut));
@@ -125,12 +127,13 @@ internal sealed class RowProducts
             .Add(-s.Offset / s.Scale, x.Column).Add(-x.Offset / x.Scale, s.Column).Add(-x.Offset * s.Offset / scale).Build());
     }
 
-    /// <summary>The value at the point of rowSign·(a'x − side) × factorSign·(f − end), which is never positive; NaN when a bound is missing.</summary>
+    /// <summary>rowSign·(a'x − side) × factorSign·(f − end) at a point. No solution makes it positive. NaN when a bound is missing.</summary>
     private static double Multiply((Row Row, int Factor, Affine?[] Products) pair, int rowSign, int factorSign, double[] point, Domain domain,
         AffineBuilder? sum)
     {
         var (row, factor, products) = pair;
-        var (side, end, sign) = (rowSign > 0 ? row.Upper : row.Lower, factorSign > 0 ? domain.Lower[factor] : domain.Upper[factor], rowSign * factorSign);
+        var (side, end, sign) =
+            (rowSign > 0 ? row.Upper : row.Lower, factorSign > 0 ? domain.Lower[factor] : domain.Upper[factor], rowSign * factorSign);
         if (!double.IsFinite(side) || !double.IsFinite(end))
             return double.NaN;
         var value = sign * side * (end - point[factor]);

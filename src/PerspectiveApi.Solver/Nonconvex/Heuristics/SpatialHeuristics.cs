@@ -68,7 +68,8 @@ internal sealed class SpatialHeuristics(SpatialProblem problem, SpatialRelaxatio
         domain.Undo(0);
         failures = Context.Incumbent.Cost < cost ? 0 : failures + 1;
         var spent = Math.Max(Work - work, relaxation.Local.Work - localWork) + 100_000;
-        nextVisit = relaxation.Work + (long)(spent * (Context.Incumbent.Best is null ? Math.Min(0.3 + 0.1 * failures, 2) : Math.Min(0.5 + failures, 12)));
+        nextVisit = relaxation.Work
+            + (long)(spent * (Context.Incumbent.Best is null ? Math.Min(0.3 + 0.1 * failures, 2) : Math.Min(0.5 + failures, 12)));
     }
 
     /// <summary>Fixes a column and propagates, unless that is contradictory.</summary>
