@@ -1,0 +1,144 @@
+using System.Globalization;
+using System.Text;
+using System.Text.RegularExpressions;
+using MathNet.Numerics.LinearAlgebra;
+using PerspectiveApi.Modeling;
+using PerspectiveApi.Modeling.Input;
+using PerspectiveApi.Modeling.Results;
+using PerspectiveApi.Solving;
+using PerspectiveApi.Templates.Portfolio;
+using PerspectiveApi.Templates.Portfolio.Risk;
+using PerspectiveApi.Templates.Tables;
+
+namespace PerspectiveApi.Templates.Tests.Portfolio;
+
+public class PriceTableTests
+{
+    private static readonly string Clean = File.ReadAllText(Repository.PathOf("examples/prices.csv")).ReplaceLineEndings("\n");
+
+    public static TheoryData<string> Spellings =>
+    [
+        "semicolons", "tabs", "decimal commas", "quoted commas", "d.M.yyyy", "M/d/yy", "dd/MM/yyyy", "d-MMM-yyyy", "\\\"MMMM d, yyyy\\\"", "yyyyMMdd",
+        "yyyy-MM", "yyyy-MM-ddTHH:mm:ssZ", "newest first", "title", "mark", "empty rows", "currency", "old line ends", "numbered rows",
+    ];
+
+    [Theory, MemberData(nameof(Spellings))]
+    public void A_table_gives_the_same_estimate_however_it_was_saved(string spelling)
+    {
+        var lines = Clean.TrimEnd().Split('\n');
+        var text = spelling switch
+        {
+            "semicolons" => Clean.Replace(',', ';'),
+            "tabs" => Clean.Replace(',', '\t'),
+            "decimal commas" => Clean.Replace(',', ';').Replace('.', ','),
+            "quoted commas" => Regex.Replace(Clean, @"(\d+)\.(\d+)", "\"$1,$2\""),
+            "newest first" => string.Join('\n', lines.Skip(1).Reverse().Prepend(lines[0])),
+            "title" => $"Closing prices, in euros\nAs of,2024-12-31\n,,,,\n{Clean}",
+            "mark" => $"\uFEFF{Clean}",
+            "empty rows" => Clean.Replace("\n", ",\r\n\r\n,,,,\r\n"),
+            "currency" => Regex.Replace(Clean, @"(\d+\.\d+)", " $$$1 "),
+            "old line ends" => Clean.Replace('\n', '\r'),
+            "numbered rows" => string.Join('\n', lines.Select((line, row) => row == 0 ? $",{line}" : $"{row},{line}")),
+            _ => Regex.Replace(Clean, @"\d{4}-\d\d-\d\d", date => DateTime.Parse(date.Value, CultureInfo.InvariantCulture).ToString(spelling, null)),
+        };
+
+        AssertSame(Read(Clean), Read(text));
+    }
+
+    [Fact]
+    public void Returns_may_be_fractions_or_percentages()
+    {
+        var fractions = Read("Month,7203,B\n2024-01,0.011,-0.02\n2024-02,-0.007,0.031\n2024-03,0.02,0.001");
+
+        AssertSame(fractions, Read("Month;7203;B\nJan-24;1,1%;(2%)\nFeb-24;−0,7 %;3,1%\nMar-24;2%;0,1%"));
+        Assert.Equal(["7203", "B"], fractions.Assets);
+        Assert.Equal(0.008, Read("A,B\n1.1,-2\n-0.7,3.1\n2,0.1", """{"data": {"contents": "percent-returns"}}""").ExpectedReturns![0], 1e-15);
+    }
+
+    /// <summary>With 30 assets there are so few periods that the estimate stays a factor model.</summary>
+    [Theory, InlineData(4, 25), InlineData(30, 8)]
+    public void The_shrinkage_is_that_of_Ledoit_and_Wolfs_definition(int assets, int periods)
+    {
+        var random = new Random(assets);
+        var returns = Matrix<double>.Build.Dense(periods, assets, (_, asset) => (random.NextDouble() - 0.5) * 0.02 * (1 + asset % 5));
+        var text = string.Join('\n', returns.EnumerateRows().Select(row => string.Join(',', row)).Prepend(string.Join(',', Enumerable.Range(0, assets).Select(asset => $"A{asset}"))));
+        var centred = returns.EnumerateRows().Select(row => row - returns.ColumnSums() / periods).ToList();
+        var sample = centred.Select(row => row.OuterProduct(row)).Aggregate((sum, term) => sum + term) / periods;
+        var target = Matrix<double>.Build.DenseIdentity(assets) * sample.Trace() / assets;
+        var noise = centred.Sum(row => Math.Pow((row.OuterProduct(row) - sample).FrobeniusNorm(), 2)) / periods / periods;
+        var shrinkage = Math.Min(1, noise / Math.Pow((sample - target).FrobeniusNorm(), 2));
+        var x = Vector<double>.Build.Dense(assets, _ => random.NextDouble() - 0.3);
+        var (shrunk, plain) = (Read(text, """{"data": {"periodsPerYear": 12}}""").Universe, Read(text, """{"data": {"shrinkage": "none"}}""").Universe);
+
+        Assert.Equal((true, assets == 30), (shrinkage < 1, shrunk.Risk is FactorRisk));
+        Assert.Equal(shrinkage, shrunk.Estimate!.Shrinkage, 1e-12);
+        Assert.Equal(12 * x * ((1 - shrinkage) * sample + shrinkage * target) * x, shrunk.Risk.Variance([.. x]), 1e-13);
+        Assert.Equal(x * sample * x * periods / (periods - 1), plain.Risk.Variance([.. x]), 1e-14);
+    }
+
+    [Fact]
+    public void No_return_spans_a_gap_but_a_holiday_is_no_gap()
+    {
+        const string Text = "Date,A,B\n2024-01-01,10,\n2024-01-02,10,20\n2024-01-03,,\n2024-01-04,11,22\n2024-01-05,22,NA\n2024-01-08,10,10\n2024-01-09,13,9";
+
+        Assert.Equal([0.2, 0], Read(Text).ExpectedReturns!, (expected, found) => Math.Abs(expected - found) < 1e-15);
+        Assert.Equal(["A"], Read(Text, """{"data": {"gaps": "drop-assets"}}""").Assets);
+        Assert.Equal(5, Read(Text, """{"assets": ["A"]}""").Universe.Estimate!.Observations);
+    }
+
+    [Theory]
+    [InlineData("D,A\n01/02/2024,5\n01/03/2024,6\n01/04/2024,8", "Row 2, column 1", "data.dateOrder", """{"dateOrder": "month-first"}""")]
+    [InlineData("D;A\n2024-01-02;1,234\n2024-01-03;1,240\n2024-01-04;1,251", "Row 2, column 2", "data.decimalMark", """{"decimalMark": "comma"}""")]
+    [InlineData("D,A\n2024-01-02,5\n2024-01-03,0\n2024-01-04,8", "Row 3, column 2", "data.contents", """{"contents": "returns"}""")]
+    [InlineData("D,A\n2024-01-02,0.01\n2024-01-03,0.02\n2024-01-04,0.01", "Row 2, column 2", "data.contents", """{"contents": "prices"}""")]
+    [InlineData("D,A\n2024-01-02,-5\n2024-01-03,2\n2024-01-04,-3", "Row 2, column 2", "percent-returns", """{"contents": "percent-returns"}""")]
+    [InlineData("Title\nD,A,B,A\n2024-01-02,5,5,5", "Row 2, column 4", "ticker 'A' is repeated: column 2", null)]
+    [InlineData("D,A\n2024-01-02,5\n2024-01-03,6\n2024-01-02,8", "Row 4, column 1", "row 2 has it too", null)]
+    [InlineData("D,A\n2024-02-30,5\n2024-03-03,6\n2024-03-04,8", "Row 2, column 1", "not a date", null)]
+    [InlineData("D,A,B\n2024-01-02,oops,bad\n2024-01-03,6,1\n2024-01-04,8,1\n2024-01-05,8,1", "Row 2, column 2", "not a number", null)]
+    [InlineData("D;A\n2024-01-02;5,5\n2024-01-03;6.5", "Row 3, column 2", "row 2, column 2", null)]
+    [InlineData("D,A\n2024-01-02,5,5\n2024-01-03,6,5", "Row 2, column 3", "needs quotes", null)]
+    [InlineData("D,A,B\n2024-01-02,5,5\n2024-01-03,6,5\n2024-01-04,6,5\n2024-01-05,6", "Row 5, column 3", "ends after 2 cells", null)]
+    public void A_fault_has_its_row_its_column_and_the_option_that_settles_it(string text, string place, string cause, string? settling)
+    {
+        var error = Assert.Single(Assert.Throws<InvalidInputException>(() => Read(text)).Errors);
+
+        Assert.Equal($"line {place[4]}", error.Place);
+        Assert.StartsWith(place, error.Cause);
+        Assert.Contains(cause, error.Cause);
+        if (settling is not null)
+            Assert.Equal(["A"], Read(text, $$"""{"data": {{settling}}}""").Assets);
+    }
+
+    [Fact]
+    public void A_table_in_JSON_is_the_same_problem()
+    {
+        var json = CsvProblem.AsJson(Encoding.UTF8.GetBytes(Clean), """{"data": {"periodsPerYear": 12}}"""u8.ToArray());
+
+        AssertSame(Read(Clean, """{"data": {"periodsPerYear": 12}}"""), ((PortfolioProblem)ProblemReader.Read(json)).Input);
+    }
+
+    /// <summary>The variances are from NumPy and SciPy.</summary>
+    [Theory]
+    [InlineData("pyportfolioopt/stock_prices.csv.gz", 895, 5.973278897e-05)]
+    [InlineData("skfolio/sp500_dataset.csv.gz", 8312, 1.011331665e-04)]
+    [InlineData("performanceanalytics/managers.csv", 64, 4.965597151e-05)]
+    public void A_public_file_gives_its_portfolio(string file, int observations, double variance)
+    {
+        var problem = ProblemReader.ReadFile(Repository.PublicData($"asset-prices/{file}"));
+        var result = Solver.Solve(problem.Model, new SolveOptions(), null, TestContext.Current.CancellationToken);
+
+        Assert.Equal((Status.Optimal, observations), (result.Status, (int)problem.Report(result)!["observations"]!));
+        Assert.Equal(variance, result.Objective!.Value, 1e-6 * variance);
+    }
+
+    private static PortfolioInput Read(string text, string fields = "{}") =>
+        ((PortfolioProblem)CsvProblem.Read(Encoding.UTF8.GetBytes(text), Encoding.UTF8.GetBytes(fields))).Input;
+
+    private static void AssertSame(PortfolioInput expected, PortfolioInput found)
+    {
+        Assert.Equal(expected.Assets, found.Assets);
+        Assert.Equal(expected.ExpectedReturns, found.ExpectedReturns);
+        Assert.Equal(((FullRisk)expected.Universe.Risk).Matrix, ((FullRisk)found.Universe.Risk).Matrix);
+    }
+}
