@@ -22,6 +22,8 @@ public sealed class GeneratorTests
     [InlineData("unit-commitment", "thermal", null, "df7dfe3d73a9dcc1")]
     [InlineData("unit-commitment", "hydro", null, "47ebe5743a62c87a")]
     [InlineData("unit-commitment", "grid", null, "b67c3767a9f5e4b5")]
+    [InlineData("factor-model", null, null, "a2c215b256247882")]
+    [InlineData("regression", "limit", null, "1beb567957b8ddf9")]
     public void A_seed_always_gives_the_same_bytes(string family, string? kind, string? shape, string hash)
     {
         var options = new GeneratorOptions { Size = 50, Class = kind, Shape = shape };

@@ -25,10 +25,12 @@ public class RegressionTests
         var (ridge, penalty, maxFeatures) = (seed % 8 < 4 ? 0.3 : 0, seed % 3 == 1 ? 0 : 0.4, seed % 6 == 2 ? count : random.Next(0, 4));
         double[] units = [.. Enumerable.Range(0, count).Select(_ => seed % 2 == 0 ? 1 : Math.Pow(10, random.Next(-3, 4)))];
         var x = Matrix<double>.Build.Dense(rows, count, (_, column) => (random.NextDouble() * 2 + column % 3) * units[column]);
-        var y = MathNet.Numerics.LinearAlgebra.Vector<double>.Build.Dense(rows, row => 3 + 2 * x[row, 1] / units[1] - x[row, 4] / units[4] + random.NextDouble());
+        var y = MathNet.Numerics.LinearAlgebra.Vector<double>.Build.Dense(rows, row =>
+            3 + 2 * x[row, 1] / units[1] - x[row, 4] / units[4] + random.NextDouble());
         double Fit(int subset)
         {
-            var columns = Enumerable.Range(0, count).Where(column => (subset >> column & 1) == 1).Select(column => x.Column(column) / units[column]).ToList();
+            var columns =
+                Enumerable.Range(0, count).Where(column => (subset >> column & 1) == 1).Select(column => x.Column(column) / units[column]).ToList();
             var ridges = Enumerable.Range(0, count).Where(column => (subset >> column & 1) == 1).Zip(columns, (column, values) =>
                 ridge * (standardize ? Math.Pow((values - (intercept ? values.Average() : 0)).L2Norm(), 2) : Math.Pow(units[column], -2))).ToList();
             var design = Matrix<double>.Build.DenseOfColumnVectors([.. columns, y.Map(_ => intercept ? 1.0 : 0, Zeros.Include)]);
@@ -42,7 +44,8 @@ public class RegressionTests
             new { type = "sparse-regression", x = x.ToRowArrays(), y = y.ToArray(), ridge, penalty, maxFeatures, intercept, standardize });
         var (result, report) = Solve(ProblemReader.Read(json));
         var chosen = report["coefficients"]!.AsArray();
-        var fitted = chosen.Aggregate(y - ((double?)report["intercept"] ?? 0), (rest, row) => rest - (double)row!["coefficient"]! * x.Column(((string)row["feature"]!)[0] - '1'));
+        var fitted = chosen.Aggregate(y - ((double?)report["intercept"] ?? 0), (rest, row) =>
+            rest - (double)row!["coefficient"]! * x.Column(((string)row["feature"]!)[0] - '1'));
 
         Assert.Equal(least, result.Objective!.Value, 1e-6 * least);
         Assert.Equal(fitted * fitted, (double)report["residualSumOfSquares"]!, 1e-8);

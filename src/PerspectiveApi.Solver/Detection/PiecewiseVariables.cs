@@ -100,7 +100,8 @@ internal sealed class PiecewiseVariables
         var own = terms.Find(term => term.First == defined).Second;
         Piece AsPiece(int variable, double factor) => model.Variables.IsBinary(variable)
             ? new Piece(variable, variable, factor, new Interval(factor, factor))
-            : new Piece(variable, structure.Switches[variable], factor, structure.Ranges[variable] is { IsEmpty: false } range ? range.Times(factor) : default);
+            : new Piece(variable, structure.Switches[variable], factor, structure.Ranges[variable] is { IsEmpty: false } range ? range.Times(factor)
+                : default);
         Piece[] pieces = [.. terms.Where(term => term.First != defined).Select(term => AsPiece(term.First, -term.Second / own))];
         return new Definition(row, defined, own, model.Constraints.Lower[row] / own, pieces, null);
     }

@@ -31,7 +31,8 @@ internal sealed class Allocation
 
     /// <summary>Largest first.</summary>
     public List<Holding> Holdings =>
-        [.. input.Assets.Zip(Weights, (asset, weight) => new Holding(asset, weight)).Where(held => held.Weight != 0).OrderByDescending(held => held.Weight)];
+        [.. input.Assets.Zip(Weights, (asset, weight) => new Holding(asset, weight))
+            .Where(held => held.Weight != 0).OrderByDescending(held => held.Weight)];
 
     public IEnumerable<int> Traded => Enumerable.Range(0, Weights.Length).Where(asset => Weights[asset] != Before[asset]);
 

@@ -52,7 +52,8 @@ internal sealed record AssetTerms(
         if (terms.MaxShort > 0 && terms.ShortBuyIn > terms.MaxShort)
             warnings.AddForcedOff($"short {name}", terms.ShortBuyIn, terms.MaxShort, find("shortBuyIn")!.Value.Path);
         if (terms.LotSize > 0 && Math.Max(terms.MaxWeight, terms.MaxShort) > MostLots * terms.LotSize)
-            throw find("lotSize")!.Value.Error($"A position in {Wording.Quote(name)} could be more than 1e9 lots. Leave the lot size out, or make it 0.");
+            throw find("lotSize")!.Value.Error(
+                $"A position in {Wording.Quote(name)} could be more than 1e9 lots. Leave the lot size out, or make it 0.");
         return terms;
     }
 }

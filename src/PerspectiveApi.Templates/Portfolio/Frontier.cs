@@ -83,7 +83,8 @@ internal sealed class Frontier
 
         points.Reverse();
         if (points.Count(point => point.Status is not (Status.Optimal or Status.Infeasible)) is > 0 and var open)
-            Warnings.Add(new Warning("frontier-incomplete", $"{open} of the frontier's {points.Count} points are not proved: see each one's status."));
+            Warnings.Add(
+                new Warning("frontier-incomplete", $"{open} of the frontier's {points.Count} points are not proved: see each one's status."));
     }
 
     /// <summary>Null when no time is left.</summary>

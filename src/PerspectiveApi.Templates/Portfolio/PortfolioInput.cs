@@ -84,7 +84,8 @@ internal sealed record PortfolioInput(string? Name, Universe Universe, AssetTerm
             MinReturn = fields.Optional("minReturn")?.Number(),
             MaxVolatility = fields.Optional("maxVolatility")?.Positive("A limit on the volatility"),
             Benchmark = assets.ReadWeights(fields.Optional("benchmark")),
-            RiskMeasure = fields.Optional("riskMeasure")?.Choice<RiskMeasure>("measure of risk") ?? (isActive ? RiskMeasure.Active : RiskMeasure.Total),
+            RiskMeasure =
+                fields.Optional("riskMeasure")?.Choice<RiskMeasure>("measure of risk") ?? (isActive ? RiskMeasure.Active : RiskMeasure.Total),
             MaxTrackingError = fields.Optional("maxTrackingError")?.Positive("A limit on the tracking error"),
             Budget = fields.Optional("budget")?.Number() ?? 1,
             MaxCash = fields.Optional("maxCash")?.NotNegative("The cash") ?? terms.Max(asset => asset.LotSize),
@@ -115,7 +116,8 @@ internal sealed record PortfolioInput(string? Name, Universe Universe, AssetTerm
 
         var (hasReturns, isSharpe) = (ExpectedReturns is not null, Objective == PortfolioObjective.MaxSharpe);
         Need("minReturn", hasReturns, "A least return needs 'expectedReturns'.");
-        Need("objective", hasReturns || Objective == PortfolioObjective.MinRisk, $"{(isSharpe ? "The Sharpe ratio" : "This objective")} needs 'expectedReturns'.");
+        Need("objective", hasReturns
+            || Objective == PortfolioObjective.MinRisk, $"{(isSharpe ? "The Sharpe ratio" : "This objective")} needs 'expectedReturns'.");
         Need("riskFreeRate", hasReturns, "A risk-free rate needs 'expectedReturns'.");
         Need("frontier", hasReturns, "A frontier needs 'expectedReturns'.");
         Need("riskAversion", Objective == PortfolioObjective.Utility, "Only the objective 'utility' has a risk aversion.");

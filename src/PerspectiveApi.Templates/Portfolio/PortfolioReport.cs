@@ -26,7 +26,8 @@ internal static class PortfolioReport
         AddTrades(report, input, allocation);
         AddRules(report, input, allocation);
         if (input.Universe.Estimate is { } estimate)
-            (report["contents"], report["observations"], report["shrinkage"]) = (PublicNames.Of(estimate.Contents), estimate.Observations, estimate.Shrinkage);
+            (report["contents"], report["observations"], report["shrinkage"]) =
+                (PublicNames.Of(estimate.Contents), estimate.Observations, estimate.Shrinkage);
         return report;
     }
 

@@ -37,7 +37,8 @@ internal sealed record Group(string Name, int[] Members, Limits Weight, Limits C
 {
     private static readonly string[] Fields = ["assets", "minWeight", "maxWeight", "minAssets", "maxAssets", "penalty"];
 
-    public static List<Group> Read(JsonInput? groups, AssetIndex assets, AssetTerms[] terms) => new NameIndex("group").ReadAny(groups, Fields, (name, fields) =>
+    public static List<Group> Read(JsonInput? groups, AssetIndex assets, AssetTerms[] terms) =>
+        new NameIndex("group").ReadAny(groups, Fields, (name, fields) =>
     {
         var members = assets.ReadSet(fields.Required("assets"));
         var group = new Group(

@@ -43,7 +43,8 @@ internal sealed record Position(int Weight, int Held, double Origin, List<Move> 
 
     private static bool[] FindCounted(PortfolioInput input)
     {
-        bool[] isCounted = [.. input.Assets.Select((_, asset) => input.Count.Exist || input.Rules.Exists(rule => rule.Held?[asset] is not (null or 0)))];
+        bool[] isCounted =
+            [.. input.Assets.Select((_, asset) => input.Count.Exist || input.Rules.Exists(rule => rule.Held?[asset] is not (null or 0)))];
         foreach (var asset in input.Groups.Where(group => group.Count.Exist).SelectMany(group => group.Members))
             isCounted[asset] = true;
         return isCounted;
@@ -62,10 +63,12 @@ internal sealed record Position(int Weight, int Held, double Origin, List<Move> 
         public Plan(string asset, AssetTerms terms, double origin, bool isCounted)
         {
             (Asset, this.terms, this.origin) = (asset, terms, origin);
-            stretches = IsPlain ? [] : [.. new[] { Find("buy", 1, 1), Find("sell", -1, 1), Find("cover", 1, -1), Find("short", -1, -1) }.OfType<Stretch>()];
+            stretches =
+                IsPlain ? [] : [.. new[] { Find("buy", 1, 1), Find("sell", -1, 1), Find("cover", 1, -1), Find("short", -1, -1) }.OfType<Stretch>()];
 
             // Closing needs no move of its own where another one reaches 0, and nothing counts the asset.
-            var reachesZero = terms.LotSize == 0 && stretches.Exists(stretch => stretch.Side * origin > 0 && stretch.Direction * stretch.Most == -origin);
+            var reachesZero =
+                terms.LotSize == 0 && stretches.Exists(stretch => stretch.Side * origin > 0 && stretch.Direction * stretch.Most == -origin);
             closes = origin != 0 && (isCounted || !reachesZero);
         }
 
@@ -102,7 +105,8 @@ internal sealed record Position(int Weight, int Held, double Origin, List<Move> 
             if (closes && model.AddVariable($"closing[{Asset}]", VariableType.Binary) is var closing)
                 moves.Add(new Move(closing, closing, -origin, 0));
 
-            var (trade, holding, choice) = (new FunctionBuilder().AddLinear(weight, 1), new FunctionBuilder().AddLinear(held, 1), new FunctionBuilder());
+            var (trade, holding, choice) =
+                (new FunctionBuilder().AddLinear(weight, 1), new FunctionBuilder().AddLinear(held, 1), new FunctionBuilder());
             var wasHeld = origin == 0 ? 0 : 1;
             foreach (var move in moves)
             {
@@ -128,7 +132,8 @@ internal sealed record Position(int Weight, int Held, double Origin, List<Move> 
             var (least, most) = (Math.Max(Math.Min(first, second), terms.MinTrade), Math.Max(first, second));
             if (terms.LotSize > 0)
                 (least, most) = (Math.Max(Math.Ceiling(least / terms.LotSize - 1e-9), 1), Math.Floor(most / terms.LotSize + 1e-9));
-            return far > 0 && near <= far && most > 0 && least <= most * (1 + Rounding) ? new Stretch(name, direction, side, Math.Min(least, most), most) : null;
+            return far > 0 && near <= far && most > 0 && least <= most * (1 + Rounding)
+                ? new Stretch(name, direction, side, Math.Min(least, most), most) : null;
         }
     }
 }

@@ -13,7 +13,8 @@ internal static class SharpeObjective
         var defined = model.AddVariable("variance", lower: 0);
         List<Instruction> program = [new(Operation.Number, Number: 0)];
         foreach (var (variable, coefficient) in excess.Variables.Zip(excess.Coefficients))
-            program.AddRange(new(Operation.Number, Number: coefficient), new(Operation.Variable, variable), new(Operation.Multiply), new(Operation.Add));
+            program.AddRange(
+                new(Operation.Number, Number: coefficient), new(Operation.Variable, variable), new(Operation.Multiply), new(Operation.Add));
         program.AddRange(new(Operation.Variable, defined), new(Operation.Sqrt), new(Operation.Divide));
         model.SetObjective(Sense.Maximize, new FunctionBuilder().AddExpression(new Expression([.. program])).Build());
         model.AddConstraint("variance", variance.AddLinear(defined, -1).Build(), 0, 0);

@@ -70,7 +70,8 @@ internal sealed record RegressionData(string[] Features, double[][] X, double[] 
             if (!dropsRows || complete.Length == 0)
             {
                 throw table.Error(table.Rows[first], read[Array.FindIndex(rows[first], double.IsNaN)],
-                    dropsRows ? "A value is missing, and so is one in every other row." : "A value is missing. Set 'data.gaps' to 'drop-rows' to skip such rows.");
+                    dropsRows ? "A value is missing, and so is one in every other row."
+                        : "A value is missing. Set 'data.gaps' to 'drop-rows' to skip such rows.");
             }
 
             var message = $"{rows.Length - complete.Length} of the {rows.Length} rows lack a value, and were left out.";

@@ -42,7 +42,8 @@ internal sealed record RegressionProblem(Model Model, IReadOnlyList<Warning> War
             warnings.Add("no-ridge", message, problem.Path);
         }
 
-        var (means, meanY) = hasIntercept ? (Lists.ColumnMeans(x), Lists.ColumnMeans([.. y.Select(value => new[] { value })])[0]) : (new double[features.Length], 0);
+        var (means, meanY) =
+            hasIntercept ? (Lists.ColumnMeans(x), Lists.ColumnMeans([.. y.Select(value => new[] { value })])[0]) : (new double[features.Length], 0);
         var squares = Centre(x, means);
         var residuals = new FunctionBuilder().AddSquares(x, [.. y.Select(value => meanY - value)], 1).Build();
 

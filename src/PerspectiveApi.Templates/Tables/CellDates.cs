@@ -15,10 +15,11 @@ internal enum DateOrder
 /// <summary>Finds a table's column of dates, and puts its rows in the order of time.</summary>
 internal static partial class CellDates
 {
-    private static readonly string[] Headings = ["", "date", "dates", "time", "datetime", "timestamp", "day", "week", "month", "year", "period", "datum"];
+    private static readonly string[] Headings =
+        ["", "date", "dates", "time", "datetime", "timestamp", "day", "week", "month", "year", "period", "datum"];
 
     /// <summary>Whether a cell is a date in some order of its parts, and not a number.</summary>
-    public static bool IsDate(ReadOnlySpan<char> cell) =>
+    private static bool IsDate(ReadOnlySpan<char> cell) =>
         IsDateLike(cell) && cell.ToString() is var text && Enum.GetValues<DateOrder>().Any(order => Read(text, order) is not null);
 
     /// <summary>Whether a cell has the look of a date, even of one that no calendar has.</summary>
@@ -66,7 +67,8 @@ internal static partial class CellDates
         if (whole.Count == 0)
         {
             var row = readings.Max(dates => dates.Count);
-            var cause = IsDate(cells[row]) ? "does not have its day and month in the order of the other dates, or of 'data.dateOrder'" : "is not a date";
+            var cause =
+                IsDate(cells[row]) ? "does not have its day and month in the order of the other dates, or of 'data.dateOrder'" : "is not a date";
             throw table.Error(table.Rows[row], column, $"{Wording.Quote(cells[row])} {cause}. Dates such as 2024-01-31 are always understood.");
         }
 
@@ -96,7 +98,8 @@ internal static partial class CellDates
                 : (third, first, second);
             if (year.Length is not (2 or 4) || day.Length > 2)
                 return null;
-            cell = $"{(year.Length == 4 ? "" : year[0] < '5' ? "20" : "19")}{year}-{month.PadLeft(2, '0')}-{day.PadLeft(2, '0')}{parts["time"].Value}";
+            cell =
+                $"{(year.Length == 4 ? "" : year[0] < '5' ? "20" : "19")}{year}-{month.PadLeft(2, '0')}-{day.PadLeft(2, '0')}{parts["time"].Value}";
         }
         else if (DateTime.TryParseExact(cell, ["MMM-yy", "MMM yy"], CultureInfo.InvariantCulture, DateTimeStyles.None, out var month))
         {

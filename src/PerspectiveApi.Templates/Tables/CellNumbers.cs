@@ -10,7 +10,8 @@ internal static partial class CellNumbers
     private static readonly SearchValues<char> Plain = SearchValues.Create("0123456789.+-eE");
 
     private static readonly HashSet<string>.AlternateLookup<ReadOnlySpan<char>> Gaps =
-        new HashSet<string>(["", "NA", "N/A", "#N/A", "#N/A N/A", "<NA>", "NaN", "null", "None", "-", "--", "–", "—", "."], StringComparer.OrdinalIgnoreCase)
+        new HashSet<string>(
+            ["", "NA", "N/A", "#N/A", "#N/A N/A", "<NA>", "NaN", "null", "None", "-", "--", "–", "—", "."], StringComparer.OrdinalIgnoreCase)
             .GetAlternateLookup<ReadOnlySpan<char>>();
 
     public static bool IsGap(ReadOnlySpan<char> cell) => Gaps.Contains(cell);

@@ -42,7 +42,8 @@ internal static partial class CsvRows
             cells.Clear();
             do
             {
-                cells.Add(TakeCell(ref text, ref line, separator) ?? throw source.Error(line, cells.Count, "A quote is not closed at its cell's end."));
+                cells.Add(
+                    TakeCell(ref text, ref line, separator) ?? throw source.Error(line, cells.Count, "A quote is not closed at its cell's end."));
             }
             while (Skip(ref text, separator));
             Skip(ref text, '\r');

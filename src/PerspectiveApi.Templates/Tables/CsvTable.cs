@@ -98,13 +98,13 @@ internal sealed class CsvTable
     /// <summary>In a table with dates, the header may be all numbers, as tickers can be. Without dates, it is mostly not.</summary>
     private static int FindFirstData(List<CsvRow> rows)
     {
-        static bool HasDate(CsvRow row) => row.Cells.Any(cell => CellDates.IsDate(cell.Span));
         static int Numbers(CsvRow row) => row.Cells.Count(cell => CellNumbers.IsNumber(cell.Span));
         static int Words(CsvRow row) => row.Cells.Count(cell => !CellNumbers.IsNumber(cell.Span) && !CellNumbers.IsGap(cell.Span));
-        var typical = rows[(rows.Count * 3) / 4];
-        var (isDated, words) = (HasDate(typical), Words(typical));
-        return rows.FindIndex(row => Numbers(row) > 0 && Words(row) <= Math.Max(words, (row.Filled - 1) / 2)
-            && 2 * row.Cells.Length > typical.Cells.Length && (!isDated || HasDate(row) || Words(row) > 0 && CellDates.IsDateLike(row[0])));
+        var typical = rows[rows.Count * 3 / 4];
+        var (dates, words) = (Array.FindIndex(typical.Cells, cell => CellDates.IsDateLike(cell.Span)), Words(typical));
+        return rows.FindIndex(row => 2 * row.Cells.Length > typical.Cells.Length && (dates >= 0
+            ? CellDates.IsDateLike(row[dates]) && (Numbers(row) > 0 || row != rows[0])
+            : Numbers(row) > 0 && (Words(row) <= Math.Max(words, (row.Filled - 1) / 2))));
     }
 
     private void CheckShape(string kind)

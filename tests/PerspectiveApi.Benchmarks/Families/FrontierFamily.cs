@@ -1,12 +1,15 @@
 using System.Text;
 using System.Text.Json.Nodes;
 using PerspectiveApi.Modeling;
+using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Solving;
 using PerspectiveApi.Templates;
 
 namespace PerspectiveApi.Benchmarks.Families;
 
-/// <summary>A frontier of 50 points in one request, against a separate solve at each of its returns, on the 200-asset <c>pard</c> instances.</summary>
+/// <summary>
+/// A frontier of 50 points in one request, against a separate solve at each of its returns, on the 200-asset <c>pard</c> instances.
+/// </summary>
 internal sealed class FrontierFamily : IFamily
 {
     private const int Points = 50;
@@ -16,7 +19,8 @@ internal sealed class FrontierFamily : IFamily
         from stem in MeanVarianceFamily.Stems(settings)
         where Path.GetFileName(stem).StartsWith("pard200", StringComparison.Ordinal)
         let variant = limit is null ? "no limit" : $"at most {limit}"
-        select new Run($"{Path.GetFileName(stem)} {variant}", variant, () => Measure(PortfolioData.ReadMeanVariance(stem) with { MaxAssets = limit }, settings));
+        select new Run($"{Path.GetFileName(stem)} {variant}", variant, () =>
+            Measure(PortfolioData.ReadMeanVariance(stem) with { MaxAssets = limit }, settings));
 
     public string Tabulate(IReadOnlyList<Row> rows) => Table.Markdown(
         ["Holdings", "All points proved", "Frontier, mean s", "Separate solves, mean s", "Frontier ÷ separate", "At worst"],
@@ -35,16 +39,23 @@ internal sealed class FrontierFamily : IFamily
         var request = JsonNode.Parse(portfolio.ToJson())!;
         request["frontier"] = Points;
         var read = ProblemReader.Read(Encoding.UTF8.GetBytes(request.ToJsonString()));
+        (Problem, Result) Trace() => read.Solve(
+            new SolveOptions { TimeLimit = settings.TimeLimit }, own => Solver.Solve(read.Model, own), (model, own) => Solver.Solve(model, own));
+
+        // The greatest return is found by an engine that the runner's warm-up leaves cold. Nothing else carries over from this first trace.
+        Trace();
         GC.Collect();
-        var (problem, result) = read.Solve(
-            new SolveOptions { TimeLimit = settings.TimeLimit }, own => Solver.Solve(read.Model, own), (model, options) => Solver.Solve(model, options));
+        var before = Environment.CpuUsage.TotalTime;
+        var (problem, result) = Trace();
+        var (together, apart) = (Environment.CpuUsage.TotalTime - before, TimeSpan.Zero);
         var points = problem.Report(result)!["frontier"]!.AsArray();
         var (seconds, fault, rows) = (0.0, (string?)null, read.Model.Constraints);
         foreach (var point in points)
         {
             var lower = rows.Lower.SetItem(rows.Names.IndexOf("return"), (double)point!["minReturn"]!);
-            var alone = settings.Solve(read.Model with { Constraints = rows with { Lower = lower } });
-            seconds += alone.Statistics.Seconds;
+            before = Environment.CpuUsage.TotalTime;
+            var alone = Solver.Solve(read.Model with { Constraints = rows with { Lower = lower } }, new() { TimeLimit = settings.TimeLimit });
+            (seconds, apart) = (seconds + alone.Statistics.Seconds, apart + (Environment.CpuUsage.TotalTime - before));
             if (!(Math.Abs((double?)point["variance"] / alone.Objective - 1 ?? 1) <= 2e-4))
                 fault = $"Point {point["point"]} has the variance {point["variance"]}, but a solve of its own gives {alone.Objective}.";
         }
@@ -53,7 +64,7 @@ internal sealed class FrontierFamily : IFamily
         {
             IsProved = points.Count(point => (string?)point!["status"] == "optimal") == Points,
             Fault = fault,
-            Figures = new() { ["separate"] = seconds },
+            Figures = new() { ["separate"] = seconds, ["processorShare"] = together / apart },
         };
     }
 }

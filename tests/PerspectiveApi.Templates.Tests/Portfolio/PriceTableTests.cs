@@ -61,14 +61,16 @@ public class PriceTableTests
     {
         var random = new Random(assets);
         var returns = Matrix<double>.Build.Dense(periods, assets, (_, asset) => (random.NextDouble() - 0.5) * 0.02 * (1 + asset % 5));
-        var text = string.Join('\n', returns.EnumerateRows().Select(row => string.Join(',', row)).Prepend(string.Join(',', Enumerable.Range(0, assets).Select(asset => $"A{asset}"))));
+        var text = string.Join('\n', returns.EnumerateRows().Select(row => string.Join(',', row))
+            .Prepend(string.Join(',', Enumerable.Range(0, assets).Select(asset => $"A{asset}"))));
         var centred = returns.EnumerateRows().Select(row => row - returns.ColumnSums() / periods).ToList();
         var sample = centred.Select(row => row.OuterProduct(row)).Aggregate((sum, term) => sum + term) / periods;
         var target = Matrix<double>.Build.DenseIdentity(assets) * sample.Trace() / assets;
         var noise = centred.Sum(row => Math.Pow((row.OuterProduct(row) - sample).FrobeniusNorm(), 2)) / periods / periods;
         var shrinkage = Math.Min(1, noise / Math.Pow((sample - target).FrobeniusNorm(), 2));
         var x = Vector<double>.Build.Dense(assets, _ => random.NextDouble() - 0.3);
-        var (shrunk, plain) = (Read(text, """{"data": {"periodsPerYear": 12}}""").Universe, Read(text, """{"data": {"shrinkage": "none"}}""").Universe);
+        var (shrunk, plain) =
+            (Read(text, """{"data": {"periodsPerYear": 12}}""").Universe, Read(text, """{"data": {"shrinkage": "none"}}""").Universe);
 
         Assert.Equal((true, assets == 30), (shrinkage < 1, shrunk.Risk is FactorRisk));
         Assert.Equal(shrinkage, shrunk.Estimate!.Shrinkage, 1e-12);
@@ -79,7 +81,8 @@ public class PriceTableTests
     [Fact]
     public void No_return_spans_a_gap_but_a_holiday_is_no_gap()
     {
-        const string Text = "Date,A,B\n2024-01-01,10,\n2024-01-02,10,20\n2024-01-03,,\n2024-01-04,11,22\n2024-01-05,22,NA\n2024-01-08,10,10\n2024-01-09,13,9";
+        const string Text =
+            "Date,A,B\n2024-01-01,10,\n2024-01-02,10,20\n2024-01-03,,\n2024-01-04,11,22\n2024-01-05,22,NA\n2024-01-08,10,10\n2024-01-09,13,9";
 
         Assert.Equal([0.2, 0], Read(Text).ExpectedReturns!, (expected, found) => Math.Abs(expected - found) < 1e-15);
         Assert.Equal(["A"], Read(Text, """{"data": {"gaps": "drop-assets"}}""").Assets);

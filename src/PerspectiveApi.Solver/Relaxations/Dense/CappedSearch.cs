@@ -54,7 +54,8 @@ internal sealed class CappedSearch(Preparation sent, Model swapped) : IProgress<
                 : Function.Zero with { Variables = [.. rows.Linear.VariablesOf(other)], Coefficients = [.. rows.Linear.CoefficientsOf(other)] });
         }
 
-        rows = rows with { Linear = linear.Build(), Upper = rows.Upper.SetItem(row, double.PositiveInfinity), NonlinearParts = rows.NonlinearParts.Clear() };
+        rows = rows with { Linear = linear.Build(), Upper =
+            rows.Upper.SetItem(row, double.PositiveInfinity), NonlinearParts = rows.NonlinearParts.Clear() };
         var swapped = new Model(model.Name, model.Variables, Sense.Minimize, risk, rows);
         return EngineChoice.HasCrossTerms(swapped) ? swapped : null;
     }
@@ -85,7 +86,8 @@ internal sealed class CappedSearch(Preparation sent, Model swapped) : IProgress<
             Nodes = nodes,
             Limit = limit,
             Unresolved = isOpen && limit is null ? 1 : 0,
-            RelaxationDuals = best.Solution is not null && limit is null && sent.Model.Variables.Count <= FewVariables ? Dispatch.DualsOf(sent) : null,
+            RelaxationDuals =
+                best.Solution is not null && limit is null && sent.Model.Variables.Count <= FewVariables ? Dispatch.DualsOf(sent) : null,
         };
     }
 

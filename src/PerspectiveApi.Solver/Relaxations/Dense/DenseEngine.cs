@@ -32,7 +32,9 @@ internal sealed class DenseEngine
 
     public IReadOnlyList<Warning> Warnings => formulation.Warnings;
 
-    /// <summary>After <see cref="Solve"/>: the bound of the root's relaxation, and its slope in the right side of each row that the engine has.</summary>
+    /// <summary>
+    /// After <see cref="Solve"/>: the bound of the root's relaxation, and its slope in the right side of each row that the engine has.
+    /// </summary>
     public (double Bound, Dictionary<string, double> Duals)? Root { get; private set; }
 
     private DenseProblem SplitProblem => field ??= Split(formulation.Problem);

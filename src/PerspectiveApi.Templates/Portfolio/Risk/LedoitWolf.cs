@@ -22,7 +22,8 @@ internal static class LedoitWolf
         var isFactored = KeepsFactors(periods, assets);
 
         // R'R and RR' have the same norm, so the smaller will do.
-        var products = Products(isFactored ? returns : [.. Enumerable.Range(0, assets).Select(asset => Array.ConvertAll(returns, row => row[asset]))]);
+        var products =
+            Products(isFactored ? returns : [.. Enumerable.Range(0, assets).Select(asset => Array.ConvertAll(returns, row => row[asset]))]);
         var lengths = Array.ConvertAll(returns, row => Vectors.Dot(row, row));
         var (mean, norm) = (lengths.Sum() / periods / assets, Vectors.Dot(products, products) / periods / periods);
         var (distance, noise) = (norm - assets * mean * mean, (Vectors.Dot(lengths, lengths) / periods - norm) / periods);

@@ -82,7 +82,8 @@ internal sealed class ReturnHistory
         if (assets.Count > InputLimits.Assets && !LedoitWolf.KeepsFactors(returns.Length, assets.Count))
             throw LimitErrors.At(history.Place, $"The table has {assets.Count} assets; with so many periods, the limit is {InputLimits.Assets}.");
         var means = Lists.ColumnMeans(returns);
-        var (risk, shrinkage) = LedoitWolf.Estimate([.. returns.Select(row => row.Zip(means, (value, mean) => value - mean).ToArray())], shrinks, scale);
+        var (risk, shrinkage) =
+            LedoitWolf.Estimate([.. returns.Select(row => row.Zip(means, (value, mean) => value - mean).ToArray())], shrinks, scale);
         return new Universe(assets, risk, new Estimate(contents, returns.Length, shrinkage, Array.ConvertAll(means, mean => mean * scale)));
     }
 
@@ -109,7 +110,8 @@ internal sealed class ReturnHistory
                 if (contents == TableContents.PercentReturns && !hasSign)
                     values[asset] /= 100;
                 var fault = contents != TableContents.Prices
-                    ? values[asset] < -1 ? "is a loss of more than everything. If the returns are percentages, set 'data.contents' to 'percent-returns'" : null
+                    ? values[asset] < -1
+                        ? "is a loss of more than everything. If the returns are percentages, set 'data.contents' to 'percent-returns'" : null
                     : values[asset] < Amounts.Smallest || hasSign
                     ? "is not a positive price. Leave the cell empty if the price is missing, or set 'data.contents' to 'returns' if it is a return"
                     : null;
@@ -144,7 +146,8 @@ internal sealed class ReturnHistory
         var complete = all.FindAll(row => !row.Contains(double.NaN));
         var advice = complete.Count == all.Count ? "" : $" {lacks}. Leave such assets out with 'assets', or set 'data.gaps' to 'drop-assets'.";
         if (complete.Count < 2)
-            throw new InvalidInputException(Place, $"A covariance needs 2 periods with a return for every asset, but there are {complete.Count}.{advice}");
+            throw new InvalidInputException(
+                Place, $"A covariance needs 2 periods with a return for every asset, but there are {complete.Count}.{advice}");
         if (complete.Exists(row => Array.Exists(row, value => value > Amounts.Largest)))
             throw new InvalidInputException(Place, "The prices are so far apart that a return is above 1e30.");
         if (complete.Count < all.Count)

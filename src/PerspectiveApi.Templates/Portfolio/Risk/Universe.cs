@@ -30,7 +30,8 @@ internal sealed record Universe(AssetIndex Assets, RiskModel Risk, Estimate? Est
 
     private static Universe ReadAnew(JsonFields fields, CsvText? file, WarningList warnings)
     {
-        var (names, factors, hasTable) = (fields.Optional("assets"), fields.Optional("factorModel"), file is not null || fields.Optional("data") is not null);
+        var (names, factors, hasTable) =
+            (fields.Optional("assets"), fields.Optional("factorModel"), file is not null || fields.Optional("data") is not null);
         if ((hasTable ? fields.Optional("covariance") ?? factors : factors is null ? null : fields.Optional("covariance")) is { } second)
             throw second.Error($"{Sources}, not from two.");
         if (hasTable)

@@ -61,7 +61,9 @@ internal sealed class PieceModel
     /// <summary>The variables of <see cref="Sent"/>, from those of <see cref="Model"/>.</summary>
     public double[] Restore(double[] values) => substitution.Restore(values);
 
-    /// <summary>A start in the variables of <see cref="Model"/>. Where it has a defined variable and none of its switches, they follow from it.</summary>
+    /// <summary>
+    /// A start in the variables of <see cref="Model"/>. Where it has a defined variable and none of its switches, they follow from it.
+    /// </summary>
     public double[] Project(double[] start)
     {
         start = [.. start];
@@ -102,7 +104,8 @@ internal sealed class PieceModel
     }
 
     private static bool AreOpposed(Piece[] pieces) =>
-        pieces is [{ Range: var first }, { Range: var second }] && ((first.Lower >= 0 && second.Upper <= 0) || (first.Upper <= 0 && second.Lower >= 0));
+        pieces is [{ Range: var first }, { Range: var second }]
+            && ((first.Lower >= 0 && second.Upper <= 0) || (first.Upper <= 0 && second.Lower >= 0));
 
     /// <summary>An origin outside the bounds does no harm where some piece must be on.</summary>
     private static bool IsWithinBounds(Model model, Definition definition)
@@ -110,7 +113,8 @@ internal sealed class PieceModel
         var (lower, upper) = (model.Variables.Lower[definition.Variable], model.Variables.Upper[definition.Variable]);
         bool IsWithin(Interval shift) =>
             definition.Origin + shift.Lower >= lower - 1e-9 * Math.Abs(lower) && definition.Origin + shift.Upper <= upper + 1e-9 * Math.Abs(upper);
-        return definition.Pieces.All(piece => IsWithin(piece.Range)) && (IsWithin(default) || (definition.Choice is { } row && model.Constraints.Lower[row] > 0));
+        return definition.Pieces.All(piece => IsWithin(piece.Range))
+            && (IsWithin(default) || (definition.Choice is { } row && model.Constraints.Lower[row] > 0));
     }
 
     private static double[] Slopes(Function function, double[] x)
@@ -173,7 +177,8 @@ internal sealed class PieceModel
             var body = substitution.AddLinear(new FunctionBuilder(), terms, coefficients).Build();
             var noise = Rounding * substitution.OriginSize(terms, coefficients);
             double Side(double side) => Math.Abs(side - body.Constant) <= noise ? body.Constant : side;
-            var when = rows.Conditions[row] is { } condition ? condition with { Variable = substitution.PositionOf(condition.Variable) } : (Condition?)null;
+            var when =
+                rows.Conditions[row] is { } condition ? condition with { Variable = substitution.PositionOf(condition.Variable) } : (Condition?)null;
             builder.AddConstraint(rows.Names[row], body, Side(lower), Side(upper), when);
         }
     }

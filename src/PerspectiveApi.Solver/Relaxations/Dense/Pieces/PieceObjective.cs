@@ -22,7 +22,8 @@ internal static class PieceObjective
     public static (Function Objective, double[]? Diagonal)? TryBuild(Model model, Substitution substitution, Func<Curvature, double[]> split)
     {
         var (objective, sign) = (model.Objective, model.Sense == Sense.Maximize ? -1 : 1);
-        var sum = substitution.AddLinear(new FunctionBuilder().AddConstant(objective.Constant), objective.Variables.AsSpan(), objective.Coefficients.AsSpan());
+        var sum = substitution.AddLinear(
+            new FunctionBuilder().AddConstant(objective.Constant), objective.Variables.AsSpan(), objective.Coefficients.AsSpan());
         List<Quadratic> others = [];
         foreach (var quadratic in objective.Quadratics)
         {
@@ -41,8 +42,10 @@ internal static class PieceObjective
 
         // A whole matrix beside a sum of squares need not be convex by itself, and then its diagonal would mean nothing.
         int[] variables = [.. NonlinearVariables.Of(Function.Zero with { Quadratics = [.. others] }).Distinct().Order()];
-        var columns = variables.Index().SelectMany(pair => substitution.Terms[pair.Item].Select(term => (Owner: pair.Index, term.Position, term.Factor))).ToArray();
-        if (others.Count < objective.Quadratics.Length || columns.Length > ObjectiveTerms.MaxStoredOrder || columns.DistinctBy(column => column.Position).Count() < columns.Length)
+        var columns = variables.Index()
+            .SelectMany(pair => substitution.Terms[pair.Item].Select(term => (Owner: pair.Index, term.Position, term.Factor))).ToArray();
+        if (others.Count < objective.Quadratics.Length || columns.Length > ObjectiveTerms.MaxStoredOrder
+            || columns.DistinctBy(column => column.Position).Count() < columns.Length)
             return null;
         var whole = new DenseCurvature(Assemble(others, variables, sign), variables.Length);
         var d = split(whole);
@@ -53,7 +56,8 @@ internal static class PieceObjective
         {
             var source = whole.Column(owner);
             foreach (var other in columns)
-                matrix[entry++] = sign * (factor * other.Factor) * (source[other.Owner] - (other.Owner == owner && other.Position != position ? d[owner] : 0));
+                matrix[entry++] =
+                    sign * (factor * other.Factor) * (source[other.Owner] - (other.Owner == owner && other.Position != position ? d[owner] : 0));
             diagonal[position] = factor * factor * d[owner];
             sum.AddLinear(position, 2 * factor * pulls[owner]);
         }
@@ -73,7 +77,8 @@ internal static class PieceObjective
                 continue;
             }
 
-            var affine = substitution.AddLinear(new FunctionBuilder().AddConstant(constants[square]), rows.VariablesOf(square), rows.CoefficientsOf(square));
+            var affine =
+                substitution.AddLinear(new FunctionBuilder().AddConstant(constants[square]), rows.VariablesOf(square), rows.CoefficientsOf(square));
             sum.AddSquare(affine.Build(), weights[square]);
         }
     }

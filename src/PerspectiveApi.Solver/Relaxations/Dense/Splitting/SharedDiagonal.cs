@@ -21,13 +21,15 @@ internal sealed class SharedDiagonal(DenseFormulation formulation, RecentCache<d
     private readonly Curvature curvature = formulation.Problem.Curvature;
     private readonly double[] units = formulation.Scaling.Variables;
     private readonly List<BlockLayout.Column> columns =
-        [.. formulation.Layout.Columns.Where(column => formulation.Problem.Curvature.Squares[column.Index] != 0).OrderBy(column => column.ModelVariable)];
+        [.. formulation.Layout.Columns.Where(column => formulation.Problem.Curvature.Squares[column.Index] != 0)
+            .OrderBy(column => column.ModelVariable)];
 
     /// <summary>Null for a model that a diagonal of its own would serve much better.</summary>
     public Diagonal? Find(DiagonalSplitter splitter, double accuracy, Action<string> log)
     {
         var sizes = columns.ConvertAll(column => formulation.Scaling.Typical[column.Index]);
-        if (columns.Count < FewColumns || 2 * columns.Count(column => column.Block.IsFree) < columns.Count || sizes.Max() > WidestSpread * sizes.Min())
+        if (columns.Count < FewColumns || 2 * columns.Count(column => column.Block.IsFree) < columns.Count
+            || sizes.Max() > WidestSpread * sizes.Min())
             return null;
 
         double[] Compute()
