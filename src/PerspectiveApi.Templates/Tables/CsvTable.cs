@@ -35,11 +35,12 @@ internal sealed class CsvTable
                 : $"Row {rows[0].Line} holds numbers, but the table needs a header above them that names the columns.");
         }
 
-        var width = rows[first].Cells.Length;
-        header = rows[..first].AsEnumerable().Reverse().MaxBy(row => Math.Min(row.Filled, width - 1))!;
+        // The header is the last row that names the columns. A title has fewer cells, and a row of units repeats itself.
+        static int Names(CsvRow row) => row.Cells.Select(cell => cell.ToString()).Distinct().Count(name => !CellNumbers.IsGap(name));
+        header = rows[..first].AsEnumerable().Reverse().MaxBy(row => Math.Min(Names(row), rows[first].Cells.Length - 1))!;
         Rows = rows[first..];
         foreach (var row in rows[..first].Where(row => row != header))
-            warnings.Add("row-skipped", $"Row {row.Line} was taken for a title, and row {header.Line} for the header.", source.Place(row.Line));
+            warnings.Add("row-skipped", $"Row {row.Line} was taken for a title or units, and row {header.Line} for the header.", source.Place(row.Line));
         Headings = [.. header.Cells.Select(cell => cell.ToString())];
         Columns = [.. Enumerable.Range(0, Headings.Length).Where(column => Headings[column].Length > 0 || Rows.Exists(row => !row[column].IsEmpty))];
         CheckShape(kind);

@@ -19,7 +19,7 @@ public class PriceTableTests
     public static TheoryData<string> Spellings =>
     [
         "semicolons", "tabs", "decimal commas", "quoted commas", "d.M.yyyy", "M/d/yy", "dd/MM/yyyy", "d-MMM-yyyy", "\\\"MMMM d, yyyy\\\"", "yyyyMMdd",
-        "yyyy-MM", "yyyy-MM-ddTHH:mm:ssZ", "newest first", "title", "mark", "empty rows", "currency", "old line ends", "numbered rows",
+        "yyyy-MM", "yyyy-MM-ddTHH:mm:ssZ", "newest first", "title", "mark", "empty rows", "currency", "old line ends", "numbered rows", "units",
     ];
 
     [Theory, MemberData(nameof(Spellings))]
@@ -34,6 +34,7 @@ public class PriceTableTests
             "quoted commas" => Regex.Replace(Clean, @"(\d+)\.(\d+)", "\"$1,$2\""),
             "newest first" => string.Join('\n', lines.Skip(1).Reverse().Prepend(lines[0])),
             "title" => $"Closing prices, in euros\nAs of,2024-12-31\n,,,,\n{Clean}",
+            "units" => string.Join('\n', [lines[0], ",EUR,EUR,USD,EUR", .. lines[1..]]),
             "mark" => $"\uFEFF{Clean}",
             "empty rows" => Clean.Replace("\n", ",\r\n\r\n,,,,\r\n"),
             "currency" => Regex.Replace(Clean, @"(\d+\.\d+)", " $$$1 "),
