@@ -7,7 +7,7 @@ namespace PerspectiveApi.Service.Documentation;
 
 [Description("A solution in the vocabulary of its template. Each field names the templates that have it.")]
 internal sealed record Report(
-    [property: Description("The number of holdings, features, placed sensors, open arcs, open facilities, used subcarriers or thermal units that run.")]
+    [property: Description("The number of holdings, features, placed sensors, open arcs or facilities, used subcarriers or thermal units that run.")]
     int Count,
     [property: Description("`portfolio`: the assets whose weight is not 0, largest first.")] Holding[]? Holdings,
     [property: Description("`portfolio`: x'Qx in the units of the covariance, never halved or annualised.")] double? Variance,

@@ -75,6 +75,9 @@ internal sealed class Subproblems(SolveRun run, RatioForm ratio, Engine? engine)
         var findings = Dispatch.Solve(inner, new Overrides(forced));
         lock (run.Warnings)
             run.Warnings.AddRange(inner.Warnings.ExceptBy([.. run.Warnings.Select(warning => warning.Code)], warning => warning.Code));
-        return findings;
+
+        // An engine's bound means nothing once it has found the problem unbounded, and nothing beyond its own solution.
+        var most = findings.IsUnbounded ? double.NegativeInfinity : findings.Solution?.Cost ?? double.PositiveInfinity;
+        return findings with { Bound = Math.Min(findings.Bound, most), RootBound = Math.Min(findings.RootBound, most) };
     }
 }

@@ -112,6 +112,16 @@ public sealed class RatioTests
         Assert.Contains("denominator can reach zero", Solver.Analyze(model, new(), TestContext.Current.CancellationToken).Reason);
     }
 
+    [Fact]
+    public void A_denominator_without_a_least_value_is_refused_too()
+    {
+        var model = Json("""
+            {"variables": [{"name": "a"}, {"name": "b", "type": "binary"}], "objective": {"expression": "(a + 2*b)/(a + b + 1)"}}
+            """);
+
+        Assert.Contains("denominator can reach zero", Assert.Throws<UnsupportedException>(() => model.Solve()).Message);
+    }
+
     [Theory]
     [InlineData("(2*a + 5*b + 1)/(a + 1)", Status.Optimal, 6), InlineData("(3*a + b)/(a + 2)", Status.Optimal, 3)]
     [InlineData("(a + b)/(b + 2)", Status.Unbounded, 0)]

@@ -130,8 +130,11 @@ internal sealed class AssignmentReader
                 continue;
             }
 
-            if (term is not { Curve: LogCurve, Children: [
-                { Kind: NodeKind.Sum, Constant: > 0, Numbers: [> 0], Children: [{ Kind: NodeKind.Leaf } leaf] } inner] }
+            if (term is not
+                {
+                    Curve: LogCurve, Children: [
+                    { Kind: NodeKind.Sum, Constant: > 0, Numbers: [> 0], Children: [{ Kind: NodeKind.Leaf } leaf] } inner]
+                }
                 || model.Variables.IsBinary(leaf.Column) || signs.Clamp(-weight) != -weight)
             {
                 return null;
