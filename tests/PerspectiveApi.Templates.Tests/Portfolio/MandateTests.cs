@@ -80,8 +80,11 @@ public class MandateTests
         var model = ProblemReader.ReadFile(Repository.PathOf("examples/rebalance.json")).Model;
         var (rows, row) = (model.Constraints, model.Constraints.Names.IndexOf(name));
         Result Moved(double step) => SolveModel(
-            model with { Constraints =
-                rows with { Lower = rows.Lower.SetItem(row, rows.Lower[row] + step), Upper = rows.Upper.SetItem(row, rows.Upper[row] + step) } },
+            model with
+            {
+                Constraints =
+                rows with { Lower = rows.Lower.SetItem(row, rows.Lower[row] + step), Upper = rows.Upper.SetItem(row, rows.Upper[row] + step) }
+            },
             Tight with { Gap = 1e-9 });
         var (above, below) = (Moved(1e-6).Objective!.Value, Moved(-1e-6).Objective!.Value);
         var result = Moved(0);

@@ -54,8 +54,13 @@ internal sealed class CappedSearch(Preparation sent, Model swapped) : IProgress<
                 : Function.Zero with { Variables = [.. rows.Linear.VariablesOf(other)], Coefficients = [.. rows.Linear.CoefficientsOf(other)] });
         }
 
-        rows = rows with { Linear = linear.Build(), Upper =
-            rows.Upper.SetItem(row, double.PositiveInfinity), NonlinearParts = rows.NonlinearParts.Clear() };
+        rows = rows with
+        {
+            Linear = linear.Build(),
+            Upper =
+            rows.Upper.SetItem(row, double.PositiveInfinity),
+            NonlinearParts = rows.NonlinearParts.Clear()
+        };
         var swapped = new Model(model.Name, model.Variables, Sense.Minimize, risk, rows);
         return EngineChoice.HasCrossTerms(swapped) ? swapped : null;
     }
