@@ -61,6 +61,9 @@ public static class Solver
         });
     }
 
+    /// <summary>The least denominator of this model's relative gap: 1e-4 times the median size of the objective's coefficients.</summary>
+    public static double GapFloor(Model model) => Search.GapRule.FloorOf(model);
+
     /// <summary>Runs presolve and detection alone. A model that no engine takes gets an analysis too, with no engine and the reason.</summary>
     /// <exception cref="UnsupportedException">Names an option that this version lacks.</exception>
     /// <exception cref="OperationCanceledException">It was cancelled.</exception>

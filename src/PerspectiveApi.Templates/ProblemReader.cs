@@ -75,6 +75,9 @@ public static class ProblemReader
         ReadOnlyMemory<byte> bytes, string format = "json", string rootPath = "$", int expressionDepth = InputLimits.ExpressionDepth) =>
         ReaderOf(format)(Unpacker.Unpack(bytes, rootPath), rootPath, expressionDepth);
 
+    /// <summary>The format that a file's name stands for, which this version may lack. Null when the name has no extension.</summary>
+    public static string? FormatOf(string path) => ProblemFile.FormatOf(path);
+
     /// <summary>Reads a file in the format that its extension names.</summary>
     /// <inheritdoc cref="Read" path="/exception"/>
     public static Problem ReadFile(string path) => ReadFile(path, format: null);

@@ -21,6 +21,12 @@ public static partial class ReportCsv
     {
         List<JsonObject> rows = table == Totals ? [report] : [.. report[table]!.AsArray().Select(row => row!.AsObject())];
         var columns = rows.SelectMany(row => row).Where(cell => cell.Value is not JsonArray).Select(cell => cell.Key).Distinct().ToList();
+        return Write(columns, rows);
+    }
+
+    /// <summary>Any rows, in the same form.</summary>
+    public static byte[] Write(IReadOnlyList<string> columns, IEnumerable<JsonObject> rows)
+    {
         var text = new StringBuilder("\uFEFF").AppendJoin(',', columns).Append("\r\n");
         foreach (var row in rows)
             text.AppendJoin(',', columns.Select(column => Cell(row[column]))).Append("\r\n");

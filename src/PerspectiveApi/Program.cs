@@ -1,11 +1,12 @@
 using System.CommandLine;
 using PerspectiveApi;
 using PerspectiveApi.Ampl;
+using PerspectiveApi.Compare;
 using PerspectiveApi.Export;
 using PerspectiveApi.Remote;
 using PerspectiveApi.Solve;
 
-if (args is ["solve" or "batch", ..] || AmplCall.Takes(args))
+if (args is ["solve" or "batch" or "compare", ..] || AmplCall.Takes(args))
     NativeOutput.Discard();
 if (AmplCall.Takes(args))
     return new AmplCall(Console.Out, Console.Error).Run(args, Environment.GetEnvironmentVariable(AmplOptions.Variable));
@@ -14,6 +15,7 @@ var root = new RootCommand("Solves optimisation problems with on/off decisions."
 root.AddServe();
 root.AddWorker();
 root.AddMigrate();
+root.Add(new CompareCommand());
 root.Add(new ExportCommand());
 root.Add(new HealthCommand());
 root.Add(new GenerateCommand());

@@ -84,10 +84,11 @@ public sealed class OpenApiTests(SharedServices services)
                 response => Assert.EndsWith(".", response.Value!.Text("description"), StringComparison.Ordinal));
         });
         Assert.Equal(
-            "cancelBatch cancelJob createProblem deleteBatch deleteJob deleteProblem deriveProblem diffJobs exportProblem getBatch getBatchCsv "
-            + "getInfo getJob getJobAttempts getJobDuals getJobEvents getJobLog getJobReportCsv getJobResult getJobResultCsv getJobResultSol "
-            + "getJobState getJobValues getLiveness getProblem getProblemAnalysis getProblemSource getReadiness "
-            + "listBatches listJobs listProblems submitBatch submitJob validateJob validateProblem",
+            "cancelBatch cancelComparison cancelJob createProblem deleteBatch deleteComparison deleteJob deleteProblem deriveProblem diffJobs "
+            + "exportProblem getBatch getBatchCsv getComparison getComparisonCsv getHistory getHistoryCsv getInfo getJob getJobAttempts "
+            + "getJobDuals getJobEvents getJobLog getJobReport getJobReportCsv getJobResult getJobResultCsv getJobResultSol getJobState getJobValues "
+            + "getLiveness getProblem getProblemAnalysis getProblemSource getReadiness listBatches listComparisons listJobs "
+            + "listProblems submitBatch submitComparison submitJob validateJob validateProblem",
             string.Join(' ', contract.Operations.Select(entry => entry.Operation.Text("operationId")).Order(StringComparer.Ordinal)));
     }
 

@@ -3,23 +3,14 @@ using Microsoft.Playwright;
 
 namespace PerspectiveApi.Service.Tests;
 
-public sealed class SwaggerTests(SharedServices services)
+public sealed class SwaggerTests(SharedServices services, Browser browser)
 {
-    private static readonly string[] OfflineFlags =
-        ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update",
-            "--disable-sync"];
-
     [Fact]
-    public async Task The_root_leads_to_Swagger_UI_where_Execute_solves_the_examples()
+    public async Task The_home_page_leads_to_Swagger_UI_where_Execute_solves_the_examples()
     {
-        var chromium = FindChromium();
-        Assert.SkipWhen(chromium is null, "Neither PERSPECTIVE_CHROMIUM nor the PATH has a chromium.");
-        var api = await services.ApiAsync();
-        using var playwright = await Playwright.CreateAsync();
-        await using var browser = await playwright.Chromium.LaunchAsync(new() { ExecutablePath = chromium, Args = OfflineFlags });
-        var page = await browser.NewPageAsync();
-        page.SetDefaultTimeout((float)ServiceProcess.Patience.TotalMilliseconds);
-        await page.GotoAsync(api.Http.BaseAddress!.ToString());
+        await using var tab = await browser.OpenAsync(await services.ApiAsync());
+        var page = tab.Page;
+        await page.GetByRole(AriaRole.Link, new() { Name = "API", Exact = true }).ClickAsync();
 
         var submit = page.Locator("#operations-Jobs-submitJob");
         await submit.Locator(".opblock-summary-control").ClickAsync();
@@ -47,10 +38,4 @@ public sealed class SwaggerTests(SharedServices services)
             () => operation.Locator("button.execute").ClickAsync(), response => response.Request.Method == "POST");
         return JsonNode.Parse(await response.TextAsync())!;
     }
-
-    private static string? FindChromium() =>
-        Environment.GetEnvironmentVariable("PERSPECTIVE_CHROMIUM")
-        ?? (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator)
-            .SelectMany(folder => ((string[])["chromium", "chromium-browser", "google-chrome"]).Select(name => Path.Combine(folder, name)))
-            .FirstOrDefault(File.Exists);
 }

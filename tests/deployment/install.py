@@ -59,6 +59,7 @@ def use_executable(executable: Path, home: Path) -> None:
             web = urllib.request.build_opener(urllib.request.ProxyHandler({}))
             require_solved(json.load(web.open(f"{listening[1]}/v1/jobs?wait=120", json.dumps({"problem": NEEDS_NATIVE_CODE}).encode()))["result"])
             require(b"<html" in web.open(f"{listening[1]}/swagger").read(), "There is no Swagger page.")
+            require(b"import" in web.open(f"{listening[1]}/pages/app.js").read(), "There are no web pages.")
         finally:
             service.terminate()
     print(f"{executable} solved an example and served the API.")

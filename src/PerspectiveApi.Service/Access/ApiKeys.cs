@@ -46,12 +46,22 @@ internal sealed class ApiKeys
     public bool HasOwner(string owner) => keys.Exists(key => key.Owner == owner);
 
     /// <summary>Compares with every key, whichever of them matches.</summary>
-    public string? OwnerOf(string key)
+    public string? OwnerOf(string key) => Find(Hash(key), hash => hash);
+
+    public static string Sign(string key, string text) => Signature(Hash(key), text);
+
+    /// <summary>The owner of the key with which <see cref="Sign"/> made this signature.</summary>
+    public string? SignerOf(string text, string signature) =>
+        Find(Encoding.UTF8.GetBytes(signature), hash => Encoding.UTF8.GetBytes(Signature(hash, text)));
+
+    private static string Signature(byte[] hash, string text) => Convert.ToHexStringLower(HMACSHA256.HashData(hash, Encoding.UTF8.GetBytes(text)));
+
+    private string? Find(byte[] given, Func<byte[], byte[]> expected)
     {
-        var (hash, found) = (Hash(key), (string?)null);
-        foreach (var (owner, known) in keys)
+        string? found = null;
+        foreach (var (owner, hash) in keys)
         {
-            if (CryptographicOperations.FixedTimeEquals(hash, known))
+            if (CryptographicOperations.FixedTimeEquals(given, expected(hash)))
                 found = owner;
         }
 

@@ -16,6 +16,7 @@ internal static class DocumentationSetup
         ("Jobs", "Submit, follow, cancel and delete solves."),
         ("Results", "Read and compare what jobs found."),
         ("Problems", "Store a problem once, and solve it many times."),
+        ("Comparisons", "Weigh methods against each other, over many problems and seeds."),
         ("Service", "Version, limits and health."),
     ];
 
@@ -48,7 +49,6 @@ internal static class DocumentationSetup
     public static void MapDocumentation(this WebApplication app)
     {
         app.MapOpenApi();
-        app.MapGet("/", () => TypedResults.Redirect("swagger/index.html")).ExcludeFromDescription();
         app.UseSwaggerUI(swagger =>
         {
             swagger.DocumentTitle = "PerspectiveApi";

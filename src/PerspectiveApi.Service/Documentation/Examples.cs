@@ -22,7 +22,7 @@ internal static class Examples
     public static void AddTo(OpenApiOperation operation, OpenApiRequestBody body)
     {
         body.Content!.Remove("*/*");
-        if (operation.OperationId is "submitBatch" or "deriveProblem")
+        if (operation.OperationId is "submitBatch" or "submitComparison" or "deriveProblem")
         {
             body.Description = "Plain or gzipped. It needs the id of a stored problem.";
             return;

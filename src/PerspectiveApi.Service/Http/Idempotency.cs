@@ -48,7 +48,7 @@ internal sealed class Idempotency(Database database)
         if (earlier.Fingerprint != key.Fingerprint)
             throw new ApiException(422, "idempotency-key-reused", "This key was sent before with another body. Use a new key.", Header);
         request.HttpContext.Response.Headers[ReplayHeader] = "true";
-        return earlier.JobId ?? earlier.ProblemId ?? earlier.BatchId;
+        return earlier.JobId ?? earlier.ProblemId ?? earlier.BatchId ?? earlier.ComparisonId;
     }
 }
 

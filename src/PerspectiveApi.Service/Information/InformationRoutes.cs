@@ -4,6 +4,7 @@ using PerspectiveApi.Formats;
 using PerspectiveApi.Formats.Json.Changes;
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Input;
+using PerspectiveApi.Service.Comparisons;
 using PerspectiveApi.Service.Http;
 using PerspectiveApi.Service.Jobs;
 using PerspectiveApi.Solving;
@@ -42,7 +43,9 @@ internal static class InformationRoutes
             RowPaging.MostItems,
             InputLimits.NameLength,
             Submission.MostTags,
-            BatchItemJson.MostItems)));
+            BatchItemJson.MostItems,
+            ComparisonLimits.MostRuns,
+            ComparisonLimits.MostVariants)));
 }
 
 [Description("What this service is and can do.")]
@@ -73,4 +76,6 @@ internal sealed record ServiceLimits(
     [property: Description("The largest page of values, duals or log lines.")] int MaxRowPage,
     [property: Description("The most characters in a name or a tag's value.")] int MaxNameLength,
     [property: Description("The most tags on a job.")] int MaxTags,
-    [property: Description("The most items in a batch.")] int MaxBatchItems);
+    [property: Description("The most items in a batch.")] int MaxBatchItems,
+    [property: Description("The most runs in a comparison: problems × variants × seeds.")] int MaxComparisonRuns,
+    [property: Description("The most variants in a comparison.")] int MaxComparisonVariants);

@@ -71,4 +71,9 @@ internal sealed record JobAttempt(
 internal sealed record LogLine(
     [property: Description("Its place in the log, from 0.")] int Number,
     [property: Description("When it was written, in UTC.")] DateTime At,
-    [property: Description("The text, for a person. The wording may change.")] string Message);
+    [property: Description("The text, for a person. The wording may change.")] string Message,
+    [property: Description("Where the solve stood. Only the solver's own lines have it.")] JobProgress? Progress);
+
+/// <summary>A line that is yet to be stored.</summary>
+/// <param name="Progress">As JSON.</param>
+internal sealed record NewLogLine(DateTime At, string Message, string? Progress = null);

@@ -39,7 +39,13 @@ internal sealed class JobChecks(Database database, Bases bases, ServiceSettings 
     public async Task<NewJob> PrepareAsync(Submission submission)
     {
         var (problem, derived) = await CheckAsync(submission);
-        var rows = derived ?? submission.Source?.ToRows(problem, database.Owner);
+        return ToRows(submission, derived ?? submission.Source?.ToRows(problem, database.Owner));
+    }
+
+    /// <summary>With no check of the problem. Call it once the submission's options have been resolved.</summary>
+    /// <param name="rows">Its problem, unless that is stored already.</param>
+    public NewJob ToRows(Submission submission, NewProblem? rows = null)
+    {
         var job = submission.ToRow(database.Owner, rows?.Record.Id ?? submission.ProblemId!, Activity.Current?.Id);
         object?[] parts =
         [

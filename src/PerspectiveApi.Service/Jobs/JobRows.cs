@@ -37,7 +37,7 @@ internal static class JobRows
         .Where(line => line.JobId == jobId && line.Number > after)
         .OrderBy(line => line.Number)
         .Take(most)
-        .Select(line => new LogLine(line.Number, line.At, line.Message))
+        .Select(line => new LogLine(line.Number, line.At, line.Message, line.Progress == null ? null : ServiceJson.Read<JobProgress>(line.Progress)))
         .ToListAsync();
 
     /// <summary>Deletes a job that has ended, and its problem if that came inside a job and has no other.</summary>

@@ -54,12 +54,12 @@ internal static class JobTransitions
     }
 
     /// <summary>Call it in a transaction that has updated the job's row, whose lock keeps the numbers free of gaps and repeats.</summary>
-    public static async Task AppendLogAsync(this Database database, string jobId, IReadOnlyList<(DateTime At, string Message)> lines)
+    public static async Task AppendLogAsync(this Database database, string jobId, IReadOnlyList<NewLogLine> lines)
     {
         if (lines.Count == 0)
             return;
         var first = 1 + await database.LogLines.Where(line => line.JobId == jobId).MaxAsync(line => (int?)line.Number) ?? 0;
-        await database.InsertAsync(
-            lines.Select((line, index) => new LogRecord { JobId = jobId, Number = first + index, At = line.At, Message = line.Message }));
+        await database.InsertAsync(lines.Select((line, index) =>
+            new LogRecord { JobId = jobId, Number = first + index, At = line.At, Message = line.Message, Progress = line.Progress }));
     }
 }

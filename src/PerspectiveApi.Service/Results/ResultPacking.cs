@@ -58,7 +58,7 @@ internal static class ResultPacking
         problem.Report(result) is { } report ? Compression.Pack(JsonSerializer.SerializeToUtf8Bytes(report)) : null;
 
     /// <summary>A kind of dual that is known but has no rows stays in the summary as an empty map, since no row can stand for it.</summary>
-    private static string Summarise(Result result)
+    public static string Summarise(Result result)
     {
         var duals = new Duals(IfEmpty(result.Duals?.Fixed), IfEmpty(result.Duals?.Relaxation));
         var buffer = new ArrayBufferWriter<byte>();

@@ -1,5 +1,6 @@
 using System.ComponentModel;
 using System.ComponentModel.DataAnnotations;
+using System.Text.Json.Nodes;
 using Microsoft.AspNetCore.Http.HttpResults;
 using Microsoft.AspNetCore.Mvc;
 using PerspectiveApi.Formats.Text;
@@ -27,6 +28,8 @@ internal static class ResultRoutes
             "getJobDuals", "Page through the duals", "The fixed duals in the model's order, then those of the relaxation.");
         job.MapGet("/result.csv", GetResultTableAsync).Produces<Stream>(200, "text/csv").Described(
             "getJobResultCsv", "Read a table of the result as CSV", "For any problem. A table that the result lacks has only its header.");
+        job.MapGet("/report", GetWholeReportAsync).Described(
+            "getJobReport", "Read the report", "A template's solution in its own vocabulary, without the values and duals.");
         job.MapGet("/report.csv", GetReportAsync).Produces<Stream>(200, "text/csv").Described(
             "getJobReportCsv", "Read a table of the report as CSV", "For a template with a solution. Names stay text in a spreadsheet.");
         job.MapGet("/state", GetStateAsync).Produces<Changes>().Described(
@@ -52,7 +55,7 @@ internal static class ResultRoutes
         await database.RequireResultAsync(id);
         var rows = (await database.LoadValuesAsync(id)).Index()
             .Where(row => row.Index > after && (filter.Nonzero != true || row.Item.Value != 0))
-            .Where(row => row.Item.Name.StartsWith(filter.Prefix ?? "", StringComparison.Ordinal))
+            .Where(row => row.Item.Name.StartsWith(filter.Prefix ?? "", StringComparison.Ordinal) && filter.Finds(row.Item.Name))
             .Take(paging.Size + 1)
             .ToList();
         return TypedResults.Ok(
@@ -80,7 +83,10 @@ internal static class ResultRoutes
             duals = duals.Where(dual => dual.Name.Substring(0, length) == prefix);
         }
 
-        var rows = await duals.OrderBy(dual => dual.Position).Take(paging.Size + 1).ToListAsync();
+        // The stores disagree on the case of letters beyond ASCII, so a search is made here.
+        duals = duals.OrderBy(dual => dual.Position);
+        var rows = await (filter.Search is null ? duals.Take(paging.Size + 1) : duals).AsAsyncEnumerable()
+            .Where(dual => filter.Finds(dual.Name)).Take(paging.Size + 1).ToListAsync();
         return TypedResults.Ok(
             Page.Of(rows, paging.Size, dual => new DualValue(dual.Name, dual.Kind, dual.Value), dual => RowPaging.CursorAt(dual.Position)));
     }
@@ -98,19 +104,20 @@ internal static class ResultRoutes
         return TypedResults.File(ResultCsv.Write(stored.ToResult(), table), "text/csv; charset=utf-8", $"{table}.csv");
     }
 
+    private static async Task<Ok<JsonObject>> GetWholeReportAsync([Description(JobRoutes.IdDescription)] string id, Database database) =>
+        TypedResults.Ok(await database.RequireReportAsync(id));
+
     private static async Task<IResult> GetReportAsync(
         [Description(JobRoutes.IdDescription)] string id,
         [FromQuery, Description("A list of the report, such as `schedule`, or `totals` for its other fields. Default: its first list.")]
         string? table,
         Database database)
     {
-        await database.RequireResultAsync(id);
-        var report = await database.LoadReportAsync(id)
-            ?? throw ApiException.Conflict("no-report", "Only a template's solution has a report, and not under the option 'relax'.");
+        var report = await database.RequireReportAsync(id);
         var tables = ReportCsv.Tables(report);
         table ??= tables[0];
         return tables.Contains(table)
-            ? TypedResults.File(ReportCsv.Write(report, table), "text/csv; charset=utf-8", $"{table}.csv")
+            ? CsvTable.Download(ReportCsv.Write(report, table), table)
             : throw new InvalidInputException(nameof(table), Wording.NotOneOf("table", table, tables));
     }
 
@@ -156,5 +163,11 @@ internal static class ResultRoutes
         [FromQuery(Name = "nonzero")]
         [Description("If true, leave out what is 0.")]
         public bool? Nonzero { get; init; }
+
+        [FromQuery(Name = "search")]
+        [Description("Only names that hold this text anywhere, in upper or lower case.")]
+        public string? Search { get; init; }
+
+        public bool Finds(string name) => Search is null || name.Contains(Search, StringComparison.OrdinalIgnoreCase);
     }
 }

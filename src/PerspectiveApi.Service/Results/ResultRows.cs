@@ -52,6 +52,14 @@ internal static class ResultRows
     public static async Task<JsonObject?> LoadReportAsync(this Database database, string jobId) =>
         UnpackReport(await database.Results.Where(result => result.JobId == jobId).Select(result => result.Report).SingleOrDefaultAsync());
 
+    /// <exception cref="ApiException">There is no such job, or it has no result, or that has no report.</exception>
+    public static async Task<JsonObject> RequireReportAsync(this Database database, string jobId)
+    {
+        await database.RequireResultAsync(jobId);
+        return await database.LoadReportAsync(jobId)
+            ?? throw ApiException.Conflict("no-report", "Only a template's solution has a report, and not under the option 'relax'.");
+    }
+
     /// <summary>The summary of a job's result.</summary>
     /// <exception cref="ApiException">There is no such job, or it has no result.</exception>
     public static async Task<JobResult> RequireResultAsync(this Database database, string jobId, string place = "id")

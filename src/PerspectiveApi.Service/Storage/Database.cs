@@ -30,10 +30,14 @@ internal abstract class Database(DbContextOptions options) : DbContext(options)
 
     public DbSet<BatchRecord> Batches => Set<BatchRecord>();
 
-    // The tables from here on have no owner. A route reads them only for a job, problem or batch that it has found above.
+    public DbSet<ComparisonRecord> Comparisons => Set<ComparisonRecord>();
+
+    // The tables from here on have no owner. A route reads them only for a job, problem, batch or comparison that it has found above.
     public DbSet<ChangeRecord> Changes => Set<ChangeRecord>();
 
     public DbSet<BatchItemRecord> BatchItems => Set<BatchItemRecord>();
+
+    public DbSet<ComparisonRunRecord> ComparisonRuns => Set<ComparisonRunRecord>();
 
     public DbSet<DerivationRecord> Derivations => Set<DerivationRecord>();
 
@@ -151,11 +155,20 @@ internal abstract class Database(DbContextOptions options) : DbContext(options)
         items.HasOne<BatchRecord>().WithMany().HasForeignKey(item => item.BatchId);
         items.HasOne<JobRecord>().WithMany().HasForeignKey(item => item.JobId).OnDelete(DeleteBehavior.SetNull);
 
+        var comparisons = modelBuilder.Entity<ComparisonRecord>().ToTable("comparisons").HasQueryFilter(comparison => comparison.Owner == Owner);
+        comparisons.HasIndex(comparison => new { comparison.Owner, comparison.Id });
+
+        var runs = modelBuilder.Entity<ComparisonRunRecord>().ToTable("comparison_runs");
+        runs.HasKey(run => new { run.ComparisonId, run.Position });
+        runs.HasOne<ComparisonRecord>().WithMany().HasForeignKey(run => run.ComparisonId);
+        runs.HasOne<JobRecord>().WithMany().HasForeignKey(run => run.JobId).OnDelete(DeleteBehavior.SetNull);
+
         var keys = modelBuilder.Entity<IdempotencyRecord>().ToTable("idempotency_keys").HasQueryFilter(key => key.Owner == Owner);
         keys.HasKey(key => new { key.Owner, key.Route, key.Key });
         keys.HasOne<JobRecord>().WithMany().HasForeignKey(key => key.JobId).OnDelete(DeleteBehavior.Cascade);
         keys.HasOne<ProblemRecord>().WithMany().HasForeignKey(key => key.ProblemId).OnDelete(DeleteBehavior.Cascade);
         keys.HasOne<BatchRecord>().WithMany().HasForeignKey(key => key.BatchId).OnDelete(DeleteBehavior.Cascade);
+        keys.HasOne<ComparisonRecord>().WithMany().HasForeignKey(key => key.ComparisonId).OnDelete(DeleteBehavior.Cascade);
 
         var tags = modelBuilder.Entity<TagRecord>().ToTable("tags");
         tags.HasKey(tag => new { tag.JobId, tag.Key });

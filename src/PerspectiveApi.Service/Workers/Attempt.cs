@@ -2,6 +2,7 @@ using System.Diagnostics;
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Service.Isolation;
+using PerspectiveApi.Service.Jobs;
 using PerspectiveApi.Service.Storage;
 using PerspectiveApi.Service.Storage.Records;
 
@@ -21,7 +22,7 @@ internal sealed class Attempt(JobRecord job, int threads, IncumbentRecord? saved
     private const double Rounding = 1e-7;
 
     private readonly Lock gate = new();
-    private readonly List<(DateTime At, string Message)> unsavedLines = [];
+    private readonly List<NewLogLine> unsavedLines = [];
     private readonly Stopwatch solving = new();
     private readonly IncumbentRecord? earlier = saved;
     private IncumbentRecord? incumbent = saved;
@@ -71,7 +72,7 @@ internal sealed class Attempt(JobRecord job, int threads, IncumbentRecord? saved
                         ? progress with { Nodes = latest.Nodes, Seconds = latest.Seconds }
                         : latest with { Message = null };
                     if (latest.Message is { } line)
-                        Log(line);
+                        unsavedLines.Add(new(Database.Now(), line, ServiceJson.Write(progress)));
                     break;
             }
         }
@@ -86,7 +87,7 @@ internal sealed class Attempt(JobRecord job, int threads, IncumbentRecord? saved
     public void Log(string message)
     {
         lock (gate)
-            unsavedLines.Add((Database.Now(), message));
+            unsavedLines.Add(new(Database.Now(), message));
     }
 
     public Standing Stand()
@@ -115,6 +116,6 @@ internal sealed class Attempt(JobRecord job, int threads, IncumbentRecord? saved
 internal sealed record Standing(
     SolveProgress? Progress,
     double SecondsSpent,
-    (DateTime At, string Message)[] UnsavedLines,
+    NewLogLine[] UnsavedLines,
     IncumbentRecord? Incumbent,
     IncumbentRecord? SavedIncumbent);

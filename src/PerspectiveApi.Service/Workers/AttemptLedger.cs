@@ -81,7 +81,7 @@ internal sealed class AttemptLedger(Database database, JobQueue queue, JobSignal
         queue.EnqueueWithAsync(database, attempt.Job, isResumed: true, async () =>
         {
             var standing = attempt.Stand();
-            standing = standing with { UnsavedLines = [.. standing.UnsavedLines, (Database.Now(), line)] };
+            standing = standing with { UnsavedLines = [.. standing.UnsavedLines, new(Database.Now(), line)] };
             if (!await SaveAsync(Held(attempt).Where(job => !job.CancelRequested), attempt, standing, withIncumbent: true))
                 return false;
             await Held(attempt).RequeueAsync(why);

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using PerspectiveApi.Service.Batches;
+using PerspectiveApi.Service.Comparisons;
 using PerspectiveApi.Service.Jobs;
 using PerspectiveApi.Service.Storage;
 using PerspectiveApi.Service.Storage.Records;
@@ -66,6 +67,7 @@ internal sealed partial class Housekeeping(IServiceScopeFactory scopes, ServiceS
         foreach (var job in expired.TakeWhile(_ => clock.Elapsed < Interval / 2))
             await database.DeleteJobAsync(job);
         await database.DeleteEmptyBatchesAsync(before);
+        await database.DeleteEmptyComparisonsAsync(before);
     }
 
     [LoggerMessage(LogLevel.Warning, "Could not look for lost or expired jobs: {Cause}")]

@@ -80,7 +80,7 @@ internal sealed partial class JobRecovery(
     private async Task<bool> RecordLossAsync(string id, string line)
     {
         await database.CloseAttemptAsync(id, AttemptOutcome.Lost);
-        await database.AppendLogAsync(id, [(Database.Now(), line)]);
+        await database.AppendLogAsync(id, [new(Database.Now(), line)]);
         return true;
     }
 

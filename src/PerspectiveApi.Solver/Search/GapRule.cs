@@ -10,7 +10,7 @@ internal sealed class GapRule(Model model, SolveOptions options)
     /// <summary>Floating-point arithmetic can prove no smaller gap.</summary>
     private const double SmallestGap = 1e-9;
 
-    private readonly double floor = 1e-4 * MedianCoefficient(model.Objective);
+    private readonly double floor = FloorOf(model);
     private readonly double relative = Math.Max(options.Gap, SmallestGap);
 
     /// <summary>
@@ -18,6 +18,8 @@ internal sealed class GapRule(Model model, SolveOptions options)
     /// search goes on until the gap is met on the smaller of the two.
     /// </summary>
     public double TypicalCost { get; set; } = 1;
+
+    public static double FloorOf(Model model) => 1e-4 * MedianCoefficient(model.Objective);
 
     public double Gap(double objective, double bound) => Math.Abs(objective - bound) / Math.Max(Math.Abs(objective), floor);
 

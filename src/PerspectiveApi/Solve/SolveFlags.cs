@@ -49,6 +49,13 @@ internal sealed class SolveFlags
     /// <summary>Those that bear on a formulation.</summary>
     public IEnumerable<Option> ForExport => [method, diagonal, timeLimit, multipliers];
 
+    /// <summary>Those that all runs of a comparison share, with the defaults of the service.</summary>
+    public IEnumerable<Option> ForComparison()
+    {
+        (timeLimit.Description, threads.Description) = ("Stop each run after this long. Default: 600.", "Threads of each search. Default: 1.");
+        return [diagonal, relax, gap, absoluteGap, timeLimit, nodeLimit, threads];
+    }
+
     /// <exception cref="InvalidInputException">A value is of the wrong kind or out of range.</exception>
     /// <exception cref="UnsupportedException">A start cannot be used.</exception>
     public SolveOptions Read(ParseResult parsed)

@@ -10,4 +10,6 @@ internal sealed record IdempotencyRecord(string Owner, string Route, string Key,
     public string? ProblemId { get; init; }
 
     public string? BatchId { get; init; }
+
+    public string? ComparisonId { get; init; }
 }

@@ -112,4 +112,7 @@ internal sealed class LogRecord
     public required DateTime At { get; init; }
 
     public required string Message { get; init; }
+
+    /// <summary>Where the solve stood, as JSON. Only the solver's own lines have it.</summary>
+    public string? Progress { get; init; }
 }

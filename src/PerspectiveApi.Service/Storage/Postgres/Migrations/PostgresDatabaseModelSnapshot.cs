@@ -175,6 +175,88 @@ namespace PerspectiveApi.Service.Storage.Postgres.Migrations
                     b.ToTable("changes", (string)null);
                 });
 
+            modelBuilder.Entity("PerspectiveApi.Service.Storage.Records.ComparisonRecord", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("text")
+                        .HasColumnName("id")
+                        .UseCollation("C");
+
+                    b.Property<bool>("CancelRequested")
+                        .HasColumnType("boolean")
+                        .HasColumnName("cancel_requested");
+
+                    b.Property<DateTime>("CreatedAt")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("created_at");
+
+                    b.Property<string>("Name")
+                        .HasColumnType("text")
+                        .HasColumnName("name")
+                        .UseCollation("C");
+
+                    b.Property<string>("Owner")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("owner")
+                        .UseCollation("C");
+
+                    b.Property<bool>("OwnsJobs")
+                        .HasColumnType("boolean")
+                        .HasColumnName("owns_jobs");
+
+                    b.Property<string>("Plan")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("plan")
+                        .UseCollation("C");
+
+                    b.HasKey("Id");
+
+                    b.HasIndex("Owner", "Id");
+
+                    b.ToTable("comparisons", (string)null);
+                });
+
+            modelBuilder.Entity("PerspectiveApi.Service.Storage.Records.ComparisonRunRecord", b =>
+                {
+                    b.Property<string>("ComparisonId")
+                        .HasColumnType("text")
+                        .HasColumnName("comparison_id")
+                        .UseCollation("C");
+
+                    b.Property<int>("Position")
+                        .HasColumnType("integer")
+                        .HasColumnName("position");
+
+                    b.Property<string>("JobId")
+                        .HasColumnType("text")
+                        .HasColumnName("job_id")
+                        .UseCollation("C");
+
+                    b.Property<string>("ProblemId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("problem_id")
+                        .UseCollation("C");
+
+                    b.Property<int?>("Seed")
+                        .HasColumnType("integer")
+                        .HasColumnName("seed");
+
+                    b.Property<string>("Variant")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("variant")
+                        .UseCollation("C");
+
+                    b.HasKey("ComparisonId", "Position");
+
+                    b.HasIndex("JobId");
+
+                    b.ToTable("comparison_runs", (string)null);
+                });
+
             modelBuilder.Entity("PerspectiveApi.Service.Storage.Records.DerivationRecord", b =>
                 {
                     b.Property<string>("ProblemId")
@@ -286,6 +368,11 @@ namespace PerspectiveApi.Service.Storage.Postgres.Migrations
                         .HasColumnName("batch_id")
                         .UseCollation("C");
 
+                    b.Property<string>("ComparisonId")
+                        .HasColumnType("text")
+                        .HasColumnName("comparison_id")
+                        .UseCollation("C");
+
                     b.Property<string>("Fingerprint")
                         .IsRequired()
                         .HasColumnType("text")
@@ -305,6 +392,8 @@ namespace PerspectiveApi.Service.Storage.Postgres.Migrations
                     b.HasKey("Owner", "Route", "Key");
 
                     b.HasIndex("BatchId");
+
+                    b.HasIndex("ComparisonId");
 
                     b.HasIndex("JobId");
 
@@ -501,6 +590,11 @@ namespace PerspectiveApi.Service.Storage.Postgres.Migrations
                         .IsRequired()
                         .HasColumnType("text")
                         .HasColumnName("message")
+                        .UseCollation("C");
+
+                    b.Property<string>("Progress")
+                        .HasColumnType("text")
+                        .HasColumnName("progress")
                         .UseCollation("C");
 
                     b.HasKey("JobId", "Number");
@@ -733,6 +827,20 @@ namespace PerspectiveApi.Service.Storage.Postgres.Migrations
                         .IsRequired();
                 });
 
+            modelBuilder.Entity("PerspectiveApi.Service.Storage.Records.ComparisonRunRecord", b =>
+                {
+                    b.HasOne("PerspectiveApi.Service.Storage.Records.ComparisonRecord", null)
+                        .WithMany()
+                        .HasForeignKey("ComparisonId")
+                        .OnDelete(DeleteBehavior.Cascade)
+                        .IsRequired();
+
+                    b.HasOne("PerspectiveApi.Service.Storage.Records.JobRecord", null)
+                        .WithMany()
+                        .HasForeignKey("JobId")
+                        .OnDelete(DeleteBehavior.SetNull);
+                });
+
             modelBuilder.Entity("PerspectiveApi.Service.Storage.Records.DerivationRecord", b =>
                 {
                     b.HasOne("PerspectiveApi.Service.Storage.Records.ProblemRecord", null)
@@ -765,6 +873,11 @@ namespace PerspectiveApi.Service.Storage.Postgres.Migrations
                     b.HasOne("PerspectiveApi.Service.Storage.Records.BatchRecord", null)
                         .WithMany()
                         .HasForeignKey("BatchId")
+                        .OnDelete(DeleteBehavior.Cascade);
+
+                    b.HasOne("PerspectiveApi.Service.Storage.Records.ComparisonRecord", null)
+                        .WithMany()
+                        .HasForeignKey("ComparisonId")
                         .OnDelete(DeleteBehavior.Cascade);
 
                     b.HasOne("PerspectiveApi.Service.Storage.Records.JobRecord", null)

@@ -156,6 +156,80 @@ namespace PerspectiveApi.Service.Storage.Sqlite.Migrations
                     b.ToTable("changes", (string)null);
                 });
 
+            modelBuilder.Entity("PerspectiveApi.Service.Storage.Records.ComparisonRecord", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("id");
+
+                    b.Property<bool>("CancelRequested")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("cancel_requested");
+
+                    b.Property<DateTime>("CreatedAt")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("created_at");
+
+                    b.Property<string>("Name")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("name");
+
+                    b.Property<string>("Owner")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("owner");
+
+                    b.Property<bool>("OwnsJobs")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("owns_jobs");
+
+                    b.Property<string>("Plan")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("plan");
+
+                    b.HasKey("Id");
+
+                    b.HasIndex("Owner", "Id");
+
+                    b.ToTable("comparisons", (string)null);
+                });
+
+            modelBuilder.Entity("PerspectiveApi.Service.Storage.Records.ComparisonRunRecord", b =>
+                {
+                    b.Property<string>("ComparisonId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("comparison_id");
+
+                    b.Property<int>("Position")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("position");
+
+                    b.Property<string>("JobId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("job_id");
+
+                    b.Property<string>("ProblemId")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("problem_id");
+
+                    b.Property<int?>("Seed")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("seed");
+
+                    b.Property<string>("Variant")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("variant");
+
+                    b.HasKey("ComparisonId", "Position");
+
+                    b.HasIndex("JobId");
+
+                    b.ToTable("comparison_runs", (string)null);
+                });
+
             modelBuilder.Entity("PerspectiveApi.Service.Storage.Records.DerivationRecord", b =>
                 {
                     b.Property<string>("ProblemId")
@@ -254,6 +328,10 @@ namespace PerspectiveApi.Service.Storage.Sqlite.Migrations
                         .HasColumnType("TEXT")
                         .HasColumnName("batch_id");
 
+                    b.Property<string>("ComparisonId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("comparison_id");
+
                     b.Property<string>("Fingerprint")
                         .IsRequired()
                         .HasColumnType("TEXT")
@@ -270,6 +348,8 @@ namespace PerspectiveApi.Service.Storage.Sqlite.Migrations
                     b.HasKey("Owner", "Route", "Key");
 
                     b.HasIndex("BatchId");
+
+                    b.HasIndex("ComparisonId");
 
                     b.HasIndex("JobId");
 
@@ -451,6 +531,10 @@ namespace PerspectiveApi.Service.Storage.Sqlite.Migrations
                         .IsRequired()
                         .HasColumnType("TEXT")
                         .HasColumnName("message");
+
+                    b.Property<string>("Progress")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("progress");
 
                     b.HasKey("JobId", "Number");
 
@@ -666,6 +750,20 @@ namespace PerspectiveApi.Service.Storage.Sqlite.Migrations
                         .IsRequired();
                 });
 
+            modelBuilder.Entity("PerspectiveApi.Service.Storage.Records.ComparisonRunRecord", b =>
+                {
+                    b.HasOne("PerspectiveApi.Service.Storage.Records.ComparisonRecord", null)
+                        .WithMany()
+                        .HasForeignKey("ComparisonId")
+                        .OnDelete(DeleteBehavior.Cascade)
+                        .IsRequired();
+
+                    b.HasOne("PerspectiveApi.Service.Storage.Records.JobRecord", null)
+                        .WithMany()
+                        .HasForeignKey("JobId")
+                        .OnDelete(DeleteBehavior.SetNull);
+                });
+
             modelBuilder.Entity("PerspectiveApi.Service.Storage.Records.DerivationRecord", b =>
                 {
                     b.HasOne("PerspectiveApi.Service.Storage.Records.ProblemRecord", null)
@@ -698,6 +796,11 @@ namespace PerspectiveApi.Service.Storage.Sqlite.Migrations
                     b.HasOne("PerspectiveApi.Service.Storage.Records.BatchRecord", null)
                         .WithMany()
                         .HasForeignKey("BatchId")
+                        .OnDelete(DeleteBehavior.Cascade);
+
+                    b.HasOne("PerspectiveApi.Service.Storage.Records.ComparisonRecord", null)
+                        .WithMany()
+                        .HasForeignKey("ComparisonId")
                         .OnDelete(DeleteBehavior.Cascade);
 
                     b.HasOne("PerspectiveApi.Service.Storage.Records.JobRecord", null)

@@ -1,0 +1,77 @@
+import { grid, largest } from './diagrams.js';
+import { card, columns, empty } from './dom.js';
+import { number } from './format.js';
+import { colour, plot } from './plot.js';
+
+const mostSeries = 10;
+
+export function commitmentPictures({ periods, units, schedule, buses }) {
+  const outputs = Map.groupBy(schedule, entry => entry.unit);
+  const named = units.filter(unit => unit.energy > 0);
+  const isCrowded = named.length > mostSeries;
+  const paints = isCrowded ? new Map() : paintsOf(named);
+  const x = { label: 'Period', min: 0.5, max: periods.length + 0.5, exact: true, whole: true, room: 36, text: period => `Period ${period}` };
+
+  // With too many units to tell their colours apart, the output is stacked by kind.
+  const layers = isCrowded
+    ? [['Thermal', 'thermal', 'c0'], ['Hydro', 'hydro', 'c5'], ['Renewable', 'renewable', 'c6']]
+      .map(([name, kind, paint]) => [name, periods.map(period => period[kind]), paint])
+    : named.map(({ unit }) => [unit, outputs.get(unit).map(entry => entry.output), paints.get(unit)]);
+  return [
+    columns(outputCard(periods, layers, x), pricesCard(periods, buses, x)),
+    gridCard(units.filter(unit => unit.kind === 'thermal'), outputs, paints, periods.length),
+  ];
+}
+
+/** Water is light blue and the sun yellow, as far as the colours go round. */
+function paintsOf(units) {
+  const liked = { hydro: 5, renewable: 6 };
+  let free = [0, 1, 2, 3, 4, 8, 9, 7, 5, 6];
+  return new Map(units.map(({ unit, kind }) => {
+    const chosen = free.includes(liked[kind]) ? liked[kind] : free[0];
+    free = free.filter(index => index !== chosen);
+    return [unit, colour(chosen)];
+  }));
+}
+
+function outputCard(periods, layers, x) {
+  const heights = periods.map(() => 0);
+  const series = [...layers, ['Shed', periods.map(period => period.shed), 'lack']]
+    .filter(([, amounts]) => amounts.some(amount => amount > 0))
+    .map(([name, amounts, paint]) => ({
+      name, paint, kind: 'columns', points: amounts.map((amount, index) => [index + 1, heights[index] += amount, heights[index] - amount]),
+    }));
+  series.push({ name: 'Demand', kind: 'line', paint: 'ink', points: periods.map(({ period, demand }) => [period, demand]) });
+  return card('Output', {}, plot('The output of the units, stacked, and the demand', { series, x, y: { label: 'MW', min: 0, text: power } }));
+}
+
+const power = amount => `${number(Math.round(10 * amount) / 10)} MW`;
+
+function pricesCard(periods, buses, x) {
+  const line = (name, entries, price, paint, dashes) =>
+    ({ name, paint, dashes, kind: 'line', points: entries.filter(entry => entry[price] !== undefined).map(entry => [entry.period, entry[price]]) });
+  const byBus = [...Map.groupBy(buses ?? [], entry => entry.bus)];
+  const extreme = pick => [...Map.groupBy(buses.filter(entry => entry.price !== undefined), entry => entry.period)]
+    .map(([period, entries]) => ({ period, price: pick(...entries.map(entry => entry.price)) }));
+  const series = (
+    byBus.length > mostSeries ? [line('Dearest bus', extreme(Math.max), 'price', 'c1'), line('Cheapest bus', extreme(Math.min), 'price', 'c0')]
+    : byBus.length > 0 ? byBus.map(([bus, entries], index) => line(bus, entries, 'price', colour(index)))
+    : [line('With the commitment fixed', periods, 'price', 'c0'), line('From the relaxation', periods, 'relaxationPrice', 'c1', '6 4')]
+  ).filter(({ points }) => points.length > 0);
+  return card('Prices', { detail: byBus.length > 0 && 'At the buses, with the commitment fixed.' }, series.length === 0
+    ? empty('This result has no duals, and so no prices.')
+    : plot('The price of energy in each period', { series, x, y: { label: 'Price of a MWh', text: price => number(price, 5) } }));
+}
+
+function gridCard(thermal, outputs, paints, length) {
+  if (thermal.length === 0) return null;
+  const [shown, rest] = largest(thermal, Math.max(1, Math.min(60, Math.floor(10_000 / length))), unit => unit.energy, 'thermal units');
+  const rows = shown.map(({ unit }) => {
+    const peak = Math.max(...outputs.get(unit).map(entry => entry.output)) || 1;
+    const cell = ({ period, on, output }) =>
+      ({ level: on ? output / peak : undefined, text: `${unit}, period ${period}: ${on ? power(output) : 'off'}` });
+    return { name: unit, paint: paints.get(unit) ?? 'c0', cells: outputs.get(unit).map(cell) };
+  });
+  return card('Commitment', { detail: 'A thermal unit is on where its row is coloured: the stronger, the nearer to its peak of the horizon.' },
+    grid('Which thermal units are on in each period', 'Period', rows), rest);
+}

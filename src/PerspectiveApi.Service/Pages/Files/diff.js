@@ -1,0 +1,51 @@
+import { badge, card, columns, heading, html, link, linkButton, notice, show, table } from './dom.js';
+import { count, jobBadge, moment, number, percent, seconds, standingOf, titleOf, words } from './format.js';
+import { pagedTable, pagesOf } from './paging.js';
+
+const signed = change => (change > 0 ? `+${number(change, 5)}` : number(change, 5));
+
+/** Two jobs side by side, called A and B since they often share a name. */
+export async function diffView({ page, api, ids }) {
+  const jobs = await Promise.all(ids.map(id => api.get(`v1/jobs/${id}`, { view: 'summary' })));
+  const diff = jobs.every(job => job.result) && await api.get(`v1/jobs/${ids[0]}/diff/${ids[1]}`, { tolerance: 1e-6 });
+  const option = name => job => `${(typeof job.options[name] === 'object' ? JSON.stringify(job.options[name]) : job.options[name]) ?? '–'}`;
+  const differing = [...new Set(jobs.flatMap(job => Object.keys(job.options)))]
+    .filter(name => name === 'method' || option(name)(jobs[0]) !== option(name)(jobs[1]));
+  const figure = (label, name, text) => [label, job => text(standingOf(job)[name])];
+  const rows = [
+    ['Job', job => link(`#/jobs/${job.id}`, titleOf(job))],
+    ['Submitted', job => moment(job.createdAt)],
+    ['Status', jobBadge],
+    ...differing.map(name => [words(name), option(name)]),
+    figure('Engine', 'engine', engine => engine ?? '–'),
+    [diff?.objective?.change ? `Objective (${signed(diff.objective.change)})` : 'Objective', job => number(standingOf(job).objective, 9)],
+    figure('Bound', 'bound', bound => number(bound, 9)),
+    figure('Gap', 'gap', percent),
+    figure('Root bound', 'rootBound', number),
+    figure('Nodes', 'nodes', count),
+    figure('Time', 'seconds', seconds),
+  ];
+  const side = index => ['AB'[index], ([, cell]) => cell(jobs[index]), 'text'];
+  show(page,
+    heading('Side by side', { detail: 'Each change is B minus A.', actions: linkButton(`#/jobs/${ids[1]}/diff/${ids[0]}`, 'Swap A and B') }),
+    html('div', { class: 'card' }, table('The two jobs', [['Figure', ([label]) => html('span', { class: 'muted' }, label)], side(0), side(1)], rows)),
+    diff ? changes(diff) : notice('warn', 'Values and duals can be compared once both jobs have a result.'));
+}
+
+function changes(diff) {
+  const state = on => (on === undefined ? '–' : badge(on ? 'On' : 'Off', on ? 'good' : ''));
+  const name = title => [title, item => item.name, 'text'];
+  const numbers = [['A', item => number(item.value), 'number'], ['B', item => number(item.otherValue), 'number'],
+    ['Change', item => signed(item.change), 'number']];
+  const list = (what, layout) => {
+    const [all, shown] = [diff.counts[what], diff[what].length];
+    return card(`${words(what)} that differ`,
+      { detail: all > 0 && `${count(all)} in all${all > shown ? `, of which these are the first ${count(shown)}` : ''}.` },
+      pagedTable({ label: words(what), layout, size: 10, load: pagesOf(() => diff[what]), nothing: () => 'None.' }).element);
+  };
+  return [
+    columns(list('switches', [name('Switch'), ['A', item => state(item.on)], ['B', item => state(item.otherOn)]]),
+      list('values', [name('Variable'), ...numbers])),
+    list('duals', [name('Constraint'), ['Kind', item => item.kind], ...numbers]),
+  ];
+}

@@ -1,0 +1,173 @@
+import { action, card, columns, empty, failure, heading, html, linkButton, notice, scroller, show, stack, tiles } from './dom.js';
+import { count, hasEnded, jobBadge, moment, number, percent, plural, seconds, standingOf, tagsOf, titleOf } from './format.js';
+import { downloadsCard, faultCards, reportCard, rowsCard } from './job-results.js';
+import { storyCard } from './job-story.js';
+import { picturesOf } from './pictures.js';
+import { plot } from './plot.js';
+
+const stops = { time: 'The time limit', nodes: 'The node limit', memory: 'The memory limit', cancelled: 'Cancelling' };
+
+const verdicts = {
+  infeasible: 'It is proved that no solution meets all the constraints.',
+  unbounded: 'The objective can be improved without end, so there is no best solution.',
+  'infeasible-or-unbounded': 'The problem has either no solution or no best one.',
+  'numerical-error': 'Numerical trouble left neither a solution nor a proof.',
+};
+
+export async function jobView({ page, api, ids: [id] }) {
+  let job = await api.get(`v1/jobs/${id}`, { view: 'summary' });
+  const problem = await api.get(`v1/problems/${job.problemId}`);
+  const [top, errors, notices, figures, pictures, results] = [html('div'), html('div'), stack(), html('div'), stack(), stack()];
+  const [search, story] = [convergence(), storyCard(api, problem)];
+  const log = html('div', { class: 'log' });
+  show(page, top, errors, notices, figures, columns(search.element, story.element), pictures, results,
+    html('details', { class: 'card' }, html('summary', null, 'Solver log'), scroller('Solver log', log)));
+
+  const cancel = action('Cancel', errors, () => api.post(`v1/jobs/${id}/cancel`), { class: 'danger' });
+  const remove = action('Delete', errors, async () => {
+    if (!confirm(`Delete ${titleOf(job)} and its result?`)) return;
+    await api.send('DELETE', `v1/jobs/${id}`);
+    location.hash = '#/';
+  }, { class: 'danger' });
+
+  function showFigures(standing) {
+    show(figures, tiles([
+      [job.result?.relaxed ? 'Relaxed objective' : job.result ? 'Objective' : 'Best solution', number(standing.objective)],
+      ['Bound', number(standing.bound)], ['Gap', percent(standing.gap)], ['Nodes', count(standing.nodes)], ['Time', seconds(standing.seconds)],
+    ]));
+    search.add(standing);
+  }
+
+  function showJob() {
+    const { comparison } = job.tags;
+    show(top, heading(titleOf(job), {
+      mark: html('span', { role: 'status' }, jobBadge(job)),
+      detail: [`Method ${job.options.method} · submitted ${moment(job.createdAt)} `, tagsOf(job)],
+      actions: [
+        /^\w+$/.test(comparison ?? '') && linkButton(`#/comparisons/${comparison}`, 'Its comparison'),
+        linkButton(`#/comparisons/new?problem=${job.problemId}`, 'Compare methods', 'primary'),
+        hasEnded(job) ? remove : cancel,
+      ],
+    }));
+    show(notices, noticesOf(job));
+    showFigures(standingOf(job));
+    search.setJob(job);
+    story.setJob(job);
+  }
+
+  async function showResults() {
+    const hasSolution = job.result?.objective !== undefined;
+    const downloads = downloadsCard(api, job, problem);
+    show(results, faultCards(job.result), hasSolution && columns(rowsCard(api, job, 'values'), rowsCard(api, job, 'duals')), downloads);
+    if (!hasSolution || job.result.relaxed || problem.type === 'general') return;
+    const report = await api.get(`v1/jobs/${id}/report`);
+    show(pictures, picturesOf(problem.type, report));
+    results.prepend(reportCard(job, report));
+  }
+
+  showJob();
+  const following = follow(api, id, {
+    state(next) {
+      if (hasEnded(job)) return;
+      job = next;
+      showJob();
+    },
+    progress: standing => hasEnded(job) || showFigures(standing),
+    log(line) {
+      if (line.number < log.childNodes.length) return;
+      log.append(`${new Date(line.at).toLocaleTimeString()}  ${line.message}\n`);
+      search.add(line.progress ?? {}, { isLogged: true });
+    },
+  });
+  following.catch(error => show(errors, failure(error)));
+  if (!hasEnded(job)) await following;
+  await showResults().catch(error => show(errors, failure(error)));
+}
+
+/** Passes a job's events on until its end. The browser reconnects by itself, unless the service refuses it. */
+function follow(api, id, handlers) {
+  return new Promise((resolve, reject) => {
+    const events = new EventSource(`v1/jobs/${id}/events`);
+    api.signal.addEventListener('abort', () => events.close());
+    for (const [name, handle] of Object.entries(handlers)) events.addEventListener(name, ({ data }) => handle(JSON.parse(data)));
+    events.addEventListener('end', () => {
+      events.close();
+      resolve();
+    });
+    events.addEventListener('error', () => {
+      if (events.readyState !== EventSource.CLOSED) return;
+      const seen = job => api.pause(2).then(() => follow(api, job.id, handlers));
+      api.persistently(`v1/jobs/${id}`, { view: 'summary' }).then(seen).then(resolve, reject);
+    });
+  });
+}
+
+function noticesOf({ state, error, result }) {
+  const found = result?.objective === undefined ? 'before it had found a solution' : 'before the best solution so far was proved optimal';
+  return [
+    error && notice('bad', error.message),
+    state === 'cancelled' && !result && notice('warn', 'The job was cancelled before it began.'),
+    verdicts[result?.status] && notice('warn', verdicts[result.status]),
+    result?.limit && result.status !== 'optimal' && notice('warn', `${stops[result.limit] ?? 'A limit'} stopped the search ${found}.`),
+    result?.violations?.length > 0 && notice('warn', `The solution breaks ${plural(result.violations.length, 'soft rule')}, at their penalties.`),
+    result?.warnings.length > 0 && notice('warn', result.warnings.map(({ path, message }) => (path ? `${path}: ${message}` : message))),
+  ];
+}
+
+/** The log gives what happened before the page was opened, and the progress what happens now. */
+function convergence() {
+  const body = html('div');
+  let [points, figure, job, isDue] = [[], null, null, false];
+
+  function draw() {
+    isDue = false;
+    const ordered = points.toSorted((early, late) => early.seconds - late.seconds);
+    const of = name => ordered.filter(entry => entry[name] !== undefined).map(entry => [entry.seconds, entry[name]]);
+    const [solutions, bounds] = [of('objective'), of('bound')];
+    if (solutions.length + bounds.length === 0) {
+      figure = null;
+      return show(body, empty(hasEnded(job) ? 'The solver reported no solution and no bound.'
+        : job.state === 'queued' ? 'Waiting for a worker…' : 'Waiting for the first solution or bound…'));
+    }
+
+    // A first bound may be orders of magnitude off. It is drawn at the edge, so that it does not flatten the rest.
+    const last = [solutions, bounds].flatMap(series => series.slice(-1)).map(([, level]) => level);
+    const reach = 5 * Math.max(...last.map(Math.abs)) || Infinity;
+    const near = [...solutions, ...bounds].map(([, level]) => level).filter(level => Math.abs(level) <= reach);
+    const chart = {
+      series: [
+        { name: 'Best solution', kind: 'step', paint: 'c0', points: solutions },
+        { name: 'Bound', kind: 'step', paint: 'c1', dashes: '6 4', points: bounds },
+      ],
+      band: true,
+      height: innerWidth < 700 ? 240 : 300,
+      x: { label: 'Seconds of solving', min: 0, exact: true, text: seconds },
+      y: near.length < solutions.length + bounds.length ? { min: Math.min(...near), max: Math.max(...near) } : {},
+    };
+    if (figure) figure.update(chart);
+    else show(body, figure = plot('The best solution and the bound over time', chart));
+  }
+
+  function redraw() {
+    if (!isDue) requestAnimationFrame(draw);
+    isDue = true;
+  }
+
+  let lastLogged = 0;
+  return {
+    element: card('Convergence', { detail: 'The optimum lies between the two lines.' }, body),
+    setJob(next) {
+      job = next;
+      redraw();
+    },
+    add(standing, { isLogged = false } = {}) {
+      if (standing.seconds === undefined) return;
+      // The clock starts again with each attempt, and only the last is drawn.
+      if (isLogged && standing.seconds < lastLogged) points = job.result ? [standingOf(job)] : [];
+      if (isLogged) lastLogged = standing.seconds;
+      points.push(standing);
+      if (points.length > 2000) points = points.filter((_, index) => index % 2 === 0);
+      redraw();
+    },
+  };
+}

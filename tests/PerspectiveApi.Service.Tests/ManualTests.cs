@@ -1,0 +1,83 @@
+using System.Diagnostics;
+using System.Text;
+using System.Text.RegularExpressions;
+
+namespace PerspectiveApi.Service.Tests;
+
+/// <summary>Runs the commands and requests that the manual shows, as a reader would paste them into a shell.</summary>
+public sealed partial class ManualTests(SharedServices services)
+{
+    /// <summary>A refusal must fail the script.</summary>
+    private const string Preamble = """
+        set -e -o pipefail
+        perspective() { if [ -n "$PERSPECTIVE_EXECUTABLE" ]; then "$PERSPECTIVE_EXECUTABLE" "$@"; else dotnet "$PERSPECTIVE_ASSEMBLY" "$@"; fi; }
+        curl() { command curl --fail --silent --show-error --noproxy '*' "$@"; }
+        ln -s "$PERSPECTIVE_EXAMPLES" examples
+        cp examples/two-blocks.json model.json
+        gzip -c examples/three-units.lp > model.lp.gz
+        echo '[{"name": "small", "changes": {"maxAssets": 2}}]' > accounts.json
+        trap 'echo "failed: $BASH_COMMAND" >&2' ERR
+        """;
+
+    [Theory]
+    [InlineData("README.md")]
+    [InlineData("docs/api.md")]
+    [InlineData("docs/command-line.md", "portfolio.json")]
+    [InlineData("docs/comparisons.md")]
+    [InlineData("docs/export.md")]
+    [InlineData("docs/methods.md")]
+    [InlineData("docs/templates.md", "three-buses.json")]
+    [InlineData("docs/unit-commitment.md")]
+    public async Task The_commands_of_a_page_succeed(string page, string example = "two-blocks.json")
+    {
+        Assert.SkipUnless(File.Exists("/bin/bash") && File.Exists("/usr/bin/curl"), "There is no bash or no curl.");
+        var api = await services.ApiAsync();
+        var job = await api.SolveAsync(Samples.Job(JsonNode.Parse(File.ReadAllText(Repository.PathOf($"examples/{example}")))!));
+        var comparison = (await api.PostAsync("/v1/comparisons", new JsonObject { ["jobIds"] = new JsonArray(job.Text("id")) })).Json;
+        var commands = ShellBlock().Matches(File.ReadAllText(Repository.PathOf(page)))
+            .SelectMany(block => block.Groups[1].Value.Split('\n'))
+            .Where(line => !SetsUp().IsMatch(line));
+        var script = new StringBuilder().AppendJoin('\n', commands)
+            .Replace("artifacts/app/perspective", "perspective")
+            .Replace("localhost:5080", api.Http.BaseAddress!.Authority)
+            .Replace("problem:ID", "problem:PROBLEM").Replace("job:ID", "job:JOB")
+            .Replace("PROBLEM", job.Text("problemId")).Replace("JOB", job.Text("id")).Replace("COMPARISON", comparison.Text("id"))
+            .ToString();
+
+        Assert.Matches("perspective |curl ", script);
+        var (code, errors) = await RunAsync($"{Preamble}\n{script}");
+        Assert.True(code == 0, errors);
+    }
+
+    private static async Task<(int Code, string Errors)> RunAsync(string script)
+    {
+        var folder = Directory.CreateTempSubdirectory();
+        try
+        {
+            using var shell = Process.Start(new ProcessStartInfo("/bin/bash", ["-c", $"exec >output\n{script}"])
+            {
+                WorkingDirectory = folder.FullName,
+                RedirectStandardError = true,
+                Environment =
+                {
+                    ["PERSPECTIVE_ASSEMBLY"] = Path.Combine(AppContext.BaseDirectory, "perspective.dll"),
+                    ["PERSPECTIVE_EXAMPLES"] = Repository.PathOf("examples"),
+                },
+            })!;
+            var errors = await shell.StandardError.ReadToEndAsync();
+            await shell.WaitForExitAsync();
+            return (shell.ExitCode, errors);
+        }
+        finally
+        {
+            folder.Delete(recursive: true);
+        }
+    }
+
+    [GeneratedRegex(@"^```sh\n(.*?)^```", RegexOptions.Multiline | RegexOptions.Singleline)]
+    private static partial Regex ShellBlock();
+
+    /// <summary>Building, installing and starting the service, and running other solvers, which CI does in steps of its own.</summary>
+    [GeneratedRegex(@"^(dotnet|docker|pip|python3?|git|cd|scip) |perspective( serve| worker|\s*(#|$))")]
+    private static partial Regex SetsUp();
+}
