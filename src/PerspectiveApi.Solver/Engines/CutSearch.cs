@@ -16,6 +16,9 @@ internal sealed class CutSearch(CutProblem problem, RootRelaxation relaxed, doub
     private const double HullGain = 0.01;
     private const int RootRounds = 20;
 
+    /// <summary>A linear model with more rows is left to the master's own cuts, which spares solving its LP twice.</summary>
+    private const int ManyRows = 10_000;
+
     private readonly SolveRun run = problem.Context.Run;
     private readonly bool isLarge = problem.Context.Lifted.Formulation.Integers.Count() >= EngineChoice.ManyIntegers;
 
@@ -34,7 +37,7 @@ internal sealed class CutSearch(CutProblem problem, RootRelaxation relaxed, doub
             near.SearchAround(problem.Presolved.FromLifted(hint));
         if (isLarge)
             near.SearchDifferences();
-        if (proves && problem.Formulation.Atoms.Length == 0) // The master's own cuts are as good as ours, and spare solving its LP twice.
+        if (proves && problem.Formulation is { Atoms: [], Rows.Length: > ManyRows })
         {
             if (isLarge)
                 near.Improve();

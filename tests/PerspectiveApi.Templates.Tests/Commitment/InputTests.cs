@@ -19,6 +19,7 @@ public sealed class InputTests
     [InlineData(Day, "2600", "1000", "$.thermalUnits.gas.startUpCosts", "falls with the time off")]
     [InlineData(Day, "\"startUpLimit\": 110", "\"startUpLimit\": 50", "$.thermalUnits.gas.startUpLimit", "could never start")]
     [InlineData(Day, "\"initialOn\": true", "\"initialOn\": false", "$.thermalUnits.coal.initialOutput", "'coal' is off at first")]
+    [InlineData(Day, "190", "190, \"initialReserve\": 500", "$.thermalUnits.coal.initialReserve", "above its largest output")]
     [InlineData(Day, "190", "90", "$.thermalUnits.coal.initialOutput", "outside its range of 100 to 250")]
     [InlineData(Day, "\"initialHours\": 2", "\"initialHours\": 0", "$.thermalUnits.gas.initialHours", "above 0")]
     [InlineData(Day, "\"initialHours\": 2", "\"initialHours\": 2, \"mustRun\": true", "$.thermalUnits.gas.mustRun", "keep it off")]

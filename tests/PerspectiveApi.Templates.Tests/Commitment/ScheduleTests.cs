@@ -97,6 +97,28 @@ public sealed class ScheduleTests
         Assert.EndsWith("by 15 MWh: 15 MW in hour 2 at the bus 'city'.", result.Warnings[^1].Message);
     }
 
+    /// <summary>Three units give at most 165, and four at least 200. Branching alone would try every choice of them.</summary>
+    [Fact]
+    public void A_demand_between_whole_numbers_of_units_is_infeasible()
+    {
+        var units = Enumerable.Range(0, 14).Select(unit => $$"""  "u{{unit}}": {"minOutput": 50, "maxOutput": 55, "linearCost": {{10 + unit}} }""");
+        var problem = Schedule.Read(Problem(4, "\"demand\": [100, 175, 100, 100]", string.Join(',', units)));
+
+        var result = Solving.Solver.Solve(problem.Model, new() { NodeLimit = 20 }, cancellation: TestContext.Current.CancellationToken);
+
+        Assert.Equal(Status.Infeasible, result.Status);
+    }
+
+    [Theory]
+    [InlineData("\"maxOutput\": 60, \"initialOn\": true, \"initialOutput\": 90, \"rampDown\": 40", 50)]
+    [InlineData("\"maxOutput\": [100, 0, 100], \"available\": [true, false, true]", 0)]
+    public void A_derating_or_an_outage_may_lower_the_largest_output(string fields, int demand)
+    {
+        var schedule = Schedule.Of(Problem(3, $"\"demand\": [50, {demand}, 50]", $$""" "A": {"minOutput": 20, "linearCost": 1, {{fields}} }"""));
+
+        Assert.Equal(100 + demand, schedule.Objective, tolerance: 1e-6);
+    }
+
     [Fact]
     public void With_no_time_to_solve_the_capacity_is_still_compared()
     {

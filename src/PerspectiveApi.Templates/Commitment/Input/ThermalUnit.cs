@@ -70,7 +70,7 @@ internal sealed record ThermalUnit(string Name) : Unit(Name)
     public double StartUpCostAfter(double hoursOff) => StartUpCosts.Count == 0 ? 0 : StartUpCosts[TierAfter(hoursOff)].Cost;
 
     protected override IEnumerable<Fault> Faults(Horizon horizon) =>
-        CurveFaults().Concat(base.Faults(horizon)).Concat(CostFaults()).Concat(LimitFaults()).Concat(StateFaults(horizon));
+        CurveFaults().Concat(base.Faults(horizon)).Concat(CostFaults()).Concat(LimitFaults(horizon)).Concat(StateFaults(horizon));
 
     private IEnumerable<Fault> CurveFaults()
     {
@@ -91,7 +91,7 @@ internal sealed record ThermalUnit(string Name) : Unit(Name)
         }
     }
 
-    private IEnumerable<Fault> LimitFaults()
+    private IEnumerable<Fault> LimitFaults(Horizon horizon)
     {
         var (least, most) = (MinOutput.Least, MaxOutput.Most);
         if (StartUpLimit < least)
@@ -102,7 +102,10 @@ internal sealed record ThermalUnit(string Name) : Unit(Name)
             yield return new("initialOutput", $"is off at first, but has an initial output of {InitialOutput}");
         if (InitialReserve > 0 && !(InitialOn && InitialOutput is not null))
             yield return new("initialReserve", $"has an initial reserve of {InitialReserve}, but is not on at first with an initial output");
-        if (InitialOn && (InitialOutput < least || InitialOutput > most))
+        if (InitialReserve > most)
+            yield return new("initialReserve", $"has an initial reserve of {InitialReserve}, above its largest output of {most}");
+        var derating = double.IsFinite(RampDown) ? RampDown * horizon.Hours : 0; // Its limit may have fallen as the horizon began.
+        if (InitialOn && (InitialOutput < least || InitialOutput > most + derating))
             yield return new("initialOutput", $"is on at first with an initial output of {InitialOutput}, outside its range of {least} to {most}");
     }
 

@@ -30,7 +30,7 @@ internal sealed class UnitJson(Intake intake, NameIndex buses, int busCount)
     public List<ThermalUnit> ReadThermal(JsonInput? units) => new NameIndex("unit").ReadAny(units, ThermalFields, (name, fields) =>
     {
         var curve = fields.Optional("costCurve") is { } points ? ReadCurve(points) : null;
-        return Admit(fields, new ThermalUnit(name)
+        var unit = new ThermalUnit(name)
         {
             Bus = ReadBus(fields),
             MinOutput = Power(fields.Optional("minOutput")) ?? curve?.Points[0].Output ?? 0,
@@ -53,7 +53,12 @@ internal sealed class UnitJson(Intake intake, NameIndex buses, int busCount)
             InitialHours = fields.Optional("initialHours")?.NotNegative("A time, whether on or off,") ?? None,
             InitialOutput = fields.Optional("initialOutput")?.NotNegative("An output"),
             InitialReserve = fields.Optional("initialReserve")?.NotNegative("A reserve") ?? 0,
-        });
+        };
+
+        // Outages often come with a largest output of 0 as well, which then limits nothing.
+        var periods = Enumerable.Range(0, intake.Periods);
+        double Largest(int t) => unit.Available[t] == 0 ? Math.Max(unit.MaxOutput[t], unit.MinOutput[t]) : unit.MaxOutput[t];
+        return Admit(fields, unit.Available.Least == 0 ? unit with { MaxOutput = new Series([.. periods.Select(Largest)]) } : unit);
     });
 
     public List<HydroUnit> ReadHydro(JsonInput? units)
