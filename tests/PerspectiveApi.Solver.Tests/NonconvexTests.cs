@@ -77,7 +77,7 @@ public sealed class NonconvexTests
     [InlineData("x*z", "", "Give 'x', 'z' a lower and an upper bound")]
     [InlineData("p*sin(p)", "", "Give 'p' a lower and an upper bound")]
     [InlineData("-x^2", "", "Give 'x' a lower and an upper bound")]
-    [InlineData("1/x", "x >= -1; x <= 1", "a quotient of 'x' in the objective has a pole")]
+    [InlineData("1/x + z^2", "x >= -1; x <= 1", "a quotient of 'x' in the objective has a pole")]
     public void With_no_bound_it_gives_a_solution_and_names_what_to_bound(string objective, string rows, string advice)
     {
         var result = Over(objective, rows).Solve(new SolveOptions());
