@@ -1,6 +1,5 @@
 using System.Text.Json.Nodes;
 using PerspectiveApi.Modeling;
-using PerspectiveApi.Modeling.Input;
 using PerspectiveApi.Solving.Engines;
 using static PerspectiveApi.Solving.Tests.Problems;
 
