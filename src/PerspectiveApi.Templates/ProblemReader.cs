@@ -55,9 +55,6 @@ public static class ProblemReader
         [RegressionProblem.TypeName] = problem => RegressionProblem.Read(problem, file: null),
     };
 
-    /// <summary>Templates that the API defines, and that this version cannot read.</summary>
-    private static readonly string[] ReservedTemplates = ["ofdma"];
-
     private delegate Problem FormatReader(ReadOnlyMemory<byte> bytes, string rootPath, int expressionDepth);
 
     /// <summary>The formats that this version reads.</summary>
@@ -143,12 +140,6 @@ public static class ProblemReader
             return AsGeneral(GeneralJson.Read(root, expressionDepth));
         if (TemplateReaders.TryGetValue(type, out var reader))
             return reader(root);
-        if (ReservedTemplates.Contains(type))
-        {
-            var message = $"This version does not have the template '{type}'. It has: {string.Join(", ", Templates)}.";
-            throw new UnsupportedException(UnsupportedException.Model, message, $"{root.Path}.type");
-        }
-
         throw field.Value.Error(Wording.NotOneOf("problem type", type, [General, .. Templates]));
     }
 

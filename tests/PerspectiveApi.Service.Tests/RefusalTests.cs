@@ -50,7 +50,6 @@ public sealed class RefusalTests(SharedServices services)
     }
 
     [Theory]
-    [InlineData("/v1/jobs", """{"problem": {"type": "ofdma"}}""", "unsupported-model", "$.problem.type")]
     [InlineData("/v1/jobs", """{"problem": {"variables": [{"name": "x"}], "objective": {"expression": "sin(x)"}}, "options": {"method": "conic"}}""",
         "unsupported-option", "$.options.method")]
     [InlineData("/v1/problems?format=gms", "Variables x;", "unsupported-format", "format")]

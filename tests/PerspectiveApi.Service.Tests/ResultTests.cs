@@ -38,6 +38,17 @@ public sealed class ResultTests(SharedServices services)
         Assert.Equal(expected.ToJsonString(), job.At("result").ToJsonString());
     }
 
+    [Theory, InlineData("[]"), InlineData("""["type1","multiple-choice"]""")]
+    public async Task A_job_keeps_its_families_of_ratio_cuts(string families)
+    {
+        var api = await services.ApiAsync();
+        var station = JsonNode.Parse("""{"type": "ofdma", "bandwidth": 1, "noise": [1, 2], "maxPower": 9, "systemPower": 2, "demands": [0, 0]}""")!;
+
+        var job = await api.SolveAsync(Samples.Job(station, $$"""{"options": {"relax": true, "ratioCuts": {{families}} } }"""));
+
+        Assert.Equal((families, "bi-perspective"), (job.At("options.ratioCuts").ToJsonString(), job.Text("result.statistics.engine")));
+    }
+
     [Theory, InlineData(StoreKind.Sqlite), InlineData(StoreKind.Postgres)]
     public async Task Both_kinds_of_dual_are_rows_in_the_database(StoreKind kind)
     {

@@ -1,5 +1,4 @@
 using System.Globalization;
-using System.Text;
 
 namespace PerspectiveApi.Service.Tests;
 
@@ -18,8 +17,9 @@ public sealed class SolTests(SharedServices services)
              "objective": {"expression": "2*a^2 + 8*y + 2*b^2 + 9*z"},
              "constraints": [{"expression": "y + z == 1"}, {"expression": "a + b == 8"}]}
             """)!;
-        var reply = await api.GetAsync($"/v1/jobs/{(await api.SolveAsync(Samples.Job(problem))).Text("id")}/result.sol{query}");
-        var lines = Encoding.UTF8.GetString(reply.Bytes).TrimEnd().Split('\n').SkipWhile(line => line != "Options").Skip(5)
+        var id = (await api.SolveAsync(Samples.Job(problem))).Text("id");
+        var text = await api.Http.GetStringAsync($"/v1/jobs/{id}/result.sol{query}", TestContext.Current.CancellationToken);
+        var lines = text.TrimEnd().Split('\n').SkipWhile(line => line != "Options").Skip(5)
             .Select(line => double.TryParse(line, CultureInfo.InvariantCulture, out var number) ? $"{Math.Round(number, 3) + 0.0}" : line);
 
         Assert.Matches(expected, string.Join(' ', lines));

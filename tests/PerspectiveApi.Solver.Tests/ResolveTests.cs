@@ -98,6 +98,17 @@ public sealed class ResolveTests
     }
 
     [Fact]
+    public void A_start_may_leave_out_the_variables_of_a_cone()
+    {
+        var model = Problems.Json("""
+            {"variables": [{"name": "x", "lower": 0, "upper": 4}, {"name": "z", "lower": 0}, {"name": "y", "type": "binary"}],
+             "objective": {"expression": "z + y - 4*x"}, "constraints": [{"expression": "x^2 <= z*y"}]}
+            """);
+
+        Problems.AssertClose(-3, model.Solve(new SolveOptions { Gap = 1e-7, Start = Values("""{"y": 1}""") }).Objective, 1e-6);
+    }
+
+    [Fact]
     public void The_cache_drops_what_was_used_longest_ago()
     {
         var cache = new RecentCache<string>(25_000);

@@ -49,11 +49,10 @@ public class ProblemReaderTests
     }
 
     [Fact]
-    public void A_format_or_template_that_this_version_lacks_is_unsupported()
+    public void A_format_that_this_version_lacks_is_unsupported()
     {
         Assert.Equal(
             UnsupportedException.Format, Assert.Throws<UnsupportedException>(() => ProblemReader.Read("NAME"u8.ToArray(), "gms")).Code);
-        Assert.Equal("$.type", Assert.Throws<UnsupportedException>(() => Read("""{"type": "ofdma", "noise": [1]}""")).Place);
     }
 
     [Theory]

@@ -22,14 +22,12 @@ internal sealed record JobResult(
     IReadOnlyDictionary<string, double>? Activities,
     [property: Description("The dual multipliers of the rows.")] Duals? Duals,
     [property: Description("The solution, checked against the model as it was sent.")] Check? Check,
+    [property: Description("Why an infeasible problem has no solution. Where none was found, a warning says so.")] Conflict? Conflict,
     [property: Description("How the solve went. These figures may change in any release.")] JobStatistics Statistics,
     [property: Description(
         "The reader's warnings, the solver's, and last a template's account of why it is infeasible.")] IReadOnlyList<Warning> Warnings,
     [property: Description("The version of the solver.")] string SolverVersion)
 {
-    [Description("Why an infeasible problem has no solution. Where none was found, a warning says so.")]
-    public Conflict? Conflict { get; init; }
-
     /// <summary>What its CSV and .sol files are written from.</summary>
     public Result ToResult() => new()
     {

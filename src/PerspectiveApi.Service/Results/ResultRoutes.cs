@@ -1,10 +1,10 @@
 using System.ComponentModel;
 using System.ComponentModel.DataAnnotations;
-using System.Text.Json.Nodes;
 using Microsoft.AspNetCore.Http.HttpResults;
 using Microsoft.AspNetCore.Mvc;
 using PerspectiveApi.Formats.Text;
 using PerspectiveApi.Modeling.Input;
+using PerspectiveApi.Service.Documentation;
 using PerspectiveApi.Service.Documentation.Requests;
 using PerspectiveApi.Service.Http;
 using PerspectiveApi.Service.Jobs;
@@ -28,7 +28,7 @@ internal static class ResultRoutes
             "getJobDuals", "Page through the duals", "The fixed duals in the model's order, then those of the relaxation.");
         job.MapGet("/result.csv", GetResultTableAsync).Produces<Stream>(200, "text/csv").Described(
             "getJobResultCsv", "Read a table of the result as CSV", "For any problem. A table that the result lacks has only its header.");
-        job.MapGet("/report", GetWholeReportAsync).Described(
+        job.MapGet("/report", GetWholeReportAsync).Produces<Report>().Described(
             "getJobReport", "Read the report", "A template's solution in its own vocabulary, without the values and duals.");
         job.MapGet("/report.csv", GetReportAsync).Produces<Stream>(200, "text/csv").Described(
             "getJobReportCsv", "Read a table of the report as CSV", "For a template with a solution. Names stay text in a spreadsheet.");
@@ -104,7 +104,7 @@ internal static class ResultRoutes
         return TypedResults.File(ResultCsv.Write(stored.ToResult(), table), "text/csv; charset=utf-8", $"{table}.csv");
     }
 
-    private static async Task<Ok<JsonObject>> GetWholeReportAsync([Description(JobRoutes.IdDescription)] string id, Database database) =>
+    private static async Task<IResult> GetWholeReportAsync([Description(JobRoutes.IdDescription)] string id, Database database) =>
         TypedResults.Ok(await database.RequireReportAsync(id));
 
     private static async Task<IResult> GetReportAsync(

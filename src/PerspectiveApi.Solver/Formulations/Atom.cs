@@ -48,7 +48,8 @@ internal sealed record Atom(Operand W, Operand X, Operand S, Curve? Curve, doubl
 
     public double FunctionAt(ReadOnlySpan<double> point) => Function(X.ValueAt(point), S.ValueAt(point));
 
-    public double Function(double x, double s) => Curve is null ? x * s
+    /// <summary>NaN where X or S is, as in a start that leaves variables out.</summary>
+    public double Function(double x, double s) => Curve is null || double.IsNaN(x) || double.IsNaN(s) ? x * s
         : s > 0 ? s * Curve.At(Argument(x, s)).Value
         : x == 0 ? 0 : Math.Abs(x) * Curve.Recession(Math.Sign(x));
 

@@ -12,6 +12,12 @@ internal sealed class Row(int[] columns, double[] values, double lower, double u
 
     public Row WithSides(double lower, double upper) => new(Columns, Values, lower, upper) { When = When };
 
+    public Row WithTerms(int[] columns, double[] values) => new(columns, values, Lower, Upper) { When = When };
+
+    /// <summary>Both sides times a positive number.</summary>
+    public Row Times(double factor) =>
+        new(Columns, Array.ConvertAll(Values, value => value * factor), Lower * factor, Upper * factor) { When = When };
+
     /// <summary>The least and greatest activity within the bounds.</summary>
     public Interval RangeIn(ReadOnlySpan<double> lower, ReadOnlySpan<double> upper)
     {

@@ -67,10 +67,7 @@ internal sealed class Units
     {
         Operand Scaled(Operand operand) => operand.IsConstant ? operand : operand with { Scale = operand.Scale * Columns[operand.Column] };
         Row ScaledRow(Row row, double unit) =>
-            new(row.Columns, [.. row.Values.Select((value, k) => value * Columns[row.Columns[k]] / unit)], row.Lower / unit, row.Upper / unit)
-            {
-                When = row.When,
-            };
+            row.WithTerms(row.Columns, [.. row.Values.Select((value, k) => value * Columns[row.Columns[k]])]).Times(1 / unit);
         return new Formulation(
             [.. unscaled.Lower.Zip(Columns, (bound, unit) => bound / unit)],
                 [.. unscaled.Upper.Zip(Columns, (bound, unit) => bound / unit)], unscaled.IsInteger,
@@ -183,7 +180,8 @@ internal sealed class Units
                 size = s * step * Math.Max(Math.Abs(jet.Slope), step * Math.Abs(jet.Bend) / 2);
             }
 
-            Columns[atom.W.Column] = double.IsFinite(size) ? size : 0;
+            // A term that cannot change suggests nothing, however steep its curve is there.
+            Columns[atom.W.Column] = double.IsFinite(size) && !(atom is { Curve: not null, S.IsConstant: true, Range.Width: 0 }) ? size : 0;
         }
     }
 }

@@ -68,10 +68,7 @@ internal static class RowCleaning
         if (count == 0)
             return row;
         var kept = Enumerable.Range(0, row.Columns.Length).Where(k => !IsResidue(k)).ToArray();
-        return new Row(Array.ConvertAll(kept, k => row.Columns[k]), Array.ConvertAll(kept, k => row.Values[k]), row.Lower, row.Upper)
-        {
-            When = row.When,
-        };
+        return row.WithTerms(Array.ConvertAll(kept, k => row.Columns[k]), Array.ConvertAll(kept, k => row.Values[k]));
     }
 
     /// <summary>The rows that say all of an atom, when the bounds have made it linear.</summary>
@@ -140,12 +137,6 @@ internal static class RowCleaning
         foreach (var value in row.Values)
             (smallest, largest) = (Math.Min(smallest, Math.Abs(value)), Math.Max(largest, Math.Abs(value)));
         var size = largest < 0.1 ? largest : smallest > 10 ? smallest : 1;
-        if (size is 1 or 0)
-            return row;
-        var factor = Math.ScaleB(1, -Math.ILogB(size));
-        return new Row(row.Columns, Array.ConvertAll(row.Values, value => value * factor), row.Lower * factor, row.Upper * factor)
-        {
-            When = row.When,
-        };
+        return size is 1 or 0 ? row : row.Times(Math.ScaleB(1, -Math.ILogB(size)));
     }
 }

@@ -18,7 +18,7 @@ internal static class Denominators
         if (form.Range.Lower > 0)
             return form;
         var least = form.Shape == Shape.Concave ? null : solves.Relax(form.Minimising(0, 1), solves.Run.Budget);
-        if (least is null || !IsPositive(form, least))
+        if (least is null || !IsPositive(form, least) || RestsOnNoise(form, least))
             least = solves.Search(form.Minimising(0, 1), gap: 0.01, absoluteGap: 0, isSearch: false);
         if (IsPositive(form, least))
             return form with { Range = new Interval(least.Bound, Math.Max(least.Bound, form.Range.Upper)) };
@@ -38,6 +38,10 @@ internal static class Denominators
 
     private static bool IsPositive(RatioForm form, Findings least) => least.Bound == double.PositiveInfinity
         || (least.Solution is { } point && least.Bound > Math.Max(Rounding * SizeAt(form, point.Values), point.Cost / 2));
+
+    /// <summary>A relaxation ends near a zero and not on it. Values that small may also be real, so only a search can tell.</summary>
+    private static bool RestsOnNoise(RatioForm form, Findings least) => least.Solution is { } point
+        && form.Denominator.Evaluate(Array.ConvertAll(point.Values, value => Math.Abs(value) < 1e-6 ? 0 : value)).Value < point.Cost / 2;
 
     private static bool IsZero(RatioForm form, Findings least) =>
         least.Solution!.Cost <= Rounding * SizeAt(form, least.Solution.Values)

@@ -36,6 +36,9 @@ internal sealed class PortfolioFormulation
         var (risk, centre) = (input.Universe.Risk, input.RiskMeasure == RiskMeasure.Active ? input.Benchmark : null);
         switch (input.Objective)
         {
+            case PortfolioObjective.MaxSharpe when input.HasNoExcessReturn:
+                model.SetObjective(Sense.Maximize, new FunctionBuilder().Build());
+                break;
             case PortfolioObjective.MaxSharpe:
                 var excess = new FunctionBuilder();
                 foreach (var asset in All)

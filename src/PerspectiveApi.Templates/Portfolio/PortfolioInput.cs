@@ -124,9 +124,16 @@ internal sealed record PortfolioInput(string? Name, Universe Universe, AssetTerm
         Need("maxTrackingError", Benchmark is not null, "A tracking error needs a 'benchmark'.");
         Need("riskMeasure", Benchmark is not null || RiskMeasure == RiskMeasure.Total, "Active risk needs a 'benchmark'.");
         Need("riskMeasure", !isSharpe || RiskMeasure == RiskMeasure.Total, "The Sharpe ratio is always over the total risk.");
+        const string HardOnly = "A penalty cannot be taken off a Sharpe ratio. Leave 'penalty' out, or use the objective 'utility'.";
+        Need("groups", !isSharpe || Groups.All(group => group.Penalty is null), HardOnly);
+        Need("rules", !isSharpe || Rules.All(rule => rule.Penalty is null), HardOnly);
         Need("maxTradingCost", HasCosts, "There are no trading costs: give 'fixedTradeCost' or 'proportionalTradeCost'.");
         Need("budget", Budget > 0 || HasShorts, $"With no 'maxShort', the budget must be above 0, but is {Budget}.");
     }
+
+    /// <summary>Whether every portfolio has the Sharpe ratio 0, where that is the objective.</summary>
+    public bool HasNoExcessReturn =>
+        Objective == PortfolioObjective.MaxSharpe && !HasCosts && Array.TrueForAll(ExpectedReturns!, mean => mean == (RiskFreeRate ?? 0));
 
     private void CheckSizes(JsonFields fields)
     {

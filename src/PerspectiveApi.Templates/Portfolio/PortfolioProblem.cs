@@ -24,6 +24,12 @@ internal sealed record PortfolioProblem(PortfolioInput Input, IReadOnlyList<Warn
     {
         var warnings = new WarningList();
         var input = PortfolioInput.Read(problem, file, warnings);
+        if (input.HasNoExcessReturn)
+        {
+            const string Message = "Every asset returns the risk-free rate, so no portfolio has a positive excess return, and any is as good.";
+            warnings.Add("no-positive-ratio", Message, problem.Path);
+        }
+
         return new PortfolioProblem(input, warnings.Build());
     }
 

@@ -38,6 +38,20 @@ public sealed class OfdmaTests
         Assert.InRange(feasible, 40, 85);
     }
 
+    /// <summary>At a leaf, the logarithms of the powers that are off are a million times as steep as the others.</summary>
+    [Theory]
+    [InlineData(70, 10.41928), InlineData(90, 8.54298)]
+    public void Branch_and_cut_meets_demands_that_bind_at_low_noise(int demand, double optimum)
+    {
+        var result = Json($$"""
+            {"type": "ofdma", "bandwidth": 1.25, "noise": [2e-6, 9e-6, 4e-6, 7e-6, 1e-6, 5e-6], "maxPower": 36, "systemPower": 10,
+             "demands": [{{demand}}, 45]}
+            """).Solve(new SolveOptions { Method = Method.Cuts, Gap = 1e-6 });
+
+        Assert.Equal(Status.Optimal, result.Status);
+        AssertClose(optimum, result.Objective, 2e-6);
+    }
+
     [Theory]
     [InlineData(false), InlineData(true)]
     public void Duals_are_the_slopes_of_the_objective(bool relax)

@@ -102,6 +102,36 @@ public sealed class RatioTests
         Assert.Contains("no portfolio has a positive excess return", Assert.Single(result.Warnings).Message);
     }
 
+    [Fact]
+    public void Excess_returns_that_are_all_zero_are_named_and_a_penalty_is_refused()
+    {
+        const string Sharpe = """ "type": "portfolio", "objective": "max-sharpe", "covariance": [[4, 1], [1, 9]], "expectedReturns": 3 """;
+        var problem = Templates.ProblemReader.Read(System.Text.Encoding.UTF8.GetBytes($$"""{ {{Sharpe}}, "riskFreeRate": 3 }"""));
+
+        Assert.Equal("no-positive-ratio", Assert.Single(problem.Warnings).Code);
+        Assert.Equal(0, problem.Model.Solve().Objective);
+        Assert.Contains("penalty", Assert.Throws<InvalidInputException>(
+            () => Json($$"""{ {{Sharpe}}, "groups": {"g": {"assets": ["1"], "maxWeight": 0.2, "penalty": 1} } }""")).Message);
+    }
+
+    [Fact]
+    public void A_market_neutral_portfolio_that_may_be_empty_has_no_Sharpe_ratio()
+    {
+        var model = Json(JsonSerializer.Serialize(new
+        {
+            type = "portfolio",
+            objective = "max-sharpe",
+            covariance = Covariance(30, 90, seed: 1),
+            expectedReturns = Enumerable.Range(0, 30).Select(asset => 0.01 * (asset % 7)),
+            buyIn = 0.05,
+            maxAssets = 5,
+            maxShort = 0.3,
+            budget = 0,
+        }));
+
+        Assert.Contains("denominator can reach zero", Assert.Throws<UnsupportedException>(() => model.Solve()).Message);
+    }
+
     [Theory]
     [InlineData("(a + b)/(a + 2*c)", "'b' = "), InlineData("(a + b)/(a - 1.5)", "'a' = 1.5"), InlineData("(a + b)/sqrt(a^2 + b^2)", "'c' = ")]
     public void A_denominator_that_can_reach_zero_is_refused_with_a_point(string expression, string point)
