@@ -83,7 +83,8 @@ internal sealed class SpatialEngine(Preparation prepared, Witness? witness, int 
             using var search = new SpatialSearch(new SpatialProblem(smaller, implications, context), local, bound);
             if (pass == 0)
                 run.Log(
-                    $"Presolve left {smaller.Formulation.ColumnCount} columns, and {search.Problem.Alternatives.Count} nonconvex terms with a switch.");
+                    $"Presolve left {smaller.Formulation.ColumnCount} columns, "
+                    + $"and {search.Problem.Alternatives.Count} nonconvex terms with a switch.");
             search.CutAtoms();
             if (nodeLimit == 0)
                 return new Findings { Bound = search.Bound, RootBound = search.Bound, Limit = Limit.Nodes };

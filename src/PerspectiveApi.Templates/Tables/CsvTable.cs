@@ -40,7 +40,8 @@ internal sealed class CsvTable
         header = rows[..first].AsEnumerable().Reverse().MaxBy(row => Math.Min(Names(row), rows[first].Cells.Length - 1))!;
         Rows = rows[first..];
         foreach (var row in rows[..first].Where(row => row != header))
-            warnings.Add("row-skipped", $"Row {row.Line} was taken for a title or units, and row {header.Line} for the header.", source.Place(row.Line));
+            warnings.Add(
+                "row-skipped", $"Row {row.Line} was taken for a title or units, and row {header.Line} for the header.", source.Place(row.Line));
         Headings = [.. header.Cells.Select(cell => cell.ToString())];
         Columns = [.. Enumerable.Range(0, Headings.Length).Where(column => Headings[column].Length > 0 || Rows.Exists(row => !row[column].IsEmpty))];
         CheckShape(kind);

@@ -27,7 +27,7 @@ internal sealed class Neighbourhoods(CutProblem problem, Master master, double[]
     /// <summary>Frees the integers on which the relaxation disagrees with the incumbent, or with no incumbent, those that are fractional.</summary>
     public void SearchDifferences() => SearchDifferences(Best ?? Array.ConvertAll(relaxed, Math.Round));
 
-    /// <summary>Holds the integers as a hint has them, where it is not NaN. If that gives nothing, only those that the relaxation agrees with.</summary>
+    /// <summary>Holds the integers that a hint gives. If that leads to nothing, only those that the relaxation agrees with.</summary>
     public void SearchAround(double[] hint)
     {
         master.SolvePart(hint, column => problem.Formulation.IsInteger[column] && double.IsFinite(hint[column]));
@@ -53,7 +53,7 @@ internal sealed class Neighbourhoods(CutProblem problem, Master master, double[]
     private void SearchDifferences(double[] point) =>
         Search(point, column => problem.Formulation.IsInteger[column] && Math.Abs(point[column] - relaxed[column]) <= Integrality);
 
-    /// <summary>Goes through windows of so many integers that overlap by half, first those in which the incumbent is far from the relaxation.</summary>
+    /// <summary>Goes through windows of so many integers, overlapping by half, first where the incumbent is far from the relaxation.</summary>
     private bool Sweep(double size)
     {
         var (isSeen, isBetter) = (new bool[relaxed.Length], false);
