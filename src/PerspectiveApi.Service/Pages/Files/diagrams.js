@@ -15,7 +15,8 @@ export function bars(entries, { noun = 'entries', full = 0 } = {}) {
   const values = shown.map(entry => entry.value);
   const [low, high] = [Math.min(0, ...values), Math.max(full, ...values)];
   const share = amount => `${(100 * amount) / (high - low || 1)}%`;
-  return stack(html('div', { class: 'bars' }, shown.map(({ name, value, text = number(value, 5), paint = value < 0 ? 'c1' : 'c0' }) => [
+  const look = { class: low < 0 ? 'bars signed' : 'bars', style: { '--zero': share(-low) } };
+  return stack(html('div', look, shown.map(({ name, value, text = number(value, 5), paint = value < 0 ? 'c1' : 'c0' }) => [
     html('span', { class: 'label', title: name }, name),
     html('span', { class: `track ${paint}` }, html('i', { style: { left: share(Math.min(value, 0) - low), width: share(Math.abs(value)) } })),
     html('span', { class: 'number' }, text),

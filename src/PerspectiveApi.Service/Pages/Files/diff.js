@@ -1,5 +1,5 @@
 import { badge, card, columns, heading, html, link, linkButton, notice, show, table } from './dom.js';
-import { count, jobBadge, moment, number, percent, seconds, standingOf, titleOf, words } from './format.js';
+import { count, jobBadge, moment, number, percent, seconds, standingOf, tagsOf, titleOf, words } from './format.js';
 import { pagedTable, pagesOf } from './paging.js';
 
 const signed = change => (change > 0 ? `+${number(change, 5)}` : number(change, 5));
@@ -15,6 +15,7 @@ export async function diffView({ page, api, ids }) {
   const rows = [
     ['Job', job => link(`#/jobs/${job.id}`, titleOf(job))],
     ['Submitted', job => moment(job.createdAt)],
+    ...(jobs.some(job => Object.keys(job.tags).length > 0) ? [['Tags', tagsOf]] : []),
     ['Status', jobBadge],
     ...differing.map(name => [words(name), option(name)]),
     figure('Engine', 'engine', engine => engine ?? '–'),
@@ -28,7 +29,8 @@ export async function diffView({ page, api, ids }) {
   const side = index => ['AB'[index], ([, cell]) => cell(jobs[index]), 'text'];
   show(page,
     heading('Side by side', { detail: 'Each change is B minus A.', actions: linkButton(`#/jobs/${ids[1]}/diff/${ids[0]}`, 'Swap A and B') }),
-    html('div', { class: 'card' }, table('The two jobs', [['Figure', ([label]) => html('span', { class: 'muted' }, label)], side(0), side(1)], rows)),
+    html('div', { class: 'card pair' },
+      table('The two jobs', [['Figure', ([label]) => html('span', { class: 'muted' }, label)], side(0), side(1)], rows)),
     diff ? changes(diff) : notice('warn', 'Values and duals can be compared once both jobs have a result.'));
 }
 

@@ -9,6 +9,7 @@ const mostPoints = 1000;
 export async function historyView({ page, api, query }) {
   const subject = { tag: query.getAll('tag'), value: query.get('value'), dual: query.get('dual'), kind: query.get('kind'),
     label: query.get('label') };
+  if (subject.tag.length === 0) subject.tag = await widestOf(api, query.getAll('among'));
   const body = stack();
   show(page, heading('History', { detail: 'One value or dual, across the jobs that have a tag.' }), await subjectForm(api, subject), body);
   const name = subject.value ?? subject.dual;
@@ -20,6 +21,13 @@ export async function historyView({ page, api, query }) {
   } catch (error) {
     show(body, failure(error));
   }
+}
+
+/** Of a job's tags, the one that most jobs share: `desk:power` has a history, and `day:Monday` has one point. */
+async function widestOf(api, tags) {
+  if (tags.length <= 1) return tags;
+  const sizes = await Promise.all(tags.map(async tag => (await api.get('v1/jobs', { tag, limit: 50 })).items.length));
+  return [tags[sizes.indexOf(Math.max(...sizes))]];
 }
 
 async function subjectForm(api, subject) {
@@ -63,7 +71,7 @@ function pointsOf(name, subject, { items, next }) {
       series: [{ name, kind: 'line', paint: 'c0', points }],
       height: 320,
       x: {
-        label: 'Jobs, in the order in which they were submitted', min: -0.5, max: items.length - 0.5, exact: true, whole: true, room: 100, tick,
+        label: 'Jobs, oldest first', min: -0.5, max: items.length - 0.5, exact: true, whole: true, room: 100, tick,
         text: index => `${oldestFirst[index].label ?? jobTitle(oldestFirst[index])}, ${moment(oldestFirst[index].createdAt)}`,
       },
       y: { label: what },
@@ -72,11 +80,11 @@ function pointsOf(name, subject, { items, next }) {
       label: 'The points of the history',
       layout: [
         ['Job', item => link(`#/jobs/${item.jobId}`, jobTitle(item)), 'text'],
-        ...(subject.label ? [[subject.label, item => item.label ?? '–', 'text']] : []),
+        ...(subject.label ? [[subject.label, item => item.label ?? '–']] : []),
+        [what, item => number(item.value), 'number'],
         ['Submitted', item => moment(item.createdAt)],
         ['Status', item => stateBadge(item.status)],
         ['Objective', item => number(item.objective), 'number'],
-        [what, item => number(item.value), 'number'],
       ],
       load: pagesOf(() => items),
     }).element),

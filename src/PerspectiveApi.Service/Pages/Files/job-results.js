@@ -11,13 +11,14 @@ export function rowsCard(api, job, what) {
   const search = html('input', { type: 'search', placeholder: 'Search by name', 'aria-label': `Search the ${what}` });
   const nonzero = html('input', { type: 'checkbox', checked: true });
   const kind = isDuals && select([['', 'Both kinds'], ['fixed', 'Fixed'], ['relaxation', 'Relaxation']], '', { 'aria-label': 'Kind of dual' });
-  const [tag] = Object.entries(job.tags).map(pair => pair.join(':'));
-  const history = item => address('#/history', { tag, [isDuals ? 'dual' : 'value']: item.name, kind: item.kind });
+  const tags = Object.entries(job.tags).filter(([key]) => key !== 'variant' || !job.tags.comparison).map(pair => pair.join(':')).slice(0, 8);
+  const history = item => address('#/history', { among: tags, [isDuals ? 'dual' : 'value']: item.name, kind: item.kind });
   const list = pagedTable({
     label: words(what),
     size: 10,
     layout: [
-      [isDuals ? 'Constraint' : 'Variable', item => (tag ? html('a', { href: history(item), title: 'Its history' }, item.name) : item.name), 'text'],
+      [isDuals ? 'Constraint' : 'Variable',
+        item => (tags.length > 0 ? html('a', { href: history(item), title: 'Its history' }, item.name) : item.name), 'text'],
       ...(isDuals ? [['Kind', item => item.kind]] : []),
       [isDuals ? 'Dual' : 'Value', item => html('span', { title: item.value }, number(item.value)), 'number'],
     ],
@@ -36,12 +37,15 @@ const cell = value => (typeof value === 'string' ? value : typeof value === 'boo
 const titles = { noLoadCost: 'No-load cost', startUpCost: 'Start-up cost', makeWhole: 'Make-whole', relaxationMakeWhole: 'Relaxed make-whole',
   rSquared: 'R²' };
 
+const counted = { portfolio: 'Assets held', 'unit-commitment': 'Thermal units that run', 'network-design': 'Open arcs', ofdma: 'Subcarriers in use',
+  'facility-location': 'Open facilities', 'sensor-placement': 'Sensors placed', 'sparse-regression': 'Features chosen' };
+
 const title = name => titles[name] ?? words(name);
 
 const isPlain = value => typeof value !== 'object';
 
 /** Any template's report, by its shape: each list is a table, and the other fields are figures. */
-export function reportCard(job, report) {
+export function reportCard(job, type, report) {
   const fields = Object.entries(report);
   const lists = fields.filter(([, value]) => Array.isArray(value) && value.length > 0).map(([name, items]) => {
     const body = stack();
@@ -54,7 +58,9 @@ export function reportCard(job, report) {
     return html('details', { ontoggle: () => body.hasChildNodes() || open() },
       html('summary', null, words(name), html('span', { class: 'muted small' }, ` · ${plural(items.length, 'row')}`)), body);
   });
-  return card('Report', {}, tiles(fields.filter(([, value]) => isPlain(value)).map(([name, value]) => [title(name), cell(value)])), lists);
+  const figures = fields.filter(([, value]) => isPlain(value))
+    .map(([name, value]) => [(name === 'count' && counted[type]) || title(name), cell(value)]);
+  return card('Report', {}, tiles(figures), lists);
 }
 
 /** Why a problem is infeasible, and which soft rules a solution breaks. */

@@ -19,8 +19,8 @@ export async function jobView({ page, api, ids: [id] }) {
   const problem = await api.get(`v1/problems/${job.problemId}`);
   const [top, errors, notices, figures, pictures, results] = [html('div'), html('div'), stack(), html('div'), stack(), stack()];
   const [search, story] = [convergence(), storyCard(api, problem)];
-  const log = html('div', { class: 'log' });
-  show(page, top, errors, notices, figures, columns(search.element, story.element), pictures, results,
+  const [faults, log] = [stack(), html('div', { class: 'log' })];
+  show(page, top, errors, notices, figures, faults, columns(search.element, story.element), pictures, results,
     html('details', { class: 'card' }, html('summary', null, 'Solver log'), scroller('Solver log', log)));
 
   const cancel = action('Cancel', errors, () => api.post(`v1/jobs/${id}/cancel`), { class: 'danger' });
@@ -58,11 +58,12 @@ export async function jobView({ page, api, ids: [id] }) {
   async function showResults() {
     const hasSolution = job.result?.objective !== undefined;
     const downloads = downloadsCard(api, job, problem);
-    show(results, faultCards(job.result), hasSolution && columns(rowsCard(api, job, 'values'), rowsCard(api, job, 'duals')), downloads);
+    show(faults, faultCards(job.result));
+    show(results, hasSolution && columns(rowsCard(api, job, 'values'), rowsCard(api, job, 'duals')), downloads);
     if (!hasSolution || job.result.relaxed || problem.type === 'general') return;
     const report = await api.get(`v1/jobs/${id}/report`);
     show(pictures, picturesOf(problem.type, report));
-    results.prepend(reportCard(job, report));
+    results.prepend(reportCard(job, problem.type, report));
   }
 
   showJob();
@@ -109,7 +110,7 @@ function noticesOf({ state, error, result }) {
     state === 'cancelled' && !result && notice('warn', 'The job was cancelled before it began.'),
     verdicts[result?.status] && notice('warn', verdicts[result.status]),
     result?.limit && result.status !== 'optimal' && notice('warn', `${stops[result.limit] ?? 'A limit'} stopped the search ${found}.`),
-    result?.violations?.length > 0 && notice('warn', `The solution breaks ${plural(result.violations.length, 'soft rule')}, at their penalties.`),
+    result?.violations?.length > 0 && notice('warn', `The solution breaks ${plural(result.violations.length, 'soft rule')}, at a penalty.`),
     result?.warnings.length > 0 && notice('warn', result.warnings.map(({ path, message }) => (path ? `${path}: ${message}` : message))),
   ];
 }

@@ -10,7 +10,7 @@ export function scale(values, axis, most) {
   let high = axis.max ?? values.reduce((greatest, value) => Math.max(greatest, value), -Infinity);
   if (!(low <= high)) [low, high] = [0, 1];
   if (axis.log) return logarithmic(low, high, axis, most);
-  if (high - low <= 1e-9 * Math.abs(high)) {
+  if (high - low <= 1e-7 * Math.abs(high)) {
     const margin = axis.whole ? 1 : Math.abs(high) / 20 || 1;
     [low, high] = [axis.min ?? low - margin, high + margin];
   }
