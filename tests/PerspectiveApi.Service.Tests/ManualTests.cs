@@ -15,17 +15,25 @@ public sealed partial class ManualTests(SharedServices services)
         ln -s "$PERSPECTIVE_EXAMPLES" examples
         cp examples/two-blocks.json model.json
         gzip -c examples/three-units.lp > model.lp.gz
-        echo '[{"name": "small", "changes": {"maxAssets": 2}}]' > accounts.json
+        sed 's/rent$/price/' examples/rents.csv > houses.csv
         trap 'echo "failed: $BASH_COMMAND" >&2' ERR
         """;
 
     [Theory]
     [InlineData("README.md")]
     [InlineData("docs/api.md")]
+    [InlineData("docs/changes.md", "portfolio.json")]
     [InlineData("docs/command-line.md", "portfolio.json")]
     [InlineData("docs/comparisons.md")]
     [InlineData("docs/export.md")]
+    [InlineData("docs/file-formats.md")]
+    [InlineData("docs/guides.md")]
+    [InlineData("docs/installing.md")]
     [InlineData("docs/methods.md")]
+    [InlineData("docs/nonconvex-models.md")]
+    [InlineData("docs/portfolios.md")]
+    [InlineData("docs/regression.md")]
+    [InlineData("docs/results.md")]
     [InlineData("docs/templates.md", "three-buses.json")]
     [InlineData("docs/unit-commitment.md")]
     public async Task The_commands_of_a_page_succeed(string page, string example = "two-blocks.json")
