@@ -53,6 +53,18 @@ public sealed class ChangeCommandTests : IDisposable
         Assert.Equal(Commitment(today, 7, 6), Commitment(next, 1, 6));
     }
 
+    [Fact]
+    public async Task A_fault_in_a_table_is_at_its_line_and_one_in_the_changes_at_its_path()
+    {
+        var table = PathOf("zero.csv");
+        File.WriteAllText(table, "Date,A,B\n2024-01-31,41,118\n2024-02-29,0,131\n2024-03-28,43,135\n");
+
+        Assert.StartsWith("error: line 3: ", (await RunAsync("solve", table, "--changes", """{"maxAssets": 1}""")).Error);
+        Assert.StartsWith("error: a: line 3: ", (await RunAsync("batch", table, """[{"name": "a"}]""")).Error);
+        var (_, _, error) = await RunAsync("solve", Example("prices.csv"), "--changes", """{"data": {"gaps": 1}}""");
+        Assert.StartsWith("error: --changes: $.data.gaps: ", error);
+    }
+
     private static string Example(string name) => Repository.PathOf($"examples/{name}");
 
     private static async Task<JsonNode> SolveAsync(params string[] arguments)

@@ -52,6 +52,14 @@ def client(url):
     return Client(url)
 
 
+@pytest.fixture
+def ambiguous(tmp_path):
+    """Prices whose dates may have the day or the month first."""
+    path = tmp_path / "ambiguous.csv"
+    path.write_text("Date,A,B\n01/02/2024,1,2\n01/03/2024,3,3\n01/04/2024,3,3\n")
+    return path
+
+
 @pytest.fixture(scope="session")
 def endless():
     """A singular covariance has no diagonal to split off, so its tree is far too large to finish."""

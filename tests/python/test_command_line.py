@@ -46,6 +46,52 @@ def test_a_stored_problem_is_changed_and_a_detached_job_is_fetched(run):
     assert run("cancel", detached).stdout.strip() == "completed"
 
 
+def test_changes_make_a_table_readable_here_and_on_a_server(run, ambiguous):
+    changes = ["--changes", '{"maxAssets": 1}', "--changes", '{"data": {"dateOrder": "day-first", "shrinkage": "none"}}']
+
+    # B's returns are 1/2 and 0.
+    for where in ({}, {"server": None}):
+        assert json.loads(run("solve", ambiguous, *changes, "--json", **where).stdout)["objective"] == pytest.approx(0.125)
+        batch = json.loads(run("batch", ambiguous, '[{"name": "a"}]', *changes, "--json", **where).stdout)
+        assert batch["items"][0]["objective"] == pytest.approx(0.125)
+        assert run("solve", ambiguous, *changes[:2], code=2, **where).stderr.startswith("error: line 2: ")
+
+
+def test_a_stored_problem_takes_several_changes(run):
+    problem = re.search(r"problem:\S+", run("solve", "two-units.json").stderr)[0]
+    first = ["--changes", '{"constraints": {"demand": {"expression": "pA + pB == 167"}}}']
+    done = run("solve", problem, *first, "--changes", '{"objective": {"constant": 5}}', "--json")
+
+    assert json.loads(done.stdout)["objective"] == pytest.approx(2280 + 7 * 16.1 + 5)
+    assert "error: --changes 2: $.variables.pC: " in run("solve", problem, *first, "--changes", '{"variables": {"pC": {}}}', code=2).stderr
+
+
+def test_a_result_is_held_though_the_model_has_lost_a_variable(run):
+    values = {"pA": 70, "gone": 1}
+    for where in ({}, {"server": None}):
+        result = json.loads(run("solve", "two-units.json", "--fix", json.dumps({"status": "optimal", "values": values}), "--json", **where).stdout)
+
+        assert (result["objective"], [warning["code"] for warning in result["warnings"]]) == (pytest.approx(2287), ["unknown-fix"])
+        assert "no variable 'gone'" in run("solve", "two-units.json", "--fix", json.dumps({"values": values}), code=2, **where).stderr
+
+
+def test_a_server_gives_the_state_that_this_process_gives(run, tmp_path):
+    def state(*arguments, **where):
+        done = run(*arguments, "--state", tmp_path / "state.json", "--state-after", "6", **where)
+        return json.loads((tmp_path / "state.json").read_text()), re.findall(r"job:\S+", done.stderr)
+
+    solve = ["solve", "unit-commitment.json", "--threads", "1", "--gap", "0.01"]
+    there, [job] = state(*solve)
+
+    assert there == state(*solve, server=None)[0] == state("fetch", job)[0]
+    assert "error: --state-after: " in run("fetch", job, "--state", tmp_path / "late.json", "--state-after", "13", code=2).stderr
+
+
+def test_flags_that_are_no_text_or_number_reach_the_server(run):
+    assert "optimal" in run("solve", "two-units.json", "--tightening", "false", "--box-cuts").stdout
+    assert "'type3'" in run("solve", "two-units.json", "--ratio-cuts", "type1,type3", code=2).stderr
+
+
 def test_a_batch_prints_one_csv_and_names_its_bad_item(run):
     items = [{"name": "two", "changes": {"maxAssets": 2}}, {"name": "typo", "changes": {"maxAsets": 2}}]
     done = run("batch", "portfolio.json", json.dumps(items), code=3)
@@ -75,6 +121,7 @@ def test_a_signal_cancels_the_job_and_its_incumbent_is_printed(executable, url, 
     [
         (["solve", "two-units.json", "--gap", "2"], "error: --gap: "),
         (["solve", "two-units.json", "--detach", "--json"], "error: --json: With --detach"),
+        (["solve", "two-units.json", "--state", "next.json"], "error: --state: Only a unit commitment"),
         (["solve", "problem:none"], "problemId"),
         (["fetch", "job:../problems"], "Expected job:ID"),
     ],

@@ -13,13 +13,13 @@ public sealed partial record StartJson(string? JobId, IReadOnlyDictionary<string
 {
     public const int LongestShift = 1_000_000;
 
-    private static readonly string[] Fields = ["jobId", "values", "prefix", "shift"];
+    private static readonly string[] Fields = ["jobId", "values", "prefix", "shift", "skipUnknown"];
 
     /// <summary>The periods by which the horizon has moved on. A name's period is its second index, or its only one.</summary>
     public int? Shift { get; init; }
 
-    /// <summary>Whether the values are a whole result's, and were not chosen one by one.</summary>
-    private bool IsResult { get; init; }
+    /// <summary>Whether the values may name what the model lacks, as those of a whole result may.</summary>
+    public bool SkipUnknown { get; init; }
 
     /// <exception cref="InvalidInputException">A field is unknown or of the wrong kind, or there is neither a job nor values.</exception>
     public static StartJson Read(JsonInput start)
@@ -32,6 +32,7 @@ public sealed partial record StartJson(string? JobId, IReadOnlyDictionary<string
             jobId?.Name(), values is { } map ? ReadValues(map) : null, prefix?.Text().Length > 0 ? prefix.Value.Name() : null, start.Path)
         {
             Shift = (int?)fields.Optional("shift")?.WholeNumber(0, LongestShift),
+            SkipUnknown = fields.Optional("skipUnknown")?.Boolean() ?? false,
         };
     }
 
@@ -44,7 +45,7 @@ public sealed partial record StartJson(string? JobId, IReadOnlyDictionary<string
         var values = document.Members().FirstOrDefault(member => member.Key == "values").Value;
         return values.Kind is JsonValueKind.Undefined or JsonValueKind.Null
             ? throw document.Error("This result has no values to start from.")
-            : new StartJson(null, ReadValues(values), null, document.Path) { IsResult = true };
+            : new StartJson(null, ReadValues(values), null, document.Path) { SkipUnknown = true };
     }
 
     /// <summary>The job's values, overruled by those that were given, where the name has the prefix; then shifted.</summary>
@@ -69,7 +70,7 @@ public sealed partial record StartJson(string? JobId, IReadOnlyDictionary<string
     public void RequireVariables(Model model, IReadOnlyDictionary<string, double> resolved)
     {
         var names = model.Variables.Names.ToHashSet();
-        if (!IsResult && Shift is null or 0 && Values?.Keys.FirstOrDefault(name => !names.Contains(name)) is { } unknown)
+        if (!SkipUnknown && Shift is null or 0 && Values?.Keys.FirstOrDefault(name => !names.Contains(name)) is { } unknown)
         {
             throw new InvalidInputException(
                 JsonPath.Member(JsonPath.Member(Path, "values"), unknown),

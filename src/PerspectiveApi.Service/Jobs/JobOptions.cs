@@ -41,4 +41,5 @@ internal sealed record JobStart(
     [property: Description("Values by variable name, which overrule the job's. A response does not repeat them.")]
     IReadOnlyDictionary<string, double>? Values,
     [property: Description("Take only the names that begin with exactly this, such as `held[`.")] string? Prefix,
-    [property: Description("The periods by which the horizon has moved on: with 24, the value of `on[A,25]` goes to `on[A,1]`.")] int? Shift);
+    [property: Description("The periods by which the horizon has moved on: with 24, the value of `on[A,25]` goes to `on[A,1]`.")] int? Shift,
+    [property: Description("For `fix`: a name in `values` that is no variable gives a warning, and not a 400.")] bool? SkipUnknown);

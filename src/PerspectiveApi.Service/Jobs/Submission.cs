@@ -96,8 +96,8 @@ internal sealed record Submission(
         TraceParent = traceParent,
     };
 
-    private static string? OriginOf(StartJson? option) =>
-        option is null ? null : ServiceJson.Write(new JobStart(option.JobId, Values: null, option.Prefix, option.Shift));
+    private static string? OriginOf(StartJson? option) => option is null ? null : ServiceJson.Write(
+        new JobStart(option.JobId, Values: null, option.Prefix, option.Shift, option.SkipUnknown ? true : null));
 
     private static List<TagRecord> ReadTags(JsonInput map)
     {

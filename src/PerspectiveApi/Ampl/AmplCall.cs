@@ -89,8 +89,8 @@ internal sealed class AmplCall(TextWriter output, TextWriter error)
         {
             using var client = new ServerClient(address, error);
             var options = RemoteOptions.Of(parsed, flags.All);
-            var sent = RemoteProblem.Store(client, model, format: null, stop);
-            var job = RemoteJob.Submit(client, sent.Id, changes: null, options);
+            var sent = RemoteProblem.StoreFile(client, model, format: null, stop);
+            var job = RemoteJob.Submit(client, sent.Id, options);
             return (sent.Local!, RemoteJob.ResultOf(job.Finish(stop)));
         }
 

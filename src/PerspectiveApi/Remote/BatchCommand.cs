@@ -3,7 +3,6 @@ using System.Text.Json.Nodes;
 using PerspectiveApi.Formats.Json.Changes;
 using PerspectiveApi.Modeling.Input;
 using PerspectiveApi.Solve;
-using PerspectiveApi.Templates;
 
 namespace PerspectiveApi.Remote;
 
@@ -25,6 +24,7 @@ internal sealed class BatchCommand : Command
     };
     private readonly Option<string> csv =
         new(CsvFolder.Flag) { HelpName = "folder", Description = "Without --server: also write every table over all items to this folder." };
+    private readonly ChangesFlag changes = new();
     private readonly SolveFlags flags = new();
 
     public BatchCommand()
@@ -32,7 +32,7 @@ internal sealed class BatchCommand : Command
     {
         Add(file);
         Add(items);
-        foreach (var flag in flags.All.Concat([format, json, csv, server, detach]))
+        foreach (var flag in flags.All.Concat([changes, format, json, csv, server, detach]))
             Add(flag);
         SetAction(parsed => ServerFailure.Explain(
             parsed.InvocationConfiguration.Error, () => parsed.GetValue(server) is { } address ? RunOn(address, parsed) : RunHere(parsed)));
@@ -46,7 +46,7 @@ internal sealed class BatchCommand : Command
         var options = flags.Read(parsed);
         var given = ChangesFlag.ReadJson(items.Name, parsed.GetRequiredValue(items));
         var list = SolveFlags.Within(items.Name, () => BatchItemJson.ReadAll(given.Input));
-        var basis = new ChangedDocument(ProblemChanges.OpenFile(parsed.GetRequiredValue(file), parsed.GetValue(format)));
+        var basis = changes.Open(parsed, parsed.GetRequiredValue(file), parsed.GetValue(format)).File;
         var folder = parsed.GetValue(csv) is { } path ? CsvFolder.Prepare(path) : null;
         return new LocalBatch(basis, options, (own, model) => flags.Hold(parsed, own, model), interruption.Token)
             .Run(list, parsed.GetValue(json), folder, parsed.InvocationConfiguration);
@@ -63,7 +63,7 @@ internal sealed class BatchCommand : Command
         var options = RemoteOptions.Of(parsed, flags.All);
         var list = RemoteOptions.ReadJson(items.Name, parsed.GetRequiredValue(items)) as JsonArray
             ?? throw new InvalidInputException(items.Name, "Expected a list, such as [{\"name\": \"few\", \"changes\": {\"maxAssets\": 2}}].");
-        var problem = RemoteProblem.Store(client, parsed.GetRequiredValue(file), parsed.GetValue(format), interruption.Token);
+        var problem = RemoteProblem.Store(client, parsed.GetRequiredValue(file), parsed.GetValue(format), changes, parsed, interruption.Token);
         var batch = RemoteBatch.Submit(client, problem.Id, list, options);
         if (!parsed.GetValue(detach))
             return batch.Write(parsed.GetValue(json), parsed.InvocationConfiguration, interruption.Token);

@@ -29,13 +29,14 @@ internal sealed class FetchCommand : ServerCommand
         var (given, streams) = (parsed.GetRequiredValue(work), parsed.InvocationConfiguration);
         if (Reference.IdIn(given, Reference.Batch) is { } batch)
         {
-            if (Array.Find([forms.Csv, forms.Sol], flag => parsed.GetValue(flag) is not null) is { } single)
+            if (forms.All.FirstOrDefault(flag => flag != forms.Json && parsed.GetResult(flag) is not null) is { } single)
                 throw new InvalidInputException(single.Name, "This is for one job. A batch prints one CSV, which has the id of each job.");
             return new RemoteBatch(client, batch).Write(parsed.GetValue(forms.Json), streams, CancellationToken.None);
         }
 
         var job = new RemoteJob(client, Reference.IdIn(given, Reference.Job) ?? throw NoReference(given));
-        forms.ForServer(parsed).Write(job, local: null, streams, CancellationToken.None);
+        var output = forms.ForServer(parsed) with { State = forms.State.Prepare(parsed, problem: null, isRelaxed: false) };
+        output.Write(job, local: null, streams, CancellationToken.None);
         return 0;
     }
 }

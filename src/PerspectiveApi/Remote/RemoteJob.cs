@@ -18,9 +18,9 @@ internal sealed class RemoteJob(ServerClient server, string id)
 
     public string Name => $"{Reference.Job}{id}";
 
-    public static RemoteJob Submit(ServerClient server, string problemId, JsonNode? changes, JsonObject options)
+    public static RemoteJob Submit(ServerClient server, string problemId, JsonObject options)
     {
-        var request = new JsonObject { ["problemId"] = problemId, ["changes"] = changes, ["options"] = options };
+        var request = new JsonObject { ["problemId"] = problemId, ["options"] = options };
         var job = new RemoteJob(server, $"{server.Create("v1/jobs?view=summary", request)["id"]}");
         server.Error.WriteLine(TerminalText.Safe($"Submitted as {job.Name}"));
         return job;
@@ -34,6 +34,8 @@ internal sealed class RemoteJob(ServerClient server, string id)
     public string Cancel() => $"{server.Post($"{route}/cancel")["state"]}";
 
     public byte[] ReadSol() => server.GetBytes($"{route}/result.sol");
+
+    public JsonObject ReadState(int? periods) => server.Get(periods is null ? $"{route}/state" : $"{route}/state?after={periods}");
 
     /// <summary>Waits for the result document. A terminal shows the log and the progress meanwhile.</summary>
     /// <param name="stop">Cancels the job, which keeps its incumbent.</param>

@@ -20,7 +20,12 @@ internal static class RemoteOptions
         {
             var words = flag.Name[2..].Split('-');
             var name = words[0] + string.Concat(words[1..].Select(word => char.ToUpperInvariant(word[0]) + word[1..]));
-            options[name] = flag is Option<bool> truth ? parsed.GetValue(truth) : ValueOf(flag.Name, parsed.GetRequiredValue((Option<string>)flag));
+            options[name] = flag switch
+            {
+                Option<bool> truth => (JsonNode?)parsed.GetValue(truth),
+                Option<bool?> truth => (JsonNode?)parsed.GetValue(truth),
+                _ => ValueOf(flag.Name, parsed.GetRequiredValue((Option<string>)flag)),
+            };
         }
 
         foreach (var part in ((string[])["prefix", "shift"]).Where(options.ContainsKey))
@@ -55,19 +60,20 @@ internal static class RemoteOptions
         "--start" or "--fix" or "--multipliers" when Reference.IdIn(text, Reference.Job) is { } id => new JsonObject { ["jobId"] = id },
         "--start" or "--fix" => ValuesOf(flag, ReadJson(flag, text)),
         "--prefix" => text,
+        "--ratio-cuts" => new JsonArray([.. text.Split(',', StringSplitOptions.TrimEntries).Select(name => (JsonNode?)name)]),
         "--multipliers" => throw new InvalidInputException(flag, "A server takes them from one of its jobs. Name that as job:ID."),
         _ when double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) && double.IsFinite(number) => number,
         _ => text,
     };
 
-    /// <summary>A result stands for its values.</summary>
+    /// <summary>A result stands for its values, of which the model may have lost some.</summary>
     private static JsonNode? ValuesOf(string flag, JsonNode? given)
     {
         var document = JsonSerializer.SerializeToElement(given);
         if (document.ValueKind != JsonValueKind.Object || !document.TryGetProperty("status", out _))
             return given;
-        return document.TryGetProperty("values", out var values)
-            ? new JsonObject { ["values"] = JsonSerializer.SerializeToNode(values) }
+        return document.TryGetProperty("values", out var values) && values.ValueKind != JsonValueKind.Null
+            ? new JsonObject { ["values"] = JsonSerializer.SerializeToNode(values), ["skipUnknown"] = true }
             : throw new InvalidInputException(flag, "This result has no values.");
     }
 }

@@ -11,6 +11,8 @@ internal sealed record RemoteOutput(bool IsJson, CsvFolder? Folder, OutputFile? 
 {
     private static readonly JsonSerializerOptions Indented = new() { WriteIndented = true };
 
+    public StateFile? State { get; init; }
+
     /// <summary>All ASCII, so it is safe on a terminal and the same in any encoding.</summary>
     public static string Document(JsonObject document) => document.ToJsonString(Indented) + Environment.NewLine;
 
@@ -19,6 +21,9 @@ internal sealed record RemoteOutput(bool IsJson, CsvFolder? Folder, OutputFile? 
     {
         var document = job.Finish(stop);
         var (result, report) = (RemoteJob.ResultOf(document), document["report"] as JsonObject);
+
+        // First, because the server may refuse it, and a refusal leaves standard output empty.
+        State?.Write(result, job.ReadState);
         streams.Output.Write(IsJson ? Document(document) : SolveCommand.Text(local, result, report));
         Folder?.Write(result, report, streams.Error);
         Sol?.Write(job.ReadSol());

@@ -7,8 +7,7 @@ namespace PerspectiveApi.Remote;
 
 /// <summary><c>perspective solve FILE --server URL</c>: the same solve, as a job of a running service.</summary>
 /// <param name="forms">The flags that choose the result's form.</param>
-internal sealed class RemoteSolve(
-    Argument<string> file, Option<string> format, TableFlag with, ChangesFlag changes, SolveFlags flags, ResultFlags forms)
+internal sealed class RemoteSolve(Argument<string> file, Option<string> format, ChangesFlag changes, SolveFlags flags, ResultFlags forms)
 {
     private readonly Option<string> server = new(ServerClient.Flag)
     {
@@ -25,8 +24,6 @@ internal sealed class RemoteSolve(
         var given = parsed.CommandResult.Children.OfType<OptionResult>().Where(flag => !flag.Implicit).Select(flag => flag.Option).ToList();
         if (parsed.GetValue(server) is not { } address)
             return given.Intersect(All).FirstOrDefault() is { } flag ? throw new InvalidInputException(flag.Name, "This needs --server.") : null;
-        if (given.Except([.. All, .. flags.All, .. forms.All, format, with, changes]).FirstOrDefault() is { } local)
-            throw new UnsupportedException(UnsupportedException.Option, "This flag cannot be used with --server.", local.Name);
         if (parsed.GetValue(detach) && given.Intersect(forms.All).FirstOrDefault() is { } form)
             throw new InvalidInputException(form.Name, "With --detach there is no result yet. Give this flag to 'perspective fetch'.");
 
@@ -34,19 +31,13 @@ internal sealed class RemoteSolve(
         using var interruption = new Interruption();
         using var client = new ServerClient(address, streams.Error);
         var (options, output) = (RemoteOptions.Of(parsed, flags.All), forms.ForServer(parsed));
-        var patch = parsed.GetValue(changes) switch
-        {
-            null or [] => null,
-            [var text] => RemoteOptions.ReadJson(changes.Name, text),
-            _ => throw new InvalidInputException(changes.Name, "A job takes one set of changes. Merge them into one."),
-        };
-        var (path, kind) = (parsed.GetRequiredValue(file), parsed.GetValue(format));
-        var problem = RemoteProblem.Store(client, path, kind, interruption.Token, with.Fields(parsed, path, kind));
-        var job = RemoteJob.Submit(client, problem.Id, patch, options);
+        var problem = RemoteProblem.Store(client, parsed.GetRequiredValue(file), parsed.GetValue(format), changes, parsed, interruption.Token);
+        output = output with { State = forms.State.Prepare(parsed, problem.Local, isRelaxed: (bool?)options["relax"] == true) };
+        var job = RemoteJob.Submit(client, problem.Id, options);
         if (parsed.GetValue(detach))
             streams.Output.WriteLine(TerminalText.Safe(job.Name));
         else
-            output.Write(job, patch is null ? problem.Local : null, streams, interruption.Token);
+            output.Write(job, problem.Local, streams, interruption.Token);
         return 0;
     }
 }

@@ -9,7 +9,9 @@ internal sealed record ResultFlags(Option<bool> Json, Option<string> Csv)
     public Option<string> Sol { get; } =
         new("--sol") { HelpName = "file", Description = "Also write the result to this file, in AMPL's .sol format." };
 
-    public IEnumerable<Option> All => [Json, Csv, Sol];
+    public StateFlags State { get; } = new();
+
+    public IEnumerable<Option> All => [Json, Csv, Sol, .. State.All];
 
     public OutputFile? PrepareSol(ParseResult parsed) => parsed.GetValue(Sol) is { } path ? OutputFile.Prepare(path, Sol.Name) : null;
 

@@ -7,6 +7,7 @@ using PerspectiveApi.Formats.Text;
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Input;
 using PerspectiveApi.Service;
+using PerspectiveApi.Solve;
 
 namespace PerspectiveApi.Remote;
 
@@ -87,7 +88,7 @@ internal sealed class ServerClient : IDisposable
     /// <summary>An option is called by its flag.</summary>
     private static string Place(string key) => key.StartsWith(OptionsPath, StringComparison.Ordinal)
         ? $"--{PublicNames.KebabCase(key[OptionsPath.Length..].Split('.')[0])}"
-        : key;
+        : key == "after" ? StateFlags.AfterFlag : key;
 
     private JsonObject AsObject(byte[] bytes) =>
         TryParse(bytes) ?? throw new ServerFailure($"The answer from {http.BaseAddress} is not JSON. Is that the address of the service?");
@@ -149,6 +150,7 @@ internal sealed class ServerClient : IDisposable
         return status switch
         {
             401 => new InvalidInputException(KeyVariable, "The server needs a key that it knows. Put yours in this environment variable."),
+            409 when $"{code}" == "no-state" => new InvalidInputException(StateFlags.Flag, detail),
             422 => new UnsupportedException($"{code}", first.Cause, first.Place),
             400 or 403 or 404 or 413 => new InvalidInputException(errors.Count > 0 ? errors : [first]),
             _ => new ServerFailure($"{first.Cause} [{code}]"),

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Text;
 using PerspectiveApi.Formats.Json.Changes;
+using PerspectiveApi.Modeling.Input;
 using PerspectiveApi.Templates;
 
 namespace PerspectiveApi.Solve;
@@ -14,7 +15,8 @@ internal sealed class ChangesFlag : Option<string[]>
         : base(Flag)
     {
         HelpName = "file";
-        Description = "Change the problem by this JSON merge patch. The JSON may stand in place of the file. Repeat it to apply several in order.";
+        Description = "Change the problem by this JSON merge patch, or give a CSV file its other fields. The JSON may stand in place of the file. "
+            + "Repeat it to apply several in order.";
     }
 
     /// <summary>The JSON that stands in place of a file's name, or else that of the file.</summary>
@@ -22,18 +24,35 @@ internal sealed class ChangesFlag : Option<string[]>
     public static SourceLayer ReadJson(string place, string given) => SolveFlags.Within(
         place, () => new SourceLayer(given.TrimStart() is ['{' or '[', ..] ? Encoding.UTF8.GetBytes(given) : ProblemChanges.ReadFile(given)));
 
-    /// <summary>The problem in a file, under the changes. Each of them must leave a valid problem, as on a server.</summary>
-    public Problem ReadProblem(ParseResult parsed, string path, string? format)
+    /// <summary>The changes in order, each with what an error calls it.</summary>
+    public List<(string Place, string Text)> Given(ParseResult parsed)
     {
-        if (parsed.GetValue(this) is not [_, ..] all)
-            return ProblemReader.ReadFile(path, format);
-        (ChangedDocument Document, Problem? Problem) changed = (new ChangedDocument(ProblemChanges.OpenFile(path, format)), null);
-        foreach (var (position, given) in all.Index())
+        var all = parsed.GetValue(this) ?? [];
+        return [.. all.Select((text, position) => (all.Length == 1 ? Flag : $"{Flag} {position + 1}", text))];
+    }
+
+    public Problem ReadProblem(ParseResult parsed, string path, string? format) =>
+        Given(parsed).Count == 0 ? ProblemReader.ReadFile(path, format) : Open(parsed, path, format).Problem!;
+
+    /// <summary>A file under the changes, each of which must leave a valid problem. Only the last must leave a table readable.</summary>
+    /// <returns>No problem when there are no changes.</returns>
+    public (ChangedFile File, Problem? Problem) Open(ParseResult parsed, string path, string? format)
+    {
+        (ChangedFile File, Problem? Problem) changed = (ChangedFile.Open(path, format), null);
+        var all = Given(parsed);
+        foreach (var (position, (place, text)) in all.Index())
         {
-            var place = all.Length == 1 ? Flag : $"{Flag} {position + 1}";
-            changed = ProblemChanges.Apply(changed.Document, ReadJson(place, given), $"{place}: $");
+            var patch = ReadJson(place, text);
+            try
+            {
+                changed = changed.File.Apply(patch, $"{place}: $");
+            }
+            catch (InvalidInputException invalid) when (position < all.Count - 1 && ChangedFile.IsInTable(invalid))
+            {
+                changed = (changed.File.With(patch), null);
+            }
         }
 
-        return changed.Problem!;
+        return changed;
     }
 }

@@ -14,7 +14,7 @@ namespace PerspectiveApi.Solve;
 
 /// <summary>Solves a batch in this process, one item after another. They share the parsed base, and its diagonal.</summary>
 /// <param name="hold">Adds the values that all items hold, which each item's model must have.</param>
-internal sealed class LocalBatch(ChangedDocument basis, SolveOptions shared, Func<SolveOptions, Model, SolveOptions> hold, CancellationToken stop)
+internal sealed class LocalBatch(ChangedFile basis, SolveOptions shared, Func<SolveOptions, Model, SolveOptions> hold, CancellationToken stop)
 {
     /// <summary>The exit code when some item has no result. The others are printed all the same.</summary>
     public const int Incomplete = 3;
@@ -64,7 +64,7 @@ internal sealed class LocalBatch(ChangedDocument basis, SolveOptions shared, Fun
         try
         {
             var (changes, own) = item.Read();
-            var problem = ProblemChanges.Apply(basis, new SourceLayer(changes), item.ChangesPath).Problem;
+            var problem = basis.Apply(new SourceLayer(changes), item.ChangesPath).Problem;
             var options = OptionsOf(own, problem.Model) with { Reuse = diagonals };
             var model = problem.Model;
             (problem, var result) = problem.Solve(options, limits => Solve(model, limits), Solve);

@@ -6,7 +6,6 @@ using System.Text.Json.Nodes;
 using PerspectiveApi.Formats.Json;
 using PerspectiveApi.Formats.Sol;
 using PerspectiveApi.Modeling;
-using PerspectiveApi.Modeling.Input;
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Remote;
 using PerspectiveApi.Solving;
@@ -24,10 +23,8 @@ internal sealed class SolveCommand : Command
         new("--format") { HelpName = "name", Description = "The file's format, if its extension does not tell." };
     private readonly Option<string> csv =
         new(CsvFolder.Flag) { HelpName = "folder", Description = "Also write the result and a template's report to this folder, as TABLE.csv." };
-    private readonly TableFlag with = new();
     private readonly SolveFlags flags = new();
     private readonly ChangesFlag changes = new();
-    private readonly StateFlags state = new();
     private readonly ResultFlags forms;
 
     public SolveCommand()
@@ -36,11 +33,10 @@ internal sealed class SolveCommand : Command
         Add(file);
         Add(json);
         Add(format);
-        Add(with);
         Add(csv);
         forms = new ResultFlags(json, csv);
-        var remote = new RemoteSolve(file, format, with, changes, flags, forms);
-        foreach (var flag in flags.All.Prepend(changes).Prepend(forms.Sol).Concat(state.All).Concat(remote.All))
+        var remote = new RemoteSolve(file, format, changes, flags, forms);
+        foreach (var flag in flags.All.Prepend(changes).Prepend(forms.Sol).Concat(forms.State.All).Concat(remote.All))
             Add(flag);
         SetAction(parsed => ServerFailure.Explain(parsed.InvocationConfiguration.Error, () => remote.TryRun(parsed) ?? Run(parsed)));
     }
@@ -52,12 +48,9 @@ internal sealed class SolveCommand : Command
         var stop = interruption.Token;
         Rehearsal.Start();
         var options = flags.Read(parsed);
-        var (source, kind) = (parsed.GetRequiredValue(file), parsed.GetValue(format));
-        var problem = parsed.GetValue(changes) is not [_, ..] ? with.ReadProblem(parsed, source, kind)
-            : parsed.GetValue(with) is null ? changes.ReadProblem(parsed, source, kind)
-            : throw new InvalidInputException(with.Name, $"Beside {changes.Name}, give these fields as the first of the changes.");
+        var problem = changes.ReadProblem(parsed, parsed.GetRequiredValue(file), parsed.GetValue(format));
         options = flags.Hold(parsed, options, problem.Model);
-        var saveState = state.Prepare(parsed, problem, options);
+        var state = forms.State.Prepare(parsed, problem, options.Relax);
         var folder = parsed.GetValue(csv) is { } path ? CsvFolder.Prepare(path) : null;
         var sol = forms.PrepareSol(parsed);
         (problem, var result) = problem.Solve(
@@ -66,7 +59,7 @@ internal sealed class SolveCommand : Command
         output.Write(parsed.GetValue(json) ? Document(result, report) : Text(problem, result, report));
         folder?.Write(result, report, error);
         sol?.Write(SolWriter.Write(problem.Model, result));
-        saveState?.Invoke(result);
+        state?.Write(result, periods => problem.StateAfter(periods ?? problem.Periods!.Value, result.Values!));
         return 0;
     }
 

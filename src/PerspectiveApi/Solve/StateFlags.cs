@@ -1,8 +1,5 @@
 using System.CommandLine;
-using System.Text.Json;
-using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Input;
-using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Templates;
 
 namespace PerspectiveApi.Solve;
@@ -10,35 +7,34 @@ namespace PerspectiveApi.Solve;
 /// <summary><c>--state</c>: saves where a schedule stands after some periods, for the next solve's <c>--changes</c>.</summary>
 internal sealed class StateFlags
 {
-    private static readonly JsonSerializerOptions Indented = new() { WriteIndented = true };
+    public const string Flag = "--state";
+    public const string AfterFlag = "--state-after";
 
-    private readonly Option<string> file = new("--state")
+    private readonly Option<string> file = new(Flag)
     {
         HelpName = "file",
         Description = "For unit commitment: also write the changes that make the next problem begin where this schedule ends.",
     };
     private readonly Option<string> after =
-        new("--state-after") { HelpName = "periods", Description = "Take the state after this many periods. Default: all of them." };
+        new(AfterFlag) { HelpName = "periods", Description = "Take the state after this many periods. Default: all of them." };
 
     public IEnumerable<Option> All => [file, after];
 
-    /// <summary>Refuses what it can before any time is spent on the solve, and gives what saves the state, if one is asked for.</summary>
-    public Action<Result>? Prepare(ParseResult parsed, Problem problem, SolveOptions options)
+    /// <summary>Refuses what it can before any time is spent on the solve. Null when no state is asked for.</summary>
+    /// <param name="problem">Null when only a server has it.</param>
+    public StateFile? Prepare(ParseResult parsed, Problem? problem, bool isRelaxed)
     {
         var periods = SolveFlags.WholeNumber(parsed, after, int.MaxValue);
         if (parsed.GetValue(file) is not { } path)
             return periods is null ? null : throw new InvalidInputException(after.Name, $"This needs {file.Name}.");
-        if (problem.Periods is not { } all || options.Relax)
+        if (problem is { Periods: null } || isRelaxed)
             throw new InvalidInputException(file.Name, "Only a unit commitment solution has a state, and not with --relax.");
-        if (periods < 1 || periods > all)
-            throw new InvalidInputException(after.Name, $"Expected a number of periods from 1 to {all}, but found {periods}.");
-        var output = OutputFile.Prepare(path, file.Name);
-        return result =>
+        if (periods < 1 || periods > problem?.Periods)
         {
-            if (result.Values is { } values)
-                output.Write(JsonSerializer.SerializeToUtf8Bytes(problem.StateAfter((int?)periods ?? all, values), Indented));
-            else
-                parsed.InvocationConfiguration.Error.WriteLine("There is no solution, so no state was written or replaced.");
-        };
+            var range = problem is null ? "from 1" : $"from 1 to {problem.Periods}";
+            throw new InvalidInputException(after.Name, $"Expected a number of periods {range}, but found {periods}.");
+        }
+
+        return new StateFile(OutputFile.Prepare(path, file.Name), (int?)periods, parsed.InvocationConfiguration.Error);
     }
 }
