@@ -159,6 +159,39 @@ def test_a_batch_reports_a_bad_item_and_solves_the_rest(client):
     assert (counts[-1]["completed"], len(batch.csv().splitlines())) == (2, 4)
 
 
+def test_a_batch_has_tags_and_options_by_item_and_is_deleted(client):
+    options = {"item_options": {"relaxed": {"relax": True, "time_limit": 60}}, "name": "night", "tags": {"desk": "a"}, "priority": "low"}
+    batch = client.submit_batch(PORTFOLIO, {"whole": {}, "relaxed": {}}, **options)
+
+    assert [bool(item.job.result().document.get("relaxed")) for item in batch.wait().values()] == [False, True]
+    stored = client._connection.json("GET", f"jobs/{batch.items()['whole'].job.id}")
+    assert (stored["tags"]["desk"], stored["priority"]) == ("a", "low")
+    batch.delete()
+    with pytest.raises(ApiError, match="not-found"):
+        batch.items()
+    with pytest.raises(ValueError, match="no item 'relaxed'"):
+        client.submit_batch(PORTFOLIO, {"whole": {}}, **options)
+
+
+def test_part_of_an_earlier_result_is_held(client, examples):
+    problem = client.store(examples / "two-units.json")
+    first = client.solve(problem)
+    changes = {"constraints": {"demand": {"expression": "pA + pB == 167"}}}
+
+    for earlier in (first, client.job(first.job_id)):
+        held = client.solve(problem, changes=changes, fix={"jobId": earlier, "prefix": "pA"})
+        assert (held.values["pB"], held.activities) == (pytest.approx(107), {"demand": pytest.approx(167)})
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "latin-1"])
+def test_changes_make_a_table_readable(client, ambiguous, encoding):
+    ambiguous.write_text(ambiguous.read_text().replace("B", "Nestlé"), encoding)
+    changes = {"maxAssets": 1, "data": {"dateOrder": "day-first", "shrinkage": "none"}}
+
+    for result in (client.solve(ambiguous, changes=changes), client.solve(client.store(ambiguous, changes=changes))):
+        assert (result.objective, result.series("weight")["Nestlé"]) == pytest.approx((0.125, 1))
+
+
 def test_a_batch_is_cancelled_as_a_whole(client, endless):
     batch = client.submit_batch(endless, {f"{most}": {"maxAssets": most} for most in (20, 21, 22)}, gap=0)
     batch.cancel()

@@ -50,6 +50,10 @@ class Batch:
         """Stops every job that has not ended."""
         self._connection.send("POST", f"{self._route}/cancel")
 
+    def delete(self) -> None:
+        """Deletes a batch that has ended, with its jobs and their results."""
+        self._connection.send("DELETE", self._route)
+
     def csv(self, table: str | None = None) -> str:
         """The text of one CSV file: a row for each item or, with a `table` such as `holdings`, that list of all the reports."""
         return self._connection.send("GET", f"{self._route}/results.csv", {"table": table}).decode("utf-8-sig")

@@ -8,9 +8,11 @@ from typing import Any
 from ._batches import Batch
 from ._errors import PerspectiveError
 from ._http import Connection, Json, segment
-from ._input import camel_case, encode, label
+from ._input import camel_case, encode
 from ._jobs import Job
+from ._labels import label
 from ._results import Progress, Result, ResultWarning
+from ._tables import with_file
 
 _FORMATS = {".dmx": "dimacs", ".min": "dimacs", ".cap": "orlib-facility", ".ufl": "orlib-facility", ".tsv": "csv"}
 
@@ -49,6 +51,8 @@ class Client:
         """Stores a problem for any number of jobs. `changes` is a JSON merge patch. A file's extension gives its `format` by default."""
         if format is not None and isinstance(problem, Problem | Mapping):
             raise ValueError("Only a file has a format.")
+        if changes is not None and (whole := _table_under(problem, changes, format)):
+            return self.store(whole)
         if changes is not None:
             body = encode({"baseId": self.store(problem, format=format).id, "changes": label(changes, is_patch=True)})
             return _read_problem(self._connection.json("POST", "problems", body=body))
@@ -71,6 +75,8 @@ class Client:
     ) -> Job:
         """Queues a solve. The options are the service's, in snake_case: `time_limit=60`, `gap=1e-3`, `start=an_earlier_result`."""
         request: Json = {"name": name, "tags": tags, "priority": priority, "options": _options(options)}
+        if changes is not None and (whole := _table_under(problem, changes, None)):
+            problem, changes = whole, None
         if isinstance(problem, Mapping) and changes is None:
             request["problem"] = label(problem)
         else:
@@ -88,10 +94,25 @@ class Client:
                     job.cancel()
             raise
 
-    def submit_batch(self, problem: Source, changes: Mapping[str, Document], **options: Any) -> Batch:
-        """Queues one job for each named set of changes. The problem is sent only once."""
-        items = [{"name": name, "changes": label(patch, is_patch=True)} for name, patch in changes.items()]
-        body = encode({"problemId": self.store(problem).id, "options": _options(options), "items": items})
+    def submit_batch(
+        self,
+        problem: Source,
+        changes: Mapping[str, Document],
+        *,
+        item_options: Mapping[str, Mapping[str, Any]] | None = None,
+        name: str | None = None,
+        tags: Mapping[str, str] | None = None,
+        priority: str | None = None,
+        **options: Any,
+    ) -> Batch:
+        """Queues one job for each named set of changes. The problem is sent only once. `item_options` overrule the options, by item."""
+        own = {item: _options(given) for item, given in (item_options or {}).items()}
+        for item in own:
+            if item not in changes:
+                raise ValueError(f"item_options: The batch has no item {item!r}.")
+        items = [{"name": item, "changes": label(patch, is_patch=True), "options": own.get(item)} for item, patch in changes.items()]
+        request = {"name": name, "tags": tags, "priority": priority, "options": _options(options), "items": items}
+        body = encode({"problemId": self.store(problem).id, **request})
         return self.batch(self._connection.json("POST", "batches", body=body)["id"])
 
     def problem(self, problem_id: str) -> Problem:
@@ -112,11 +133,23 @@ class Client:
 
 
 def _options(given: Mapping[str, Any]) -> Json:
-    """A job or its result stands for its id in `start`, `fix` and `multipliers`."""
-    return camel_case({
-        name: {"jobId": value.id} if isinstance(value, Job) else {"jobId": value.job_id} if isinstance(value, Result) else value
-        for name, value in given.items()
-    })
+    return camel_case({name: _with_job_id(value) for name, value in given.items()})
+
+
+def _with_job_id(option: Any) -> Any:
+    """A job or its result stands for its id in `start`, `fix` and `multipliers`: as the whole option, or as its `jobId`."""
+    if isinstance(option, Job | Result):
+        option = {"jobId": option}
+    if not isinstance(option, Mapping):
+        return option
+    return {key: value.id if isinstance(value, Job) else value.job_id if isinstance(value, Result) else value for key, value in option.items()}
+
+
+def _table_under(problem: Source, changes: Document, format: str | None) -> Json | None:
+    """The whole changed problem, if the source is a CSV file."""
+    if isinstance(problem, Problem | Mapping) or (format or _format_of(Path(problem))).lower() != "csv":
+        return None
+    return with_file(Path(problem).read_bytes(), label(changes, is_patch=True))
 
 
 def _format_of(path: Path) -> str:

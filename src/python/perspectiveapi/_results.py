@@ -44,6 +44,7 @@ class Result:
     values: Mapping[str, float] = field(repr=False)
     fixed_duals: Mapping[str, float] = field(repr=False)
     relaxation_duals: Mapping[str, float] = field(repr=False)
+    activities: Mapping[str, float] = field(repr=False)
     report: Mapping[str, Any] = field(repr=False)
     conflict: Mapping[str, Any] = field(repr=False)
     violations: Sequence[Mapping[str, Any]] = field(repr=False)
@@ -90,6 +91,7 @@ def read_result(job_id: str, document: Json) -> Result:
         values=document.get("values", {}),
         fixed_duals=duals.get("fixed", {}),
         relaxation_duals=duals.get("relaxation", {}),
+        activities=document.get("activities", {}),
         report=document.get("report", {}),
         conflict=document.get("conflict", {}),
         violations=document.get("violations", []),
