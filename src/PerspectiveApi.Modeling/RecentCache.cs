@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace PerspectiveApi.Modeling;
 
 /// <summary>Keeps what was used last, within a number of bytes. A key must stand for the content, so that no entry is ever stale.</summary>
@@ -10,10 +12,14 @@ internal sealed class RecentCache<T>(long budgetBytes)
     private readonly Lock gate = new();
     private readonly Dictionary<string, LinkedListNode<(string Key, T Value, long Bytes)>> entries = [];
     private readonly LinkedList<(string Key, T Value, long Bytes)> byUse = [];
+    private readonly ConditionalWeakTable<object, string> names = [];
     private long heldBytes;
 
     /// <summary>Whether it serves the solves of one request alone, which may then depend on each other.</summary>
     public bool IsSeries { get; init; }
+
+    /// <summary>A name for one object, which can stand for its content if that never changes.</summary>
+    public string NameOf(object source) => names.GetValue(source, _ => Guid.NewGuid().ToString());
 
     public T? Find(string key)
     {

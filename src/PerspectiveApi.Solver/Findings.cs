@@ -25,6 +25,9 @@ internal sealed record Findings
     /// <summary>Whether a warning already says why the gap is open.</summary>
     public bool IsExplained { get; init; }
 
+    /// <summary>Whether the proof had no need of the relaxation.</summary>
+    public bool SkippedRelaxation { get; init; }
+
     public Dictionary<string, double>? FixedDuals { get; init; }
 
     public Dictionary<string, double>? RelaxationDuals { get; init; }

@@ -73,6 +73,7 @@ internal static class ResultBuilder
         {
             var why = run.Engine == Engines.Engine.Scip ? "the method 'scip' does not solve it"
                 : run.Engine == Engines.Engine.Spatial ? "the model is not convex"
+                : findings.SkippedRelaxation ? "the optimum was proved without it, and `relax` solves it"
                 : run.Options.Multipliers is not null ? "the multipliers that were given took their place"
                 : findings.Limit is Limit.Time or Limit.Cancelled ? "the solve was stopped first"
                 : "it has no finite optimum, or could not be solved accurately in its share of the time";

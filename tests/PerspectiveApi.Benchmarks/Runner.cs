@@ -53,6 +53,12 @@ internal static class Runner
             objective = new { expression = string.Join(" + ", blocks.Select(i => i % 2 == 0 ? $"{1 + i}*(x{i} - 1)^2" : $"exp(x{i}/{2 + i})")) },
             constraints = blocks.Chunk(4).Select(group => new { expression = $"{string.Join(" + ", group.Select(i => $"x{i}"))} == 8.5" }),
         })).Model;
+        var concave = ProblemReader.Read(JsonSerializer.SerializeToUtf8Bytes(new
+        {
+            variables = blocks.Select(i => new { name = $"x{i}", type = "semicontinuous", lower = 2 + i % 3, upper = 5 + i % 4 }),
+            objective = new { expression = string.Join(" + ", blocks.Select(i => $"{1 + i}*sqrt(x{i}) + x{i}*x{(i + 5) % 12}")) },
+            constraints = new[] { new { expression = $"{string.Join(" + ", blocks.Select(i => $"x{i}"))} == 40.5" } },
+        })).Model;
         Model[] structured =
         [
             Generated.Read("sensor", new() { Size = 500 }), Generated.Read("network", new() { Size = 200, Class = "h-l" }),
@@ -60,7 +66,7 @@ internal static class Runner
         ];
         for (var round = 0; round < 40; round++)
         {
-            foreach (var one in structured.Append(model).Append(sparse))
+            foreach (var one in structured.Append(model).Append(sparse).Append(concave))
                 Solver.Solve(one, new SolveOptions { TimeLimit = 0.05 });
             Thread.Sleep(15);
         }

@@ -58,14 +58,59 @@ public sealed class NonconvexTests
     [InlineData("x^2 + 1/x^2", "x >= -3; x <= 0.5", 2)]
     [InlineData("x", "1/x >= 0.5; x >= -1; x <= 1; abs(x) >= 0.25", 0.25)]
     [InlineData("(x - 1)^2", "1/x <= -2; x >= -1; x <= 3; x^2 >= 0.01", 1.21)]
+    [InlineData("-p*q", "p + 2*q <= 4e5", -2e10)]
+    [InlineData("x*z", "x >= -1e9; x <= 1e9; z >= -1e9; z <= 1e9", -1e18)]
+    [InlineData("p - 1e-30*p^3", "p <= 1e16", -9.9e17)]
+    [InlineData("sqrt(p^2 - 1) + p", "p <= 2", 1)]
+    [InlineData("sqrt(log(p)) + p", "p >= 0.5; p <= 2", 1)]
     public void Finds_the_global_optimum_that_is_worked_by_hand(string objective, string rows, double optimum)
     {
         var result = Over(objective, rows).Solve(new SolveOptions { Gap = 1e-6 });
 
         Assert.Equal((Status.Optimal, "spatial"), (result.Status, result.Statistics.Engine));
         AssertClose(optimum, result.Objective, 2e-6);
-        Assert.True(result.Bound <= optimum + 1e-7);
+        Assert.True(result.Bound <= optimum + 1e-7 * Math.Max(1, 1e-3 * Math.Abs(optimum)));
     }
+
+    /// <summary>In turn: a kink at the end of a range, a domain in a row that is off, and a factor that cancels to 0.</summary>
+    [Theory]
+    [InlineData("y - abs(x)", """{"expression": "x >= 1 - 8*y"}, {"expression": "x <= 1 - y"}""", -6)]
+    [InlineData("z + y", """{"expression": "sqrt(z - 1)*z >= 0.5", "when": "y"}, {"expression": "z >= 0"}""", 0)]
+    [InlineData("w/(-3*w - 1.63)*log(w - 2*z + 3.3)", """{"expression": "z >= 3*y - 1"}, {"expression": "z <= 1 + y"}""", 0)]
+    public void A_switch_that_narrows_a_term_to_an_edge_keeps_the_optimum(string objective, string rows, double optimum)
+    {
+        var result = Json($$"""
+            {"variables": [{"name": "y", "type": "binary"}, {"name": "x", "lower": -7, "upper": 1}, {"name": "z", "lower": -1, "upper": 2},
+                           {"name": "w", "lower": -3, "upper": -1, "indicator": "y"}],
+             "objective": {"expression": "{{objective}}"}, "constraints": [{{rows}}]}
+            """).Solve(new SolveOptions());
+
+        Assert.Equal(Status.Optimal, result.Status);
+        AssertClose(optimum, result.Objective, 1e-6);
+    }
+
+    [Fact]
+    public void A_variable_exponent_needs_a_base_that_is_not_negative()
+    {
+        Assert.Contains("may be negative", Assert.Throws<UnsupportedException>(() => Over("x^p", "x >= -2; x <= 2; p <= 3").Solve()).Message);
+        AssertClose(0.125, Over("x^p", "x >= 0.5; x <= 2; p <= 3").Solve(new SolveOptions()).Objective, 1e-4);
+    }
+
+    [Fact]
+    public void A_model_with_no_whole_solution_still_has_a_relaxation()
+    {
+        var model = Json("""
+            {"variables": [{"name": "x", "lower": 0, "upper": 1}, {"name": "y", "type": "binary"}], "objective": {"expression": "x - x^3"},
+             "constraints": [{"expression": "x >= 0.5*y"}, {"expression": "x <= y"}, {"expression": "x == 0.4"}, {"expression": "y <= 0.7"}]}
+            """);
+
+        Assert.Equal(Status.Infeasible, model.Solve().Status);
+        AssertClose(0.336, model.Solve(new SolveOptions { Relax = true }).Objective);
+    }
+
+    [Fact]
+    public void A_variable_that_a_product_forces_far_out_is_found_there() =>
+        AssertClose(1e10, Over("p", "p*q >= 1e6; q <= 1e-4").Solve(new SolveOptions()).Objective, 1e-6);
 
     [Theory]
     [InlineData("x", "x*z >= 5; x^2 + z^2 <= 9", Status.Infeasible)]
@@ -76,6 +121,7 @@ public sealed class NonconvexTests
     [Theory]
     [InlineData("x*z", "", "Give 'x', 'z' a lower and an upper bound")]
     [InlineData("p*sin(p)", "", "Give 'p' a lower and an upper bound")]
+    [InlineData("p - 1e-9*p^1.5", "", "Give 'p' a lower and an upper bound")]
     [InlineData("-x^2", "", "Give 'x' a lower and an upper bound")]
     [InlineData("1/x + z^2", "x >= -1; x <= 1", "a quotient of 'x' in the objective has a pole")]
     public void With_no_bound_it_gives_a_solution_and_names_what_to_bound(string objective, string rows, string advice)

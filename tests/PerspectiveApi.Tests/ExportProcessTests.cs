@@ -50,7 +50,7 @@ public sealed class ExportProcessTests : IDisposable
 
         Assert.Equal(0, code);
         Assert.StartsWith("g3", output);
-        Assert.StartsWith("warning: The term log of 'x' in the objective has no conic form", error);
+        Assert.StartsWith("warning: A term, log of 'x' in the objective, has no conic form", error);
     }
 
     [Fact]

@@ -23,7 +23,8 @@ internal static class DualBound
         {
             if (reducedCosts[column] is not 0 and var slope)
             {
-                var term = slope * point[column] + BoxMinimum.Of(slope, point[column], bounds.Lower[column], bounds.Upper[column], Negligible);
+                var negligible = slope == cost[column] ? 0 : Negligible; // A cost that no row has touched is no rounding, however small.
+                var term = slope * point[column] + BoxMinimum.Of(slope, point[column], bounds.Lower[column], bounds.Upper[column], negligible);
                 (bound, size) = (bound + term, size + Math.Abs(term));
             }
         }

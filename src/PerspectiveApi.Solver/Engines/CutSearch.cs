@@ -10,7 +10,8 @@ namespace PerspectiveApi.Solving.Engines;
 /// the MILP master or our own tree. The tree also takes over whatever the master leaves open.
 /// </summary>
 /// <param name="hint">A point of the lifted model, NaN where it says nothing.</param>
-internal sealed class CutSearch(CutProblem problem, RootRelaxation relaxed, double[]? hint)
+/// <param name="isHintTried">Whether it has been solved with its integers held already.</param>
+internal sealed class CutSearch(CutProblem problem, RootRelaxation relaxed, double[]? hint, bool isHintTried)
 {
     /// <summary>The hull of the big-M rows is kept when it raises the root's bound by this share.</summary>
     private const double HullGain = 0.01;
@@ -33,8 +34,10 @@ internal sealed class CutSearch(CutProblem problem, RootRelaxation relaxed, doub
 
         var master = new Master(problem, relaxed.Arguments, relaxed.Bound);
         var near = new Neighbourhoods(problem, master, problem.Presolved.FromLifted(point));
+        if (hint is not null && !isHintTried)
+            near.Complete(problem.Presolved.FromLifted(hint));
         if (hint is not null && run.Incumbent.Best is null)
-            near.SearchAround(problem.Presolved.FromLifted(hint));
+            near.Repair(problem.Presolved.FromLifted(hint));
         if (isLarge)
             near.SearchDifferences();
         if (proves && problem.Formulation is { Atoms: [], Rows.Length: > ManyRows })

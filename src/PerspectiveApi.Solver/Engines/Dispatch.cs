@@ -159,7 +159,7 @@ internal static class Dispatch
             ? new EngineChoice(forced, "The method calls for it.") : choice, lifted.CostUnit, lifted.Warnings);
         var optimum = overrides.Optimum is null ? null : lifted.ToPoint(overrides.Optimum);
         var witness = optimum is null ? null : new Witness(optimum, lifted.Formulation.CostAt(optimum));
-        return lifted.IsInfeasible && !(run.Options.Relax && lifted.Formulation.IsConvex) ? new Findings { Bound = double.PositiveInfinity }
+        return lifted.IsInfeasible && !run.Options.Relax ? new Findings { Bound = double.PositiveInfinity }
             : choice.Engine == Engine.Spatial ? new SpatialEngine(prepared, witness).Solve()
             : new SparseEngine(prepared, witness).Solve();
     }

@@ -48,14 +48,14 @@ internal sealed record EngineChoice(Engine Engine, string Reason)
     public static EngineChoice Dense { get; } = new(Engine.Dense, "The objective is a convex quadratic, and there are few rows.");
 
     /// <summary>The model as the dense engine takes it, if that engine suits it.</summary>
-    public static DenseFormulation? ForDense(Model model, OnOffStructure structure, bool isForced = false)
+    public static DenseFormulation? ForDense(Model model, OnOffStructure structure, bool isForced = false, RecentCache<double[]>? kept = null)
     {
         var (quadratics, rows) = (model.Objective.Quadratics, model.Constraints.Count - structure.BoundRows.Count);
         var crossTerms = CrossTerms(model);
         var isDense = crossTerms > 10L * model.Variables.Count;
         var suits = !quadratics.IsEmpty && (isDense || (rows <= FewRows && (HasFewFactors(model) || model.Variables.Count <= 500)));
         return model.Objective.Expressions.IsEmpty && model.Constraints.NonlinearParts.IsEmpty && rows <= BlockLayout.MaxRows && (suits || isForced)
-            ? DenseFormulation.TryBuild(model, structure) : null;
+            ? DenseFormulation.TryBuild(model, structure, kept: kept) : null;
     }
 
     /// <summary>With no curvature a network's relaxation is weak, and it is better left to a MILP engine and its cuts.</summary>
@@ -110,7 +110,7 @@ internal sealed record EngineChoice(Engine Engine, string Reason)
         };
     }
 
-    private static string Fault(LiftedModel lifted, Atom bent) => $"The term {lifted.Describe(bent)} "
+    private static string Fault(LiftedModel lifted, Atom bent) => $"A term, {lifted.Describe(bent)}, "
         + (bent.Sides == Sides.Both && bent.Shape != 0 ? "must hold from both sides, which is not convex" : "is not known to be convex there");
 
     /// <summary>Whether every cross term, if there is one, comes from a few squares: a factor model.</summary>

@@ -24,6 +24,9 @@ internal sealed class Preparation(SolveRun run, Model model, bool usesPerspectiv
 
     public bool UsesPerspective => usesPerspective;
 
+    /// <inheritdoc cref="LiftingOptions.TrustsBounds"/>
+    public bool TrustsBounds { get; init; }
+
     public OnOffStructure Structure { get; } = SwitchDetector.Detect(model);
 
     /// <summary>The dense engine, if it suits the model.</summary>
@@ -59,7 +62,8 @@ internal sealed class Preparation(SolveRun run, Model model, bool usesPerspectiv
     }
 
     private (DenseEngine?, bool) FindDense(bool isForced) =>
-        (EngineChoice.ForDense(model, Structure, isForced) is { } formulation ? new DenseEngine(run, formulation, usesPerspective) : null, !isForced);
+        (EngineChoice.ForDense(model, Structure, isForced, run.Options.Reuse) is { } formulation
+            ? new DenseEngine(run, formulation, usesPerspective) : null, !isForced);
 
     /// <summary>A diagonal is the dense engine's wherever that can choose it, so that every method works with the same one.</summary>
     private LiftedModel Lift()
@@ -69,6 +73,7 @@ internal sealed class Preparation(SolveRun run, Model model, bool usesPerspectiv
         var lifting = new LiftingOptions(options.Diagonal, usesPerspective, JoinsCurves: options.Method != Method.Conic)
         {
             GivenDiagonal = chooser?.DiagonalByVariable(),
+            TrustsBounds = TrustsBounds,
         };
         return ModelLifter.Lift(model, Structure, lifting, run.Budget);
     }

@@ -19,10 +19,12 @@ internal sealed class SparseEngine(Preparation prepared, Witness? witness)
 
     private RootRelaxation Relaxed => prepared.Relaxation;
 
+    private bool IsStartWhole => start is not null && Array.TrueForAll(start, double.IsFinite);
+
     public Findings Solve()
     {
-        if (start is not null && Array.TrueForAll(start, double.IsFinite))
-            TryWholeStart(start);
+        if (IsStartWhole)
+            TryWholeStart(start!);
         var probing = prepared.Probing;
         if (prepared.UsesPerspective)
             run.Blocks = SwitchCensus.CountBlocks(lifted, prepared.Switches);
@@ -90,7 +92,7 @@ internal sealed class SparseEngine(Preparation prepared, Witness? witness)
         var (problem, nodeLimit) = (new CutProblem(presolved, implications, context), run.Options.NodeLimit ?? long.MaxValue);
         if (nodeLimit == 0)
             return new Findings { Bound = Relaxed.Bound, RootBound = Relaxed.Bound, Limit = Limit.Nodes };
-        var findings = new CutSearch(problem, Relaxed, start is null ? null : lifted.ToPoint(start)).Run(nodeLimit);
+        var findings = new CutSearch(problem, Relaxed, start is null ? null : lifted.ToPoint(start), IsStartWhole).Run(nodeLimit);
         if (witness is not null)
             Witness.Require(!witness.IsBelow(findings.Bound / lifted.CostUnit), "The final bound");
         return findings;

@@ -1,5 +1,6 @@
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Expressions;
+using PerspectiveApi.Modeling.Input;
 using PerspectiveApi.Modeling.Quadratics;
 using PerspectiveApi.Solving.Expressions.Curves;
 
@@ -91,6 +92,9 @@ internal sealed class Import(Graph graph, Func<int, Node> nodeOf)
         Operation.Multiply => graph.Product([(left, 1), (right, 1)]),
         Operation.Divide => graph.Product([(left, 1), (right, -1)]),
         _ when right.IsConstant => graph.Power(left, right.Constant),
+        _ when left.Range.Lower < 0 => throw new UnsupportedException(
+            UnsupportedException.Model,
+            "A power a^b with a variable exponent has a base that may be negative. Bound the base below by 0, or write exp(b*log(a))."),
         _ => graph.Apply(ExpCurve.Instance, graph.Product([(right, 1), (graph.Apply(LogCurve.Instance, left), 1)])),
     };
 

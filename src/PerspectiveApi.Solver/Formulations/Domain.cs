@@ -16,9 +16,6 @@ internal sealed class Domain
     /// <summary>A continuous bound must cut off this share of the range to be worth passing on.</summary>
     private const double Progress = 0.03;
 
-    /// <summary>A derived bound beyond this would only do harm to the arithmetic.</summary>
-    private const double Huge = 1e9;
-
     /// <summary>A derived bound that keeps a column from 0 by less than this is what cancellation has left.</summary>
     private const double Residue = 1e-12;
 
@@ -45,6 +42,9 @@ internal sealed class Domain
 
     /// <summary>Longer rows are not propagated.</summary>
     public int LongestRow { get; set; } = int.MaxValue;
+
+    /// <summary>A derived bound beyond this would only do harm to the arithmetic.</summary>
+    public double Huge { get; init; } = 1e9;
 
     /// <summary>Entries looked at so far.</summary>
     public long Work { get; private set; }
@@ -226,7 +226,7 @@ internal sealed class Domain
 
     /// <summary>A range that misses 0 only within the tolerance must not be divided by, or have its root taken, as if it did.</summary>
     private static Interval AllowingZero(Interval range, Operand operand) =>
-        Math.Abs(range.Clamp(0)) < Tolerance * Math.Abs(operand.Scale) ? range.WithZero() : range;
+        Math.Abs(range.Clamp(0)) < (operand.IsConstant ? Residue : Tolerance * Math.Abs(operand.Scale)) ? range.WithZero() : range;
 
     private bool TryPropagate(Atom atom)
     {
@@ -275,6 +275,9 @@ internal sealed class Domain
             return TryDerive(atom.X, reach) && TryDerive(atom.W, apex);
         }
 
+        if (curve == PowerCurve.Square && atom is { Shift: 0, X.IsConstant: true } && w.Upper > 0
+            && !TryDerive(atom.S, Interval.Nonnegative.Shift(x.Lower * x.Lower / w.Upper).Outward()))
+            return false;
         if (curve == PowerCurve.Square && atom.Shift == 0 && w.Upper >= 0)
             reach = reach.Intersect(new Interval(-1, 1).Times(PowerCurve.Of(0.5).Enclose(w.Times(s).Intersect(Interval.Nonnegative))));
         var arguments = x.IsZero ? Interval.At(atom.Range.Clamp(atom.Shift)) : atom.Arguments(x, s);

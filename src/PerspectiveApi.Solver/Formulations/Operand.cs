@@ -16,8 +16,11 @@ internal readonly record struct Operand(int Column, double Scale = 1, double Off
 
     /// <summary>The operand after its column has been replaced.</summary>
     public Operand Through(Operand replacement) => IsConstant ? this
-        : replacement.IsConstant ? Constant(Scale * replacement.Offset + Offset)
-        : new Operand(replacement.Column, Scale * replacement.Scale, Scale * replacement.Offset + Offset);
+        : replacement.IsConstant ? Constant(Plus(Scale * replacement.Offset))
+        : new Operand(replacement.Column, Scale * replacement.Scale, Plus(Scale * replacement.Offset));
+
+    /// <summary>What cancellation leaves of the sum is 0, so that nothing is divided by it.</summary>
+    private double Plus(double term) => Math.Abs(term + Offset) <= 1e-14 * Math.Abs(Offset) ? 0 : term + Offset;
 }
 
 /// <summary>A binary column, or its complement.</summary>

@@ -4,11 +4,14 @@ using PerspectiveApi.Solving.Search;
 namespace PerspectiveApi.Solving.Heuristics;
 
 /// <summary>Gives the dense engine's heuristics, in turn, a share of one thread's work: a fifth while they succeed, then a tenth.</summary>
-internal sealed class HeuristicSchedule(DenseContext context, DenseProblem root, DenseRelaxation relaxation, int seed) : IHeuristic
+/// <param name="hasNeighbour">Whether the incumbent comes from the optimum of nearly the same model. A small tree then does as well alone.</param>
+internal sealed class HeuristicSchedule(DenseContext context, DenseProblem root, DenseRelaxation relaxation, int seed, bool hasNeighbour) : IHeuristic
 {
+    private const long HeadStart = 30_000_000;
+
     private readonly Diving diving = new(context);
     private readonly NeighbourhoodSearch neighbourhoods = new(context, root, seed);
-    private long nextVisit;
+    private long nextVisit = hasNeighbour ? HeadStart : 0;
     private int turn;
     private int failures;
 

@@ -14,6 +14,10 @@ internal readonly record struct DualSource(int ModelRow, int Row, int Sign, Oper
 /// <summary>A model as a scaled <see cref="Formulations.Formulation"/>, and the way back to the user's variables and rows.</summary>
 internal sealed class LiftedModel
 {
+    /// <summary>In a convex model of up to so many columns, a variable that the nonlinear rows keep so far from 0 takes its unit from that.</summary>
+    private const int FewColumns = 2000;
+    private const double Far = 1e6;
+
     private readonly List<Definition> definitions;
     private readonly List<DualSource> dualSources;
     private readonly List<TermSource> termSources;
@@ -32,9 +36,13 @@ internal sealed class LiftedModel
         }
 
         definingRows = builder.DefiningRows;
-        var implied = !unscaled.IsConvex && new Domain(unscaled) is var domain && domain.TryPropagateAll() ? domain : null;
+        var isConvex = unscaled.IsConvex;
+        var implied = (!isConvex || unscaled is { Atoms: not [], ColumnCount: <= FewColumns })
+            && new Domain(unscaled) { Huge = 1e100 } is var domain && domain.TryPropagateAll() ? domain : null;
+        Interval RangeOf(int variable) =>
+            implied?[variable] is { } range && (!isConvex || Math.Abs(range.Clamp(0)) > Far) ? range : linear.Range(variable);
         units = new Units(unscaled, builder.Sums, column => originals.GetValueOrDefault(column, column) is var own && own < model.Variables.Count
-            ? implied?[own] ?? linear.Range(own) : unscaled.RangeOf(column));
+            ? RangeOf(own) : unscaled.RangeOf(column), terms.Context.Options.TrustsBounds);
         Formulation = units.Scale(unscaled);
         var (lower, upper) = ((double[])Formulation.Lower.Clone(), (double[])Formulation.Upper.Clone());
         foreach (var (column, range) in builder.Implied)

@@ -12,6 +12,9 @@ internal sealed record LiftingOptions(DiagonalChoice Diagonal = DiagonalChoice.A
 {
     /// <summary>The objective's diagonal by variable, where it has been chosen already.</summary>
     public double[]? GivenDiagonal { get; init; }
+
+    /// <summary>Whether even the largest bounds are taken for the sizes of their variables.</summary>
+    public bool TrustsBounds { get; init; }
 }
 
 /// <summary>Writes a model as a <see cref="Formulation"/>. Variable j is column j, and no row of the model is changed or dropped.</summary>
@@ -58,6 +61,7 @@ internal sealed class ModelLifter
             lifter.AddNonlinearRow(builder.CurrentRow = row, part);
         builder.CurrentRow = TermSource.Objective;
         terms.Context.Factoring.Given = options.GivenDiagonal;
+        graph.LostDomains.Clear();
         var cost = graph.Scale(model.Sense == Sense.Maximize ? -1 : 1, new Import(graph, lifter.Linear.Leaf).Of(model.Objective));
         lifter.KeepDomains(Operand.One);
         var formulation = builder.Build(terms.Lift(graph.Sum(0, [(1, cost)]), Sides.Above, Operand.One));
@@ -108,6 +112,7 @@ internal sealed class ModelLifter
     private void AddNonlinearRow(int row, Function part)
     {
         var (rows, when) = (model.Constraints, ConditionOf(row));
+        graph.LostDomains.Clear(); // Those of the last row's lifting are at that row's scales, and its own terms say as much.
         var import = new Import(graph, when is { } on ? variable => terms.CopyOf(variable, on) : Linear.Leaf);
         var (body, scale) = (import.Of(part, rows.Linear.VariablesOf(row), rows.Linear.CoefficientsOf(row)), when?.AsOperand ?? Operand.One);
         KeepDomains(scale);

@@ -67,7 +67,10 @@ internal sealed class TermLifter
     public Operand LiftCurve(Curve curve, Node argument, Interval range, Sides sides, Operand scale, Operand s, Node term)
     {
         var shift = s == scale ? argument.Constant : 0;
-        var x = Builder.ToOperand(Lift(shift == 0 ? argument : Graph.Sum(-shift, [(1, argument)]), sides.Times(curve.TrendOn(range)), scale));
+
+        // The argument's column keeps the argument inside the domain only if it cannot exceed it.
+        var needed = sides.Times(curve.TrendOn(range)) | (range.Lower < curve.Domain.Lower ? Sides.Below : 0);
+        var x = Builder.ToOperand(Lift(shift == 0 ? argument : Graph.Sum(-shift, [(1, argument)]), needed, scale));
         if (curve.Domain.Lower == 0 && range.Lower <= 0)
             Builder.RequireNonnegative(new AffineBuilder().Add(1, x).Add(shift, s).Build());
         var inside = range.Intersect(curve.Domain);

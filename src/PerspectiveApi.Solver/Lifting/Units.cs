@@ -23,13 +23,14 @@ internal sealed class Units
 
     // In a nonconvex model, a bound this large is more likely to be there for the search's sake than to be reached. It suggests nothing.
     private readonly double loose;
+    private readonly bool trustsBounds;
 
     /// <param name="sums">The added columns that stand for sums of others, in order.</param>
     /// <param name="rangeOf">Holds the values of a column.</param>
-    public Units(Formulation formulation, List<(int Column, Affine Sum)> sums, Func<int, Interval> rangeOf)
+    public Units(Formulation formulation, List<(int Column, Affine Sum)> sums, Func<int, Interval> rangeOf, bool trustsBounds)
     {
         (this.formulation, this.sums, this.rangeOf, incidence) = (formulation, sums, rangeOf, new Incidence(formulation));
-        loose = formulation.IsConvex ? double.PositiveInfinity : 1e5;
+        (this.trustsBounds, loose) = (trustsBounds, formulation.IsConvex ? double.PositiveInfinity : 1e5);
         Columns = Array.ConvertAll(formulation.IsInteger, integer => integer ? 1.0 : 0); // 0 is not known yet.
         Rows = new double[formulation.Rows.Length];
         int[] free = [.. Enumerable.Range(0, Columns.Length).Where(column => !formulation.IsInteger[column])
@@ -113,6 +114,8 @@ internal sealed class Units
     private double SizeOf(int column, double usual, List<double> agreed)
     {
         var range = rangeOf(column);
+        if (trustsBounds && range.Magnitude is > 0 and < double.PositiveInfinity)
+            return Columns[column] = range.Magnitude;
         sizes.Clear();
         sizes.Add(range.IsBounded ? UnlessLoose(range.Magnitude) : UnlessLoose(double.IsFinite(range.Lower) ? range.Lower : range.Upper));
         foreach (var constraint in incidence[column])

@@ -24,7 +24,9 @@ internal static class RangeOptimiser
         var (formulation, context, direction) = (problem.Formulation, problem.Context, new double[problem.Formulation.ColumnCount]);
         var domain = new Domain(formulation, problem.Linear.Incidence);
         var envelopes = new EnvelopeCuts(formulation, problem.Alternatives, domain, tightens: false);
-        List<LinearRow> rows = [.. formulation.Rows.Where(row => row.When is null), .. root.Rows.Where(row => row is not Row), .. NoWorse(problem)];
+        List<LinearRow> rows = [.. formulation.Rows.Where(row => row.When is null), .. root.Rows.Where(row => row is not Row)];
+        if (double.IsFinite(root.Bound)) // Otherwise the cost may fall along a ray too gently for the LP to see.
+            rows.AddRange(NoWorse(problem));
         using var lp = new NodeLp(formulation with { Cost = direction, Constant = 0 }, [.. rows], context.Budget);
         lp.Simplex.UsePrimalMethod();
         List<(int Column, int Sign)> open = [.. problem.Branchable.Where(column => !formulation.IsBinary(column))

@@ -35,13 +35,13 @@ internal sealed class SpatialEngine(Preparation prepared, Witness? witness, int 
         var atoms = lifted.Formulation.Atoms;
         run.Log(
             $"On/off blocks: {run.Blocks}. Convex terms: {atoms.Count(atom => atom.IsConvex)}. Other terms: {atoms.Count(atom => !atom.IsConvex)}.");
+        if (run.Options.Relax)
+            return Explain(Relax(), prepared.Probing.Result ?? lifted.WithImpliedBounds);
         if (prepared.Probing.Result is not { } probed)
             return new Findings { Bound = double.PositiveInfinity };
-        if (run.Options.Relax)
-            return Explain(Relax(), probed);
         if (run.ReadStart(prepared.Model.Variables.Count) is { } start)
             TryStart(start, probed);
-        var findings = Explain(Search(), probed);
+        var findings = Explain(Retry(Search()), probed);
         if (witness is not null)
             Witness.Require(!witness.IsBelow(Math.Min(findings.Bound, run.Incumbent.Cost) / lifted.CostUnit), "The final bound");
         if (run.Incumbent.Best is not { } best || findings.IsUnbounded)
@@ -79,7 +79,7 @@ internal sealed class SpatialEngine(Preparation prepared, Witness? witness, int 
             if (Presolver.Run(presolved, pass == 0 ? 3 : 1, run.Budget) is not var (smaller, implications))
                 return Closed();
             if (pass > 0 && rescalings < MostRescalings && Rescaling.TryNarrow(lifted, smaller) is { } narrower)
-                return SearchWithin(narrower);
+                return SearchWithin(narrower, prepared.TrustsBounds);
             using var search = new SpatialSearch(new SpatialProblem(smaller, implications, context), local, bound);
             if (pass == 0)
                 run.Log(
@@ -119,10 +119,20 @@ internal sealed class SpatialEngine(Preparation prepared, Witness? witness, int 
         }
     }
 
-    /// <summary>Searches the model within bounds that keep every better solution. The incumbent's point moves to those units and back.</summary>
-    private Findings SearchWithin(Model narrower)
+    /// <summary>A search that has given up may have met values far above its units. Another then takes the units from the bounds alone.</summary>
+    private Findings Retry(Findings first)
     {
-        var inner = new Preparation(run, narrower, prepared.UsesPerspective);
+        if (first is not { Limit: null, IsUnbounded: false } || first.Bound >= run.Incumbent.Cutoff || run.Budget.IsSpent)
+            return first;
+        run.Report(first.Bound, first.Nodes, "The gap is still open, so the search starts again in other units.");
+        var second = SearchWithin(lifted.Model, trustsBounds: true);
+        return second with { Bound = Math.Max(first.Bound, second.Bound), RootBound = first.RootBound, Nodes = first.Nodes + second.Nodes };
+    }
+
+    /// <summary>Searches the model within bounds that keep every better solution. The incumbent's point moves to those units and back.</summary>
+    private Findings SearchWithin(Model narrower, bool trustsBounds)
+    {
+        var inner = new Preparation(run, narrower, prepared.UsesPerspective) { TrustsBounds = trustsBounds };
         void MoveIncumbent(LiftedModel to) => run.Incumbent.Restate(best => best with { Point = to.ToPoint(best.Values) });
         MoveIncumbent(inner.Lifted);
         run.GapRule.TypicalCost = Math.Min(run.GapRule.TypicalCost, inner.Lifted.CostUnit);
@@ -176,10 +186,11 @@ internal sealed class SpatialEngine(Preparation prepared, Witness? witness, int 
             return findings;
         }
 
-        if (open is [var first, ..])
+        var pole = open.Find(atom => atom.Curve is { } curve && atom.Range.HasZero && double.IsInfinity(curve.At(0).Value));
+        if ((pole ?? open.FirstOrDefault()) is { } term)
         {
-            run.Warnings.Add(new Warning(Boundless,
-                $"No bound could be proved, because {lifted.Describe(first)} has a pole. Bound its variables away from it."));
+            var cause = pole is null ? "takes values that are too large. Narrow its variables' ranges" : "has a pole. Bound its variables away from it";
+            run.Warnings.Add(new Warning(Boundless, $"No bound could be proved, because {lifted.Describe(term)} {cause}."));
         }
 
         return findings;

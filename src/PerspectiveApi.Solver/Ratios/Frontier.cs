@@ -35,6 +35,7 @@ internal sealed class Frontier(RatioForm form, Subproblems solves, double mostRe
             // The parabola of the incumbent is the one to slope by, and that of its cut-off the one to clear.
             var (best, enough) = (form.Offset - incumbent.Cost, form.Offset - incumbent.Cutoff);
             var (slope, tolerance) = (2 * r / (best * best), 0.3 * (r * r / (best * best) - v));
+            var atCorner = slope;
             if (step == 0 && relaxed is not null)
                 (slope, tolerance) = (relaxed.Level, 0.5 * (1 - best * best / (enough * enough)) * relaxed.Denominator);
             else if (incumbent.Cost < latest && OwnSlope() is var own && !lines.Exists(line => Math.Abs(line.Slope - own) < 1e-3 * own))
@@ -42,7 +43,8 @@ internal sealed class Frontier(RatioForm form, Subproblems solves, double mostRe
             latest = incumbent.Cost;
             var found = solves.Search(form.Minimising(slope, 1), gap: 0, Math.Min(tolerance, 0.02 * slope * slope * best * best / 4));
             AddLine(slope, found.Bound);
-            unresolved = incumbent.Cost < latest || slope * r + found.Bound > v ? 0 : found.Unresolved + (found.Solution is null ? 1 : 0);
+            unresolved = incumbent.Cost < latest || slope != atCorner || slope * r + found.Bound > v ? 0
+                : found.Unresolved + (found.Solution is null ? 1 : 0);
         }
 
         return new Findings { Bound = bound, RootBound = rootBound, Nodes = solves.Nodes, Limit = solves.Limit, Unresolved = unresolved };

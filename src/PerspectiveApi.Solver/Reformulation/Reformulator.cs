@@ -51,7 +51,7 @@ internal sealed class Reformulator
             case Method.Auto or Method.Conic:
                 label = own.WriteCones();
                 if (method == Method.Conic && Array.Find(own.formulation.Atoms, atom => !ConeTower.CanWrite(atom)) is { } other)
-                    own.warnings.Add(new Warning("no-conic-form", $"The term {sent.Lifted.Describe(other)} has no conic form, and stays nonlinear."));
+                    own.warnings.Add(new Warning("no-conic-form", $"A term, {sent.Lifted.Describe(other)}, has no conic form and stays nonlinear."));
                 break;
             case Method.Cuts:
                 kept = own.AddRootCuts();

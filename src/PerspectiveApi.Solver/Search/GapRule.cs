@@ -10,7 +10,7 @@ internal sealed class GapRule(Model model, SolveOptions options)
     /// <summary>Floating-point arithmetic can prove no smaller gap.</summary>
     private const double SmallestGap = 1e-9;
 
-    private readonly double floor = FloorOf(model);
+    private readonly double floor = options.Reuse.Recall(model.Objective, "gap floor", () => [FloorOf(model)])[0];
     private readonly double relative = Math.Max(options.Gap, SmallestGap);
 
     /// <summary>

@@ -70,6 +70,9 @@ internal sealed class Frontier
             return;
         }
 
+        if (request is { From: not null, To: null } && from > to)
+            Warnings.Add(new Warning("frontier-incomplete", $"The frontier starts at {from:g6}, above the greatest return, {to:g6}."));
+
         // An end that was found, and not given, may lie beyond the other.
         (from, to) = request.From is null ? (Math.Min(from, to), to) : (from, Math.Max(from, to));
         var start = richest?.Values ?? options.Start;

@@ -8,12 +8,12 @@ namespace PerspectiveApi.Benchmarks.Families;
 
 /// <summary>
 /// Accounts with their own holdings and limits on one full covariance: as one batch, and as separate jobs that each send the whole problem.
-/// Each way has a new service with one worker on SQLite. The separate jobs stop once they have taken three times as long as the batch.
+/// Each way has a new service with one worker on SQLite. The separate jobs stop once they have taken twice as long as the batch.
 /// </summary>
 internal sealed class AccountsFamily : IFamily
 {
     private const double Gap = 0.01;
-    private const int LongestRatio = 3;
+    private const int LongestRatio = 2;
     private const int Sectors = 10;
 
     public IEnumerable<Run> Runs(Settings settings) =>

@@ -114,6 +114,20 @@ public sealed class RatioTests
             () => Json($$"""{ {{Sharpe}}, "groups": {"g": {"assets": ["1"], "maxWeight": 0.2, "penalty": 1} } }""")).Message);
     }
 
+    /// <summary>The first step, at the relaxation's slope, leaves the worst corner where it was. The optimum is SCIP's.</summary>
+    [Fact]
+    public void The_search_along_the_frontier_goes_on_after_a_first_step_that_gains_nothing()
+    {
+        var result = Json("""
+            {"type": "portfolio", "objective": "max-sharpe", "expectedReturns": [-0.002, 0.123, 0.08], "minReturn": 0.03,
+             "covariance": [[0.1722, -0.0137, 0.06], [-0.0137, 0.0865, 0.0012], [0.06, 0.0012, 0.0568]], "buyIn": [0.2, 0.1, 0.05],
+             "maxWeight": [0.7, 0.7, 0.4], "holdings": [0.14, 0.55, 0.31], "maxTrades": 2, "minTrade": 0.05, "fixedTradeCost": 0.001}
+            """).Solve(new SolveOptions());
+
+        Assert.Equal(Status.Optimal, result.Status);
+        AssertClose(0.495830, result.Objective, 1e-5);
+    }
+
     [Fact]
     public void A_market_neutral_portfolio_that_may_be_empty_has_no_Sharpe_ratio()
     {

@@ -93,6 +93,9 @@ internal sealed class AbsCurve : Curve
         ? new JetRange(Enclose(range), new Interval(-1, 1), Interval.Nonnegative)
         : new JetRange(Enclose(range), Interval.At(range.Lower < 0 ? -1 : 1), default);
 
+    /// <summary>The slope at 0 is that of the right side, so a range that ends there from the left is not linear to a tangent.</summary>
+    public override Shape ShapeOn(Interval range) => range.Lower < 0 && range.Upper >= 0 ? Shape.Convex : Shape.Convex | Shape.Concave;
+
     public override Interval Preimage(Interval values, Interval range) =>
         values.Intersect(Interval.Nonnegative).Intersect(range).Hull(values.Intersect(Interval.Nonnegative).Times(-1).Intersect(range));
 

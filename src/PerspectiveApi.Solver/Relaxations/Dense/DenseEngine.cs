@@ -5,6 +5,7 @@ using PerspectiveApi.Solving.Relaxations.Dense.ActiveSet;
 using PerspectiveApi.Solving.Relaxations.Dense.Formulation;
 using PerspectiveApi.Solving.Relaxations.Dense.Pieces;
 using PerspectiveApi.Solving.Relaxations.Dense.Splitting;
+using PerspectiveApi.Solving.Relaxations.Dense.Subsets;
 using PerspectiveApi.Solving.Search;
 
 namespace PerspectiveApi.Solving.Relaxations.Dense;
@@ -69,6 +70,11 @@ internal sealed class DenseEngine
             run.Log(run.Incumbent.Best is null ? "The start led to no solution." : "The start gave a solution.");
         }
 
+        var known = usesPerspective && run.Options is { Method: Method.Auto, Diagonal: DiagonalChoice.Auto, Relax: false }
+            ? SubsetSearch.Run(run, context) : double.NegativeInfinity;
+        if (run.Incumbent.Best is { } proved && known >= run.Incumbent.Cutoff)
+            return Polish(new Findings { Bound = known, RootBound = known, Nodes = 1, SkippedRelaxation = true }, formulation.Problem, proved);
+
         var outcome = SolveRoot(SplitProblem);
         if (outcome == Outcome.Converged)
             run.Report(solver.Lagrangian.Bound * CostUnit, 0, $"Solved the {(usesPerspective ? "perspective" : "continuous")} relaxation.");
@@ -85,7 +91,7 @@ internal sealed class DenseEngine
             run.LogRepair();
         }
 
-        return (run.Options.Relax ? ReadRelaxation(outcome) : Search(outcome)) with { RelaxationDuals = run.RelaxationDuals };
+        return (run.Options.Relax ? ReadRelaxation(outcome) : Search(outcome, known)) with { RelaxationDuals = run.RelaxationDuals };
     }
 
     private Dictionary<string, double> OfSentRows(Dictionary<string, double> duals, Iterate iterate, bool isFixed) =>
@@ -197,7 +203,8 @@ internal sealed class DenseEngine
         return new Findings { Solution = new Solution(cost, formulation.ToValues(point), point), Bound = cost, RootBound = cost };
     }
 
-    private Findings Search(Outcome rootOutcome)
+    /// <param name="known">A bound from elsewhere.</param>
+    private Findings Search(Outcome rootOutcome, double known)
     {
         var problem = solver.Iterate.Problem;
         var root = new Node(problem);
@@ -208,19 +215,24 @@ internal sealed class DenseEngine
         }
 
         var rootBound = root.Bound;
+        var hasNeighbour = run.Options.Reuse is { IsSeries: true } && run.Incumbent.Best is not null;
         var kits = Enumerable.Range(0, run.Threads).Select(thread =>
         {
             var relaxation = new DenseRelaxation(context, run.Options is { Diagonal: DiagonalChoice.Auto, Method: Method.Auto });
-            return new SearchKit(relaxation, new HeuristicSchedule(context, problem, relaxation, run.Options.Seed + thread + 1));
+            return new SearchKit(relaxation, new HeuristicSchedule(context, problem, relaxation, run.Options.Seed + thread + 1, hasNeighbour));
         });
         var tree = new BranchAndBound(run.Incumbent, new PseudoCostBranching(problem.VariableCount), run.Budget)
         {
             NodeLimit = run.Options.NodeLimit ?? long.MaxValue,
             Watcher = run.Watch,
-            IsEnough = run.Incumbent.Ceiling is { } ceiling ? () => run.Incumbent.Cost <= ceiling : null,
+            IsEnough = () => run.Incumbent.Cost <= run.Incumbent.Ceiling || known >= run.Incumbent.Cutoff,
         };
         var outcome = tree.Run(root, [.. kits]);
-        var findings = Findings.Of(outcome) with { RootBound = Math.Max(rootBound, outcome.RootBound) };
+        var findings = Findings.Of(outcome with { Bound = Math.Max(outcome.Bound, known) }) with
+        {
+            RootBound = Math.Max(Math.Max(rootBound, outcome.RootBound), known),
+            Limit = known >= run.Incumbent.Cutoff ? null : outcome.Limit,
+        };
         return run.Incumbent.Best is { } best && !outcome.IsUnbounded ? Polish(findings, problem, best) : findings;
     }
 

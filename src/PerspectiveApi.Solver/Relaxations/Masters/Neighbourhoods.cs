@@ -27,13 +27,16 @@ internal sealed class Neighbourhoods(CutProblem problem, Master master, double[]
     /// <summary>Frees the integers on which the relaxation disagrees with the incumbent, or with no incumbent, those that are fractional.</summary>
     public void SearchDifferences() => SearchDifferences(Best ?? Array.ConvertAll(relaxed, Math.Round));
 
-    /// <summary>Holds the integers that a hint gives. If that leads to nothing, only those that the relaxation agrees with.</summary>
-    public void SearchAround(double[] hint)
+    /// <summary>Holds the integers that a hint gives.</summary>
+    public void Complete(double[] hint)
     {
         master.SolvePart(hint, column => problem.Formulation.IsInteger[column] && double.IsFinite(hint[column]));
         Context.Run.Log(Context.Incumbent.Best is null ? "The start led to no solution." : "The start gave a solution.");
-        if (Context.Incumbent.Best is not null)
-            return;
+    }
+
+    /// <summary>Holds only those of a hint's integers that the relaxation agrees with.</summary>
+    public void Repair(double[] hint)
+    {
         SearchDifferences(hint);
         Context.Run.LogRepair();
     }

@@ -16,7 +16,7 @@ internal sealed class DenseFormulation
     private const double RoundingShift = 1e-6;
 
     /// <param name="pieces">How the model was rewritten from the user's, if it was.</param>
-    public DenseFormulation(Model model, OnOffStructure structure, PieceModel? pieces = null)
+    public DenseFormulation(Model model, OnOffStructure structure, PieceModel? pieces, RecentCache<double[]>? kept)
     {
         (Model, Structure, Pieces) = (model, structure, pieces);
         Layout = new BlockLayout(model, structure, pieces?.Rivals ?? []);
@@ -44,7 +44,8 @@ internal sealed class DenseFormulation
         else
         {
             var matrix = objective.BuildMatrix(units, 1 / Scaling.Cost);
-            MakeConvex(matrix, lower, upper, linear);
+            var shift = kept.Recall(model.Objective, $"shift {model.Sense}", () => [Definiteness.RequiredShift(matrix, columns.Count, RoundingShift)]);
+            MakeConvex(matrix, shift[0], lower, upper, linear);
             curvature = new DenseCurvature(matrix, columns.Count);
         }
 
@@ -89,11 +90,11 @@ internal sealed class DenseFormulation
     public DenseProblem Problem { get; }
 
     /// <summary>Null when a model with linear rows and a quadratic objective is too large for the engine, or is not convex.</summary>
-    public static DenseFormulation? TryBuild(Model model, OnOffStructure structure, PieceModel? pieces = null)
+    public static DenseFormulation? TryBuild(Model model, OnOffStructure structure, PieceModel? pieces = null, RecentCache<double[]>? kept = null)
     {
         try
         {
-            return new DenseFormulation(model, structure, pieces);
+            return new DenseFormulation(model, structure, pieces, kept);
         }
         catch (UnsupportedException)
         {
@@ -162,10 +163,9 @@ internal sealed class DenseFormulation
     /// Where rounding has left Q indefinite, adds e·(x² − (l + u)·x + l·u·y) for each column, with e = ε·Qⱼⱼ. That term is never
     /// positive, so bounds stay valid for the objective as it was sent. A column without near bounds gets e·x² alone.
     /// </summary>
-    private void MakeConvex(double[] matrix, double[] lower, double[] upper, double[] linear)
+    private void MakeConvex(double[] matrix, double shift, double[] lower, double[] upper, double[] linear)
     {
         var order = Layout.Columns.Count;
-        var shift = Definiteness.RequiredShift(matrix, order, RoundingShift);
         if (double.IsInfinity(shift))
             Refuse("The quadratic objective is not convex.");
         if (shift == 0)

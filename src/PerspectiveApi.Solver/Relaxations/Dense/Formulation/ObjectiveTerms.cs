@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Input;
 using PerspectiveApi.Modeling.Quadratics;
+using PerspectiveApi.Numerics;
 
 namespace PerspectiveApi.Solving.Relaxations.Dense.Formulation;
 
@@ -12,6 +13,7 @@ internal sealed class ObjectiveTerms
     public const int MaxStoredOrder = 5000;
 
     private const long MaxLoadings = 60_000_000;
+    private const int Batch = 16;
 
     private readonly IReadOnlyList<Quadratic> quadratics;
     private readonly double sign;
@@ -83,16 +85,9 @@ internal sealed class ObjectiveTerms
                 for (var i = 0; i < dense.Variables.Length; i++)
                     AddRow(matrix.AsSpan(columnOf[dense.Variables[i]] * order, order), 1, dense.Variables.AsSpan(), dense.Row(i));
             }
-            else if (quadratic is SumOfSquares(var rows, _, var weights))
+            else if (quadratic is SumOfSquares squares)
             {
-                for (var square = 0; square < rows.Count; square++)
-                {
-                    for (var entry = rows.Starts[square]; entry < rows.Starts[square + 1]; entry++)
-                    {
-                        var target = matrix.AsSpan(columnOf[rows.Variables[entry]] * order, order);
-                        AddRow(target, weights[square] * rows.Coefficients[entry], rows.VariablesOf(square), rows.CoefficientsOf(square));
-                    }
-                }
+                AddOuterProducts(matrix, squares);
             }
         }
 
@@ -139,6 +134,34 @@ internal sealed class ObjectiveTerms
         }
 
         return (diagonal, loadings);
+    }
+
+    /// <summary>Full squares go in batches, so that each row of the matrix is fetched once for many of them.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AddOuterProducts(double[] matrix, SumOfSquares squares)
+    {
+        var (order, rows) = (Squares.Length, squares.Rows);
+        var byFullness = Enumerable.Range(0, rows.Count).ToLookup(square => 4 * rows.VariablesOf(square).Length > order);
+        foreach (var square in byFullness[false])
+        {
+            for (var entry = rows.Starts[square]; entry < rows.Starts[square + 1]; entry++)
+            {
+                var target = matrix.AsSpan(columnOf[rows.Variables[entry]] * order, order);
+                AddRow(target, squares.Weights[square] * rows.Coefficients[entry], rows.VariablesOf(square), rows.CoefficientsOf(square));
+            }
+        }
+
+        foreach (var batch in byFullness[true].Chunk(Batch))
+        {
+            var full = Array.ConvertAll(batch, _ => new double[order]);
+            foreach (var (square, vector) in batch.Zip(full))
+                AddRow(vector, 1, rows.VariablesOf(square), rows.CoefficientsOf(square));
+            for (var row = 0; row < order; row++)
+            {
+                for (var member = 0; member < batch.Length; member++)
+                    Vectors.AddScaled(squares.Weights[batch[member]] * full[member][row], full[member], matrix.AsSpan(row * order, order));
+            }
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -40,7 +40,8 @@ internal sealed class SharedDiagonal(DenseFormulation formulation, RecentCache<d
             return splitter.BySmallSdp(new DenseCurvature(matrix, columns.Count), [.. columns.Select(_ => 1.0)], accuracy).Values;
         }
 
-        var shared = FindOrCompute(kept, Hash(columns.Count, WriteRow), budget, Compute, log);
+        var shared = kept.Recall(
+            formulation.Model.Objective, "diagonal", () => FindOrCompute(kept, Hash(columns.Count, WriteRow), budget, Compute, log));
         var values = new double[curvature.Squares.Length];
         foreach (var (column, entry) in columns.Zip(shared))
             values[column.Index] = entry * units[column.Index] * units[column.Index] / formulation.Scaling.Cost;
