@@ -65,6 +65,18 @@ public sealed class FileReaderTests
         Assert.Equal("MY MODEL: -7, 1.5 COL 1 | COL 1 [0, 9] | ROW 1: 2 COL 1 [4, inf] | ", $"{model.Name}: {Describe(model)}");
     }
 
+    [Theory]
+    [InlineData(Columns + "BOUNDS| UP b z 1|ENDATA", "line 9", "Unknown variable 'z'")]
+    [InlineData(Columns + "ENDATA|BOUNDS| UP b x .5", "line 10", "Expected 'ENDATA'")]
+    [InlineData("ROWS| G  ROW 1|COLUMNS|    COL 1     ROW 2              1.5|ENDATA", "line 4", "'ROW 2'")]
+    public void An_MPS_fault_is_that_of_the_reading_that_gets_further(string text, string place, string cause)
+    {
+        var error = Assert.Single(Assert.Throws<InvalidInputException>(() => Read("mps", text)).Errors);
+
+        Assert.Equal(place, error.Place);
+        Assert.Contains(cause, error.Cause);
+    }
+
     [Fact]
     public void MPS_has_markers_a_chosen_objective_lazy_rows_and_comments()
     {

@@ -47,7 +47,9 @@ public sealed class MpsReader
         }
         catch (InvalidInputException) when (free.lines.Text.Length > 0 && FixedFields(free.lines.Text) is { } fields && fields.Any(HasSpace))
         {
-            return new MpsReader(bytes, isFixed: true).ReadModel();
+            if (new MpsReader(bytes, isFixed: true).ReadPast(free.lines.Line) is { } parsed)
+                return parsed;
+            throw;
         }
 
         static bool HasSpace(string field) => field.Contains(' ');
@@ -65,6 +67,19 @@ public sealed class MpsReader
         var padded = line.PadRight(Fields[^1].End);
         string[] fields = [.. Fields.Select(field => padded[field.Start..field.End].Trim()).Where(field => field.Length > 0)];
         return fields.Length > 0 ? fields : null;
+    }
+
+    /// <summary>Null when this reading fails no later than the given line, and so explains no more than the one that failed there.</summary>
+    private ParsedModel? ReadPast(int line)
+    {
+        try
+        {
+            return ReadModel();
+        }
+        catch (InvalidInputException) when (lines.Line <= line)
+        {
+            return null;
+        }
     }
 
     private ParsedModel ReadModel()
