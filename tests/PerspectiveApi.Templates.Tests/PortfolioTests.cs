@@ -79,6 +79,8 @@ public class PortfolioTests
     [Theory]
     [InlineData(""" "buyIn": [0.1, 0.6], "maxWeight": 0.5 """, "forced-off", "buyIn[1]")]
     [InlineData(""" "budget": 100 """, "default-max-weight", "budget")]
+    [InlineData(""" "holdings": [60, 39.5] """, "percent-weights", "holdings")]
+    [InlineData(""" "benchmark": [50, 50] """, "percent-weights", "benchmark")]
     public void Doubtful_limits_get_a_warning(string fields, string code, string path)
     {
         var warning = Assert.Single(Portfolios.Read($"{TwoAssets}, {fields}").Warnings);
@@ -86,7 +88,27 @@ public class PortfolioTests
         Assert.Equal((code, $"$.problem.{path}"), (warning.Code, warning.Path));
     }
 
+    [Fact]
+    public void A_large_lot_warns_of_the_cash_that_it_allows()
+    {
+        var warning = Assert.Single(Portfolios.Read($"{TwoAssets}, \"lotSize\": [0.01, 0.4]").Warnings);
+
+        Assert.Equal("default-max-cash", warning.Code);
+        Assert.Contains("Up to 0.4", warning.Message);
+    }
+
     [Theory]
+    [InlineData(""" "lotSize": 0.01, "holdings": [0.6, 0.4] """)]
+    [InlineData(""" "lotSize": 0.4, "maxCash": 0.4 """)]
+    [InlineData(""" "budget": 100, "maxWeight": 100, "benchmark": [50, 50] """)]
+    [InlineData(""" "rules": {"r": {"held": 1, "lower": 0, "upper": 1}} """)]
+    [InlineData(""" "rules": {"r": {"held": {"1": 1}, "lower": 1}}, "buyIn": {"1": 0.1} """)]
+    public void Sound_limits_get_no_warning(string fields) => Assert.Empty(Portfolios.Read($"{TwoAssets}, {fields}").Warnings);
+
+    [Theory]
+    [InlineData(""" "rules": {"r": {"held": 1, "lower": 2}} """, "rules.r.lower", "'1' has neither")]
+    [InlineData(""" "rules": {"r": {"held": -1, "upper": -2}}, "buyIn": [0.1, 0] """, "rules.r.upper", "'2' has neither")]
+    [InlineData(""" "rules": {"r": {"weights": [1, 0], "held": [0, -1], "upper": 0}} """, "rules.r.upper", "'2' has neither")]
     [InlineData(""" "maxAsset": 1 """, "maxAsset", "Did you mean 'maxAssets'")]
     [InlineData(""" "maxAssets": 1.5 """, "maxAssets", "whole number")]
     [InlineData(""" "maxAssets": -1 """, "maxAssets", "from 0")]

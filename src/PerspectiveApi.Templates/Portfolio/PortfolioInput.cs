@@ -9,6 +9,9 @@ namespace PerspectiveApi.Templates.Portfolio;
 /// <summary>A portfolio problem as the user stated it, checked, and with one entry for each asset in every list.</summary>
 internal sealed record PortfolioInput(string? Name, Universe Universe, AssetTerms[] Terms)
 {
+    /// <summary>The share of the budget above which the default of <c>maxCash</c> gets a warning.</summary>
+    private const double MuchCash = 0.05;
+
     private static readonly string[] Fields =
     [
         "type", "name", "assets", "covariance", "factorModel", "data", "expectedReturns", "objective", "riskAversion", "riskFreeRate", "minReturn",
@@ -96,7 +99,7 @@ internal sealed record PortfolioInput(string? Name, Universe Universe, AssetTerm
             MaxTrades = fields.Optional("maxTrades")?.WholeNumber(0, int.MaxValue),
             MaxTradingCost = fields.Optional("maxTradingCost")?.NotNegative("A trading cost"),
             Groups = Group.Read(fields.Optional("groups"), assets, terms),
-            Rules = LinearRule.Read(fields.Optional("rules"), assets),
+            Rules = LinearRule.Read(fields.Optional("rules"), assets, terms),
             Frontier = fields.Optional("frontier") is { } frontier ? FrontierRequest.Read(frontier) : null,
         };
         input.CheckNeeds(fields);
@@ -152,6 +155,23 @@ internal sealed record PortfolioInput(string? Name, Universe Universe, AssetTerm
         {
             var message = $"The budget is {Budget}, but no weight may exceed 1, the default of 'maxWeight', which is in the budget's units.";
             warnings.Add("default-max-weight", message, fields.Required("budget").Path);
+        }
+
+        foreach (var (field, sum) in new[] { ("holdings", Holdings?.Sum()), ("benchmark", Benchmark?.Sum()) })
+        {
+            if (sum / Budget is >= 80 and <= 120)
+            {
+                var message = $"The weights of '{field}' sum to {sum:G6}, but the budget is {Budget}. If they are percentages, divide them by 100.";
+                warnings.Add("percent-weights", message, fields.Required(field).Path);
+            }
+        }
+
+        if (Budget > 0 && MaxCash > MuchCash * Budget && fields.Optional("maxCash") is null)
+        {
+            var asset = Assets[Array.FindIndex(Terms, terms => terms.LotSize == MaxCash)];
+            var message = $"Up to {MaxCash} of the budget of {Budget} may be left as cash, which has no risk: the default of 'maxCash' is the "
+                + $"largest lot, that of {Wording.Quote(asset)}. Set 'maxCash' to invest more.";
+            warnings.Add("default-max-cash", message, fields.Owner.Path);
         }
 
         if (HasCosts && this is { Objective: PortfolioObjective.MinRisk, MinReturn: null, MaxTradingCost: null, Frontier: null })

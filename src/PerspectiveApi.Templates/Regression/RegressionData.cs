@@ -58,7 +58,7 @@ internal sealed record RegressionData(string[] Features, double[][] X, double[] 
         if (data?.Optional("target") is null)
         {
             var message = $"The target is the last column, {Wording.Quote(table.Headings[target])}. 'data.target' can name another.";
-            warnings.Add("default-target", message, table.Source.Place(table.Rows[0].Line));
+            warnings.Add("default-target", message, table.Place);
         }
 
         int[] read = [.. columns, target];

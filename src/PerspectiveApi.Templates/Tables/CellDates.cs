@@ -12,12 +12,9 @@ internal enum DateOrder
     YearFirst,
 }
 
-/// <summary>Finds a table's column of dates, and puts its rows in the order of time.</summary>
+/// <summary>Reads a table's column of dates, and puts its rows in the order of time.</summary>
 internal static partial class CellDates
 {
-    private static readonly string[] Headings =
-        ["", "date", "dates", "time", "datetime", "timestamp", "day", "week", "month", "year", "period", "datum"];
-
     /// <summary>Whether a cell is a date in some order of its parts, and not a number.</summary>
     private static bool IsDate(ReadOnlySpan<char> cell) =>
         IsDateLike(cell) && cell.ToString() is var text && Enum.GetValues<DateOrder>().Any(order => Read(text, order) is not null);
@@ -26,26 +23,12 @@ internal static partial class CellDates
     public static bool IsDateLike(ReadOnlySpan<char> cell) =>
         cell.Length is >= 5 and <= 60 && (ThreeNumbers().IsMatch(cell) || WithMonth().IsMatch(cell)) && !CellNumbers.IsNumber(cell);
 
-    /// <summary>
-    /// The first column with dates. Failing that, the first column if its name says that it counts periods, or it holds dates as eight digits.
-    /// </summary>
-    public static int? FindColumn(CsvTable table)
-    {
-        foreach (var column in table.Columns.Where(column => IsDateLike(table.Rows[0][column]) || IsDateLike(table.Rows[^1][column])))
-            return column;
-        var first = table.Columns[0];
-        return Headings.Contains(table.Headings[first], StringComparer.OrdinalIgnoreCase)
-            || table.Rows.TrueForAll(row => DateOnly.TryParseExact(row[first], "yyyyMMdd", out var day) && day.Year is > 1800 and < 2200)
-            ? first : null;
-    }
-
-    /// <summary>The positions of the rows, oldest first. Periods that are numbers, such as 20240131 or a spreadsheet's serials, go by size.</summary>
+    /// <summary>The positions of the rows, oldest first.</summary>
     public static int[] Sort(CsvTable table, int column, DateOrder? given)
     {
-        var times = table.Rows.TrueForAll(row => CellNumbers.IsNumber(row[column]))
-            ? [.. table.Rows.Select(row => (CellNumbers.Read(row[column], '.') ?? CellNumbers.Read(row[column], ','))!.Value)]
-            : ReadAll(table, column, given);
-        int[] order = [.. Enumerable.Range(0, times.Length).OrderBy(row => times[row])];
+        var isNumeric = 2 * table.Rows.Count(row => CellNumbers.IsNumber(row[column])) > table.Rows.Count;
+        var times = isNumeric ? NumericDates.Read(table, column, given) : ReadAll(table, column, given);
+        var order = OrderOf(times);
         foreach (var (earlier, later) in order.Zip(order.Skip(1)).Where(pair => times[pair.First] == times[pair.Second]))
         {
             var row = table.Rows[later];
@@ -55,13 +38,13 @@ internal static partial class CellDates
         return order;
     }
 
+    /// <summary>The positions of the times, earliest first.</summary>
+    public static int[] OrderOf(double[] times) => [.. Enumerable.Range(0, times.Length).OrderBy(row => times[row])];
+
     private static double[] ReadAll(CsvTable table, int column, DateOrder? given)
     {
         var cells = table.Rows.ConvertAll(row => row[column].ToString());
-
-        // Nobody writes the month first with dots.
-        DateOrder[] orders = given is { } order ? [order] : cells[0].Count('.') == 2 && char.IsAsciiDigit(cells[0][0]) ? [DateOrder.DayFirst]
-            : Enum.GetValues<DateOrder>();
+        DateOrder[] orders = given is { } order ? [order] : Enum.GetValues<DateOrder>();
         var readings = orders.Select(order => cells.Select(cell => Read(cell, order)).TakeWhile(date => date is not null).ToList()).ToList();
         var whole = readings.FindAll(dates => dates.Count == cells.Count);
         if (whole.Count == 0)
@@ -75,6 +58,10 @@ internal static partial class CellDates
         // Where several orders give dates, but only one has the rows running one way, that one is meant.
         if (whole.FindAll(dates => IsMonotonic(dates)) is [_, ..] monotonic)
             whole = monotonic;
+
+        // With dots, the month comes first only if nothing else fits.
+        if (whole.Count > 1 && cells[0].Count('.') == 2 && char.IsAsciiDigit(cells[0][0]))
+            whole.Remove(readings[Array.IndexOf(orders, DateOrder.MonthFirst)]);
         foreach (var row in Enumerable.Range(0, cells.Count).Where(row => whole.Exists(dates => dates[row] != whole[0][row])))
         {
             var choices = string.Join(" or ", whole.Select(dates => $"{dates[row]:yyyy-MM-dd}").Distinct());

@@ -16,7 +16,10 @@ internal static partial class CellNumbers
 
     public static bool IsGap(ReadOnlySpan<char> cell) => Gaps.Contains(cell);
 
-    public static bool IsNumber(ReadOnlySpan<char> cell) => (Read(cell, '.') ?? Read(cell, ',')) is not null;
+    public static bool IsNumber(ReadOnlySpan<char> cell) => ReadAny(cell) is not null;
+
+    /// <summary>With a point as the decimal mark, or failing that a comma.</summary>
+    public static double? ReadAny(ReadOnlySpan<char> cell) => Read(cell, '.') ?? Read(cell, ',');
 
     /// <summary>Null unless the cell is a finite number when <paramref name="mark"/> is the decimal mark.</summary>
     public static double? Read(ReadOnlySpan<char> cell, char mark)

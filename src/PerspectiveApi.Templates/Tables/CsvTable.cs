@@ -27,18 +27,8 @@ internal sealed class CsvTable
         (var rows, separator) = CsvRows.Split(source);
         if (rows.Count == 0)
             throw source.Error(1, "The table is empty.");
-        var first = FindFirstData(rows);
-        if (first <= 0)
-        {
-            throw source.Error(rows[0].Line, first < 0
-                ? "No row of numbers was found. Cells are separated by commas, semicolons, tabs or bars."
-                : $"Row {rows[0].Line} holds numbers, but the table needs a header above them that names the columns.");
-        }
-
-        // The header is the last row that names the columns. A title has fewer cells, and a row of units repeats itself.
-        static int Names(CsvRow row) => row.Cells.Select(cell => cell.ToString()).Distinct().Count(name => !CellNumbers.IsGap(name));
-        header = rows[..first].AsEnumerable().Reverse().MaxBy(row => Math.Min(Names(row), rows[first].Cells.Length - 1))!;
-        Rows = rows[first..];
+        var (top, first) = CsvLayout.Find(rows, source);
+        (header, Rows) = (rows[top], rows[first..]);
         foreach (var row in rows[..first].Where(row => row != header))
             warnings.Add(
                 "row-skipped", $"Row {row.Line} was taken for a title or units, and row {header.Line} for the header.", source.Place(row.Line));
@@ -57,6 +47,9 @@ internal sealed class CsvTable
 
     /// <summary>The rows below the header.</summary>
     public List<CsvRow> Rows { get; }
+
+    /// <summary>Where a message about the whole table points.</summary>
+    public string Place => Source.Place(Rows[0].Line);
 
     public InvalidInputException Error(CsvRow row, int column, string cause) =>
         Source.Error(row.Line, column, cause, Headings.ElementAtOrDefault(column) ?? "");
@@ -95,18 +88,6 @@ internal sealed class CsvTable
                 : $"{Wording.Quote(row[column])} is not a number.{advice}"),
         };
         return [.. Rows.Select(row => Array.ConvertAll(columns, column => Read(row, column)))];
-    }
-
-    /// <summary>In a table with dates, the header may be all numbers, as tickers can be. Without dates, it is mostly not.</summary>
-    private static int FindFirstData(List<CsvRow> rows)
-    {
-        static int Numbers(CsvRow row) => row.Cells.Count(cell => CellNumbers.IsNumber(cell.Span));
-        static int Words(CsvRow row) => row.Cells.Count(cell => !CellNumbers.IsNumber(cell.Span) && !CellNumbers.IsGap(cell.Span));
-        var typical = rows[rows.Count * 3 / 4];
-        var (dates, words) = (Array.FindIndex(typical.Cells, cell => CellDates.IsDateLike(cell.Span)), Words(typical));
-        return rows.FindIndex(row => 2 * row.Cells.Length > typical.Cells.Length && (dates >= 0
-            ? CellDates.IsDateLike(row[dates]) && (Numbers(row) > 0 || row != rows[0])
-            : Numbers(row) > 0 && (Words(row) <= Math.Max(words, (row.Filled - 1) / 2))));
     }
 
     private void CheckShape(string kind)

@@ -20,6 +20,8 @@ public class PriceTableTests
     [
         "semicolons", "tabs", "decimal commas", "quoted commas", "d.M.yyyy", "M/d/yy", "dd/MM/yyyy", "d-MMM-yyyy", "\\\"MMMM d, yyyy\\\"", "yyyyMMdd",
         "yyyy-MM", "yyyy-MM-ddTHH:mm:ssZ", "newest first", "title", "mark", "empty rows", "currency", "old line ends", "numbered rows", "units",
+        "ddMMyyyy", "dMMyyyy", "MMddyyyy", "ddMMyy", "yyMMdd", "yyyyMM", "yy.MM.dd", "dd.MM.yy", "MM.dd.yyyy", "wide title", "second header",
+        "tickers above", "field below",
     ];
 
     [Theory, MemberData(nameof(Spellings))]
@@ -35,6 +37,10 @@ public class PriceTableTests
             "newest first" => string.Join('\n', lines.Skip(1).Reverse().Prepend(lines[0])),
             "title" => $"Closing prices, in euros\nAs of,2024-12-31\n,,,,\n{Clean}",
             "units" => string.Join('\n', [lines[0], ",EUR,EUR,USD,EUR", .. lines[1..]]),
+            "wide title" => $"Source,Vendor,Exported,Today,EUR\n{Clean}",
+            "second header" => string.Join('\n', [lines[0], "ISIN,US1,US2,US3,US4", .. lines[1..]]),
+            "tickers above" => string.Join('\n', ["Price,Close,Close,Close,Close", $"Ticker{lines[0][4..]}", "Date,,,,", .. lines[1..]]),
+            "field below" => string.Join('\n', [lines[0][4..], "Dates,Last,Last,Last,Last", .. lines[1..]]),
             "mark" => $"\uFEFF{Clean}",
             "empty rows" => Clean.Replace("\n", ",\r\n\r\n,,,,\r\n"),
             "currency" => Regex.Replace(Clean, @"(\d+\.\d+)", " $$$1 "),
@@ -44,6 +50,60 @@ public class PriceTableTests
         };
 
         AssertSame(Read(Clean), Read(text));
+    }
+
+    [Theory]
+    [InlineData("Date", "MM.yyyy")]
+    [InlineData("Date", "yyyy.M")]
+    [InlineData("Date", "yyyy.MM")]
+    [InlineData("Date", "Myyyy")]
+    [InlineData("Date", "ddMMyyyy", """{"data": {"dateOrder": "day-first"}}""")]
+    [InlineData("yyyymm", "yyyyMM")]
+    [InlineData("Tag", "ddMMyyyy", "{}", "date-column")]
+    [InlineData("Trade Date", "serial", "{}", "date-column")]
+    [InlineData("Tag", "serial", """{"assets": ["Bank", "Chips", "Oil", "Water"]}""", "date-column")]
+    [InlineData("No,Date", "#,yyyy-MM-dd", "{}", "column-skipped")]
+    [InlineData("Date,Lfd", "yyyy-MM-dd,#", "{}", "column-skipped")]
+    [InlineData(",Date", "#,serial", "{}", "column-skipped")]
+    [InlineData("Year,Date", "yyyy,yyyy-MM-dd", "{}", "column-skipped")]
+    public void Periods_across_a_new_year_are_put_in_order_and_never_bought(string heading, string layout, string fields = "{}", string? code = null)
+    {
+        var lines = Clean.TrimEnd().Split('\n');
+        var rows = lines[1..].Select((line, row) =>
+        {
+            var date = new DateTime(2023, 7, 28).AddMonths(row);
+            var format = layout.Replace("#", $"{row + 1}").Replace("serial", $"{date.ToOADate()}");
+            return date.ToString(format, CultureInfo.InvariantCulture) + line[10..];
+        }).ToList();
+
+        Assert.All(new[] { rows, Enumerable.Reverse(rows) }, order =>
+        {
+            var problem = ReadProblem(string.Join('\n', order.Prepend(heading + lines[0][4..])), fields);
+
+            AssertSame(Read(Clean), problem.Input);
+            Assert.Equal(code, problem.Warnings.SingleOrDefault()?.Code);
+        });
+    }
+
+    [Theory]
+    [InlineData("Date,A\n2023.09,4\n2023.1,8\n2023.11,16")]
+    [InlineData("Date,A\n01032024,16\n31012024,4\n29022024,8")]
+    [InlineData("Date,A\n31012024,4\n29022024,8\n28032024,16")]
+    [InlineData("10 Year Note,B\n1.5,4\n3,5\n6,4")]
+    [InlineData("Day,B\n4,4\n8,5\n16,4", """{"assets": ["Day"]}""")]
+    [InlineData("A,B\n4,2100\n8,2000\n16,1900", """{"assets": ["A"]}""")]
+    [InlineData("A,Date\n6,45379.5\n3,45351.5\n1.5,45322.5")]
+    public void A_price_that_doubles_returns_1(string text, string fields = "{}") => Assert.Equal(1, Read(text, fields).ExpectedReturns![0]);
+
+    [Theory, InlineData("5%", "5.1%"), InlineData("-0.01", "-0.02")]
+    public void A_column_of_returns_among_prices_is_refused(string first, string second)
+    {
+        var text = $"Date,A,B\n2024-01-01,100,{first}\n2024-01-02,101,{second}\n2024-01-03,99,{first}";
+        var error = Assert.Single(Assert.Throws<InvalidInputException>(() => Read(text)).Errors);
+
+        Assert.StartsWith("Row 2, column 3", error.Cause);
+        Assert.Contains("column 2 ('A') looks like prices", error.Cause);
+        Assert.Equal(TableContents.Prices, Read(text, """{"assets": ["A"]}""").Universe.Estimate!.Contents);
     }
 
     [Fact]
@@ -103,6 +163,20 @@ public class PriceTableTests
     [InlineData("D;A\n2024-01-02;5,5\n2024-01-03;6.5", "Row 3, column 2", "row 2, column 2", null)]
     [InlineData("D,A\n2024-01-02,5,5\n2024-01-03,6,5", "Row 2, column 3", "needs quotes", null)]
     [InlineData("D,A,B\n2024-01-02,5,5\n2024-01-03,6,5\n2024-01-04,6,5\n2024-01-05,6", "Row 5, column 3", "ends after 2 cells", null)]
+    [InlineData("Date,A\n310124,5\n290224,6\n280324,8", "Row 2, column 1", "data.dateOrder", """{"dateOrder": "day-first"}""")]
+    [InlineData("Date,A\n24.01.02,5\n24.01.03,6\n24.01.04,8", "Row 2, column 1", "data.dateOrder", """{"dateOrder": "year-first"}""")]
+    [InlineData("Date,A\n31012024,5\n30022024,6\n28032024,8", "Row 3, column 1", "not a date", null)]
+    [InlineData("Date,A\n45322,5\n45379,6\n45351,8", "Row 4, column 1", "out of order", null)]
+    [InlineData("Date,A\n2023.8,5\n2023.9,6\n2023.1,8", "Row 4, column 1", "out of order", null)]
+    [InlineData("Trade Date,A\n45322,5\n,6\n45379,8", "Row 3, column 1", "not a number", null)]
+    [InlineData("Lfd,D,A\n3,2024-01-02,5\n7,2024-01-03,6\n8,2024-01-04,8", "Row 2, column 1", "'assets'", null)]
+    [InlineData("Tag,A\n45322,5\n45351,6\n45379,8", "Row 2, column 1", "'assets'", null)]
+    [InlineData("D,A\n2024-01-02,50\n2024-01-03,6%\n2024-01-04,80", "Row 3, column 2", "not a positive price", null)]
+    [InlineData("Source,Vendor,Today,EUR\nDate,A,A,B\n2024-01-02,5,5,5", "Row 2, column 3", "ticker 'A' is repeated", null)]
+    [InlineData("Source,Vendor,Today,EUR\nD,A,A,A\n2024-01-02,5,5,5", "Row 2, column 3", "ticker 'A' is repeated", null)]
+    [InlineData("D,A,B\n2024-O1-31,5,7\n2024-02-29,6,1\n2024-03-28,8,1\n2024-04-30,8,1", "Row 2, column 1", "not a date", null)]
+    [InlineData("D,A,B\n,5.5,7\n2024-02-29,6,1\n2024-03-28,8,1\n2024-04-30,8,1", "Row 2, column 1", "not a date", null)]
+    [InlineData("A,B,C\noops,bad,3\n5,6,1\n4,8,1\n7,8,1", "Row 2, column 1", "not a number", null)]
     public void A_fault_has_its_row_its_column_and_the_option_that_settles_it(string text, string place, string cause, string? settling)
     {
         var error = Assert.Single(Assert.Throws<InvalidInputException>(() => Read(text)).Errors);
@@ -136,8 +210,10 @@ public class PriceTableTests
         Assert.Equal(variance, result.Objective!.Value, 1e-6 * variance);
     }
 
-    private static PortfolioInput Read(string text, string fields = "{}") =>
-        ((PortfolioProblem)CsvProblem.Read(Encoding.UTF8.GetBytes(text), Encoding.UTF8.GetBytes(fields))).Input;
+    private static PortfolioInput Read(string text, string fields = "{}") => ReadProblem(text, fields).Input;
+
+    private static PortfolioProblem ReadProblem(string text, string fields) =>
+        (PortfolioProblem)CsvProblem.Read(Encoding.UTF8.GetBytes(text), Encoding.UTF8.GetBytes(fields));
 
     private static void AssertSame(PortfolioInput expected, PortfolioInput found)
     {

@@ -33,6 +33,9 @@ internal enum Shrinkage
 /// <summary>Turns a table of prices or returns, with a column for each asset and a row for each period, into means and a covariance.</summary>
 internal sealed class ReturnHistory
 {
+    /// <summary>Most returns are smaller than this, and most prices are not.</summary>
+    private const double Small = 0.25;
+
     private static readonly string[] Fields = ["csv", "contents", "gaps", "shrinkage", "periodsPerYear", "dateOrder", "decimalMark"];
 
     private readonly CsvTable table;
@@ -45,11 +48,9 @@ internal sealed class ReturnHistory
     private ReturnHistory(CsvTable table, JsonFields? data, JsonInput? chosen, WarningList warnings)
     {
         (this.table, this.warnings) = (table, warnings);
-        var dates = CellDates.FindColumn(table);
-
-        // A column with no name in front of the dates numbers the rows.
-        columns = chosen is { } names ? table.FindAll(names)
-            : [.. table.Columns.Where(column => column != dates && !(column < dates && table.Headings[column].Length == 0))];
+        var named = chosen is { } names ? table.FindAll(names) : null;
+        var dates = PeriodColumns.FindDates(table, named, warnings);
+        columns = named ?? PeriodColumns.FindAssets(table, dates, warnings);
         if (columns.Length == 0)
             throw chosen?.Error("A portfolio needs at least one asset.") ?? table.HeaderError(0, "The table has no column but that of the dates.");
         var dateOrder = data?.Optional("dateOrder")?.Choice<DateOrder>("order");
@@ -62,7 +63,7 @@ internal sealed class ReturnHistory
             warnings.Add("no-dates", "The table has no column of dates, so its first row is taken to be the oldest.", Place);
     }
 
-    private string Place => table.Source.Place(table.Rows[0].Line);
+    private string Place => table.Place;
 
     private IEnumerable<double> Known => periods.SelectMany(period => period.Values).Where(value => !double.IsNaN(value));
 
@@ -90,12 +91,40 @@ internal sealed class ReturnHistory
     /// <summary>Returns have percent signs, or are often negative, or are small and not all positive. Small and all positive may be either.</summary>
     private TableContents GuessContents()
     {
-        var (count, negative, small) = (Known.Count(), Known.Count(value => value < 0), Known.Count(value => Math.Abs(value) < 0.25));
+        var (count, negative, small) = (Known.Count(), Known.Count(value => value < 0), Known.Count(value => Math.Abs(value) < Small));
         if (HasPercentSigns() || 4 * negative > count || (negative > 0 && 2 * small > count))
+        {
+            RefusePricesAmongReturns();
             return TableContents.Returns;
+        }
+
         if (10 * small <= 9 * count)
             return TableContents.Prices;
         throw table.Error(periods[0].Row, columns[0], "The values are small and none is negative. Set 'data.contents' to 'prices' or 'returns'.");
+    }
+
+    private void RefusePricesAmongReturns()
+    {
+        var assets = Enumerable.Range(0, columns.Length).ToLookup(LooksLikePrices);
+        if (!assets.Contains(true))
+            return;
+        var prices = columns[assets[true].First()];
+        foreach (var asset in assets[false].Concat(assets[true]))
+        {
+            foreach (var (row, _) in periods.Where(period => period.Values[asset] < 0 || period.Row[columns[asset]].Contains('%')))
+            {
+                throw table.Error(row, columns[asset], $"{Wording.Quote(row[columns[asset]])} is not a positive price, but column {prices + 1} "
+                    + $"({Wording.Quote(table.Headings[prices])}) looks like prices. List columns of one kind in 'assets', or set "
+                    + "'data.contents' to 'returns' or 'percent-returns' if all are returns.");
+            }
+        }
+    }
+
+    private bool LooksLikePrices(int asset)
+    {
+        var known = periods.FindAll(period => !double.IsNaN(period.Values[asset]));
+        return 2 * known.Count(period => period.Values[asset] >= Small && !period.Row[columns[asset]].Contains('%')) > known.Count
+            && 4 * known.Count(period => period.Values[asset] < 0) <= known.Count;
     }
 
     private bool HasPercentSigns() => periods.Exists(period => columns.Any(column => period.Row[column].Contains('%')));
