@@ -15,7 +15,6 @@ public sealed partial class ManualTests(SharedServices services)
         ln -s "$PERSPECTIVE_EXAMPLES" examples
         cp examples/two-blocks.json model.json
         gzip -c examples/three-units.lp > model.lp.gz
-        sed 's/rent$/price/' examples/rents.csv > houses.csv
         trap 'echo "failed: $BASH_COMMAND" >&2' ERR
         """;
 
