@@ -20,7 +20,14 @@ public sealed record BatchOutcome(string Name, string? JobId = null, string? Sta
 
     public IReadOnlyList<Violation>? Violations { get; init; }
 
+    /// <summary>The codes of its warnings.</summary>
+    public IReadOnlyList<string>? Warnings { get; init; }
+
     public JsonObject? Report { get; init; }
+
+    /// <summary>Each code once; null when there is none.</summary>
+    public static IReadOnlyList<string>? CodesOf(IEnumerable<Warning> warnings) =>
+        warnings.Select(warning => warning.Code).Distinct().ToList() is [_, ..] codes ? codes : null;
 }
 
 /// <summary>Gathers the results of a batch in tables, each of which begins with the item's name.</summary>
@@ -49,6 +56,7 @@ public sealed class BatchCsv(string? only = null)
             ["seconds"] = item.Seconds,
             ["brokenRules"] = item.Violations?.Count,
             ["error"] = item.Error,
+            ["warnings"] = item.Warnings is null ? null : string.Join(' ', item.Warnings),
         };
         AddRow(Results, item.Name, [.. outcome, .. item.Report?.Where(field => field.Value is JsonValue) ?? []]);
         foreach (var (rule, activity, bound, amount, cost) in item.Violations ?? [])

@@ -35,14 +35,14 @@ public record Problem(string Type, Model Model, IReadOnlyList<Warning> Warnings)
     }
 
     /// <summary>The reader's warnings, the solver's, and what the template can say about an infeasible result with no further solve.</summary>
-    public IReadOnlyList<Warning> WarningsOf(Result result) => WarningsOf(result, _ => null);
+    public IReadOnlyList<Warning> WarningsOf(Result result) => WarningsOf(result, isHeld: false, _ => null);
 
     /// <summary>The same, where the template may solve other models to find a cause: for what is left of the time limit, and 30 s at most.</summary>
     /// <param name="options">Those that gave the result.</param>
     public IReadOnlyList<Warning> WarningsOf(Result result, SolveOptions options, Func<Model, SolveOptions, Result> solve)
     {
         var (clock, seconds) = (Stopwatch.StartNew(), Math.Min(LongestExplanation, options.TimeLimit - result.Statistics.Seconds ?? double.MaxValue));
-        return WarningsOf(result, model =>
+        return WarningsOf(result, options.Fix is not null, model =>
         {
             var left = seconds - clock.Elapsed.TotalSeconds;
             var outcome = left > 0 ? solve(model, new SolveOptions { TimeLimit = left, Threads = options.Threads, SkipsConflict = true }) : null;
@@ -55,9 +55,19 @@ public record Problem(string Type, Model Model, IReadOnlyList<Warning> Warnings)
     /// <param name="solve">Solves another model, or gives null when there is no time for that.</param>
     private protected virtual Warning? ExplainInfeasibility(Func<Model, Result?> solve) => null;
 
-    private IReadOnlyList<Warning> WarningsOf(Result result, Func<Model, Result?> solve) =>
-        result.Status is Status.Infeasible or Status.InfeasibleOrUnbounded && !result.Warnings.Any(warning => warning.Code == "fix-conflict")
-            && ExplainInfeasibility(solve) is { } cause
-            ? [.. Warnings, .. result.Warnings, cause]
-            : [.. Warnings, .. result.Warnings];
+    /// <summary>The field of the template that a variable's bound stands for, in quotes and with any reason; null when it cannot tell.</summary>
+    private protected virtual string? RuleBehind(string variable, bool isUpper) => null;
+
+    private List<Warning> WarningsOf(Result result, bool isHeld, Func<Model, Result?> solve)
+    {
+        List<Warning> warnings = [.. Warnings, .. result.Warnings.Select(warning => FixConflicts.WithRule(warning, RuleBehind))];
+        if (result.Status is not (Status.Infeasible or Status.InfeasibleOrUnbounded))
+            return warnings;
+        var unheld = isHeld && result is { Status: Status.Infeasible, Relaxed: false } ? FixConflicts.StatusWithoutFix(Model, solve) : null;
+        if (unheld == Status.Infeasible)
+            warnings = FixConflicts.Acquit(warnings);
+        else if (unheld is Status.Optimal or Status.Feasible || warnings.Exists(warning => warning.Code == FixConflicts.Code))
+            return warnings;
+        return ExplainInfeasibility(solve) is { } cause ? [.. warnings, cause] : warnings;
+    }
 }

@@ -3,6 +3,9 @@ using PerspectiveApi.Formats.Json.Changes;
 using PerspectiveApi.Formats.Text;
 using PerspectiveApi.Modeling.Input;
 using PerspectiveApi.Modeling.Results;
+using PerspectiveApi.Templates.Commitment;
+using PerspectiveApi.Templates.Commitment.Importers;
+using PerspectiveApi.Templates.Portfolio;
 using PerspectiveApi.Templates.Tables;
 
 namespace PerspectiveApi.Templates;
@@ -10,7 +13,7 @@ namespace PerspectiveApi.Templates;
 /// <summary>Reads a problem that is given as a base and changes to it.</summary>
 public static class ProblemChanges
 {
-    /// <summary>The base as JSON. A model file stands for the general problem that it holds.</summary>
+    /// <summary>The base as JSON. A model file stands for the general problem that it holds, and a .mod file for its template.</summary>
     /// <param name="place">Where the request names the base.</param>
     /// <exception cref="UnsupportedException">The file is an instance of a template, and has no fields for changes to name.</exception>
     public static SourceLayer Open(ReadOnlyMemory<byte> bytes, string format, string place) =>
@@ -36,8 +39,11 @@ public static class ProblemChanges
     public static Problem Read(ChangedDocument document, int expressionDepth)
     {
         var problem = ProblemReader.ReadDocument(document.Root, expressionDepth);
-        return problem with { Warnings = [.. problem.Warnings, .. document.Warnings] };
+        return problem with { Warnings = [.. problem.Warnings, .. document.Warnings, .. DroppedValues(document, problem)] };
     }
+
+    /// <summary>The base under changes, unchecked. Changes in the terms of the template turn an imported layout into its template form.</summary>
+    public static ChangedDocument Merge(ChangedDocument basis, SourceLayer changes) => FormFor(basis, changes).With(changes);
 
     /// <summary>Applies changes, and validates the outcome as any problem is.</summary>
     /// <param name="path">Where the changes stand, such as <c>$.changes</c>. Every fault is placed under it.</param>
@@ -49,8 +55,11 @@ public static class ProblemChanges
         ChangedDocument? changed = null;
         try
         {
+            basis = FormFor(basis, changes);
             changed = basis.With(changes);
-            return (changed, Read(changed, expressionDepth));
+            var problem = Read(changed, expressionDepth);
+            AddedItems.RequireWhole(basis.Root, changes.Input);
+            return (changed, problem);
         }
         catch (InvalidInputException invalid)
         {
@@ -68,8 +77,28 @@ public static class ProblemChanges
         }
     }
 
+    private static ChangedDocument FormFor(ChangedDocument basis, SourceLayer changes) =>
+        TemplateForm.IsNeeded(basis.Root, changes.Input)
+            && ProblemReader.ReadDocument(basis.Root, InputLimits.ExpressionDepth) is CommitmentProblem imported
+            ? new ChangedDocument(TemplateForm.Of(imported))
+            : basis;
+
+    /// <summary>An object replaces a number or a list whole, so the assets that it leaves out lose what the base gave them.</summary>
+    private static IEnumerable<Warning> DroppedValues(ChangedDocument document, Problem problem) =>
+        from map in document.Replacements
+        let assets = (problem as PortfolioProblem)?.Input.Assets ?? []
+        let left = assets.Except(map.Members().Select(member => member.Key)).Count()
+        where left > 0
+        let advice = AssetTerms.Fields.Any(field => map.Path == $"$.{field}") ? "use 'perAsset'" : "name the others too"
+        select new Warning(
+            "replaced-values",
+            $"This replaces the base's number or list whole, so the assets that it leaves out ({left}) get the default. To keep theirs, {advice}.",
+            map.Path);
+
     private static SourceLayer Open(Problem problem, string place)
     {
+        if (problem is CommitmentProblem imported)
+            return TemplateForm.Of(imported);
         if (problem.Type != "general")
         {
             throw new UnsupportedException(

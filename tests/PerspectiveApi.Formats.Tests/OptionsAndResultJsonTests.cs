@@ -70,14 +70,14 @@ public class OptionsAndResultJsonTests
         Assert.Equal(place, Assert.Throws<UnsupportedException>(() => Read(json)).Place);
 
     [Fact]
-    public void A_start_takes_the_values_of_a_job_under_its_own_where_they_have_the_prefix()
+    public void A_start_takes_the_values_of_a_job_that_have_the_prefix_under_all_its_own()
     {
         var json = JsonElement.Parse("""{"start": {"jobId": "a", "values": {"y1": 0, "y3": 1, "x3": 5}, "prefix": "y"}}""");
 
         OptionsJson.Read(new JsonInput(json, "$.options"), Defaults, out var start, out _, out _);
 
         Assert.Equal("a", start!.JobId);
-        Assert.Equal(new() { ["y1"] = 0, ["y2"] = 1, ["y3"] = 1 }, start.Resolve([new("x1", 8), new("y1", 1), new("y2", 1)]));
+        Assert.Equal(new() { ["y1"] = 0, ["y2"] = 1, ["y3"] = 1, ["x3"] = 5 }, start.Resolve([new("x1", 8), new("y1", 1), new("y2", 1)]));
         Assert.Equal("$.options.start.prefix", Assert.Throws<InvalidInputException>(() => (start with { Prefix = "Y" }).Resolve([])).Errors[0].Place);
     }
 

@@ -32,16 +32,33 @@ public sealed class BatchTests(SharedServices services)
         Assert.Equal(batch.At("counts").ToJsonString(), listed.At("counts").ToJsonString());
 
         var lines = await CsvAsync(api, id, "");
-        Assert.Equal("item,jobId,state,status,objective,bound,gap,seconds,brokenRules,error", lines[0]);
+        Assert.Equal("item,jobId,state,status,objective,bound,gap,seconds,brokenRules,error,warnings", lines[0]);
         Assert.Equal(["\"'=1+1\"", "\"misspelt\"", "\"low\"", "\"#3\""], lines[1..].Select(line => line.Split(',')[0]));
         Assert.Contains("Did you mean 'demand'?", lines[2]);
         Assert.Equal("completed", (await api.PostAsync($"/v1/batches/{id}/cancel")).Expect(HttpStatusCode.OK).Text("state"));
 
         (await api.DeleteAsync($"/v1/jobs/{items[0].Text("jobId")}")).Expect(HttpStatusCode.NoContent);
-        Assert.Equal(["name"], (await api.ReadAsync($"/v1/batches/{id}")).List("items")[0].Keys());
+        var left = await api.ReadAsync($"/v1/batches/{id}");
+        Assert.Equal("job-deleted", left.List("items")[0].Text("error.code"));
+        Assert.Equal((1, 2), (left.Number("counts.deleted"), left.Number("counts.completed")));
         (await api.DeleteAsync($"/v1/batches/{id}")).Expect(HttpStatusCode.NoContent);
         Assert.Empty((await api.ReadAsync($"/v1/jobs?tag=run:{tag}")).List("items"));
         (await api.GetAsync($"/v1/problems/{low.Text("problemId")}")).Expect(HttpStatusCode.NotFound);
+    }
+
+    [Fact]
+    public async Task An_item_with_a_bad_name_or_form_fails_alone_and_warnings_are_listed()
+    {
+        var api = await services.ApiAsync();
+        var problem = await api.StoreProblemAsync(JsonNode.Parse(File.ReadAllText(Repository.PathOf("examples/portfolio.json")))!);
+        var request = Samples.JobOn(problem, """{"items": [{"name": ""}, {"name": 5}, 7, {"changes": {"maxWeight": {"Gold": 0.3}}}]}""");
+
+        var batch = (await api.PostAsync("/v1/batches?wait=120", request)).Expect(HttpStatusCode.Accepted);
+
+        var items = batch.List("items");
+        Assert.Equal(["$.items[0].name", "$.items[1].name", "$.items[2]"], items.Take(3).Select(item => item.Text("error.path")));
+        Assert.Equal(("optimal", """["replaced-values"]"""), (items[3].Text("status"), items[3].At("warnings").ToJsonString()));
+        Assert.Contains("replaced-values", (await CsvAsync(api, batch.Text("id"), ""))[4]);
     }
 
     [Theory]

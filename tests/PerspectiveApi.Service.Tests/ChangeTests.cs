@@ -82,6 +82,11 @@ public sealed class ChangeTests(SharedServices services)
     [InlineData("""{"options": {"fix": {"values": {"xC": 1}}}}""", "$.options.fix.values.xC")]
     [InlineData("""{"options": {"fix": {}}}""", "$.options.fix")]
     [InlineData("""{"options": {"start": {"values": {"xA": 1}, "shift": 1}}}""", "$.options.start.shift")]
+    [InlineData("""{"options": {"start": {"values": {"x[2,hot]": 1, "y[2]": 1}, "shift": 1}}}""", "$.options.start.shift")]
+    [InlineData("""{"options": {"fix": {"values": {"xA": 50, "z[2]": 1}, "shift": 1}}}""", "$.options.fix.values['z[2]']")]
+    [InlineData(
+        """{"changes": {"constraints": {"demand": {"penalty": 9}}}, "options": {"fix": {"values": {"under[demand]": 0}}}}""",
+        "$.options.fix.values['under[demand]']")]
     public async Task A_name_that_does_not_exist_is_refused_with_its_path(string fields, string place)
     {
         var api = await services.ApiAsync();
@@ -125,6 +130,36 @@ public sealed class ChangeTests(SharedServices services)
         (await api.GetAsync($"/v1/jobs/{id}/state?after=13")).ExpectError(400, "invalid-input", "after");
         (await api.GetAsync($"/v1/jobs/{(await api.SolveAsync(Samples.Job(Samples.TwoUnits()))).Text("id")}/state"))
             .ExpectError(409, "no-state", "id");
+    }
+
+    [Fact]
+    public async Task A_shifted_commitment_is_held_for_units_with_numbers_in_their_names()
+    {
+        var api = await services.ApiAsync();
+        var today = await api.SolveAsync(Samples.Job(JsonNode.Parse("""
+            {"type": "unit-commitment", "periods": 3, "demand": 50, "sheddingCost": 100, "thermalUnits": {
+              "G,1": {"minOutput": 10, "maxOutput": 60, "linearCost": 1},
+              "G,2": {"minOutput": 10, "maxOutput": 60, "linearCost": 5, "noLoadCost": 5}}}
+            """)!));
+        async Task<double> HeldAsync(string values) => (await api.SolveAsync(Samples.JobOn(today.Text("problemId"), $$"""
+            {"options": {"fix": {"jobId": "{{today.Text("id")}}", "shift": 1, "prefix": "on[", "values": {{values}} } } }
+            """))).Number("result.objective");
+
+        Assert.Equal(150, await HeldAsync("{}"), 1e-6);
+        Assert.Equal(140 + 10 * 100, await HeldAsync("""{"output[G,1,2]": 40}"""), 1e-6);
+    }
+
+    [Fact]
+    public async Task An_imported_layout_rolls_on_through_its_state()
+    {
+        var api = await services.ApiAsync();
+        var today = await api.SolveAsync(Samples.Job(JsonNode.Parse(File.ReadAllText(Repository.PathOf("examples/pglib-layout.json")))!));
+        var state = await api.ReadAsync($"/v1/jobs/{today.Text("id")}/state?after=1");
+
+        var next = await api.StoreProblemAsync(Derived(today.Text("problemId"), state.ToJsonString()));
+
+        Assert.Equal("optimal", (await api.SolveAsync(Samples.JobOn(next))).Text("result.status"));
+        Assert.Equal(10, (await api.ReadAsync($"/v1/problems/{next}/source")).Number("thermalUnits.coal.initialHours"));
     }
 
     internal static string Demand(int demand) => $$"""{"constraints": {"demand": {"expression": "xA + xB == {{demand}}"} } }""";

@@ -60,6 +60,15 @@ public sealed class ChangesTests
     [InlineData("unit-commitment.json", """{"thermalUnits": {"caol": {"minOutput": 1}}}""", "thermalUnits.caol", "Did you mean 'coal'?")]
     [InlineData("unit-commitment.json", """{"thermalUnits": {"oil": null}}""", "thermalUnits.oil", "There is no 'oil' to remove")]
     [InlineData("unit-commitment.json", """{"thermalUnits": {"coal": {"minOutput": 900}}}""", "thermalUnits.coal.minOutput", "above its largest")]
+    [InlineData("unit-commitment.json", """{"thermalUnits": {"col": {"maxOutput": 200}}}""", "thermalUnits.col", "Did you mean 'coal'?")]
+    [InlineData("three-buses.json", """{"thermalUnits": {"der": {"bus": "city", "maxOutput": 9, "linearCost": 1}}}""", "thermalUnits.der", "minOut")]
+    [InlineData("three-buses.json", """{"buses": {"cty": {"demand": 5}}}""", "buses.cty", "Did you mean 'city'?")]
+    [InlineData("sensor-placement.json", """{"sensors": {"brige": {"fixedCost": 5}}}""", "sensors.brige", "Did you mean 'bridge'?")]
+    [InlineData("facility-location.json", """{"facilities": {"centr": {"fixedCost": 5}}}""", "facilities.centr", "Did you mean 'centre'?")]
+    [InlineData("network-design.json", """{"nodes": {"juncton": {"supply": 0}}}""", "nodes.juncton", "Nothing refers to it")]
+    [InlineData("rebalance.json", """{"groups": {"finanse": {"assets": ["Bank"]}}}""", "groups.finanse", "Did you mean 'finance'?")]
+    [InlineData(null, """{"constraints": {"#-1": {"expression": "a <= 1"}}}""", "constraints['#-1']", "There is no '#-1'")]
+    [InlineData(null, """{"constraints": {"demand": null, "#1": {"linear": {"zz": 1}}}}""", "constraints['#1'].linear.zz", "'zz'")]
     public void A_fault_has_its_path_in_the_changes(string? example, string changes, string place, string cause)
     {
         var error = Assert.Throws<InvalidInputException>(() => Apply(Open(example), changes)).Errors[0];
@@ -72,11 +81,55 @@ public sealed class ChangesTests
     public void Items_are_added_and_removed_by_name()
     {
         var general = Apply(Open(null), """{"constraints": {"#1": null, "more": {"name": "more", "expression": "c >= 1"}}}""");
-        var system = Apply(Open("unit-commitment.json"), """{"reserve": null, "surplusCost": null, "thermalUnits": {"gass": {"maxOutput": 5}}}""");
+        var system = Apply(Open("unit-commitment.json"), """
+            {"reserve": null, "surplusCost": null, "thermalUnits": {"gas2": {"maxOutput": 5, "linearCost": 9, "startUpCosts": null}}}
+            """);
+        var depots = Apply(Open("facility-location.json"), """
+            {"facilities": {"north": {"fixedCost": 1}}, "customers": {"hill": {"linearCosts": {"north": 1}}}}
+            """);
 
         Assert.Equal<string>(["demand", "cap", "more"], general.Model.Constraints.Names);
-        Assert.Contains("output[gass,1]", system.Model.Variables.Names);
-        Assert.Equal(("added-item", "$.thermalUnits.gass"), system.Warnings.Select(warning => (warning.Code, warning.Path)).Single());
+        Assert.Contains("output[gas2,1]", system.Model.Variables.Names);
+        Assert.Contains("share[north,hill]", depots.Model.Variables.Names);
+        Assert.Equal(("added-item", "$.thermalUnits.gas2"), system.Warnings.Select(warning => (warning.Code, warning.Path)).Single());
+    }
+
+    [Fact]
+    public void An_object_in_place_of_a_number_warns_of_the_assets_that_it_leaves_out()
+    {
+        var warning = Apply(Open("portfolio.json"), """{"maxWeight": {"Gold": 0.3}}""").Warnings.Single();
+
+        Assert.Equal(("replaced-values", "$.maxWeight"), (warning.Code, warning.Path));
+        Assert.Contains("'perAsset'", warning.Message);
+        Assert.Empty(Apply(Open("portfolio.json"), """{"perAsset": {"Gold": {"maxWeight": 0.3}}}""").Warnings);
+        Assert.Empty(Apply(Open("rebalance.json"), """{"perAsset": {"Oil": null, "Bank": {"maxWeight": 0.3}}}""").Warnings);
+    }
+
+    [Theory]
+    [InlineData("pglib-layout.json"), InlineData("julia-layout.json"), InlineData("four-hours.mod")]
+    public void An_imported_schedule_takes_changes_in_its_template_form(string example)
+    {
+        var imported = ProblemReader.ReadFile(Repository.PathOf($"examples/{example}"));
+        var result = Solver.Solve(imported.Model, new SolveOptions { Gap = 1e-8 }, null, TestContext.Current.CancellationToken);
+
+        var same = Apply(Open(example), """{"name": "the same"}""");
+        var rolled = Apply(Open(example), imported.StateAfter(1, result.Values!)!.ToJsonString());
+
+        Assert.Equal<string>(imported.Model.Variables.Names, same.Model.Variables.Names);
+        Assert.Equal<double>(imported.Model.Variables.Upper, same.Model.Variables.Upper);
+        Assert.Equal<double>(imported.Model.Constraints.Linear.Coefficients, same.Model.Constraints.Linear.Coefficients);
+        Assert.Equal(result.Objective, Outcome(() => same).Objective);
+        Assert.Equal(imported.Warnings, rolled.Warnings);
+    }
+
+    [Fact]
+    public void An_imported_layout_takes_changes_in_its_own_terms_too()
+    {
+        var changes = Layer("""{"demand": 150, "thermal_generators": {"gas": {"must_run": 1}}}""");
+
+        var document = ProblemChanges.Apply(Open("pglib-layout.json"), changes, "$").Document;
+
+        Assert.Equal(1, (int)JsonNode.Parse(document.ToJson())!["thermal_generators"]!["gas"]!["must_run"]!);
     }
 
     [Fact]

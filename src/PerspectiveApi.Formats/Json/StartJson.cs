@@ -1,25 +1,27 @@
-using System.Globalization;
 using System.Text.Json;
-using System.Text.RegularExpressions;
 using PerspectiveApi.Formats.Text;
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Input;
+using PerspectiveApi.Modeling.Results;
 
 namespace PerspectiveApi.Formats.Json;
 
 /// <summary>The option <c>start</c> or <c>fix</c> as it was written. Whoever has the store looks up <paramref name="JobId"/>.</summary>
 /// <param name="Path">Where it stands in the input.</param>
-public sealed partial record StartJson(string? JobId, IReadOnlyDictionary<string, double>? Values, string? Prefix, string Path)
+public sealed record StartJson(string? JobId, IReadOnlyDictionary<string, double>? Values, string? Prefix, string Path)
 {
     public const int LongestShift = 1_000_000;
 
     private static readonly string[] Fields = ["jobId", "values", "prefix", "shift"];
 
-    /// <summary>The periods by which the horizon has moved on. A name's period is its second index, or its only one.</summary>
+    /// <summary>The periods by which the horizon has moved on.</summary>
     public int? Shift { get; init; }
 
     /// <summary>Whether the values are a whole result's, and were not chosen one by one.</summary>
     private bool IsResult { get; init; }
+
+    /// <summary>Whether the names are those of a unit commitment; null while the model is not known.</summary>
+    private bool? IsSchedule { get; init; }
 
     /// <exception cref="InvalidInputException">A field is unknown or of the wrong kind, or there is neither a job nor values.</exception>
     public static StartJson Read(JsonInput start)
@@ -47,35 +49,31 @@ public sealed partial record StartJson(string? JobId, IReadOnlyDictionary<string
             : new StartJson(null, ReadValues(values), null, document.Path) { IsResult = true };
     }
 
-    /// <summary>The job's values, overruled by those that were given, where the name has the prefix; then shifted.</summary>
-    /// <exception cref="InvalidInputException">The prefix or the shift leaves nothing.</exception>
+    /// <summary>This option for a model, which settles where the period stands in a name.</summary>
+    public StartJson For(Model model) => Shift > 0 ? this with { IsSchedule = PeriodShift.IsSchedule(model) } : this;
+
+    /// <summary>
+    /// The job's values that have the prefix, overruled by those that were given; then shifted. With no job, the prefix chooses among the given.
+    /// </summary>
+    /// <exception cref="InvalidInputException">The prefix or the shift leaves nothing, or the period of a name is unclear.</exception>
     public Dictionary<string, double> Resolve(IEnumerable<KeyValuePair<string, double>> ofJob)
     {
         var chosen = new Dictionary<string, double>();
-        foreach (var (name, value) in Values is null ? ofJob : ofJob.Concat(Values))
-        {
-            if (name.StartsWith(Prefix ?? "", StringComparison.Ordinal))
-                chosen[name] = value;
-        }
-
-        if (chosen.Count == 0 && Prefix is not null)
+        foreach (var (name, value) in ofJob.Where(entry => HasPrefix(entry.Key)).Concat(Given()))
+            chosen[name] = value;
+        if (Prefix is not null && !chosen.Keys.Any(HasPrefix))
             throw new InvalidInputException(JsonPath.Member(Path, "prefix"), $"None of these names begins with {Wording.Quote(Prefix)}.");
         return Shift is > 0 and var periods ? Shifted(chosen, periods) : chosen;
     }
 
     /// <summary>For <c>fix</c>. An earlier solution may name what the model has lost since, but a value that was given must be held.</summary>
     /// <param name="resolved">What <see cref="Resolve"/> gave.</param>
-    /// <exception cref="InvalidInputException">The model lacks a variable that was given by name, or all of them.</exception>
+    /// <exception cref="InvalidInputException">A value that was given by name cannot be held, or the model lacks all the variables.</exception>
     public void RequireVariables(Model model, IReadOnlyDictionary<string, double> resolved)
     {
         var names = model.Variables.Names.ToHashSet();
-        if (!IsResult && Shift is null or 0 && Values?.Keys.FirstOrDefault(name => !names.Contains(name)) is { } unknown)
-        {
-            throw new InvalidInputException(
-                JsonPath.Member(JsonPath.Member(Path, "values"), unknown),
-                $"The model has no variable {Wording.Quote(unknown)}.{Wording.DidYouMean(unknown, names)}");
-        }
-
+        if (!IsResult)
+            RequireGiven(model, names, resolved.Keys);
         if (resolved.Count > 0 && !resolved.Keys.Any(names.Contains))
             throw new InvalidInputException(Path, $"The model has none of these variables, such as {Wording.Quote(resolved.Keys.First())}.");
     }
@@ -97,25 +95,50 @@ public sealed partial record StartJson(string? JobId, IReadOnlyDictionary<string
 
     private static Dictionary<string, double> ReadValues(JsonInput map) => ReadByName(map, "variable");
 
-    /// <summary>The only index, or else the first whole number that is an index and not the first.</summary>
-    [GeneratedRegex(@"(?<=\[)[0-9]{1,9}(?=\]$)|(?<=,)[0-9]{1,9}(?=(,[0-9]+)*\]$)", RegexOptions.ExplicitCapture)]
-    private static partial Regex Period();
+    private bool HasPrefix(string name) => name.StartsWith(Prefix ?? "", StringComparison.Ordinal);
 
-    /// <summary>What falls before the first period is dropped. That is 1, or 0 if any name counts from 0. A name with no period stays.</summary>
+    private IEnumerable<KeyValuePair<string, double>> Given() => Values?.Where(entry => JobId is not null || HasPrefix(entry.Key)) ?? [];
+
+    private void RequireGiven(Model model, HashSet<string> names, IEnumerable<string> resolved)
+    {
+        var given = Given().Select(entry => entry.Key).ToList();
+        var shift = Shift is > 0 and var periods ? new PeriodShift(periods, JobId is null ? given : [.. given, .. resolved], IsSchedule) : null;
+
+        // In a whole solution, how far each soft rule is broken follows from the rest.
+        var isWhole = given.Count >= names.Count;
+        var violations = model.Variables.Names.Skip(RowReadings.OwnVariables(model)).ToHashSet();
+        foreach (var name in given)
+        {
+            var held = shift is null ? name : shift.Move(name);
+            if (held is null ? !names.Contains(name) && !names.Contains(shift!.AtFirst(name)) : !names.Contains(held))
+                throw Refusal(name, $"The model has no variable {Wording.Quote(held ?? name)}.{Wording.DidYouMean(held ?? name, names)}");
+            if (held is null && JobId is not null)
+                throw Refusal(name, "The shift moves this before the first period, so it cannot be held. Give its period as the job counts it.");
+            if (held is not null && !isWhole && violations.Contains(held))
+                throw Refusal(name, "How far a soft rule is broken cannot be held. To make the rule binding, remove its 'penalty'.");
+        }
+
+        InvalidInputException Refusal(string name, string cause) => new(JsonPath.Member(JsonPath.Member(Path, "values"), name), cause);
+    }
+
+    /// <summary>What falls before the first period is dropped.</summary>
     private Dictionary<string, double> Shifted(Dictionary<string, double> values, int periods)
     {
-        var entries = values.Select(entry => (Name: entry.Key, entry.Value, Index: Period().Match(entry.Key))).ToList();
-        var first = entries.Exists(entry => entry.Index.Value == "0") ? 0 : 1;
+        var (shift, place) = (new PeriodShift(periods, values.Keys, IsSchedule), JsonPath.Member(Path, "shift"));
         var (shifted, hasMoved) = (new Dictionary<string, double>(), false);
-        foreach (var (name, value, index) in entries)
+        foreach (var (name, value) in values)
         {
-            if (!index.Success)
-                shifted[name] = value;
-            else if (int.Parse(index.ValueSpan, CultureInfo.InvariantCulture) - periods is var period && period >= first)
-                (shifted[$"{name[..index.Index]}{period}{name[(index.Index + index.Length)..]}"], hasMoved) = (value, true);
+            if (shift.IsUnclear(name))
+            {
+                throw new InvalidInputException(
+                    place, $"The first index of {Wording.Quote(name)} may or may not be a period. Put the period second, or use a 'prefix'.");
+            }
+
+            if (shift.Move(name) is { } moved)
+                (shifted[moved], hasMoved) = (value, hasMoved || shift.HasPeriod(name));
         }
 
         return hasMoved ? shifted : throw new InvalidInputException(
-            JsonPath.Member(Path, "shift"), $"No name has a period after the first {periods}, as 'on[A,{periods + first}]' would.");
+            place, $"No name has a period after the first {periods}, as 'on[A,{periods + shift.First}]' would.");
     }
 }

@@ -20,10 +20,14 @@ public static class Wording
         $"Unknown {kind} {Quote(word)}.{DidYouMean(word, choices)} Expected one of: {string.Join(", ", choices)}.";
 
     /// <summary>A sentence, with a space before it, that suggests the nearest choice; empty when none is near.</summary>
-    public static string DidYouMean(string word, IEnumerable<string> choices)
+    public static string DidYouMean(string word, IEnumerable<string> choices) =>
+        Nearest(word, choices) is { } nearest ? $" Did you mean {Quote(nearest)}?" : "";
+
+    /// <summary>The choice that the word may be a misspelling of, or null.</summary>
+    public static string? Nearest(string word, IEnumerable<string> choices)
     {
         if (word.Length > LongestQuote)
-            return "";
+            return null;
         var (nearest, distanceToBeat) = ((string?)null, Math.Min(word.Length / 3, 3) + 1);
         foreach (var choice in choices)
         {
@@ -32,7 +36,7 @@ public static class Wording
                 (nearest, distanceToBeat) = (choice, distance);
         }
 
-        return nearest is null ? "" : $" Did you mean {Quote(nearest)}?";
+        return nearest;
     }
 
     /// <summary>Insertions, deletions, replacements and swaps of neighbours, whatever the case.</summary>

@@ -29,16 +29,17 @@ internal sealed record Batch(
         items);
 }
 
-[Description("The items of a batch, by state. One whose job has been deleted is in none.")]
+[Description("The items of a batch, by state. The counts add up to the number of items.")]
 internal sealed record BatchCounts(
     [property: Description("Waiting for a worker.")] int Queued,
     [property: Description("Being solved.")] int Running,
     [property: Description("Solved, whatever the status.")] int Completed,
     [property: Description("Cancelled, with or without a result.")] int Cancelled,
-    [property: Description("Refused when the batch was sent, or failed as a job.")] int Failed)
+    [property: Description("Refused when the batch was sent, or failed as a job.")] int Failed,
+    [property: Description("Its job has been deleted since, so it has no state.")] int Deleted)
 {
-    public static BatchCounts Of(Func<JobState, int> count) =>
-        new(count(JobState.Queued), count(JobState.Running), count(JobState.Completed), count(JobState.Cancelled), count(JobState.Failed));
+    public static BatchCounts Of(Func<JobState?, int> count) => new(
+        count(JobState.Queued), count(JobState.Running), count(JobState.Completed), count(JobState.Cancelled), count(JobState.Failed), count(null));
 }
 
 [Description("One item of a batch. Its job has the whole result.")]
@@ -50,9 +51,11 @@ internal sealed record BatchItem(
     [property: Description("The value of its best solution.")] double? Objective,
     [property: Description("No solution is better than this.")] double? Bound,
     [property: Description("The relative distance between objective and bound.")] double? Gap,
-    [property: Description("Why it failed.")] BatchItemError? Error);
+    [property: Description("Why it failed, or the code `job-deleted`.")] BatchItemError? Error,
+    [property: Description("The codes of its result's warnings or, until then, of its problem's. Absent if there is none.")]
+    IReadOnlyList<string>? Warnings);
 
-[Description("Why an item of a batch was refused, or why its job failed.")]
+[Description("Why an item of a batch was refused, why its job failed, or that its job is gone.")]
 internal sealed record BatchItemError(
     [property: Description("A stable code, such as `invalid-input`.")] string Code,
     [property: Description("The cause, for a person. The wording may change.")] string Message,

@@ -82,6 +82,7 @@ internal static class BatchRoutes
                 Gap = item.Gap,
                 Seconds = result?.Statistics.Seconds,
                 Violations = result?.Violations,
+                Warnings = item.Warnings,
                 Report = result is null ? null : await database.LoadReportAsync(item.JobId!),
             });
         }

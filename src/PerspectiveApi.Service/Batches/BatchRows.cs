@@ -1,13 +1,17 @@
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Service.Http;
+using PerspectiveApi.Service.Results;
 using PerspectiveApi.Service.Storage;
 using PerspectiveApi.Service.Storage.Records;
+using PerspectiveApi.Templates;
 
 namespace PerspectiveApi.Service.Batches;
 
 internal static class BatchRows
 {
+    private static readonly BatchItemError Deleted = new("job-deleted", "Its job has been deleted.", Path: null);
+
     /// <exception cref="ApiException">There is no such batch, or it is another owner's.</exception>
     public static async Task<BatchRecord> RequireBatchAsync(this Database database, string id) =>
         await database.Batches.SingleOrDefaultAsync(batch => batch.Id == id)
@@ -24,11 +28,23 @@ internal static class BatchRows
             from item in database.BatchItems
             from job in database.AllJobs.Where(job => job.Id == item.JobId).DefaultIfEmpty()
             from result in database.Results.Where(result => result.JobId == item.JobId).DefaultIfEmpty()
+            from problem in database.Problems.Where(problem => problem.Id == job.ProblemId).DefaultIfEmpty()
             where item.BatchId == id
             orderby item.Position
             let state = (JobState?)job.State
-            select new { item, State = state, job.ErrorCode, job.ErrorMessage, result.Status, result.Objective, result.Bound, result.Gap })
-            .ToListAsync();
+            select new
+            {
+                item,
+                State = state,
+                job.ErrorCode,
+                job.ErrorMessage,
+                result.Status,
+                result.Objective,
+                result.Bound,
+                result.Gap,
+                result.Summary,
+                problem.Warnings,
+            }).ToListAsync();
         var items = rows.ConvertAll(row => new BatchItem(
             row.item.Name,
             row.item.JobId,
@@ -38,7 +54,10 @@ internal static class BatchRows
             row.Bound,
             row.Gap,
             row.item.Refusal is { } refusal ? ServiceJson.Read<BatchItemError>(refusal)
-                : row.ErrorCode is null ? null : new BatchItemError(row.ErrorCode, row.ErrorMessage!, Path: null)));
+                : row.State is null ? Deleted
+                : row.ErrorCode is null ? null : new BatchItemError(row.ErrorCode, row.ErrorMessage!, Path: null),
+            BatchOutcome.CodesOf(
+                row.Summary is null ? ServiceJson.Read<Warning[]>(row.Warnings ?? "[]") : ResultRows.ReadSummary(row.Summary).Warnings)));
         return Batch.Of(await database.RequireBatchAsync(id), BatchCounts.Of(state => items.Count(item => item.State == state)), items);
     }
 

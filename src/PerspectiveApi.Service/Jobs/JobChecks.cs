@@ -39,7 +39,7 @@ internal sealed class JobChecks(Database database, Bases bases, ServiceSettings 
     public async Task<NewJob> PrepareAsync(Submission submission)
     {
         var (problem, derived) = await CheckAsync(submission);
-        return ToRows(submission, derived ?? submission.Source?.ToRows(problem, database.Owner));
+        return ToRows(submission.For(problem.Model), derived ?? submission.Source?.ToRows(problem, database.Owner));
     }
 
     /// <summary>With no check of the problem. Call it once the submission's options have been resolved.</summary>
@@ -75,6 +75,7 @@ internal sealed class JobChecks(Database database, Bases bases, ServiceSettings 
         (Problem Problem, NewProblem? Derived) read = submission.Changes is var (changes, _)
             ? bases.Derive(await bases.OpenAsync(submission.ProblemId!, ProblemIdPath), changes, place, inline: true)
             : (submission.Source?.ReadWithin(settings, place) ?? await bases.ReadAsync(submission.ProblemId!, place), null);
+        submission = submission.For(read.Problem.Model);
         var options = await ResolveAsync(submission);
         submission.Fix?.RequireVariables(read.Problem.Model, options.Fix!);
         if (looking.Elapsed < LongestLook)

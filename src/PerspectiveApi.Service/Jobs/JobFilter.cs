@@ -15,7 +15,7 @@ internal sealed class JobFilter
     public string? State { get; init; }
 
     [FromQuery(Name = "problemId")]
-    [Description("Only jobs of this problem.")]
+    [Description("Only jobs of this very problem. A job that was sent with `changes` has a problem of its own.")]
     public string? ProblemId { get; init; }
 
     [FromQuery(Name = "tag")]

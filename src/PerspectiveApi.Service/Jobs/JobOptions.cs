@@ -40,5 +40,6 @@ internal sealed record JobStart(
     [property: Description("A job of yours. Its result's values are taken, or its best solution so far.")] string? JobId,
     [property: Description("Values by variable name, which overrule the job's. A response does not repeat them.")]
     IReadOnlyDictionary<string, double>? Values,
-    [property: Description("Take only the names that begin with exactly this, such as `held[`.")] string? Prefix,
+    [property: Description("Take only the job's names that begin with exactly this, such as `held[`. With no job, it chooses among `values`.")]
+    string? Prefix,
     [property: Description("The periods by which the horizon has moved on: with 24, the value of `on[A,25]` goes to `on[A,1]`.")] int? Shift);

@@ -81,6 +81,9 @@ internal sealed record Submission(
             };
     }
 
+    /// <inheritdoc cref="StartJson.For"/>
+    public Submission For(Model model) => this with { Start = Start?.For(model), Fix = Fix?.For(model) };
+
     public JobRecord ToRow(string owner, string problemId, string? traceParent = null) => new()
     {
         Owner = owner,

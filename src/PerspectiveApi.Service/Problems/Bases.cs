@@ -39,7 +39,7 @@ internal sealed class Bases(Database database, SourceCache cache, LargeRequest l
         await large.AdmitAsync(record.SourceBytes);
         var document = new ChangedDocument(await LayerAsync(record.SourceHash, record.Format));
         foreach (var hash in hashes)
-            document = document.With(await LayerAsync(hash, ProblemSource.Json));
+            document = ProblemChanges.Merge(document, await LayerAsync(hash, ProblemSource.Json));
         return opened[problemId] = new Base(record, hashes, document);
 
         async Task<SourceLayer> LayerAsync(string hash, string format) => cache.FindLayer(hash, format) ?? cache.Parse(

@@ -54,7 +54,7 @@ internal sealed record PackedSource(BlobRecord Blob, string Format, bool Inline,
         : ProblemChanges.Read(
             Changes.Aggregate(
                 new ChangedDocument(cache.Parse(Blob, Format, "$")),
-                (document, changes) => document.With(cache.Parse(changes, ProblemSource.Json, "$"))),
+                (document, changes) => ProblemChanges.Merge(document, cache.Parse(changes, ProblemSource.Json, "$"))),
             expressionDepth);
 }
 

@@ -50,7 +50,10 @@ internal sealed class Holding
             Warnings = [Conflict],
             SolverVersion = Solver.Version,
         };
-        if (Conflict is null && result.Status == Status.Infeasible && BrokenRule.Find(Model) is [var rule, .. var others])
+
+        // The held values are not to blame for a rule that cannot be met without them.
+        if (Conflict is null && result.Status == Status.Infeasible && BrokenRule.Find(Model) is [var rule, .. var others]
+            && BrokenRule.Find(sent) is [])
         {
             var given = others.Count == 0 ? "" : $", given {string.Join(", ", others.Select(other => $"'{other}'"))}";
             var cause = new Warning(ConflictCode, $"With these values held, the rule '{rule}' cannot be met{given}.", "fix");

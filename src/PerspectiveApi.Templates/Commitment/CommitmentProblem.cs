@@ -27,4 +27,6 @@ internal sealed record CommitmentProblem(CommitmentInput Input, IReadOnlyList<Wa
         new CarriedState(Input, values, periods).Build();
 
     private protected override Warning? ExplainInfeasibility(Func<Model, Result?> solve) => Shortfall.Explain(Input, solve);
+
+    private protected override string? RuleBehind(string variable, bool isUpper) => BoundRules.Find(Input, variable, isUpper);
 }

@@ -78,6 +78,7 @@ internal sealed class LocalBatch(ChangedDocument basis, SolveOptions shared, Fun
                 Gap = result.Gap,
                 Seconds = result.Statistics.Seconds,
                 Violations = result.Violations,
+                Warnings = BatchOutcome.CodesOf(result.Warnings),
                 Report = problem.Report(result),
             };
         }
@@ -97,6 +98,7 @@ internal sealed class LocalBatch(ChangedDocument basis, SolveOptions shared, Fun
         var options = OptionsJson.Read(own, shared, out var start, out var fix, out var multipliers);
         if ((start?.JobId ?? fix?.JobId ?? multipliers?.JobId) is not null)
             throw new UnsupportedException(UnsupportedException.Option, "Only the service has jobs. Give the values themselves.", own.Path);
+        (start, fix) = (start?.For(model), fix?.For(model));
         var held = fix?.Resolve([]);
         fix?.RequireVariables(model, held!);
         return options with { Start = start?.Resolve([]) ?? shared.Start, Fix = held ?? hold(shared, model).Fix, Multipliers = shared.Multipliers };

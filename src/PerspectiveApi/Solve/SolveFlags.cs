@@ -98,7 +98,7 @@ internal sealed class SolveFlags
     /// <inheritdoc cref="Read" path="/exception"/>
     public SolveOptions Hold(ParseResult parsed, SolveOptions options, Model model) => parsed.GetValue(fix) is null ? options : Within(fix.Name, () =>
     {
-        var given = ReadValues(parsed, fix);
+        var given = ReadValues(parsed, fix).For(model);
         var values = given.Resolve([]);
         given.RequireVariables(model, values);
         return options with { Fix = values };

@@ -91,11 +91,55 @@ public sealed class RollingTests
     [Fact]
     public void A_shift_moves_the_period_and_no_other_index()
     {
-        string[] names = ["on[7,24]", "on[7,25]", "piece[a b,26,30]", "shed[27]", "total", "held[A]"];
+        string[] names = ["on[7,24]", "on[7,25]", "piece[a b,26,30]", "shed[27]", "total", "held[A]", "x[A,25,hot]"];
 
         var shifted = new StartJson(null, names.ToDictionary(name => name, _ => 1.0), null, "$") { Shift = 24 }.Resolve([]);
 
-        Assert.Equal(["on[7,1]", "piece[a b,2,30]", "shed[3]", "total", "held[A]"], shifted.Keys);
+        Assert.Equal(["on[7,1]", "piece[a b,2,30]", "shed[3]", "total", "held[A]", "x[A,1,hot]"], shifted.Keys);
+    }
+
+    [Fact]
+    public void A_shift_finds_the_period_of_every_variable_whatever_its_item_is_called()
+    {
+        var model = Schedule.Read("""
+            {"type": "unit-commitment", "periods": 6, "reserve": 1, "sheddingCost": 100, "surplusCost": 1,
+             "buses": {"B,7": {"demand": 5}, "B,8,9": {"demand": 5}}, "lines": {"L,7]": {"from": "B,7", "to": "B,8,9", "reactance": 1}},
+             "thermalUnits": {"G,7": {"bus": "B,7", "startUpCosts": [{"cost": 1}, {"hoursOff": 3, "cost": 2}],
+                                      "costCurve": [{"output": 1, "cost": 1}, {"output": 5, "cost": 5}, {"output": 9, "cost": 20}]}},
+             "hydroUnits": {"7": {"bus": "B,7", "maxOutput": 5, "initialVolume": 9}}}
+            """).Model;
+        static bool HasPart(string name) => name.Split('[')[0] is "piece" or "warmStart";
+        static double Period(string name) =>
+            double.Parse(name[..^1].Split(',')[HasPart(name) ? ^2 : ^1], System.Globalization.CultureInfo.InvariantCulture);
+        var values = model.Variables.Names.ToDictionary(name => name, Period);
+
+        var shifted = new StartJson(null, values, null, "$") { Shift = 2 }.For(model).Resolve([]);
+
+        Assert.Equal(13, values.Keys.Select(name => name.Split('[')[0]).Distinct().Count());
+        Assert.Equal(values.Count(entry => entry.Value > 2), shifted.Count);
+        Assert.All(shifted, entry => Assert.Equal(entry.Value - 2, Period(entry.Key)));
+    }
+
+    [Theory]
+    [InlineData("on[gas,1]", 1, "'minDownHours'"), InlineData("on[diesel,4]", 1, "'available'"), InlineData("on[coal,1]", 0, "'shutDownLimit'")]
+    [InlineData("output[diesel,4]", 20, "'available'"), InlineData("volume[high lake,12]", 5, "'minFinalVolume'")]
+    public void A_held_value_that_breaks_a_bound_names_the_field_behind_it(string variable, double value, string rule) =>
+        Assert.Contains($"the rule {rule}", WarningsWith("{}", variable, value).Single(warning => warning.Code == "fix-conflict").Message);
+
+    [Fact]
+    public void Held_values_are_not_blamed_for_a_problem_that_has_no_solution_without_them()
+    {
+        var codes = WarningsWith("""{"sheddingCost": null, "demand": 900}""", "on[coal,5]", 1).Select(warning => warning.Code);
+
+        Assert.Equal(["infeasible-without-fix", "insufficient-capacity"], codes.Where(code => code != "no-conflict"));
+    }
+
+    private static IReadOnlyList<Warning> WarningsWith(string changes, string variable, double value)
+    {
+        var basis = new ChangedDocument(Layer(JsonNode.Parse(Schedule.Example("unit-commitment.json"))!));
+        var problem = Read(Change(basis, JsonNode.Parse(changes)!.AsObject()));
+        var options = new SolveOptions { Fix = new Dictionary<string, double> { [variable] = value }, SkipsConflict = true };
+        return problem.Solve(options, own => Solve(problem.Model, own), Solve).Result.Warnings;
     }
 
     private static SourceLayer Layer(JsonNode json) => new(Encoding.UTF8.GetBytes(json.ToJsonString()));

@@ -3,7 +3,7 @@ using PerspectiveApi.Formats.Text;
 
 namespace PerspectiveApi.Formats.Json.Changes;
 
-/// <summary>One item of a batch. Only its name has been checked, so that any other fault in it is the item's and not the batch's.</summary>
+/// <summary>One item of a batch. Only a clash of names has been checked, so that any other fault in it is the item's and not the batch's.</summary>
 public sealed record BatchItemJson(string Name, JsonInput Item)
 {
     public const int MostItems = 5000;
@@ -12,8 +12,8 @@ public sealed record BatchItemJson(string Name, JsonInput Item)
 
     public string ChangesPath => JsonPath.Member(Item.Path, "changes");
 
-    /// <summary>An item with no name is called by its position, from <c>#0</c>.</summary>
-    /// <exception cref="Modeling.Input.InvalidInputException">There is no item, one is no object, or two have one name.</exception>
+    /// <summary>An item with no valid name is called by its position, from <c>#0</c>.</summary>
+    /// <exception cref="Modeling.Input.InvalidInputException">There is no item, or two have one name.</exception>
     /// <exception cref="Modeling.Input.UnsupportedException">There are too many.</exception>
     public static List<BatchItemJson> ReadAll(JsonInput list)
     {
@@ -25,8 +25,7 @@ public sealed record BatchItemJson(string Name, JsonInput Item)
         List<BatchItemJson> items = [];
         foreach (var item in list.Items())
         {
-            var given = item.Members().FirstOrDefault(member => member is { Key: "name", Value.Kind: not JsonValueKind.Null });
-            var name = given.Key is null ? $"#{items.Count}" : given.Value.Name();
+            var name = NameOf(item) ?? $"#{items.Count}";
             items.Add(names.Add(name) ? new BatchItemJson(name, item) : throw item.Error($"Two items have the name {Wording.Quote(name)}."));
         }
 
@@ -34,10 +33,25 @@ public sealed record BatchItemJson(string Name, JsonInput Item)
     }
 
     /// <summary>The text of its changes, which are none when absent, and its own options.</summary>
-    /// <exception cref="Modeling.Input.InvalidInputException">A field is unknown.</exception>
+    /// <exception cref="Modeling.Input.InvalidInputException">The item is no object, a field is unknown, or the name is not valid.</exception>
     public (byte[] Changes, JsonInput? Options) Read()
     {
         var fields = Item.Fields(Fields);
+        _ = fields.Optional("name")?.Name();
         return (fields.Optional("changes")?.ToBytes() ?? [.. "{}"u8], fields.Optional("options"));
+    }
+
+    /// <summary>A fault is left for <see cref="Read"/> to report.</summary>
+    private static string? NameOf(JsonInput item)
+    {
+        try
+        {
+            var given = item.Members().FirstOrDefault(member => member is { Key: "name", Value.Kind: not JsonValueKind.Null });
+            return given.Key is null ? null : given.Value.Name();
+        }
+        catch (Modeling.Input.InvalidInputException)
+        {
+            return null;
+        }
     }
 }

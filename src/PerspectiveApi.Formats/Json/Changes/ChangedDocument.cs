@@ -11,8 +11,12 @@ namespace PerspectiveApi.Formats.Json.Changes;
 /// <summary>A JSON problem under any number of merge patches. A field that no patch touches is neither copied nor parsed again.</summary>
 public sealed partial class ChangedDocument
 {
+    /// <summary>Its keys are checked against the assets, so none can be misspelt.</summary>
+    private const string PerAsset = "$.perAsset";
+
     private readonly JsonElement root;
-    private readonly List<NewKey> newKeys = [];
+    private readonly IReadOnlyList<Warning> inherited;
+    private readonly MergeNotes notes = new();
 
     /// <summary>A field's layer is the one that holds it whole. A merged field has none.</summary>
     private readonly OrderedDictionary<string, (JsonElement Value, SourceLayer? Layer)> fields = [];
@@ -20,12 +24,12 @@ public sealed partial class ChangedDocument
     /// <param name="problem">One that has been read without a fault.</param>
     public ChangedDocument(SourceLayer problem)
     {
-        root = problem.Root;
+        (root, inherited) = (problem.Root, problem.Warnings);
         foreach (var field in root.EnumerateObject())
             fields[field.Name] = (field.Value, problem);
     }
 
-    private ChangedDocument(ChangedDocument earlier) => (root, fields) = (earlier.root, new(earlier.fields));
+    private ChangedDocument(ChangedDocument earlier) => (root, inherited, fields) = (earlier.root, earlier.inherited, new(earlier.fields));
 
     public JsonInput Root => new(root, this);
 
@@ -34,17 +38,20 @@ public sealed partial class ChangedDocument
         4L + JsonEncodedText.Encode(member.Key, MergePatch.Plain.Encoder).EncodedUtf8Bytes.Length
         + JsonMarshal.GetRawUtf8Value(member.Value.Value).Length);
 
-    /// <summary>One for each item that the last patch added to a template, since its name may be misspelt.</summary>
+    /// <summary>Those of the base's file, and one for each item that the last patch added to a template, since its name may be misspelt.</summary>
     public IReadOnlyList<Warning> Warnings
     {
         get
         {
             var warnings = new WarningList();
-            foreach (var added in newKeys.Where(key => key.IsItem && !IsGeneral))
+            foreach (var added in notes.NewKeys.Where(key => key.IsItem && !IsGeneral && !key.Path.StartsWith(PerAsset, StringComparison.Ordinal)))
                 warnings.Add("added-item", $"The base has no {Wording.Quote(added.Key)}, so the changes add it.{Suggestion(added)}", added.Path);
-            return warnings.Build();
+            return [.. inherited, .. warnings.Build()];
         }
     }
+
+    /// <summary>The objects of the last patch that took the place of a number or a list.</summary>
+    public IReadOnlyList<JsonInput> Replacements => notes.Replacements;
 
     internal IEnumerable<(string Key, JsonElement Value)> Fields => fields.Select(member => (member.Key, member.Value.Value));
 
@@ -61,8 +68,10 @@ public sealed partial class ChangedDocument
             var isList = IsGeneral && key != "objective" && (target.ValueKind == JsonValueKind.Array || key is "constraints" or "sos");
             if (patch.Kind == JsonValueKind.Null && changed.fields.Remove(key))
                 continue;
+            if (!isList)
+                changed.notes.NoteReplacement(target, patch);
             changed.fields[key] = patch.Kind == JsonValueKind.Object && (isList || target.ValueKind == JsonValueKind.Object)
-                ? (MergePatch.Apply(target, patch, isList ? key : null, changed.newKeys), null)
+                ? (MergePatch.Apply(target, patch, isList ? key : null, changed.notes), null)
                 : (patch.Element, changes);
         }
 
@@ -96,10 +105,12 @@ public sealed partial class ChangedDocument
             && fields.GetValueOrDefault(list.Value).Value is { ValueKind: JsonValueKind.Array } items
             && int.Parse(number.ValueSpan, CultureInfo.InvariantCulture) is var position && items[position].ValueKind == JsonValueKind.Object)
         {
-            place = JsonPath.Member($"$.{list.Value}", MergePatch.NameOf(items[position], position)) + place[whole.Length..];
+            var name = notes.ItemNames.GetValueOrDefault(list.Value)?[position] ?? MergePatch.NameOf(items[position], position);
+            place = JsonPath.Member($"$.{list.Value}", name) + place[whole.Length..];
         }
 
-        var added = newKeys.Find(key => $"{place}.".Replace('[', '.').StartsWith($"{key.Path}.".Replace('[', '.'), StringComparison.Ordinal));
+        var added = notes.NewKeys.Find(
+            key => $"{place}.".Replace('[', '.').StartsWith($"{key.Path}.".Replace('[', '.'), StringComparison.Ordinal));
         return added switch
         {
             { IsRemoval: true } => new(added.Path, $"There is no {Wording.Quote(added.Key)} to remove.{Suggestion(added)}"),

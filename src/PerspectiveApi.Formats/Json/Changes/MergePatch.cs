@@ -7,27 +7,21 @@ using PerspectiveApi.Modeling.Input;
 
 namespace PerspectiveApi.Formats.Json.Changes;
 
-/// <summary>A key that a patch names, and that its target lacks.</summary>
-/// <param name="Path">Where it stands in the patch.</param>
-/// <param name="Siblings">The keys that the target has there.</param>
-/// <param name="IsItem">Whether it is one more object among objects, such as a unit.</param>
-internal sealed record NewKey(string Path, string Key, IReadOnlyCollection<string> Siblings, bool IsRemoval, bool IsItem);
-
 /// <summary>
 /// Merges one field as RFC 7386 says, with two additions. An object may address a list of objects by their names. A null for a key that
 /// is not there stays, so that the reader takes it for an absent field, or refuses it as a name that does not exist.
 /// </summary>
-internal sealed class MergePatch(Utf8JsonWriter writer, List<NewKey> newKeys)
+internal sealed class MergePatch(Utf8JsonWriter writer, MergeNotes notes)
 {
     public static readonly JsonWriterOptions Plain = new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
 
     /// <param name="list">What the target is called, if it is a list to address by name.</param>
-    public static JsonElement Apply(JsonElement target, JsonInput patch, string? list, List<NewKey> newKeys)
+    public static JsonElement Apply(JsonElement target, JsonInput patch, string? list, MergeNotes notes)
     {
         var buffer = new ArrayBufferWriter<byte>();
         using (var writer = new Utf8JsonWriter(buffer, Plain))
         {
-            var merge = new MergePatch(writer, newKeys);
+            var merge = new MergePatch(writer, notes);
             if (list is null)
                 merge.WriteMerged(target, patch);
             else
@@ -38,10 +32,7 @@ internal sealed class MergePatch(Utf8JsonWriter writer, List<NewKey> newKeys)
     }
 
     /// <summary>An item that has no name is called by its position, as an unnamed constraint is.</summary>
-    public static string NameOf(JsonElement item, int position) =>
-        item.ValueKind == JsonValueKind.Object && item.TryGetProperty("name", out var name) && name.ValueKind == JsonValueKind.String
-            ? new JsonInput(name, "name").Text()
-            : $"#{position}";
+    public static string NameOf(JsonElement item, int position) => OwnNameOf(item) ?? $"#{position}";
 
     public static OrderedDictionary<string, JsonInput> MembersOf(JsonInput patch)
     {
@@ -55,10 +46,16 @@ internal sealed class MergePatch(Utf8JsonWriter writer, List<NewKey> newKeys)
         return members;
     }
 
+    private static string? OwnNameOf(JsonElement item) =>
+        item.ValueKind == JsonValueKind.Object && item.TryGetProperty("name", out var name) && name.ValueKind == JsonValueKind.String
+            ? new JsonInput(name, "name").Text()
+            : null;
+
     private void WriteMerged(JsonElement target, JsonInput patch)
     {
         if (patch.Kind != JsonValueKind.Object || target.ValueKind != JsonValueKind.Object)
         {
+            notes.NoteReplacement(target, patch);
             WriteAsIs(patch.Element);
             return;
         }
@@ -82,7 +79,7 @@ internal sealed class MergePatch(Utf8JsonWriter writer, List<NewKey> newKeys)
         foreach (var (key, value) in changes.Where(change => !keys.Contains(change.Key)))
         {
             var isItem = holdsItems && keys.Count > 0 && value.Kind == JsonValueKind.Object;
-            newKeys.Add(new NewKey(value.Path, key, keys, value.Kind == JsonValueKind.Null, isItem));
+            notes.NewKeys.Add(new NewKey(value.Path, key, keys, value.Kind == JsonValueKind.Null, isItem));
             writer.WritePropertyName(key);
             WriteAsIs(value.Element);
         }
@@ -94,6 +91,7 @@ internal sealed class MergePatch(Utf8JsonWriter writer, List<NewKey> newKeys)
     private void WriteByName(JsonElement target, JsonInput patch, string list)
     {
         var (changes, names) = (MembersOf(patch), new HashSet<string>());
+        var written = notes.ItemNames[list] = [];
         writer.WriteStartArray();
         foreach (var (position, item) in target.ValueKind == JsonValueKind.Array ? target.EnumerateArray().Index() : [])
         {
@@ -103,16 +101,19 @@ internal sealed class MergePatch(Utf8JsonWriter writer, List<NewKey> newKeys)
                 WriteAsIs(item);
             else if (change.Kind != JsonValueKind.Null)
                 WriteMerged(item, change);
+            if (change.Kind != JsonValueKind.Null)
+                written.Add(name);
         }
 
         foreach (var (name, item) in changes.Where(change => !names.Contains(change.Key)))
         {
-            if (NameOf(item.Element, position: -1) != name || item.Kind != JsonValueKind.Object)
+            if (OwnNameOf(item.Element) != name)
             {
                 var advice = item.Kind == JsonValueKind.Null ? "" : " To add it, repeat that name in its field 'name'.";
                 throw item.Error($"There is no {Wording.Quote(name)} among the {list}.{Wording.DidYouMean(name, names)}{advice}");
             }
 
+            written.Add(name);
             WriteAsIs(item.Element);
         }
 

@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using System.Text.Json;
+using PerspectiveApi.Modeling.Results;
 
 namespace PerspectiveApi.Formats.Json.Changes;
 
@@ -17,6 +18,9 @@ public sealed class SourceLayer
 
     /// <summary>About the memory that it holds.</summary>
     public long Bytes { get; }
+
+    /// <summary>What the reader said of the file that this was made from.</summary>
+    public IReadOnlyList<Warning> Warnings { get; init; } = [];
 
     public JsonInput Input => new(Root, "$");
 

@@ -20,7 +20,8 @@ internal sealed record BatchItemRequest(
     [property: Description("Options that overrule the batch's, such as a `start` of its own.")] JobOptions? Options);
 
 [Description("A JSON Merge Patch with any of the problem's fields: an object is merged, null removes, and all else replaces. "
-    + "In a general problem, `variables` and `constraints` may be objects keyed by name; a new item repeats its key as its `name`.")]
+    + "In a general problem, `variables` and `constraints` may be objects keyed by name; a new item repeats its key as its `name`. "
+    + "In a template, a new item must be whole: it has the fields that the others have, as null for a default.")]
 internal sealed record Changes;
 
 [Description("A stored problem under changes. What did not change is neither sent nor stored again.")]

@@ -16,6 +16,9 @@ internal static class CommitmentJson
     private static readonly string[] BusFields = ["demand"];
     private static readonly string[] LineFields = ["from", "to", "reactance", "limit"];
 
+    /// <summary>Whether the template has such a field at its top.</summary>
+    public static bool IsField(string name) => Fields.Contains(name);
+
     public static CommitmentInput Read(JsonInput problem)
     {
         var fields = problem.Fields(Fields);
