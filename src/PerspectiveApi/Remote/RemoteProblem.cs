@@ -26,8 +26,8 @@ internal sealed record RemoteProblem(string Id, Problem? Local)
             return StoreFile(server, given, format, cancellation);
         var (file, changed) = changes.Open(parsed, given, format);
 
-        // The server gets the outcome, and cannot tell what the changes added.
-        foreach (var warning in file.Document.Warnings)
+        // The server gets the outcome, and cannot tell what the changes added or replaced.
+        foreach (var warning in file.Document.Warnings.Concat(changed!.Warnings.Where(own => own.Code == "replaced-values")))
             server.Error.WriteLine(TerminalText.Safe($"warning: {warning.Message} [{warning.Code}]"));
         return new RemoteProblem(Upload(server, file.Document.ToJson(), "json", cancellation), changed);
     }
