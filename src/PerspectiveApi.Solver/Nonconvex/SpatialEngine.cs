@@ -189,7 +189,8 @@ internal sealed class SpatialEngine(Preparation prepared, Witness? witness, int 
         var pole = open.Find(atom => atom.Curve is { } curve && atom.Range.HasZero && double.IsInfinity(curve.At(0).Value));
         if ((pole ?? open.FirstOrDefault()) is { } term)
         {
-            var cause = pole is null ? "takes values that are too large. Narrow its variables' ranges" : "has a pole. Bound its variables away from it";
+            var cause = pole is null ? "takes values that are too large. Narrow its variables' ranges"
+                : "has a pole. Bound its variables away from it";
             run.Warnings.Add(new Warning(Boundless, $"No bound could be proved, because {lifted.Describe(term)} {cause}."));
         }
 

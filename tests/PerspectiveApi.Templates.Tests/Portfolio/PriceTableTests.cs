@@ -170,6 +170,7 @@ public class PriceTableTests
     [InlineData("Date,A\n2023.8,5\n2023.9,6\n2023.1,8", "Row 4, column 1", "out of order", null)]
     [InlineData("Trade Date,A\n45322,5\n,6\n45379,8", "Row 3, column 1", "not a number", null)]
     [InlineData("Lfd,D,A\n3,2024-01-02,5\n7,2024-01-03,6\n8,2024-01-04,8", "Row 2, column 1", "'assets'", null)]
+    [InlineData("Date,Open,High,Low,Close\n2024-01-02,5,6,4,5\n2024-01-03,5,7,5,6", "Row 1, column 2", "prices of one asset", null)]
     [InlineData("Tag,A\n45322,5\n45351,6\n45379,8", "Row 2, column 1", "'assets'", null)]
     [InlineData("D,A\n2024-01-02,50\n2024-01-03,6%\n2024-01-04,80", "Row 3, column 2", "not a positive price", null)]
     [InlineData("Source,Vendor,Today,EUR\nDate,A,A,B\n2024-01-02,5,5,5", "Row 2, column 3", "ticker 'A' is repeated", null)]

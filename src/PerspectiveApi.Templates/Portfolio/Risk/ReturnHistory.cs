@@ -38,6 +38,8 @@ internal sealed class ReturnHistory
 
     private static readonly string[] Fields = ["csv", "contents", "gaps", "shrinkage", "periodsPerYear", "dateOrder", "decimalMark"];
 
+    private static readonly string[] Quotes = ["Open", "High", "Low", "Close"];
+
     private readonly CsvTable table;
     private readonly WarningList warnings;
     private int[] columns;
@@ -53,6 +55,8 @@ internal sealed class ReturnHistory
         columns = named ?? PeriodColumns.FindAssets(table, dates, warnings);
         if (columns.Length == 0)
             throw chosen?.Error("A portfolio needs at least one asset.") ?? table.HeaderError(0, "The table has no column but that of the dates.");
+        if (named is null && Array.TrueForAll(Quotes, quote => table.Headings.Contains(quote, StringComparer.OrdinalIgnoreCase)))
+            throw table.HeaderError(columns[0], "Open, High, Low and Close are prices of one asset. Give each asset a column, or list 'assets'.");
         var dateOrder = data?.Optional("dateOrder")?.Choice<DateOrder>("order");
         var order = dates is { } column ? CellDates.Sort(table, column, dateOrder) : Enumerable.Range(0, table.Rows.Count);
         var values = table.ReadNumbers(columns, data, " Each asset has a column, and 'assets' can say which columns those are.");

@@ -44,7 +44,8 @@ internal sealed class DenseFormulation
         else
         {
             var matrix = objective.BuildMatrix(units, 1 / Scaling.Cost);
-            var shift = kept.Recall(model.Objective, $"shift {model.Sense}", () => [Definiteness.RequiredShift(matrix, columns.Count, RoundingShift)]);
+            var shift = kept.Recall(
+                model.Objective, $"shift {model.Sense}", () => [Definiteness.RequiredShift(matrix, columns.Count, RoundingShift)]);
             MakeConvex(matrix, shift[0], lower, upper, linear);
             curvature = new DenseCurvature(matrix, columns.Count);
         }
