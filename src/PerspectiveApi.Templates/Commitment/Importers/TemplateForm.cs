@@ -27,9 +27,9 @@ internal sealed class TemplateForm(CommitmentInput input)
     private static JsonObject? ByName<T>(IEnumerable<T> items, Func<T, string> name, Func<T, JsonObject> write) =>
         Fields([.. items.Select(item => (name(item), (JsonNode?)write(item)))]) is { Count: > 0 } map ? map : null;
 
-    private static JsonNode? Limit(double limit) => double.IsFinite(limit) ? JsonValue.Create(limit) : null;
+    private static JsonValue? Limit(double limit) => double.IsFinite(limit) ? JsonValue.Create(limit) : null;
 
-    private static JsonNode? Size(double size) => size == 0 ? null : JsonValue.Create(size);
+    private static JsonValue? Size(double size) => size == 0 ? null : JsonValue.Create(size);
 
     private static JsonArray? ListOf(IEnumerable<JsonNode?> items) => new JsonArray([.. items]) is { Count: > 0 } list ? list : null;
 

@@ -16,7 +16,7 @@ internal sealed class DenseFormulation
     private const double RoundingShift = 1e-6;
 
     /// <param name="pieces">How the model was rewritten from the user's, if it was.</param>
-    public DenseFormulation(Model model, OnOffStructure structure, PieceModel? pieces, RecentCache<double[]>? kept)
+    public DenseFormulation(Model model, OnOffStructure structure, PieceModel? pieces = null, RecentCache<double[]>? kept = null)
     {
         (Model, Structure, Pieces) = (model, structure, pieces);
         Layout = new BlockLayout(model, structure, pieces?.Rivals ?? []);
