@@ -10,6 +10,13 @@ namespace PerspectiveApi.Benchmarks;
 /// <summary>Measures the runs that are not yet saved, saves each as it ends, and prints the table.</summary>
 internal static class Runner
 {
+    // A Debug build only checks the answers.
+#if DEBUG
+    private const int WarmUpRounds = 2;
+#else
+    private const int WarmUpRounds = 40;
+#endif
+
     /// <returns>1 when any answer was wrong.</returns>
     public static int Run(IFamily family, Settings settings, string filter, string savePath)
     {
@@ -64,7 +71,7 @@ internal static class Runner
             Generated.Read("sensor", new() { Size = 500 }), Generated.Read("network", new() { Size = 200, Class = "h-l" }),
             Generated.Read("facility", new() { Size = 10, Customers = 30 }),
         ];
-        for (var round = 0; round < 40; round++)
+        for (var round = 0; round < WarmUpRounds; round++)
         {
             foreach (var one in structured.Append(model).Append(sparse).Append(concave))
                 Solver.Solve(one, new SolveOptions { TimeLimit = 0.05 });

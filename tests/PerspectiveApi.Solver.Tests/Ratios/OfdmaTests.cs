@@ -104,6 +104,15 @@ public sealed class OfdmaTests
     }
 
     [Fact]
+    public void The_multiple_choice_cuts_reach_U_on_many_subcarriers_and_a_high_demand()
+    {
+        var model = Benchmarks.Families.Generated.Read("ofdma", new GeneratorOptions { Size = 72, Users = 4, Class = "0.85", Seed = 23 });
+        double? Bound(RatioCuts? families) => model.Solve(new SolveOptions { Relax = true, RatioCuts = families }).Bound;
+
+        AssertClose(Bound(null)!.Value, Bound(RatioCuts.MultipleChoice), 1e-4);
+    }
+
+    [Fact]
     public void A_general_model_with_link_rows_gets_the_same_engine_and_duals()
     {
         var model = Json("""

@@ -14,6 +14,7 @@ namespace PerspectiveApi.Solving.Ratios.Scaled;
 internal sealed class BiPerspectiveCuts
 {
     private const double Steepest = 1e7;
+    private const int FenceCount = 7;
 
     private readonly CharnesCooper scaled;
     private readonly Atom[] atoms;
@@ -41,6 +42,20 @@ internal sealed class BiPerspectiveCuts
             ? [atom.Range.Lower, atom.Range.Upper] : new[] { centre - Tangents.Step(atom), centre + Tangents.Step(atom) }
         let tangent = TangentAt(new Term(atom, null), argument)
         let cut = tangent is { } line ? ToCut(Add(line, 1), line.Size) : null
+        where cut is not null
+        select cut;
+
+    /// <summary>
+    /// Multiple-choice cuts across each range, at falling scales. Without them the LP gives all of a shared resource to one choice after another,
+    /// and its bound stays put until each has had its turn.
+    /// </summary>
+    public IEnumerable<Cut> Fences() =>
+        from choice in choices
+        let reach = choice[0][0].Switch!.Value.Arguments.Upper - choice[0][0].Atom.Shift - choice[0][0].Switch!.Value.OffX
+        where double.IsFinite(reach)
+        from level in Enumerable.Range(0, FenceCount)
+        let lines = PooledTangents(choice, reach / Math.Pow(4, level))
+        let cut = lines.Count > 0 ? ChoiceCut(lines, 1) : null
         where cut is not null
         select cut;
 
@@ -98,10 +113,14 @@ internal sealed class BiPerspectiveCuts
     {
         var t = point[scaled.Scale];
         var pooled = choice.Sum(terms => scaled.ValueOf(terms[0].Atom.X, point) / t - terms[0].Switch!.Value.OffX);
-        var lines = choice.Select(terms => TangentAt(terms[0], pooled + terms[0].Switch!.Value.OffX + terms[0].Atom.Shift))
-            .OfType<Tangent>().Where(line => Bends(line, 1));
-        return ToChoiceCut([.. lines], point, 1, tolerance);
+        return ToChoiceCut(PooledTangents(choice, pooled), point, 1, tolerance);
     }
+
+    private static List<Tangent> PooledTangents(Term[][] choice, double pooled) =>
+    [
+        .. choice.Select(terms => TangentAt(terms[0], pooled + terms[0].Switch!.Value.OffX + terms[0].Atom.Shift))
+            .OfType<Tangent>().Where(line => Bends(line, 1)),
+    ];
 
     /// <summary>Exact separation: for each literal, the α at which its term is just met, by Newton's method.</summary>
     /// <param name="trend">1 for t-increasing terms, −1 for t-decreasing ones.</param>
@@ -140,13 +159,19 @@ internal sealed class BiPerspectiveCuts
     private double Gain(Tangent line, double[] point, int trend) =>
         Excess(line, point) / Math.Abs(line.ByShare) - trend * EndFor(trend) * scaled.Unscaled(line.Term.Switch!.Value.On).ValueAt(point);
 
-    /// <summary>Σ E/|κ| ≤ t − ℓ·(1 − Σy), or for t-decreasing terms Σ E/κ ≤ u·(1 − Σy) − t.</summary>
+    /// <summary>Null unless the point breaks it.</summary>
     private Cut? ToChoiceCut(List<Tangent> lines, double[] point, int trend, double tolerance)
     {
         var (t, end) = (point[scaled.Scale], EndFor(trend));
         var unit = lines.Count == 0 ? 0 : lines.Min(line => line.Term.Atom.Unit / Math.Abs(line.ByShare));
-        if (lines.Count == 0 || !(lines.Sum(line => Gain(line, point, trend)) - trend * (t - end) > tolerance * unit * t))
-            return null;
+        var isBroken = lines.Count > 0 && lines.Sum(line => Gain(line, point, trend)) - trend * (t - end) > tolerance * unit * t;
+        return isBroken ? ChoiceCut(lines, trend) : null;
+    }
+
+    /// <summary>Σ E/|κ| ≤ t − ℓ·(1 − Σy), or for t-decreasing terms Σ E/κ ≤ u·(1 − Σy) − t.</summary>
+    private Cut? ChoiceCut(List<Tangent> lines, int trend)
+    {
+        var end = EndFor(trend);
         foreach (var line in lines)
             Add(line, 1 / Math.Abs(line.ByShare)).Add(-trend * end, scaled.Unscaled(line.Term.Switch!.Value.On));
         return ToCut(sum.Add(-trend, scaled.Scale).Add(trend * end), lines.Min(line => line.Size / Math.Abs(line.ByShare)));

@@ -22,6 +22,7 @@ internal sealed class ScaledLp : IDisposable
     private readonly double[] lower;
     private readonly double[] upper;
     private readonly double[] reducedCosts;
+    private readonly int lastingRows;
     private double[] duals = [];
     private double purgedAt = double.NegativeInfinity;
 
@@ -32,6 +33,8 @@ internal sealed class ScaledLp : IDisposable
         (Point, reducedCosts) = (new double[lower.Length], new double[lower.Length]);
         simplex = new Simplex(scaled.Program.Cost, lower, upper, () => budget.IsSpent);
         added.AddRange(scaled.Rows.Select(row => row.Row));
+        added.AddRange(separator.Fences());
+        lastingRows = added.Count;
         added.AddRange(separator.FirstCuts());
         AddRows();
     }
@@ -117,7 +120,7 @@ internal sealed class ScaledLp : IDisposable
         var activities = new double[rows.Count];
         simplex.ReadSolution(Point, activities, duals);
         Bound = Math.Max(Bound, DualBound.Of(scaled.Program.Cost, (lower, upper), CollectionsMarshal.AsSpan(rows), duals, Point, reducedCosts));
-        for (var row = scaled.Rows.Count; row < rows.Count; row++)
+        for (var row = lastingRows; row < rows.Count; row++)
             ages[row] = duals[row] == 0 && Math.Min(activities[row] - rows[row].Lower, rows[row].Upper - activities[row]) > 1e-7 ? ages[row] + 1 : 0;
         return true;
     }
