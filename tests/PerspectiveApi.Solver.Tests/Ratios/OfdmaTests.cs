@@ -106,7 +106,7 @@ public sealed class OfdmaTests
     [Fact]
     public void The_multiple_choice_cuts_reach_U_on_many_subcarriers_and_a_high_demand()
     {
-        var model = Benchmarks.Families.Generated.Read("ofdma", new GeneratorOptions { Size = 72, Users = 4, Class = "0.85", Seed = 23 });
+        var model = Json(Generated(72, 4, demand: "0.85", seed: 23).ToJsonString());
         double? Bound(RatioCuts? families) => model.Solve(new SolveOptions { Relax = true, RatioCuts = families }).Bound;
 
         AssertClose(Bound(null)!.Value, Bound(RatioCuts.MultipleChoice), 1e-4);
@@ -152,10 +152,10 @@ public sealed class OfdmaTests
         Assert.Equal(place, Assert.Throws<InvalidInputException>(() => Json(problem.ToJsonString())).Errors[0].Place);
     }
 
-    private static JsonNode Generated(int subcarriers, int users)
+    private static JsonNode Generated(int subcarriers, int users, string demand = "0.8", int seed = 2)
     {
         using var text = new MemoryStream();
-        Generators.Write("ofdma", new() { Size = subcarriers, Users = users, Class = "0.8", Seed = 2 }, text);
+        Generators.Write("ofdma", new() { Size = subcarriers, Users = users, Class = demand, Seed = seed }, text);
         return JsonNode.Parse(text.ToArray())!;
     }
 }
