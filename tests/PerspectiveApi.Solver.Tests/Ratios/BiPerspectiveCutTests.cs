@@ -36,7 +36,7 @@ public sealed class BiPerspectiveCutTests
                 return (y, Value(block, y, Between(random, 0.1, 1) * t, isIncreasing) * (isIncreasing ? 1 : 0.3), x, 0.01);
             }), 1e-7, cuts);
             own += cuts.Count(cut => cut.Columns.Count(column => column > scaled.Scale) >= (family == RatioCuts.MultipleChoice ? 2 : 1));
-            cuts.AddRange(trial == 0 ? separator.Fences() : []);
+            cuts.AddRange(trial == 0 ? separator.Fences().Concat(separator.AtomFences()) : []);
             Assert.All(cuts, cut => Assert.InRange(solutions.Max(solution => cut.Violation(solution)), double.MinValue, 1e-9));
         }
 

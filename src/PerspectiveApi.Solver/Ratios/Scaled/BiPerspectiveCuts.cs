@@ -51,11 +51,21 @@ internal sealed class BiPerspectiveCuts
     /// </summary>
     public IEnumerable<Cut> Fences() =>
         from choice in choices
-        let reach = choice[0][0].Switch!.Value.Arguments.Upper - choice[0][0].Atom.Shift - choice[0][0].Switch!.Value.OffX
-        where double.IsFinite(reach)
+        where double.IsFinite(Reach(choice[0][0]))
         from level in Enumerable.Range(0, FenceCount)
-        let lines = PooledTangents(choice, reach / Math.Pow(4, level))
+        let lines = PooledTangents(choice, Reach(choice[0][0]) / Math.Pow(4, level))
         let cut = lines.Count > 0 ? ChoiceCut(lines, 1) : null
+        where cut is not null
+        select cut;
+
+    /// <summary>The same for each atom on its own, as cuts of type 1. They are many, so they wait until the bound has stalled.</summary>
+    public IEnumerable<Cut> AtomFences() =>
+        from pair in atoms.Zip(switches)
+        where families.HasFlag(RatioCuts.Type1) && pair.Second is [{ Arguments.IsBounded: true }, ..]
+        let term = new Term(pair.First, pair.Second[0])
+        from level in Enumerable.Range(0, FenceCount)
+        from line in PooledTangents([[term]], Reach(term) / Math.Pow(4, level))
+        let cut = ToCut(Add(line, 1).Add(line.ByShare * scaled.Range.Upper, scaled.Unscaled(pair.Second[0].On)), line.Size)
         where cut is not null
         select cut;
 
@@ -150,6 +160,9 @@ internal sealed class BiPerspectiveCuts
 
         return ToChoiceCut(lines, point, trend, tolerance);
     }
+
+    /// <summary>How far a switched term's argument can rise from its value while off.</summary>
+    private static double Reach(Term term) => term.Switch!.Value.Arguments.Upper - term.Atom.Shift - term.Switch.Value.OffX;
 
     private static bool Bends(Tangent line, int trend) => -trend * line.ByShare > 1e-6 * line.Size;
 

@@ -12,6 +12,12 @@ internal sealed class ScaledLp : IDisposable
     /// <summary>The rounds over which the bound must rise for the cutting to go on.</summary>
     private const int Window = 8;
 
+    /// <summary>The age of a row that never goes.</summary>
+    private const int Lasting = -1;
+
+    /// <summary>A bound that stays put while some cut is broken by this much has stalled, not converged.</summary>
+    private const double Gross = 0.1;
+
     private readonly CharnesCooper scaled;
     private readonly BiPerspectiveCuts separator;
     private readonly Budget budget;
@@ -22,8 +28,8 @@ internal sealed class ScaledLp : IDisposable
     private readonly double[] lower;
     private readonly double[] upper;
     private readonly double[] reducedCosts;
-    private readonly int lastingRows;
     private double[] duals = [];
+    private bool isFenced;
     private double purgedAt = double.NegativeInfinity;
 
     public ScaledLp(CharnesCooper scaled, BiPerspectiveCuts separator, Budget budget)
@@ -34,7 +40,7 @@ internal sealed class ScaledLp : IDisposable
         simplex = new Simplex(scaled.Program.Cost, lower, upper, () => budget.IsSpent);
         added.AddRange(scaled.Rows.Select(row => row.Row));
         added.AddRange(separator.Fences());
-        lastingRows = added.Count;
+        AddRows(Lasting);
         added.AddRange(separator.FirstCuts());
         AddRows();
     }
@@ -73,7 +79,13 @@ internal sealed class ScaledLp : IDisposable
             if (!TrySolveOnce() || Bound >= cutoff)
                 return false;
             bounds.Add(Bound);
-            var hasTailedOff = round >= Window && Bound - bounds[round - Window] < leastRise * Math.Abs(Bound);
+            var hasTailedOff = bounds.Count > Window && Bound - bounds[^(Window + 1)] < leastRise * Math.Abs(Bound);
+            if (hasTailedOff && TryFence())
+            {
+                bounds.Clear();
+                continue;
+            }
+
             added.AddRange(scaled.LazyRows.Select(row => row.Row).Where(row => row.Violation(Point) > 5 * Simplex.Tolerance).Except(rows));
             if (added.Count == 0 && isEnough(round))
                 return false;
@@ -102,6 +114,20 @@ internal sealed class ScaledLp : IDisposable
         return lifted;
     }
 
+    private bool TryFence()
+    {
+        if (isFenced || !(Point[scaled.Scale] > 0))
+            return false;
+        separator.Separate(Point, 1e-7, added);
+        isFenced = added.Exists(cut => cut.Violation(Point) > Gross);
+        added.Clear();
+        if (!isFenced)
+            return false;
+        added.AddRange(separator.AtomFences());
+        AddRows(Lasting);
+        return true;
+    }
+
     private bool TrySolveOnce()
     {
         var status = simplex.Solve();
@@ -120,7 +146,7 @@ internal sealed class ScaledLp : IDisposable
         var activities = new double[rows.Count];
         simplex.ReadSolution(Point, activities, duals);
         Bound = Math.Max(Bound, DualBound.Of(scaled.Program.Cost, (lower, upper), CollectionsMarshal.AsSpan(rows), duals, Point, reducedCosts));
-        for (var row = lastingRows; row < rows.Count; row++)
+        foreach (var row in Enumerable.Range(0, rows.Count).Where(row => ages[row] != Lasting))
             ages[row] = duals[row] == 0 && Math.Min(activities[row] - rows[row].Lower, rows[row].Upper - activities[row]) > 1e-7 ? ages[row] + 1 : 0;
         return true;
     }
@@ -138,11 +164,11 @@ internal sealed class ScaledLp : IDisposable
         ages.RemoveAll(age => age >= OldAge);
     }
 
-    private void AddRows()
+    private void AddRows(int age = 0)
     {
         simplex.AddRows<LinearRow>(CollectionsMarshal.AsSpan(added));
         rows.AddRange(added);
-        ages.AddRange(added.Select(_ => 0));
+        ages.AddRange(added.Select(_ => age));
         added.Clear();
     }
 }
