@@ -32,6 +32,15 @@ public sealed class PublicDataTests
         AssertClose(instance.BestValue, result.Objective, 1.1e-4);
     }
 
+    /// <summary>It has the logic of a scheduling model. Without the hull of its big-M rows, the root's bound is 59% above the optimum.</summary>
+    [Fact]
+    public void A_large_logical_model_still_gets_its_hull()
+    {
+        var model = ProblemReader.ReadFile(Repository.PublicData("minlplib/nl/rsyn0820m04m.nl")).Model;
+
+        Assert.InRange(model.Solve(new SolveOptions { NodeLimit = 1 }).Statistics.RootBound!.Value, 2450.772, 1.02 * 2450.772);
+    }
+
     [Fact]
     public void Detection_finds_every_switched_variable_that_minlplib_s_index_counts()
     {

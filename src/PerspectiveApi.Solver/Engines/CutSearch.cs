@@ -15,6 +15,9 @@ internal sealed class CutSearch(CutProblem problem, RootRelaxation relaxed, doub
 {
     /// <summary>The hull of the big-M rows is kept when it raises the root's bound by this share.</summary>
     private const double HullGain = 0.01;
+
+    /// <summary>Where a master could serve, the hull is tried only if it has this many rows for each integer.</summary>
+    private const double LeastHullShare = 0.1;
     private const int RootRounds = 20;
 
     /// <summary>A linear model with more rows is left to the master's own cuts, which spares solving its LP twice.</summary>
@@ -26,11 +29,15 @@ internal sealed class CutSearch(CutProblem problem, RootRelaxation relaxed, doub
     public Findings Run(long nodeLimit)
     {
         var proves = run.Engine == Engine.OuterApproximation;
-        if (!Master.Applies(problem) || !double.IsFinite(relaxed.Bound) || relaxed.Point is not { } point
-            || !(proves || EngineChoice.IsLogical(problem.Context.Lifted.Formulation)))
-        {
-            return CutAndBranch(null, nodeLimit);
-        }
+        var hasMaster = Master.Applies(problem) && double.IsFinite(relaxed.Bound)
+            && (proves || EngineChoice.IsLogical(problem.Context.Lifted.Formulation));
+        var point = hasMaster ? relaxed.Point : null;
+
+        // A master knows only the big-M rows, so where their hull pays, the tree on the hull does without one.
+        using var tree = point is null ? WithOrWithoutHull(leastRows: 1)
+            : proves ? null : WithOrWithoutHull(LeastHullShare * problem.Formulation.Integers.Count());
+        if (point is null || (tree is not null && tree.Problem != problem))
+            return CutAndBranch(tree!, null, nodeLimit);
 
         var master = new Master(problem, relaxed.Arguments, relaxed.Bound);
         var near = new Neighbourhoods(problem, master, problem.Presolved.FromLifted(point));
@@ -48,7 +55,11 @@ internal sealed class CutSearch(CutProblem problem, RootRelaxation relaxed, doub
         }
 
         if (!master.IsDone && master.Nodes < nodeLimit)
-            return CutAndBranch(master, nodeLimit);
+        {
+            using var late = tree is null ? new BranchAndCut(problem, relaxed.Arguments, point) : null;
+            return CutAndBranch(tree ?? late!, master, nodeLimit);
+        }
+
         var isClosed = master.Bound >= run.Incumbent.Cutoff;
         return new Findings
         {
@@ -59,9 +70,8 @@ internal sealed class CutSearch(CutProblem problem, RootRelaxation relaxed, doub
         };
     }
 
-    private Findings CutAndBranch(Master? master, long nodeLimit)
+    private Findings CutAndBranch(BranchAndCut search, Master? master, long nodeLimit)
     {
-        using var search = master is null ? WithOrWithoutHull() : new BranchAndCut(problem, relaxed.Arguments, relaxed.Point);
         search.Root.Bound = Math.Max(search.Root.Bound, master?.Bound ?? relaxed.Bound);
         search.Cut(RootRounds);
         var rootBound = search.Root.Bound;
@@ -95,11 +105,11 @@ internal sealed class CutSearch(CutProblem problem, RootRelaxation relaxed, doub
     }
 
     /// <summary>Starts on the hull of the big-M rows where that raises the root's bound by enough to pay for its size.</summary>
-    private BranchAndCut WithOrWithoutHull()
+    private BranchAndCut WithOrWithoutHull(double leastRows)
     {
         var (context, plain) = (problem.Context, new BranchAndCut(problem, relaxed.Arguments, relaxed.Point));
         var hull = Hull.Of(problem.Formulation, run.Budget);
-        if (hull.RowCount is 0 or > 1500 || !context.UsesPerspective)
+        if (hull.RowCount < leastRows || hull.RowCount is 0 or > 1500 || !context.UsesPerspective)
             return plain;
         plain.Cut(0);
         if (plain.Relaxation.Candidates.IsEmpty || run.Budget.IsSpent)
