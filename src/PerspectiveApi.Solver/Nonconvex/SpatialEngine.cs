@@ -41,7 +41,7 @@ internal sealed class SpatialEngine(Preparation prepared, Witness? witness, int 
             return new Findings { Bound = double.PositiveInfinity };
         if (run.ReadStart(prepared.Model.Variables.Count) is { } start)
             TryStart(start, probed);
-        var findings = Explain(Retry(Search()), probed);
+        var findings = Explain(SearchAndRetry(run.Options.NodeLimit ?? long.MaxValue), probed);
         if (witness is not null)
             Witness.Require(!witness.IsBelow(Math.Min(findings.Bound, run.Incumbent.Cost) / lifted.CostUnit), "The final bound");
         if (run.Incumbent.Best is not { } best || findings.IsUnbounded)
@@ -68,18 +68,18 @@ internal sealed class SpatialEngine(Preparation prepared, Witness? witness, int 
         run.Log(run.Incumbent.Best is null ? "The start led to no solution." : "The start gave a solution.");
     }
 
-    private Findings Search()
+    private Findings Search(long nodeLimit)
     {
         if (prepared.Probing.Result is not { } probed)
             return Closed();
         var presolved = Presolved.Start(lifted.WithImpliedBounds, witness).Then(probed, "probing");
-        var (bound, work, nodeLimit) = (double.NegativeInfinity, 0.0, run.Options.NodeLimit ?? long.MaxValue);
+        var (bound, work) = (double.NegativeInfinity, 0.0);
         for (var pass = 0; ; pass++)
         {
             if (Presolver.Run(presolved, pass == 0 ? 3 : 1, run.Budget) is not var (smaller, implications))
                 return Closed();
             if (pass > 0 && rescalings < MostRescalings && Rescaling.TryNarrow(lifted, smaller) is { } narrower)
-                return SearchWithin(narrower, prepared.TrustsBounds);
+                return SearchWithin(narrower, prepared.TrustsBounds, nodeLimit);
             using var search = new SpatialSearch(new SpatialProblem(smaller, implications, context), local, bound);
             if (pass == 0)
                 run.Log(
@@ -120,17 +120,18 @@ internal sealed class SpatialEngine(Preparation prepared, Witness? witness, int 
     }
 
     /// <summary>A search that has given up may have met values far above its units. Another then takes the units from the bounds alone.</summary>
-    private Findings Retry(Findings first)
+    private Findings SearchAndRetry(long nodeLimit)
     {
-        if (first is not { Limit: null, IsUnbounded: false } || first.Bound >= run.Incumbent.Cutoff || run.Budget.IsSpent)
+        var first = Search(nodeLimit);
+        if (first is not { Limit: null, IsUnbounded: false } || first.Bound >= run.Incumbent.Cutoff || first.Nodes >= nodeLimit || run.Budget.IsSpent)
             return first;
         run.Report(first.Bound, first.Nodes, "The gap is still open, so the search starts again in other units.");
-        var second = SearchWithin(lifted.Model, trustsBounds: true);
+        var second = SearchWithin(lifted.Model, trustsBounds: true, nodeLimit - first.Nodes);
         return second with { Bound = Math.Max(first.Bound, second.Bound), RootBound = first.RootBound, Nodes = first.Nodes + second.Nodes };
     }
 
     /// <summary>Searches the model within bounds that keep every better solution. The incumbent's point moves to those units and back.</summary>
-    private Findings SearchWithin(Model narrower, bool trustsBounds)
+    private Findings SearchWithin(Model narrower, bool trustsBounds, long nodeLimit)
     {
         var inner = new Preparation(run, narrower, prepared.UsesPerspective) { TrustsBounds = trustsBounds };
         void MoveIncumbent(LiftedModel to) => run.Incumbent.Restate(best => best with { Point = to.ToPoint(best.Values) });
@@ -139,7 +140,7 @@ internal sealed class SpatialEngine(Preparation prepared, Witness? witness, int 
         var optimum = witness is null ? null : inner.Lifted.ToPoint(lifted.ToValues(witness.Point));
         var findings = new SpatialEngine(
             inner, optimum is null ? null : new Witness(optimum, inner.Lifted.Formulation.CostAt(optimum)), rescalings + 1)
-            .Search();
+            .Search(nodeLimit);
         MoveIncumbent(lifted);
         return findings;
     }

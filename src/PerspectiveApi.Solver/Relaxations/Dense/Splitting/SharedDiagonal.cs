@@ -40,8 +40,8 @@ internal sealed class SharedDiagonal(DenseFormulation formulation, RecentCache<d
             return splitter.BySmallSdp(new DenseCurvature(matrix, columns.Count), [.. columns.Select(_ => 1.0)], accuracy).Values;
         }
 
-        var shared = kept.Recall(
-            formulation.Model.Objective, "diagonal", () => FindOrCompute(kept, Hash(columns.Count, WriteRow), budget, Compute, log));
+        var key = kept.IsSeries ? $"diagonal {kept.NameOf(formulation.Model.Objective)}" : Hash(columns.Count, WriteRow);
+        var shared = FindOrCompute(kept, key, budget, Compute, log);
         var values = new double[curvature.Squares.Length];
         foreach (var (column, entry) in columns.Zip(shared))
             values[column.Index] = entry * units[column.Index] * units[column.Index] / formulation.Scaling.Cost;
