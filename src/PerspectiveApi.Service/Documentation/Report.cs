@@ -23,7 +23,7 @@ internal sealed record Report(
     [property: Description("`portfolio` with trading costs: the expected return less those.")] double? NetReturn,
     [property: Description("`portfolio` with groups: the weight and count of each.")] GroupTotal[]? Groups,
     [property: Description("`portfolio` with rules: the value of each.")] RuleValue[]? Rules,
-    [property: Description("`portfolio` from a table: `prices`, `returns` or `percent-returns`, as it was read.")] string? Contents,
+    [property: Description("`portfolio` from a table: what its values were read as, in the words of `data.contents`.")] string? Contents,
     [property: Description("`portfolio` from a table: the number of periods whose returns were used.")] int? Observations,
     [property: Description("`portfolio` from a table: the weight of Ledoit and Wolf's target, from 0 to 1.")] double? Shrinkage,
     [property: Description("`portfolio` with a `frontier`: its points, by rising return.")] FrontierPoint[]? Frontier,

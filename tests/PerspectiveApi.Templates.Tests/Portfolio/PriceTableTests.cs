@@ -116,6 +116,24 @@ public class PriceTableTests
         Assert.Equal(0.008, Read("A,B\n1.1,-2\n-0.7,3.1\n2,0.1", """{"data": {"contents": "percent-returns"}}""").ExpectedReturns![0], 1e-15);
     }
 
+    [Fact]
+    public void Gross_returns_are_not_taken_for_prices_but_an_index_from_1_is()
+    {
+        const string Gross = "A,B\n1.011,0.98\n0.993,1.031\n1.02,1.001";
+
+        Assert.Contains("'gross-returns'", Assert.Throws<InvalidInputException>(() => Read(Gross)).Message);
+        Assert.Equal(0.008, Read(Gross, """{"data": {"contents": "gross-returns"}}""").ExpectedReturns![0], 1e-15);
+        Assert.Equal(TableContents.Prices, Read("A,B\n1,1\n0.993,1.031\n1.02,1.001").Universe.Estimate!.Contents);
+    }
+
+    [Theory]
+    [InlineData("0.3,-0.2\n-0.4,0.15\n0.2,0.01", "{}", true)]
+    [InlineData("0.3,-0.2\n-0.4,0.15\n0.2,0.01", """{"data": {"contents": "returns"}}""", false)]
+    [InlineData("30%,-20%\n-40%,15%\n20%,1%", "{}", false)]
+    [InlineData("0.03,-0.2\n-0.04,0.015\n0.02,0.01", "{}", false)]
+    public void Returns_that_may_be_percentages_get_a_warning(string rows, string fields, bool warns) =>
+        Assert.Equal(warns, ReadProblem($"A,B\n{rows}", fields).Warnings.Any(warning => warning.Code == "large-returns"));
+
     /// <summary>With 30 assets there are so few periods that the estimate stays a factor model.</summary>
     [Theory, InlineData(4, 25), InlineData(30, 8)]
     public void The_shrinkage_is_that_of_Ledoit_and_Wolfs_definition(int assets, int periods)

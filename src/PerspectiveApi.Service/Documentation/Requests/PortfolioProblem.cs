@@ -55,7 +55,7 @@ internal sealed record FactorModel(
 [Description("A table with a column for each asset and a row for each period, and how to read it.")]
 internal sealed record PriceData(
     [property: Description("The text of a CSV file, with the assets' names in its header, and usually a column of dates.")] string Csv,
-    [property: Description("`prices`, `returns` or `percent-returns`. Default: told from the values.")] string? Contents,
+    [property: Description("`prices`, `returns`, `percent-returns` or `gross-returns`. Default: told from the values.")] string? Contents,
     [property: Description("What to do about missing values: `drop-periods`, the default, `drop-assets` or `refuse`.")] string? Gaps,
     [property: Description("`ledoit-wolf`, the default, or `none`.")] string? Shrinkage,
     [property: Description("Multiplies the means and the covariance, such as 252 for daily prices. Default 1.")] double? PeriodsPerYear,

@@ -13,6 +13,7 @@ internal enum TableContents
     Prices,
     Returns,
     PercentReturns,
+    GrossReturns,
 }
 
 /// <summary>The field <c>data.gaps</c> of a portfolio.</summary>
@@ -35,6 +36,9 @@ internal sealed class ReturnHistory
 {
     /// <summary>Most returns are smaller than this, and most prices are not.</summary>
     private const double Small = 0.25;
+
+    /// <summary>Where most returns are larger than this, they may be percentages without their signs.</summary>
+    private const double Usual = 0.1;
 
     private static readonly string[] Fields = ["csv", "contents", "gaps", "shrinkage", "periodsPerYear", "dateOrder", "decimalMark"];
 
@@ -99,9 +103,17 @@ internal sealed class ReturnHistory
         if (HasPercentSigns() || 4 * negative > count || (negative > 0 && 2 * small > count))
         {
             RefusePricesAmongReturns();
+            if (!HasPercentSigns() && 2 * Known.Count(value => Math.Abs(value) > Usual) > count)
+            {
+                warnings.Add("large-returns", "The values were read as fractions, so most periods gain or lose over 10%. "
+                    + "Set 'data.contents' to 'percent-returns' if they are percentages, or to 'returns' if they are not.", Place);
+            }
+
             return TableContents.Returns;
         }
 
+        if (Known.Any(value => value < 1) && Known.Any(value => value > 1) && Enumerable.Range(0, columns.Length).All(ScattersAroundOne))
+            throw table.Error(periods[0].Row, columns[0], "The values scatter around 1. Set 'data.contents' to 'prices' or 'gross-returns'.");
         if (10 * small <= 9 * count)
             return TableContents.Prices;
         throw table.Error(periods[0].Row, columns[0], "The values are small and none is negative. Set 'data.contents' to 'prices' or 'returns'.");
@@ -131,6 +143,21 @@ internal sealed class ReturnHistory
             && 4 * known.Count(period => period.Values[asset] < 0) <= known.Count;
     }
 
+    /// <summary>A price stays nearer to the one before than to its mean, and a gross return does not. An index starts at exactly 1.</summary>
+    private bool ScattersAroundOne(int asset)
+    {
+        double[] known = [.. periods.Select(period => period.Values[asset]).Where(value => !double.IsNaN(value))];
+        if (known.Length < 2 || 2 * known.Count(value => Math.Abs(value - 1) < Small) <= known.Length
+            || periods[0].Values.All(value => value == 1))
+        {
+            return false;
+        }
+
+        var steps = known.Zip(known.Skip(1), (before, after) => (after - before) * (after - before)).Sum();
+        var mean = known.Average();
+        return steps > 0.5 * known.Sum(value => (value - mean) * (value - mean));
+    }
+
     private bool HasPercentSigns() => periods.Exists(period => columns.Any(column => period.Row[column].Contains('%')));
 
     private void CheckValues(TableContents contents)
@@ -142,6 +169,8 @@ internal sealed class ReturnHistory
                 var hasSign = row[columns[asset]].Contains('%');
                 if (contents == TableContents.PercentReturns && !hasSign)
                     values[asset] /= 100;
+                if (contents == TableContents.GrossReturns)
+                    values[asset] -= 1;
                 var fault = contents != TableContents.Prices
                     ? values[asset] < -1
                         ? "is a loss of more than everything. If the returns are percentages, set 'data.contents' to 'percent-returns'" : null
