@@ -51,6 +51,7 @@ public sealed class ChangeCommandTests : IDisposable
         Assert.Equal(Commitment(today, 1, 12), Commitment(held, 1, 12));
         Assert.True((double)held["objective"]! < (double)today["objective"]!);
         Assert.Equal(Commitment(today, 7, 6), Commitment(next, 1, 6));
+        Assert.Empty((await SolveAsync(day, "--changes", state, "--changes", Afternoon, "--start", saved, "--shift", "6"))["warnings"]!.AsArray());
     }
 
     [Fact]

@@ -31,6 +31,9 @@ internal sealed partial class PeriodShift
                 && (!name.StartsWith("on[", StringComparison.Ordinal) || rows.Contains($"switch{name[2..]}")));
     }
 
+    /// <summary>Such a variable follows from the commitment, and exists only where a stop within the horizon can lead to it.</summary>
+    public bool IsWarmStart(string name) => isSchedule && name.StartsWith("warmStart[", StringComparison.Ordinal);
+
     public bool HasPeriod(string name) => PeriodOf(name).Success;
 
     /// <summary>Whether its only whole number is the first of several indices, and so may be a period or an item.</summary>

@@ -122,7 +122,7 @@ public sealed record StartJson(string? JobId, IReadOnlyDictionary<string, double
         InvalidInputException Refusal(string name, string cause) => new(JsonPath.Member(JsonPath.Member(Path, "values"), name), cause);
     }
 
-    /// <summary>What falls before the first period is dropped.</summary>
+    /// <summary>What falls before the first period is dropped, and so are an earlier solution's warm starts.</summary>
     private Dictionary<string, double> Shifted(Dictionary<string, double> values, int periods)
     {
         var (shift, place) = (new PeriodShift(periods, values.Keys, IsSchedule), JsonPath.Member(Path, "shift"));
@@ -135,7 +135,7 @@ public sealed record StartJson(string? JobId, IReadOnlyDictionary<string, double
                     place, $"The first index of {Wording.Quote(name)} may or may not be a period. Put the period second, or use a 'prefix'.");
             }
 
-            if (shift.Move(name) is { } moved)
+            if (shift.Move(name) is { } moved && !(shift.IsWarmStart(name) && (SkipUnknown || Values?.ContainsKey(name) != true)))
                 (shifted[moved], hasMoved) = (value, hasMoved || shift.HasPeriod(name));
         }
 
