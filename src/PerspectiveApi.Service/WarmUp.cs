@@ -2,6 +2,7 @@ using System.Text;
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Input;
 using PerspectiveApi.Modeling.Results;
+using PerspectiveApi.Service.Comparisons;
 using PerspectiveApi.Service.Isolation;
 using PerspectiveApi.Service.Jobs;
 using PerspectiveApi.Service.Problems;
@@ -61,6 +62,7 @@ internal sealed partial class WarmUp(IServiceScopeFactory scopes, ServiceSetting
         await database.InsertProblemAsync(rows);
         await database.InsertAsync([job]);
         await database.LoadSourceAsync(job.ProblemId, services.GetRequiredService<SourceCache>());
+        await database.IsComparedAsync(job.Id);
         var ledger = services.GetRequiredService<AttemptLedger>();
         await ledger.WriteClaimAsync(attempt);
         await ledger.WriteOutcomeAsync(attempt, Outcome.Of(solved));

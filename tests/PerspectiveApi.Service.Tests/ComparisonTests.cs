@@ -102,6 +102,9 @@ public sealed class ComparisonTests(SharedServices services)
             var accepted = (await first.Api.PostAsync(Route, body)).Expect(HttpStatusCode.Accepted);
             id = accepted.Text("id");
             await first.Api.AwaitEndAsync(accepted.List("runs")[5].Text("jobId"));
+            Task<List<string>> LogOfAsync(int run) => first.Api.ReadLogAsync(accepted.List("runs")[run].Text("jobId"));
+            Assert.Contains(await LogOfAsync(0), line => line.Contains("included compiling", StringComparison.Ordinal));
+            Assert.DoesNotContain(await LogOfAsync(5), line => line.Contains("included compiling", StringComparison.Ordinal));
         }
 
         Assert.InRange(await store.CountAsync("results"), 6, 199);

@@ -18,6 +18,8 @@ internal static class ComparisonRows
     public static IQueryable<JobRecord> JobsOfComparison(this Database database, string id) =>
         database.AllJobs.Where(job => database.ComparisonRuns.Where(run => run.ComparisonId == id).Select(run => run.JobId).Contains(job.Id));
 
+    public static Task<bool> IsComparedAsync(this Database database, string jobId) => database.ComparisonRuns.AnyAsync(run => run.JobId == jobId);
+
     /// <inheritdoc cref="RequireComparisonAsync"/>
     public static async Task<Comparison> LoadComparisonAsync(this Database database, string id)
     {

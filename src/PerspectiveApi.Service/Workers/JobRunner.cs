@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
+using PerspectiveApi.Service.Comparisons;
 using PerspectiveApi.Service.Isolation;
 using PerspectiveApi.Service.Problems;
 using PerspectiveApi.Service.Storage;
@@ -30,6 +31,7 @@ internal sealed partial class JobRunner(
     {
         using var watcher = signals.Watch(job.Id);
         var (source, start, fix, multipliers, earlier) = await ThroughOutagesAsync(job.Id, () => LoadAsync(job));
+        var isCompared = await ThroughOutagesAsync(job.Id, () => database.IsComparedAsync(job.Id));
         var attempt = new Attempt(job, threads, earlier);
         if (source is null || !await ThroughOutagesAsync(job.Id, () => ledger.ClaimAsync(attempt)))
             return;
@@ -40,7 +42,7 @@ internal sealed partial class JobRunner(
             Instruments.Wait.Record(Math.Max(0, (Database.Now() - job.CreatedAt).TotalSeconds));
         var clock = Stopwatch.StartNew();
 
-        var end = await SolveAsync(attempt, attempt.Begin(start, multipliers) with { Fix = fix }, source, watcher);
+        var end = await SolveAsync(attempt, attempt.Begin(start, multipliers) with { Fix = fix, IsCompared = isCompared }, source, watcher);
         var outcome = await RecordAsync(attempt, end);
 
         if (outcome is not { } recorded)

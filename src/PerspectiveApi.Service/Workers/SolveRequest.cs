@@ -1,5 +1,6 @@
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
+using PerspectiveApi.Service.Comparisons;
 using PerspectiveApi.Service.Isolation;
 using PerspectiveApi.Service.Results;
 using PerspectiveApi.Service.Storage;
@@ -16,8 +17,13 @@ internal sealed record SolveRequest(string JobId, SolveOptions Options, byte[]? 
     /// <summary>One for the solver process. A diagonal has 8 bytes for each column, so this holds hundreds.</summary>
     private static readonly RecentCache<double[]> Diagonals = new(4 << 20);
 
+    private static readonly FirstRuns FirstRuns = new();
+
     /// <summary>The option <c>fix</c>, as <see cref="PackedValues"/> writes it.</summary>
     public byte[]? Fix { get; init; }
+
+    /// <summary>Whether it is a run of a comparison, whose time must not include compiling.</summary>
+    public bool IsCompared { get; init; }
 
     public override Reply Answer(Problem problem, Action<Message> report, CancellationToken stop)
     {
@@ -28,10 +34,20 @@ internal sealed record SolveRequest(string JobId, SolveOptions Options, byte[]? 
             Reuse = Changes.Count == 0 ? null : ReuseBytes > 0 ? Diagonals : new RecentCache<double[]>(0),
             Multipliers = Multipliers is null ? null : PackedValues.UnpackByName(Multipliers),
         };
-        var (solved, result) = problem.Solve(
-            options,
-            own => Solver.Solve(problem.Model, own, new Reporter(JobId, problem, report), stop),
-            (model, limits) => Solver.Solve(model, limits, null, stop));
+        var reporter = new Reporter(JobId, problem, report);
+        Result Solve(SolveOptions own)
+        {
+            Result Repeat()
+            {
+                reporter.Report(new SolveProgress(null, null, null, 0, 0, "That run included compiling, so it is made again for the comparison."));
+                return Solver.Solve(problem.Model, own, reporter, stop);
+            }
+
+            var first = Solver.Solve(problem.Model, own, reporter, stop);
+            return IsCompared ? FirstRuns.Settle(first, own, Repeat, spareSeconds: own.TimeLimit / 2 ?? double.PositiveInfinity) : first;
+        }
+
+        var (solved, result) = problem.Solve(options, Solve, (model, limits) => Solver.Solve(model, limits, null, stop));
         return ResultPacking.Pack(JobId, solved, result);
     }
 

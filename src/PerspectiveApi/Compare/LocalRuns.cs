@@ -9,10 +9,7 @@ namespace PerspectiveApi.Compare;
 /// <summary>Makes the runs of a comparison one at a time, so that none slows another.</summary>
 internal sealed class LocalRuns(TextWriter progress, CancellationToken stop)
 {
-    /// <summary>An engine's first run also compiles it. If that run is shorter than this, it is made again.</summary>
-    private const double LongestRepeat = 2;
-
-    private readonly HashSet<(string Variant, string Engine)> warm = [];
+    private readonly FirstRuns firstRuns = new();
 
     public List<ComparisonRun> Make((string Path, Model Model)[] problems, OrderedDictionary<string, SolveOptions> variants, int[] seeds)
     {
@@ -37,9 +34,7 @@ internal sealed class LocalRuns(TextWriter progress, CancellationToken stop)
             return run with { Outcome = ComparisonRun.Cancelled };
         try
         {
-            var result = Solver.Solve(model, options, null, stop);
-            if (warm.Add((run.Variant, result.Statistics.Engine)) && result.Statistics.Seconds < LongestRepeat && !stop.IsCancellationRequested)
-                result = Solver.Solve(model, options, null, stop);
+            var result = firstRuns.Settle(Solver.Solve(model, options, null, stop), options, () => Solver.Solve(model, options, null, stop));
             return run.EndedWith(ResultRows.ReadSummary(ResultPacking.Summarise(result)), options.TimeLimit);
         }
         catch (UnsupportedException refusal)

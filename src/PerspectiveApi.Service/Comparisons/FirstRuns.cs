@@ -1,0 +1,25 @@
+using PerspectiveApi.Modeling;
+using PerspectiveApi.Modeling.Results;
+
+namespace PerspectiveApi.Service.Comparisons;
+
+/// <summary>Keeps compiling out of a comparison's times: a process's first run of a method on an engine is made again, if it is short.</summary>
+internal sealed class FirstRuns
+{
+    private const double LongestRepeat = 2;
+
+    private readonly HashSet<(Method, DiagonalChoice, bool Relax, string Engine)> made = [];
+
+    /// <param name="spareSeconds">How long the first run may have taken for a second one to fit.</param>
+    /// <returns>The result to count. A cancelled repeat leaves the first.</returns>
+    public Result Settle(Result first, SolveOptions options, Func<Result> repeat, double spareSeconds = LongestRepeat)
+    {
+        if (!made.Add((options.Method, options.Diagonal, options.Relax, first.Statistics.Engine))
+            || first.Statistics.Seconds >= Math.Min(LongestRepeat, spareSeconds) || first.Limit == Limit.Cancelled)
+        {
+            return first;
+        }
+
+        return repeat() is { Limit: not Limit.Cancelled } second ? second : first;
+    }
+}
