@@ -10,7 +10,7 @@ internal sealed class ExportCommand : Command
 {
     private const int Unfinished = 1;
 
-    private readonly Argument<string> file = new("file") { Description = "The problem: .json, .lp or .nl, gzipped or not." };
+    private readonly Argument<string> file = new("file") { Description = SolveCommand.FileDescription };
     private readonly Option<string> format =
         new("--format") { HelpName = "name", Description = $"The format to write: {string.Join(", ", ModelWriter.Formats)}. Default: json." };
     private readonly Option<string> inputFormat =

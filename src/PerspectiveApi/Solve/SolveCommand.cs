@@ -16,8 +16,10 @@ namespace PerspectiveApi.Solve;
 /// <summary><c>perspective solve FILE</c>: solves in this process, with no web host or database.</summary>
 internal sealed class SolveCommand : Command
 {
-    private readonly Argument<string> file =
-        new("file") { Description = "The problem: .json, .lp, .mps, .qps, .nl, .osil, .qplib, .mof.json, .dmx, .cap, .mod or .csv, gzipped or not." };
+    public const string FileDescription =
+        "The problem: .json, .lp, .mps, .qps, .nl, .osil, .qplib, .mof.json, .dmx, .cap, .mod or .csv, gzipped or not.";
+
+    private readonly Argument<string> file = new("file") { Description = FileDescription };
     private readonly Option<bool> json = new("--json") { Description = "Print the result document, and nothing else, on standard output." };
     private readonly Option<string> format =
         new("--format") { HelpName = "name", Description = "The file's format, if its extension does not tell." };
