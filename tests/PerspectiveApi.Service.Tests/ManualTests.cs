@@ -56,6 +56,47 @@ public sealed partial class ManualTests(SharedServices services)
         Assert.True(code == 0, errors);
     }
 
+    /// <summary>A page's whole problems are solved. Its requests go to a stored example, and its changes to `two-units.json`.</summary>
+    [Theory]
+    [InlineData("docs/api.md", 2)]
+    [InlineData("docs/changes.md", 4)]
+    [InlineData("docs/portfolios.md", 1)]
+    [InlineData("docs/problems.md", 1)]
+    [InlineData("docs/ratios.md", 1)]
+    [InlineData("docs/templates.md", 3)]
+    [InlineData("docs/unit-commitment.md", 1)]
+    public async Task The_problems_and_requests_of_a_page_succeed(string page, int count)
+    {
+        var api = await services.ApiAsync();
+        Task<JsonNode> SolveAsync(string example) =>
+            api.SolveAsync(Samples.Job(JsonNode.Parse(File.ReadAllText(Repository.PathOf($"examples/{example}.json")))!));
+        List<JsonNode> jobs = [];
+        foreach (var text in JsonBlock().Matches(File.ReadAllText(Repository.PathOf(page))).Select(block => block.Groups[1].Value))
+        {
+            var document = JsonNode.Parse(text)!;
+            if (document["problemId"] is not null)
+            {
+                var earlier = await SolveAsync(document["changes"]?["demand"] is null ? "portfolio" : "unit-commitment");
+                var request = JsonNode.Parse(text.Replace("PROBLEM", earlier.Text("problemId")).Replace("JOB", earlier.Text("id")))!;
+                var route = document["items"] is null ? "/v1/jobs" : "/v1/batches";
+                jobs.Add((await api.PostAsync($"{route}?wait=120", request)).Expect(HttpStatusCode.Accepted));
+            }
+            else if (document["variables"] is JsonObject)
+            {
+                var request = new JsonObject { ["problemId"] = (await SolveAsync("two-units")).Text("problemId"), ["changes"] = document };
+                jobs.Add(await api.SolveAsync(request));
+            }
+            else if (document["status"] is null && (document["type"] ?? document["variables"]) is not null)
+            {
+                jobs.Add(await api.SolveAsync(Samples.Job(document)));
+            }
+        }
+
+        Assert.Equal(count, jobs.Count);
+        Assert.All(jobs.SelectMany(job => job["items"] is null ? [job.At("result")] : job.List("items")),
+            result => Assert.Equal("optimal", result.Text("status")));
+    }
+
     private static async Task<(int Code, string Errors)> RunAsync(string script)
     {
         var folder = Directory.CreateTempSubdirectory();
@@ -83,6 +124,10 @@ public sealed partial class ManualTests(SharedServices services)
 
     [GeneratedRegex(@"^```sh\n(.*?)^```", RegexOptions.Multiline | RegexOptions.Singleline)]
     private static partial Regex ShellBlock();
+
+    /// <summary>A whole document, as opposed to a field of one.</summary>
+    [GeneratedRegex(@"^```json\n(\{.*?)^```", RegexOptions.Multiline | RegexOptions.Singleline)]
+    private static partial Regex JsonBlock();
 
     /// <summary>Building, installing and starting the service, and running other solvers, which CI does in steps of its own.</summary>
     [GeneratedRegex(@"^(dotnet|docker|pip|python3?|git|cd|scip) |perspective( serve| worker|\s*(#|$))")]
