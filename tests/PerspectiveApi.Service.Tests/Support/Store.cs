@@ -1,4 +1,5 @@
 using System.Data.Common;
+using System.Text;
 using Microsoft.Data.Sqlite;
 using Npgsql;
 
@@ -47,6 +48,19 @@ internal sealed class Store : IAsyncDisposable
             ? new SqliteConnection($"Data Source={Path.Combine(Folder, "perspective.db")};Pooling=false")
             : new NpgsqlConnection($"{postgres};Pooling=false");
         return await RunAsync(connection, sql);
+    }
+
+    /// <summary>Fills it with a SQLite file, or with what a PostgreSQL script makes.</summary>
+    public async Task RestoreAsync(byte[] backup)
+    {
+        if (postgres is null)
+        {
+            await File.WriteAllBytesAsync(Path.Combine(Directory.CreateDirectory(Folder).FullName, "perspective.db"), backup);
+            return;
+        }
+
+        await OnServerAsync($"CREATE DATABASE {DatabaseName}");
+        await QueryAsync(Encoding.UTF8.GetString(backup));
     }
 
     public async Task<long> CountAsync(string rows) => (long)(await QueryAsync($"SELECT count(*) FROM {rows}"))!;

@@ -1,0 +1,92 @@
+using System.IO.Compression;
+using System.Text;
+
+namespace PerspectiveApi.Service.Tests;
+
+/// <summary>Holds this build to what each release stored and promised, as <c>tests/releases/record.py</c> recorded it.</summary>
+public sealed class ReleaseTests(SharedServices services)
+{
+    public static TheoryData<string> Releases => [.. Versions];
+
+    public static MatrixTheoryData<string, StoreKind> Databases => new(Versions, Enum.GetValues<StoreKind>());
+
+    private static IEnumerable<string> Versions =>
+        new DirectoryInfo(Repository.PathOf("tests/releases")).GetDirectories("*.*.*").Select(folder => folder.Name);
+
+    [Theory, MemberData(nameof(Databases))]
+    public async Task A_release_s_database_opens_whole_and_its_work_goes_on(string release, StoreKind kind)
+    {
+        var stem = $"tests/releases/{release}/{(kind == StoreKind.Sqlite ? "sqlite" : "postgres")}";
+        var (recorded, key) = (JsonNode.Parse(Unpack($"{stem}.json.gz"))!, Samples.Unique());
+        await using var store = new Store(kind);
+        await store.RestoreAsync(Unpack($"{stem}.backup.gz"));
+        await using var service = await ServiceProcess.ServeAsync(store, 1, ($"Perspective__ApiKeys__{recorded.Text("owner")}", key));
+        using var api = service.As(key);
+
+        foreach (var (route, answer) in recorded.At("answers").AsObject())
+        {
+            if (answer is JsonValue text)
+                Assert.Equal(text.GetValue<string>(), Encoding.UTF8.GetString((await api.GetAsync(route)).Bytes));
+            else
+                Assert.Empty(Compatibility.OfAnswer(answer, await api.ReadAsync(route), route));
+        }
+
+        var queued = recorded.At("queued");
+        var request = new HttpRequestMessage(HttpMethod.Post, "/v1/jobs?wait=120") { Content = new StringContent(queued.Text("request")) };
+        var resumed = (await api.SendAsync(request, ("Idempotency-Key", "queued"))).Json;
+        Assert.Equal(queued.Text("id"), resumed.Text("id"));
+        AssertSameOptimum(queued.Number("objective"), resumed);
+        var examples = recorded["answers"]!["/v1/jobs?tag=kind:example"]!.List("items");
+        Assert.NotEmpty(examples);
+        foreach (var job in examples)
+            AssertSameOptimum(job.Number("result.objective"), await api.SolveAsync(Samples.JobOn(job.Text("problemId"))));
+    }
+
+    [Theory, MemberData(nameof(Releases))]
+    public async Task The_api_keeps_what_a_release_s_document_promised(string release)
+    {
+        var today = (await (await services.ApiAsync()).ContractAsync()).Document;
+
+        Assert.Empty(Compatibility.OfDocument(ReadDocument(release), today));
+    }
+
+    [Theory]
+    [InlineData("paths|/v1/info", null, true)]
+    [InlineData("paths|/v1/info|get|operationId", "\"describe\"", true)]
+    [InlineData("paths|/v1/jobs|get|parameters", "[]", true)]
+    [InlineData("components|schemas|JobRequest|properties|name", null, true)]
+    [InlineData("components|schemas|JobRequest|properties|name|type", "\"integer\"", true)]
+    [InlineData("components|schemas|JobRequest|required", """["name"]""", true)]
+    [InlineData("components|schemas|Job|required", "[]", true)]
+    [InlineData("components|schemas|JobState|enum", """["queued", "running", "completed", "cancelled", "failed", "paused"]""", true)]
+    [InlineData("components|schemas|JobRequest|properties|colour", """{"type": ["null", "string"]}""", false)]
+    [InlineData("components|schemas|JobRequest|description", "\"Other words.\"", false)]
+    public void A_break_is_told_from_an_addition(string path, string? value, bool breaks)
+    {
+        var (released, changed) = (ReadDocument("0.1.0"), ReadDocument("0.1.0"));
+        var steps = path.Split('|');
+        var parent = steps[..^1].Aggregate(changed, (node, step) => node[step]!).AsObject();
+        parent.Remove(steps[^1]);
+        if (value is not null)
+            parent[steps[^1]] = JsonNode.Parse(value);
+
+        Assert.Equal(breaks, Compatibility.OfDocument(released, changed).Any());
+    }
+
+    private static void AssertSameOptimum(double objective, JsonNode job)
+    {
+        Assert.Equal("optimal", job.Text("result.status"));
+        Assert.Equal(objective, job.Number("result.objective"), 2e-4 * Math.Abs(objective));
+    }
+
+    private static JsonNode ReadDocument(string release) =>
+        JsonNode.Parse(File.ReadAllBytes(Repository.PathOf($"tests/releases/{release}/openapi.json")))!;
+
+    private static byte[] Unpack(string path)
+    {
+        using var packed = new GZipStream(File.OpenRead(Repository.PathOf(path)), CompressionMode.Decompress);
+        using var plain = new MemoryStream();
+        packed.CopyTo(plain);
+        return plain.ToArray();
+    }
+}
