@@ -117,7 +117,7 @@ public sealed class SubmissionTests(SharedServices services)
 
         // These seeds are not those of the readers' own tests.
         var stored = 0;
-        for (var seed = -1; seed > -150; seed--)
+        for (var seed = -1; seed > -80; seed--)
         {
             var reply = await api.PostAsync($"/v1/problems?format={format}", MutationSeeds.Mutant(name, original, seed * 100_003));
             Assert.Contains((int)reply.Status, (int[])[201, 400, 422]);

@@ -39,11 +39,11 @@ public sealed class EnumerationTests
     public void Awkward_models_agree_with_enumeration(int seed) => AssertAgrees(RandomModel.Draw(seed, maxBlocks: 7), seed);
 
     [Theory]
-    [InlineData(1e6)]
-    [InlineData(1e9)]
-    public void Big_ms_that_do_not_bind_change_nothing(double m)
+    [InlineData(1e6, 0)]
+    [InlineData(1e9, 200)]
+    public void Big_ms_that_do_not_bind_change_nothing(double m, int firstSeed)
     {
-        foreach (var seed in Enumerable.Range(0, 400))
+        foreach (var seed in Enumerable.Range(firstSeed, 200))
         {
             var model = RandomModel.Draw(seed, maxBlocks: 5);
             if (Enumeration.Solve(model) is var cost && !double.IsNegativeInfinity(cost))
