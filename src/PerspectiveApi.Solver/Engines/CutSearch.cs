@@ -29,15 +29,17 @@ internal sealed class CutSearch(CutProblem problem, RootRelaxation relaxed, doub
     public Findings Run(long nodeLimit)
     {
         var proves = run.Engine == Engine.OuterApproximation;
-        var hasMaster = Master.Applies(problem) && double.IsFinite(relaxed.Bound)
-            && (proves || EngineChoice.IsLogical(problem.Context.Lifted.Formulation));
-        var point = hasMaster ? relaxed.Point : null;
+        if (!Master.Applies(problem) || !double.IsFinite(relaxed.Bound) || relaxed.Point is not { } point
+            || !(proves || EngineChoice.IsLogical(problem.Context.Lifted.Formulation)))
+        {
+            using var alone = WithOrWithoutHull(leastRows: 0);
+            return CutAndBranch(alone, null, nodeLimit);
+        }
 
         // A master knows only the big-M rows, so where their hull pays, the tree on the hull does without one.
-        using var tree = point is null ? WithOrWithoutHull(leastRows: 1)
-            : proves ? null : WithOrWithoutHull(LeastHullShare * problem.Formulation.Integers.Count());
-        if (point is null || (tree is not null && tree.Problem != problem))
-            return CutAndBranch(tree!, null, nodeLimit);
+        using var tree = proves ? null : WithOrWithoutHull(LeastHullShare * problem.Formulation.Integers.Count());
+        if (tree is not null && tree.Problem != problem)
+            return CutAndBranch(tree, null, nodeLimit);
 
         var master = new Master(problem, relaxed.Arguments, relaxed.Bound);
         var near = new Neighbourhoods(problem, master, problem.Presolved.FromLifted(point));
