@@ -121,7 +121,8 @@ public class PriceTableTests
     {
         const string Gross = "A,B\n1.011,0.98\n0.993,1.031\n1.02,1.001";
 
-        Assert.Contains("'gross-returns'", Assert.Throws<InvalidInputException>(() => Read(Gross)).Message);
+        Assert.All([Gross, "A,Cash\n1.011,1.002\n0.993,1.002\n1.02,1.002", "A,B\n101.1%,98%\n99.3%,103.1%\n102%,100.1%"],
+            text => Assert.Contains("'gross-returns'", Assert.Throws<InvalidInputException>(() => Read(text)).Message));
         Assert.Equal(0.008, Read(Gross, """{"data": {"contents": "gross-returns"}}""").ExpectedReturns![0], 1e-15);
         Assert.Equal(TableContents.Prices, Read("A,B\n1,1\n0.993,1.031\n1.02,1.001").Universe.Estimate!.Contents);
     }
@@ -129,9 +130,11 @@ public class PriceTableTests
     [Theory]
     [InlineData("0.3,-0.2\n-0.4,0.15\n0.2,0.01", "{}", true)]
     [InlineData("0.3,-0.2\n-0.4,0.15\n0.2,0.01", """{"data": {"contents": "returns"}}""", false)]
+    [InlineData("101,98\n99,103\n102,100", """{"data": {"contents": "gross-returns"}}""", true)]
+    [InlineData("0.03,0.02\n0.04,0.01\n0.02,0.01", """{"data": {"contents": "gross-returns"}}""", true)]
     [InlineData("30%,-20%\n-40%,15%\n20%,1%", "{}", false)]
     [InlineData("0.03,-0.2\n-0.04,0.015\n0.02,0.01", "{}", false)]
-    public void Returns_that_may_be_percentages_get_a_warning(string rows, string fields, bool warns) =>
+    public void Returns_that_may_be_of_another_kind_get_a_warning(string rows, string fields, bool warns) =>
         Assert.Equal(warns, ReadProblem($"A,B\n{rows}", fields).Warnings.Any(warning => warning.Code == "large-returns"));
 
     /// <summary>With 30 assets there are so few periods that the estimate stays a factor model.</summary>

@@ -40,6 +40,12 @@ internal sealed class ReturnHistory
     /// <summary>Where most returns are larger than this, they may be percentages without their signs.</summary>
     private const double Usual = 0.1;
 
+    /// <summary>No market gains or loses this much in most periods.</summary>
+    private const double Huge = 0.5;
+
+    /// <summary>In a table with fewer rows, an index that starts at 1 may well scatter.</summary>
+    private const int FewPeriods = 12;
+
     private static readonly string[] Fields = ["csv", "contents", "gaps", "shrinkage", "periodsPerYear", "dateOrder", "decimalMark"];
 
     private static readonly string[] Quotes = ["Open", "High", "Low", "Close"];
@@ -83,8 +89,11 @@ internal sealed class ReturnHistory
         var scale = data?.Optional("periodsPerYear")?.Positive("The number of periods in a year") ?? 1;
         var shrinks = data?.Optional("shrinkage")?.Choice<Shrinkage>("shrinkage") != Shrinkage.None;
         var history = new ReturnHistory(new CsvTable(CsvText.Of(data, file), "ticker", warnings), data, chosen, warnings);
-        var contents = data?.Optional("contents")?.Choice<TableContents>("kind of contents") ?? history.GuessContents();
+        var stated = data?.Optional("contents")?.Choice<TableContents>("kind of contents");
+        var contents = stated ?? history.GuessContents();
         history.CheckValues(contents);
+        if (contents != TableContents.Prices)
+            history.DoubtReturns(stated is null && !history.HasPercentSigns() ? Usual : Huge);
         var returns = history.Returns(contents, data?.Optional("gaps")?.Choice<Gaps>("treatment of gaps") ?? Gaps.DropPeriods);
 
         var assets = new AssetIndex(Array.ConvertAll(history.columns, column => history.table.Headings[column]), "asset of the table");
@@ -103,16 +112,12 @@ internal sealed class ReturnHistory
         if (HasPercentSigns() || 4 * negative > count || (negative > 0 && 2 * small > count))
         {
             RefusePricesAmongReturns();
-            if (!HasPercentSigns() && 2 * Known.Count(value => Math.Abs(value) > Usual) > count)
-            {
-                warnings.Add("large-returns", "The values were read as fractions, so most periods gain or lose over 10%. "
-                    + "Set 'data.contents' to 'percent-returns' if they are percentages, or to 'returns' if they are not.", Place);
-            }
-
+            if (negative == 0 && MostlyAbove(Huge))
+                throw table.Error(periods[0].Row, columns[0], "Most returns are huge. Set 'data.contents' to 'gross-returns' if 100% is no change.");
             return TableContents.Returns;
         }
 
-        if (Known.Any(value => value < 1) && Known.Any(value => value > 1) && Enumerable.Range(0, columns.Length).All(ScattersAroundOne))
+        if (ScattersAroundOne())
             throw table.Error(periods[0].Row, columns[0], "The values scatter around 1. Set 'data.contents' to 'prices' or 'gross-returns'.");
         if (10 * small <= 9 * count)
             return TableContents.Prices;
@@ -143,16 +148,25 @@ internal sealed class ReturnHistory
             && 4 * known.Count(period => period.Values[asset] < 0) <= known.Count;
     }
 
-    /// <summary>A price stays nearer to the one before than to its mean, and a gross return does not. An index starts at exactly 1.</summary>
-    private bool ScattersAroundOne(int asset)
+    private bool MostlyAbove(double size) => 2 * Known.Count(value => Math.Abs(value) > size) > Known.Count();
+
+    private void DoubtReturns(double size)
+    {
+        if (MostlyAbove(size))
+            warnings.Add("large-returns", $"As read, most returns are gains or losses of over {size:0%}. Check or set 'data.contents'.", Place);
+    }
+
+    /// <summary>Half the columns are enough, since the returns of cash are smooth.</summary>
+    private bool ScattersAroundOne() => !(periods.Count < FewPeriods && periods.Take(1).All(first => first.Values.All(value => value == 1)))
+        && Known.Any(value => value < 1) && Known.Any(value => value > 1) && 2 * Known.Count(value => Math.Abs(value - 1) < Small) > Known.Count()
+        && 2 * Enumerable.Range(0, columns.Length).Count(Scatters) >= columns.Length;
+
+    /// <summary>A price stays nearer to the one before than to its mean, and a return does not.</summary>
+    private bool Scatters(int asset)
     {
         double[] known = [.. periods.Select(period => period.Values[asset]).Where(value => !double.IsNaN(value))];
-        if (known.Length < 2 || 2 * known.Count(value => Math.Abs(value - 1) < Small) <= known.Length
-            || periods[0].Values.All(value => value == 1))
-        {
+        if (known.Length < 2)
             return false;
-        }
-
         var steps = known.Zip(known.Skip(1), (before, after) => (after - before) * (after - before)).Sum();
         var mean = known.Average();
         return steps > 0.5 * known.Sum(value => (value - mean) * (value - mean));
