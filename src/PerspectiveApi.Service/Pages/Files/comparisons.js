@@ -5,6 +5,10 @@ import { pagedTable } from './paging.js';
 
 export const comparisonTitle = ({ id, name }) => name || `Comparison ${id.slice(-6)}`;
 
+/** Derived problems keep their base's name, so the ends of the ids tell them apart. */
+const describe = ({ id, baseId, variables, createdAt }) =>
+  `${id.slice(-6)}${baseId ? `, changed from ${baseId.slice(-6)}` : ''}, ${plural(variables, 'variable')}, ${moment(createdAt)}`;
+
 export function comparisonsView({ page, api }) {
   const list = pagedTable({
     label: 'Comparisons',
@@ -65,8 +69,8 @@ export async function newComparisonView({ page, api, query }) {
   const form = html('form', { class: 'stack', oninput: showSize },
     columns(
       card('Problems', { detail: stored.next ? 'The newest 200.' : 'Newest first.' }, choices('Problems', problems.map(problem =>
-        check(box('problem', problem.id, problem.id === wanted), problem.name ?? `Problem ${problem.id.slice(-6)}`,
-          aside(`${plural(problem.variables, 'variable')}, ${moment(problem.createdAt)}`))))),
+        check(box('problem', problem.id, problem.id === wanted), problem.name ?? 'Problem',
+          aside(describe(problem)))))),
       card('Methods', { detail: 'The highest one that is ticked is the baseline.' }, choices('Methods', ordered.map(method =>
         check(box('method', method, ['plain', 'auto', 'cuts'].includes(method)), method, methods[method] && aside(methods[method])))))),
     html('div', { class: 'card' },

@@ -68,7 +68,7 @@ function pointsOf(name, subject, { items, next }) {
       detail: `${what} in ${next ? 'the newest ' : ''}${plural(items.length, 'result')} with ${tags}.${missing}`,
       actions: html('a', { class: 'button', href: address('v1/history.csv', subject), download: true }, 'CSV'),
     }, plot(`The history of ${name}`, {
-      series: [{ name, kind: 'line', paint: 'c0', points }],
+      series: [{ name, kind: 'line', paint: 'c0', points, widestStep: 1 }],
       height: 320,
       x: {
         label: 'Jobs, oldest first', min: -0.5, max: items.length - 0.5, exact: true, whole: true, room: 100, tick,

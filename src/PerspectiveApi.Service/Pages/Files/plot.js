@@ -13,7 +13,8 @@ const dotsUpTo = 60;
 /**
  * A plot that fills its width, and reads its values out under the pointer or the arrow keys.
  * A series has a `name`, a `paint`, any `dashes`, `points` of [x, y] in the order of x, and a `kind`: line, step, dots, or columns, whose points are
- * [x, top, bottom]. `band` shades between the first two series. An axis has what `scale` takes, a `label`, and `text` for a value.
+ * [x, top, bottom]. A line breaks where x moves by more than its `widestStep`. `band` shades between the first two series.
+ * An axis has what `scale` takes, a `label`, and `text` for a value.
  */
 export function plot(label, first) {
   const [drawing, tip, key] = [html('div'), html('div', { class: 'tip', role: 'status' }), html('div')];
@@ -124,15 +125,19 @@ function band([one, other], frame) {
   return svg('path', { class: 'band', d: `${trace([...since(one), ...since(other).reverse()], frame)}Z` });
 }
 
-function marks({ kind, points, paint, dashes }, frame) {
+function marks({ kind, points, paint, dashes, widestStep = Infinity }, frame) {
   if (points.length === 0) return null;
   if (kind === 'columns') {
     const half = points.length > dotsUpTo ? 0.5 : 0.42;
     const column = ([x, top, bottom]) => `${trace([[x - half, bottom], [x - half, top], [x + half, top], [x + half, bottom]], frame)}Z`;
     return svg('path', { class: `column ${paint}`, d: points.map(column).join('') });
   }
-  const dotted = kind === 'step' ? points.slice(-1) : kind === 'dots' || points.length <= dotsUpTo ? points : [];
+  const runs = [];
+  points.forEach((point, index) => (index === 0 || point[0] - points[index - 1][0] > widestStep ? runs.push([point]) : runs.at(-1).push(point)));
+  const dotted = kind === 'step' ? points.slice(-1)
+    : kind === 'dots' || points.length <= dotsUpTo ? points : runs.filter(run => run.length === 1).flat();
+  const d = runs.map(run => trace(kind === 'step' ? stairs(run) : run, frame)).join('');
   return svg('g', { class: paint },
-    kind !== 'dots' && svg('path', { class: 'curve', 'stroke-dasharray': dashes, d: trace(kind === 'step' ? stairs(points) : points, frame) }),
+    kind !== 'dots' && svg('path', { class: 'curve', 'stroke-dasharray': dashes, d }),
     dotted.map(([x, y]) => svg('circle', { class: 'dot', cx: frame.x(x), cy: frame.y(y), r: kind === 'dots' ? 6 : 3.8 })));
 }
