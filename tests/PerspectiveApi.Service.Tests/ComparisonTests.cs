@@ -66,6 +66,21 @@ public sealed class ComparisonTests(SharedServices services)
         await api.ReadAsync($"/v1/jobs/{ids[3]}");
     }
 
+    [Fact]
+    public async Task No_run_on_a_derived_problem_takes_the_diagonal_of_another()
+    {
+        var api = await services.ApiAsync();
+        var basis = (await api.PostAsync("/v1/problems", File.ReadAllBytes(Repository.PathOf("examples/portfolio-400.json.gz")))).Json.Text("id");
+        var derived = await api.StoreProblemAsync(Request($$"""{"baseId": "{{basis}}", "changes": {"maxAssets": 9} }"""));
+        var request = $$"""{"problemIds": ["{{derived}}"], "seeds": 3, "options": {"gap": 0.5}, "variants": {"a": {}, "b": {}, "c": {} } }""";
+
+        var runs = (await api.PostAsync($"{Route}?wait=120", request)).Json.List("runs");
+
+        Assert.Equal(Enumerable.Repeat("solved", 9), runs.Select(run => run.Text("outcome")));
+        foreach (var run in runs)
+            Assert.DoesNotContain(await api.ReadLogAsync(run.Text("jobId")), line => line.StartsWith("Took the diagonal", StringComparison.Ordinal));
+    }
+
     [Theory]
     [InlineData("""{"problemIds": [P], "variants": {"a": {}, "b": {}}, "seeds": 2501}""", 422, "limit-exceeded", "$")]
     [InlineData("""{"problemIds": [P], "variants": {"a": {}}, "seeds": 2000000000}""", 422, "limit-exceeded", "$.seeds")]

@@ -6,16 +6,16 @@ namespace PerspectiveApi.Service.Comparisons;
 /// <summary>Keeps compiling out of a comparison's times: a process's first run of a method on an engine is made again, if it is short.</summary>
 internal sealed class FirstRuns
 {
-    private const double LongestRepeat = 2;
+    /// <summary>A first run of this many seconds stands.</summary>
+    public const double LongestRepeat = 2;
 
     private readonly HashSet<(Method, DiagonalChoice, bool Relax, string Engine)> made = [];
 
-    /// <param name="spareSeconds">How long the first run may have taken for a second one to fit.</param>
     /// <returns>The result to count. A cancelled repeat leaves the first.</returns>
-    public Result Settle(Result first, SolveOptions options, Func<Result> repeat, double spareSeconds = LongestRepeat)
+    public Result Settle(Result first, SolveOptions options, Func<Result> repeat)
     {
         if (!made.Add((options.Method, options.Diagonal, options.Relax, first.Statistics.Engine))
-            || first.Statistics.Seconds >= Math.Min(LongestRepeat, spareSeconds) || first.Limit == Limit.Cancelled)
+            || first.Statistics.Seconds >= LongestRepeat || first.Limit == Limit.Cancelled)
         {
             return first;
         }

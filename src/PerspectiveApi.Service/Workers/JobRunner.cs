@@ -91,7 +91,7 @@ internal sealed partial class JobRunner(
         Instruments.Threads.Add(attempt.Threads);
         try
         {
-            var solving = pool.RunAsync(request.On(source), request.Options.TimeLimit ?? double.PositiveInfinity, attempt.Receive, stop.Token);
+            var solving = pool.RunAsync(request.On(source), request.Allowance(), attempt.Receive, stop.Token);
             while (await Task.WhenAny(solving, watcher.WaitAsync(HeartbeatInterval)) != solving)
             {
                 if (!await KeepLeaseAsync(attempt))

@@ -22,8 +22,11 @@ internal sealed record SolveRequest(string JobId, SolveOptions Options, byte[]? 
     /// <summary>The option <c>fix</c>, as <see cref="PackedValues"/> writes it.</summary>
     public byte[]? Fix { get; init; }
 
-    /// <summary>Whether it is a run of a comparison, whose time must not include compiling.</summary>
+    /// <summary>Whether it is a run of a comparison, whose time must neither include compiling nor gain from an earlier run.</summary>
     public bool IsCompared { get; init; }
+
+    /// <summary>The most seconds that it may solve for.</summary>
+    public double Allowance() => Options.TimeLimit + (IsCompared ? FirstRuns.LongestRepeat : 0) ?? double.PositiveInfinity;
 
     public override Reply Answer(Problem problem, Action<Message> report, CancellationToken stop)
     {
@@ -31,7 +34,7 @@ internal sealed record SolveRequest(string JobId, SolveOptions Options, byte[]? 
         {
             Start = Start is null ? null : PackedValues.UnpackByName(Start),
             Fix = Fix is null ? null : PackedValues.UnpackByName(Fix),
-            Reuse = Changes.Count == 0 ? null : ReuseBytes > 0 ? Diagonals : new RecentCache<double[]>(0),
+            Reuse = Changes.Count == 0 ? null : ReuseBytes > 0 && !IsCompared ? Diagonals : new RecentCache<double[]>(0),
             Multipliers = Multipliers is null ? null : PackedValues.UnpackByName(Multipliers),
         };
         var reporter = new Reporter(JobId, problem, report);
@@ -44,7 +47,7 @@ internal sealed record SolveRequest(string JobId, SolveOptions Options, byte[]? 
             }
 
             var first = Solver.Solve(problem.Model, own, reporter, stop);
-            return IsCompared ? FirstRuns.Settle(first, own, Repeat, spareSeconds: own.TimeLimit / 2 ?? double.PositiveInfinity) : first;
+            return IsCompared ? FirstRuns.Settle(first, own, Repeat) : first;
         }
 
         var (solved, result) = problem.Solve(options, Solve, (model, limits) => Solver.Solve(model, limits, null, stop));
