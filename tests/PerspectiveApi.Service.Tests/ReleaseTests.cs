@@ -31,6 +31,9 @@ public sealed class ReleaseTests(SharedServices services)
                 Assert.Empty(Compatibility.OfAnswer(answer, await api.ReadAsync(route), route));
         }
 
+        foreach (var route in recorded.At("derived").AsArray().GetValues<string>())
+            Assert.Equal(HttpStatusCode.OK, (await api.GetAsync(route)).Status);
+
         var queued = recorded.At("queued");
         var request = new HttpRequestMessage(HttpMethod.Post, "/v1/jobs?wait=120") { Content = new StringContent(queued.Text("request")) };
         var resumed = (await api.SendAsync(request, ("Idempotency-Key", "queued"))).Json;
@@ -56,6 +59,7 @@ public sealed class ReleaseTests(SharedServices services)
     [InlineData("paths|/v1/jobs|get|parameters", "[]", true)]
     [InlineData("components|schemas|JobRequest|properties|name", null, true)]
     [InlineData("components|schemas|JobRequest|properties|name|type", "\"integer\"", true)]
+    [InlineData("components|schemas|JobRequest|properties|name|pattern", "\"^a\"", true)]
     [InlineData("components|schemas|JobRequest|required", """["name"]""", true)]
     [InlineData("components|schemas|Job|required", "[]", true)]
     [InlineData("components|schemas|JobState|enum", """["queued", "running", "completed", "cancelled", "failed", "paused"]""", true)]

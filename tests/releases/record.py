@@ -75,6 +75,11 @@ def serve(program: str, store: dict[str, str], workers: int) -> Iterator[Service
             process.terminate()
 
 
+def derived_routes(problem: str) -> list[str]:
+    """A later solver may answer them differently."""
+    return [f"/v1/problems/{problem}/{part}wait=120" for part in ("analysis?", "export?method=cuts&format=lp&")]
+
+
 def fill(service: Service) -> tuple[dict[str, str], dict[str, str]]:
     """Leaves every kind of row. Gives the examples' problems and jobs, by file."""
     problems = {name: service.post(f"/v1/problems?format={form}", (EXAMPLES / name).read_bytes())["id"] for name, form in FILES.items()}
@@ -90,20 +95,22 @@ def fill(service: Service) -> tuple[dict[str, str], dict[str, str]]:
     service.post("/v1/comparisons?wait=120", {
         "problemIds": [units, funds], "seeds": 2, "variants": {method: {"method": method} for method in ("plain", "auto", "p2r")}})
     service.post("/v1/comparisons", {"jobIds": [jobs["two-units.json"], jobs["portfolio.json"]]})
-    service.get(f"/v1/problems/{funds}/analysis?wait=120")
-    service.get(f"/v1/problems/{funds}/export?method=cuts&format=lp&wait=120")
+    for route in derived_routes(funds):
+        service.get(route)
     return problems, jobs
 
 
 def read_all(service: Service, queued: str) -> dict[str, Any]:
     routes = ["/v1/jobs?tag=kind:example", "/v1/problems?limit=1000", "/v1/batches", "/v1/comparisons",
-              "/v1/history?tag=desk:power&dual=demand&label=day"]
+              "/v1/history?tag=desk:power&dual=demand&label=day", "/v1/history.csv?tag=desk:power&value=pA"]
     routes += [f"/v1/problems/{problem}/source" for problem in service.list_ids("/v1/problems")]
-    routes += [f"{kind}/{group}" for kind in ("/v1/batches", "/v1/comparisons") for group in service.list_ids(kind)]
+    for kind, table in (("/v1/batches", "results.csv"), ("/v1/comparisons", "report.csv")):
+        routes += [f"{kind}/{group}{part}" for group in service.list_ids(kind) for part in ("", f"/{table}")]
     for job in (f"/v1/jobs/{job}" for job in service.list_ids("/v1/jobs") if job != queued):
         routes += [job, f"{job}/log", f"{job}/attempts"]
-        if "result" in service.get(job):
-            routes += [f"{job}/values", f"{job}/duals"]
+        if result := service.get(job).get("result"):
+            routes += [f"{job}/values", f"{job}/duals", f"{job}/result.csv?table=summary"]
+            routes += [f"{job}/report", f"{job}/report.csv"] if "report" in result else []
     return {route: service.get(route) for route in routes}
 
 
@@ -116,7 +123,11 @@ def record(program: str, store: dict[str, str]) -> dict[str, Any]:
         request = json.dumps({"problemId": problems["unit-commitment.json"], "options": {"start": earlier, "fix": earlier | {"prefix": "on["}}})
         queued = json.loads(service.send("/v1/jobs", request.encode(), idempotency_key="queued")[0])["id"]
         objective = service.get(f"/v1/jobs/{earlier['jobId']}")["result"]["objective"]
-        return {"owner": OWNER, "queued": {"id": queued, "request": request, "objective": objective}, "answers": read_all(service, queued)}
+        state = f"/v1/jobs/{earlier['jobId']}/state"
+        return {
+            "owner": OWNER, "queued": {"id": queued, "request": request, "objective": objective},
+            "answers": read_all(service, queued) | {state: service.get(state)}, "derived": derived_routes(problems["portfolio.json"]),
+        }
 
 
 def save(path: Path, content: bytes) -> None:

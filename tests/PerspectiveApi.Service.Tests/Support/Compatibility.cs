@@ -6,6 +6,12 @@ namespace PerspectiveApi.Service.Tests.Support;
 internal sealed partial class Compatibility
 {
     private static readonly string[] Prose = ["description", "summary", "example", "examples", "info", "tags"];
+    private static readonly string[] Restrictions =
+    [
+        "enum", "const", "pattern", "format", "minimum", "maximum", "exclusiveMinimum", "exclusiveMaximum", "minLength", "maxLength",
+        "minItems", "maxItems", "uniqueItems", "additionalProperties",
+    ];
+
     private static readonly string[] ClosedSets = ["JobState", "Status"];
 
     /// <summary>The components that a request can hold.</summary>
@@ -45,9 +51,10 @@ internal sealed partial class Compatibility
     {
         (JsonObject before, JsonObject now, [.., "properties"]) =>
             before.SelectMany(field => Compare(field.Value, now[field.Key], [.. path, field.Key, "schema"])),
-        (JsonObject before, JsonObject now, _) => CompareRequired(before["required"], now["required"], path).Concat(before
-            .Where(field => field.Key != "required" && !Prose.Contains(field.Key))
-            .SelectMany(field => Compare(field.Value, now[field.Key], [.. path, field.Key]))),
+        (JsonObject before, JsonObject now, _) => CompareRequired(before["required"], now["required"], path)
+            .Concat(Complain(path, "gained", Restrictions.Intersect(now.Keys().Except(before.Keys()))))
+            .Concat(before.Where(field => field.Key != "required" && !Prose.Contains(field.Key))
+                .SelectMany(field => Compare(field.Value, now[field.Key], [.. path, field.Key]))),
         (JsonArray before, JsonArray now, [.., var name, "enum"]) => Complain(path, "lost", Texts(before).Except(Texts(now)))
             .Concat(Complain(path, "gained", ClosedSets.Contains(name) ? Texts(now).Except(Texts(before)) : [])),
         (JsonArray before, JsonArray now, [.., "parameters"]) => CompareParameters(before, now, path),

@@ -19,7 +19,8 @@ internal sealed record JobRequest(
 
 [Description("A `GeneralProblem`, or a template such as `PortfolioProblem`, as `type` says.")]
 internal sealed record Problem(
-    [property: Description("`general`, `portfolio`, `sensor-placement`, `network-design`, `facility-location`, `ofdma` or `unit-commitment`. "
+    [property: Description("`general`, `portfolio`, `sparse-regression`, `sensor-placement`, `network-design`, `facility-location`, `ofdma` "
+        + "or `unit-commitment`. "
         + "Absent means `general`.")]
     string Type,
     [property: Description("A name of your choice, up to 500 characters.")] string? Name);
