@@ -40,6 +40,9 @@ internal sealed class SolveRun
 
     public double[]? GivenDiagonal { get; init; }
 
+    /// <summary>A known optimum in the model's variables, which a test has handed in.</summary>
+    public Witness? Witness { get; init; }
+
     public List<Warning> Warnings { get; } = [];
 
     public Engine Engine { get; private set; } = Engine.BranchAndCut;

@@ -118,6 +118,7 @@ public static class Solver
         var run = new SolveRun(options.Seed == 0 ? written : Permutation.Shuffle(written, options.Seed), options, budget, progress)
         {
             GivenDiagonal = overrides.Diagonal,
+            Witness = overrides.Optimum is { } optimum ? Witness.Of(model, optimum) : null,
         };
         var findings = SolverThread.Run(budget, () => FarkasSupport.Settle(run, Dispatch.Solve(run, overrides)));
         return ResultBuilder.Build(model, run, findings ?? run.Abandon());

@@ -1,5 +1,7 @@
+using PerspectiveApi.Modeling;
 using PerspectiveApi.Numerics.LinearProgramming;
 using PerspectiveApi.Solving.Formulations;
+using PerspectiveApi.Solving.Search;
 
 namespace PerspectiveApi.Solving;
 
@@ -8,11 +10,26 @@ internal sealed record Witness(double[] Point, double Cost)
 {
     private const double Tolerance = 1e-5;
 
+    /// <summary>The size below which costs are compared absolutely.</summary>
+    public double CostUnit { get; init; } = 1;
+
+    public static Witness Of(Model model, double[] values)
+    {
+        var objective = model.Objective.Evaluate(values);
+        return new Witness(values, model.Sense == Sense.Maximize ? -objective.Value : objective.Value)
+        {
+            CostUnit = Math.Max(objective.LargestTerm, GapRule.FloorOf(model)),
+        };
+    }
+
+    public static bool IsWithin(double value, double lower, double upper) =>
+        !(Math.Max(lower - value, value - upper) > Tolerance * Math.Max(1, Math.Abs(value)));
+
     public bool IsWithin(ReadOnlySpan<double> lower, ReadOnlySpan<double> upper)
     {
         for (var column = 0; column < Point.Length; column++)
         {
-            if (Math.Max(lower[column] - Point[column], Point[column] - upper[column]) > Tolerance * Math.Max(1, Math.Abs(Point[column])))
+            if (!IsWithin(Point[column], lower[column], upper[column]))
                 return false;
         }
 
@@ -20,7 +37,7 @@ internal sealed record Witness(double[] Point, double Cost)
     }
 
     /// <summary>Whether a cost is clearly above the optimum.</summary>
-    public bool IsBelow(double cost) => cost > Cost + Tolerance * Math.Max(1, Math.Abs(Cost));
+    public bool IsBelow(double cost) => cost > Cost + Tolerance * Math.Max(CostUnit, Math.Abs(Cost));
 
     public void Check(LinearRow row, string what) => Require(
         (row is Row { When: { } when } && when.ValueAt(Point) < 0.5)

@@ -120,11 +120,7 @@ internal static class Dispatch
         }
     }
 
-    private static void HandOver(SolveRun run)
-    {
-        run.Log("Some subproblem could not be solved accurately, so another engine takes over.");
-        run.Incumbent.Forget();
-    }
+    private static void HandOver(SolveRun run) => run.Log("Some subproblem could not be solved accurately, so another engine takes over.");
 
     /// <summary>Where the dense engine has left a small model open, branch-and-cut tries it, and the better of each finding is kept.</summary>
     private static Findings Retry(Preparation prepared, Findings first)
@@ -157,6 +153,7 @@ internal static class Dispatch
         var (lifted, choice) = (prepared.Lifted, EngineChoice.For(prepared.Lifted));
         run.Begin(overrides.Engine is { } forced and not Engine.Dense && choice.Engine != Engine.Spatial
             ? new EngineChoice(forced, "The method calls for it.") : choice, lifted.CostUnit, lifted.Warnings);
+        run.Incumbent.Restate(best => best with { Point = lifted.ToPoint(best.Values) });
         var optimum = overrides.Optimum is null ? null : lifted.ToPoint(overrides.Optimum);
         var witness = optimum is null ? null : new Witness(optimum, lifted.Formulation.CostAt(optimum));
         return lifted.IsInfeasible && !run.Options.Relax ? new Findings { Bound = double.PositiveInfinity }

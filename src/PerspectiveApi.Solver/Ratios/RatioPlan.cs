@@ -67,7 +67,6 @@ internal sealed record RatioPlan(Preparation Sent, EngineChoice Choice, RatioFor
             throw new UnsupportedException(UnsupportedException.Option,
                 "These cuts do not apply: the ratio has the wrong sign for its shape.", "ratioCuts");
         run.Log("The ratio's numerator or denominator has the wrong sign for that engine.");
-        run.Incumbent.Forget();
         return null;
     }
 

@@ -36,6 +36,8 @@ internal sealed class BranchAndBound(Incumbent incumbent, IBranchingRule rule, B
     /// <summary>Called now and then on a searching thread.</summary>
     public Action<BranchAndBound>? Watcher { get; init; }
 
+    public KnownOptimum? Optimum { get; init; }
+
     public long Nodes => Interlocked.Read(ref nodes);
 
     /// <summary>The least of the open nodes' bounds, the closed nodes' bounds and the incumbent's cost.</summary>

@@ -36,13 +36,10 @@ internal sealed class Incumbent(Model model, GapRule rule)
             : null;
     }
 
-    /// <summary>For an engine that takes over, and cannot read another's point.</summary>
-    public void Forget() => (Best, Cutoff) = (null, double.PositiveInfinity);
-
     /// <summary>Before a search: only a cost up to this is wanted. A dearer solution may still guide the heuristics, but prunes nothing.</summary>
     public void SeekBelow(double ceiling) => Ceiling = Cutoff = ceiling;
 
-    /// <summary>For an engine that changes its own variables while no search runs.</summary>
+    /// <summary>For an engine that takes over, or changes its own variables, while no search runs.</summary>
     public void Restate(Func<Solution, Solution> restate) => Best = Best is null ? null : restate(Best);
 
     public void Offer(Solution solution)

@@ -89,17 +89,25 @@ internal sealed class SearchWorker(BranchAndBound tree, NodeQueue queue, int thr
         int changes;
         do
         {
+            var known = tree.Optimum?.LiesIn(node) == true ? tree.Optimum : null;
             if (!Relax(node))
+            {
+                Witness.Require(known is null, "A node's verdict");
                 return false;
+            }
+
             if (relaxation.Candidates.IsEmpty && node.Bound < incumbent.Cutoff && relaxation.Complete() is { } solution)
                 incumbent.Offer(solution);
             Raise(node, relaxation.Bound);
+            known?.Check(node, double.PositiveInfinity, "A node's bound");
             if (node.Bound < incumbent.Cutoff)
                 kit.Heuristic?.Visit(node);
             if (node.Bound >= incumbent.Cutoff)
                 return Close(node.Bound);
             changes = node.Changes.Count;
-            Close(relaxation.Tighten(node, incumbent.Cutoff));
+            var discarded = relaxation.Tighten(node, incumbent.Cutoff);
+            known?.Check(node, discarded, "A fixing");
+            Close(discarded);
         }
         while (relaxation.TryNarrow(node, incumbent.Cutoff) || (relaxation.Candidates.IsEmpty && node.Changes.Count > changes));
 

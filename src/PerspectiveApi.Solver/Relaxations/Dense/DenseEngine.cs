@@ -1,5 +1,6 @@
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
+using PerspectiveApi.Numerics;
 using PerspectiveApi.Solving.Heuristics;
 using PerspectiveApi.Solving.Relaxations.Dense.ActiveSet;
 using PerspectiveApi.Solving.Relaxations.Dense.Formulation;
@@ -62,6 +63,7 @@ internal sealed class DenseEngine
     {
         if (formulation.Layout.IsInfeasible)
             return new Findings { Bound = double.PositiveInfinity };
+        run.Incumbent.Restate(best => best with { Point = ToPoint(best.Values) });
         var start = run.ReadStart(formulation.Sent.Variables.Count);
         if (start is not null)
         {
@@ -118,7 +120,8 @@ internal sealed class DenseEngine
     {
         var (problem, point) = (formulation.Problem, new double[formulation.Problem.VariableCount]);
         start = formulation.Pieces?.Project(start) ?? start;
-        double ValueOf(BlockLayout.Variable variable) => variable.ModelVariable >= 0 ? start[variable.ModelVariable] : double.NaN;
+        double ValueOf(BlockLayout.Variable variable) =>
+            variable.ModelVariable >= 0 && variable.ModelVariable < start.Length ? start[variable.ModelVariable] : double.NaN;
         foreach (var column in formulation.Layout.Columns.Where(column => double.IsFinite(ValueOf(column))))
             point[column.Index] = ValueOf(column) / formulation.Scaling.Variables[column.Index];
         foreach (var block in formulation.Layout.Blocks)
@@ -130,6 +133,23 @@ internal sealed class DenseEngine
         foreach (var (block, complement) in formulation.Layout.Complements)
             point[complement.Index] = 1 - point[block.Index];
         return point;
+    }
+
+    private KnownOptimum ToKnownOptimum(Witness witness)
+    {
+        var root = formulation.Problem;
+        var point = ToPoint(witness.Point);
+        foreach (var (row, entries) in formulation.Layout.Rows.Zip(root.Rows).Where(pair => pair.First.Slack is not null))
+            point[row.Slack!.Index] = Vectors.Dot(entries, point);
+
+        // Only switches and integers are ever restricted, and a block that a subproblem lacks is off.
+        bool IsHeld(DenseProblem problem, int variable) =>
+            (problem.Lower[variable], problem.Upper[variable]) == (root.Lower[problem.Origin[variable]], root.Upper[problem.Origin[variable]])
+            || Witness.IsWithin(point[problem.Origin[variable]], problem.Lower[variable], problem.Upper[variable]);
+        return new KnownOptimum(witness, node => node.Subproblem is DenseProblem problem
+            && KnownOptimum.Allows(node, variable => point[problem.Origin[variable]])
+            && Enumerable.Range(0, problem.VariableCount).All(variable => IsHeld(problem, variable))
+            && Enumerable.Range(root.ColumnCount, root.BlockCount).Except(problem.Origin).All(dropped => point[dropped] == 0));
     }
 
     private DenseProblem Split(DenseProblem problem)
@@ -225,6 +245,7 @@ internal sealed class DenseEngine
         {
             NodeLimit = run.Options.NodeLimit ?? long.MaxValue,
             Watcher = run.Watch,
+            Optimum = run.Witness is { } witness ? ToKnownOptimum(witness) : null,
             IsEnough = () => run.Incumbent.Cost <= run.Incumbent.Ceiling || known >= run.Incumbent.Cutoff,
         };
         var outcome = tree.Run(root, [.. kits]);

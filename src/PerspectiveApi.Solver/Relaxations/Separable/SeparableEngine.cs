@@ -12,6 +12,7 @@ internal sealed class SeparableEngine(SolveRun run, SeparableForm form)
         var context = run.Options.Relax ? stated : new SeparableContext(run, form, ImpliedBounds.Tighten(form.Problem));
         var relaxations = Enumerable.Range(0, run.Options.Relax ? 1 : run.Threads).Select(_ => new SeparableRelaxation(context)).ToList();
         var pricer = relaxations[0].Pricer;
+        run.Incumbent.Restate(best => best with { Point = form.ToOpenings(best.Values) });
         var start = run.ReadStart(run.Model.Variables.Count) is { } values ? form.ToOpenings(values) : null;
         if (start is not null)
         {
@@ -40,11 +41,24 @@ internal sealed class SeparableEngine(SolveRun run, SeparableForm form)
             NodeLimit = run.Options.NodeLimit ?? long.MaxValue,
             Patience = 0.4,
             Watcher = run.Watch,
+            Optimum = run.Witness is { } witness ? ToKnownOptimum(witness) : null,
         };
         var rootBound = root.Bound;
         var outcome = tree.Run(root, [.. relaxations.Select(relaxation => new SearchKit(relaxation, relaxation.Rounding))]);
         var findings = Findings.Of(outcome) with { RootBound = Math.Max(rootBound, outcome.RootBound), RelaxationDuals = run.RelaxationDuals };
         return run.Incumbent.Best is { } best ? findings with { Solution = best, FixedDuals = FixedDuals(best, prices) } : findings;
+    }
+
+    /// <summary>A block that a subproblem lacks is off.</summary>
+    private KnownOptimum ToKnownOptimum(Witness witness)
+    {
+        var openings = form.ToOpenings(witness.Point);
+        bool IsHeld(int origin, BlockState state) =>
+            state == form.Problem.States[origin] || (state == BlockState.On) == (openings[origin] == 1);
+        return new KnownOptimum(witness, node => node.Subproblem is SeparableProblem problem
+            && KnownOptimum.Allows(node, block => openings[problem.Origins[block]])
+            && problem.Origins.Zip(problem.States, IsHeld).All(isHeld => isHeld)
+            && form.Problem.Origins.Except(problem.Origins).All(dropped => IsHeld(dropped, BlockState.Off)));
     }
 
     private void TryOpenings(double[] openings, Pricer pricer, Rounding rounding)
