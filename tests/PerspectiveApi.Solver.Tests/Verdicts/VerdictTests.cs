@@ -1,0 +1,11 @@
+namespace PerspectiveApi.Solving.Tests.Verdicts;
+
+/// <summary>No verdict is false, on seeded models whose numbers are not all near 1. <see cref="VerdictRunner"/> has the long mode.</summary>
+public sealed class VerdictTests
+{
+    [Fact]
+    public void Units_do_not_change_the_answer() => VerdictRunner.Run("units", quickCount: 200, UnitTrials.Draw);
+
+    [Fact]
+    public void Penalties_and_big_ms_do_not_change_the_answer() => VerdictRunner.Run("penalties", quickCount: 120, PenaltyTrials.Draw);
+}
