@@ -28,6 +28,9 @@ public static class Definiteness
         return enough;
     }
 
+    /// <summary>Whether Q + shift·Diag(Q) is positive definite, but for rows of zeros.</summary>
+    public static bool IsDefinite(ReadOnlySpan<double> matrix, int order, double shift) => IsDefinite(matrix, order, shift, new Cholesky());
+
     private static bool IsDefinite(ReadOnlySpan<double> matrix, int order, double shift, Cholesky cholesky)
     {
         cholesky.Reset(order);

@@ -25,12 +25,23 @@ internal sealed record Findings
     /// <summary>Whether a warning already says why the gap is open.</summary>
     public bool IsExplained { get; init; }
 
+    /// <summary>Whether a bound was dropped because a checked solution passed it.</summary>
+    public bool IsContradicted { get; init; }
+
+    /// <summary>Whether the verdict is to be confirmed by another search before it is given.</summary>
+    public bool IsDoubted { get; init; }
+
+    /// <summary>Values that may be no solution, but show where the variables lie.</summary>
+    public double[]? Guess { get; init; }
+
     /// <summary>Whether the proof had no need of the relaxation.</summary>
     public bool SkippedRelaxation { get; init; }
 
     public Dictionary<string, double>? FixedDuals { get; init; }
 
     public Dictionary<string, double>? RelaxationDuals { get; init; }
+
+    public Findings WithoutBound() => this with { Bound = double.NegativeInfinity, RootBound = double.NegativeInfinity, IsContradicted = true };
 
     public static Findings Of(SearchOutcome outcome) => new()
     {

@@ -24,7 +24,7 @@ internal static class ResultBuilder
         var bound = findings.IsUnbounded ? double.NegativeInfinity : Math.Min(findings.Bound, cost);
         var hasGap = values is not null && double.IsFinite(bound);
         var status = findings.IsUnbounded ? Status.Unbounded
-            : hasGap && run.GapRule.IsMet(cost, bound) ? Status.Optimal
+            : hasGap && run.GapRule.IsMet(findings.Solution!, bound) ? Status.Optimal
             : values is not null ? Status.Feasible
             : bound == double.PositiveInfinity ? Status.Infeasible
             : findings.Limit is not null || IsBoundless(run) ? Status.NoSolution
@@ -40,7 +40,7 @@ internal static class ResultBuilder
             Relaxed = run.Options.Relax,
             Objective = run.ToObjective(cost),
             Bound = run.ToObjective(bound),
-            Gap = hasGap ? run.GapRule.Gap(cost, bound) : null,
+            Gap = hasGap ? run.GapRule.Gap(findings.Solution!, bound) : null,
             Values = values,
             Duals = hasDuals && (duals.Fixed ?? duals.Relaxation) is not null ? duals : null,
             Violations = point is null ? null : RowReadings.Violations(sent, point),
@@ -62,7 +62,8 @@ internal static class ResultBuilder
             return;
         if (status is Status.Feasible or Status.NumericalError && findings.Limit is null && !IsBoundless(run))
         {
-            var where = findings.Solution is not null && findings.Bound == double.NegativeInfinity
+            var where = findings.IsContradicted ? "A checked solution contradicted the first bound, and no other search could close the gap"
+                : findings.Solution is not null && findings.Bound == double.NegativeInfinity
                 ? "No bound could be proved: the data may be too far apart in size, or the objective may improve without end"
                 : findings.Unresolved > 0 ? $"{findings.Unresolved} subproblems could not be solved accurately"
                 : "Rounding keeps the gap from closing";

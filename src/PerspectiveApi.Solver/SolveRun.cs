@@ -1,6 +1,7 @@
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Solving.Engines;
+using PerspectiveApi.Solving.Lifting;
 using PerspectiveApi.Solving.Search;
 
 namespace PerspectiveApi.Solving;
@@ -43,6 +44,11 @@ internal sealed class SolveRun
     /// <summary>A known optimum in the model's variables, which a test has handed in.</summary>
     public Witness? Witness { get; init; }
 
+    public KnownSizes? Sizes { get; init; }
+
+    /// <summary>The unit in which the engine measures each variable; null for one that has no units.</summary>
+    public Func<int, double>? UnitOf { get; set; }
+
     public List<Warning> Warnings { get; } = [];
 
     public Engine Engine { get; private set; } = Engine.BranchAndCut;
@@ -70,9 +76,28 @@ internal sealed class SolveRun
 
     public void Begin(EngineChoice choice, double typicalCost, IEnumerable<Warning> warnings)
     {
-        (Engine, GapRule.TypicalCost) = (choice.Engine, typicalCost);
-        Warnings.AddRange(warnings.ExceptBy([.. Warnings.Select(warning => warning.Code)], warning => warning.Code));
+        Engine = choice.Engine;
+        GapRule.TypicalCost = typicalCost;
+        AddNew(warnings);
         Log($"Engine: {PublicNames.Of(choice.Engine)}. {choice.Reason}");
+    }
+
+    /// <summary>Takes on what a run of the same model in another frame says of itself.</summary>
+    public void TakeOver(SolveRun other)
+    {
+        Engine = other.Engine;
+        Blocks = other.Blocks;
+        UnitOf = other.UnitOf;
+        GapRule.TypicalCost = other.GapRule.TypicalCost;
+        RelaxationDuals = other.RelaxationDuals ?? RelaxationDuals;
+        AddNew(other.Warnings);
+    }
+
+    public void DropBound(string reason)
+    {
+        lock (gate)
+            bestBound = double.NegativeInfinity;
+        Log(reason);
     }
 
     public void Log(string message) => Report(double.NegativeInfinity, 0, message);
@@ -91,7 +116,7 @@ internal sealed class SolveRun
             var best = Options.Relax ? null : Incumbent.Best;
             var cost = best?.Cost ?? double.PositiveInfinity;
             bound = Math.Min(bestBound, cost);
-            double? gap = double.IsFinite(cost) && double.IsFinite(bound) ? GapRule.Gap(cost, bound) : null;
+            double? gap = double.IsFinite(cost) && double.IsFinite(bound) ? GapRule.Gap(best!, bound) : null;
             var values = progress is null || best is null || ReferenceEquals(best, reported)
                 ? null : Model.Variables.Names.Zip(best.Values).ToDictionary();
             reported = best;
@@ -132,7 +157,7 @@ internal sealed class SolveRun
             return new Findings
             {
                 Solution = Options.Relax ? null : Incumbent.Best,
-                Bound = bestBound,
+                Bound = Incumbent.Best is { } best && GapRule.Contradicts(best, bestBound) ? double.NegativeInfinity : bestBound,
                 Nodes = mostNodes,
                 Limit = Budget.Reached,
                 RelaxationDuals = RelaxationDuals,
@@ -150,4 +175,7 @@ internal sealed class SolveRun
             isClosed = true;
         }
     }
+
+    private void AddNew(IEnumerable<Warning> warnings) =>
+        Warnings.AddRange(warnings.ExceptBy([.. Warnings.Select(warning => warning.Code)], warning => warning.Code));
 }

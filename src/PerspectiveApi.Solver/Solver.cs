@@ -8,13 +8,18 @@ using PerspectiveApi.Solving.Lifting;
 using PerspectiveApi.Solving.Ratios;
 using PerspectiveApi.Solving.Reformulation;
 using PerspectiveApi.Solving.Relaxations.Dense;
+using PerspectiveApi.Solving.Verdicts;
 
 namespace PerspectiveApi.Solving;
 
 /// <summary>What tests and benchmarks may decide in the solver's place.</summary>
 /// <param name="Optimum">A known optimum, by variable. The solve throws the moment a cut, fixing or prune removes it.</param>
 /// <param name="Diagonal">By variable, for the dense engine to split off.</param>
-internal sealed record Overrides(Engine? Engine = null, double[]? Optimum = null, double[]? Diagonal = null);
+internal sealed record Overrides(Engine? Engine = null, double[]? Optimum = null, double[]? Diagonal = null)
+{
+    /// <summary>The engine of an earlier search that left the answer open. This one then takes the dense engine or our own tree instead.</summary>
+    public Engine? Failed { get; init; }
+}
 
 /// <summary>Solves optimisation models with on/off decisions.</summary>
 public static class Solver
@@ -35,7 +40,7 @@ public static class Solver
         if (options.Fix is { } fix && new Holding(model, fix) is { Conflict: null } holding)
             model = holding.Model;
         GivenMultipliers.Match(model, options.Multipliers);
-        model = OrderedSets.WriteOut(model);
+        model = OrderedSets.WriteOut(FarBounds.Remove(model));
         if (options.Method is Method.P2r or Method.Scip)
             Dispatch.EnsureApplies(new Preparation(new SolveRun(model, options, new Budget(null, CancellationToken.None), null), model));
         var isQuadratic = model.Objective.Expressions.Length + model.Constraints.NonlinearParts.Count == 0;
@@ -61,7 +66,7 @@ public static class Solver
         });
     }
 
-    /// <summary>The least denominator of this model's relative gap: 1e-4 times the median size of the objective's coefficients.</summary>
+    /// <summary>The denominator of this model's relative gap for an objective of 0: 1e-4 times the least term that the objective can have.</summary>
     public static double GapFloor(Model model) => Search.GapRule.FloorOf(model);
 
     /// <summary>Runs presolve and detection alone. A model that no engine takes gets an analysis too, with no engine and the reason.</summary>
@@ -72,7 +77,8 @@ public static class Solver
         EnsureSupported(options);
         cancellation.ThrowIfCancellationRequested();
         var budget = new Budget(null, cancellation);
-        return SolverThread.Run(budget, () => Analyze(OrderedSets.WriteOut(model), budget)) ?? throw new OperationCanceledException(cancellation);
+        return SolverThread.Run(budget, () => Analyze(OrderedSets.WriteOut(FarBounds.Remove(model)), budget))
+            ?? throw new OperationCanceledException(cancellation);
     }
 
     /// <summary>The model in the form that the options' method and diagonal give it, for another solver.</summary>
@@ -114,13 +120,14 @@ public static class Solver
         if (options.Fix is { } fix)
             return new Holding(model, fix).Solve(options, held => Solve(held, options with { Fix = null }, overrides, progress, cancellation));
         var budget = new Budget(options.TimeLimit, cancellation);
+        model = FarBounds.Remove(model);
         (var written, options) = OrderedSets.WriteOut(model, options);
         var run = new SolveRun(options.Seed == 0 ? written : Permutation.Shuffle(written, options.Seed), options, budget, progress)
         {
             GivenDiagonal = overrides.Diagonal,
             Witness = overrides.Optimum is { } optimum ? Witness.Of(model, optimum) : null,
         };
-        var findings = SolverThread.Run(budget, () => FarkasSupport.Settle(run, Dispatch.Solve(run, overrides)));
+        var findings = SolverThread.Run(budget, () => Verdict.Reach(run, overrides));
         return ResultBuilder.Build(model, run, findings ?? run.Abandon());
     }
 

@@ -5,6 +5,9 @@ namespace PerspectiveApi.Modeling.Expressions;
 /// <summary>A nonlinear term as a flat program in postfix order, so that no depth of nesting needs recursion.</summary>
 public sealed record Expression(ImmutableArray<Instruction> Program)
 {
+    /// <summary>The variables that it reads, with repeats.</summary>
+    internal IEnumerable<int> Variables() => Program.Where(step => step.Operation == Operation.Variable).Select(step => step.Variable);
+
     /// <summary>The value at a point; NaN outside the domain.</summary>
     public double Evaluate(ReadOnlySpan<double> values)
     {

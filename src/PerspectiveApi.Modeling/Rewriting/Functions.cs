@@ -41,8 +41,7 @@ internal static class Functions
             DenseQuadratic dense => dense.Variables.Where((_, position) => dense.Row(position).ContainsAnyExcept(0.0)),
             _ => ((SumOfSquares)quadratic).Rows.Variables,
         })
-        .Concat(function.Expressions.SelectMany(expression => expression.Program)
-            .Where(step => step.Operation == Operation.Variable).Select(step => step.Variable));
+        .Concat(function.Expressions.SelectMany(expression => expression.Variables()));
 
     private static IEnumerable<(int, int, double)> UpperTriangle(DenseQuadratic dense)
     {

@@ -59,7 +59,8 @@ internal sealed class ConicMethod
         var (best, bestError, sinceBest, iteration) = (Snapshot(), double.PositiveInfinity, 0, 0);
         ProgramSolution Result(ProgramStatus status, double bound) =>
             new(status, best.X, form.RowDuals(best.Z), bound, iteration, (iteration + 5) * IterationWork);
-        double BoundAt((double[] X, double[] Z) at) => form.Bound(at.X, at.Z, hasCost: true, 3e-8);
+        double BoundAt((double[] X, double[] Z) at) =>
+            form.Bound(at.X, at.Z, hasCost: true, CostLimit(double.IsFinite(cutoff) ? cutoff : CostAt(at.X)));
         for (; iteration < IterationLimit && !isStopped(); iteration++, sinceBest++)
         {
             var (error, dualCost) = Measure();
@@ -76,6 +77,15 @@ internal sealed class ConicMethod
         }
 
         return Result(bestError <= Acceptable ? ProgramStatus.Converged : ProgramStatus.Stopped, BoundAt(best));
+    }
+
+    private static double CostLimit(double cost) => cost + Math.Max(1, Math.Abs(cost));
+
+    private double CostAt(double[] x)
+    {
+        var product = new double[columns];
+        form.MultiplyQuadratic(x, product);
+        return Vectors.Dot(program.Cost, x) + Vectors.Dot(x, product) / 2;
     }
 
     private (double[] X, double[] Z) Snapshot() => (Array.ConvertAll(point.X, x => x / point.Tau), Array.ConvertAll(point.Z, z => z / point.Tau));
@@ -125,7 +135,7 @@ internal sealed class ConicMethod
     private ProgramStatus? Certificate()
     {
         if (-Vectors.Dot(form.Sides, point.Z) is > 0 and var excess
-            && form.Bound(new double[columns], Array.ConvertAll(point.Z, z => z / excess), hasCost: false, 1e-9) > 1e-3)
+            && form.Bound(new double[columns], Array.ConvertAll(point.Z, z => z / excess), hasCost: false, double.PositiveInfinity) > 1e-3)
         {
             return ProgramStatus.Infeasible;
         }

@@ -13,9 +13,15 @@ internal sealed class StandardForm
     private readonly List<(int Row, int Sign)> sources = [];
     private readonly (int First, int Second, double Value)[] quadratic;
 
+    /// <summary>The diagonal of P where it has no other entry, and otherwise 0. A slope g on such a column costs at most g²/2p.</summary>
+    private readonly double[] ownCurvatures;
+
     public StandardForm(ConicProgram program)
     {
         (this.program, quadratic) = (program, [.. program.Quadratic]);
+        ownCurvatures = new double[program.Cost.Length];
+        foreach (var (column, _, value) in Array.TrueForAll(quadratic, entry => entry.First == entry.Second) ? quadratic : [])
+            ownCurvatures[column] += value;
         var (entries, sides) = (new List<(int Row, int Column, double Value)>(), new List<double>());
         void Add(int source, int sign, ReadOnlySpan<int> columns, ReadOnlySpan<double> values, double side)
         {
@@ -97,24 +103,47 @@ internal sealed class StandardForm
     /// For any x̄, and any z in the dual cone, min over the bounds of (q + Px̄ + A'z)'x − b'z − ½·x̄'Px̄ is a lower bound. Without the cost,
     /// a positive value proves that there is no feasible point.
     /// </summary>
-    public double Bound(double[] x, double[] z, bool hasCost, double negligible)
+    /// <param name="costLimit">The bound is of the points that cost at most this, and so is no higher.</param>
+    public double Bound(double[] x, double[] z, bool hasCost, double costLimit)
     {
         var slopes = new double[x.Length];
         if (hasCost)
             MultiplyQuadratic(x, slopes);
         var bound = -0.5 * Vectors.Dot(x, slopes);
-        Vectors.AddScaled(hasCost ? 1 : 0, program.Cost, slopes);
-        foreach (var (row, column, value) in Entries)
-            slopes[column] += sources[row].Row == BoundRow ? 0 : value * z[row];
-        for (var row = 0; row < Sides.Length; row++)
-            bound -= sources[row].Row == BoundRow ? 0 : Sides[row] * z[row];
-        var largest = hasCost ? Vectors.MaxMagnitude(program.Cost) : 0;
-        for (var column = 0; column < x.Length; column++)
+        var size = Math.Abs(bound);
+        var terms = Array.ConvertAll(slopes, Math.Abs);
+        for (var column = 0; hasCost && column < x.Length; column++)
         {
-            var tolerance = negligible * BoxMinimum.ScaleOf(hasCost ? program.Cost[column] : 0, largest);
-            bound += slopes[column] * x[column] + BoxMinimum.Of(slopes[column], x[column], program.Lower[column], program.Upper[column], tolerance);
+            slopes[column] += program.Cost[column];
+            terms[column] += Math.Abs(program.Cost[column]);
         }
 
-        return bound < double.PositiveInfinity ? bound : double.NegativeInfinity;
+        foreach (var (row, column, value) in Entries)
+        {
+            var term = sources[row].Row == BoundRow ? 0 : value * z[row];
+            slopes[column] += term;
+            terms[column] += Math.Abs(term);
+        }
+
+        for (var row = 0; row < Sides.Length; row++)
+        {
+            var term = sources[row].Row == BoundRow ? 0 : Sides[row] * z[row];
+            bound -= term;
+            size += Math.Abs(term);
+        }
+
+        for (var column = 0; column < x.Length; column++)
+        {
+            var (slope, at) = (slopes[column], x[column]);
+            var charge = ResidualSlope.Charge(slope, terms[column], at, program.Lower[column], program.Upper[column]);
+            if (hasCost && ownCurvatures[column] > 0)
+                charge = Math.Max(charge, -slope * slope / (2 * ownCurvatures[column]));
+            if (ResidualSlope.IsFar(charge, slope, at) && program.Implied is { } implied)
+                charge = Math.Max(charge, ResidualSlope.ChargeWithin(slope, at, implied(column, costLimit)));
+            bound += slope * at + charge;
+            size += terms[column] * Math.Abs(at) + Math.Abs(charge);
+        }
+
+        return bound < double.PositiveInfinity ? Math.Min(bound - ResidualSlope.Roundoff * size, costLimit) : double.NegativeInfinity;
     }
 }

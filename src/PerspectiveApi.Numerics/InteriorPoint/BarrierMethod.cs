@@ -45,7 +45,7 @@ internal sealed class BarrierMethod
     public ProgramSolution Solve(ReadOnlySpan<double> start, double margin, int iterationLimit, Func<bool> isStopped)
     {
         Begin(start, margin);
-        var (best, bestError, sinceBest) = ((Point: Array.Empty<double>(), Duals: Array.Empty<double>(), Bound: 0.0), double.PositiveInfinity, 0);
+        var (best, bestError, sinceBest) = ((Point: Array.Empty<double>(), Duals: Array.Empty<double>()), double.PositiveInfinity, 0);
         var (status, iteration, weight, isAdaptive, reference, shortSteps) = (ProgramStatus.Stopped, 0, 1.0, true, double.PositiveInfinity, 0);
         double error;
         for (; ; iteration++, sinceBest++)
@@ -84,7 +84,8 @@ internal sealed class BarrierMethod
         best = status == ProgramStatus.Converged ? best : Snapshot();
         if (error <= 1e-5 && !isStopped() && ActiveSetPolish.TryPolish(iterate, derivatives, newton.Slopes))
             (status, best) = (ProgramStatus.Converged, Snapshot());
-        return new ProgramSolution(status, best.Point, best.Duals, best.Bound, iteration, (iteration + 3) * IterationWork);
+        var bound = program.IsConvex ? new TangentBound(program, best.Point).Of(best.Duals) : double.NegativeInfinity;
+        return new ProgramSolution(status, best.Point, best.Duals, bound, iteration, (iteration + 3) * IterationWork);
     }
 
     private void Begin(ReadOnlySpan<double> start, double margin)
@@ -191,23 +192,5 @@ internal sealed class BarrierMethod
         return sum;
     }
 
-    /// <summary>
-    /// The point, the duals and a bound. A convex Lagrangian lies above its tangent, so the tangent's minimum over the bounds of x and s
-    /// is a lower bound, whatever the iterate.
-    /// </summary>
-    private (double[] Point, double[] Duals, double Bound) Snapshot()
-    {
-        var (columns, bound) = (iterate.ColumnCount, derivatives.Cost);
-        var largest = Vectors.MaxMagnitude(derivatives.Gradient);
-        for (var i = 0; i < origin.Length; i++)
-        {
-            var (slope, value) = i < columns ? (newton.Slopes[i], iterate.Values[i])
-                : (-iterate.Multipliers[i - columns], derivatives.Activities[i - columns]);
-            var negligible = BoxMinimum.Negligible * BoxMinimum.ScaleOf(i < columns ? derivatives.Gradient[i] : 0, largest);
-            bound += BoxMinimum.Of(slope, value, iterate.Lower[i], iterate.Upper[i], negligible);
-        }
-
-        return (iterate.Values[..columns], Array.ConvertAll(iterate.Multipliers, y => -y),
-            program.IsConvex && bound < double.PositiveInfinity ? bound : double.NegativeInfinity);
-    }
+    private (double[] Point, double[] Duals) Snapshot() => (iterate.Values[..iterate.ColumnCount], Array.ConvertAll(iterate.Multipliers, y => -y));
 }

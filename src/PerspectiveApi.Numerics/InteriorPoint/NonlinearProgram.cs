@@ -7,7 +7,11 @@ namespace PerspectiveApi.Numerics.InteriorPoint;
 /// </summary>
 /// <param name="IsConvex">Whether every element curves the way that its uses need.</param>
 internal sealed record NonlinearProgram(
-    double[] Cost, double[] Lower, double[] Upper, IReadOnlyList<LinearRow> Rows, IReadOnlyList<Element> Elements, bool IsConvex);
+    double[] Cost, double[] Lower, double[] Upper, IReadOnlyList<LinearRow> Rows, IReadOnlyList<Element> Elements, bool IsConvex)
+{
+    /// <summary>For the bound alone, where a slope is left on a column with no near end.</summary>
+    public ImpliedRange? Implied { get; init; }
+}
 
 /// <summary>A smooth function of a few columns, and the sums that it is a term of.</summary>
 internal abstract class Element

@@ -1,78 +1,89 @@
+using System.Buffers;
 using System.Runtime.CompilerServices;
 
 namespace PerspectiveApi.Numerics.LinearProgramming;
 
-/// <summary>Bounds on min c'x over rows and bounds that hold for any multipliers y, so that they do not rest on a solver's word.</summary>
+/// <summary>
+/// Neumaier and Shcherbina's bound on min c'x over rows and bounds. It holds for any multipliers y, so it does not rest on a solver's word:
+/// <code>  Σ y·side + Σ min (c − A'y)ⱼ·xⱼ over the bounds − rounding.  </code>
+/// </summary>
 internal static class DualBound
 {
-    /// <summary>Reduced costs up to this are within the simplex method's own tolerance.</summary>
-    private const double Negligible = 3 * Simplex.Tolerance;
-
-    /// <summary>Σ y·side + Σ min (c − A'y)ⱼ·xⱼ over the bounds. A multiplier that points at an absent side counts as 0.</summary>
-    /// <param name="point">Where a column with a negligible reduced cost and no near bound is taken to lie.</param>
+    /// <summary>A multiplier that points at an absent side counts as 0.</summary>
+    /// <param name="point">Where a column lies whose reduced cost is only rounding, and points at no near bound.</param>
     /// <param name="reducedCosts">Receives c − A'y.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static double Of(
         ReadOnlySpan<double> cost, (double[] Lower, double[] Upper) bounds, ReadOnlySpan<LinearRow> rows,
-            ReadOnlySpan<double> duals, ReadOnlySpan<double> point,
-        Span<double> reducedCosts)
+        ReadOnlySpan<double> duals, ReadOnlySpan<double> point, Span<double> reducedCosts)
     {
+        var terms = ArrayPool<double>.Shared.Rent(cost.Length);
         cost.CopyTo(reducedCosts);
-        var (bound, size) = Combine(rows, duals, 1, reducedCosts);
+        for (var column = 0; column < cost.Length; column++)
+            terms[column] = Math.Abs(cost[column]);
+        var (bound, size) = Combine(rows, duals, reducedCosts, terms);
         for (var column = 0; column < cost.Length; column++)
         {
-            if (reducedCosts[column] is not 0 and var slope)
-            {
-                var negligible = slope == cost[column] ? 0 : Negligible; // A cost that no row has touched is no rounding, however small.
-                var term = slope * point[column] + BoxMinimum.Of(slope, point[column], bounds.Lower[column], bounds.Upper[column], negligible);
-                (bound, size) = (bound + term, size + Math.Abs(term));
-            }
+            var slope = reducedCosts[column];
+            var charge = ResidualSlope.Charge(slope, terms[column], point[column], bounds.Lower[column], bounds.Upper[column]);
+            bound += slope * point[column] + charge;
+            size += terms[column] * Math.Abs(point[column]) + Math.Abs(charge);
         }
 
-        return double.IsNaN(bound) ? double.NegativeInfinity : bound - 4e-16 * size;
+        ArrayPool<double>.Shared.Return(terms);
+        return double.IsNaN(bound) ? double.NegativeInfinity : bound - ResidualSlope.Roundoff * size;
     }
 
-    /// <summary>Whether the multipliers, or their negatives, combine the rows into one that no point within the bounds satisfies.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static bool ProvesInfeasible((double[] Lower, double[] Upper) bounds, ReadOnlySpan<LinearRow> rows,
-        ReadOnlySpan<double> ray, Span<double> work)
+    /// <summary>The bound from a simplex method's duals, after refining them for as long as it stays below the one that is wanted.</summary>
+    /// <inheritdoc cref="Of" path="/param"/>
+    public static double Refined(
+        Simplex simplex, double wanted, ReadOnlySpan<double> cost, (double[] Lower, double[] Upper) bounds, ReadOnlySpan<LinearRow> rows,
+        Span<double> duals, ReadOnlySpan<double> point, Span<double> reducedCosts)
     {
-        var largest = Vectors.MaxMagnitude(ray);
-        for (var sign = 1; sign >= -1 && largest > 0; sign -= 2)
+        var bound = Of(cost, bounds, rows, duals, point, reducedCosts);
+        for (var step = 0; step < Simplex.Refinements && bound < wanted && simplex.TryRefine(duals[..rows.Length], reducedCosts); step++)
+            bound = Of(cost, bounds, rows, duals, point, reducedCosts);
+        return bound;
+    }
+
+    /// <summary>Whether the simplex method's ray, which it writes, combines the rows into one that no point within the bounds satisfies.</summary>
+    public static bool ProvesInfeasible(
+        Simplex simplex, (double[] Lower, double[] Upper) bounds, ReadOnlySpan<LinearRow> rows, Span<double> ray, Span<double> work)
+    {
+        ray = ray[..rows.Length];
+        if (!simplex.TryReadDualRay(ray))
+            return false;
+        var nothing = new double[work.Length];
+        for (var step = 0; ; step++)
         {
-            work.Clear();
-            var (bound, size) = Combine(rows, ray, sign / largest, work);
-            for (var column = 0; column < work.Length; column++)
-            {
-                var term = BoxMinimum.Of(work[column], 0, bounds.Lower[column], bounds.Upper[column], 1e-12);
-                (bound, size) = (bound + term, size + Math.Abs(term));
-            }
-
-            if (bound > 1e-14 * size + 1e-12)
+            if (Of(nothing, bounds, rows, ray, nothing, work) > Simplex.LeastInfeasibility * Vectors.MaxMagnitude(ray))
                 return true;
+            if (step == Simplex.Refinements || !simplex.TryRefine(ray, work))
+                return false;
         }
-
-        return false;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static (double Sum, double Size) Combine(ReadOnlySpan<LinearRow> rows, ReadOnlySpan<double> duals,
-        double factor, Span<double> reducedCosts)
+    private static (double Sum, double Size) Combine(ReadOnlySpan<LinearRow> rows, ReadOnlySpan<double> duals, Span<double> slopes, double[] terms)
     {
         var (sum, size) = (0.0, 0.0);
         for (var index = 0; index < rows.Length; index++)
         {
-            var dual = factor * duals[index];
+            var dual = duals[index];
             if (dual == 0)
                 continue;
             var row = rows[index];
             var side = dual > 0 ? row.Lower : row.Upper;
             if (double.IsInfinity(side))
                 continue;
-            (sum, size) = (sum + dual * side, size + Math.Abs(dual * side));
+            sum += dual * side;
+            size += Math.Abs(dual * side);
             var (columns, values) = (row.Columns, row.Values);
             for (var k = 0; k < columns.Length; k++)
-                reducedCosts[columns[k]] -= dual * values[k];
+            {
+                slopes[columns[k]] -= dual * values[k];
+                terms[columns[k]] += Math.Abs(dual * values[k]);
+            }
         }
 
         return (sum, size);

@@ -96,6 +96,9 @@ internal static unsafe partial class HighsNative
     public static partial int Highs_getBasisInverseRow(nint highs, int position, Span<double> row, out int count, Span<int> rows);
 
     [LibraryImport(Library)]
+    public static partial int Highs_getBasisTransposeSolve(nint highs, ReadOnlySpan<double> rightSide, Span<double> solution, nint count, nint rows);
+
+    [LibraryImport(Library)]
     public static partial int Highs_getDualRay(nint highs, out int hasRay, Span<double> ray);
 
     [LibraryImport(Library)]

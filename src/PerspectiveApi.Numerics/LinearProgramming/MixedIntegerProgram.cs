@@ -40,7 +40,7 @@ internal sealed unsafe class MixedIntegerProgram : HighsModel
         if (!isInteger.Contains(true)) // HiGHS would solve it as an LP, and report a bound of 0.
             throw new ArgumentException("A MILP needs an integer.", nameof(isInteger));
         IsDamaged |= Highs_changeColsIntegralityByRange(Handle, 0, cost.Length - 1, Array.ConvertAll(isInteger, integer => integer ? 1 : 0)) < 0;
-        Set("mip_feasibility_tolerance", "1e-7");
+        _ = Highs_setDoubleOptionValue(Handle, "mip_feasibility_tolerance", MipTrust.Tolerance);
         _ = Highs_startCallback(Handle, Callback.MipImprovingSolution);
         _ = Highs_startCallback(Handle, Callback.MipInterrupt);
     }

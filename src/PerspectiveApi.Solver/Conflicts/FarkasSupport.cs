@@ -36,7 +36,10 @@ internal static class FarkasSupport
         using var simplex = new Simplex(new double[variables.Count], lower, upper, isStopped);
         simplex.AddRows<LinearRow>(rows);
         var ray = new double[rows.Length];
-        if (rows.Length == 0 || simplex.Solve() != LpStatus.Infeasible || !simplex.TryReadDualRay(ray))
+        if (rows.Length == 0 || simplex.Solve() != LpStatus.Infeasible)
+            return null;
+        var isProof = DualBound.ProvesInfeasible(simplex, (lower, upper), rows, ray, new double[variables.Count]);
+        if (!ray.AsSpan().ContainsAnyExcept(0.0))
             return null;
 
         var (sums, sizes, used) = (new double[variables.Count], new double[variables.Count], new HashSet<int>());
@@ -55,6 +58,6 @@ internal static class FarkasSupport
             PartKind.Lower => sums[part.Index] < -Negligible * sizes[part.Index],
             _ => false,
         };
-        return (IsInSupport, DualBound.ProvesInfeasible((lower, upper), rows, ray, new double[variables.Count]));
+        return (IsInSupport, isProof);
     }
 }

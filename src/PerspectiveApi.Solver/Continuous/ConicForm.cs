@@ -13,10 +13,14 @@ internal static class ConicForm
         program.IsConvex && program.Elements.All(element => ((AtomElement)element).Atom.Curve == PowerCurve.Square);
 
     /// <returns>Null when the factors would not fit the memory, or the limit on work.</returns>
-    public static ProgramSolution? Solve(NonlinearProgram program, NonlinearLimits limits)
+    public static ProgramSolution? Solve(ReducedProgram reduced, NonlinearLimits limits)
     {
+        var program = reduced.Program;
         var (conic, constant) = Of(program);
-        var method = new ConicMethod(conic);
+        var squares = program.Elements.Cast<AtomElement>().Where(HasCone).Select(element => element.Atom).ToList();
+        (double, double) Implied(int column, double costLimit) => column < program.Cost.Length ? program.Implied!(column, costLimit + constant)
+            : squares[column - program.Cost.Length] is var atom ? (0, reduced.RangeOf(atom.W, costLimit + constant).Upper / atom.Unit) : default;
+        var method = new ConicMethod(conic with { Implied = Implied });
         if (30 * method.IterationWork > limits.Work || method.Bytes > NonlinearSolver.LargestFactor)
             return null;
         var found = method.Solve(1e-9, limits.IsStopped, limits.Cutoff - constant);
@@ -35,8 +39,9 @@ internal static class ConicForm
         foreach (var element in program.Elements.Cast<AtomElement>().Where(element => element.Uses.Length > 0))
         {
             var (x, s, shift) = (element.Atom.X, element.Atom.S, element.Atom.Shift);
-            if (s.IsConstant && element.Uses is [(Element.Objective, var weight)])
+            if (!HasCone(element))
             {
+                var weight = element.Uses[0].Weight;
                 var offset = x.Offset + shift * s.Offset;
                 quadratic.Add((x.Column, x.Column, 2 * weight * x.Scale * x.Scale / s.Offset));
                 (cost[x.Column], constant) =
@@ -68,6 +73,9 @@ internal static class ConicForm
         return (new ConicProgram([.. cost], Extend(program.Lower, double.NegativeInfinity),
             Extend(program.Upper, double.PositiveInfinity), quadratic, [.. rows], cones), constant);
     }
+
+    private static bool HasCone(AtomElement element) =>
+        element.Uses.Length > 0 && !(element.Atom.S.IsConstant && element.Uses is [(Element.Objective, _)]);
 
     private static ConeEntry Entry(AffineBuilder sum)
     {

@@ -25,7 +25,7 @@ internal static class ContinuousSolver
         var program = reduced.Program;
         var isLargeRelaxation = start is null && program.Rows.Count > ManyRows && formulation.Integers.Any();
         var found = program.Elements.Count == 0 && !isLargeRelaxation ? null
-            : SolveNonlinear(program, start is null ? null : reduced.Gather(start), limits with { Cutoff = limits.Cutoff - reduced.Constant });
+            : SolveNonlinear(reduced, start is null ? null : reduced.Gather(start), limits with { Cutoff = limits.Cutoff - reduced.Constant });
         if (program.Elements.Count == 0 && found is not { Status: ProgramStatus.Converged } && (found is null || !limits.IsStopped()))
             found = SolveLinear(program, limits.IsStopped);
         if (found is null || found.Point.Length < program.Cost.Length)
@@ -35,16 +35,17 @@ internal static class ContinuousSolver
     }
 
     /// <summary>The barrier method ends on exact values, but a cone's apex slows or stops it. Each method stands in when the other fails.</summary>
-    private static ProgramSolution? SolveNonlinear(NonlinearProgram program, double[]? start, NonlinearLimits limits)
+    private static ProgramSolution? SolveNonlinear(ReducedProgram reduced, double[]? start, NonlinearLimits limits)
     {
+        var program = reduced.Program;
         ProgramSolution? Barrier() =>
             NonlinearSolver.Solve(program, start ?? new double[program.Cost.Length], start is null ? 1 : limits.Margin, limits);
         if (!ConicForm.Applies(program))
             return Barrier();
         var startsConic = start is null && program.Elements.Any(element => !((AtomElement)element).Atom.S.IsConstant);
-        var first = startsConic ? ConicForm.Solve(program, limits) : Barrier();
+        var first = startsConic ? ConicForm.Solve(reduced, limits) : Barrier();
         return first is not { Status: ProgramStatus.Stopped } || first.Bound >= limits.Cutoff
-            || limits.IsStopped() || (startsConic ? Barrier() : ConicForm.Solve(program, limits)) is not { } second
+            || limits.IsStopped() || (startsConic ? Barrier() : ConicForm.Solve(reduced, limits)) is not { } second
             ? first : second with { Work = first.Work + second.Work };
     }
 
@@ -69,7 +70,8 @@ internal static class ContinuousSolver
         }
 
         simplex.ReadSolution(point, new double[duals.Length], duals);
-        var bound = DualBound.Of(program.Cost, (program.Lower, program.Upper), [.. program.Rows], duals, point, new double[point.Length]);
+        var bound = DualBound.Refined(simplex, simplex.Objective - Simplex.Tolerance,
+            program.Cost, (program.Lower, program.Upper), [.. program.Rows], duals, point, new double[point.Length]);
         return new ProgramSolution(ProgramStatus.Converged,
             [.. point.Select((value, k) => Math.Clamp(value, program.Lower[k], program.Upper[k]))], duals, bound, 0, work);
     }

@@ -12,6 +12,7 @@ internal sealed class ReducedProgram
 {
     private readonly Formulation formulation;
     private readonly Reduction reduction;
+    private readonly ImpliedRanges implied;
     private readonly int[] position;
     private readonly int[] kept;
     private readonly List<LinearRow> rows = [];
@@ -23,6 +24,7 @@ internal sealed class ReducedProgram
     public ReducedProgram(Formulation formulation, Reduction reduction)
     {
         (this.formulation, this.reduction) = (formulation, reduction);
+        implied = new ImpliedRanges(formulation, reduction.Lower, reduction.Upper);
         usesOfValue = ReplaceableValues()
             .ToDictionary(column => column, column => new List<(int, double)> { (Element.Objective, formulation.Cost[column]) });
         kept = [.. Enumerable.Range(0, formulation.ColumnCount).Where(column => !reduction.IsFixed(column) && !usesOfValue.ContainsKey(column))];
@@ -36,7 +38,10 @@ internal sealed class ReducedProgram
             .Sum(column => formulation.Cost[column] * reduction.Lower[column]);
         Program = new NonlinearProgram(
             Gather(formulation.Cost), Gather(reduction.Lower), Gather(reduction.Upper), rows, elements,
-                reduction.LiveAtoms.TrueForAll(atom => atom.IsConvex));
+                reduction.LiveAtoms.TrueForAll(atom => atom.IsConvex))
+        {
+            Implied = (column, costLimit) => RangeOf(new Operand(kept[column]), costLimit) is var (lower, upper) ? (lower, upper) : default,
+        };
     }
 
     public NonlinearProgram Program { get; }
@@ -44,6 +49,10 @@ internal sealed class ReducedProgram
     public double Constant { get; }
 
     public bool IsInfeasible { get; private set; }
+
+    /// <summary>Holds an operand of the formulation's columns, at every point whose cost in the programme is at most the limit.</summary>
+    public Interval RangeOf(Operand operand, double costLimit) =>
+        (operand.IsConstant ? default : implied.Of(operand.Column, costLimit + Constant).Times(operand.Scale)).Shift(operand.Offset);
 
     public double[] Gather(double[] values) => Array.ConvertAll(kept, column => values[column]);
 

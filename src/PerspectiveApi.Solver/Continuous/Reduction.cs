@@ -1,3 +1,4 @@
+using PerspectiveApi.Numerics;
 using PerspectiveApi.Solving.Expressions.Curves;
 using PerspectiveApi.Solving.Formulations;
 
@@ -10,6 +11,9 @@ namespace PerspectiveApi.Solving.Continuous;
 internal sealed class Reduction
 {
     private const double Tolerance = 1e-9;
+
+    /// <summary>A row that its columns' bounds can just meet, to this share of its size, forces them there.</summary>
+    private const double Forcing = 1e-12;
 
     private readonly List<Row> rows;
     private readonly Stack<Step> steps = new();
@@ -147,7 +151,9 @@ internal sealed class Reduction
             return true;
         }
 
-        var direction = range.Lower >= row.Upper - 1e-12 * size ? -1 : range.Upper <= row.Lower + 1e-12 * size ? 1 : 0;
+        // Fixed terms that cancel, such as a big M, leave only their rounding.
+        var tight = Forcing * Math.Min(size, Math.Max(1, Math.Abs(new Interval(row.Lower, row.Upper).Clamp(constant) - constant))) + ResidualSlope.Roundoff * size;
+        var direction = range.Lower >= row.Upper - tight ? -1 : range.Upper <= row.Lower + tight ? 1 : 0;
         if (direction == 0)
             return range.Lower >= row.Lower && range.Upper <= row.Upper;
         var forced = Enumerable.Range(0, row.Columns.Length).Where(k => !IsFixed(row.Columns[k]))

@@ -14,7 +14,6 @@ internal static class NonlinearVariables
             DenseQuadratic dense => dense.Variables,
             _ => ((SumOfSquares)quadratic).Rows.Variables,
         })
-        .Concat(function.Expressions.SelectMany(expression => expression.Program)
-            .Where(step => step.Operation == Operation.Variable).Select(step => step.Variable))
+        .Concat(function.Expressions.SelectMany(expression => expression.Variables()))
         .Distinct();
 }

@@ -11,9 +11,6 @@ namespace PerspectiveApi.Solving.Engines;
 /// <summary>Runs a solve's method on the engine that fits.</summary>
 internal static class Dispatch
 {
-    /// <summary>On more variables than this, branch-and-cut is too slow to stand in for the dense engine.</summary>
-    private const int SmallModel = 200;
-
     public static Findings Solve(SolveRun run, Overrides overrides)
     {
         var (sent, method) = (new Preparation(run, run.Model), run.Options.Method);
@@ -31,12 +28,14 @@ internal static class Dispatch
 
         if (ratio?.Solve(overrides.Engine) is { } solved)
             return solved;
+        if (overrides.Failed is not null)
+            return Run(sent, overrides);
         if (method is Method.Auto or Method.P2r && overrides.Engine is null && SolveSeparable(sent) is { } settled)
             return settled;
         if (run.Options is { Method: Method.Auto, Diagonal: DiagonalChoice.Auto, Relax: false } && overrides is { Engine: null, Diagonal: null }
             && DenseForms.TrySolve(sent) is { } rewritten)
         {
-            return Retry(sent, rewritten);
+            return rewritten;
         }
 
         if (method == Method.Auto || (method == Method.P2r && !run.Options.Relax && sent.Dense is not null)
@@ -100,7 +99,7 @@ internal static class Dispatch
             ? findings.Solution is not null || findings.Bound == double.PositiveInfinity : findings.Unresolved == 0;
         if (findings.Limit is null && !isSettled)
         {
-            HandOver(run);
+            run.Log("Some subproblem could not be solved accurately, so another engine takes over.");
             return null;
         }
 
@@ -120,37 +119,21 @@ internal static class Dispatch
         }
     }
 
-    private static void HandOver(SolveRun run) => run.Log("Some subproblem could not be solved accurately, so another engine takes over.");
-
-    /// <summary>Where the dense engine has left a small model open, branch-and-cut tries it, and the better of each finding is kept.</summary>
-    private static Findings Retry(Preparation prepared, Findings first)
-    {
-        var run = prepared.Run;
-        if (first is not { Limit: null, IsUnbounded: false, Unresolved: > 0 } || run.Options.Relax || prepared.Model.Variables.Count > SmallModel
-            || (first.Solution is { } best && run.GapRule.IsMet(best.Cost, first.Bound)))
-        {
-            return first;
-        }
-
-        HandOver(run);
-        var second = Run(prepared, new Overrides(Engine.BranchAndCut));
-        var kept = first.Solution?.Cost < (second.Solution?.Cost ?? double.PositiveInfinity) && !second.IsUnbounded ? first : second;
-        var bound = second.Bound > kept.Solution?.Cost ? first.Bound : Math.Max(first.Bound, second.Bound);
-        return kept with { Bound = bound, Nodes = first.Nodes + second.Nodes, Limit = second.Limit };
-    }
-
     private static Findings Run(Preparation prepared, Overrides overrides)
     {
         var run = prepared.Run;
-        if ((overrides.Engine switch { null => prepared.Dense, Engine.Dense => prepared.AnyDense, _ => null }) is { } dense)
+        if ((overrides.Engine switch { null when overrides.Failed != Engine.Dense => prepared.Dense, Engine.Dense => prepared.AnyDense, _ => null }) is { } dense)
         {
             run.Begin(EngineChoice.Dense, dense.CostUnit, dense.Warnings);
             var bounds = prepared.Structure.BoundRows.Count;
             run.Log($"On/off blocks: {run.Blocks}. Rows that became bounds: {bounds}. Other rows: {prepared.Model.Constraints.Count - bounds}.");
-            return overrides.Engine is null ? Retry(prepared, dense.Solve()) : dense.Solve();
+            return dense.Solve();
         }
 
         var (lifted, choice) = (prepared.Lifted, EngineChoice.For(prepared.Lifted));
+        run.UnitOf = lifted.UnitOf;
+        if (overrides.Failed is not null && choice.Engine == Engine.OuterApproximation)
+            choice = new EngineChoice(Engine.BranchAndCut, "Its bounds rest on no other program.");
         run.Begin(overrides.Engine is { } forced and not Engine.Dense && choice.Engine != Engine.Spatial
             ? new EngineChoice(forced, "The method calls for it.") : choice, lifted.CostUnit, lifted.Warnings);
         run.Incumbent.Restate(best => best with { Point = lifted.ToPoint(best.Values) });

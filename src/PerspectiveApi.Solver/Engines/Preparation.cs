@@ -53,10 +53,11 @@ internal sealed class Preparation(SolveRun run, Model model, bool usesPerspectiv
         ?? (run.Options.Method != Method.Ap2rPlus && Dense is { } engine ? engine.RelaxationDuals() : Relaxation.Duals);
 
     /// <summary>The exact optimum for the integers of a solution that some reformulation gave, and the duals there.</summary>
-    public Findings Polish(Findings findings, Solution found)
+    public Findings Polish(Findings findings, Solution found) =>
+        Dense is { } engine ? engine.Polish(findings, found.Values) : PolishOnLifted(findings, found);
+
+    public Findings PolishOnLifted(Findings findings, Solution found)
     {
-        if (Dense is { } engine)
-            return engine.Polish(findings, found.Values);
         var (solution, duals) = Context.Completer.Polish(found with { Point = Lifted.ToPoint(found.Values) }, run.Budget.ForPolishing());
         return findings with { Solution = solution, FixedDuals = duals };
     }
@@ -74,6 +75,7 @@ internal sealed class Preparation(SolveRun run, Model model, bool usesPerspectiv
         {
             GivenDiagonal = chooser?.DiagonalByVariable(),
             TrustsBounds = TrustsBounds,
+            Sizes = run.Sizes,
         };
         return ModelLifter.Lift(model, Structure, lifting, run.Budget);
     }

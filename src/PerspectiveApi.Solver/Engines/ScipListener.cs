@@ -28,7 +28,7 @@ internal sealed class ScipListener(Preparation prepared, ScipForm form) : IScipL
 
     /// <summary>Whether the bound proves the incumbent optimal, or the model infeasible.</summary>
     public bool IsProved =>
-        run.Incumbent.Best is { Cost: var cost } ? run.GapRule.IsMet(cost, Math.Min(Bound, cost)) : Bound == double.PositiveInfinity;
+        run.Incumbent.Best is { } best ? run.GapRule.IsMet(best, Math.Min(Bound, best.Cost)) : Bound == double.PositiveInfinity;
 
     public bool IsStopped => run.Budget.IsSpent;
 

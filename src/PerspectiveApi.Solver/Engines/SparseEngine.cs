@@ -46,12 +46,12 @@ internal sealed class SparseEngine(Preparation prepared, Witness? witness)
             : Search(Presolved.Start(lifted.WithImpliedBounds, witness).Then(probing.Result, "probing"));
         if (findings is { Bound: double.NegativeInfinity, Limit: null } && run.Incumbent.Best is { } last && context.IsUnboundedFrom(last))
             findings = findings with { IsUnbounded = true };
+        findings = findings with { Guess = Relaxed.Guess };
         if (run.Incumbent.Best is not { } best || findings.IsUnbounded || !prepared.UsesPerspective)
             return findings with { Solution = findings.IsUnbounded ? null : run.Incumbent.Best, RelaxationDuals = Relaxed.Duals };
         run.Report(findings.Bound, findings.Nodes, null);
         var (polished, fixedDuals) = context.Completer.Polish(best, run.Budget.ForPolishing());
-        if (Relaxed.Bound > polished.Cost + 1e-5 * Math.Max(Math.Abs(polished.Cost), lifted.CostUnit)) // The arithmetic has contradicted itself.
-            findings = findings with { Bound = double.NegativeInfinity, RootBound = double.NegativeInfinity };
+        findings = findings with { Bound = Math.Max(findings.Bound, Relaxed.Bound) };
         return findings with { Solution = polished, FixedDuals = fixedDuals, RelaxationDuals = Relaxed.Duals };
     }
 

@@ -15,6 +15,8 @@ internal sealed record LiftingOptions(DiagonalChoice Diagonal = DiagonalChoice.A
 
     /// <summary>Whether even the largest bounds are taken for the sizes of their variables.</summary>
     public bool TrustsBounds { get; init; }
+
+    public KnownSizes? Sizes { get; init; }
 }
 
 /// <summary>Writes a model as a <see cref="Formulation"/>. Variable j is column j, and no row of the model is changed or dropped.</summary>
@@ -64,10 +66,17 @@ internal sealed class ModelLifter
         graph.LostDomains.Clear();
         var cost = graph.Scale(model.Sense == Sense.Maximize ? -1 : 1, new Import(graph, lifter.Linear.Leaf).Of(model.Objective));
         lifter.KeepDomains(Operand.One);
+        if (options.Sizes is null && cost.Terms.Any(term => term.Node.IsQuadraticTerm))
+        {
+            terms.Context.Factoring.TakesSecants = true;
+            terms.FormOf(cost, 1);
+            terms.Context.Factoring.TakesSecants = false;
+        }
+
         var formulation = builder.Build(terms.Lift(graph.Sum(0, [(1, cost)]), Sides.Above, Operand.One));
-        List<Warning> warnings = terms.Context.Factoring.LargestShift is > 1e-12 and var shift
+        List<Warning> warnings = terms.Context.Factoring.LargestShift is > QuadraticFactoring.Rounding and var shift
             ? [new Warning("nearly-convex",
-                $"Rounding has left a quadratic just short of convex. Its squares were raised by a share of {shift:0.0e0}.")] : [];
+                $"Rounding has left a quadratic just short of convex. The bound allows for a share of {shift:0.0e0} of its squares.")] : [];
         return new LiftedModel(model, formulation, terms, lifter.duals)
         {
             Warnings = warnings,

@@ -14,14 +14,24 @@ namespace PerspectiveApi.Solving.Lifting;
 /// <param name="diagonal">How to choose D; null for no diagonal.</param>
 internal sealed class QuadraticFactoring(Graph graph, LinearPart linear, DiagonalChoice? diagonal, Budget budget)
 {
-    /// <summary>The shares of Q's diagonal that are added in turn, until it factors. The first covers only rounding in the factors.</summary>
-    private static readonly double[] Shifts = [1e-12, 1e-9, 1e-6];
+    /// <summary>A share of Q's diagonal up to this only covers the rounding in a singular matrix and its factors.</summary>
+    public const double Rounding = 1e-12;
+
+    /// <summary>With no shift, a pivot must keep this share of its square. And squares are multiplied out only if it keeps the second.</summary>
+    private const double LeastPivot = 1e-14;
+    private const double AmplePivot = 1e-8;
+
+    /// <summary>The shares of Q's diagonal that are added in turn, until it factors.</summary>
+    private static readonly double[] Shifts = [Rounding, 1e-10, 1e-9, 1e-8, 1e-7, 1e-6];
 
     /// <summary>The largest share that any quadratic has needed.</summary>
     public double LargestShift { get; private set; }
 
     /// <summary>The diagonal to use from now on, by column.</summary>
     public double[]? Given { get; set; }
+
+    /// <summary>Whether a concave square may give way to its secant, which only a bound on the cost can afford.</summary>
+    public bool TakesSecants { get; set; }
 
     /// <summary>Whether squares of long sums are worth multiplying out, because a diagonal may then split off, as in least squares.</summary>
     public bool GainsByExpanding(List<QuadraticTerm> squares)
@@ -32,8 +42,12 @@ internal sealed class QuadraticFactoring(Graph graph, LinearPart linear, Diagona
             && squares.Count >= distinct.Count && HasSeveralSwitches(distinct));
     }
 
-    /// <summary>The squares of a connected quadratic in leaves; null when it is not convex.</summary>
-    public List<QuadraticTerm>? Factor(List<QuadraticTerm> part)
+    /// <summary>
+    /// The squares of a connected quadratic in leaves; null when it is far from convex. One that is just short of convex also gets a small
+    /// concave square of each leaf, so that the sum is still the quadratic.
+    /// </summary>
+    /// <param name="isExpansion">Whether it is the product of factors that the caller can keep, rather than square their condition number.</param>
+    public List<QuadraticTerm>? Factor(List<QuadraticTerm> part, bool isExpansion)
     {
         var leaves = part.SelectMany(term => new[] { term.First, term.Second }).Distinct().ToList();
         var position = leaves.Index().ToDictionary(entry => entry.Item, entry => entry.Index);
@@ -52,7 +66,7 @@ internal sealed class QuadraticFactoring(Graph graph, LinearPart linear, Diagona
         List<QuadraticTerm> Diagonal(IEnumerable<double> entries) =>
             [.. entries.Zip(leaves, (entry, leaf) => new QuadraticTerm(entry, leaf, leaf)).Where(term => term.Weight > 0)];
         var isSparse = part.Count <= 5L * leaves.Count && leaves.Count > 20;
-        if (isSparse && Given is null && diagonal is null or DiagonalChoice.Auto
+        if (isSparse && !isExpansion && Given is null && diagonal is null or DiagonalChoice.Auto
             && squares.Zip(offDiagonal, QuadraticForm.Difference).All(surplus => surplus >= 0))
             return [.. part.Where(term => !term.IsSquare).Select(AsSquare), .. Diagonal(squares.Zip(offDiagonal, QuadraticForm.Difference))];
 
@@ -61,18 +75,26 @@ internal sealed class QuadraticFactoring(Graph graph, LinearPart linear, Diagona
         factors.Load([.. part.Select(term => term.IsSquare ? term.Weight : term.Weight / 2)]);
         bool Factors(double shift, double[] d) => factors.Factor([.. squares.Zip(d, (square, entry) => shift * square - entry)]) == 0;
         var none = new double[leaves.Count];
-        if (Array.Find(Shifts, shift => Factors(shift, none)) is not (> 0 and var needed))
+        var isDefinite = Factors(isExpansion ? -AmplePivot : -LeastPivot, none);
+        if (!isDefinite && (isExpansion || !Factors(Shifts[^1], none)))
             return null;
+        var needed = isDefinite ? 0 : Array.Find(Shifts, shift => Factors(shift, none));
         LargestShift = Math.Max(LargestShift, needed);
         var split = Given is { } given ? [.. leaves.Select(leaf => given[leaf.Column])]
-            : diagonal is null || needed > Shifts[0] || !HasSeveralSwitches(leaves) ? none
+            : diagonal is null || needed > Rounding || !HasSeveralSwitches(leaves) ? none
             : leaves.Count <= (isSparse ? 600 : 3000) ? SplitDense(part, position)
             : SplitByBisection(squares, d => Factors(needed, d));
-        if (!Factors(needed, split))
-            Factors(needed, split = none);
-        List<QuadraticTerm> rest = [.. Enumerable.Range(0, leaves.Count).SelectMany(k => SquareOf(factors.Term(k), leaves, squares))];
-        return [.. Given is null ? rest : MixLastSquares(rest), .. Diagonal(split)];
+        if (!Factors(needed, split) && !(needed == 0 && Factors(needed = Rounding, split)))
+            Factors(needed = isDefinite ? 0 : needed, split = none);
+        var trace = needed == Rounding ? 100 * Rounding : 0;
+        List<QuadraticTerm> rest = [.. Enumerable.Range(0, leaves.Count).SelectMany(k => SquareOf(factors.Term(k), leaves, squares, trace))];
+        var shortfall = needed > Rounding ? Diagonal(squares).ConvertAll(term => term with { Weight = -needed * term.Weight }) : [];
+        return [.. Given is null ? rest : MixLastSquares(rest), .. Diagonal(split), .. shortfall];
     }
+
+    /// <summary>w·((l + u)·x − l·u), which lies below a concave w·x² over [l, u]; null when the square must stay.</summary>
+    public Node? SecantOf(QuadraticTerm concave) => TakesSecants && concave.First.Range is { IsBounded: true } range
+        ? graph.Sum(-concave.Weight * range.Lower * range.Upper, [(concave.Weight * (range.Lower + range.Upper), concave.First)]) : null;
 
     /// <summary>
     /// The last square of a factorisation is of one variable, and would add to a diagonal that is given: a² + b² = ((a + b)² + (a − b)²)/2.
@@ -136,14 +158,15 @@ internal sealed class QuadraticFactoring(Graph graph, LinearPart linear, Diagona
     }
 
     /// <summary>One term of the factorisation, scaled to a largest coefficient of 1; none when it is only the trace of the shift.</summary>
-    private IEnumerable<QuadraticTerm> SquareOf((double Pivot, int[] Indices, double[] Values) term, List<Node> leaves, double[] squares)
+    private IEnumerable<QuadraticTerm> SquareOf(
+        (double Pivot, int[] Indices, double[] Values) term, List<Node> leaves, double[] squares, double trace)
     {
         var entries = term.Indices.Zip(term.Values,
             (index, value) => (Leaf: leaves[index], Value: value, Share: term.Pivot * value * value / squares[index])).ToList();
-        if (entries.TrueForAll(entry => entry.Share <= 1e-10))
+        if (entries.TrueForAll(entry => entry.Share <= trace))
             yield break;
         var largest = entries.Max(entry => Math.Abs(entry.Value));
-        var sum = graph.Sum(0, entries.Where(entry => entry.Share > 1e-20).Select(entry => (entry.Value / largest, entry.Leaf)));
+        var sum = graph.Sum(0, entries.Where(entry => entry.Share > trace * trace + 1e-32).Select(entry => (entry.Value / largest, entry.Leaf)));
         yield return new QuadraticTerm(term.Pivot * largest * largest, sum, sum);
     }
 }

@@ -1,3 +1,4 @@
+using PerspectiveApi.Numerics;
 using PerspectiveApi.Solving.Expressions;
 
 namespace PerspectiveApi.Solving.Lifting;
@@ -18,6 +19,9 @@ internal sealed record QuadraticForm(List<QuadraticTerm> Squares, List<Quadratic
 {
     private const int LargestExpansion = 2_000_000;
 
+    /// <summary>What is left of two numbers that agree to this share is the rounding of an elimination.</summary>
+    private const double Cancelled = 1e-13;
+
     /// <summary>Reads sign × the quadratic and affine terms of a sum.</summary>
     public static QuadraticForm Of(Graph graph, double constant, IEnumerable<(double Weight, Node Node)> terms, QuadraticFactoring factoring)
     {
@@ -27,7 +31,8 @@ internal sealed record QuadraticForm(List<QuadraticTerm> Squares, List<Quadratic
         static bool IsGiven(QuadraticTerm term) => term.IsSquare && term.First.Kind == NodeKind.Sum;
         var given = quadratic.FindAll(IsGiven);
         var canExpand = given.Count > 0 && given.Sum(term => (long)term.First.Children.Length * term.First.Children.Length) <= LargestExpansion;
-        if (canExpand && factoring.GainsByExpanding(given) && Decompose(graph, linear, quadratic, [], factoring) is { Rest: [] } split)
+        if (canExpand && factoring.GainsByExpanding(given)
+            && Decompose(graph, linear, quadratic, [], factoring, isExpansion: true) is { Rest: [] } split)
             return split;
         var form = Decompose(graph, linear, quadratic.FindAll(term => !IsGiven(term)), given, factoring);
         return form.Rest.Count > 0 && canExpand && Decompose(graph, linear, quadratic, [], factoring) is { Rest: [] } expanded ? expanded : form;
@@ -75,7 +80,7 @@ internal sealed record QuadraticForm(List<QuadraticTerm> Squares, List<Quadratic
             (constant, size) = (constant - ofFirst * ofSecond / term.Weight, size + Math.Abs(ofFirst * ofSecond / term.Weight));
         }
 
-        return slopes.Values.All(slope => slope == 0) ? (completed, Math.Abs(constant) <= 1e-11 * size ? 0 : constant) : null;
+        return slopes.Values.All(slope => slope == 0) ? (completed, Math.Abs(constant) <= ResidualSlope.Rounding * size ? 0 : constant) : null;
     }
 
     /// <summary>The whole form as convex squares alone, its constant included; null when it is not such a sum.</summary>
@@ -87,10 +92,10 @@ internal sealed record QuadraticForm(List<QuadraticTerm> Squares, List<Quadratic
         constant > 0 ? [.. squares, new QuadraticTerm(constant, graph.Constant(1), graph.Constant(1))] : squares;
 
     /// <summary>first − second, or 0 when only rounding is left.</summary>
-    public static double Difference(double first, double second) => Math.Abs(first - second) <= 1e-11 * Math.Abs(second) ? 0 : first - second;
+    public static double Difference(double first, double second) => Math.Abs(first - second) <= Cancelled * Math.Abs(second) ? 0 : first - second;
 
     private static QuadraticForm Decompose(Graph graph, Node linear, List<QuadraticTerm> toExpand,
-        List<QuadraticTerm> given, QuadraticFactoring factoring)
+        List<QuadraticTerm> given, QuadraticFactoring factoring, bool isExpansion = false)
     {
         var (entries, linearTerms, constant) = (new Dictionary<(Node, Node), double>(), new List<(double, Node)> { (1, linear) }, 0.0);
         foreach (var (weight, first, second) in toExpand)
@@ -111,18 +116,27 @@ internal sealed record QuadraticForm(List<QuadraticTerm> Squares, List<Quadratic
             }
         }
 
-        var form = new QuadraticForm([], given.FindAll(term => !term.IsConvex), graph.Sum(constant, linearTerms));
+        var form = new QuadraticForm([], given.FindAll(term => !term.IsConvex), linear);
         foreach (var part in ConnectedParts(
             entries.Where(entry => entry.Value != 0).Select(entry => new QuadraticTerm(entry.Value, entry.Key.Item1, entry.Key.Item2))))
         {
-            if ((part is [{ IsConvex: true }] ? part : factoring.Factor(part)) is { } squares)
-                form.Squares.AddRange(squares);
-            else
+            if ((part is [{ IsConvex: true }] ? part : factoring.Factor(part, isExpansion)) is not { } squares)
+            {
                 form.Rest.AddRange(part);
+                continue;
+            }
+
+            foreach (var square in squares)
+            {
+                if (!square.IsConvex && factoring.SecantOf(square) is { } secant)
+                    linearTerms.Add((1, secant));
+                else
+                    (square.IsConvex ? form.Squares : form.Rest).Add(square);
+            }
         }
 
         form.Squares.AddRange(given.Where(term => term.IsConvex));
-        return form;
+        return form with { Linear = graph.Sum(constant, linearTerms) };
     }
 
     private static IEnumerable<List<QuadraticTerm>> ConnectedParts(IEnumerable<QuadraticTerm> products)

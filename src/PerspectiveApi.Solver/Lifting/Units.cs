@@ -8,46 +8,44 @@ namespace PerspectiveApi.Solving.Lifting;
 /// <summary>
 /// Powers of two that bring a formulation's columns, rows and cost to about 1, so that absolute tolerances mean the same in any units.
 /// Bounds, rows and curves each suggest a size for a column, and it takes the lower median. Where they disagree widely, a big M or an ε is
-/// among them, and it takes the one nearest to the other columns' sizes. Integers keep the unit 1.
+/// among them, and it takes the one nearest to its <see cref="ReferenceSizes">reference</see>. Integers keep the unit 1.
 /// </summary>
 internal sealed class Units
 {
     private const int Sweeps = 4;
+
+    /// <summary>Sizes that differ by more than this factor cannot both be the column's.</summary>
     private const double Disagreement = 1e3;
+
+    /// <summary>With no reference to judge it by, a bound this large is more likely to stand for none than to be reached.</summary>
+    private const double Loose = 1e9;
 
     private readonly Formulation formulation;
     private readonly Incidence incidence;
     private readonly List<(int Column, Affine Sum)> sums;
     private readonly Func<int, Interval> rangeOf;
     private readonly List<double> sizes = [];
-
-    // In a nonconvex model, a bound this large is more likely to be there for the search's sake than to be reached. It suggests nothing.
-    private readonly double loose;
+    private readonly double[] references;
     private readonly bool trustsBounds;
 
     /// <param name="sums">The added columns that stand for sums of others, in order.</param>
     /// <param name="rangeOf">Holds the values of a column.</param>
-    public Units(Formulation formulation, List<(int Column, Affine Sum)> sums, Func<int, Interval> rangeOf, bool trustsBounds)
+    public Units(Formulation formulation, List<(int Column, Affine Sum)> sums, Func<int, Interval> rangeOf, LiftingOptions options)
     {
-        (this.formulation, this.sums, this.rangeOf, incidence) = (formulation, sums, rangeOf, new Incidence(formulation));
-        (this.trustsBounds, loose) = (trustsBounds, formulation.IsConvex ? double.PositiveInfinity : 1e5);
+        this.formulation = formulation;
+        this.sums = sums;
+        this.rangeOf = rangeOf;
+        incidence = new Incidence(formulation);
+        trustsBounds = options.TrustsBounds;
+        var given = options.Sizes?.Variables ?? [];
+        references = ReferenceSizes.Of(formulation, sums, rangeOf, given, IsSlack);
         Columns = Array.ConvertAll(formulation.IsInteger, integer => integer ? 1.0 : 0); // 0 is not known yet.
         Rows = new double[formulation.Rows.Length];
         int[] free = [.. Enumerable.Range(0, Columns.Length).Where(column => !formulation.IsInteger[column])
             .Except(formulation.Atoms.Select(atom => atom.W.Column)).Except(sums.Select(sum => sum.Column))];
-        var reference = Balance();
-        var agreed = new List<double>();
-        for (int sweep = 0, known = -1; sweep < Sweeps || (sweep < 4 * Sweeps && known < (known = Columns.Count(unit => unit > 0))); sweep++)
-        {
-            for (var row = 0; row < Rows.Length; row++)
-                Rows[row] = SizeOf(formulation.Rows[row]);
-            var usual = reference > 0 ? reference : Median(agreed) is > 0 and var median ? median : 1;
-            agreed.Clear();
-            Cost = Median(formulation.Cost.Zip(Columns, (cost, unit) => cost * unit));
-            foreach (var column in free.Where(column => SizeOf(column, usual, agreed) == 0 && sweep >= Sweeps - 1))
-                Columns[column] = formulation.Cost[column] != 0 && Cost > 0 ? Math.Abs(Cost / formulation.Cost[column]) : usual;
-            MeasureAdded();
-        }
+        foreach (var column in free.Where(column => column < given.Length))
+            Columns[column] = given[column];
+        Estimate([.. free.Where(column => Columns[column] == 0)]);
 
         foreach (var column in free)
             Columns[column] = PowerOfTwo(Columns[column]);
@@ -55,7 +53,8 @@ internal sealed class Units
         Columns = Array.ConvertAll(Columns, PowerOfTwo);
         Rows = Array.ConvertAll(formulation.Rows, row =>
             PowerOfTwo(row.Columns.Length > 0 ? Median(row.Values.Zip(row.Columns, (value, column) => value * Columns[column])) : SizeOf(row)));
-        Cost = PowerOfTwo(Median(formulation.Cost.Zip(Columns, (cost, unit) => cost * unit)));
+        var typical = TypicalCost();
+        Cost = PowerOfTwo(options.Sizes?.Cost is > 0 and var paid ? Math.Min(paid, typical) : typical);
     }
 
     public double[] Columns { get; }
@@ -63,6 +62,22 @@ internal sealed class Units
     public double[] Rows { get; }
 
     public double Cost { get; }
+
+    /// <summary>How much an atom changes over a step of its argument's size; 0 when that says nothing.</summary>
+    public static double ChangeOf(Atom atom, double x, double s)
+    {
+        var size = x * s;
+        if (atom.Curve is { } curve && size > 0)
+        {
+            var step = curve is ExpCurve or WaveCurve ? Math.Min(x / s, 1) : x / s;
+            var from = atom.Range.Clamp(atom.Shift);
+            var jet = curve.At(atom.Range.Clamp(atom.Range.Upper - from >= from - atom.Range.Lower ? from + step : from - step));
+            size = s * step * Math.Max(Math.Abs(jet.Slope), step * Math.Abs(jet.Bend) / 2);
+        }
+
+        // A term that cannot change suggests nothing, however steep its curve is there.
+        return double.IsFinite(size) && atom is not { Curve: not null, S.IsConstant: true, Range.Width: 0 } ? size : 0;
+    }
 
     public Formulation Scale(Formulation unscaled)
     {
@@ -86,19 +101,33 @@ internal sealed class Units
         return Magnitudes.LowerMedian(CollectionsMarshal.AsSpan(sizes));
     }
 
-    /// <summary>The median size at which a square of the objective costs as much as its column's linear term, or else as an integer does.</summary>
-    private double Balance()
+    private void Estimate(int[] open)
     {
-        var fixedCost = Median(formulation.Integers.Select(column => formulation.Cost[column]));
-        var sumOf = sums.ToDictionary(sum => sum.Column, sum => sum.Sum);
-        return Median(formulation.Atoms.Where(atom => atom.Curve == PowerCurve.Square && !atom.X.IsConstant).Select(atom =>
+        var agreed = new List<double>();
+        for (int sweep = 0, known = -1; sweep < Sweeps || (sweep < 4 * Sweeps && known < (known = Columns.Count(unit => unit > 0))); sweep++)
         {
-            var (column, value) = sumOf.TryGetValue(atom.X.Column, out var sum)
-                ? sum.Columns.Zip(sum.Values).MaxBy(term => formulation.IsInteger[term.First] ? 0 : Math.Abs(term.Second)) : (atom.X.Column, 1);
-            var square = Math.Abs(formulation.Cost[atom.W.Column] * Math.Pow(value * atom.X.Scale, 2));
-            return formulation.IsInteger[column] ? 0 : formulation.Cost[column] != 0
-                ? formulation.Cost[column] / square : Math.Sqrt(fixedCost / square);
-        }));
+            for (var row = 0; row < Rows.Length; row++)
+                Rows[row] = SizeOf(formulation.Rows[row]);
+            var usual = Median(agreed) is > 0 and var median ? median : 1;
+            agreed.Clear();
+            var cost = TypicalCost();
+            foreach (var column in open.Where(column => SizeOf(column, usual, agreed) == 0 && sweep >= Sweeps - 1))
+                Columns[column] = formulation.Cost[column] != 0 && cost > 0 ? Math.Abs(cost / formulation.Cost[column]) : usual;
+            MeasureAdded();
+        }
+    }
+
+    /// <summary>Whether a column stands in one row alone, at a cost that keeps it at 0 if the row lets it.</summary>
+    private bool IsSlack(int column) => !formulation.IsInteger[column] && incidence[column] is [var only] && only < formulation.Rows.Length
+        && formulation.Cost[column] is not 0 and var cost && (cost > 0 ? formulation.Lower : formulation.Upper)[column] == 0;
+
+    /// <summary>The median term of the cost, without the penalties that dwarf the rest.</summary>
+    private double TypicalCost()
+    {
+        double TermOf(int column) => Math.Abs(formulation.Cost[column] * Columns[column]);
+        var all = Enumerable.Range(0, Columns.Length);
+        var ordinary = Median(all.Where(column => !IsSlack(column)).Select(TermOf));
+        return Median(all.Where(column => ordinary == 0 || !IsSlack(column) || TermOf(column) <= Disagreement * ordinary).Select(TermOf));
     }
 
     private double SizeOf(Row row)
@@ -116,8 +145,9 @@ internal sealed class Units
         var range = rangeOf(column);
         if (trustsBounds && range.Magnitude is > 0 and < double.PositiveInfinity)
             return Columns[column] = range.Magnitude;
+        var reference = references[column];
         sizes.Clear();
-        sizes.Add(range.IsBounded ? UnlessLoose(range.Magnitude) : UnlessLoose(double.IsFinite(range.Lower) ? range.Lower : range.Upper));
+        sizes.Add(UnlessLoose(column, range.Magnitude) is > 0 and var far ? far : UnlessLoose(column, Math.Min(Math.Abs(range.Lower), Math.Abs(range.Upper))));
         foreach (var constraint in incidence[column])
         {
             if (constraint < Rows.Length)
@@ -133,19 +163,20 @@ internal sealed class Units
 
         var suggestions = CollectionsMarshal.AsSpan(sizes);
         var (least, most, nearest) = (double.PositiveInfinity, 0.0, 0.0);
+        double Distance(double own) => Math.Abs(Math.Log(own / (reference > 0 ? reference : usual)));
         foreach (var suggestion in suggestions)
         {
             if (Math.Abs(suggestion) is not (> 0 and < double.PositiveInfinity and var own))
                 continue;
             (least, most) = (Math.Min(least, own), Math.Max(most, own));
-            nearest = nearest == 0 || Math.Max(own / usual, usual / own) < Math.Max(nearest / usual, usual / nearest) ? own : nearest;
+            nearest = Distance(own) < Distance(nearest) ? own : nearest;
         }
 
         var size = most > Disagreement * least ? nearest : Magnitudes.LowerMedian(suggestions);
-        if (most > 0 && most <= Disagreement * least)
+        if (reference > 0 && Distance(size) > Math.Log(Disagreement))
+            size = reference;
+        else if (most > 0 && most <= Disagreement * least)
             agreed.Add(size);
-        size = size > 1e5 * usual && incidence[column] is [.., var last] && last >= Rows.Length
-            ? usual : size; // A curve holds it far below so loose a bound.
         return Columns[column] = range.Magnitude > 1e-9 * size && !range.IsEmpty ? Math.Clamp(size, Math.Abs(range.Clamp(0)), range.Magnitude) : size;
     }
 
@@ -155,17 +186,18 @@ internal sealed class Units
         var row = formulation.Rows[index];
         var own = Array.BinarySearch(row.Columns, column);
         if (row.Columns.Length == 1)
-            sizes.AddRange(UnlessLoose(row.Lower / row.Values[0]), UnlessLoose(row.Upper / row.Values[0]));
+            sizes.AddRange(UnlessLoose(column, row.Lower / row.Values[0]), UnlessLoose(column, row.Upper / row.Values[0]));
         else
             sizes.Add((row.Columns.Length == 2 && Columns[row.Columns[1 - own]] > 0
                 ? row.Values[1 - own] * Columns[row.Columns[1 - own]] : Rows[index]) / row.Values[own]);
     }
 
-    private double UnlessLoose(double bound) => Math.Abs(bound) > loose ? 0 : bound;
+    private double UnlessLoose(int column, double bound) =>
+        Math.Abs(bound) < (references[column] > 0 ? Disagreement * Disagreement * references[column] : Loose) ? bound : 0;
 
     private double SizeOf(Operand operand) => operand.IsConstant ? Math.Abs(operand.Offset) : Math.Abs(operand.Scale) * Columns[operand.Column];
 
-    /// <summary>A sum is about as large as its largest term. An atom's size is how much it changes over a step of its argument's size.</summary>
+    /// <summary>A sum is about as large as its largest term.</summary>
     private void MeasureAdded()
     {
         var next = 0;
@@ -174,17 +206,7 @@ internal sealed class Units
             for (; next < sums.Count && sums[next].Column < atom.W.Column; next++)
                 Columns[sums[next].Column] = sums[next]
                     .Sum.Columns.Zip(sums[next].Sum.Values, (column, value) => Math.Abs(value * Columns[column])).Max();
-            var (x, s) = (SizeOf(atom.X), SizeOf(atom.S));
-            var size = x * s;
-            if (atom.Curve is { } curve && size > 0)
-            {
-                var (step, from) = (curve is ExpCurve or WaveCurve ? Math.Min(x / s, 1) : x / s, atom.Range.Clamp(atom.Shift));
-                var jet = curve.At(atom.Range.Clamp(atom.Range.Upper - from >= from - atom.Range.Lower ? from + step : from - step));
-                size = s * step * Math.Max(Math.Abs(jet.Slope), step * Math.Abs(jet.Bend) / 2);
-            }
-
-            // A term that cannot change suggests nothing, however steep its curve is there.
-            Columns[atom.W.Column] = double.IsFinite(size) && !(atom is { Curve: not null, S.IsConstant: true, Range.Width: 0 }) ? size : 0;
+            Columns[atom.W.Column] = ChangeOf(atom, SizeOf(atom.X), SizeOf(atom.S));
         }
     }
 }

@@ -1,73 +1,84 @@
-using System.Runtime.InteropServices;
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Quadratics;
 
 namespace PerspectiveApi.Solving.Search;
 
-/// <summary>When a bound proves a solution optimal: gap = |objective − bound| / max(|objective|, 1e-4·S), S the median coefficient.</summary>
+/// <summary>
+/// When a bound proves a solution optimal: gap = |cost − bound| / max(|cost|, floor). The floor is only for a cost near 0. It comes from the
+/// terms that cancel in the solution or, where the cost is 0, from the least term that the objective can have. An unpaid penalty raises neither.
+/// </summary>
 internal sealed class GapRule(Model model, SolveOptions options)
 {
+    /// <summary>A bound that only its own allowance for rounding keeps below a cost, by less than this share, is given as that cost.</summary>
+    public const double Exact = 1e-11;
+
     /// <summary>Floating-point arithmetic can prove no smaller gap.</summary>
     private const double SmallestGap = 1e-9;
 
-    private readonly double floor = options.Reuse.Recall(model.Objective, "gap floor", () => [FloorOf(model)])[0];
+    /// <summary>The floor's shares of the largest term in the solution, and of the least term of the objective, at the default gap.</summary>
+    private const double CancelledShare = 1e-7;
+    private const double LeastShare = 1e-4;
+
+    /// <summary>A smaller gap than this asks for more digits near 0 than there are, so the floor rises in step, by this factor at most.</summary>
+    private const double DefaultGap = 1e-4;
+    private const double MostRise = 1e4;
+
+    /// <summary>A cost below this share of the least term is 0.</summary>
+    private const double Zero = 1e-10;
+
+    /// <summary>The share of a cost by which rows that are met to 1e-8 may lower it.</summary>
+    private const double Explained = 1e-6;
+
+    /// <summary>The cut-off keeps this share of the gap back, for the rounding of the final polish.</summary>
+    private const double Margin = 0.001;
+
     private readonly double relative = Math.Max(options.Gap, SmallestGap);
+    private readonly Lazy<double> leastTerm = new(() => LeastTermOf(model));
 
-    /// <summary>
-    /// The size of a term of the objective. S alone can be far above it when the variables are measured in small units, so the
-    /// search goes on until the gap is met on the smaller of the two.
-    /// </summary>
-    public double TypicalCost { get; set; } = 1;
+    /// <summary>The size of a cost as the engine sees it. Where only a big M says how large the variables are, this is the smaller guess.</summary>
+    public double TypicalCost { get; set; } = double.PositiveInfinity;
 
-    public static double FloorOf(Model model) => 1e-4 * MedianCoefficient(model.Objective);
+    private double LeastTerm => Math.Min(leastTerm.Value, TypicalCost);
 
-    public double Gap(double objective, double bound) => Math.Abs(objective - bound) / Math.Max(Math.Abs(objective), floor);
+    /// <summary>The floor for a cost of 0, at the default gap.</summary>
+    public static double FloorOf(Model model) => LeastShare * LeastTermOf(model);
 
-    public bool IsMet(double objective, double bound) => Gap(objective, bound) <= relative || Math.Abs(objective - bound) <= options.AbsoluteGap;
+    public double Gap(Solution solution, double bound) =>
+        bound == solution.Cost ? 0 : Math.Abs(solution.Cost - bound) / Size(solution.Cost, LargestTerm(solution.Values));
 
-    /// <summary>
-    /// In a minimisation, a node whose bound reaches this cannot matter. It never rises as the objective falls, and its margin
-    /// absorbs the rounding of the final polish.
-    /// </summary>
-    public double Cutoff(double objective) =>
-        objective - 0.999 * Math.Max(options.AbsoluteGap, Math.Min(relative, 1) * Math.Max(Math.Abs(objective), Math.Min(floor, 1e-4 * TypicalCost)));
+    public bool IsMet(Solution solution, double bound) => Gap(solution, bound) <= relative || Math.Abs(solution.Cost - bound) <= options.AbsoluteGap;
 
-    private static double MedianCoefficient(Function objective)
+    /// <summary>Whether a bound passes a solution by more than the tolerance on that solution's rows explains.</summary>
+    public bool Contradicts(Solution solution, double bound) => bound > solution.Cost
+        && bound - solution.Cost > Explained * Math.Max(Math.Max(Math.Abs(solution.Cost), LargestTerm(solution.Values) / 100), LeastTerm);
+
+    /// <summary>In a minimisation, a node whose bound reaches this cannot hold a solution that is worth more than this one.</summary>
+    public double Cutoff(Solution solution) => solution.Cost - Allowance(Size(solution.Cost, LargestTerm(solution.Values)));
+
+    /// <summary>The same for a cost of which no terms are known.</summary>
+    public double Cutoff(double cost) => cost - Allowance(Size(cost, 0));
+
+    private static double LeastTermOf(Model model) => LeastSizes.Of(model).LeastTerm(model.Objective) is var least && double.IsFinite(least) ? least : 1;
+
+    private double Allowance(double size) => (1 - Margin) * Math.Max(options.AbsoluteGap, Math.Min(relative, 1) * size);
+
+    private double Size(double cost, double largestTerm)
     {
-        var coefficients = new List<double>(objective.Coefficients);
-        foreach (var quadratic in objective.Quadratics)
+        var isZero = Math.Abs(cost) <= Zero * TypicalCost && Math.Abs(cost) <= Zero * leastTerm.Value;
+        var floor = Math.Max(CancelledShare * largestTerm, isZero ? LeastShare * LeastTerm : 0);
+        return Math.Max(Math.Abs(cost), Math.Clamp(DefaultGap / relative, 1, MostRise) * floor);
+    }
+
+    /// <summary>A square w·r² whose r holds the constant b counts as w·r·b too, which is how its rounding grows.</summary>
+    private double LargestTerm(double[] values)
+    {
+        var largest = model.Objective.Evaluate(values).LargestTerm;
+        foreach (var (rows, constants, weights) in model.Objective.Quadratics.OfType<SumOfSquares>())
         {
-            switch (quadratic)
-            {
-                case SparseQuadratic sparse:
-                    coefficients.AddRange(sparse.Coefficients.AsSpan());
-                    break;
-                case DenseQuadratic dense:
-                    coefficients.EnsureCapacity(coefficients.Count + (dense.Matrix.Length + dense.Variables.Length) / 2);
-                    for (var i = 0; i < dense.Variables.Length; i++)
-                    {
-                        var row = dense.Row(i);
-                        for (var j = 0; j <= i; j++)
-                            coefficients.Add(i == j ? row[j] : 2 * row[j]);
-                    }
-
-                    break;
-                case SumOfSquares squares:
-                    var squared = new Dictionary<int, double>();
-                    for (var square = 0; square < squares.Rows.Count; square++)
-                    {
-                        for (var entry = squares.Rows.Starts[square]; entry < squares.Rows.Starts[square + 1]; entry++)
-                        {
-                            var (variable, coefficient) = (squares.Rows.Variables[entry], squares.Rows.Coefficients[entry]);
-                            squared[variable] = squared.GetValueOrDefault(variable) + squares.Weights[square] * coefficient * coefficient;
-                        }
-                    }
-
-                    coefficients.AddRange(squared.Values);
-                    break;
-            }
+            for (var square = 0; square < rows.Count; square++)
+                largest = Math.Max(largest, Math.Abs(weights[square] * (rows.Evaluate(square, values) + constants[square]) * constants[square]));
         }
 
-        return Magnitudes.LowerMedian(CollectionsMarshal.AsSpan(coefficients)) is > 0 and var median ? median : 1;
+        return double.IsFinite(largest) ? largest : 0;
     }
 }

@@ -47,7 +47,7 @@ internal sealed class Incumbent(Model model, GapRule rule)
         lock (gate)
         {
             if (solution.Cost < Cost)
-                (Best, Cutoff) = (solution, solution.Cost > Ceiling ? Cutoff : rule.Cutoff(solution.Cost));
+                (Best, Cutoff) = (solution, solution.Cost > Ceiling ? Cutoff : rule.Cutoff(solution));
         }
     }
 }

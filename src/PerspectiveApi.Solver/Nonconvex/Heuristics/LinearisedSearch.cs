@@ -14,9 +14,6 @@ namespace PerspectiveApi.Solving.Nonconvex.Heuristics;
 /// </summary>
 internal sealed class LinearisedSearch(SpatialProblem problem, LocalSearch local) : IMipListener
 {
-    /// <summary>A MILP with larger numbers than this is not trusted for a bound.</summary>
-    private const double Trusted = 1e6;
-
     private readonly List<double[]> found = [];
 
     public long Work { get; private set; }
@@ -36,7 +33,7 @@ internal sealed class LinearisedSearch(SpatialProblem problem, LocalSearch local
         var (formulation, incumbent, rows) = (problem.Formulation, Context.Incumbent, Rows(domain));
         using var program = new MixedIntegerProgram(formulation.Cost, domain.Lower, domain.Upper, formulation.IsInteger);
         program.AddRows<LinearRow>(CollectionsMarshal.AsSpan(rows));
-        var cutoff = (incumbent.Best is null ? incumbent.Cutoff : incumbent.Cutoff + 0.01 * (incumbent.Cost - incumbent.Cutoff)) / Context.CostUnit;
+        var cutoff = (incumbent.Best is null ? incumbent.Cutoff : incumbent.Cutoff + 0.1 * (incumbent.Cost - incumbent.Cutoff)) / Context.CostUnit;
         var limits = new MipLimits(0, 0.3 * Context.Run.Options.Gap, cutoff - formulation.Constant, nodeLimit);
         var outcome = program.Solve(limits with { Seconds = timeShare * Context.Budget.SecondsLeft }, null, this);
         var share = (1.0 + problem.Linear.Integers.Count(column => !domain.IsFixed(column))) / (1 + problem.Linear.Integers.Length);
@@ -51,9 +48,9 @@ internal sealed class LinearisedSearch(SpatialProblem problem, LocalSearch local
 
         found.Clear();
         Work += (long)(RootWork * (outcome.Nodes == 0 ? 0.1 : share) + outcome.Nodes * share * RootWork / 150) + local.Work - before;
-        var isTrusted = rows.TrueForAll(row => Vectors.MaxMagnitude(row.Values) < Trusted) && Vectors.MaxMagnitude(formulation.Cost) < Trusted
-            && Array.TrueForAll(problem.Branchable, column => domain[column].Magnitude < Trusted);
-        return (isTrusted ? (outcome.Bound + formulation.Constant) * Context.CostUnit : double.NegativeInfinity,
+        var gap = incumbent.Best is null ? 0 : (incumbent.Cost - incumbent.Cutoff) / Context.CostUnit;
+        var proved = new MipTrust(formulation.Cost, (domain.Lower, domain.Upper), rows).Proved(outcome.Bound, gap);
+        return ((proved + formulation.Constant) * Context.CostUnit,
             outcome.Status != LpStatus.Optimal && outcome.Nodes > 0 && (incumbent.Best is null || best * Context.CostUnit >= incumbent.Cutoff));
     }
 

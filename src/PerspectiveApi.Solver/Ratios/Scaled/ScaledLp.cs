@@ -133,8 +133,8 @@ internal sealed class ScaledLp : IDisposable
         var status = simplex.Solve();
         Work += 200_000 + 100L * simplex.Pivots * rows.Count;
         duals = new double[rows.Count];
-        bool IsInfeasible() => status == LpStatus.Infeasible && simplex.TryReadDualRay(duals)
-            && DualBound.ProvesInfeasible((lower, upper), CollectionsMarshal.AsSpan(rows), duals, reducedCosts);
+        bool IsInfeasible() => status == LpStatus.Infeasible
+            && DualBound.ProvesInfeasible(simplex, (lower, upper), CollectionsMarshal.AsSpan(rows), duals, reducedCosts);
         if (status != LpStatus.Optimal && !budget.IsSpent && !IsInfeasible())
             status = simplex.SolveCold();
         if (!(HasPoint = status == LpStatus.Optimal))
@@ -145,7 +145,8 @@ internal sealed class ScaledLp : IDisposable
 
         var activities = new double[rows.Count];
         simplex.ReadSolution(Point, activities, duals);
-        Bound = Math.Max(Bound, DualBound.Of(scaled.Program.Cost, (lower, upper), CollectionsMarshal.AsSpan(rows), duals, Point, reducedCosts));
+        Bound = Math.Max(Bound, DualBound.Refined(simplex, simplex.Objective - Simplex.Tolerance,
+            scaled.Program.Cost, (lower, upper), CollectionsMarshal.AsSpan(rows), duals, Point, reducedCosts));
         foreach (var row in Enumerable.Range(0, rows.Count).Where(row => ages[row] != Lasting))
             ages[row] = duals[row] == 0 && Math.Min(activities[row] - rows[row].Lower, rows[row].Upper - activities[row]) > 1e-7 ? ages[row] + 1 : 0;
         return true;

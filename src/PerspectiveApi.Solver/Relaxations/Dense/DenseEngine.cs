@@ -63,6 +63,8 @@ internal sealed class DenseEngine
     {
         if (formulation.Layout.IsInfeasible)
             return new Findings { Bound = double.PositiveInfinity };
+        if (formulation.Pieces is null)
+            run.UnitOf = variable => formulation.Scaling.Variables[formulation.Layout.LinearOf(variable).Index];
         run.Incumbent.Restate(best => best with { Point = ToPoint(best.Values) });
         var start = run.ReadStart(formulation.Sent.Variables.Count);
         if (start is not null)
@@ -102,7 +104,7 @@ internal sealed class DenseEngine
     private Outcome SolveRoot(DenseProblem problem)
     {
         solver.Iterate.Reset(problem);
-        return solver.Solve(double.PositiveInfinity, ActiveSetSolver.Exact);
+        return formulation.Factors?.Fit(solver.Iterate) is null ? solver.Solve(double.PositiveInfinity, ActiveSetSolver.Exact) : Outcome.Unfit;
     }
 
     /// <summary>Solves with the switches and integers as the start has them.</summary>
@@ -216,11 +218,14 @@ internal sealed class DenseEngine
                 return new Findings { IsUnbounded = outcome == Outcome.Converged, Limit = run.Budget.Reached };
         }
 
-        var bound = outcome == Outcome.Infeasible ? double.PositiveInfinity : solver.Lagrangian.Bound * CostUnit;
-        if (outcome != Outcome.Converged)
+        var bound = outcome == Outcome.Infeasible ? double.PositiveInfinity
+            : outcome == Outcome.Unfit ? formulation.Factors!.Fit(solver.Iterate)!.Bound * CostUnit
+            : solver.Lagrangian.Bound * CostUnit;
+        if (outcome != Outcome.Converged || double.IsInfinity(bound))
             return new Findings { Bound = bound, Limit = run.Budget.Reached };
         var (cost, point) = (bound + solver.Lagrangian.Rounding * CostUnit, formulation.ToRootPoint(solver.Iterate));
-        return new Findings { Solution = new Solution(cost, formulation.ToValues(point), point), Bound = cost, RootBound = cost };
+        var proved = cost - bound <= GapRule.Exact * Math.Abs(cost) ? cost : bound;
+        return new Findings { Solution = new Solution(cost, formulation.ToValues(point), point), Bound = proved, RootBound = proved };
     }
 
     /// <param name="known">A bound from elsewhere.</param>

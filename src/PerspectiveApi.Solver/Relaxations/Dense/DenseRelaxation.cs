@@ -21,6 +21,9 @@ internal sealed class DenseRelaxation : IRelaxation
     private int candidateCount;
     private Outcome outcome;
 
+    /// <summary>Set while the node's columns nearly depend on each other, so that the active set's bound does not count.</summary>
+    private SquareFit? fit;
+
     public DenseRelaxation(DenseContext context, bool splitsAgain)
     {
         this.context = context;
@@ -48,6 +51,8 @@ internal sealed class DenseRelaxation : IRelaxation
         candidateCount = 0;
         if (!NodeState.TryLoad(node, Iterate) || !propagation.TryPropagate(Iterate, node) || !Rivals.TryPropagate(Iterate, node))
             return RelaxationStatus.Infeasible;
+        if ((fit = context.Formulation.Factors?.Fit(Iterate)) is not null)
+            return SolveFitted(fit, cutoff);
         outcome = solver.Solve(cutoff / costUnit, ActiveSetSolver.Rough);
         if (outcome is Outcome.Converged or Outcome.Stalled && FindCandidates() == 0)
         {
@@ -63,7 +68,7 @@ internal sealed class DenseRelaxation : IRelaxation
     {
         if (outcome == Outcome.DescentRay || fixedSolver.Solve(Iterate, double.PositiveInfinity) is not { } solution)
             return null;
-        if (solution.Cost - Bound <= 3 * Lagrangian.Rounding * costUnit)
+        if (solution.Cost - Bound <= Math.Min(3 * Lagrangian.Rounding * costUnit, GapRule.Exact * Math.Abs(solution.Cost)))
             Bound = Math.Max(Bound, solution.Cost);
         return solution;
     }
@@ -73,7 +78,7 @@ internal sealed class DenseRelaxation : IRelaxation
     public double Tighten(Node node, double cutoff)
     {
         var (problem, worth, least) = (Iterate.Problem, Lagrangian.Worth, double.PositiveInfinity);
-        if (outcome == Outcome.DescentRay)
+        if (outcome == Outcome.DescentRay || fit is not null)
             return least;
         var (lower, upper, bound) = (Iterate.Lower, Iterate.Upper, Lagrangian.Bound * costUnit);
         for (var block = 0; block < problem.BlockCount; block++)
@@ -92,7 +97,7 @@ internal sealed class DenseRelaxation : IRelaxation
 
     public bool TryNarrow(Node node, double cutoff)
     {
-        if (!double.IsFinite(Bound) || !narrowing.TryNarrow(isRoot: node.Depth == 0, cutoff / costUnit))
+        if (!double.IsFinite(Bound) || fit is not null || !narrowing.TryNarrow(isRoot: node.Depth == 0, cutoff / costUnit))
             return false;
         node.Subproblem = Iterate.Problem;
         node.Changes.Clear();
@@ -129,6 +134,20 @@ internal sealed class DenseRelaxation : IRelaxation
         }
 
         return null;
+    }
+
+    /// <summary>The active set only shows whether the rows can be met, and gives the heuristics a point.</summary>
+    private RelaxationStatus SolveFitted(SquareFit fitted, double cutoff)
+    {
+        Bound = fitted.Bound * costUnit;
+        outcome = Outcome.Stalled;
+        if (Bound < cutoff && solver.Solve(double.PositiveInfinity, ActiveSetSolver.Rough) == Outcome.Infeasible)
+            return RelaxationStatus.Infeasible;
+        if (fitted.Block is { } block)
+            candidates[candidateCount++] = OnSwitch(block, 0.5);
+        else
+            FindCandidates();
+        return RelaxationStatus.Bounded;
     }
 
     private Candidate OnSwitch(int block, double fraction) =>

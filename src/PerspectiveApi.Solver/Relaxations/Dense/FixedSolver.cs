@@ -32,6 +32,30 @@ internal sealed class FixedSolver(DenseContext context)
             }
         }
 
+        return SolveFitted(iterate) ?? SolveFixed(iterate, cutoff);
+    }
+
+    /// <summary>Where columns nearly depend on each other, holds them at their least squares if their ranges allow, and solves for the rest.</summary>
+    private Solution? SolveFitted(Iterate iterate)
+    {
+        if (context.Formulation.Factors?.Fit(iterate) is not { } fit
+            || fit.Values.Where((value, column) => value < iterate.Lower[column] || value > iterate.Upper[column]).Any())
+        {
+            return null;
+        }
+
+        var (lower, upper) = (iterate.Lower.ToArray(), iterate.Upper.ToArray());
+        foreach (var (column, value) in fit.Values.Index().Where(entry => !double.IsNaN(entry.Item)))
+            iterate.Lower[column] = iterate.Upper[column] = value;
+        if (SolveFixed(iterate, double.PositiveInfinity) is { } solution)
+            return solution;
+        lower.CopyTo(iterate.Lower, 0);
+        upper.CopyTo(iterate.Upper, 0);
+        return null;
+    }
+
+    private Solution? SolveFixed(Iterate iterate, double cutoff)
+    {
         Outcome = Solver.Solve(cutoff / context.Formulation.Scaling.Cost, ActiveSetSolver.Exact);
         if (Outcome is not (Outcome.Converged or Outcome.Stalled) || !iterate.SatisfiesRows(1e-10))
             return null;

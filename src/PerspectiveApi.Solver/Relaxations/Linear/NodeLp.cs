@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using PerspectiveApi.Numerics;
 using PerspectiveApi.Numerics.LinearProgramming;
 using PerspectiveApi.Solving.Formulations;
 using PerspectiveApi.Solving.Search;
@@ -18,6 +19,9 @@ internal sealed record SavedBasis(byte[] Columns, LinearRow[] TightRows, byte[] 
 /// </summary>
 internal sealed class NodeLp : IDisposable
 {
+    /// <summary>A bound may fall short of the LP's value by this share, unless that keeps it below the cut-off.</summary>
+    private const double Shortfall = 1e-6;
+
     private readonly Formulation formulation;
     private readonly Budget budget;
     private readonly List<LinearRow> rows = [];
@@ -32,6 +36,9 @@ internal sealed class NodeLp : IDisposable
     private double[] duals = [];
     private int[] mask = [];
     private long entries;
+
+    /// <summary>Whether the last bound fell short only through reduced costs that the simplex method takes for 0.</summary>
+    private bool isBlunt;
 
     /// <param name="permanent">The rows that never leave.</param>
     public NodeLp(Formulation formulation, ReadOnlySpan<LinearRow> permanent, Budget budget)
@@ -74,6 +81,9 @@ internal sealed class NodeLp : IDisposable
 
     /// <summary>How often the first attempt at an LP was not good enough.</summary>
     public int Retries { get; private set; }
+
+    /// <summary>The formulation's constant, less what adding it may round away.</summary>
+    private double Constant => formulation.Constant - ResidualSlope.Roundoff * Math.Abs(formulation.Constant);
 
     public bool Contains(LinearRow row) => positions.ContainsKey(row);
 
@@ -197,6 +207,8 @@ internal sealed class NodeLp : IDisposable
         var status = Verify(Count(Simplex.Solve(cutoff - formulation.Constant + 1e-9 * Math.Abs(cutoff))), cutoff);
         if (status == LpStatus.CutOff && Bound < cutoff)
             status = Verify(Count(Simplex.Solve()), cutoff);
+        while (status is LpStatus.Optimal or LpStatus.Failed && isBlunt && Simplex.TrySharpen())
+            status = Verify(Count(Simplex.Solve()), cutoff);
         if (status == LpStatus.Unbounded && double.IsInfinity(Box))
         {
             SetBox(1e4);
@@ -212,8 +224,7 @@ internal sealed class NodeLp : IDisposable
         if (status is not (LpStatus.Failed or LpStatus.Unbounded) || budget.IsSpent)
             return status;
         Retries++;
-        var cold = Count(Simplex.SolveCold());
-        return Verify(cold, cutoff) is not (LpStatus.Failed or LpStatus.Unbounded) and var second ? second : AskGlop(cold);
+        return Verify(Count(Simplex.SolveCold()), cutoff) is not (LpStatus.Failed or LpStatus.Unbounded) and var second ? second : AskGlop();
     }
 
     /// <summary>Estimates the LP's value with one column's bounds changed, and leaves the basis where that ends.</summary>
@@ -241,10 +252,10 @@ internal sealed class NodeLp : IDisposable
     private LpStatus Verify(LpStatus status, double cutoff)
     {
         Bound = double.NegativeInfinity;
+        isBlunt = false;
         if (status == LpStatus.Infeasible)
         {
-            var isProved = Simplex.TryReadDualRay(duals)
-                && DualBound.ProvesInfeasible(bounds, CollectionsMarshal.AsSpan(rows), duals.AsSpan(0, rows.Count), ReducedCosts);
+            var isProved = DualBound.ProvesInfeasible(Simplex, bounds, CollectionsMarshal.AsSpan(rows), duals, ReducedCosts);
             Bound = isProved ? double.PositiveInfinity : Bound;
             return isProved ? status : LpStatus.Failed;
         }
@@ -252,31 +263,31 @@ internal sealed class NodeLp : IDisposable
         if (status is LpStatus.Failed or LpStatus.Unbounded)
             return status;
         Simplex.ReadSolution(Point, Activities, duals);
-        ReadBound();
+        Objective = formulation.CostAt(Point);
+        var wanted = Objective >= cutoff ? cutoff : Objective - Shortfall * Math.Max(1, Math.Abs(Objective));
+        Bound = Constant + DualBound.Refined(Simplex, wanted - Constant, formulation.Cost, bounds, CollectionsMarshal.AsSpan(rows), duals, Point, ReducedCosts);
         if (status != LpStatus.Optimal)
             return Bound >= cutoff ? LpStatus.CutOff : status;
         for (var index = permanentRows; index < rows.Count; index++)
             ages[index] = duals[index] == 0 ? ages[index] + 1 : 0;
+        isBlunt = Bound < wanted && Bound < Objective - Simplex.Tolerance * Shortfall && !IsHeldByBox();
         return Bound >= Objective - 1e-5 * Math.Max(1, Math.Abs(Objective)) || Bound >= cutoff || double.IsFinite(Box) ? status : LpStatus.Failed;
     }
 
-    private void ReadBound()
-    {
-        Objective = formulation.CostAt(Point);
-        Bound = formulation.Constant + DualBound.Of(formulation.Cost, bounds, CollectionsMarshal.AsSpan(rows), duals, Point, ReducedCosts);
-    }
+    /// <summary>Whether some column would gain by going past the box.</summary>
+    private bool IsHeldByBox() => double.IsFinite(Box) && Enumerable.Range(0, Point.Length).Any(column =>
+        Math.Abs(ReducedCosts[column]) > Simplex.Tolerance && double.IsInfinity((ReducedCosts[column] > 0 ? bounds.Lower : bounds.Upper)[column]));
 
-    /// <summary>With no ray to check, an LP is infeasible only when both solvers say so.</summary>
-    private LpStatus AskGlop(LpStatus cold)
+    /// <summary>GLOP gives no ray, so only an optimum of its is of use.</summary>
+    private LpStatus AskGlop()
     {
-        var status = Glop.Solve(formulation.Cost, loaded, rows, budget.SecondsLeft, (Point, duals));
-        Bound = status == LpStatus.Infeasible && cold == LpStatus.Infeasible && double.IsInfinity(Box)
-            ? double.PositiveInfinity : double.NegativeInfinity;
-        if (status != LpStatus.Optimal)
-            return Bound > 0 ? LpStatus.Infeasible : LpStatus.Failed;
+        Bound = double.NegativeInfinity;
+        if (Glop.Solve(formulation.Cost, loaded, rows, budget.SecondsLeft, (Point, duals)) != LpStatus.Optimal)
+            return LpStatus.Failed;
         for (var index = 0; index < rows.Count; index++)
             Activities[index] = rows[index].Activity(Point);
-        ReadBound();
-        return status;
+        Objective = formulation.CostAt(Point);
+        Bound = Constant + DualBound.Of(formulation.Cost, bounds, CollectionsMarshal.AsSpan(rows), duals, Point, ReducedCosts);
+        return LpStatus.Optimal;
     }
 }

@@ -13,6 +13,9 @@ internal sealed class Master : IMipListener
 {
     private const int PartNodes = 50;
 
+    /// <summary>The master's share of the gap that the options allow. The rest is for the tangents' error.</summary>
+    private const double OwnShare = 0.3;
+
     /// <summary>A part is solved to this share of the gap that is open, or of <see cref="FirstGap"/> while there is no incumbent.</summary>
     private const double PartGap = 0.1;
     private const double FirstGap = 0.005;
@@ -22,7 +25,9 @@ internal sealed class Master : IMipListener
     private readonly List<LinearRow> rows;
     private readonly TangentGrid grid;
     private readonly List<double[]> found = [];
-    private bool isWhole;
+
+    /// <summary>Null while only a part is being solved, whose bound means nothing.</summary>
+    private MipTrust? trust;
 
     /// <param name="arguments">The atoms' arguments in the perspective relaxation, by their origins; NaN or absent where unknown.</param>
     /// <param name="bound">What is proved already, in the user's units.</param>
@@ -42,9 +47,9 @@ internal sealed class Master : IMipListener
 
     public bool IsDone => Bound >= Context.Incumbent.Cutoff || Context.Budget.IsSpent;
 
-    /// <summary>The master's share of the gap that the options allow, in the formulation's units. The rest is for the tangents' error.</summary>
+    /// <summary>In the formulation's units.</summary>
     private double OwnGap => (Context.Incumbent.Best?.Cost ?? Bound) is var cost && double.IsFinite(cost)
-        ? 0.3 * (cost - Context.GapRule.Cutoff(cost)) / Context.CostUnit : 0;
+        ? OwnShare * (cost - Context.GapRule.Cutoff(cost)) / Context.CostUnit : 0;
 
     private SparseContext Context => problem.Context;
 
@@ -58,18 +63,20 @@ internal sealed class Master : IMipListener
         rows.AddRange(search.Relaxation.HasPoint ? search.Relaxation.Lp.TightRows().Intersect(search.Problem.Pool) : []);
     }
 
-    /// <summary>Outer approximation: solves the whole master, until the gap is met, a limit is reached, or it has nothing more to learn.</summary>
+    /// <summary>Outer approximation: solves the whole master, until the gap is met, a limit is reached, or it has nothing more to give.</summary>
     public void Prove(long nodeLimit, bool isLarge)
     {
-        isWhole = true;
         for (var known = -1; known < rows.Count && !IsDone && Nodes < nodeLimit;)
         {
             known = rows.Count;
+            trust = new MipTrust(problem.Formulation.Cost, (problem.Formulation.Lower, problem.Formulation.Upper), rows);
             var limits = new MipLimits(OwnGap, Nodes: nodeLimit - Nodes) { Searches = isLarge };
             var outcome = Solve((problem.Formulation.Lower, problem.Formulation.Upper), limits);
             Nodes += Math.Max(outcome.Nodes, 1);
-            OnBound(outcome.Bound);
             LearnFromSolutions();
+            OnBound(outcome.Bound);
+            if (!Counts(outcome.Bound))
+                return;
         }
     }
 
@@ -84,7 +91,7 @@ internal sealed class Master : IMipListener
             lower[column] = upper[column] = formulation.RangeOf(column).Clamp(value);
         }
 
-        isWhole = false;
+        trust = null;
         var open = (Context.Incumbent.Best is { } best ? best.Cost - Bound : FirstGap * Math.Abs(Bound)) / Context.CostUnit;
         Solve((lower, upper), new MipLimits(Math.Max(OwnGap, PartGap * open), Nodes: PartNodes) { Probes = false });
         LearnFromSolutions();
@@ -102,13 +109,17 @@ internal sealed class Master : IMipListener
 
     public bool OnBound(double bound)
     {
-        bound = isWhole ? (bound + problem.Formulation.Constant) * Context.CostUnit : double.NegativeInfinity;
+        bound = (Proved(bound) + problem.Formulation.Constant) * Context.CostUnit;
         if (problem.Presolved.Witness is { } witness)
             Witness.Require(!witness.IsBelow(bound / Context.CostUnit), "The master's bound");
         Bound = bound > Bound ? bound : Bound;
         Context.Run.Watch(Bound, Nodes);
         return !IsDone;
     }
+
+    private double Proved(double bound) => trust?.Proved(bound, OwnGap / OwnShare) ?? double.NegativeInfinity;
+
+    private bool Counts(double bound) => Proved(bound) > double.NegativeInfinity;
 
     private MipOutcome Solve((double[] Lower, double[] Upper) bounds, MipLimits limits)
     {
@@ -125,7 +136,7 @@ internal sealed class Master : IMipListener
         if (found is [.., var last] && !IsDone)
         {
             Complete(last);
-            if (!isWhole)
+            if (trust is null)
                 found.Clear();
             foreach (var point in found.TakeLast(3))
                 tangents.Separate(point, 1e-7, rows);

@@ -16,6 +16,9 @@ internal enum Outcome
 
     /// <summary>Out of steps or of time. The bound is valid, but may be weak.</summary>
     Stalled,
+
+    /// <summary>Not tried, because the columns nearly depend on each other.</summary>
+    Unfit,
 }
 
 /// <summary>

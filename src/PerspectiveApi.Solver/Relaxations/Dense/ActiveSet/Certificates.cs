@@ -1,9 +1,18 @@
+using PerspectiveApi.Numerics;
+
 namespace PerspectiveApi.Solving.Relaxations.Dense.ActiveSet;
 
 /// <summary>Checks the proofs that a node's relaxation is infeasible or unbounded, on the problem's own data.</summary>
 internal sealed class Certificates(Iterate iterate)
 {
-    private const double Tolerance = 1e-9;
+    /// <summary>An entry of a direction below this share of the largest is taken for noise. What is left is checked.</summary>
+    private const double Noise = 1e-9;
+
+    /// <summary>A sum that is to be 0 may be this share of its terms, since the direction comes from a linear solve.</summary>
+    private const double Rounding = 1e-12;
+
+    /// <summary>A sum that is not to be 0 must be this share of its terms.</summary>
+    private const double Clear = 1e-10;
 
     private readonly double[] combined = new double[iterate.Point.Length];
     private readonly double[] sizes = new double[iterate.Point.Length];
@@ -42,7 +51,7 @@ internal sealed class Certificates(Iterate iterate)
             for (var column = block; column != DenseProblem.NoColumn; column = problem.NextColumn[column])
             {
                 var end = combined[column] > 0 ? iterate.Lower[column] : iterate.Upper[column];
-                if (Math.Abs(end) > DenseProblem.Far && Math.Abs(combined[column]) <= Tolerance * sizes[column])
+                if (Math.Abs(end) > DenseProblem.Far && Math.Abs(combined[column]) <= Rounding * sizes[column])
                     end = Math.Clamp(iterate.Point[column], iterate.Lower[column], iterate.Upper[column]);
                 on += combined[column] * end;
                 onSize += sizes[column] * Math.Abs(end);
@@ -52,7 +61,7 @@ internal sealed class Certificates(Iterate iterate)
                 (least, size) = (least + on, size + onSize);
         }
 
-        return least > 0.1 * Tolerance * size;
+        return least > Clear * size;
     }
 
     /// <summary>Whether the planned step is a direction with no bound, no curvature and no effect on the rows, along which the cost falls.</summary>
@@ -70,7 +79,7 @@ internal sealed class Certificates(Iterate iterate)
 
         for (var column = 0; column < ray.Length; column++)
         {
-            if (Math.Abs(ray[column]) <= Tolerance * largest)
+            if (Math.Abs(ray[column]) <= Noise * largest)
                 ray[column] = 0;
             else if (double.IsFinite(ray[column] > 0 ? iterate.Upper[column] : iterate.Lower[column]))
                 return false;
@@ -78,21 +87,28 @@ internal sealed class Certificates(Iterate iterate)
 
         foreach (var row in problem.Rows)
         {
-            if (Sign(row, ray) != 0)
+            if (Sign(row, ray, Rounding) != 0)
                 return false;
         }
 
+        // Being of second order in the direction's error, ray'Q·ray shows a curvature that Q·ray would hide.
+        double curvature = 0, size = 0;
         for (var column = 0; column < ray.Length; column++)
         {
-            if (ray[column] != 0 && Sign(problem.Curvature.Column(column), ray, 1e-11) != 0)
+            if (ray[column] == 0)
+                continue;
+            var entries = problem.Curvature.Column(column);
+            if (Sign(entries, ray, 10 * Rounding) != 0)
                 return false;
+            curvature += ray[column] * Vectors.Dot(ray, entries);
+            size += Math.Sqrt(entries[column]) * Math.Abs(ray[column]);
         }
 
-        return Sign(problem.Linear, ray) < 0;
+        return curvature <= ResidualSlope.Roundoff * size * size && Sign(problem.Linear, ray, Noise) < 0;
     }
 
     /// <summary>The sign of coefficients'ray, or 0 when its terms cancel to within the tolerance.</summary>
-    private static int Sign(ReadOnlySpan<double> coefficients, ReadOnlySpan<double> ray, double tolerance = Tolerance)
+    private static int Sign(ReadOnlySpan<double> coefficients, ReadOnlySpan<double> ray, double tolerance)
     {
         double sum = 0, size = 0;
         for (var column = 0; column < ray.Length; column++)

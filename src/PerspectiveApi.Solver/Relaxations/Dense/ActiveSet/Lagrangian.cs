@@ -15,10 +15,10 @@ namespace PerspectiveApi.Solving.Relaxations.Dense.ActiveSet;
 /// </summary>
 internal sealed class Lagrangian(Iterate iterate)
 {
-    /// <summary>Along a column with no curvature and no bound, a slope this small beside the others counts as 0.</summary>
-    private const double FlatSlope = 1e-9;
+    /// <summary>Multipliers below this share of the slopes are set to 0 if they would send a column out of sight. Any give a valid bound.</summary>
+    private const double Slight = 1e-9;
 
-    private double typicalSlope;
+    private readonly double[] multipliers = new double[iterate.Multipliers.Length];
 
     /// <summary>g, then h.</summary>
     public double[] Slopes { get; } = new double[iterate.Point.Length];
@@ -41,25 +41,46 @@ internal sealed class Lagrangian(Iterate iterate)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Evaluate()
     {
+        var largest = Vectors.MaxMagnitude(iterate.Multipliers);
+        var typicalSlope = double.ClampNative(double.MaxNative(largest, iterate.SlopeSize), 1e-9, 1);
+        SlopeNoise = 1e-12 * (largest + typicalSlope) + 1e-13 * iterate.SlopeSize;
+        iterate.Multipliers.CopyTo(multipliers, 0);
+        var slight = Slight * typicalSlope + SlopeNoise;
+        if (!TryEvaluate(slight) && DropMultipliersBelow(slight))
+            TryEvaluate(slight);
+    }
+
+    private bool DropMultipliersBelow(double slight)
+    {
+        var hasDropped = false;
+        foreach (ref var multiplier in multipliers.AsSpan())
+        {
+            hasDropped |= multiplier != 0 && Math.Abs(multiplier) <= slight;
+            multiplier = Math.Abs(multiplier) <= slight ? 0 : multiplier;
+        }
+
+        return hasDropped;
+    }
+
+    /// <summary>False when a slight slope has been charged over a far range.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private bool TryEvaluate(double slight)
+    {
         var problem = iterate.Problem;
         var (columns, blocks) = (problem.ColumnCount, problem.BlockCount);
         var remainder = iterate.Remainder.AsSpan(0, columns);
         problem.Linear.CopyTo(Slopes, 0);
         Vectors.AddScaled(2, remainder, Slopes);
-        double priced = 0, pricedSize = 0, largest = 0;
+        double priced = 0, pricedSize = 0;
         for (var row = 0; row < problem.Rows.Length; row++)
         {
-            var multiplier = iterate.Multipliers[row];
+            var multiplier = multipliers[row];
             Vectors.AddScaled(multiplier, problem.Rows[row], Slopes);
             priced += multiplier * problem.RightSides[row];
             pricedSize += Math.Abs(multiplier) * (Math.Abs(problem.RightSides[row]) + 1);
-            largest = double.MaxNative(largest, Math.Abs(multiplier));
         }
 
-        typicalSlope = double.ClampNative(double.MaxNative(largest, iterate.SlopeSize), 1e-9, 1);
-        SlopeNoise = 1e-12 * (largest + typicalSlope) + 1e-13 * iterate.SlopeSize;
-        if (MinimiseColumns(problem) > DenseProblem.Far)
-            HoldFlatColumns(problem);
+        var isClean = MinimiseColumns(problem) <= DenseProblem.Far || HoldFlatColumns(problem, slight);
         for (var column = blocks; column < columns; column++)
             Worth[problem.BlockOf[column]] += Worth[column];
         Vectors.AddScaled(1, Slopes.AsSpan(columns, blocks), Worth);
@@ -69,6 +90,7 @@ internal sealed class Lagrangian(Iterate iterate)
         Rounding = 4e-15 * (Math.Abs(problem.Constant) + Math.Abs(curved) + iterate.CostSize + pricedSize + worthSize);
         var bound = problem.Constant - curved - priced + worth - Rounding;
         Bound = bound > -1e100 ? bound : double.NegativeInfinity;
+        return isClean;
     }
 
     /// <summary>Writes each column's minimiser and minimum, and returns the largest |minimiser|.</summary>
@@ -100,19 +122,42 @@ internal sealed class Lagrangian(Iterate iterate)
         return largest;
     }
 
-    /// <summary>Leaves a column where it is when a slope at the level of rounding would send it out of sight.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void HoldFlatColumns(DenseProblem problem)
+    /// <summary>
+    /// Leaves a column where it is when a slope that is only rounding would send it out of sight. The terms of a slope are its cost, its
+    /// rows' prices and 2·Qⱼₖ·xₖ, where Qⱼₖ was itself summed from terms up to √(Qⱼⱼ·Qₖₖ).
+    /// </summary>
+    /// <returns>Whether no other slight slope is left on such a column.</returns>
+    private bool HoldFlatColumns(DenseProblem problem, double slight)
     {
-        var flat = FlatSlope * typicalSlope + SlopeNoise;
         var ratios = BestRatios.AsSpan(0, problem.ColumnCount);
+        var (squares, length, isClean) = (problem.Curvature.Squares, double.NaN, true);
         for (var column = 0; column < ratios.Length; column++)
         {
-            if (Math.Abs(ratios[column]) <= DenseProblem.Far || Math.Abs(Slopes[column]) > flat)
+            if (Math.Abs(ratios[column]) <= DenseProblem.Far || Math.Abs(Slopes[column]) > slight)
                 continue;
+            length = double.IsNaN(length) && squares[column] > 0 ? LengthOfPoint(squares) : length;
+            var terms = Math.Abs(problem.Linear[column]) + (squares[column] > 0 ? 2 * Math.Sqrt(squares[column]) * length : 0);
+            for (var row = 0; row < multipliers.Length; row++)
+                terms += Math.Abs(multipliers[row] * problem.Rows[row][column]);
+            if (Math.Abs(Slopes[column]) > ResidualSlope.Rounding * terms)
+            {
+                isClean = false;
+                continue;
+            }
+
             var held = ratios[column] = double.ClampNative(iterate.Point[column], iterate.Lower[column], iterate.Upper[column]);
             Worth[column] = held * (problem.Diagonal.Values[column] * held + Slopes[column]);
         }
+
+        return isClean;
+    }
+
+    private double LengthOfPoint(double[] squares)
+    {
+        var length = 0.0;
+        for (var column = 0; column < squares.Length; column++)
+            length += Math.Sqrt(squares[column]) * Math.Abs(iterate.Point[column]);
+        return length;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

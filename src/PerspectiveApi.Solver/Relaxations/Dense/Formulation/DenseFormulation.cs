@@ -70,6 +70,7 @@ internal sealed class DenseFormulation
         };
         if (!double.IsFinite(Problem.Constant) || !Problem.Rows.Append(linear).All(row => Array.TrueForAll(row, double.IsFinite)))
             Refuse("The model's coefficients are too far apart in size to be held in floating-point numbers.");
+        Factors = SquareFactors.IfNeeded(this);
     }
 
     public Model Model { get; }
@@ -89,6 +90,9 @@ internal sealed class DenseFormulation
 
     /// <summary>The problem at the root, with only the diagonal that the model states outright.</summary>
     public DenseProblem Problem { get; }
+
+    /// <summary>The objective's squares as they were sent, where Q has lost too many of their digits; otherwise null.</summary>
+    public SquareFactors? Factors { get; }
 
     /// <summary>Null when a model with linear rows and a quadratic objective is too large for the engine, or is not convex.</summary>
     public static DenseFormulation? TryBuild(Model model, OnOffStructure structure, PieceModel? pieces = null, RecentCache<double[]>? kept = null)
@@ -162,7 +166,7 @@ internal sealed class DenseFormulation
 
     /// <summary>
     /// Where rounding has left Q indefinite, adds e·(x² − (l + u)·x + l·u·y) for each column, with e = ε·Qⱼⱼ. That term is never
-    /// positive, so bounds stay valid for the objective as it was sent. A column without near bounds gets e·x² alone.
+    /// positive, so bounds stay valid for the objective as it was sent. It needs near bounds, so a model without them is left to the general engine.
     /// </summary>
     private void MakeConvex(double[] matrix, double shift, double[] lower, double[] upper, double[] linear)
     {
@@ -173,14 +177,16 @@ internal sealed class DenseFormulation
             return;
         Warnings.Add(new Warning(
             "nearly-convex",
-            $"Rounding has left the objective just short of convex. Bounds were computed with its squares raised by a share of {shift:0.0e0}."));
+            $"Rounding has left the objective just short of convex. The bound allows for a share of {shift:0.0e0} of its squares."));
         foreach (var column in Layout.Columns)
         {
             var index = column.Index;
             var added = shift * matrix[index * order + index];
-            matrix[index * order + index] += added;
-            if (Math.Max(-lower[index], upper[index]) > 1e3)
+            if (added == 0)
                 continue;
+            if (Math.Max(-lower[index], upper[index]) > DenseProblem.Far)
+                Refuse("The quadratic objective is just short of convex, in a variable with no near bound.");
+            matrix[index * order + index] += added;
             linear[index] -= added * (lower[index] + upper[index]);
             linear[column.Block.Index] += added * lower[index] * upper[index];
         }

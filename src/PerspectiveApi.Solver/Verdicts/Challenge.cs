@@ -1,0 +1,41 @@
+using PerspectiveApi.Modeling;
+using PerspectiveApi.Modeling.Input;
+using PerspectiveApi.Solving.Engines;
+
+namespace PerspectiveApi.Solving.Verdicts;
+
+/// <summary>
+/// Solves the continuous problem at the best solution's integers once more, in the frame of that solution. Every engine polishes its
+/// solution, so where the engine's units are near to that frame, this has been done already.
+/// </summary>
+internal static class Challenge
+{
+    /// <summary>A unit is out of scale beyond this factor. The frames differ when more than this share of the units are.</summary>
+    private const double Factor = 1e3;
+    private const double Share = 0.05;
+
+    public static Findings Make(SolveRun run, Findings findings)
+    {
+        if (findings is not { Solution: { } solution, Limit: null, IsUnbounded: false } || run.UnitOf is not { } unitOf)
+            return findings;
+        var frame = Frame.At(run.Model, solution.Values);
+        var sized = frame.Sizes!.Variables.Index().Where(variable => variable.Item > 0).ToList();
+        if (sized.Count(variable => Math.Abs(Math.Log(variable.Item / unitOf(variable.Index))) > Math.Log(Factor)) <= Share * sized.Count)
+            return findings;
+
+        var framed = new FramedRun(run, frame, new SolveOptions());
+        if (framed.Adopt(solution) is not { } adopted)
+            return findings with { IsDoubted = true };
+        try
+        {
+            var polished = new Preparation(framed.Run, framed.Run.Model, usesPerspective: false).PolishOnLifted(findings, adopted);
+            return polished.Solution!.Cost < solution.Cost
+                ? polished with { Solution = framed.Restore(polished.Solution), FixedDuals = polished.FixedDuals ?? findings.FixedDuals }
+                : findings with { FixedDuals = findings.FixedDuals ?? polished.FixedDuals };
+        }
+        catch (Exception stop) when (stop is UnsupportedException or OperationCanceledException)
+        {
+            return findings;
+        }
+    }
+}

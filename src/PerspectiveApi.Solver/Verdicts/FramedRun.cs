@@ -1,0 +1,59 @@
+using PerspectiveApi.Modeling;
+using PerspectiveApi.Modeling.Results;
+using PerspectiveApi.Solving.Search;
+
+namespace PerspectiveApi.Solving.Verdicts;
+
+/// <summary>A run of another's model in a frame. What it finds and reports goes back to the other, in that one's variables.</summary>
+internal sealed class FramedRun : IProgress<SolveProgress>
+{
+    private readonly SolveRun outer;
+    private readonly Translation translation;
+
+    public FramedRun(SolveRun outer, Frame frame, SolveOptions options)
+    {
+        this.outer = outer;
+        translation = new Translation(frame.Origin);
+        var origins = outer.Model.Variables.Names.Zip(frame.Origin).ToDictionary();
+        var start = options.Start?.ToDictionary(given => given.Key, given => given.Value - origins.GetValueOrDefault(given.Key));
+        Run = new SolveRun(frame.IsShifted ? translation.Apply(outer.Model) : outer.Model, options with { Start = start }, outer.Budget, this)
+        {
+            Sizes = frame.Sizes,
+            GivenDiagonal = outer.GivenDiagonal,
+            Witness = outer.Witness is { } known ? known with { Point = translation.Forward(known.Point) } : null,
+        };
+    }
+
+    public SolveRun Run { get; }
+
+    /// <summary>The other run's solution in this one; null when it held there only through the tolerance on terms that cancel.</summary>
+    public Solution? Adopt(Solution solution) => Run.Incumbent.Check(translation.Forward(solution.Values), []);
+
+    /// <summary>A solution in the other run's variables, within their bounds whatever adding the origin has rounded.</summary>
+    public Solution Restore(Solution solution)
+    {
+        var (variables, values) = (outer.Model.Variables, translation.Backward(solution.Values));
+        for (var variable = 0; variable < values.Length; variable++)
+        {
+            if (values[variable] != solution.Values[variable])
+                values[variable] = Math.Clamp(values[variable], variables.Lower[variable], variables.Upper[variable]);
+        }
+
+        return new Solution(solution.Cost, values, []);
+    }
+
+    /// <summary>Hands the findings, and what the run says of itself, to the other run.</summary>
+    public Findings Restore(Findings findings)
+    {
+        outer.TakeOver(Run);
+        return findings with { Solution = findings.Solution is { } found ? Restore(found) : null };
+    }
+
+    void IProgress<SolveProgress>.Report(SolveProgress value)
+    {
+        if (value.Values is not null && Run.Incumbent.Best is { } best && outer.Incumbent.Check(Restore(best).Values, []) is { } solution)
+            outer.Incumbent.Offer(solution);
+        var sign = Run.Model.Sense == Sense.Maximize ? -1 : 1;
+        outer.Report(sign * value.Bound ?? double.NegativeInfinity, value.Nodes, value.Message);
+    }
+}
