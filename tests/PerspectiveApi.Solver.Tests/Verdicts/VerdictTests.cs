@@ -8,4 +8,10 @@ public sealed class VerdictTests
 
     [Fact]
     public void Penalties_and_big_ms_do_not_change_the_answer() => VerdictRunner.Run("penalties", quickCount: 120, PenaltyTrials.Draw);
+
+    [Fact]
+    public void Expressions_keep_every_point_of_a_grid() => VerdictRunner.Run("expressions", quickCount: 120, ExpressionTrials.Draw);
+
+    [Fact]
+    public void Templates_with_lifelike_data_agree_with_enumeration() => VerdictRunner.Run("templates", quickCount: 150, TemplateTrials.Draw);
 }
