@@ -1,5 +1,4 @@
 using PerspectiveApi.Modeling;
-using PerspectiveApi.Modeling.Expressions;
 using PerspectiveApi.Modeling.Quadratics;
 
 namespace PerspectiveApi.Solving.Detection;

@@ -67,7 +67,8 @@ internal sealed class RootRelaxation
     public double[]? Point { get; }
 
     /// <summary>The variables' values where the solve ended, converged or not.</summary>
-    public double[]? Guess => optimum.Point.Length > 0 && Array.TrueForAll(optimum.Point, double.IsFinite) ? context.Lifted.ToValues(optimum.Point) : null;
+    public double[]? Guess => optimum.Point.Length > 0 && Array.TrueForAll(optimum.Point, double.IsFinite)
+        ? context.Lifted.ToValues(optimum.Point)[..context.Run.Model.Variables.Count] : null;
 
     public double[] Arguments { get; } = [];
 

@@ -46,7 +46,11 @@ internal sealed class FramedRun : IProgress<SolveProgress>
     public Findings Restore(Findings findings)
     {
         outer.TakeOver(Run);
-        return findings with { Solution = findings.Solution is { } found ? Restore(found) : null };
+        return findings with
+        {
+            Solution = findings.Solution is { } found ? Restore(found) : null,
+            Guess = findings.Guess is { } guess ? translation.Backward(guess) : null,
+        };
     }
 
     void IProgress<SolveProgress>.Report(SolveProgress value)
