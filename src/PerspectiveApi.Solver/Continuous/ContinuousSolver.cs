@@ -1,5 +1,6 @@
 using PerspectiveApi.Numerics.InteriorPoint;
 using PerspectiveApi.Numerics.LinearProgramming;
+using PerspectiveApi.Solving.Expressions.Curves;
 using PerspectiveApi.Solving.Formulations;
 
 namespace PerspectiveApi.Solving.Continuous;
@@ -39,7 +40,7 @@ internal static class ContinuousSolver
     {
         var program = reduced.Program;
         ProgramSolution? Barrier() =>
-            NonlinearSolver.Solve(program, start ?? new double[program.Cost.Length], start is null ? 1 : limits.Margin, limits);
+            NonlinearSolver.Solve(program, start ?? TameStart(program), start is null ? 1 : limits.Margin, limits);
         if (!ConicForm.Applies(program))
             return Barrier();
         var startsConic = start is null && program.Elements.Any(element => !((AtomElement)element).Atom.S.IsConstant);
@@ -47,6 +48,22 @@ internal static class ContinuousSolver
         return first is not { Status: ProgramStatus.Stopped } || first.Bound >= limits.Cutoff
             || limits.IsStopped() || (startsConic ? Barrier() : ConicForm.Solve(reduced, limits)) is not { } second
             ? first : second with { Work = first.Work + second.Work };
+    }
+
+    /// <summary>The origin, except where an exponential would be far from 1 there.</summary>
+    private static double[] TameStart(NonlinearProgram program)
+    {
+        var start = new double[program.Cost.Length];
+        foreach (var element in program.Elements.Cast<AtomElement>())
+        {
+            if (element.Atom is { Curve: ExpCurve, X.IsConstant: false, S.IsConstant: true } atom
+                && Math.Abs(atom.X.Offset / atom.S.Offset + atom.Shift) > Lifting.Units.WildExponent)
+            {
+                start[atom.X.Column] = ((atom.Range.Clamp(0) - atom.Shift) * atom.S.Offset - atom.X.Offset) / atom.X.Scale;
+            }
+        }
+
+        return start;
     }
 
     private static ProgramSolution SolveLinear(NonlinearProgram program, Func<bool> isStopped)

@@ -25,7 +25,7 @@ internal static class ScipBaseline
     public static Findings Solve(SolveRun run)
     {
         EnsureApplies(run.Model);
-        run.Begin(new EngineChoice(Engine.Scip, "It is the SCIP inside OR-Tools, as a baseline."), typicalCost: 1, []);
+        run.Begin(new EngineChoice(Engine.Scip, "It is the SCIP inside OR-Tools, as a baseline."), typicalCost: double.PositiveInfinity, []);
         if (!run.Options.Relax)
             return Search(run);
 
@@ -42,6 +42,7 @@ internal static class ScipBaseline
         var form = new ScipForm(run.Model, prepared.Lifted.UnitOf);
         var (listener, findings) = (new ScipListener(prepared, form), new Findings());
         run.Warnings.AddRange(form.Warnings);
+        run.UnitOf = prepared.Lifted.UnitOf;
         foreach (var tolerance in Tolerances)
         {
             listener.CostUnit = ScipForm.UnitFor(CostSize(run, form));
@@ -65,7 +66,7 @@ internal static class ScipBaseline
                     _ => run.Budget.Reached,
                 },
             };
-            if (listener.IsProved || findings.Limit is not null)
+            if (listener.IsProved || listener.IsHopeless || findings.Limit is not null)
                 break;
             if (tolerance != Tolerances[^1])
                 run.Log("SCIP has ended with the gap open on the checked solutions. It starts again with a tighter tolerance.");

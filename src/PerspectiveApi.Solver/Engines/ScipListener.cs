@@ -8,8 +8,8 @@ namespace PerspectiveApi.Solving.Engines;
 /// <summary>Turns what SCIP reports into checked solutions, and into bounds in the user's units.</summary>
 internal sealed class ScipListener(Preparation prepared, ScipForm form) : IScipListener
 {
-    /// <summary>A bound this far above a checked solution is not explained by SCIP's tolerance.</summary>
-    private const double Contradiction = 1e-5;
+    /// <summary>After this many nodes with no finite bound, or on a convex model with no integers, SCIP's branching is not going to end.</summary>
+    private const long HopelessNodes = 1000;
 
     private readonly SolveRun run = prepared.Run;
     private long earlierNodes;
@@ -30,7 +30,11 @@ internal sealed class ScipListener(Preparation prepared, ScipForm form) : IScipL
     public bool IsProved =>
         run.Incumbent.Best is { } best ? run.GapRule.IsMet(best, Math.Min(Bound, best.Cost)) : Bound == double.PositiveInfinity;
 
-    public bool IsStopped => run.Budget.IsSpent;
+    public bool IsStopped => run.Budget.IsSpent || IsHopeless;
+
+    public bool IsHopeless => Nodes > HopelessNodes && (Bound == double.NegativeInfinity || NeedsNoBranching);
+
+    private bool NeedsNoBranching => prepared.Lifted.Formulation is { IsConvex: true } formulation && !formulation.IsInteger.Contains(true);
 
     /// <summary>Runs one solve, and adds its nodes and its bound to those of the solves before it.</summary>
     public ScipOutcome Follow(Func<ScipOutcome> solve)
@@ -60,13 +64,11 @@ internal sealed class ScipListener(Preparation prepared, ScipForm form) : IScipL
             run.Incumbent.Offer(solution);
     }
 
-    /// <summary>Makes the most of SCIP's last point where the gap is still open, and drops a bound that a checked solution refutes.</summary>
+    /// <summary>Makes the most of SCIP's last point where the gap is still open.</summary>
     public void Finish()
     {
         if (latest is not null && !IsProved && (Complete(latest) ?? Tolerated(latest)) is { } solution)
             run.Incumbent.Offer(solution);
-        if (run.Incumbent.Best is { Cost: var cost } && Bound > cost + Contradiction * Math.Max(Math.Abs(cost), CostUnit))
-            Bound = RootBound = double.NegativeInfinity;
     }
 
     /// <summary>A point that could not be repaired still counts if it is within what a result may be off by.</summary>

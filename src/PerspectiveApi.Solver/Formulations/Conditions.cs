@@ -1,3 +1,5 @@
+using PerspectiveApi.Numerics;
+
 namespace PerspectiveApi.Solving.Formulations;
 
 internal static class Conditions
@@ -22,6 +24,24 @@ internal static class Conditions
         return [
             double.IsFinite(range.Lower) ? Less(range.Lower).AtLeast(0) : sum.Within(0, double.PositiveInfinity, on.Negated),
             double.IsFinite(range.Upper) ? Less(range.Upper).AtMost(0) : sum.Within(double.NegativeInfinity, 0, on.Negated)];
+    }
+
+    /// <summary>
+    /// A row whose binary has too large an M, as a conditional row for each of its values; otherwise the row itself.
+    /// An LP could meet it with a binary that is 0 but for its tolerance.
+    /// </summary>
+    public static IEnumerable<Row> WithoutHugeM(Row row, Formulation formulation)
+    {
+        var largest = Vectors.MaxMagnitude(row.Values);
+        var own = largest > LargestM ? Array.FindIndex(row.Values, value => Math.Abs(value) == largest) : -1;
+        if (own < 0 || row.When is not null || row.Columns.Length < 2 || !formulation.IsBinary(row.Columns[own]))
+            return [row];
+        var rest = row.WithTerms([.. row.Columns.Where((_, k) => k != own)], [.. row.Values.Where((_, k) => k != own)]);
+        if (Math.Abs(row.Values[own]) <= LargestM * Vectors.MaxMagnitude(rest.Values))
+            return [row];
+        var on = new Literal(row.Columns[own], IsOn: true);
+        var (whileOff, whileOn) = (new Interval(row.Lower, row.Upper), new Interval(row.Lower, row.Upper).Shift(-row.Values[own]));
+        return [rest.Body.Within(whileOff.Lower, whileOff.Upper, on.Negated), rest.Body.Within(whileOn.Lower, whileOn.Upper, on)];
     }
 
     /// <summary>Each finite side of a row as a row of its own. A conditional side becomes a big-M row where the bounds allow.</summary>

@@ -42,7 +42,8 @@ internal sealed class LiftedModel
         Interval RangeOf(int variable) =>
             implied?[variable] is { } range && (!isConvex || Math.Abs(range.Clamp(0)) > Far) ? range : linear.Range(variable);
         units = new Units(unscaled, builder.Sums, column => originals.GetValueOrDefault(column, column) is var own && own < model.Variables.Count
-            ? RangeOf(own) : unscaled.RangeOf(column), terms.Context.Options);
+            ? RangeOf(own) : unscaled.RangeOf(column), terms.Context.Options,
+            terms.Context.Options.Sizes?.Point is { } known ? Extend(known, unscaled.ColumnCount) : null);
         Formulation = units.Scale(unscaled);
         var (lower, upper) = ((double[])Formulation.Lower.Clone(), (double[])Formulation.Upper.Clone());
         foreach (var (column, range) in builder.Implied)
@@ -98,14 +99,8 @@ internal sealed class LiftedModel
     public double[] ToValues(double[] point) => [.. point.Take(Model.Variables.Count).Select((value, column) => value * units.Columns[column] + 0.0)];
 
     /// <summary>The point that extends values of the model's variables.</summary>
-    public double[] ToPoint(ReadOnlySpan<double> values)
-    {
-        var point = new double[Formulation.ColumnCount];
-        values.CopyTo(point);
-        foreach (var (column, value) in definitions)
-            point[column] = value(point);
-        return [.. point.Zip(units.Columns, (value, unit) => value / unit)];
-    }
+    public double[] ToPoint(ReadOnlySpan<double> values) =>
+        [.. Extend(values, Formulation.ColumnCount).Zip(units.Columns, (value, unit) => value / unit)];
 
     /// <summary>The duals of the model's rows, from those of the formulation's. A cone at its apex has none.</summary>
     /// <param name="isFixed">Leaves out the rows of integers alone.</param>
@@ -138,6 +133,15 @@ internal sealed class LiftedModel
     /// <summary>The model's variables in the term that an atom comes from.</summary>
     public IEnumerable<int> VariablesOf(Atom atom) => termSources[atom.Origin].Term.Leaves()
         .Select(leaf => originals.GetValueOrDefault(leaf.Column, leaf.Column)).Where(column => column < Model.Variables.Count).Distinct();
+
+    private double[] Extend(ReadOnlySpan<double> values, int columnCount)
+    {
+        var point = new double[columnCount];
+        values.CopyTo(point);
+        foreach (var (column, value) in definitions)
+            point[column] = value(point);
+        return point;
+    }
 
     private bool HoldsOnlyIntegers(int row)
     {

@@ -20,18 +20,29 @@ internal sealed class Units
     /// <summary>With no reference to judge it by, a bound this large is more likely to stand for none than to be reached.</summary>
     private const double Loose = 1e9;
 
+    /// <summary>So is a power of ten above this in a nonconvex model, whose search needs bounds.</summary>
+    private const double LooseIfRound = 1e5;
+
+    /// <summary>Beyond this argument, an exponential's value where its variables are 0 says nothing of its values.</summary>
+    public const double WildExponent = 10;
+
     private readonly Formulation formulation;
     private readonly Incidence incidence;
     private readonly List<(int Column, Affine Sum)> sums;
     private readonly Func<int, Interval> rangeOf;
     private readonly List<double> sizes = [];
     private readonly double[] references;
+    private readonly double[]? point;
     private readonly bool trustsBounds;
+    private readonly bool isConvex;
 
     /// <param name="sums">The added columns that stand for sums of others, in order.</param>
     /// <param name="rangeOf">Holds the values of a column.</param>
-    public Units(Formulation formulation, List<(int Column, Affine Sum)> sums, Func<int, Interval> rangeOf, LiftingOptions options)
+    /// <param name="point">A point of the formulation that is near its optimum, if one is known.</param>
+    public Units(Formulation formulation, List<(int Column, Affine Sum)> sums, Func<int, Interval> rangeOf, LiftingOptions options, double[]? point)
     {
+        this.point = point;
+        isConvex = formulation.IsConvex;
         this.formulation = formulation;
         this.sums = sums;
         this.rangeOf = rangeOf;
@@ -64,13 +75,14 @@ internal sealed class Units
     public double Cost { get; }
 
     /// <summary>How much an atom changes over a step of its argument's size; 0 when that says nothing.</summary>
-    public static double ChangeOf(Atom atom, double x, double s)
+    /// <param name="argument">Where the step begins; NaN for where the atom's variables are 0.</param>
+    public static double ChangeOf(Atom atom, double x, double s, double argument = double.NaN)
     {
         var size = x * s;
         if (atom.Curve is { } curve && size > 0)
         {
             var step = curve is ExpCurve or WaveCurve ? Math.Min(x / s, 1) : x / s;
-            var from = atom.Range.Clamp(atom.Shift);
+            var from = atom.Range.Clamp(double.IsFinite(argument) ? argument : curve is ExpCurve && Math.Abs(atom.Shift) > WildExponent ? 0 : atom.Shift);
             var jet = curve.At(atom.Range.Clamp(atom.Range.Upper - from >= from - atom.Range.Lower ? from + step : from - step));
             size = s * step * Math.Max(Math.Abs(jet.Slope), step * Math.Abs(jet.Bend) / 2);
         }
@@ -192,8 +204,13 @@ internal sealed class Units
                 ? row.Values[1 - own] * Columns[row.Columns[1 - own]] : Rows[index]) / row.Values[own]);
     }
 
-    private double UnlessLoose(int column, double bound) =>
-        Math.Abs(bound) < (references[column] > 0 ? Disagreement * Disagreement * references[column] : Loose) ? bound : 0;
+    private double UnlessLoose(int column, double bound)
+    {
+        var size = Math.Abs(bound);
+        var isLoose = references[column] > 0 ? size >= Disagreement * Disagreement * references[column]
+            : size >= Loose || (!isConvex && size > LooseIfRound && double.IsInteger(Math.Log10(size)));
+        return isLoose ? 0 : bound;
+    }
 
     private double SizeOf(Operand operand) => operand.IsConstant ? Math.Abs(operand.Offset) : Math.Abs(operand.Scale) * Columns[operand.Column];
 
@@ -206,7 +223,8 @@ internal sealed class Units
             for (; next < sums.Count && sums[next].Column < atom.W.Column; next++)
                 Columns[sums[next].Column] = sums[next]
                     .Sum.Columns.Zip(sums[next].Sum.Values, (column, value) => Math.Abs(value * Columns[column])).Max();
-            Columns[atom.W.Column] = ChangeOf(atom, SizeOf(atom.X), SizeOf(atom.S));
+            var argument = point is not null && atom.S.ValueAt(point) is > 0 and var s ? atom.Argument(atom.X.ValueAt(point), s) : double.NaN;
+            Columns[atom.W.Column] = ChangeOf(atom, SizeOf(atom.X), SizeOf(atom.S), argument);
         }
     }
 }

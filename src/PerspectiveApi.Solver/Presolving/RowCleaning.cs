@@ -30,7 +30,8 @@ internal static class RowCleaning
         }
 
         var (kept, lastLike) = (new List<Row?>(), new Dictionary<LinearRow, int>(ParallelRows.Instance));
-        foreach (var stated in formulation.Rows.Concat(rows).Where(row => row.When is not { } when || !domain.IsTrue(when.Negated)))
+        foreach (var stated in formulation.Rows.SelectMany(row => Conditions.WithoutHugeM(row, formulation)).Concat(rows)
+            .Where(row => row.When is not { } when || !domain.IsTrue(when.Negated)))
         {
             foreach (var row in Conditions.Linearise(stated, domain.Lower, domain.Upper))
             {

@@ -14,8 +14,12 @@ namespace PerspectiveApi.Solving.Verdicts;
 /// </summary>
 internal sealed record Frame(double[] Origin, KnownSizes? Sizes)
 {
-    /// <summary>A variable has an offset when its value is this many times its room.</summary>
-    private const double Offset = 300;
+    /// <summary>A variable has an offset when its value is this many times its room, or its bounds this many times their distance.</summary>
+    private const double Offset = 10;
+    private const double BoundOffset = 100;
+
+    /// <summary>A value is 0 but for noise below this share both of its room and of the least size that the data suggest.</summary>
+    private const double NearZero = 1e-5;
 
     /// <summary>A distance below this share of the terms around it is 0 but for the solver's tolerance.</summary>
     private const double Noise = 1e-11;
@@ -30,7 +34,7 @@ internal sealed record Frame(double[] Origin, KnownSizes? Sizes)
     {
         var variables = model.Variables;
         double OriginOf(int variable) => new Interval(variables.Lower[variable], variables.Upper[variable]) is var range
-            && MayShift(variables, variable) && range.Width > 0 && Math.Abs(range.Clamp(0)) > Offset * range.Width ? range.Clamp(0) : 0;
+            && MayShift(variables, variable) && range.Width > 0 && Math.Abs(range.Clamp(0)) > BoundOffset * range.Width ? range.Clamp(0) : 0;
         return new Frame([.. Enumerable.Range(0, variables.Count).Select(OriginOf)], null);
     }
 
@@ -45,12 +49,22 @@ internal sealed record Frame(double[] Origin, KnownSizes? Sizes)
         {
             var hasOffset = rooms[variable] > 0 && Math.Abs(values[variable]) > Offset * rooms[variable]
                 && MayShift(variables, variable) && switches[variable] == OnOffStructure.NoSwitch;
-            var isNoise = Math.Abs(values[variable]) < Math.Sqrt(Noise) * rooms[variable] && Math.Abs(values[variable]) < LeastSizes.Of(model)[variable] / Offset;
+            var isNoise = Math.Abs(values[variable]) < NearZero * Math.Min(rooms[variable], LeastSizes.Of(model)[variable]);
             origin[variable] = hasOffset ? values[variable] : 0;
             sizes[variable] = variables.IsIntegral(variable) || isNoise ? 0 : hasOffset ? rooms[variable] : Math.Abs(values[variable]);
         }
 
-        return new Frame(origin, new KnownSizes(sizes, cost > Noise * LeastSizes.Of(model).LeastTerm(model.Objective) ? cost : 0));
+        var paid = cost > Noise * LeastSizes.Of(model).LeastTerm(model.Objective) ? cost : 0;
+        return new Frame(origin, new KnownSizes(sizes, paid, [.. values.Zip(origin, (value, start) => value - start)]));
+    }
+
+    /// <summary>With no point to go by, the units that the user chose, as far as the bounds allow.</summary>
+    public static Frame AsWritten(Model model)
+    {
+        var (variables, origin) = (model.Variables, FromBounds(model).Origin);
+        double SizeOf(int variable) => new Interval(variables.Lower[variable], variables.Upper[variable]).Shift(-origin[variable]) is var range
+            && !range.IsEmpty && !variables.IsIntegral(variable) ? Math.Clamp(1, Math.Abs(range.Clamp(0)), range.Magnitude) : 0;
+        return new Frame(origin, new KnownSizes([.. Enumerable.Range(0, variables.Count).Select(SizeOf)], 0, null));
     }
 
     private static bool MayShift(VariableTable variables, int variable) =>

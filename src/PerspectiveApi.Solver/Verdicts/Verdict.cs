@@ -3,7 +3,6 @@ using PerspectiveApi.Modeling.Input;
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Solving.Conflicts;
 using PerspectiveApi.Solving.Engines;
-using PerspectiveApi.Solving.Search;
 
 namespace PerspectiveApi.Solving.Verdicts;
 
@@ -19,13 +18,17 @@ internal static class Verdict
     /// <summary>A model of more variables, with cross terms, is searched again only after a contradiction: it would take too long.</summary>
     private const int SmallModel = 200;
 
+    /// <summary>The nodes of the search that tries to refute a verdict of SCIP's.</summary>
+    private const int CrossCheckNodes = 500;
+
     public static Findings Reach(SolveRun run, Overrides overrides)
     {
-        var frame = Frame.FromBounds(run.Model);
-        var findings = frame.IsShifted ? SearchIn(new FramedRun(run, frame, run.Options), overrides) : Search(run, overrides);
+        var findings = SearchWithoutOffsets(run, overrides);
         if (run.Options.Relax)
             return findings;
-        findings = Challenge.Make(run, WithIncumbent(run, findings));
+        findings = Challenge.Make(run, findings);
+        if (run.Engine == Engine.Scip && run.Model.Variables.Count <= SmallModel && IsSettled(run, findings) && IsRefuted(run, findings))
+            findings = findings.WithoutBound() with { IsUnbounded = false };
         for (var search = 1; ; search++)
         {
             findings = WithoutContradiction(run, findings);
@@ -38,14 +41,20 @@ internal static class Verdict
         }
     }
 
-    private static Findings Search(SolveRun run, Overrides overrides) => FarkasSupport.Settle(run, Dispatch.Solve(run, overrides));
-
-    private static Findings SearchIn(FramedRun framed, Overrides overrides) =>
-        framed.Restore(WithIncumbent(framed.Run, Search(framed.Run, overrides with { Optimum = framed.Run.Witness?.Point })));
-
     /// <summary>An engine that took over from another may have ended with no solution of its own.</summary>
-    private static Findings WithIncumbent(SolveRun run, Findings findings) =>
-        findings is { Solution: null, IsUnbounded: false } && !run.Options.Relax ? findings with { Solution = run.Incumbent.Best } : findings;
+    private static Findings Search(SolveRun run, Overrides overrides)
+    {
+        var findings = FarkasSupport.Settle(run, Dispatch.Solve(run, overrides));
+        return findings is { Solution: null, IsUnbounded: false } && !run.Options.Relax ? findings with { Solution = run.Incumbent.Best } : findings;
+    }
+
+    private static Findings SearchWithoutOffsets(SolveRun run, Overrides overrides)
+    {
+        if (Frame.FromBounds(run.Model) is not { IsShifted: true } frame)
+            return Search(run, overrides);
+        var framed = new FramedRun(run, frame, run.Options);
+        return framed.Restore(Search(framed.Run, overrides with { Optimum = framed.Run.Witness?.Point }));
+    }
 
     private static Findings WithoutContradiction(SolveRun run, Findings findings)
     {
@@ -55,43 +64,67 @@ internal static class Verdict
         return findings.WithoutBound();
     }
 
+    private static bool IsSettled(SolveRun run, Findings findings) => findings.IsUnbounded || (findings.Solution is { } best
+        ? run.GapRule.IsMet(best, Math.Min(findings.Bound, best.Cost)) : findings.Bound == double.PositiveInfinity);
+
+    /// <summary>SCIP gives no proof, so a short search of our own looks for a solution or a bound that shows its verdict to be false.</summary>
+    private static bool IsRefuted(SolveRun run, Findings claimed)
+    {
+        var framed = Reframe(run, claimed, CrossCheckNodes);
+        run.Log("A short search of our own checks that verdict.");
+        if (TrySearch(framed, run.Engine) is not { } own)
+            return false;
+        return claimed.IsUnbounded ? own.Bound > double.NegativeInfinity
+            : own.IsUnbounded || (own.Solution is { } better && framed.Run.GapRule.Contradicts(better, claimed.Bound));
+    }
+
     private static bool IsWorthAnotherSearch(SolveRun run, Findings findings)
     {
-        var isSettled = findings.IsUnbounded
-            || (findings.Solution is { } best ? run.GapRule.IsMet(best, Math.Min(findings.Bound, best.Cost)) : findings.Bound == double.PositiveInfinity);
         var isAffordable = findings.IsContradicted || run.Model.Variables.Count <= SmallModel || !EngineChoice.HasCrossTerms(run.Model);
-        return (!isSettled || findings.IsDoubted) && isAffordable
+        return (!IsSettled(run, findings) || findings.IsDoubted) && isAffordable
             && findings is { Limit: null, IsExplained: false } && !run.Budget.IsSpent && !(findings.Nodes >= run.Options.NodeLimit);
     }
 
-    private static Findings SearchAgain(SolveRun run, Findings first)
+    /// <summary>A run under 'auto', in the frame of what is known, that starts from the best solution if that holds there.</summary>
+    private static FramedRun Reframe(SolveRun run, Findings known, long? nodeLimit)
     {
-        var frame = (first.Solution?.Values ?? first.Guess) is { } values ? Frame.At(run.Model, values) : Frame.FromBounds(run.Model);
+        var frame = (known.Solution?.Values ?? known.Guess) is { } values ? Frame.At(run.Model, values) : Frame.AsWritten(run.Model);
         var options = new SolveOptions
         {
             Gap = run.Options.Gap,
             AbsoluteGap = run.Options.AbsoluteGap,
-            NodeLimit = run.Options.NodeLimit - first.Nodes,
+            NodeLimit = nodeLimit,
             Threads = run.Options.Threads,
         };
         var framed = new FramedRun(run, frame, options);
-        var adopted = first.Solution is { } known ? framed.Adopt(known) : null;
-        if (adopted is not null)
+        if (known.Solution is { } solution && framed.Adopt(solution) is { } adopted)
             framed.Run.Incumbent.Offer(adopted);
-        run.Log("The answer is not settled, so the general engine searches again, in units taken from what is known.");
-        Findings second;
+        return framed;
+    }
+
+    private static Findings? TrySearch(FramedRun framed, Engine failed)
+    {
         try
         {
-            second = SearchIn(framed, new Overrides { Failed = run.Engine });
+            return Search(framed.Run, new Overrides(Optimum: framed.Run.Witness?.Point) { Failed = failed });
         }
         catch (UnsupportedException)
         {
-            return first;
+            return null;
         }
+    }
+
+    private static Findings SearchAgain(SolveRun run, Findings first)
+    {
+        var framed = Reframe(run, first, run.Options.NodeLimit - first.Nodes);
+        var isFirstSound = framed.Run.Incumbent.Best is not null;
+        run.Log("The answer is not settled, so the search starts again, in units taken from what is known.");
+        if (TrySearch(framed, run.Engine) is not { } second)
+            return first;
 
         if (run.Options.Method != Method.Auto && !run.Warnings.Exists(warning => warning.Code == "fall-back"))
             run.Warnings.Add(new Warning("fall-back", $"The method '{PublicNames.Of(run.Options.Method)}' did not settle the answer, so 'auto' took over."));
-        return Merge(first, second, isFirstSound: adopted is not null);
+        return Merge(first, framed.Restore(second), isFirstSound);
     }
 
     /// <summary>The better solution of two searches, and the higher of their bounds that it does not contradict.</summary>

@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using PerspectiveApi.Numerics;
 using PerspectiveApi.Numerics.LinearProgramming;
 using PerspectiveApi.Solving.Cuts;
 using PerspectiveApi.Solving.Formulations;
