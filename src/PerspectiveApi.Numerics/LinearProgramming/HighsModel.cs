@@ -20,6 +20,13 @@ internal enum LpStatus
 /// <summary>One HiGHS instance on one thread, holding min cost'x over rows and bounds.</summary>
 internal abstract unsafe class HighsModel : IDisposable
 {
+    /// <summary>
+    /// While an instance runs on this thread, those that its callbacks have disposed of. Destroying any instance frees the thread's task
+    /// scheduler, which the running one still uses, so they wait until it has returned.
+    /// </summary>
+    [ThreadStatic]
+    private static List<nint>? waiting;
+
     private readonly List<double> rowLower = [];
     private readonly List<double> rowUpper = [];
     private readonly List<int> starts = [];
@@ -75,7 +82,16 @@ internal abstract unsafe class HighsModel : IDisposable
     {
         if (Handle == 0)
             return;
-        Highs_destroy(Handle);
+        if (waiting is null)
+        {
+            Highs_destroy(Handle);
+        }
+        else
+        {
+            _ = Highs_clearModel(Handle);
+            waiting.Add(Handle);
+        }
+
         self.Free();
         Handle = 0;
     }
@@ -86,7 +102,7 @@ internal abstract unsafe class HighsModel : IDisposable
             throw new InvalidOperationException($"HiGHS refused the option {option} = {value}.");
     }
 
-    protected LpStatus Run() => IsDamaged || Highs_run(Handle) < 0 ? LpStatus.Failed : Highs_getModelStatus(Handle) switch
+    protected LpStatus Run() => IsDamaged || RunNative() < 0 ? LpStatus.Failed : Highs_getModelStatus(Handle) switch
     {
         6 or 7 => LpStatus.Optimal, // 6 is a model with no columns.
         8 => LpStatus.Infeasible,
@@ -98,6 +114,17 @@ internal abstract unsafe class HighsModel : IDisposable
 
     /// <summary>Handles a callback, and says whether to interrupt. It must not throw: the caller is native code.</summary>
     protected abstract bool OnCallback(Callback kind, nint data);
+
+    private int RunNative()
+    {
+        if (waiting is not null)
+            return Highs_run(Handle);
+        waiting = [];
+        var status = Highs_run(Handle);
+        waiting.ForEach(Highs_destroy);
+        waiting = null;
+        return status;
+    }
 
     [UnmanagedCallersOnly]
     private static void Dispatch(Callback kind, nint message, nint data, int* interrupt, nint state)

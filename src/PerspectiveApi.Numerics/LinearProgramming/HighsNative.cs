@@ -69,6 +69,9 @@ internal static unsafe partial class HighsNative
     public static partial int Highs_clearSolver(nint highs);
 
     [LibraryImport(Library)]
+    public static partial int Highs_clearModel(nint highs);
+
+    [LibraryImport(Library)]
     public static partial int Highs_getModelStatus(nint highs);
 
     [LibraryImport(Library)]
