@@ -30,7 +30,8 @@ internal static class ResultBuilder
             : findings.Limit is not null || IsBoundless(run) ? Status.NoSolution
             : Status.NumericalError;
         var hasDuals = status is Status.Optimal or Status.Feasible or Status.NoSolution;
-        var duals = new Duals(InOrder(sent.Constraints.Names, findings.FixedDuals), InOrder(sent.Constraints.Names, findings.RelaxationDuals));
+        var fixedDuals = findings.FixedDuals is { } shared && point is not null ? new RepeatedBounds(sent, point).GiveToRows(shared) : null;
+        var duals = new Duals(InOrder(sent.Constraints.Names, fixedDuals), InOrder(sent.Constraints.Names, findings.RelaxationDuals));
         Warn(run, findings, status, hasDuals);
         run.End(bound, findings.Nodes);
         return new Result

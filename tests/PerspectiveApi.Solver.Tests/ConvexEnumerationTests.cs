@@ -58,10 +58,7 @@ public sealed class ConvexEnumerationTests
             var result = (bigM > 0 ? model.WithBigM(bigM) : model).ToModel(new Units(cost, value, row))
                 .Solve(new SolveOptions { Gap = 1e-7 }, new Overrides(Engine.BranchAndCut));
             var found = result.Objective / (model.Maximises ? -cost : cost);
-
-            // At an optimum of 0 a relative gap can ask for more digits than there are.
-            var isProved = result.Status == Status.Optimal || (Math.Abs(least) < 1e-9 && Math.Abs(result.Bound / cost ?? 1) < 1e-9);
-            var agrees = double.IsFinite(least) ? isProved && Math.Abs(found!.Value - least) <= 1e-6 * (1 + Math.Abs(least))
+            var agrees = double.IsFinite(least) ? result.Status == Status.Optimal && Math.Abs(found!.Value - least) <= 1e-6 * (1 + Math.Abs(least))
                 : result.Status == (least > 0 ? Status.Infeasible : Status.Unbounded);
             Assert.True(agrees, $"Seed {seed}: {result.Status} {found}, but enumeration gives {least}.");
         }

@@ -74,6 +74,27 @@ public sealed class DualTests
         Assert.Equal(0, result.Duals.Relaxation!["count"]);
     }
 
+    [Theory]
+    [InlineData("10*p + 0.05*p^2 + 31*q")]
+    [InlineData("10*p + 0.05*p^2 + 31*q + exp(r)")]
+    [InlineData("20*p + 31*q + r")]
+    public void A_row_that_repeats_a_bound_gets_all_of_its_dual(string cost)
+    {
+        var model = Problems.Json($$"""
+            {"variables": [{"name": "p", "lower": 20, "upper": 100, "indicator": "on"}, {"name": "on", "type": "binary"},
+                           {"name": "r", "lower": 0}, {"name": "q", "lower": 0}],
+             "objective": {"expression": "{{cost}}"},
+             "constraints": [{"name": "demand", "expression": "p + q == 150"}, {"name": "capacity", "expression": "p + r <= 100*on"},
+                             {"name": "slack", "expression": "p + 2*q <= 900"}]}
+            """);
+        foreach (var engine in new Engines.Engine?[] { null, Engines.Engine.BranchAndCut })
+        {
+            var duals = model.Solve(new SolveOptions(), new Overrides(engine)).Duals!;
+            Problems.AssertClose(-11, duals.Fixed!["capacity"]);
+            Assert.Equal((0, 0), (duals.Fixed["slack"], duals.Relaxation!["slack"]));
+        }
+    }
+
     private static IEnumerable<(int Seed, RandomModel Model, Result Result)> Solved(Func<Style, bool> isAllowed) =>
         from seed in Enumerable.Range(0, 1500)
         let model = RandomModel.Draw(seed, maxBlocks: 5)

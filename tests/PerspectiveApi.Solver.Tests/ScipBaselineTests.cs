@@ -35,6 +35,7 @@ public sealed class ScipBaselineTests
     [InlineData(1, 1, 1)]
     [InlineData(1e-8, 1e4, 1e8)]
     [InlineData(1e8, 1e-4, 1e-8)]
+    [InlineData(1e8, 1e-8, 1e-8)]
     public void Agrees_with_enumeration_in_any_units(double cost, double value, double row)
     {
         var settled = 0;
@@ -71,13 +72,21 @@ public sealed class ScipBaselineTests
     [Theory]
     [InlineData("x + exp(z)", "", "'exp(z)' in the objective")]
     [InlineData("x", """{"name": "r", "expression": "x^3 <= 1"}""", "'x^3' in the row 'r'")]
-    [InlineData("x", """{"name": "r", "expression": "1e25*x <= 1"}""", "1E+25 in the row 'r'")]
     public void Refuses_another_term_by_name(string objective, string rows, string term)
     {
         var refusal = Assert.Throws<UnsupportedException>(() => ScipBaseline.EnsureApplies(Over(objective, rows)));
 
         Assert.Equal((UnsupportedException.Option, "method"), (refusal.Code, refusal.Place));
         Assert.Contains($"{term}. The method 'auto' would work", refusal.Message);
+    }
+
+    [Fact]
+    public void Refuses_a_number_that_scaling_leaves_at_its_infinity()
+    {
+        var refusal = Assert.Throws<UnsupportedException>(
+            () => Solve(Over("x", """{"name": "r", "expression": "x + z + 1e25*y <= 1"}"""), Usual));
+
+        Assert.Contains("in the row 'r', even after scaling. The method 'auto' would work", refusal.Message);
     }
 
     [Fact]

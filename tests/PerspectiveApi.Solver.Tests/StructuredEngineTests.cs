@@ -1,6 +1,7 @@
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Solving.Engines;
+using PerspectiveApi.Solving.Formulations;
 using PerspectiveApi.Solving.Tests.Oracle;
 using static PerspectiveApi.Solving.Tests.Problems;
 
@@ -19,7 +20,7 @@ public sealed class StructuredEngineTests
     [InlineData("facility")]
     public void Optimum_and_relaxation_agree_with_the_general_engine(string engine)
     {
-        var (taken, weaker) = (0, 0);
+        var taken = 0;
         for (var seed = 0; seed < Count; seed++)
         {
             var (model, options) = (new SeparableDraw(engine, seed).Model, new SolveOptions { Gap = 1e-7, Seed = seed % 2 });
@@ -27,19 +28,14 @@ public sealed class StructuredEngineTests
             taken += ours.Statistics.Engine == engine ? 1 : 0;
             AssertSame(model.Solve(options, General), ours, seed);
             Assert.True(ours.Status != Status.Optimal || ours is { Duals: { Fixed: not null, Relaxation: not null } }, $"Seed {seed} lacks duals.");
-            if (ours.Status == Status.Optimal && model.Solve(options with { Relax = true }, General) is { Status: Status.Optimal } relaxed
+            if (ours.Status == Status.Optimal && ours.Statistics.Engine == engine && RelaxOnStatedSwitches(model) is { Status: Status.Optimal } relaxed
                 && model.Variables.Upper.Zip(model.Variables.Indicators).All(variable => variable.Second < 0 || double.IsFinite(variable.First)))
             {
-                // Probing gives the general engine a few more switches, and so a better bound.
-                var own = model.Solve(options with { Relax = true });
-                if ((relaxed.Objective - own.Objective) * (model.Sense == Sense.Maximize ? -1 : 1) > 1e-4)
-                    weaker++;
-                else
-                    AssertSame(relaxed, own, seed);
+                AssertSame(relaxed, model.Solve(options with { Relax = true }), seed);
             }
         }
 
-        Assert.True(taken > 0.75 * Count && weaker <= 0.03 * Count, $"It took {taken}, and had the weaker root on {weaker}.");
+        Assert.True(taken > 0.85 * Count, $"It took only {taken}.");
     }
 
     /// <summary>Both values are convex in a row's side, so a dual is right when its line stays below them in both directions.</summary>
@@ -122,6 +118,15 @@ public sealed class StructuredEngineTests
             """);
         var result = model.Solve();
         Assert.Equal((engine, engine == "facility" ? 9 : 26), (result.Statistics.Engine, Math.Round(result.Objective!.Value, 9)));
+    }
+
+    /// <summary>The general engine's relaxation without the further switches that probing finds, which make it a different one.</summary>
+    private static Result RelaxOnStatedSwitches(Model model)
+    {
+        var run = new SolveRun(model, new SolveOptions { Relax = true }, new Budget(null, TestContext.Current.CancellationToken), null);
+        var prepared = new Preparation(run, model);
+        var stated = prepared.Lifted.WithStatedSwitches(new Switches(prepared.Lifted.Formulation));
+        return ResultBuilder.Build(model, run, new RootRelaxation(prepared.Context, stated).AsFindings());
     }
 
     private static void AssertSame(Result expected, Result actual, int seed) => Assert.True(

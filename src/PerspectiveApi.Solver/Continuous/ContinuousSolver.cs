@@ -18,6 +18,17 @@ internal static class ContinuousSolver
     /// <returns>In the formulation's columns and rows. The point is empty when there is nothing to report.</returns>
     public static ProgramSolution Solve(Formulation formulation, (double[] Lower, double[] Upper) bounds, double[]? start, NonlinearLimits limits)
     {
+        if (formulation.Atoms.Length == 0 || new Penalties(formulation, bounds) is not { Exist: true } penalties)
+            return SolveWithin(formulation, bounds, start, limits);
+        var held = SolveWithin(formulation, penalties.Unpaid, start, limits with { Cutoff = double.PositiveInfinity });
+        if (penalties.Allow(held))
+            return held;
+        var paid = SolveWithin(formulation, bounds, start, limits);
+        return paid with { Work = paid.Work + held.Work };
+    }
+
+    private static ProgramSolution SolveWithin(Formulation formulation, (double[] Lower, double[] Upper) bounds, double[]? start, NonlinearLimits limits)
+    {
         var reduction = new Reduction(formulation, bounds.Lower, bounds.Upper);
         var setUp = 300.0 * (formulation.Entries + formulation.ColumnCount);
         ProgramSolution Nothing(ProgramStatus status) => new(status, [], [], double.NegativeInfinity, 0, setUp);

@@ -128,7 +128,7 @@ internal sealed class ReducedProgram
         var (first, sides, source) = (rows[twin], ParallelRows.SidesLike(reduced, rows[twin]), (index, rows[twin].Values[0] / reduced.Values[0]));
         var both = sides.Intersect(new Interval(first.Lower, first.Upper));
         IsInfeasible |= both.Width < -1e-9 * Math.Max(1, both.Magnitude);
-        sources[twin] = (sides.Lower > first.Lower ? source : sources[twin].Lower, sides.Upper < first.Upper ? source : sources[twin].Upper);
+        sources[twin] = (sides.Lower >= first.Lower ? source : sources[twin].Lower, sides.Upper <= first.Upper ? source : sources[twin].Upper);
         rows[twin] = new LinearRow(first.Columns, first.Values, both.Lower,
             both.IsBounded && both.Width <= 1e-11 * Math.Max(1, both.Magnitude) ? both.Lower : both.Upper);
     }

@@ -143,7 +143,7 @@ internal sealed class Reduction
         if (count == 1)
         {
             var (column, allowed) = (row.Columns[free], new Interval(row.Lower, row.Upper).Shift(-constant).DividedBy(row.Values[free]));
-            steps.Push(new Step(index, [(free, row.IsEquality || allowed.Lower > Lower[column], row.IsEquality || allowed.Upper < Upper[column])]));
+            steps.Push(new Step(index, [(free, row.IsEquality || allowed.Lower >= Lower[column], row.IsEquality || allowed.Upper <= Upper[column])]));
             var old = new Interval(Lower[column], Upper[column]);
             (Lower[column], Upper[column]) = (old.Clamp(allowed.Lower), old.Clamp(allowed.Upper));
             if (Upper[column] - Lower[column] <= 1e-12 * Math.Abs(Lower[column]) && double.IsFinite(Lower[column]))

@@ -22,6 +22,8 @@ internal sealed class ScipForm
         draft.RewriteVariables((index, variable) => variable with { Lower = variable.Lower / units[index], Upper = variable.Upper / units[index] });
         draft.Objective = Scaled(draft.Objective, 1);
         draft.RewriteRows(Scaled);
+        if (draft.FindHugeNumber() is { } number)
+            throw Refusal($"takes 1e20 for infinity, and so not {number}, even after scaling");
         draft.WriteOutSwitches(keepsSemi: _ => false);
         ScipSquares.Factor(draft);
         draft.WriteOutQuadratics();
@@ -32,15 +34,12 @@ internal sealed class ScipForm
     /// <summary>The size of a term of the objective.</summary>
     public double TypicalCost => TypicalCoefficient(draft.Objective);
 
-    /// <exception cref="UnsupportedException">Names a term or a number that SCIP cannot take here.</exception>
+    /// <exception cref="UnsupportedException">Names a term that SCIP cannot take here.</exception>
     public static void EnsureFits(Model model)
     {
         var draft = new ModelDraft(model);
         if (draft.FindOtherTerm() is { } term)
             throw Refusal($"takes only linear and quadratic terms, and not {term}");
-        draft.DropHugeBounds();
-        if (draft.FindHugeNumber() is { } number)
-            throw Refusal($"takes 1e20 for infinity, and so not {number}");
     }
 
     /// <summary>The continuous relaxation of SCIP's form. A conditional row binds only at a whole value of its binary, so it is left out.</summary>

@@ -18,6 +18,11 @@ internal sealed class LiftedModel
     private const int FewColumns = 2000;
     private const double Far = 1e6;
 
+    /// <summary>In the formulation's units, a dual up to the first is 0. So is one up to the second on a row with that much room.</summary>
+    private const double DualNoise = 1e-8;
+    private const double SlackNoise = 1e-5;
+    private const double Slack = 1e-3;
+
     private readonly List<Definition> definitions;
     private readonly List<DualSource> dualSources;
     private readonly List<TermSource> termSources;
@@ -112,7 +117,7 @@ internal sealed class LiftedModel
         {
             var s = scale.ValueAt(values);
             var factor = s == 0 ? 0 : denominator == Operand.One ? s : s * s / denominator.ValueAt(values);
-            if (rowDuals[row] != 0 || (s != 0 && denominator.ValueAt(values) == 0))
+            if (!IsNoise(rowDuals[row], Formulation.Rows[row].Violation(point)) || (s != 0 && denominator.ValueAt(values) == 0))
                 duals[modelRow] += sign * factor * rowDuals[row] * units.Cost / units.Rows[row];
         }
 
@@ -133,6 +138,9 @@ internal sealed class LiftedModel
     /// <summary>The model's variables in the term that an atom comes from.</summary>
     public IEnumerable<int> VariablesOf(Atom atom) => termSources[atom.Origin].Term.Leaves()
         .Select(leaf => originals.GetValueOrDefault(leaf.Column, leaf.Column)).Where(column => column < Model.Variables.Count).Distinct();
+
+    /// <summary>An interior point leaves a little on every row, and more on one that has little room.</summary>
+    private static bool IsNoise(double dual, double violation) => Math.Abs(dual) <= (violation < -Slack ? SlackNoise : DualNoise);
 
     private double[] Extend(ReadOnlySpan<double> values, int columnCount)
     {

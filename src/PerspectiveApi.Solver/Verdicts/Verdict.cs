@@ -74,7 +74,7 @@ internal static class Verdict
         run.Log("A short search of our own checks that verdict.");
         if (TrySearch(framed, run.Engine) is not { } own)
             return false;
-        return claimed.IsUnbounded ? own.Bound > double.NegativeInfinity
+        return claimed.IsUnbounded ? !own.IsUnbounded && own.Bound > double.NegativeInfinity
             : own.IsUnbounded || (own.Solution is { } better && framed.Run.GapRule.Contradicts(better, claimed.Bound));
     }
 
