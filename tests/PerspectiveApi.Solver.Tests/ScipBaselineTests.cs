@@ -83,10 +83,9 @@ public sealed class ScipBaselineTests
     [Fact]
     public void Refuses_a_number_that_scaling_leaves_at_its_infinity()
     {
-        var refusal = Assert.Throws<UnsupportedException>(
-            () => Solve(Over("x", """{"name": "r", "expression": "x + z + 1e25*y <= 1"}"""), Usual));
+        var refusal = Assert.Throws<UnsupportedException>(() => Solve(Over("1e25*x + z", ""), Usual));
 
-        Assert.Contains("in the row 'r', even after scaling. The method 'auto' would work", refusal.Message);
+        Assert.Contains("in the objective, even after scaling. The method 'auto' would work", refusal.Message);
     }
 
     [Fact]
