@@ -18,10 +18,10 @@ namespace PerspectiveApi.Formats.Algebra;
 internal sealed class ExpressionParser(
     VariableNames variables, int expansionBudget = InputLimits.ExpandedProducts, int deepest = InputLimits.ExpressionDepth)
 {
-    private static readonly string[] FunctionNames = ["exp", "log", "log2", "log10", "sqrt", "abs", "sin", "cos"];
+    private static readonly string[] FunctionNames = ["exp", "log", "log2", "log10", "sqrt", "abs", "sin", "cos", "asinh"];
 
     private static readonly Operation[] Functions =
-        [Operation.Exp, Operation.Log, Operation.Log2, Operation.Log10, Operation.Sqrt, Operation.Abs, Operation.Sin, Operation.Cos];
+        [Operation.Exp, Operation.Log, Operation.Log2, Operation.Log10, Operation.Sqrt, Operation.Abs, Operation.Sin, Operation.Cos, Operation.Asinh];
 
     private readonly TermStack stack = new(expansionBudget);
     private ExpressionScanner scanner = new("");

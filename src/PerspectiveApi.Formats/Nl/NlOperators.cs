@@ -23,6 +23,7 @@ internal sealed class NlOperators(NlScanner scanner, NlGraph graph)
         [Code.Log] = Operation.Log,
         [Code.Exp] = Operation.Exp,
         [Code.Cos] = Operation.Cos,
+        [Code.Asinh] = Operation.Asinh,
     };
 
     private static readonly Dictionary<Operation, Code> Written =
@@ -124,7 +125,7 @@ internal sealed class NlOperators(NlScanner scanner, NlGraph graph)
         Code.Cosh => graph.Scale(0.5, Plus(Exp(x), Exp(graph.Apply(Operation.Negate, x)))),
         Code.Tanh => Minus(graph.Number(1), Over(graph.Number(2), Plus(Exp(graph.Scale(2, x)), graph.Number(1)))),
         Code.Atanh => graph.Scale(0.5, Minus(Log(Plus(graph.Number(1), x)), Log(Minus(graph.Number(1), x)))),
-        _ => Log(Plus(x, graph.Apply(Operation.Sqrt, Plus(Square(x), graph.Number(code == Code.Asinh ? 1 : -1))))),
+        _ => Log(Plus(x, graph.Apply(Operation.Sqrt, Plus(Square(x), graph.Number(-1))))),
     };
 
     /// <summary>(a + b ± |a − b|) / 2. Halving the list keeps the depth logarithmic.</summary>

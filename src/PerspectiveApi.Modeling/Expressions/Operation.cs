@@ -18,6 +18,7 @@ public enum Operation
     Abs,
     Sin,
     Cos,
+    Asinh,
 }
 
 internal static class Operations
@@ -48,6 +49,7 @@ internal static class Operations
         Operation.Abs => Math.Abs(argument),
         Operation.Sin => Math.Sin(argument),
         Operation.Cos => Math.Cos(argument),
+        Operation.Asinh => Math.Asinh(argument),
         _ => throw new ArgumentOutOfRangeException(nameof(operation)),
     };
 }

@@ -10,6 +10,13 @@ namespace PerspectiveApi.Solving.Expressions;
 /// <param name="nodeOf">The node that stands for each variable.</param>
 internal sealed class Import(Graph graph, Func<int, Node> nodeOf)
 {
+    /// <summary>A product of more factors stays an open list until something else uses it, so that a long one takes linear time.</summary>
+    private const int LongProduct = 16;
+
+    /// <summary>What the function in hand takes a logarithm or a root of.</summary>
+    private readonly List<Node> restricted = [];
+
+    /// <summary>Adds to the graph's lost domains those that the function has as written, and no longer shows.</summary>
     public Node Of(Function function, ReadOnlySpan<int> moreVariables = default, ReadOnlySpan<double> moreCoefficients = default)
     {
         var terms = Linear(function.Variables.AsSpan(), function.Coefficients.AsSpan());
@@ -17,7 +24,11 @@ internal sealed class Import(Graph graph, Func<int, Node> nodeOf)
         foreach (var quadratic in function.Quadratics)
             AddQuadratic(quadratic, terms);
         terms.AddRange(function.Expressions.Select(expression => (1.0, Of(expression))));
-        return graph.Sum(function.Constant, terms);
+        var sum = graph.Sum(function.Constant, terms);
+        if (restricted.Count > 0)
+            graph.LostDomains.AddRange(restricted.Except(sum.Parts().SelectMany(part => part.Restricted)));
+        restricted.Clear();
+        return sum;
     }
 
     private List<(double, Node)> Linear(ReadOnlySpan<int> variables, ReadOnlySpan<double> coefficients)
@@ -58,56 +69,75 @@ internal sealed class Import(Graph graph, Func<int, Node> nodeOf)
         }
     }
 
-    /// <summary>Runs the postfix program. A sum stays an open list of terms until something else uses it, so a long one takes linear time.</summary>
+    /// <summary>Runs the postfix program.</summary>
     private Node Of(Expression expression)
     {
-        var stack = new Stack<List<(double Weight, Node Node)>>();
-        Node Pop() => graph.Sum(0, stack.Pop());
+        var stack = new Stack<Chain>();
         foreach (var (operation, variable, number) in expression.Program)
         {
-            if (operation is Operation.Add or Operation.Subtract)
+            stack.Push(operation switch
             {
-                var right = operation == Operation.Add ? stack.Pop() : [(-1, Pop())];
-                var left = stack.Pop();
-                var (longer, shorter) = left.Count >= right.Count ? (left, right) : (right, left);
-                longer.AddRange(shorter);
-                stack.Push(longer);
-                continue;
-            }
-
-            stack.Push([(1, operation switch
-            {
-                Operation.Number => graph.Constant(number),
-                Operation.Variable => nodeOf(variable),
-                _ when operation.IsBinary() => Combine(operation, right: Pop(), left: Pop()),
-                _ => Apply(operation, Pop()),
-            })]);
+                Operation.Number => Chain.Of(graph.Constant(number)),
+                Operation.Variable => Chain.Of(nodeOf(variable)),
+                _ when operation.IsBinary() => Combine(operation, right: stack.Pop(), left: stack.Pop()),
+                _ => Chain.Of(Apply(operation, Close(stack.Pop()))),
+            });
         }
 
-        return Pop();
+        return Close(stack.Pop());
     }
 
-    private Node Combine(Operation operation, Node left, Node right) => operation switch
+    private Node Close(Chain chain) => chain.Links is [(1, var only)] ? only
+        : chain.IsProduct ? graph.Product(chain.Links.Select(link => (link.Node, link.Number))) : graph.Sum(0, chain.Links);
+
+    private Chain Combine(Operation operation, Chain left, Chain right)
     {
-        Operation.Multiply => graph.Product([(left, 1), (right, 1)]),
-        Operation.Divide => graph.Product([(left, 1), (right, -1)]),
-        _ when right.IsConstant => graph.Power(left, right.Constant),
-        _ when left.Range.Lower < 0 => throw new UnsupportedException(
+        if (operation == Operation.Power)
+            return Chain.Of(Power(Close(left), Close(right)));
+        var isProduct = operation is Operation.Multiply or Operation.Divide;
+        List<(double, Node)> LinksOf(Chain chain) => chain.IsProduct == isProduct ? chain.Links : [(1, Close(chain))];
+        var first = LinksOf(left);
+        var second = operation is Operation.Add or Operation.Multiply ? LinksOf(right) : [(-1, Close(right))];
+        var (longer, shorter) = first.Count >= second.Count ? (first, second) : (second, first);
+        longer.AddRange(shorter);
+        var chain = new Chain(longer, isProduct);
+        return isProduct && longer.Count == 2 && !longer.Exists(link => IsLongProduct(link.Item2)) ? Chain.Of(Close(chain)) : chain;
+    }
+
+    private static bool IsLongProduct(Node node) =>
+        (node is { Kind: NodeKind.Sum, Children: [var only] } ? only : node) is { Kind: NodeKind.Product, Children.Length: > LongProduct };
+
+    private Node Power(Node radix, Node exponent) => exponent.IsConstant ? Restrict(graph.Power(radix, exponent.Constant))
+        : radix.Range.Lower >= 0 ? graph.Apply(ExpCurve.Instance, graph.Product([(exponent, 1), (Log(radix), 1)]))
+        : throw new UnsupportedException(
             UnsupportedException.Model,
-            "A power a^b with a variable exponent has a base that may be negative. Bound the base below by 0, or write exp(b*log(a))."),
-        _ => graph.Apply(ExpCurve.Instance, graph.Product([(right, 1), (graph.Apply(LogCurve.Instance, left), 1)])),
-    };
+            "A power a^b with a variable exponent has a base that may be negative. Bound the base below by 0, or write exp(b*log(a)).");
+
+    private Node Log(Node argument) => Restrict(graph.Apply(LogCurve.Instance, argument));
+
+    private Node Restrict(Node result)
+    {
+        restricted.AddRange(result.Terms.SelectMany(term => term.Node.Restricted));
+        return result;
+    }
 
     private Node Apply(Operation operation, Node argument) => operation switch
     {
         Operation.Negate => graph.Scale(-1, argument),
         Operation.Exp => graph.Apply(ExpCurve.Instance, argument),
-        Operation.Log => graph.Apply(LogCurve.Instance, argument),
-        Operation.Log2 => graph.Scale(1 / Math.Log(2), graph.Apply(LogCurve.Instance, argument)),
-        Operation.Log10 => graph.Scale(1 / Math.Log(10), graph.Apply(LogCurve.Instance, argument)),
-        Operation.Sqrt => graph.Power(argument, 0.5),
+        Operation.Log => Log(argument),
+        Operation.Log2 => graph.Scale(1 / Math.Log(2), Log(argument)),
+        Operation.Log10 => graph.Scale(1 / Math.Log(10), Log(argument)),
+        Operation.Sqrt => Restrict(graph.Power(argument, 0.5)),
         Operation.Abs => graph.Apply(AbsCurve.Instance, argument),
         Operation.Sin => graph.Apply(WaveCurve.Sin, argument),
-        _ => graph.Apply(WaveCurve.Cos, argument),
+        Operation.Cos => graph.Apply(WaveCurve.Cos, argument),
+        _ => graph.Apply(AsinhCurve.Instance, argument),
     };
+
+    /// <summary>A sum with its weights, or a product with its exponents, that may still grow.</summary>
+    private readonly record struct Chain(List<(double Number, Node Node)> Links, bool IsProduct)
+    {
+        public static Chain Of(Node node) => new([(1, node)], IsProduct: false);
+    }
 }

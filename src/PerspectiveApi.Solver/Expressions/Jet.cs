@@ -18,12 +18,12 @@ internal readonly record struct Jet(double Value, double Slope, double Bend)
 internal readonly record struct JetRange(Interval Value, Interval Slope, Interval Bend)
 {
     public JetRange Plus(double weight, JetRange other) =>
-        new(Value.Plus(other.Value.Times(weight)), Slope.Plus(other.Slope.Times(weight)), Bend.Plus(other.Bend.Times(weight)));
+        new(Value.Plus(other.Value.Scaled(weight)), Slope.Plus(other.Slope.Scaled(weight)), Bend.Plus(other.Bend.Scaled(weight)));
 
     public JetRange Times(JetRange other) => new(
         Value.Times(other.Value),
         Slope.Times(other.Value).Plus(Value.Times(other.Slope)),
-        Bend.Times(other.Value).Plus(Slope.Times(other.Slope).Times(2)).Plus(Value.Times(other.Bend)));
+        Bend.Times(other.Value).Plus(Slope.Times(other.Slope).Scaled(2)).Plus(Value.Times(other.Bend)));
 
     public JetRange After(JetRange inner) =>
         new(Value, Slope.Times(inner.Slope), Bend.Times(Curves.PowerCurve.Square.Enclose(inner.Slope)).Plus(Slope.Times(inner.Bend)));

@@ -37,6 +37,9 @@ internal sealed class Node
 
     public int Depth { get; set; }
 
+    /// <summary>Its nodes when it is written out as a tree, where an affine one counts as 1.</summary>
+    public double TreeSize { get; set; } = 1;
+
     /// <summary>Holds every value that it takes.</summary>
     public Interval Range { get; set; }
 
@@ -58,16 +61,35 @@ internal sealed class Node
     /// <summary>The node read as a product.</summary>
     public IEnumerable<(Node Node, double Exponent)> Factors => Kind == NodeKind.Product ? Children.Zip(Numbers) : [(this, 1)];
 
+    /// <summary>The children that it takes a logarithm or a root of, where their ranges reach below 0.</summary>
+    public IEnumerable<Node> Restricted => Children.Where((child, k) =>
+        child.Range.Lower < 0 && (Kind == NodeKind.Product ? !double.IsInteger(Numbers[k]) : Curve?.Domain.Lower == 0));
+
     /// <summary>Each leaf below it, once.</summary>
-    public IEnumerable<Node> Leaves()
+    public IEnumerable<Node> Leaves() => Parts().Where(node => node.Kind == NodeKind.Leaf);
+
+    /// <summary>Itself and each node below it, once.</summary>
+    public IEnumerable<Node> Parts()
     {
-        var (seen, pending) = (new HashSet<Node> { this }, new Stack<Node>([this]));
+        var seen = new HashSet<Node> { this };
+        var pending = new Stack<Node>([this]);
         while (pending.TryPop(out var node))
         {
-            if (node.Kind == NodeKind.Leaf)
-                yield return node;
+            yield return node;
             foreach (var child in node.Children.Reverse().Where(seen.Add))
                 pending.Push(child);
         }
+    }
+
+    /// <summary>The k for which this is k times another node, but for rounding; null when there is none.</summary>
+    public double? RatioTo(Node other)
+    {
+        if (this == other)
+            return 1;
+        if (IsConstant || other.IsConstant || !Terms.Select(term => term.Node).SequenceEqual(other.Terms.Select(term => term.Node)))
+            return null;
+        var ratio = Terms.First().Weight / other.Terms.First().Weight;
+        bool Agree(double own, double theirs) => Graph.Net(own, -ratio * theirs) == 0;
+        return Agree(Constant, other.Constant) && Terms.Zip(other.Terms).All(pair => Agree(pair.First.Weight, pair.Second.Weight)) ? ratio : null;
     }
 }

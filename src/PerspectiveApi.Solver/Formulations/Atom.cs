@@ -54,7 +54,10 @@ internal sealed record Atom(Operand W, Operand X, Operand S, Curve? Curve, doubl
         : x == 0 ? 0 : Math.Abs(x) * Curve.Recession(Math.Sign(x));
 
     /// <summary>The curve's arguments over ranges of X and S.</summary>
-    public Interval Arguments(Interval x, Interval s) => Range.Intersect(x.DividedBy(s).Outward().Shift(Shift).Outward());
+    public Interval Arguments(Interval x, Interval s) => Range.Intersect(x.DividedBy(s).Image(1, Shift));
+
+    /// <summary>The values of X that give such arguments, over a range of S.</summary>
+    public Interval Numerators(Interval arguments, Interval s) => arguments.Preimage(1, Shift).Times(s);
 }
 
 internal static class SidesExtensions

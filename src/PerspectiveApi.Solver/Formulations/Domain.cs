@@ -23,12 +23,14 @@ internal sealed class Domain
     private readonly List<TrailEntry> trail = [];
     private readonly Queue<int> queue = new();
     private readonly bool[] isQueued;
+    private readonly Parabolas parabolas;
 
     public Domain(Formulation formulation, Incidence? incidence = null)
     {
         (this.formulation, Incidence) = (formulation, incidence ?? new Incidence(formulation));
         (Lower, Upper, Rows) = ([.. formulation.Lower], [.. formulation.Upper], [.. formulation.Rows]);
         isQueued = new bool[Rows.Length + formulation.Atoms.Length];
+        parabolas = new Parabolas(formulation);
     }
 
     public double[] Lower { get; }
@@ -148,6 +150,8 @@ internal sealed class Domain
         (lower, upper) = (lower is > 0 and < Residue ? 0 : lower, upper is < 0 and > -Residue ? 0 : upper);
         if (!(lower > oldLower) && !(upper < oldUpper))
             return true;
+        if (formulation.IsInteger[column])
+            (lower, upper) = new Interval(lower, upper).Outward();
         if (!formulation.IsInteger[column] && !(lower >= oldUpper) && !(upper <= oldLower) && !(lower >= upper))
         {
             var width = oldUpper - oldLower;
@@ -166,7 +170,7 @@ internal sealed class Domain
             return range.Lower - range.Upper <= Tolerance * Math.Max(1, Math.Abs(range.Lower)) && double.IsFinite(range.Lower);
         if (operand.IsConstant)
             return !(Math.Abs(range.Clamp(operand.Offset) - operand.Offset) > Tolerance * Math.Max(1, Math.Abs(operand.Offset)));
-        var own = range.Shift(-operand.Offset).DividedBy(operand.Scale);
+        var own = range.Preimage(operand.Scale, operand.Offset);
         return TryDerive(operand.Column, own.Lower, own.Upper);
     }
 
@@ -199,25 +203,68 @@ internal sealed class Domain
             return row.When is { } broken && TrySet(broken.Negated);
         if (row.When is { } when && !IsTrue(when))
             return true;
-        var (boundsAbove, boundsBelow) = (openBelow <= 1 && room < widest, openAbove <= 1 && excess < widest);
-        for (var k = 0; (boundsAbove || boundsBelow) && k < columns.Length; k++)
+        return (!(openBelow <= 1 && room < widest) || TryBoundTerms(row, 1, room, openBelow))
+            && (!(openAbove <= 1 && excess < widest) || TryBoundTerms(row, -1, excess, openAbove))
+            && TryPropagateParabolas(row);
+    }
+
+    /// <summary>With the row's side read as Σ tₖ ≤ b, each tₖ ≤ b − the least of the others.</summary>
+    /// <param name="sign">1 for the upper side, and −1 for the lower.</param>
+    /// <param name="room">About b − the least of all, without the terms that have none. It only picks the terms that may gain.</param>
+    /// <param name="open">How many have none.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private bool TryBoundTerms(Row row, int sign, double room, int open)
+    {
+        var (columns, values) = (row.Columns, row.Values);
+        double LeastOf(int k) => Directed.ProductDown(sign * values[k], sign * values[k] > 0 ? Lower[columns[k]] : Upper[columns[k]]);
+        var safeRoom = double.NaN;
+        var terms = 0.0;
+        for (var k = 0; k < columns.Length; k++)
         {
-            var (low, high) = Ends(values[k], columns[k]);
-            var top = !boundsAbove ? double.PositiveInfinity : Reach(room, low, openBelow, leastSize);
-            var bottom = !boundsBelow ? double.NegativeInfinity : -Reach(excess, -high, openAbove, mostSize);
-            if ((top < high || bottom > low)
-                && !(values[k] > 0 ? TryDerive(columns[k], bottom / values[k], top / values[k])
-                    : TryDerive(columns[k], top / values[k], bottom / values[k])))
+            var (low, high) = Ends(sign * values[k], columns[k]);
+            if (open == 0 ? !(room < high - low) : double.IsFinite(low))
+                continue;
+            if (double.IsNaN(safeRoom))
             {
-                return false;
+                safeRoom = sign > 0 ? row.Upper : -row.Lower;
+                for (var other = 0; other < columns.Length; other++)
+                {
+                    if (LeastOf(other) is var least && double.IsFinite(least))
+                    {
+                        safeRoom = Directed.SumUp(safeRoom, -least);
+                        terms += Math.Abs(least);
+                    }
+                }
             }
+
+            var most = open == 0 ? Directed.SumUp(Math.Max(safeRoom, 0), LeastOf(k)) : safeRoom;
+            var own = new Interval(double.NegativeInfinity, most).WithZeroBeside(terms).DividedBy(Interval.At(sign * values[k]));
+            if (!TryDerive(columns[k], own.Lower, own.Upper))
+                return false;
         }
 
         return true;
+    }
 
-        // Large terms that cancel leave rounding behind, and the bound allows for it.
-        static double Reach(double room, double own, int open, double size) =>
-            (open == 0 ? Math.Max(room, 0) + own : double.IsInfinity(own) ? room : double.PositiveInfinity) + (size > 1e4 ? 4e-16 * size : 0);
+    /// <summary>A square and a linear term of one column are bounded together, by the row's sides less the range of its other terms.</summary>
+    private bool TryPropagateParabolas(Row row)
+    {
+        foreach (var parabola in parabolas.In(row))
+        {
+            var room = new Interval(row.Lower, row.Upper);
+            for (var k = 0; k < row.Columns.Length; k++)
+            {
+                if (row.Columns[k] != parabola.Column && row.Columns[k] != parabola.Square)
+                    room = room.Plus(this[row.Columns[k]].Scaled(-row.Values[k]));
+            }
+
+            Work += row.Columns.Length;
+            var own = parabola.Preimage(room, this[parabola.Column], Tolerance);
+            if (own.IsEmpty || !TryDerive(parabola.Column, own.Lower, own.Upper))
+                return false;
+        }
+
+        return true;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -234,11 +281,11 @@ internal sealed class Domain
         var (w, x, s) = (RangeOf(atom.W), RangeOf(atom.X), RangeOf(atom.S));
         if (atom.Curve is not { } curve)
         {
-            var product = x.Times(s).Outward();
+            var product = x.Times(s);
             (w, x, s) = (AllowingZero(w, atom.W), AllowingZero(x, atom.X), AllowingZero(s, atom.S));
             return TryDerive(atom.W, product)
-                && ((s.HasZero && w.HasZero) || TryDerive(atom.X, w.DividedBy(s).Outward()))
-                && ((x.HasZero && w.HasZero) || TryDerive(atom.S, w.DividedBy(x).Outward()));
+                && ((s.HasZero && w.HasZero) || TryDerive(atom.X, w.DividedBy(s)))
+                && ((x.HasZero && w.HasZero) || TryDerive(atom.S, w.DividedBy(x)));
         }
 
         s = new Interval(Math.Max(s.Lower, 0), Math.Max(s.Upper, 0));
@@ -246,7 +293,7 @@ internal sealed class Domain
             return TryPropagateAtApex(atom, w, x, s);
         var arguments = atom.Arguments(x, s);
         if (arguments.IsEmpty)
-            return TryDerive(atom.X, atom.Range.Shift(-atom.Shift).Times(s));
+            return TryDerive(atom.X, atom.Numerators(atom.Range, s));
         var values = x.Width == 0 && s.Width == 0 && atom.Function(x.Lower, s.Lower) is var exact && double.IsFinite(exact)
             ? Interval.At(exact) : curve.Enclose(arguments).Times(s);
         if (atom.W.IsConstant ? Math.Abs(values.Clamp(w.Lower) - w.Lower) > Tolerance * Math.Max(atom.Unit, Math.Abs(w.Lower))
@@ -256,7 +303,7 @@ internal sealed class Domain
             return true;
         w = curve is PowerCurve { Exponent: > 1 } ? AllowingZero(w, atom.W) : w;
         var preimage = curve.Preimage(w.DividedBy(s).Outward(), arguments);
-        return preimage.IsEmpty || TryDerive(atom.X, preimage.Shift(-atom.Shift).Times(s));
+        return preimage.IsEmpty || TryDerive(atom.X, atom.Numerators(preimage, s));
     }
 
     /// <summary>Where S may be 0, X/S has no bound. At S = 0 the function is X times the curve's slope at infinity.</summary>
@@ -265,7 +312,7 @@ internal sealed class Domain
         var curve = atom.Curve!;
         double Slope(int direction) => double.IsFinite(direction > 0 ? atom.Range.Upper : atom.Range.Lower) ? double.NaN : curve.Recession(direction);
         var (rising, falling) = (Slope(1), Slope(-1));
-        var reach = atom.Range.Shift(-atom.Shift).Times(s);
+        var reach = atom.Numerators(atom.Range, s);
         if (s.Upper == 0)
         {
             reach = new Interval(double.IsFinite(falling) ? double.NegativeInfinity : 0, double.IsFinite(rising) ? double.PositiveInfinity : 0);

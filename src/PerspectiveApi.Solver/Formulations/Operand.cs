@@ -1,3 +1,5 @@
+using PerspectiveApi.Numerics;
+
 namespace PerspectiveApi.Solving.Formulations;
 
 /// <summary>Scale·x[Column] + Offset, or the constant Offset.</summary>
@@ -11,8 +13,10 @@ internal readonly record struct Operand(int Column, double Scale = 1, double Off
 
     public double ValueAt(ReadOnlySpan<double> point) => IsConstant ? Offset : Scale * point[Column] + Offset;
 
-    public Interval RangeIn(ReadOnlySpan<double> lower, ReadOnlySpan<double> upper) =>
-        IsConstant ? Interval.At(Offset) : new Interval(lower[Column], upper[Column]).Times(Scale).Shift(Offset);
+    /// <summary>A point where the column is fixed.</summary>
+    public Interval RangeIn(ReadOnlySpan<double> lower, ReadOnlySpan<double> upper) => IsConstant ? Interval.At(Offset)
+        : lower[Column] == upper[Column] ? Interval.At(Plus(Scale * lower[Column]))
+        : new Interval(lower[Column], upper[Column]).Image(Scale, Offset);
 
     /// <summary>The operand after its column has been replaced.</summary>
     public Operand Through(Operand replacement) => IsConstant ? this
@@ -20,7 +24,7 @@ internal readonly record struct Operand(int Column, double Scale = 1, double Off
         : new Operand(replacement.Column, Scale * replacement.Scale, Plus(Scale * replacement.Offset));
 
     /// <summary>What cancellation leaves of the sum is 0, so that nothing is divided by it.</summary>
-    private double Plus(double term) => Math.Abs(term + Offset) <= 1e-14 * Math.Abs(Offset) ? 0 : term + Offset;
+    private double Plus(double term) => Math.Abs(term + Offset) <= ResidualSlope.Rounding * Math.Abs(Offset) ? 0 : term + Offset;
 }
 
 /// <summary>A binary column, or its complement.</summary>

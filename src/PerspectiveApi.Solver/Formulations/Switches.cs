@@ -56,7 +56,7 @@ internal sealed class Switches(Formulation formulation)
             return (operand.Offset, Interval.At(operand.Offset));
         Switch? known = operand.Column == on.Column ? new Switch(on, on.Negated.TrueValue, Interval.At(on.TrueValue))
             : Of(operand.Column).Cast<Switch?>().FirstOrDefault(found => found!.Value.On == on);
-        return known is var (_, off, range) ? (operand.Scale * off + operand.Offset, range.Times(operand.Scale).Shift(operand.Offset))
+        return known is var (_, off, range) ? (operand.Scale * off + operand.Offset, range.Image(operand.Scale, operand.Offset))
             : (null, default);
     }
 }

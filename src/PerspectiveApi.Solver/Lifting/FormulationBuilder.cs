@@ -86,11 +86,16 @@ internal sealed class FormulationBuilder(int firstColumn = 0)
     /// <summary>Requires a sum not to be negative: by a bound where it can, since an interior-point method never leaves those.</summary>
     public void RequireNonnegative(Affine sum)
     {
-        if (sum.AsOperand is not { IsConstant: false } operand || operand.Column < firstColumn)
-            AddRow(sum.AtLeast(0));
+        if (sum.AsOperand is { IsConstant: false } operand && operand.Column >= firstColumn
+            && Interval.Nonnegative.Shift(-operand.Offset).DividedBy(operand.Scale).Intersect(bounds[operand.Column - firstColumn])
+                is { IsEmpty: false } inside)
+        {
+            bounds[operand.Column - firstColumn] = inside;
+        }
         else
-            bounds[operand.Column - firstColumn] = bounds[operand.Column - firstColumn]
-                .Intersect(Interval.Nonnegative.Shift(-operand.Offset).DividedBy(operand.Scale));
+        {
+            AddRow(sum.AtLeast(0));
+        }
     }
 
     /// <summary>The column W of an atom, whose own W is ignored. Equal atoms share one.</summary>

@@ -7,6 +7,9 @@ internal sealed class CompositeCurve : Curve
 {
     private const int LargestTape = 200;
 
+    /// <summary>Written out, a step is repeated wherever it is used. It may have this many steps then.</summary>
+    private const int LargestTree = 5000;
+
     /// <summary>How many pieces a range may be cut into, to prove its shape.</summary>
     private const int Pieces = 200;
 
@@ -19,13 +22,13 @@ internal sealed class CompositeCurve : Curve
 
     public override string Name => tape.Select(step => step.Node.Curve?.Name).LastOrDefault(name => name is not null) ?? "a power";
 
-    /// <summary>Whether it has no kink.</summary>
-    public bool IsSmooth => tape.TrueForAll(step => step.Node.Curve is not AbsCurve);
+    /// <summary>Whether it has no kink or jump.</summary>
+    public bool IsSmooth => tape.TrueForAll(step => step.Node.Curve is not (AbsCurve or NonzeroCurve));
 
     /// <summary>The node as a function of its core. Null when it has none, or is very long.</summary>
     public static CompositeCurve? Of(Node node)
     {
-        if (node.Core is not { } core)
+        if (node.Core is not { } core || node.TreeSize > LargestTree)
             return null;
         var (curve, steps) = (new CompositeCurve(), new Dictionary<Node, int> { [core] = 0 });
         curve.tape.Add((core, [], []));
@@ -53,21 +56,7 @@ internal sealed class CompositeCurve : Curve
             : step.Powers.Zip(step.Inputs).All(factor => IsInside(factor.First, jets[factor.Second].Value)));
     }
 
-    public override Instruction[] Write(Instruction[] u)
-    {
-        List<Instruction[]> programs = [u];
-        foreach (var (node, inputs, powers) in tape.Skip(1))
-        {
-            Instruction Number(double value) => new(Operation.Number, Number: value);
-            programs.Add(node.Curve?.Write(programs[inputs[0]]) ?? [
-                Number(node.Kind == NodeKind.Sum ? node.Constant : 1),
-                .. inputs.SelectMany<int, Instruction>((input, k) => node.Kind == NodeKind.Sum
-                    ? [.. programs[input], Number(node.Numbers[k]), new(Operation.Multiply), new(Operation.Add)]
-                    : [.. powers[k].Write(programs[input]), new(Operation.Multiply)])]);
-        }
-
-        return programs[^1];
-    }
+    public override Instruction[] Write(Instruction[] u) => Postfix.Of(tape[^1].Node, node => node == tape[0].Node ? u : null);
 
     public override Jet At(double u)
     {
@@ -97,7 +86,7 @@ internal sealed class CompositeCurve : Curve
     public override JetRange EncloseJet(Interval range)
     {
         var jet = Run(range)[^1];
-        if (!range.IsBounded || (jet.Slope.Lower < 0 && jet.Slope.Upper > 0))
+        if (!range.IsBounded || !(jet.Slope.Lower >= 0 || jet.Slope.Upper <= 0))
             return jet;
         var ends = Run(Interval.At(range.Lower))[^1].Value.Hull(Run(Interval.At(range.Upper))[^1].Value);
         return jet with { Value = ends.Outward() };

@@ -4,6 +4,9 @@ namespace PerspectiveApi.Solving.Expressions.Curves;
 
 internal sealed class ExpCurve : Curve
 {
+    /// <summary>Stands for a value that has underflowed, and is still not 0.</summary>
+    private const double Least = 1e-300;
+
     public static ExpCurve Instance { get; } = new();
 
     public override string Name => "exp";
@@ -16,12 +19,12 @@ internal sealed class ExpCurve : Curve
         return new Jet(value, value, value);
     }
 
-    public override Interval Enclose(Interval range) => new Interval(Math.Exp(range.Lower), Math.Exp(range.Upper)).Outward();
+    public override Interval Enclose(Interval range) => new Interval(Math.Exp(range.Lower), Math.Max(Math.Exp(range.Upper), Least)).Outward();
 
     public override JetRange EncloseJet(Interval range) => new(Enclose(range), Enclose(range), Enclose(range));
 
     public override Interval Preimage(Interval values, Interval range) =>
-        values.Upper < 0 ? Interval.Empty : LogCurve.Instance.Enclose(new Interval(values.Lower, Math.Max(values.Upper, 1e-300))).Intersect(range);
+        values.Upper < 0 ? Interval.Empty : LogCurve.Instance.Enclose(new Interval(values.Lower, Math.Max(values.Upper, Least))).Intersect(range);
 
     public override double Recession(int direction) => direction > 0 ? double.PositiveInfinity : 0;
 }
@@ -69,12 +72,64 @@ internal sealed class EntropyCurve : Curve
         : new Interval(At(range.Clamp(1 / Math.E)).Value, Math.Max(At(range.Lower).Value, At(range.Upper).Value)).Outward();
 
     public override JetRange EncloseJet(Interval range) =>
-        new(Enclose(range), LogCurve.Instance.Enclose(range).Shift(1), Interval.At(1).DividedBy(range.Intersect(Domain)));
+        new(Enclose(range), LogCurve.Instance.Enclose(range).Plus(Interval.At(1)), Interval.At(1).DividedBy(range.Intersect(Domain)));
 
     /// <summary>Uses u − 1 ≤ u·log(u).</summary>
     public override Interval Preimage(Interval values, Interval range) => range.Intersect(new Interval(0, values.Upper + 1).Outward());
 
     public override double Recession(int direction) => direction > 0 ? double.PositiveInfinity : double.NaN;
+}
+
+/// <summary>log(u + √(u² + 1)), which as written loses all its digits far to the left.</summary>
+internal sealed class AsinhCurve : Curve
+{
+    public static AsinhCurve Instance { get; } = new();
+
+    public override string Name => "asinh";
+
+    public override Instruction[] Write(Instruction[] u) => [.. u, new(Operation.Asinh)];
+
+    public override Jet At(double u)
+    {
+        var slope = 1 / double.Hypot(u, 1);
+        return new Jet(Math.Asinh(u), slope, -u * slope * slope * slope);
+    }
+
+    public override Interval Enclose(Interval range) => new Interval(Math.Asinh(range.Lower), Math.Asinh(range.Upper)).Outward();
+
+    /// <summary>The bend is −u·slope³, and |u|·slope is below 1.</summary>
+    public override JetRange EncloseJet(Interval range)
+    {
+        var slope = new Interval(At(range.Magnitude).Slope, At(range.Clamp(0)).Slope).Outward();
+        var bend = range.Times(slope).Intersect(new Interval(-1, 1)).Times(slope).Times(slope).Times(-1);
+        return new JetRange(Enclose(range), slope, bend);
+    }
+
+    public override Interval Preimage(Interval values, Interval range) =>
+        new Interval(Math.Sinh(values.Lower), Math.Sinh(values.Upper)).Outward().Intersect(range);
+
+    public override double Recession(int direction) => 0;
+}
+
+/// <summary>u/u, which is 0 at 0 and otherwise 1.</summary>
+internal sealed class NonzeroCurve : Curve
+{
+    public static NonzeroCurve Instance { get; } = new();
+
+    public override string Name => "a quotient";
+
+    public override Instruction[] Write(Instruction[] u) => [.. u, .. u, new(Operation.Divide)];
+
+    public override Jet At(double u) => new(u == 0 ? 0 : 1, 0, 0);
+
+    public override Interval Enclose(Interval range) => new(range.HasZero ? 0 : 1, range.IsZero ? 0 : 1);
+
+    public override JetRange EncloseJet(Interval range) =>
+        range.HasZero ? new JetRange(Enclose(range), Interval.All, Interval.All) : new JetRange(Enclose(range), default, default);
+
+    public override Interval Preimage(Interval values, Interval range) => values.Upper < 0.5 ? range.Intersect(default) : range;
+
+    public override double Recession(int direction) => 0;
 }
 
 internal sealed class AbsCurve : Curve
@@ -131,7 +186,7 @@ internal sealed class WaveCurve(int quarterTurns) : Curve
             return new Interval(-1, 1);
         double Wave(double u) => turns switch { 0 => Math.Sin(u), 1 => Math.Cos(u), _ => -Math.Sin(u) };
         bool Passes(double phase) => phase + 2 * Math.PI * Math.Ceiling((range.Lower - phase) / (2 * Math.PI)) <= range.Upper;
-        var ends = Interval.Between(Wave(range.Lower), Wave(range.Upper)).Outward();
+        var ends = Interval.Between(Wave(range.Lower), Wave(range.Upper)).Outward().Intersect(new Interval(-1, 1));
         var crest = (1 - turns) * Math.PI / 2;
         return new Interval(Passes(crest + Math.PI) ? -1 : ends.Lower, Passes(crest) ? 1 : ends.Upper);
     }

@@ -28,7 +28,7 @@ internal sealed class PowerCurve : Curve
 
     public override JetRange EncloseJet(Interval range) => Exponent < 0 && range.Lower < 0 && range.Upper > 0
         ? new JetRange(Enclose(range), Interval.All, Interval.All)
-        : new JetRange(Enclose(range), Power(range, Exponent - 1).Times(Exponent), Power(range, Exponent - 2).Times(Exponent * (Exponent - 1)));
+        : new JetRange(Enclose(range), Power(range, Exponent - 1).Scaled(Exponent), Power(range, Exponent - 2).Scaled(Exponent * (Exponent - 1)));
 
     public override Interval Preimage(Interval values, Interval range)
     {
@@ -55,6 +55,8 @@ internal sealed class PowerCurve : Curve
     {
         if (exponent is 0 or 1)
             return exponent == 0 ? Interval.At(1) : range;
+        if (exponent == 2 && !range.IsEmpty && AbsCurve.Instance.Enclose(range) is var magnitudes)
+            return magnitudes.Times(magnitudes);
         var positive = range.Upper > 0 || range.Lower == 0 || (range.Upper == 0 && !double.IsInteger(exponent))
             ? Rising(range.Intersect(Interval.Nonnegative), exponent) : Interval.Empty;
         if (range.Lower >= 0 || !double.IsInteger(exponent))
