@@ -40,7 +40,7 @@ internal static class CuttingPlanes
                     Duals = lp.PermanentDuals.ToArray(),
                     Bound = lp.Bound,
                 };
-            if (Recession.FindRay(formulation, lp.Point, 0, budget) is not null)
+            if (Recession.HasRay(formulation, lp.Point, budget))
                 return attempt with { Status = ProgramStatus.Diverged, Bound = double.NegativeInfinity };
             if (lp.Box >= 1e8)
                 break;

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using PerspectiveApi.Numerics;
 using PerspectiveApi.Solving.Expressions.Curves;
 
 namespace PerspectiveApi.Solving.Formulations;
@@ -205,7 +206,7 @@ internal sealed class Domain
             return true;
         return (!(openBelow <= 1 && room < widest) || TryBoundTerms(row, 1, room, openBelow))
             && (!(openAbove <= 1 && excess < widest) || TryBoundTerms(row, -1, excess, openAbove))
-            && TryPropagateParabolas(row);
+            && TryPropagateParabolas(row, Tolerance + ResidualSlope.Rounding * Math.Min(leastSize, mostSize));
     }
 
     /// <summary>With the row's side read as Σ tₖ ≤ b, each tₖ ≤ b − the least of the others.</summary>
@@ -247,7 +248,7 @@ internal sealed class Domain
     }
 
     /// <summary>A square and a linear term of one column are bounded together, by the row's sides less the range of its other terms.</summary>
-    private bool TryPropagateParabolas(Row row)
+    private bool TryPropagateParabolas(Row row, double tolerance)
     {
         foreach (var parabola in parabolas.In(row))
         {
@@ -259,7 +260,7 @@ internal sealed class Domain
             }
 
             Work += row.Columns.Length;
-            var own = parabola.Preimage(room, this[parabola.Column], Tolerance);
+            var own = parabola.Preimage(room, this[parabola.Column], tolerance);
             if (own.IsEmpty || !TryDerive(parabola.Column, own.Lower, own.Upper))
                 return false;
         }

@@ -7,6 +7,9 @@ namespace PerspectiveApi.Solving.Lifting;
 /// <summary>Terms that are convex as a whole though their steps are not, and the convex atoms that each becomes.</summary>
 internal sealed class ConvexPatterns(TermLifter lifter)
 {
+    /// <summary>Each perspective within a perspective multiplies the trials, so only this many are looked for.</summary>
+    private const int DeepestPerspective = 3;
+
     private Graph Graph => lifter.Graph;
 
     private FormulationBuilder Builder => lifter.Builder;
@@ -19,7 +22,7 @@ internal sealed class ConvexPatterns(TermLifter lifter)
         if (TryComposite(node, side, scale) is { } composite)
             return composite;
         if (node.Children.Length > 1)
-            return TryQuadraticOverLinear(node, side, scale) ?? TryPerspective(node, side, scale) ?? TryMonomial(node, side, scale);
+            return TryQuadraticOverLinear(node, side, scale) ?? TryMonomial(node, side, scale) ?? TryPerspective(node, side, scale);
         if (side != Sides.Above)
             return null;
         Affine? TryWhole(Node whole, Operand at) => whole.Curve is LogCurve ? TryLogSumExp(whole, at)
@@ -32,6 +35,38 @@ internal sealed class ConvexPatterns(TermLifter lifter)
 
         // The columns that these patterns add would not inherit the switch, so the whole term takes its perspective here.
         return TryWhole(node, on.AsOperand) is { } whileOn ? new AffineBuilder().Add(1, whileOn).Add(off, on.Negated.AsOperand).Build() : null;
+    }
+
+    /// <summary>
+    /// Takes out of a sum each u·log(q) that is convex together with a part of v·log(v), where u = k·v. It is k·v·log(q/v) + k·v·log(v),
+    /// of which the first is a perspective, and the second goes back into the sum.
+    /// </summary>
+    public Affine? TakeRelativeEntropies(ref Node sum, Sides side, Operand scale)
+    {
+        var entropies = sum.Terms.Where(term => term.Node is { Curve: EntropyCurve, Children: [{ IsAffine: true }] })
+            .ToLookup(term => term.Node.Children[0].Terms.First().Node);
+        if (entropies.Count == 0)
+            return null;
+        var left = entropies.SelectMany(group => group).ToDictionary(term => term.Node, term => side.Sign() * term.Weight);
+        var (taken, changes) = (new AffineBuilder(), new List<(double, Node)>());
+        foreach (var (weight, product) in sum.Terms.Where(term => term.Node is { Kind: NodeKind.Product, Numbers: [1, 1] }))
+        {
+            var (u, logarithm) = product.Children[0].IsAffine ? (product.Children[0], product.Children[1]) : (product.Children[1], product.Children[0]);
+            foreach (var (_, entropy) in logarithm.Curve is LogCurve ? entropies[u.Terms.First().Node] : [])
+            {
+                var (v, q) = (entropy.Children[0], logarithm.Children[0]);
+                if (weight * u.RatioTo(v) is not { } share || side.Sign() * share > 0 || Graph.Net(left[entropy], side.Sign() * share) < 0)
+                    continue;
+                left[entropy] += side.Sign() * share;
+                var range = q.Range.Intersect(Interval.Nonnegative).DividedBy(v.Range.Intersect(Interval.Nonnegative));
+                taken.Add(share, lifter.LiftCurve(LogCurve.Instance, q, range, Sides.Below, scale, LiftDenominator(lifter, v, scale), product));
+                changes.AddRange((-weight, product), (share, entropy));
+                break;
+            }
+        }
+
+        sum = changes.Count == 0 ? sum : Graph.Sum(0, [(1, sum), .. changes]);
+        return changes.Count == 0 ? null : taken.Build();
     }
 
     /// <summary>Takes out of a sum the terms of one argument that are convex only together, such as x⁴ − x² for x ≥ 1.</summary>
@@ -72,9 +107,9 @@ internal sealed class ConvexPatterns(TermLifter lifter)
     }
 
     /// <summary>The operand for a denominator, which must not be negative.</summary>
-    public static Operand LiftDenominator(TermLifter lifter, Node denominator, Operand scale)
+    public static Operand LiftDenominator(TermLifter lifter, Node denominator, Operand scale, Sides sides = Sides.Both)
     {
-        var s = lifter.Builder.ToOperand(lifter.Lift(denominator, Sides.Both, scale));
+        var s = lifter.Builder.ToOperand(lifter.Lift(denominator, sides, scale));
         lifter.Builder.RequireNonnegative(Affine.Of(s));
         return s;
     }
@@ -103,12 +138,12 @@ internal sealed class ConvexPatterns(TermLifter lifter)
     /// <summary>s·h(x/s) is convex when h is. That covers x²/s, √(x·s), x·log(x/s), and the form with s = ε + (1 − ε)·y.</summary>
     private Affine? TryPerspective(Node node, Sides side, Operand scale)
     {
-        foreach (var s in Ratios.Denominators(node))
+        foreach (var s in lifter.TrialDepth < DeepestPerspective ? Ratios.Denominators(node) : [])
         {
-            var inner = Graph.Product([(node, 1), (s, -1)]);
+            var inner = Graph.Product(node.Factors.Select(factor => (factor.Node, factor.Exponent - (factor.Node == s ? 1 : 0))));
             Affine LiftBy(TermLifter by) => by.Lift(
                 Ratios.OverRatios(Graph, inner, s, top => RatioLeaf(by, top, s, scale)), side, LiftDenominator(by, s, scale));
-            if (Ratios.IsFunctionOfRatios(inner, s) && lifter.IsConvex(trial => LiftBy(trial)))
+            if (Ratios.IsFunctionOfRatios(inner) && lifter.IsConvex(trial => LiftBy(trial)))
                 return LiftBy(lifter);
         }
 
@@ -126,20 +161,19 @@ internal sealed class ConvexPatterns(TermLifter lifter)
             x = new Operand(shifted);
         }
 
-        return Graph.Scale(x.Scale, Graph.Leaf(x.Column, RatioRange(top, s).DividedBy(x.Scale).Outward()));
+        return Graph.Scale(x.Scale, Graph.Leaf(x.Column, RatioRange(top, s).Preimage(x.Scale, 0)));
     }
 
     /// <summary>Where s is a function of one binary, each of its two values is taken with the numerators that it allows.</summary>
     private Interval RatioRange(Node top, Node s)
     {
         var linear = lifter.Context.Linear;
-        if (s.Leaves().ToList() is not [var binary] || !linear.IsBinary(binary) || !top.Leaves().All(linear.IsVariable))
+        if (s is not { IsAffine: true, Core: { } binary } || !linear.IsBinary(binary) || !top.IsAffine || !top.Leaves().All(linear.IsVariable))
             return top.Range.DividedBy(s.Range);
         Interval While(Literal state)
         {
-            Interval RangeOf(Node sum) => sum.Terms.Aggregate(Interval.At(sum.Constant), (range, term) =>
-                range.Plus((term.Node.Column == state.Column ? Interval.At(state.TrueValue) : linear.RangeWhile(state, term.Node.Column))
-                    .Times(term.Weight)));
+            Interval RangeOf(Node sum) => Graph.Substitute(sum, leaf =>
+                leaf.Column == state.Column ? Graph.Constant(state.TrueValue) : Graph.Leaf(leaf.Column, linear.RangeWhile(state, leaf.Column))).Range;
             return RangeOf(s).IsZero && RangeOf(top).IsZero ? Interval.Empty : RangeOf(top).DividedBy(RangeOf(s));
         }
 
@@ -147,15 +181,32 @@ internal sealed class ConvexPatterns(TermLifter lifter)
             .Intersect(top.Range.DividedBy(s.Range));
     }
 
-    /// <summary>Π xᵢ^eᵢ over x ≥ 0 is a power of the monomial of degree 1, which is a perspective.</summary>
+    /// <summary>
+    /// Π xᵢ^eᵢ over x ≥ 0 is a power of the monomial of degree 1. That is the perspective b·(a/b)^p, where a and b are geometric means:
+    /// of the two halves of the factors when it is concave, and else of the factor that rises and of those that fall.
+    /// </summary>
     private Affine? TryMonomial(Node node, Sides side, Operand scale)
     {
         var (degree, rising) = (node.Numbers.Sum(), node.Numbers.Count(exponent => exponent > 0));
-        var fits = side == Sides.Below ? rising == node.Numbers.Length && degree < 1 - 1e-12 : rising == 0 || (rising == 1 && degree > 1 + 1e-12);
+        var isHomogeneous = Ratios.IsDegree(degree, 1);
+        var fits = side == Sides.Below ? rising == node.Numbers.Length && (degree < 1 || isHomogeneous)
+            : rising == 0 || (rising == 1 && (degree > 1 || isHomogeneous));
         if (!fits || !Array.TrueForAll(node.Children, child => child.IsAffine && child.Range.Lower >= 0))
             return null;
-        var mean = Graph.Product(node.Factors.Select(factor => (factor.Node, factor.Exponent / degree)));
-        return Affine.Of(lifter.LiftCurve(PowerCurve.Of(degree), mean, mean.Range, side, scale, scale, node));
+        Node MeanOf(List<(Node Node, double Exponent)> factors)
+        {
+            var total = factors.Sum(factor => factor.Exponent);
+            return Graph.Product(factors.Select(factor => (factor.Node, factor.Exponent / total)));
+        }
+
+        var ordered = node.Factors.OrderBy(factor => factor.Exponent).ToList();
+        if (!isHomogeneous && MeanOf(ordered) is var mean)
+            return Affine.Of(lifter.LiftCurve(PowerCurve.Of(degree), mean, mean.Range, side, scale, scale, node));
+        var split = side == Sides.Below ? ordered.Count / 2 : ordered.Count - 1;
+        var (a, b) = (MeanOf(ordered[split..]), MeanOf(ordered[..split]));
+        var power = PowerCurve.Of(ordered[split..].Sum(factor => factor.Exponent));
+        var range = RatioRange(a, b).Intersect(Interval.Nonnegative);
+        return Affine.Of(lifter.LiftCurve(power, a, range, side, scale, LiftDenominator(lifter, b, scale, Sides.Below), node));
     }
 
     /// <summary>t ≥ (Σ wₖ·|aₖ|^p)^(1/p) is Σ wₖ·t·|aₖ/t|^p ≤ t. A higher power of the sum is a convex power of t.</summary>

@@ -33,7 +33,7 @@ internal sealed class LiftedModel
     public LiftedModel(Model model, Formulation unscaled, TermLifter terms, List<DualSource> dualSources)
     {
         var (builder, linear) = (terms.Builder, terms.Context.Linear);
-        (Model, definitions, termSources, this.dualSources, originals) = (model, builder.Definitions, builder.Sources, dualSources, terms.Originals);
+        (Model, definitions, termSources, this.dualSources, originals) = (model, builder.Definitions, builder.Sources, dualSources, terms.Cases.Originals);
         if (!unscaled.Rows.All(row => Array.TrueForAll(row.Values, double.IsFinite) && !double.IsNaN(row.Lower) && !double.IsNaN(row.Upper))
             || !Array.TrueForAll(unscaled.Cost, double.IsFinite) || !double.IsFinite(unscaled.Constant))
         {
@@ -64,6 +64,11 @@ internal sealed class LiftedModel
     public Formulation WithImpliedBounds { get; }
 
     public required IReadOnlyList<Warning> Warnings { get; init; }
+
+    public required IReadOnlyList<DualShift> DualShifts { get; init; }
+
+    /// <inheritdoc cref="DefiningEqualities.FarBounded"/>
+    public required IReadOnlyList<int> FarBounded { get; init; }
 
     /// <summary>Whether the linear rows alone have already proved inconsistent.</summary>
     public required bool IsInfeasible { get; init; }
@@ -119,6 +124,12 @@ internal sealed class LiftedModel
             var factor = s == 0 ? 0 : denominator == Operand.One ? s : s * s / denominator.ValueAt(values);
             if (!IsNoise(rowDuals[row], Formulation.Rows[row].Violation(point)) || (s != 0 && denominator.ValueAt(values) == 0))
                 duals[modelRow] += sign * factor * rowDuals[row] * units.Cost / units.Rows[row];
+        }
+
+        foreach (var (carrier, slopes) in DualShifts)
+        {
+            foreach (var (modelRow, slope) in slopes(values))
+                duals[modelRow] += slope * (carrier is { } row ? -rowDuals[row] * units.Cost / units.Rows[row] : 1);
         }
 
         return Enumerable.Range(0, duals.Length)

@@ -34,7 +34,9 @@ internal sealed class LinearPart
 
     public bool IsVariable(Node node) => node.Kind == NodeKind.Leaf && node.Column < leaves.Length;
 
-    public bool IsBinary(Node node) => IsVariable(node) && formulation.IsBinary(node.Column);
+    public bool IsBinary(Node node) => node.Kind == NodeKind.Leaf && IsBinary(node.Column);
+
+    public bool IsBinary(int column) => column < leaves.Length && formulation.IsBinary(column);
 
     public int? SwitchOf(Node leaf) => leaf.Column < switches.Length && switches[leaf.Column] >= 0 ? switches[leaf.Column] : null;
 

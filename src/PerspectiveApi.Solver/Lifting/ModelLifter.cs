@@ -24,16 +24,18 @@ internal sealed class ModelLifter
 {
     private readonly Model model;
     private readonly FormulationBuilder builder = new();
-    private readonly Graph graph = new();
+    private readonly Graph graph;
     private readonly List<DualSource> duals = [];
     private readonly int[] switches;
     private readonly TermLifter terms;
-    private readonly Lazy<int[]> uses;
+    private readonly DefiningEqualities definitions;
+    private readonly EqualityRestriction restriction;
+    private readonly List<DualShift> shifts = [];
 
     private ModelLifter(Model model, OnOffStructure structure, LiftingOptions options, Budget budget)
     {
         (this.model, switches) = (model, [.. structure.Switches]);
-        uses = new(CountUses);
+        graph = new Graph(budget);
         AddVariables();
         var rows = model.Constraints;
         for (var row = 0; row < rows.Count; row++)
@@ -50,6 +52,8 @@ internal sealed class ModelLifter
         var linear = new LinearPart(builder.Build(Affine.Of(Operand.Constant(0))), graph, switches);
         var factoring = new QuadraticFactoring(graph, linear, options.UsesPerspective ? options.Diagonal : null, budget);
         terms = new TermLifter(new LiftingContext(graph, linear, factoring, options, budget), builder);
+        definitions = new DefiningEqualities(model, options.Sizes);
+        restriction = new EqualityRestriction(model, terms);
     }
 
     private LinearPart Linear => terms.Context.Linear;
@@ -65,7 +69,7 @@ internal sealed class ModelLifter
         terms.Context.Factoring.Given = options.GivenDiagonal;
         graph.LostDomains.Clear();
         var cost = graph.Scale(model.Sense == Sense.Maximize ? -1 : 1, new Import(graph, lifter.Linear.Leaf).Of(model.Objective));
-        lifter.KeepDomains(Operand.One);
+        lifter.KeepDomains(cost, Operand.One);
         if (options.Sizes is null && cost.Terms.Any(term => term.Node.IsQuadraticTerm))
         {
             terms.Context.Factoring.TakesSecants = true;
@@ -73,13 +77,21 @@ internal sealed class ModelLifter
             terms.Context.Factoring.TakesSecants = false;
         }
 
-        var formulation = builder.Build(terms.Lift(graph.Sum(0, [(1, cost)]), Sides.Above, Operand.One));
+        if (lifter.restriction.TryMakeConvex(cost) is var (convex, slopes))
+        {
+            cost = convex;
+            lifter.shifts.Add(new DualShift(Row: null, slopes));
+        }
+
+        var formulation = builder.Build(terms.Lift(cost, Sides.Above, Operand.One));
         List<Warning> warnings = terms.Context.Factoring.LargestShift is > QuadraticFactoring.Rounding and var shift
             ? [new Warning("nearly-convex",
                 $"Rounding has left a quadratic just short of convex. The bound allows for a share of {shift:0.0e0} of its squares.")] : [];
         return new LiftedModel(model, formulation, terms, lifter.duals)
         {
             Warnings = warnings,
+            DualShifts = lifter.shifts,
+            FarBounded = lifter.definitions.FarBounded,
             IsInfeasible = lifter.Linear.IsInfeasible,
             StatedLinks = [.. StatedLinks.All(model, structure)
                 .Select(link => link.Switch == link.Variable ? link with { Switch = lifter.switches[link.Variable] } : link)
@@ -122,12 +134,12 @@ internal sealed class ModelLifter
     {
         var (rows, when) = (model.Constraints, ConditionOf(row));
         graph.LostDomains.Clear(); // Those of the last row's lifting are at that row's scales, and its own terms say as much.
-        var import = new Import(graph, when is { } on ? variable => terms.CopyOf(variable, on) : Linear.Leaf);
+        var import = new Import(graph, when is { } on ? variable => terms.Cases.CopyOf(variable, on) : Linear.Leaf);
         var (body, scale) = (import.Of(part, rows.Linear.VariablesOf(row), rows.Linear.CoefficientsOf(row)), when?.AsOperand ?? Operand.One);
-        KeepDomains(scale);
+        KeepDomains(body, scale);
         var limits = new Interval(rows.Lower[row], rows.Upper[row]);
-        if (when is null && limits.Width == 0 && RelaxedEquality(row, body) is { } relaxed)
-            limits = relaxed;
+        if (definitions.PushOn(row, body) is not 0 and var push)
+            limits = Interval.Nonnegative.Times(push).Shift(limits.Lower);
         if (double.IsFinite(limits.Lower) == double.IsFinite(limits.Upper))
         {
             var sum = terms.Lift(body, Sides.Both, scale);
@@ -146,9 +158,18 @@ internal sealed class ModelLifter
         var excess = graph.Sum(sign > 0 ? -limits.Upper : limits.Lower, [(sign, body)]);
         var source = new DualSource(row, 0, sign, scale, Operand.One);
         if (when is null && BinaryToSplitOn(excess, source) is { } binary)
+        {
             AddCases(terms, excess, binary, source, duals);
+        }
+        else if (when is null && restriction.Applies(excess) && ConeOf(excess) is null && restriction.TryMakeConvex(excess) is var (convex, slopes))
+        {
+            duals.Add(AddInequality(terms, convex, source));
+            shifts.Add(new DualShift(duals[^1].Row, slopes));
+        }
         else
+        {
             duals.Add(AddInequality(terms, excess, source));
+        }
     }
 
     /// <summary>Adds excess ≤ 0, at the source's scale.</summary>
@@ -184,45 +205,21 @@ internal sealed class ModelLifter
         {
             var known = graph.Substitute(excess, leaf => Linear.RangeWhile(on, leaf.Column) is { Width: 0 } only ? graph.Constant(only.Lower) : leaf);
             if (known is not { IsConstant: true, Constant: <= 0 })
-                sources.Add(AddInequality(by, graph.Substitute(known, leaf => by.CopyOf(leaf.Column, on)), source with { Scale = on.AsOperand }));
+                sources.Add(AddInequality(by, graph.Substitute(known, leaf => by.Cases.CopyOf(leaf.Column, on)), source with { Scale = on.AsOperand }));
         }
     }
 
-    /// <summary>An equality that only defines a variable of the objective needs just the side that the objective pushes against.</summary>
-    private Interval? RelaxedEquality(int row, Node body)
-    {
-        foreach (var (weight, leaf) in body.Terms.Where(term => term.Node.Kind == NodeKind.Leaf && uses.Value[term.Node.Column] == 1))
-        {
-            var term = model.Objective.Variables.AsSpan().BinarySearch(leaf.Column);
-            var cost = term < 0 ? 0 : model.Objective.Coefficients[term] * (model.Sense == Sense.Maximize ? -1 : 1);
-            var rest = graph.Sum(-model.Constraints.Lower[row], [(1, body), (-weight, leaf)]).Range.DividedBy(-weight);
-            var declared = Linear.Declared(leaf.Column);
-            if (cost != 0 && model.Variables.Types[leaf.Column] == VariableType.Continuous
-                && model.Variables.Indicators[leaf.Column] == VariableTable.NoIndicator
-                && (cost > 0 ? declared.Lower <= rest.Lower : declared.Upper >= rest.Upper))
-            {
-                return cost * weight > 0 ? Interval.Nonnegative.Shift(model.Constraints.Lower[row])
-                    : Interval.Nonnegative.Times(-1).Shift(model.Constraints.Lower[row]);
-            }
-        }
-
-        return null;
-    }
-
-    /// <summary>For each variable, the linear terms of rows and the nonlinear parts that hold it.</summary>
-    private int[] CountUses()
-    {
-        var counts = new int[model.Variables.Count];
-        foreach (var variable in model.Constraints.Linear.Variables.Concat(
-            model.Constraints.NonlinearParts.Values.Append(model.Objective).SelectMany(NonlinearVariables.Of)))
-            counts[variable]++;
-        return counts;
-    }
-
-    private void KeepDomains(Operand scale)
+    /// <summary>
+    /// Requires the domains that the function's atoms will not: those that simplification has removed, and those within a product that is
+    /// lifted only while its binary is on. One of the latter is left to the final check if it is not convex.
+    /// </summary>
+    private void KeepDomains(Node body, Operand scale)
     {
         var lost = graph.LostDomains.ToList();
         graph.LostDomains.Clear();
+        var switched = body.IsQuadratic ? [] : body.Parts().Where(terms.Cases.Applies).SelectMany(product => product.Parts());
+        lost.AddRange(switched.SelectMany(part => part.Restricted).Distinct()
+            .Where(argument => terms.IsConvex(trial => trial.Lift(argument, Sides.Below, scale))));
         foreach (var argument in lost)
             builder.RequireNonnegative(terms.Lift(argument, Sides.Below, scale));
     }

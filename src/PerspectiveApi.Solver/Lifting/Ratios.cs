@@ -12,22 +12,34 @@ internal static class Ratios
         .Select(factor => factor.Node)
         .Take(3);
 
-    /// <summary>Whether the node depends on its columns only through ratios to s.</summary>
-    public static bool IsFunctionOfRatios(Node node, Node s) => node.Kind switch
+    /// <summary>Whether the node depends on its columns only through ratios of affine expressions.</summary>
+    public static bool IsFunctionOfRatios(Node node)
     {
-        NodeKind.Leaf => false,
-        NodeKind.Product => Math.Abs(node.Factors.Sum(factor => factor.Node.IsAffine ? factor.Exponent : 0)) < 1e-12
-            && Array.TrueForAll(node.Children, child => child.IsAffine || IsFunctionOfRatios(child, s)),
-        _ => Array.TrueForAll(node.Children, child => IsFunctionOfRatios(child, s)),
-    };
+        var seen = new HashSet<Node>();
+        bool Holds(Node part) => !seen.Add(part) || part.Kind switch
+        {
+            NodeKind.Leaf => false,
+            NodeKind.Product => IsDegree(part.Factors.Sum(factor => factor.Node.IsAffine ? factor.Exponent : 0), 0)
+                && Array.TrueForAll(part.Children, child => child.IsAffine || Holds(child)),
+            _ => Array.TrueForAll(part.Children, Holds),
+        };
+        return Holds(node);
+    }
+
+    /// <summary>Whether a sum of exponents is this degree, but for rounding.</summary>
+    public static bool IsDegree(double sum, int degree) => Math.Abs(sum - degree) < 1e-12;
 
     /// <summary>The function h, with the given node in the place of each ratio a/s.</summary>
-    public static Node OverRatios(Graph graph, Node node, Node s, Func<Node, Node> ratioOf) => node.Kind switch
+    public static Node OverRatios(Graph graph, Node node, Node s, Func<Node, Node> ratioOf)
     {
-        NodeKind.Sum => graph.Sum(node.Constant, node.Terms.Select(term => (term.Weight, OverRatios(graph, term.Node, s, ratioOf)))),
-        NodeKind.Product => graph.Product(node.Factors
-            .Where(factor => factor.Node != s)
-            .Select(factor => (factor.Node.IsAffine ? ratioOf(factor.Node) : OverRatios(graph, factor.Node, s, ratioOf), factor.Exponent))),
-        _ => graph.Apply(node.Curve!, OverRatios(graph, node.Children[0], s, ratioOf)),
-    };
+        var done = new Dictionary<Node, Node>();
+        Node Over(Node factor) => !factor.IsAffine ? Visit(factor) : factor.RatioTo(s) is { } ratio ? graph.Constant(ratio) : ratioOf(factor);
+        Node Visit(Node part) => done.TryGetValue(part, out var known) ? known : done[part] = part.Kind switch
+        {
+            NodeKind.Sum => graph.Sum(part.Constant, part.Terms.Select(term => (term.Weight, Visit(term.Node)))),
+            NodeKind.Product => graph.Product(part.Factors.Select(factor => (Over(factor.Node), factor.Exponent))),
+            _ => graph.Apply(part.Curve!, Visit(part.Children[0])),
+        };
+        return Visit(node);
+    }
 }

@@ -17,15 +17,13 @@ internal sealed record LiftingContext(Graph Graph, LinearPart Linear, QuadraticF
 internal sealed class TermLifter
 {
     private readonly Dictionary<(Node, Sides, Operand), Affine> lifted = [];
-    private readonly Dictionary<(int, Literal), int> copies = [];
-    private readonly Dictionary<(int Column, Operand Scale), (int Variable, Literal On)> copied = [];
-    private readonly Dictionary<int, (Literal First, Literal Second)> conjunctions = [];
-    private readonly Dictionary<(Literal, Literal), int> conjunctionColumns = [];
     private readonly ConvexPatterns patterns;
 
     public TermLifter(LiftingContext context, FormulationBuilder builder)
     {
-        (Context, Builder) = (context, builder);
+        Context = context;
+        Builder = builder;
+        Cases = new BinaryCases(this);
         patterns = new ConvexPatterns(this);
     }
 
@@ -35,17 +33,20 @@ internal sealed class TermLifter
 
     public Graph Graph => Context.Graph;
 
-    /// <summary>The variable that a column copies, or the column itself.</summary>
-    public Dictionary<int, int> Originals { get; } = [];
+    public BinaryCases Cases { get; }
+
+    /// <summary>How many trials it lies within.</summary>
+    public int TrialDepth { get; private init; }
 
     public Affine Lift(Node node, Sides sides, Operand scale)
     {
+        if (node.IsConstant && !double.IsFinite(node.Constant) && !Graph.HasOverflowed)
+            return Exclude(scale);
         if (node.IsAffine)
             return node.Terms.Aggregate(new AffineBuilder(), (sum, term) => sum.Add(term.Weight, term.Node.Column)).Add(node.Constant, scale).Build();
         if (lifted.TryGetValue((node, sides, scale), out var known))
             return known;
-        if (lifted.Count % 1024 == 1023)
-            Context.Budget.ThrowIfSpent();
+        Context.Budget.ThrowIfSpent();
         return lifted[(node, sides, scale)] = node.Kind == NodeKind.Sum ? LiftSum(node, sides, scale)
             : (sides == Sides.Both ? null : patterns.TryLift(node, sides, scale)) ?? LiftStep(node, sides, scale);
     }
@@ -53,7 +54,7 @@ internal sealed class TermLifter
     /// <summary>Whether some lifting would make only convex atoms. It runs as a trial, and leaves no trace.</summary>
     public bool IsConvex(Action<TermLifter> lifting)
     {
-        var trial = new TermLifter(Context, new FormulationBuilder(Builder.ColumnCount));
+        var trial = new TermLifter(Context, new FormulationBuilder(Builder.ColumnCount)) { TrialDepth = TrialDepth + 1 };
         lifting(trial);
         return trial.Builder.Atoms.TrueForAll(atom => atom.IsConvex);
     }
@@ -77,88 +78,18 @@ internal sealed class TermLifter
         return Builder.AddAtom(new Atom(default, x, s, curve, shift, sides) { Range = inside.IsEmpty ? curve.Domain : inside }, term);
     }
 
-    /// <summary>The leaf for a variable's value while a literal is true. Its column is 0 while the literal is false.</summary>
-    public Node CopyOf(int variable, Literal on)
+    /// <summary>For a term that has no value, such as log(1 − y) while y is 1: its scale can only be 0.</summary>
+    private Affine Exclude(Operand scale)
     {
-        if (variable == on.Column)
-            return Graph.Constant(on.TrueValue);
-        if (!copies.TryGetValue((variable, on), out var copy))
-            copies[(variable, on)] = copy = RangeWhile(on.Negated, variable).IsZero ? variable : AddCopy(variable, on);
-        copied[(copy, on.AsOperand)] = (variable, on);
-        return Graph.Leaf(copy, RangeWhile(on, variable));
-    }
-
-    /// <summary>Lifts literal × node, for a node over the model's own variables.</summary>
-    public Affine LiftSwitched(Node node, Literal on, Sides sides) =>
-        Lift(Graph.Substitute(node, leaf => CopyOf(leaf.Column, on)), sides, on.AsOperand);
-
-    private Interval RangeWhile(Literal on, int variable) =>
-        !conjunctions.TryGetValue(on.Column, out var both) ? Context.Linear.RangeWhile(on, variable)
-        : on.IsOn && RangeWhile(both.First, variable).Intersect(RangeWhile(both.Second, variable)) is { IsEmpty: false } range ? range
-        : Context.Linear.Range(variable);
-
-    /// <summary>A new binary that is 1 just when two literals are true.</summary>
-    private Literal Conjunction(Literal first, Literal second)
-    {
-        if (!conjunctionColumns.TryGetValue((first, second), out var column))
-        {
-            column = Builder.AddColumn(new Interval(0, 1), point => first.ValueAt(point) * second.ValueAt(point), integer: true);
-            (conjunctionColumns[(first, second)], conjunctions[column]) = (column, (first, second));
-            AffineBuilder Less(Literal literal) => new AffineBuilder().Add(1, column).Add(-1, literal.AsOperand);
-            Builder.AddRow(Less(first).Build().AtMost(0));
-            Builder.AddRow(Less(second).Build().AtMost(0));
-            Builder.AddRow(Less(first).Add(-1, second.AsOperand).Build().AtLeast(-1));
-        }
-
-        return new Literal(column, IsOn: true);
-    }
-
-    /// <summary>Lifts a product with a binary factor that is itself switched, as in a <c>when</c> row: by each value of that binary.</summary>
-    private Affine? TryLiftSwitchedTwice(Node node, Sides sides, Operand scale)
-    {
-        if (!node.Leaves().All(leaf => copied.ContainsKey((leaf.Column, scale))))
-            return null;
-        foreach (var (factor, _) in node.Factors.Where(factor => factor.Exponent > 0 && factor.Node.IsAffine))
-        {
-            if (factor.Leaves().ToList() is not [var only])
-                continue;
-            var (binary, outer) = copied[(only.Column, scale)];
-            if (!Context.Linear.IsBinary(Context.Linear.Leaf(binary)))
-                continue;
-            var sum = new AffineBuilder();
-            foreach (var inner in new[] { new Literal(binary, IsOn: true), new Literal(binary, IsOn: false) })
-            {
-                var known = Graph.Substitute(node, leaf => leaf.Column == only.Column ? Graph.Constant(inner.TrueValue) : leaf);
-                if (known is { IsConstant: true, Constant: 0 })
-                    continue;
-                var both = Conjunction(outer, inner);
-                sum.Add(1, Lift(Graph.Substitute(known, leaf => CopyOf(copied[(leaf.Column, scale)].Variable, both)), sides, both.AsOperand));
-            }
-
-            return sum.Build();
-        }
-
-        return null;
-    }
-
-    /// <summary>Splits x into x¹ + x⁰, one for each value of the literal: the convex hull of that choice.</summary>
-    private int AddCopy(int variable, Literal on)
-    {
-        // Bounds that only rows imply are loosened, so that they take no share of those rows' duals.
-        var implied = Context.Linear.Range(variable);
-        var range = Context.Linear.Declared(variable)
-            .Intersect(implied.Plus(new Interval(-0.01, 0.01).Times(implied.IsBounded ? implied.Magnitude : 0)));
-        range = implied.IsBounded && !implied.IsZero ? range : Context.Linear.Declared(variable);
-        var copy = Builder.AddColumn(range.WithZero(), point => on.ValueAt(point) * point[variable]);
-        Originals[copy] = variable;
-        Builder.AddSwitched(Affine.Of(new Operand(copy)), on, range);
-        Builder.AddSwitched(new AffineBuilder().Add(1, variable).Add(-1, copy).Build(), on.Negated, range);
-        return copy;
+        Builder.AddRow(Affine.Of(scale).AtMost(0));
+        return Affine.Of(Operand.Constant(0));
     }
 
     private Affine LiftSum(Node node, Sides sides, Operand scale)
     {
         var sum = new AffineBuilder();
+        if (sides != Sides.Both && patterns.TakeRelativeEntropies(ref node, sides, scale) is { } entropies)
+            sum.Add(1, entropies);
         if (sides != Sides.Both && patterns.TakeJointlyConvexTerms(ref node, sides, scale) is { } taken)
             sum.Add(1, taken);
         var sign = sides.Sign();
@@ -190,23 +121,12 @@ internal sealed class TermLifter
     {
         if (node.Children is [var argument])
             return Affine.Of(LiftCurve(node.Curve ?? PowerCurve.Of(node.Numbers[0]), argument, argument.Range, sides, scale, scale, node));
-        if (scale == Operand.One
-            && node.Factors.FirstOrDefault(factor => factor.Exponent > 0 && Context.Linear.IsBinary(factor.Node)).Node is { } binary)
-            return LiftSwitched(node, new Literal(binary.Column, IsOn: true), sides);
-        if (scale == Operand.One && node.Factors.FirstOrDefault(factor => factor.Exponent == 1 && IsOfOneBinary(factor.Node)).Node is { } either)
-        {
-            var on = new Literal(either.Children[0].Column, IsOn: true);
-            return new AffineBuilder().Add(1, LiftSwitched(node, on, sides)).Add(1, LiftSwitched(node, on.Negated, sides)).Build();
-        }
-
-        if (TryLiftSwitchedTwice(node, sides, scale) is { } switchedTwice)
-            return switchedTwice;
+        if (Cases.TryLift(node, sides, scale) is { } byCases)
+            return byCases;
         var half = node.Children.Length / 2;
         var (first, second) = (Graph.Product(node.Factors.Take(half)), Graph.Product(node.Factors.Skip(half)));
         Operand Factor(Node own, Node other) =>
             Builder.ToOperand(Lift(own, sides.Times(other.Range.Lower >= 0 && own.Range.Lower >= 0 && sides == Sides.Above ? 1 : 0), scale));
         return Affine.Of(Builder.AddAtom(new Atom(default, Factor(first, second), Factor(second, first), null, 0, sides), node));
     }
-
-    private bool IsOfOneBinary(Node node) => node is { Kind: NodeKind.Sum, Children: [var only] } && Context.Linear.IsBinary(only);
 }

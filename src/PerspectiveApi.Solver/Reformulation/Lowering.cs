@@ -33,10 +33,11 @@ internal sealed class Lowering
             atomOfValue[atom.W.Column] = atom;
         bool IsWrittenOut(int column) =>
             draft.DefiningRows.ContainsKey(column) && formulation.RangeOf(column) == Interval.All && !needed.Contains(column);
+        var affine = new HashSet<int>();
         void NeedAffine(int column) // What stands inside an atom, or in an equality, cannot be nonlinear itself.
         {
             atomOfValue.Remove(column);
-            foreach (var term in draft.DefiningRows.ContainsKey(column) ? Definition(column).Columns : [])
+            foreach (var term in affine.Add(column) && draft.DefiningRows.ContainsKey(column) ? Definition(column).Columns : [])
                 NeedAffine(term);
         }
 
@@ -76,15 +77,18 @@ internal sealed class Lowering
                 Mark(term);
         }
 
+        // A model cannot state an empty range. The rows that lead to one remain, and say as much.
+        void Narrow(int column, Interval range) =>
+            draft.Bounds[column] = draft.Bounds[column].Intersect(range) is { IsEmpty: false } narrower ? narrower : draft.Bounds[column];
         draft.Atoms.Where(atom => atom.Curve != PowerCurve.Square).Select(atom => atom.X.Column).ToList().ForEach(Mark);
         foreach (var column in nested.Where(column => column >= lifted.Model.Variables.Count && column < lifted.Formulation.ColumnCount))
-            draft.Bounds[column] = draft.Bounds[column].Intersect(lifted.WithImpliedBounds.RangeOf(column));
+            Narrow(column, lifted.WithImpliedBounds.RangeOf(column));
         foreach (var atom in draft.Atoms.Concat(lifted.Formulation.Atoms)
             .Where(atom => atom is { Curve: not null, IsRelation: false } && nested.Contains(atom.W.Column)))
         {
-            var s = atom.S.IsConstant ? Interval.At(atom.S.Offset) : draft.Bounds[atom.S.Column].Times(atom.S.Scale).Shift(atom.S.Offset);
-            var range = atom.Curve!.Enclose(atom.Range).Times(s.Intersect(Interval.Nonnegative)).Shift(-atom.W.Offset).DividedBy(atom.W.Scale);
-            draft.Bounds[atom.W.Column] = draft.Bounds[atom.W.Column].Intersect(range);
+            var s = atom.S.IsConstant ? Interval.At(atom.S.Offset) : draft.Bounds[atom.S.Column].Image(atom.S.Scale, atom.S.Offset);
+            var range = atom.Curve!.Enclose(atom.Range).Times(s.Intersect(Interval.Nonnegative)).Preimage(atom.W.Scale, atom.W.Offset);
+            Narrow(atom.W.Column, range);
         }
     }
 

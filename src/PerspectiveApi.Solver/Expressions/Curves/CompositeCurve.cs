@@ -1,4 +1,5 @@
 using PerspectiveApi.Modeling.Expressions;
+using PerspectiveApi.Solving.Expressions.Asymptotics;
 
 namespace PerspectiveApi.Solving.Expressions.Curves;
 
@@ -15,6 +16,8 @@ internal sealed class CompositeCurve : Curve
 
     // Step 0 is the argument. Each later step reads earlier ones.
     private readonly List<(Node Node, int[] Inputs, Curve[] Powers)> tape = [];
+    private double? rising;
+    private double? falling;
 
     private CompositeCurve()
     {
@@ -92,6 +95,8 @@ internal sealed class CompositeCurve : Curve
         return jet with { Value = ends.Outward() };
     }
 
+    public override double Recession(int direction) => direction > 0 ? rising ??= SlopeTowards(1) : falling ??= SlopeTowards(-1);
+
     public override Shape ShapeOn(Interval range)
     {
         var (shape, pending) = (Shape.Convex | Shape.Concave, new Queue<Interval>([range]));
@@ -113,6 +118,14 @@ internal sealed class CompositeCurve : Curve
         }
 
         return shape;
+    }
+
+    private double SlopeTowards(int direction)
+    {
+        var far = Expansions.Of(Write([new Instruction(Operation.Variable)]), _ => Expansion.Of(direction, Growth.Linear));
+        return far.IsFinite && !(far.Envelope?.Beside(Growth.Linear) >= 0) ? 0
+            : far.Leader is not var (growth, coefficient) ? double.NaN
+            : growth.Beside(Growth.Linear) == 0 ? coefficient : coefficient * double.PositiveInfinity;
     }
 
     private JetRange[] Run(Interval range)

@@ -8,13 +8,17 @@ internal static class CurveHull
     private const int Samples = 16;
     private const int MostSplits = 60;
 
+    /// <summary>An LP has no use for a tangent that is this many times steeper than was asked for.</summary>
+    private const double Unusable = 1e3;
+
     /// <summary>The line that is nearest to the curve at an argument, as far as can be told; null when the curve leaves room for none.</summary>
     /// <param name="steepest">A tangent with a larger slope is taken further inside the range.</param>
     public static (double Slope, double Level)? LineAt(Curve curve, int side, Interval range, double u, double steepest)
     {
         var (shape, outward) = (curve.ShapeOn(range), side > 0 ? Shape.Convex : Shape.Concave);
         if (shape.HasFlag(outward) && range.Width > 0)
-            return Tangent(curve, range, u, steepest);
+            return Tangent(curve, range, u, steepest) is var tangent && Math.Abs(tangent?.Slope ?? double.NaN) <= Unusable * steepest ? tangent
+                : TangentOutside(curve, outward, range, steepest) ?? tangent;
         if (!range.IsBounded)
             return shape == Shape.Unknown ? null : Ray(curve, range);
         var slope = range.Width <= 1e-11 * range.Magnitude ? 0 : shape == Shape.Unknown ? SlopeOfHull(curve, side, range, u)
@@ -56,7 +60,7 @@ internal static class CurveHull
         return least - 4e-15 * (Math.Abs(least) + Math.Abs(slope) * range.Magnitude);
     }
 
-    private static (double, double)? Tangent(Curve curve, Interval range, double u, double steepest)
+    private static (double Slope, double Level)? Tangent(Curve curve, Interval range, double u, double steepest)
     {
         var reach = Math.Max(1, Math.Abs(u));
         var inside = range.Intersect(new Interval(u - reach, u + reach));
@@ -66,6 +70,20 @@ internal static class CurveHull
         for (var share = 1e-9; !(Math.Abs(jet.Slope) <= steepest && double.IsFinite(jet.Value)) && share < 1; share *= 4)
             jet = curve.At(at = u + share * (tame - u));
         return double.IsFinite(jet.Value + jet.Slope) ? (jet.Slope, jet.Value - jet.Slope * at) : null;
+    }
+
+    /// <summary>
+    /// Where the curve is steep all over a range that lies far out, a tangent from nearer to 0 holds too, if the shape is the same between.
+    /// It can still show that two curves never meet, when propagation has only pushed their ranges out until they overflow.
+    /// </summary>
+    private static (double, double)? TangentOutside(Curve curve, Shape shape, Interval range, double steepest)
+    {
+        var at = range.Clamp(0);
+        while (Math.Abs(at) > 1 && !(Math.Abs(curve.At(at).Slope) <= steepest))
+            at /= 2;
+        var jet = curve.At(at);
+        return curve is not CompositeCurve && Math.Abs(jet.Slope) <= steepest && curve.ShapeOn(range.Hull(Interval.At(at))).HasFlag(shape)
+            ? (jet.Slope, jet.Value - jet.Slope * at) : null;
     }
 
     /// <summary>The limit of the secants from a range's one finite end.</summary>

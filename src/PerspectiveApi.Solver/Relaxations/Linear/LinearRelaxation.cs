@@ -82,7 +82,7 @@ internal sealed class LinearRelaxation : IRelaxation, IDisposable
 
         isCompleted = isNew || !isRepeat;
         var best = direct is null || completion.Solution?.Cost <= direct.Cost ? completion.Solution : direct;
-        isUnbounded |= best is not null && Bound == double.NegativeInfinity && Context.IsUnboundedFrom(best);
+        isUnbounded |= Bound == double.NegativeInfinity && Continuous.Recession.ProvesUnbounded(Context.Lifted, Context.Run, lifted, best);
         return best;
     }
 

@@ -18,5 +18,5 @@ internal sealed record SparseContext(LiftedModel Lifted, SolveRun Run, bool Uses
 
     public double CostUnit => Lifted.CostUnit;
 
-    public bool IsUnboundedFrom(Solution solution) => Recession.ProvesUnbounded(Lifted, solution, Budget);
+    public bool IsUnboundedFrom(Solution solution) => Recession.ProvesUnbounded(Lifted, Run, solution.Point, solution);
 }
