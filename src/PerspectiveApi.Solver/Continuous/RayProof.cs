@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Rewriting;
+using PerspectiveApi.Numerics;
 using PerspectiveApi.Solving.Detection;
 using PerspectiveApi.Solving.Expressions.Asymptotics;
 
@@ -15,6 +16,9 @@ namespace PerspectiveApi.Solving.Continuous;
 /// <param name="ray">The direction d.</param>
 internal sealed class RayProof(Model model, double[] start, double[] ray, Budget budget)
 {
+    /// <summary>The ray comes from factors of a singular Q, which leave this share of the terms of Qd.</summary>
+    private const double Flat = 1e-9;
+
     /// <summary>The variables that leave the ray to follow a row.</summary>
     private readonly Dictionary<int, Expansion> followers = [];
 
@@ -87,7 +91,7 @@ internal sealed class RayProof(Model model, double[] start, double[] ray, Budget
     }
 
     /// <summary>
-    /// x'Qx + 2t·x'Qd + t²·d'Qd. Each entry of Qd is judged beside its own terms: d'Qd alone would be lost in rounding long before they are.
+    /// x'Qx + 2t·x'Qd + t²·d'Qd. Small entries of Qd count as 0 if the curvature that they add up to is no more than the rounding of Q.
     /// </summary>
     private Expansion AlongProducts(Function function)
     {
@@ -106,7 +110,11 @@ internal sealed class RayProof(Model model, double[] start, double[] ray, Budget
             Add(second, coefficient * ray[first]);
         }
 
-        var slopes = gradient.Where(entry => Math.Abs(entry.Value.Sum) > Expansion.Rounding * entry.Value.Size).SelectMany(entry => new[]
+        var flat = gradient.Where(entry => Math.Abs(entry.Value.Sum) <= Flat * entry.Value.Size).ToList();
+        var curvature = flat.Sum(entry => entry.Value.Sum * ray[entry.Key]);
+        if (Math.Abs(curvature) <= ResidualSlope.Roundoff * flat.Sum(entry => entry.Value.Size * Math.Abs(ray[entry.Key])))
+            flat.ForEach(entry => gradient.Remove(entry.Key));
+        var slopes = gradient.SelectMany(entry => new[]
         {
             Expansion.Of(entry.Value.Sum * start[entry.Key], Growth.Linear),
             Expansion.Of(entry.Value.Sum * ray[entry.Key] / 2, Growth.Linear.Raised(2)),

@@ -137,7 +137,8 @@ internal sealed class Recession
             if (slope == 0 && !x.IsConstant && double.IsInfinity(curve.Enclose(beyond).Magnitude))
                 slope = -sign * slowGrowth * Math.Abs(w.Scale / x.Scale);
             hasSlope |= double.IsFinite(slope);
-            Require(double.IsFinite(slope) ? new AffineBuilder().Add(sign, w).Add(-sign * slope * direction, x) : new AffineBuilder().Add(-direction, x));
+            Require(double.IsFinite(slope) ? new AffineBuilder().Add(sign, w).Add(-sign * slope * direction, x)
+                : new AffineBuilder().Add(-direction, x));
         }
 
         if (!hasSlope)

@@ -136,6 +136,8 @@ internal static class Dispatch
             choice = new EngineChoice(Engine.BranchAndCut, "Its bounds rest on no other program.");
         run.Begin(overrides.Engine is { } forced and not Engine.Dense && choice.Engine != Engine.Spatial
             ? new EngineChoice(forced, "The method calls for it.") : choice, lifted.CostUnit, lifted.Warnings);
+        if (lifted is { FarBounded: not [], IsInfeasible: false } && prepared.Relaxation.Point is { } relaxed && lifted.ReachesFarBound(relaxed))
+            return Run(new Preparation(run, prepared.Model, prepared.UsesPerspective) { PassesFarBounds = false }, overrides);
         run.Incumbent.Restate(best => best with { Point = lifted.ToPoint(best.Values) });
         var optimum = overrides.Optimum is null ? null : lifted.ToPoint(overrides.Optimum);
         var witness = optimum is null ? null : new Witness(optimum, lifted.Formulation.CostAt(optimum));

@@ -27,6 +27,9 @@ internal sealed class Preparation(SolveRun run, Model model, bool usesPerspectiv
     /// <inheritdoc cref="LiftingOptions.TrustsBounds"/>
     public bool TrustsBounds { get; init; }
 
+    /// <inheritdoc cref="LiftingOptions.PassesFarBounds"/>
+    public bool PassesFarBounds { get; init; } = true;
+
     public OnOffStructure Structure { get; } = SwitchDetector.Detect(model);
 
     /// <summary>The dense engine, if it suits the model.</summary>
@@ -75,6 +78,7 @@ internal sealed class Preparation(SolveRun run, Model model, bool usesPerspectiv
         {
             GivenDiagonal = chooser?.DiagonalByVariable(),
             TrustsBounds = TrustsBounds,
+            PassesFarBounds = PassesFarBounds,
             Sizes = run.Sizes,
         };
         return ModelLifter.Lift(model, Structure, lifting, run.Budget);

@@ -13,6 +13,10 @@ internal sealed class Import(Graph graph, Func<int, Node> nodeOf)
     /// <summary>A product of more factors stays an open list until something else uses it, so that a long one takes linear time.</summary>
     private const int LongProduct = 16;
 
+    /// <summary>0^b is 0, but log(0) has no value. Adding the first number to the base changes no power from the second on.</summary>
+    private const double LeastRadix = 1e-300;
+    private const double LeastExponent = 0.05;
+
     /// <summary>What the function in hand takes a logarithm or a root of.</summary>
     private readonly List<Node> restricted = [];
 
@@ -107,11 +111,20 @@ internal sealed class Import(Graph graph, Func<int, Node> nodeOf)
     private static bool IsLongProduct(Node node) =>
         (node is { Kind: NodeKind.Sum, Children: [var only] } ? only : node) is { Kind: NodeKind.Product, Children.Length: > LongProduct };
 
-    private Node Power(Node radix, Node exponent) => exponent.IsConstant ? Restrict(graph.Power(radix, exponent.Constant))
-        : radix.Range.Lower >= 0 ? graph.Apply(ExpCurve.Instance, graph.Product([(exponent, 1), (Log(radix), 1)]))
-        : throw new UnsupportedException(
-            UnsupportedException.Model,
-            "A power a^b with a variable exponent has a base that may be negative. Bound the base below by 0, or write exp(b*log(a)).");
+    private Node Power(Node radix, Node exponent)
+    {
+        if (exponent.IsConstant)
+            return Restrict(graph.Power(radix, exponent.Constant));
+        if (radix.Range.Lower < 0)
+        {
+            throw new UnsupportedException(
+                UnsupportedException.Model,
+                "A power a^b with a variable exponent has a base that may be negative. Bound the base below by 0, or write exp(b*log(a)).");
+        }
+
+        var positive = radix.Range.Lower == 0 && exponent.Range.Lower >= LeastExponent ? graph.Sum(LeastRadix, [(1, radix)]) : radix;
+        return graph.Apply(ExpCurve.Instance, graph.Product([(exponent, 1), (Log(positive), 1)]));
+    }
 
     private Node Log(Node argument) => Restrict(graph.Apply(LogCurve.Instance, argument));
 

@@ -61,9 +61,11 @@ internal sealed class Node
     /// <summary>The node read as a product.</summary>
     public IEnumerable<(Node Node, double Exponent)> Factors => Kind == NodeKind.Product ? Children.Zip(Numbers) : [(this, 1)];
 
-    /// <summary>The children that it takes a logarithm or a root of, where their ranges reach below 0.</summary>
-    public IEnumerable<Node> Restricted => Children.Where((child, k) =>
-        child.Range.Lower < 0 && (Kind == NodeKind.Product ? !double.IsInteger(Numbers[k]) : Curve?.Domain.Lower == 0));
+    /// <summary>What must not be negative for it to be defined, because it takes a logarithm or a root, where the ranges leave that open.</summary>
+    public IEnumerable<Node> Restricted => Children
+        .Where((child, k) => child.Range.Lower < 0 && (Kind == NodeKind.Product ? !double.IsInteger(Numbers[k]) : Curve?.Domain.Lower == 0))
+        .Select(child => child.Factors.Where(factor => !IsPositive(factor)).ToList() is [var only] && double.IsOddInteger(only.Exponent)
+            ? only.Node : child);
 
     /// <summary>Each leaf below it, once.</summary>
     public IEnumerable<Node> Leaves() => Parts().Where(node => node.Kind == NodeKind.Leaf);
@@ -92,4 +94,7 @@ internal sealed class Node
         bool Agree(double own, double theirs) => Graph.Net(own, -ratio * theirs) == 0;
         return Agree(Constant, other.Constant) && Terms.Zip(other.Terms).All(pair => Agree(pair.First.Weight, pair.Second.Weight)) ? ratio : null;
     }
+
+    private static bool IsPositive((Node Node, double Exponent) factor) =>
+        factor.Node.Range.Lower > 0 || (factor.Node.Range.Lower == 0 && factor.Exponent < 0);
 }

@@ -60,8 +60,9 @@ internal sealed class Parabolas
             var offset = atom.X.Offset + atom.Shift;
             double[] constants = [-a * atom.W.Offset, -b * offset, -b * b / (4 * a)];
             var noise = ResidualSlope.Rounding * constants.Sum(Math.Abs);
-            if (double.IsFinite(noise))
-                yield return new(atom.X.Column, atom.W.Column, a, atom.X.Scale, offset + b / (2 * a), new Interval(-noise, noise).Shift(constants.Sum()));
+            var level = new Interval(-noise, noise).Shift(constants.Sum());
+            if (level.IsBounded)
+                yield return new Parabola(atom.X.Column, atom.W.Column, a, atom.X.Scale, offset + b / (2 * a), level);
         }
     }
 }

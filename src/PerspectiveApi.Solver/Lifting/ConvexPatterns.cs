@@ -51,7 +51,8 @@ internal sealed class ConvexPatterns(TermLifter lifter)
         var (taken, changes) = (new AffineBuilder(), new List<(double, Node)>());
         foreach (var (weight, product) in sum.Terms.Where(term => term.Node is { Kind: NodeKind.Product, Numbers: [1, 1] }))
         {
-            var (u, logarithm) = product.Children[0].IsAffine ? (product.Children[0], product.Children[1]) : (product.Children[1], product.Children[0]);
+            var factors = product.Children;
+            var (u, logarithm) = factors[0].IsAffine ? (factors[0], factors[1]) : (factors[1], factors[0]);
             foreach (var (_, entropy) in logarithm.Curve is LogCurve ? entropies[u.Terms.First().Node] : [])
             {
                 var (v, q) = (entropy.Children[0], logarithm.Children[0]);

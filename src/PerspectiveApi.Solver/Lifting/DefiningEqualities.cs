@@ -8,8 +8,7 @@ namespace PerspectiveApi.Solving.Lifting;
 /// Finds the equalities that only define a cost, such as z == exp(x). If the objective gains whenever z falls, and nothing else holds z
 /// up, then z ≥ exp(x) has the same optimum. The gain may come through other such equalities, as in total == z + w.
 /// </summary>
-/// <param name="sizes">What an earlier search has shown of the variables.</param>
-internal sealed class DefiningEqualities(Model model, KnownSizes? sizes)
+internal sealed class DefiningEqualities(Model model, LiftingOptions options)
 {
     /// <summary>
     /// A bound this many times a variable's size, and beyond 0, is taken not to hold it up. The inequality is a relaxation in any case.
@@ -91,7 +90,7 @@ internal sealed class DefiningEqualities(Model model, KnownSizes? sizes)
         var bound = push > 0 ? model.Variables.Lower[variable] : -model.Variables.Upper[variable];
         if (double.IsInfinity(bound) || (body is not null && bound <= RangeGiven(variable, row, body).Times(push).Lower))
             return true;
-        if (-bound < Far * (sizes?.Variables.ElementAtOrDefault(variable) is > 0 and var size ? size : 1))
+        if (!options.PassesFarBounds || -bound < Far * (options.Sizes?.Variables.ElementAtOrDefault(variable) is > 0 and var size ? size : 1))
             return false;
         FarBounded.Add(variable);
         return true;

@@ -33,7 +33,11 @@ internal sealed class LiftedModel
     public LiftedModel(Model model, Formulation unscaled, TermLifter terms, List<DualSource> dualSources)
     {
         var (builder, linear) = (terms.Builder, terms.Context.Linear);
-        (Model, definitions, termSources, this.dualSources, originals) = (model, builder.Definitions, builder.Sources, dualSources, terms.Cases.Originals);
+        Model = model;
+        definitions = builder.Definitions;
+        termSources = builder.Sources;
+        this.dualSources = dualSources;
+        originals = terms.Cases.Originals;
         if (!unscaled.Rows.All(row => Array.TrueForAll(row.Values, double.IsFinite) && !double.IsNaN(row.Lower) && !double.IsNaN(row.Upper))
             || !Array.TrueForAll(unscaled.Cost, double.IsFinite) || !double.IsFinite(unscaled.Constant))
         {
@@ -83,6 +87,10 @@ internal sealed class LiftedModel
         new Literal(link.Switch, link.OffAt == 0), link.OffValue / UnitOf(link.Variable), link.OnRange.DividedBy(UnitOf(link.Variable)))));
 
     public IReadOnlyList<DualSource> DualSources => dualSources;
+
+    /// <summary>Whether a point lies more than halfway to one of those bounds.</summary>
+    public bool ReachesFarBound(double[] point) =>
+        FarBounded.Any(column => Formulation.RangeOf(column).Clamp(2 * point[column]) != 2 * point[column]);
 
     /// <summary>A copy of the formulation to rewrite.</summary>
     public Draft ToDraft()

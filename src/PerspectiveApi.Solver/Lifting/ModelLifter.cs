@@ -17,6 +17,9 @@ internal sealed record LiftingOptions(DiagonalChoice Diagonal = DiagonalChoice.A
     public bool TrustsBounds { get; init; }
 
     public KnownSizes? Sizes { get; init; }
+
+    /// <summary>Whether a defined cost is taken not to reach a far bound. That is worth the risk only where it makes the model convex.</summary>
+    public bool PassesFarBounds { get; init; } = true;
 }
 
 /// <summary>Writes a model as a <see cref="Formulation"/>. Variable j is column j, and no row of the model is changed or dropped.</summary>
@@ -52,7 +55,7 @@ internal sealed class ModelLifter
         var linear = new LinearPart(builder.Build(Affine.Of(Operand.Constant(0))), graph, switches);
         var factoring = new QuadraticFactoring(graph, linear, options.UsesPerspective ? options.Diagonal : null, budget);
         terms = new TermLifter(new LiftingContext(graph, linear, factoring, options, budget), builder);
-        definitions = new DefiningEqualities(model, options.Sizes);
+        definitions = new DefiningEqualities(model, options);
         restriction = new EqualityRestriction(model, terms);
     }
 
@@ -84,6 +87,8 @@ internal sealed class ModelLifter
         }
 
         var formulation = builder.Build(terms.Lift(cost, Sides.Above, Operand.One));
+        if (lifter.definitions.FarBounded.Count > 0 && !formulation.IsConvex)
+            return Lift(model, structure, options with { PassesFarBounds = false }, budget);
         List<Warning> warnings = terms.Context.Factoring.LargestShift is > QuadraticFactoring.Rounding and var shift
             ? [new Warning("nearly-convex",
                 $"Rounding has left a quadratic just short of convex. The bound allows for a share of {shift:0.0e0} of its squares.")] : [];
@@ -204,8 +209,10 @@ internal sealed class ModelLifter
         foreach (var on in new[] { new Literal(binary, IsOn: true), new Literal(binary, IsOn: false) })
         {
             var known = graph.Substitute(excess, leaf => Linear.RangeWhile(on, leaf.Column) is { Width: 0 } only ? graph.Constant(only.Lower) : leaf);
-            if (known is not { IsConstant: true, Constant: <= 0 })
-                sources.Add(AddInequality(by, graph.Substitute(known, leaf => by.Cases.CopyOf(leaf.Column, on)), source with { Scale = on.AsOperand }));
+            if (known is { IsConstant: true, Constant: <= 0 })
+                continue;
+            var copy = graph.Substitute(known, leaf => by.Cases.CopyOf(leaf.Column, on));
+            sources.Add(AddInequality(by, copy, source with { Scale = on.AsOperand }));
         }
     }
 

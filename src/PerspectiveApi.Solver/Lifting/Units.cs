@@ -26,6 +26,15 @@ internal sealed class Units
     /// <summary>Beyond this argument, an exponential's value where its variables are 0 says nothing of its values.</summary>
     public const double WildExponent = 10;
 
+    /// <summary>A step whose second half steepens a curve by this factor ends near a pole, where the slope says nothing of the values.</summary>
+    private const double NearPole = 30;
+
+    /// <summary>A curve's unit may exceed its largest value by this factor. Without a limit, the excess multiplies along nested curves.</summary>
+    private const double Overshoot = 8;
+
+    /// <summary>However little a curve changes, its unit is this share of its least value, or that value would be too large for an LP.</summary>
+    private const double Finest = 1e-5;
+
     private readonly Formulation formulation;
     private readonly Incidence incidence;
     private readonly List<(int Column, Affine Sum)> sums;
@@ -83,8 +92,17 @@ internal sealed class Units
         {
             var step = curve is ExpCurve or WaveCurve ? Math.Min(x / s, 1) : x / s;
             var from = atom.Range.Clamp(double.IsFinite(argument) ? argument : curve is ExpCurve && Math.Abs(atom.Shift) > WildExponent ? 0 : atom.Shift);
-            var jet = curve.At(atom.Range.Clamp(atom.Range.Upper - from >= from - atom.Range.Lower ? from + step : from - step));
-            size = s * step * Math.Max(Math.Abs(jet.Slope), step * Math.Abs(jet.Bend) / 2);
+            var to = atom.Range.Clamp(atom.Range.Upper - from >= from - atom.Range.Lower ? from + step : from - step);
+            if (Math.Abs(curve.At(to).Slope) > NearPole * Math.Abs(curve.At((from + to) / 2).Slope) && curve.ShapeOn(Interval.Between(from, to)) != 0)
+            {
+                to = (from + to) / 2;
+                step = Math.Abs(to - from);
+            }
+
+            var jet = curve.At(to);
+            var values = curve.Enclose(atom.Range);
+            size = Math.Min(step * Math.Max(Math.Abs(jet.Slope), step * Math.Abs(jet.Bend) / 2), Overshoot * values.Magnitude);
+            size = s * Math.Max(size, Finest * Math.Abs(values.Clamp(0)));
         }
 
         // A term that cannot change suggests nothing, however steep its curve is there.

@@ -79,7 +79,11 @@ internal sealed class SpatialEngine(Preparation prepared, Witness? witness, int 
             if (Presolver.Run(presolved, pass == 0 ? 3 : 1, run.Budget) is not var (smaller, implications))
                 return Closed();
             if (pass > 0 && rescalings < MostRescalings && Rescaling.TryNarrow(lifted, smaller) is { } narrower)
-                return SearchWithin(narrower, prepared.TrustsBounds, nodeLimit);
+            {
+                var within = SearchWithin(narrower, prepared.TrustsBounds, nodeLimit);
+                return within with { Bound = Math.Max(bound, within.Bound) };
+            }
+
             using var search = new SpatialSearch(new SpatialProblem(smaller, implications, context), local, bound);
             if (pass == 0)
                 run.Log(

@@ -39,7 +39,8 @@ internal sealed class Elimination
     private double? FixedValue(int column)
     {
         var range = formulation.RangeOf(column);
-        if (range.IsBounded && range.Width <= 1e-12 * Math.Max(1, range.Magnitude))
+        var unit = IsInAtom(column) ? 0 : 1; // A curve can make any share of a unit large.
+        if (range.IsBounded && range.Width <= 1e-12 * Math.Max(unit, range.Magnitude))
             return range.HasZero ? 0 : range.Lower;
         var (mayFall, mayRise) = (formulation.Cost[column] >= 0 && double.IsFinite(range.Lower),
             formulation.Cost[column] <= 0 && double.IsFinite(range.Upper));

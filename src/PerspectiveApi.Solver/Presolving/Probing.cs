@@ -58,8 +58,6 @@ internal sealed class Probing
         return probing;
     }
 
-    private static bool IsPoint(Interval range) => range.Width <= 1e-11 * Math.Max(1, Math.Abs(range.Lower)) && range.IsBounded;
-
     /// <summary>The value of a range that is a point but for rounding.</summary>
     private static double ValueOf(Interval range) => range.HasZero ? 0 : (range.Lower + range.Upper) / 2;
 
@@ -95,6 +93,8 @@ internal sealed class Probing
 
     private void Record(Literal binary, int column, Interval off, Interval on, bool keepsBounds)
     {
+        var unit = Math.Min(1, domain[column].Magnitude); // Less than 1 for a column that never reaches its unit.
+        bool IsPoint(Interval range) => range.Width <= 1e-11 * Math.Max(unit, Math.Abs(range.Lower)) && range.IsBounded;
         Affine Less(double whileOff, double whileOn) =>
             new AffineBuilder().Add(1, column).Add(-whileOff).Add(whileOff - whileOn, binary.Column).Build();
         if (IsPoint(off))

@@ -69,7 +69,7 @@ internal sealed class Reformulator
         }
 
         foreach (var name in isForExport ? sent.Lifted.FarBounded.Select(variable => sent.Model.Variables.Names[variable]) : [])
-            own.warnings.Add(new Warning("far-bound", $"The equality that defines '{name}' became an inequality. That is exact unless it ends on a bound."));
+            own.warnings.Add(new Warning("far-bound", $"The equality for '{name}' became an inequality. That is exact unless it ends on a bound."));
         var model = Lowering.ToModel(sent.Lifted, own.draft, kept, isForExport);
         if (method == Method.P2r && isForExport)
             model = model with { Variables = model.Variables with { Types = [.. model.Variables.Types.Select(_ => VariableType.Continuous)] } };

@@ -1,3 +1,4 @@
+using PerspectiveApi.Numerics;
 using PerspectiveApi.Solving.Formulations;
 
 namespace PerspectiveApi.Solving.Nonconvex.Estimation;
@@ -15,8 +16,13 @@ internal static class Estimators
             return McCormick(side, box, x, s);
         var range = Arguments(atom, box);
         var steepest = Steep * Math.Max(atom.Unit, Math.Abs(atom.W.Scale)) / Math.Abs(atom.X.IsConstant ? 1 : atom.X.Scale);
-        return !range.IsEmpty && CurveHull.LineAt(curve, side, range, range.Clamp(atom.Argument(x, s)), steepest) is var (slope, level)
-            ? new Plane(slope, level + slope * atom.Shift, 0) : null;
+        var u = range.Clamp(atom.Argument(x, s));
+        if (range.IsEmpty || CurveHull.LineAt(curve, side, range, u, steepest) is not var (slope, level))
+            return null;
+
+        // Near a pole, the level and the shift's part are large and cancel.
+        var rounding = ResidualSlope.Roundoff * (Math.Abs(level) + Math.Abs(slope * atom.Shift));
+        return new Plane(slope, level + slope * atom.Shift - side * rounding, 0);
     }
 
     /// <summary>The planes at the box's corners and, for a curve, at evenly spaced arguments.</summary>
