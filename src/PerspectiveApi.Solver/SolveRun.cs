@@ -176,6 +176,6 @@ internal sealed class SolveRun
         }
     }
 
-    private void AddNew(IEnumerable<Warning> warnings) =>
+    public void AddNew(IEnumerable<Warning> warnings) =>
         Warnings.AddRange(warnings.ExceptBy([.. Warnings.Select(warning => warning.Code)], warning => warning.Code));
 }

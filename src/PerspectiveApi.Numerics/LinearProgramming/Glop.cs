@@ -5,6 +5,9 @@ namespace PerspectiveApi.Numerics.LinearProgramming;
 /// <summary>A second opinion on a linear programme that HiGHS could not settle.</summary>
 internal static class Glop
 {
+    /// <summary>An LP takes a few pivots for each row and column. So many mean that it is cycling, which no cancel would stop.</summary>
+    private const long PivotsForEach = 200;
+
     /// <summary>Solves min cost'x over the rows and bounds from scratch. An optimum is written in the signs of <see cref="Simplex"/>.</summary>
     public static LpStatus Solve(
         double[] cost, (double[] Lower, double[] Upper) bounds, IReadOnlyList<LinearRow> rows,
@@ -28,7 +31,10 @@ internal static class Glop
                 constraint.SetCoefficient(variables[row.Columns[k]], row.Values[k]);
             return constraint;
         }).ToList();
-        solver.SetSolverSpecificParametersAsString("use_preprocessing: false"); // Its presolve does not tell infeasible from unbounded.
+
+        // Its presolve does not tell infeasible from unbounded.
+        var mostPivots = PivotsForEach * (rows.Count + cost.Length);
+        solver.SetSolverSpecificParametersAsString($"use_preprocessing: false max_number_of_iterations: {mostPivots}");
         var status = solver.Solve();
         if (status != Solver.ResultStatus.OPTIMAL)
             return status switch

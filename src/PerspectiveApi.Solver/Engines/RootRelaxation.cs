@@ -79,7 +79,7 @@ internal sealed class RootRelaxation
         if (Point is null)
             return new Findings { Bound = Bound, IsUnbounded = optimum.Status == ProgramStatus.Diverged, Limit = context.Budget.Reached };
         var cost = context.Lifted.Formulation.CostAt(Point) * context.CostUnit;
-        var bound = IsClosed(cost / context.CostUnit, optimum.Bound) ? cost : Bound;
+        var bound = Math.Abs(cost - Bound) <= GapRule.Exact * Math.Abs(cost) ? cost : Bound;
         return new Findings
         {
             Solution = new Solution(cost, context.Lifted.ToValues(Point), Point),

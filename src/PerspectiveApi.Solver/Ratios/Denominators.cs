@@ -1,5 +1,4 @@
 using PerspectiveApi.Modeling.Input;
-using PerspectiveApi.Modeling.Rewriting;
 using PerspectiveApi.Solving.Expressions.Curves;
 
 namespace PerspectiveApi.Solving.Ratios;
@@ -7,8 +6,11 @@ namespace PerspectiveApi.Solving.Ratios;
 /// <summary>Proves that a ratio's denominator stays above 0, or finds a solution at which it does not.</summary>
 internal static class Denominators
 {
-    /// <summary>A sum below this share of its largest term is 0 but for rounding.</summary>
-    private const double Rounding = 1e-9;
+    /// <summary>A denominator that a search has brought below this share of its largest term is refused as reaching 0.</summary>
+    private const double Negligible = 1e-9;
+
+    /// <summary>Any positive bound will do, so the search for the least denominator stops at this gap.</summary>
+    private const double Gap = 0.01;
     private const int NamedVariables = 8;
 
     /// <summary>The ratio with a range that begins above 0, or at +∞ when the model has no solution. Null when neither can be proved.</summary>
@@ -17,48 +19,62 @@ internal static class Denominators
     {
         if (form.Range.Lower > 0)
             return form;
-        var least = form.Shape == Shape.Concave ? null : solves.Relax(form.Minimising(0, 1), solves.Run.Budget);
-        if (least is null || !IsPositive(form, least) || RestsOnNoise(form, least))
-            least = solves.Search(form.Minimising(0, 1), gap: 0.01, absoluteGap: 0, isSearch: false);
-        if (IsPositive(form, least))
-            return form with { Range = new Interval(least.Bound, Math.Max(least.Bound, form.Range.Upper)) };
+        var least = Least(form, solves);
+
+        // That the model has no solution does not say that its relaxation has none.
+        if (solves.Run.Options.Relax && least.Bound == double.PositiveInfinity)
+            return solves.Relax(form.Minimising(0, 0), solves.Run.Budget).Bound == double.PositiveInfinity ? WithLeast(form, least) : null;
+        if (IsPositive(least))
+            return WithLeast(form, least);
         solves.Run.Budget.ThrowIfSpent();
-        var isNegative = least.IsUnbounded || least.Solution?.Cost < -Rounding * SizeAt(form, least.Solution!.Values);
+        var isNegative = least.IsUnbounded || least.Solution?.Cost < -Negligible * SizeAt(form, least.Solution!.Values);
         if (!isNegative || form.Shape != RatioForm.Affine)
             return least.Solution is { } point && (isNegative || IsZero(form, least)) ? throw Refusal(form, point.Values, point.Cost) : null;
 
         // An affine denominator that is negative somewhere may still never be 0: it may be negative throughout, or integers may skip the 0.
-        var draft = new ModelDraft(form.Minimising(0, 0));
-        draft.Add(new DraftRow("denominator", form.Denominator with { Constant = 0 }, -form.Denominator.Constant, -form.Denominator.Constant));
-        return solves.Search(draft.Build(), gap: 1, absoluteGap: 0, isSearch: false).Solution is { } zero ? throw Refusal(form, zero.Values, 0)
-            : mayNegate ? Bound(form.Negated(), solves, mayNegate: false) : null;
+        if (solves.Search(form.Minimising(0, 0).Keeping(form.Denominator, default), gap: 1, absoluteGap: 0, isSearch: false).Solution is { } zero)
+            throw Refusal(form, zero.Values, 0);
+        return mayNegate && form.Numerator.IsLinear ? Bound(form.Negated(), solves, mayNegate: false) : null;
     }
 
-    private static double SizeAt(RatioForm form, double[] values) => form.Denominator.Evaluate(values).LargestTerm;
+    /// <summary>min D, over the relaxation if that shows it to be positive, and else by a search.</summary>
+    public static Findings Least(RatioForm form, Subproblems solves)
+    {
+        var relaxed = form.Shape == Shape.Concave ? null : solves.Relax(form.Minimising(0, 1), solves.Run.Budget);
+        return relaxed is not null && (IsPositive(relaxed) || solves.IsRelaxed) ? relaxed
+            : solves.Search(form.Minimising(0, 1), Gap, absoluteGap: 0, isSearch: false);
+    }
 
-    private static bool IsPositive(RatioForm form, Findings least) => least.Bound == double.PositiveInfinity
-        || (least.Solution is { } point && least.Bound > Math.Max(Rounding * SizeAt(form, point.Values), point.Cost / 2));
+    /// <summary>A bound far below its own solution is no use: it stands near a zero that the solver stopped short of.</summary>
+    public static bool IsPositive(Findings least) =>
+        least.Bound == double.PositiveInfinity || (least.Solution is { } point && least.Bound > Math.Max(0, point.Cost / 2));
 
-    /// <summary>A relaxation ends near a zero and not on it. Values that small may also be real, so only a search can tell.</summary>
-    private static bool RestsOnNoise(RatioForm form, Findings least) => least.Solution is { } point
-        && form.Denominator.Evaluate(Array.ConvertAll(point.Values, value => Math.Abs(value) < 1e-6 ? 0 : value)).Value < point.Cost / 2;
+    public static RatioForm WithLeast(RatioForm form, Findings least) =>
+        form with { Range = new Interval(least.Bound, Math.Max(least.Bound, form.Range.Upper)) };
 
-    private static bool IsZero(RatioForm form, Findings least) =>
-        least.Solution!.Cost <= Rounding * SizeAt(form, least.Solution.Values)
-            || (least is { Unresolved: 0, Limit: null } && double.IsFinite(least.Bound));
-
-    private static UnsupportedException Refusal(RatioForm form, double[] values, double value)
+    /// <summary>A point in words, by its variables that are not 0.</summary>
+    public static string Describe(RatioForm form, double[] values)
     {
         var names = form.Model.Variables.Names;
         var others = Enumerable.Range(0, names.Length).Where(variable => values[variable] != 0).ToList();
         var shown = string.Join(", ", others.Take(NamedVariables).Select(variable => $"'{names[variable]}' = {values[variable]:g9}"));
-        var point = others.Count == 0 ? "every variable is 0"
+        return others.Count == 0 ? "every variable is 0"
             : others.Count > NamedVariables ? $"{shown}, and {others.Count - NamedVariables} more variables are not 0"
             : others.Count < names.Length ? $"{shown}, and every other variable is 0"
             : shown;
+    }
+
+    private static double SizeAt(RatioForm form, double[] values) => form.Denominator.Evaluate(values).LargestTerm;
+
+    private static bool IsZero(RatioForm form, Findings least) =>
+        least.Solution!.Cost <= Negligible * SizeAt(form, least.Solution.Values)
+            || (least is { Unresolved: 0, Limit: null } && double.IsFinite(least.Bound));
+
+    private static UnsupportedException Refusal(RatioForm form, double[] values, double value)
+    {
         var state = value == 0 ? "0" : $"{(form.IsRoot ? "the root of " : "")}{value:g3}";
         return new UnsupportedException(UnsupportedException.Model,
-            $"The objective's denominator can reach zero. It is {state} at this point, which meets every constraint: {point}. "
+            $"The objective's denominator can reach zero. It is {state} at this point, which meets every constraint: {Describe(form, values)}. "
             + "Add a constant to the denominator, or a constraint that keeps it above zero.");
     }
 }

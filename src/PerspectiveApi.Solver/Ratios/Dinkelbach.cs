@@ -1,5 +1,3 @@
-using PerspectiveApi.Modeling;
-using PerspectiveApi.Modeling.Rewriting;
 using PerspectiveApi.Solving.Expressions.Curves;
 
 namespace PerspectiveApi.Solving.Ratios;
@@ -10,57 +8,70 @@ namespace PerspectiveApi.Solving.Ratios;
 /// </summary>
 internal static class Dinkelbach
 {
+    /// <summary>The steps converge as Newton's method does, so only numerical trouble takes so many.</summary>
     private const int MostSteps = 60;
 
     /// <summary>Where g has no minimum, each step lets the denominator grow by this factor.</summary>
     private const double Growth = 1000;
     private const int MostGrowths = 4;
 
+    /// <summary>The gap of a step that only has to find a good solution.</summary>
+    private const double RoughGap = 0.01;
+
+    /// <summary>A gap that was too wide to settle the sign of g is divided by this, down to a share of what the least D calls for.</summary>
+    private const double Narrowing = 4;
+    private const double Narrowest = 1e-3;
+
     public static Findings Search(RatioForm form, Subproblems solves)
     {
-        var (run, incumbent) = (solves.Run, solves.Run.Incumbent);
-        var (bound, rootBound, unresolved, growths) = (double.NegativeInfinity, double.NegativeInfinity, 0L, 0);
-        var (denominator, cap) = (form.Range.Lower, 0.0);
-        for (var step = 0; step < MostSteps && bound < incumbent.Cutoff && solves.Limit is null; step++)
+        var incumbent = solves.Run.Incumbent;
+        var findings = new Findings();
+        var denominator = form.Range.Lower;
+        var cap = 0.0;
+        var growths = 0;
+        for (var step = 0; step < MostSteps && findings.Bound < incumbent.Cutoff && solves.Limit is null; step++)
         {
-            var cost = incumbent.Cost;
-            var level = form.Levels.Clamp(double.IsFinite(cost) ? incumbent.Cutoff - form.Offset : 0);
-            var (gap, absoluteGap) = double.IsFinite(cost) ? (0.0, (cost - incumbent.Cutoff) * denominator) : (0.01, 0.0);
-            var model = form.Minimising(1, -level);
-            var found = solves.Search(model, gap, absoluteGap);
+            var cutoff = incumbent.Cutoff;
+            var hasSolution = incumbent.Best is not null;
+            var level = form.Levels.Clamp(hasSolution ? cutoff - form.Offset : 0);
+            var absoluteGap = hasSolution ? (incumbent.Cost - cutoff) * denominator : 0;
+            var problem = form.Minimising(1, -level);
+            var found = solves.Search(problem, hasSolution ? 0 : RoughGap, absoluteGap);
             if (found.IsUnbounded && form.Shape != Shape.Concave && growths++ < MostGrowths)
             {
+                // With D between two positive numbers, F − λ·D can fall without end only if F does, and the ratio with it.
                 cap = Growth * Math.Max(cap, denominator);
-                found = solves.Search(WithDenominatorAtMost(model, form, cap), 0.01, absoluteGap);
+                found = solves.Search(problem.Keeping(form.Denominator, new Interval(double.NegativeInfinity, cap)), RoughGap, absoluteGap);
                 if (found.IsUnbounded)
                     return new Findings { IsUnbounded = true, Nodes = solves.Nodes };
-                denominator = found.Solution is null ? denominator : form.Denominator.Evaluate(found.Solution.Values).Value;
+                denominator = DenominatorAt(form, found) ?? denominator;
                 continue;
             }
 
-            if (found.Bound == double.PositiveInfinity && incumbent.Best is null)
+            if (found.Bound == double.PositiveInfinity)
                 return new Findings { Bound = double.PositiveInfinity, Nodes = solves.Nodes };
-            double Proved(double least) => (double.IsFinite(cost) && level == cost - form.Offset ? cost : form.Offset + level)
-                + Math.Min(least, 0) / form.Range.Lower;
-            (bound, rootBound) = (Math.Max(bound, Proved(found.Bound)), Math.Max(rootBound, Proved(found.RootBound)));
-            unresolved = found.Unresolved;
-            run.Report(bound, solves.Nodes, $"Finished step {step + 1} of Dinkelbach's iteration.");
+
+            // Adding the offset back must not round a level that was the cut-off to just below it.
+            double Proved(double least) => least >= 0 && level == cutoff - form.Offset ? cutoff : form.BoundAt(level, least);
+            findings = findings with
+            {
+                Bound = Math.Max(findings.Bound, Proved(found.Bound)),
+                RootBound = Math.Max(findings.RootBound, Proved(found.RootBound)),
+                Unresolved = found.Unresolved,
+            };
+            solves.Report(Math.Min(findings.Bound, form.BoundElsewhere), $"Finished step {step + 1} of Dinkelbach's iteration.");
             var used = denominator;
-            denominator = found.Solution is null ? denominator : form.Denominator.Evaluate(found.Solution.Values).Value;
-            if (incumbent.Cost < cost)
+            denominator = DenominatorAt(form, found) ?? denominator;
+            if (incumbent.Cost < cutoff)
                 continue;
-            if (found.Bound >= 0 || found.IsUnbounded || unresolved > 0 || used < 1e-3 * form.Range.Lower)
+            if (found.Bound >= 0 || found.IsUnbounded || found.Unresolved > 0 || used < Narrowest * form.Range.Lower)
                 break;
-            denominator = Math.Min(denominator, used) / 4; // The step's gap was too wide to settle the sign of g.
+            denominator = Math.Min(denominator, used) / Narrowing;
         }
 
-        return new Findings { Bound = bound, RootBound = rootBound, Nodes = solves.Nodes, Limit = solves.Limit, Unresolved = unresolved };
+        return findings with { Nodes = solves.Nodes, Limit = solves.Limit };
     }
 
-    private static Model WithDenominatorAtMost(Model model, RatioForm form, double most)
-    {
-        var draft = new ModelDraft(model);
-        draft.Add(new DraftRow("denominator", form.Denominator with { Constant = 0 }, double.NegativeInfinity, most - form.Denominator.Constant));
-        return draft.Build();
-    }
+    private static double? DenominatorAt(RatioForm form, Findings found) =>
+        found.Solution is { } point ? form.Denominator.Evaluate(point.Values).Value : null;
 }

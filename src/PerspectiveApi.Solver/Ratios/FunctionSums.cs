@@ -30,6 +30,34 @@ internal static class FunctionSums
         return sum.Build();
     }
 
+    public static Function Square(Function affine) => new FunctionBuilder().AddSquare(affine, 1).Build();
+
+    /// <summary>The linear function whose coefficients are a quadratic's slopes at a point.</summary>
+    public static Function Gradient(Function quadratic, double[] point)
+    {
+        var slopes = new double[point.Length];
+        foreach (var (variable, coefficient) in quadratic.LinearTerms())
+            slopes[variable] += coefficient;
+        foreach (var (first, second, coefficient) in quadratic.Products())
+        {
+            slopes[first] += coefficient * point[second];
+            slopes[second] += coefficient * point[first];
+        }
+
+        foreach (var (affine, weight) in quadratic.Squares())
+        {
+            var pull = 2 * weight * affine.Evaluate(point).Value;
+            foreach (var (variable, coefficient) in affine.LinearTerms())
+                slopes[variable] += pull * coefficient;
+        }
+
+        return slopes.Index().Aggregate(new FunctionBuilder(), (sum, slope) => sum.AddLinear(slope.Index, slope.Item)).Build();
+    }
+
+    /// <summary>Adds the row that keeps a function within a range.</summary>
+    public static void Keep(this ModelDraft draft, string name, Function function, Interval range) =>
+        draft.Add(new DraftRow(name, function with { Constant = 0 }, range.Lower - function.Constant, range.Upper - function.Constant));
+
     /// <summary>The function that a node stands for, where each leaf's column is a variable.</summary>
     public static Function Of(Node node)
     {

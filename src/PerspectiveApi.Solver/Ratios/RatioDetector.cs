@@ -45,13 +45,26 @@ internal static class RatioDetector
         {
             var root = new RatioForm(model, FunctionSums.Of(top), FunctionSums.Of(radicand), offset, radicand.Range) { IsRoot = true };
             if (radicand.Kind == NodeKind.Leaf && WithDefinition(root, radicand.Column) is { } defined)
-                return defined;
+                return WithSquaredBinaries(defined);
             if (!radicand.IsAffine && root.Denominator.Expressions.IsEmpty)
-                return root;
+                return WithSquaredBinaries(root);
         }
 
         var form = new RatioForm(model, FunctionSums.Of(top), FunctionSums.Of(bottom), offset, bottom.Range);
         return bottom.Range.Upper <= 0 && !bottom.Range.IsZero ? form.Negated() : form;
+    }
+
+    /// <summary>Writes c·z under the root as c·z², where z is a binary and c is positive, so that the root can be a norm.</summary>
+    private static RatioForm WithSquaredBinaries(RatioForm form)
+    {
+        var change = new FunctionBuilder();
+        foreach (var (binary, coefficient) in form.Denominator.LinearTerms().Where(term => term.Coefficient > 0))
+        {
+            if (form.Model.Variables.IsBinary(binary))
+                change.AddProduct(binary, binary, coefficient).AddLinear(binary, -coefficient);
+        }
+
+        return form with { Denominator = FunctionSums.Combine((1, form.Denominator), (1, change.Build())) };
     }
 
     /// <summary>Puts a quadratic in the place of a variable v, where v is otherwise free and one row says that it is,
@@ -81,7 +94,7 @@ internal static class RatioDetector
             Model = draft.Build(),
             Denominator = value,
             Range = Interval.Nonnegative,
-            Defined = new DefinedVariable(variable, row.Name, coefficient, value),
+            Defined = new DefinedVariable(variable, row.Name, coefficient, value, IsExact: row.Lower == row.Upper),
         };
     }
 }

@@ -4,6 +4,7 @@ using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Solving.Engines;
 using PerspectiveApi.Solving.Expressions.Curves;
 using PerspectiveApi.Solving.Ratios.Assignment;
+using PerspectiveApi.Solving.Ratios.Roots;
 
 namespace PerspectiveApi.Solving.Ratios;
 
@@ -58,9 +59,11 @@ internal sealed record RatioPlan(Preparation Sent, EngineChoice Choice, RatioFor
             return new AssignmentEngine(run, Assignment).Solve();
         }
 
-        run.Begin(Choice, 1e-6, []); // Nothing tells the size of a ratio beforehand, so the gap is met on the objective itself.
+        var (numerator, denominator) = Ratio!.UsualSizes();
+        run.Begin(Choice, numerator / denominator, []);
         var inner = forced is Engine.OuterApproximation or Engine.Dense ? forced : null;
-        var findings = new RatioEngine(run, Ratio!, new Subproblems(run, Ratio!, inner)).Solve(Choice.Engine);
+        var solves = new Subproblems(run, inner);
+        var findings = Ratio.IsRoot ? new RootEngine(Ratio, solves).Solve(Choice.Engine) : new QuotientEngine(Ratio, solves).Solve(Choice.Engine);
         if (findings is not null)
             return findings;
         if (run.Options.RatioCuts is not null)
@@ -73,8 +76,8 @@ internal sealed record RatioPlan(Preparation Sent, EngineChoice Choice, RatioFor
     /// <exception cref="UnsupportedException">The denominator can reach 0.</exception>
     public EngineChoice EnsureDefined()
     {
-        if (Assignment is null)
-            Denominators.Bound(Ratio!, new Subproblems(Sent.Run, Ratio!, null));
+        if (Assignment is null && !(Ratio!.IsRoot && Homogenised.IsConvex(Ratio, Sent.Run.Budget)))
+            Denominators.Bound(Ratio, new Subproblems(Sent.Run, null));
         return Choice;
     }
 
@@ -82,7 +85,7 @@ internal sealed record RatioPlan(Preparation Sent, EngineChoice Choice, RatioFor
     public Analysis Analyze()
     {
         EnsureDefined();
-        var census = Ratio is null ? Sent : new Preparation(Sent.Run, Ratio.IsRoot ? Ratio.Minimising(0, 1) : Ratio.Minimising(1, 0));
+        var census = Ratio is null ? Sent : new Preparation(Sent.Run, (Ratio.IsRoot ? Ratio.Minimising(0, 1) : Ratio.Minimising(1, 0)).Model);
         var analysis = Ratio is { IsRoot: true } || Assignment is not null
             ? SwitchCensus.Of(census.Model, census.Structure) : SwitchCensus.Of(census.Lifted, Sent.Run.Budget);
         return analysis with { Engine = PublicNames.Of(Choice.Engine), Reason = Choice.Reason };
@@ -95,7 +98,7 @@ internal sealed record RatioPlan(Preparation Sent, EngineChoice Choice, RatioFor
         var ratio = RatioDetector.Detect(sent.Model, sent.Structure, out var mayBeConvex);
         if (!wantsCuts && forced is null or Engine.Assignment && AssignmentReader.TryRead(sent.Model, sent.Structure, ratio) is { } assignment)
             return new RatioPlan(sent, ByAssignment, ratio, assignment);
-        if (ratio is null || (mayBeConvex && options.RatioCuts is null && IsConvex(sent)) || Classify(ratio, sent.Run) is not { } form)
+        if (ratio is null || (mayBeConvex && options.RatioCuts is null && Subproblem.IsConvex(sent)) || Classify(ratio, sent.Run) is not { } form)
             return null;
         return new RatioPlan(sent, wantsCuts ? ByCuts : form.IsRoot && forced != Engine.Dinkelbach ? ByFrontier : ByDinkelbach, form, null);
     }
@@ -103,8 +106,7 @@ internal sealed record RatioPlan(Preparation Sent, EngineChoice Choice, RatioFor
     /// <summary>The ratio with its denominator's shape; null unless the rows and F are convex, and D is convex or concave.</summary>
     private static RatioForm? Classify(RatioForm form, SolveRun run)
     {
-        var probe = new SolveRun(form.Model, new SolveOptions(), run.Budget, null);
-        bool Holds(double a, double b) => IsConvex(new Preparation(probe, form.Minimising(a, b), usesPerspective: false));
+        bool Holds(double a, double b) => Subproblem.IsConvex(form.Minimising(a, b).Model, run.Budget);
         if (form.IsRoot)
             return Holds(0, 1) ? form with { Shape = Shape.Convex } : null;
         return !Holds(1, 0) ? null
@@ -113,6 +115,4 @@ internal sealed record RatioPlan(Preparation Sent, EngineChoice Choice, RatioFor
             : Holds(0, -1) ? form with { Shape = Shape.Concave }
             : null;
     }
-
-    private static bool IsConvex(Preparation prepared) => prepared.Dense is not null || prepared.Lifted.Formulation.IsConvex;
 }

@@ -21,7 +21,7 @@ public sealed class OfdmaTests
         for (var seed = 0; seed < 90; seed++)
         {
             var station = Station.Draw(seed, 3 + seed % 7 / 3, 2 + seed % 11 % 2);
-            var (optimum, model) = (station.Optimum(), station.Read().Model);
+            var (optimum, model) = (station.Best()?.Objective, station.Read().Model);
             List<Result> results = [model.Solve(Exact with { Seed = seed % 2 })];
             Assert.Equal("assignment", results[0].Statistics.Engine);
             foreach (var engine in seed is > 0 and < 5 ? new[] { Engine.BiPerspective, Engine.Dinkelbach } : [])

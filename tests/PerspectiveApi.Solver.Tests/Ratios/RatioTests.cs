@@ -98,7 +98,9 @@ public sealed class RatioTests
             {"type": "portfolio", "objective": "max-sharpe", "covariance": [[4, 1], [1, 9]], "expectedReturns": [1, 2], "riskFreeRate": 3}
             """).Solve();
 
-        Assert.Equal((Status.Feasible, 0), (result.Status, result.Bound));
+        Assert.Equal(Status.Optimal, result.Status);
+        AssertClose(-1.0 / 3, result.Objective);
+        AssertClose(-1.0 / 54, result.Duals!.Fixed!["variance"], 1e-5);
         Assert.Contains("no portfolio has a positive excess return", Assert.Single(result.Warnings).Message);
     }
 
@@ -129,7 +131,7 @@ public sealed class RatioTests
     }
 
     [Fact]
-    public void A_market_neutral_portfolio_that_may_be_empty_has_no_Sharpe_ratio()
+    public void A_market_neutral_portfolio_that_may_be_empty_is_solved()
     {
         var model = Json(JsonSerializer.Serialize(new
         {
@@ -143,11 +145,69 @@ public sealed class RatioTests
             budget = 0,
         }));
 
-        Assert.Contains("denominator can reach zero", Assert.Throws<UnsupportedException>(() => model.Solve()).Message);
+        var result = model.Solve(new());
+
+        Assert.Equal(Status.Optimal, result.Status);
+        Assert.InRange(result.Objective!.Value, 0.01, result.Statistics.RootBound!.Value);
+    }
+
+    /// <summary>The two risky assets are uncorrelated, with the ratios 0.3 and 0.4 alone and 0.5 together.</summary>
+    [Theory]
+    [InlineData("0.02", "", 0.5), InlineData("0.01", "", 0.5), InlineData("0.02", """, "maxAssets": 2, "maxWeight": [1, 0.4, 0.4]""", 0.4)]
+    [InlineData("0.02", """, "lotSize": 0.1, "maxCash": 0""", 0.5), InlineData("0.02", """, "maxVolatility": 0.01""", 0.5)]
+    [InlineData("0.02", """, "holdings": [0, 0.5, 0.5], "maxTurnover": 2""", 0.5), InlineData("0.02", """, "budget": 1e10, "maxWeight": 1e10""", 0.5)]
+    public void Cash_that_earns_no_more_than_the_risk_free_rate_leaves_a_finite_best(string cashReturn, string rules, double optimum)
+    {
+        foreach (var method in rules.Contains("lotSize", StringComparison.Ordinal) ? [Method.Auto] : new[] { Method.Auto, Method.Cuts, Method.Plain })
+        {
+            var result = WithCash(cashReturn, rules).Solve(new() { Method = method });
+
+            Assert.Equal(Status.Optimal, result.Status);
+            AssertClose(optimum, result.Objective, 1e-6);
+        }
     }
 
     [Theory]
-    [InlineData("(a + b)/(a + 2*c)", "'b' = "), InlineData("(a + b)/(a - 1.5)", "'a' = 1.5"), InlineData("(a + b)/sqrt(a^2 + b^2)", "'c' = ")]
+    [InlineData(""), InlineData(""", "lotSize": 0.1, "maxCash": 0"""), InlineData(""", "maxShort": 0.5""")]
+    public void Cash_that_earns_more_leaves_no_finite_best(string rules)
+    {
+        var result = WithCash("0.021", rules).Solve(new());
+
+        Assert.Equal(Status.Unbounded, result.Status);
+        Assert.Contains("'weight[1]' = 1", Assert.Single(result.Warnings, warning => warning.Code == "riskless-return").Message);
+    }
+
+    [Theory]
+    [InlineData("(0.3*a - 0.1*b)/sqrt((a - b)^2 + (a - 2*c)^2)", double.PositiveInfinity)]
+    [InlineData("(3*a + 4*b)/sqrt(a^2 + b^2)", 5.0), InlineData("(3*a + 4*b - 7)/sqrt((a - 1)^2 + (b - 1)^2)", 5.0)]
+    public void A_root_that_can_reach_zero_is_solved_in_a_general_model(string expression, double optimum)
+    {
+        var model = Json($$$"""
+            {"variables": [{"name": "a", "lower": -2, "upper": 3}, {"name": "b"}, {"name": "c", "type": "integer", "lower": 0, "upper": 5}],
+             "objective": {"sense": "maximize", "expression": "{{{expression}}}"}}
+            """);
+        var result = model.Solve(new());
+
+        Assert.Equal(optimum == double.PositiveInfinity ? Status.Unbounded : Status.Optimal, result.Status);
+        Assert.Equal(optimum, result.Objective ?? double.PositiveInfinity, 1e-6);
+    }
+
+    [Theory]
+    [InlineData("Frontier"), InlineData("Dinkelbach"), InlineData("BiPerspective"), InlineData("Assignment")]
+    public void The_hook_fails_when_a_bound_passes_the_point_that_it_holds(string name)
+    {
+        var engine = Enum.Parse<Engine>(name);
+        var model = Blocks("maximize", engine == Engine.Frontier ? "(a + b + c)/sqrt(1 + a^2 + b^2 + c^2)" : "(a + b + c)/(9 + a + b + c)");
+        double[] tooGood = [3, 3, 3, 1, 1, 1];
+        if (engine == Engine.Assignment)
+            (model, tooGood) = (new Station([1], [[1]], 2, 1, [0], "max-rate").Read().Model, [9, 1]);
+
+        Assert.Contains("removed the known optimum",
+            Assert.Throws<InvalidOperationException>(() => model.Solve(new(), new Overrides(engine, tooGood))).Message);
+    }
+
+    [Theory]
+    [InlineData("(a + b)/(a + 2*c)", "'b' = "), InlineData("(a + b)/(a - 1.5)", "'a' = 1.5"), InlineData("(a + b)/sqrt(a^2 + b)", "'c' = ")]
     public void A_denominator_that_can_reach_zero_is_refused_with_a_point(string expression, string point)
     {
         var model = Blocks("maximize", expression);
@@ -209,6 +269,11 @@ public sealed class RatioTests
         foreach (var engine in new[] { Engine.Dinkelbach, Engine.BiPerspective })
             Assert.InRange(model.Solve(new() { NodeLimit = 1 }, new(engine)).Bound!.Value, optimum * (1 - 1e-9), 10);
     }
+
+    private static Model WithCash(string cashReturn, string rules) => Json($$"""
+        {"type": "portfolio", "objective": "max-sharpe", "covariance": [[0, 0, 0], [0, 0.01, 0], [0, 0, 0.16]],
+         "expectedReturns": [{{cashReturn}}, 0.05, 0.18], "riskFreeRate": 0.02 {{rules}} }
+        """);
 
     private static Model Blocks(string sense, string expression, double least = 2) => Json($$"""
         {"variables": [{"name": "a", "lower": 0.5, "upper": 3, "indicator": "x"}, {"name": "b", "lower": 0.5, "upper": 3, "indicator": "y"},

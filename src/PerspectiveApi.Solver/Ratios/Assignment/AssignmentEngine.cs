@@ -10,6 +10,7 @@ internal sealed class AssignmentEngine(SolveRun run, AssignmentForm form)
         if (Enumerable.Range(0, form.GroupCount).Any(group => !form.ChoicesOf(group).Any(choice => form.IsAllowed[choice]))
             || Array.Exists(form.Sides, sides => sides.IsEmpty))
         {
+            Witness.Require(run.Witness is null, "Reading the groups");
             return new Findings { Bound = double.PositiveInfinity };
         }
 
@@ -17,6 +18,7 @@ internal sealed class AssignmentEngine(SolveRun run, AssignmentForm form)
         var root = new DualAscent(form, run.Budget);
         root.Lagrangian.Level = form.Extremes(AssignmentForm.Numerator).Lower / form.Extremes(AssignmentForm.Denominator).Upper;
         var isSolved = root.Solve(double.PositiveInfinity, 1e-8, isFixed: false);
+        Witness.Require(run.Witness?.IsBelow(root.Bound) != true, "The relaxation's bound");
         if (root.Bound == double.PositiveInfinity)
             return new Findings { Bound = root.Bound };
         run.GapRule.TypicalCost = root.CostSize / root.Lagrangian.Activities[AssignmentForm.Denominator] / form.GroupCount;
@@ -24,11 +26,33 @@ internal sealed class AssignmentEngine(SolveRun run, AssignmentForm form)
         run.Report(root.Bound, 0, $"{(isSolved ? "Solved" : "Could not solve")} the perspective relaxation.");
         var findings = !run.Options.Relax ? Search(root) : new Findings
         {
-            Solution = isSolved ? new Solution(root.Bound, AssignmentResults.Values(form, root.Lagrangian, isFixed: false), []) : null,
+            Solution = isSolved ? RelaxedSolution(root) : null,
             Bound = root.Bound,
             Limit = run.Budget.Reached,
         };
         return findings with { RootBound = root.Bound, RelaxationDuals = run.RelaxationDuals };
+    }
+
+    /// <summary>The shares cost what the Lagrangian does, and their slackness more. Its prices make up for the rows that they just miss.</summary>
+    private Solution RelaxedSolution(DualAscent root)
+    {
+        var lagrangian = root.Lagrangian;
+        var excess = (lagrangian.Exact + lagrangian.Error + lagrangian.Slackness) / lagrangian.Activities[AssignmentForm.Denominator];
+        var cost = Math.Max(root.Bound, lagrangian.Level + excess);
+        return new Solution(cost, AssignmentResults.Values(form, lagrangian, isFixed: false), []);
+    }
+
+    /// <summary>A node's variables are the choices, and then the counts.</summary>
+    private KnownOptimum ToKnownOptimum(Witness witness, GroupLagrangian relaxed)
+    {
+        var values = new double[form.Choices.Length + form.ClassCount + 1];
+        foreach (var choice in ChoicesAt(witness.Point, relaxed))
+        {
+            values[choice] = 1;
+            values[form.Choices.Length + form.Choices[choice].Class]++;
+        }
+
+        return new KnownOptimum(witness, node => KnownOptimum.Allows(node, variable => values[variable]));
     }
 
     private Findings Search(DualAscent root)
@@ -48,6 +72,7 @@ internal sealed class AssignmentEngine(SolveRun run, AssignmentForm form)
             NodeLimit = run.Options.NodeLimit ?? long.MaxValue,
             Patience = 0.5,
             Watcher = run.Watch,
+            Optimum = run.Witness is { } witness ? ToKnownOptimum(witness, root.Lagrangian) : null,
         };
         var findings = Findings.Of(tree.Run(node, [.. relaxations.Select(relaxation => new SearchKit(relaxation, relaxation))]));
         if (run.Incumbent.Best is not { } best)

@@ -54,7 +54,7 @@ internal sealed class DualAscent(AssignmentForm form, Budget budget)
             var (denominator, phi) = (Lagrangian.Activities[Denominator], Lagrangian.Exact);
             var tolerance = Math.Max(Math.Min(precision * CostSize, 0.1 * (cutoff - Bound) * denominator), 1e-10 * CostSize);
             var loss = Math.Abs(phi) * denominator / denominators.Lower;
-            if (Lagrangian.Slackness <= tolerance && (loss <= tolerance || Math.Abs(phi) <= 1e-13 * Lagrangian.Magnitude))
+            if (Lagrangian.Slackness <= tolerance && (loss <= tolerance || Math.Abs(phi) <= 20 * Lagrangian.Error))
                 return true;
             Lagrangian.Level += phi / denominator;
             if (Lagrangian.Slackness > tolerance && Math.Abs(phi) < 30 * Lagrangian.Slackness)
@@ -92,7 +92,7 @@ internal sealed class DualAscent(AssignmentForm form, Budget budget)
 
             if (residual <= 1e-11)
                 return true;
-            var (start, value, noise) = ((double[])multipliers.Clone(), Lagrangian.Smoothed, 1e-14 * Lagrangian.Magnitude);
+            var (start, value, noise) = ((double[])multipliers.Clone(), Lagrangian.Smoothed, 2 * Lagrangian.Error);
             var curvature = Array.ConvertAll(Lagrangian.Curvature[FirstRow..], row => row[FirstRow..]);
             for (var isFirst = true; ; isFirst = false)
             {

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using PerspectiveApi.Modeling;
 
 namespace PerspectiveApi.Solving.Ratios.Assignment;
 
@@ -12,8 +13,14 @@ internal sealed class GroupLagrangian
     /// <summary>A choice that is this many τ worse than the best has no share.</summary>
     private const double Negligible = 30;
 
+    /// <summary>The share of the size of a sum's terms that rounding can add to it: several times the last digit, for each of a few steps.</summary>
+    private const double Rounding = 2e-15;
+
     private readonly AssignmentForm form;
     private readonly double[] flexibilities;
+
+    /// <summary>For each choice, the most that rounding has added to its δ.</summary>
+    private readonly double[] errors;
     private readonly double[] mean;
     private readonly int[] touched;
     private readonly bool[] isTouched;
@@ -24,6 +31,7 @@ internal sealed class GroupLagrangian
         (this.form, IsAllowed, Sides) = (form, [.. form.IsAllowed], [.. form.Sides]);
         (Multipliers, Activities, Sizes, mean) = (new double[rows], new double[rows], new double[rows], new double[rows]);
         (Worths, Powers, Shares, flexibilities) = (new double[choices], new double[choices], new double[choices], new double[choices]);
+        errors = new double[choices];
         (Uses, touched, isTouched) = (new double[form.Entries.Length], new int[rows], new bool[rows]);
         Curvature = [.. Enumerable.Range(0, rows).Select(_ => new double[rows])];
         Multipliers[AssignmentForm.Numerator] = 1;
@@ -66,8 +74,8 @@ internal sealed class GroupLagrangian
     /// <summary>What the shares cost beyond each group's best choice. The smoothing loses no more than this.</summary>
     public double Slackness { get; private set; }
 
-    /// <summary>The size of the terms of φ.</summary>
-    public double Magnitude { get; private set; }
+    /// <summary>The most that rounding has added to φ.</summary>
+    public double Error { get; private set; }
 
     public long Work { get; private set; }
 
@@ -87,8 +95,18 @@ internal sealed class GroupLagrangian
         var p = Powers[choice] = a > 0 ? own.Range.Clamp(b / a - own.Noise) : own.Range.Upper;
         var logarithm = p == 0 ? 0 : Math.Log(1 + p / own.Noise);
         flexibilities[choice] = p > own.Range.Lower && p < own.Range.Upper ? (own.Noise + p) * (own.Noise + p) / b : 0;
+
+        // The terms can cancel. A logarithm is also off by the last digit of 1 + p/noise, however small p is.
+        var size = 0.0;
+        var logarithmSize = Math.Abs(logarithm) + (p == 0 ? 0 : 1);
         for (int k = 0, first = form.EntryStarts[choice]; k < entries.Length; k++)
-            Uses[first + k] = entries[k].Linear * p - entries[k].Logarithmic * logarithm + entries[k].Constant;
+        {
+            var (row, linear, logarithmic, constant) = entries[k];
+            Uses[first + k] = linear * p - logarithmic * logarithm + constant;
+            size += Math.Abs(Multipliers[row]) * (Math.Abs(linear * p) + Math.Abs(logarithmic) * logarithmSize + Math.Abs(constant));
+        }
+
+        errors[choice] = Rounding * size;
         return Worths[choice] = a * p - b * logarithm + c;
     }
 
@@ -106,34 +124,49 @@ internal sealed class GroupLagrangian
         Array.Clear(Sizes);
         Array.Clear(Shares);
         Array.ForEach(Curvature, row => Array.Clear(row));
-        var (exact, entropy, slackness) = (0.0, 0.0, 0.0);
+        var sum = new TermSum();
+        var (error, entropy, slackness) = (0.0, 0.0, 0.0);
         for (var group = 0; group < form.GroupCount; group++)
         {
             var (first, end, least, total) = (form.GroupStarts[group], form.GroupStarts[group + 1], double.PositiveInfinity, 0.0);
+            var surelyLeast = double.PositiveInfinity;
             for (var choice = first; choice < end; choice++)
-                least = IsAllowed[choice] ? Math.Min(least, Price(choice)) : least;
+            {
+                if (!IsAllowed[choice])
+                    continue;
+                least = Math.Min(least, Price(choice));
+                surelyLeast = Math.Min(surelyLeast, Worths[choice] - errors[choice]);
+            }
+
             for (var choice = first; choice < end; choice++)
             {
                 if (IsAllowed[choice] && (Worths[choice] - least) / smoothing is < Negligible and var excess)
                     total += Shares[choice] = excess == 0 ? 1 : Math.Exp(-excess);
             }
 
-            (exact, entropy) = (exact + least, entropy + (total == 1 ? 0 : Math.Log(total)));
+            sum.Add(least);
+            error += least - surelyLeast;
+            entropy += total == 1 ? 0 : Math.Log(total);
             slackness += AddGroup(first, end, least, total, total > 1 ? 1 / smoothing : 0);
         }
 
         (Activities[0], Activities[1]) = (Activities[0] + form.Constants.Numerator, Activities[1] + form.Constants.Denominator);
         (Sizes[0], Sizes[1]) = (Sizes[0] + Math.Abs(form.Constants.Numerator), Sizes[1] + Math.Abs(form.Constants.Denominator));
-        exact += form.Constants.Numerator - Level * form.Constants.Denominator;
+        sum.Add(form.Constants.Numerator);
+        sum.Add(-Level * form.Constants.Denominator);
         var magnitude = 0.0;
         for (var row = 0; row < form.RowCount; row++)
         {
             var multiplier = Multipliers[row];
             var side = row < AssignmentForm.FirstRow || multiplier == 0 ? 0 : multiplier > 0 ? Sides[row].Upper : Sides[row].Lower;
-            (exact, magnitude) = (exact - multiplier * side, magnitude + Math.Abs(multiplier) * (Sizes[row] + Math.Abs(side)));
+            sum.Add(-multiplier * side);
+            magnitude += Math.Abs(multiplier) * (Sizes[row] + Math.Abs(side));
         }
 
-        (Exact, Smoothed, Slackness, Magnitude) = (exact - 1e-14 * magnitude, exact - smoothing * entropy, slackness, magnitude);
+        Error = error + Rounding * magnitude;
+        Exact = sum.Value - Error;
+        Smoothed = sum.Value - smoothing * entropy;
+        Slackness = slackness;
         Work += 2000 + form.Choices.Length;
     }
 

@@ -88,6 +88,9 @@ internal sealed class CharnesCooper
     public double[] ToLifted(double[] point) =>
         [.. Enumerable.Range(0, Scale).Select(column => lifted.IsInteger[column] ? point[switchColumns[column]] : point[column] / point[Scale])];
 
+    /// <summary>A point of the lifted model in the scaled problem's columns.</summary>
+    public double[] FromLifted(double[] point, double t) => [.. point.Select(value => t * value), t, .. Binaries.Select(binary => point[binary])];
+
     /// <summary>A bound of 0 stays a bound of the column.</summary>
     private static double NoneAtZero(double bound, int direction) => bound == 0 ? direction * double.PositiveInfinity : bound;
 

@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Input;
+using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Solving.Engines;
 using PerspectiveApi.Solving.Expressions.Curves;
 using PerspectiveApi.Solving.Formulations;
@@ -12,6 +13,9 @@ namespace PerspectiveApi.Solving.Ratios.Scaled;
 /// <summary>Branch-and-cut on the Charnes-Cooper form of a ratio, with bi-perspective cuts.</summary>
 internal sealed class ScaledEngine
 {
+    /// <summary>The share by which the denominator's range is widened, so that one that the rows fix keeps an inside for the LP.</summary>
+    private const double Margin = 1e-9;
+
     private readonly SolveRun run;
     private readonly RatioForm form;
 
@@ -33,11 +37,12 @@ internal sealed class ScaledEngine
         var known = run.Incumbent.Best is { } best ? ratio.Denominator.Evaluate(best.Values).Value : quotient.Range.Lower;
         (form, reference) = (quotient.WithVariableDenominator(), ratio.IsRoot ? Math.Sqrt(known) : known);
         quotient = ratio.IsRoot ? form : quotient;
-        prepared = new Preparation(run, form.Minimising(1, 0));
+        prepared = new Preparation(run, form.Minimising(1, 0).Model);
         EngineChoice.EnsureConvex(lifted = prepared.Lifted, Modeling.Method.Cuts);
         var denominator = form.Denominator.Variables[0];
         Scaled = new CharnesCooper(Formulation, denominator, reference / lifted.UnitOf(denominator),
             new Interval(reference / form.Range.Upper, reference / form.Range.Lower));
+        Witness = ToScaledWitness();
         if (!IsInfeasible)
             run.Log($"The denominator lies between {form.Range.Lower:g6} and {form.Range.Upper:g6}. At-most-one rows: {Scaled.Choices.Count}.");
     }
@@ -48,6 +53,9 @@ internal sealed class ScaledEngine
 
     public Incumbent Incumbent => run.Incumbent;
 
+    /// <summary>A test's known optimum, in the columns of the Charnes-Cooper form.</summary>
+    private Witness? Witness { get; }
+
     private bool IsInfeasible { get; set; }
 
     private RatioCuts Families =>
@@ -57,13 +65,11 @@ internal sealed class ScaledEngine
 
     public double ToLpCost(double cost) => (cost - form.Offset) * reference / lifted.CostUnit;
 
-    public BiPerspectiveCuts NewSeparator() => new(Scaled, Formulation, prepared.Switches, Families);
-
     public Findings Relax()
     {
         if (IsInfeasible)
             return new Findings { Bound = double.PositiveInfinity };
-        using var lp = new ScaledLp(Scaled, NewSeparator(), run.Budget);
+        using var lp = NewLp();
         var isSolved = lp.Solve(double.PositiveInfinity, run.Options.Gap / 2, _ => false);
         var bound = ToCost(lp.Bound);
         if (!isSolved || !(lp.Point[Scaled.Scale] > 0))
@@ -72,7 +78,7 @@ internal sealed class ScaledEngine
         var factor = (run.Model.Sense == Sense.Maximize ? -1 : 1) / reference;
         return new Findings
         {
-            Solution = new Solution(ToCost(Scaled.Program.CostAt(lp.Point)), form.Restore(lifted.ToValues(point)), point),
+            Solution = new Solution(ToCost(Scaled.Program.CostAt(lp.Point)), form.ToUser(lifted.ToValues(point)), point),
             Bound = bound,
             RootBound = bound,
             RelaxationDuals = lifted.ToDuals(point, lp.LiftedDuals(Formulation.Rows.Length), isFixed: false)
@@ -91,14 +97,15 @@ internal sealed class ScaledEngine
                 Incumbent.Offer(solution);
         }
 
-        var lps = Enumerable.Range(0, run.Threads).Select(_ => new ScaledLp(Scaled, NewSeparator(), run.Budget)).ToList();
+        var lps = Enumerable.Range(0, run.Threads).Select(_ => NewLp()).ToList();
         try
         {
             var relaxations = lps.ConvertAll(lp => new ScaledRelaxation(this, lp));
             var tree = new BranchAndBound(Incumbent, new PseudoCostBranching(Formulation.ColumnCount), run.Budget)
             {
                 NodeLimit = run.Options.NodeLimit ?? long.MaxValue,
-                Watcher = run.Watch,
+                Watcher = searched => run.Watch(Math.Min(searched.Bound, form.BoundElsewhere), searched.Nodes),
+                Optimum = Witness is { } witness ? ToKnownOptimum(witness) : null,
             };
             return Findings.Of(tree.Run(new Node(relaxations[0]), [.. relaxations.Select(relaxation => new SearchKit(relaxation, relaxation))]));
         }
@@ -114,15 +121,36 @@ internal sealed class ScaledEngine
         var key = string.Concat(Scaled.Binaries.Select(binary => valueOf(binary) > 0.5 ? '1' : '0'));
         if (boundOfChoice.TryGetValue(key, out var known))
             return (null, known);
-        var values = new double[form.Model.Variables.Count];
+
+        // A semicontinuous variable that has no binary of its own is left to the subproblem.
+        double[] values = [.. form.Model.Variables.Names.Select(_ => double.NaN)];
         foreach (var binary in Scaled.Binaries.Where(binary => binary < values.Length))
             values[binary] = valueOf(binary);
-        foreach (var link in lifted.StatedLinks.Where(link => link.Switch >= values.Length && valueOf(link.Switch) > 0.5))
-            values[link.Variable] = link.OnRange.Clamp(0);
+        foreach (var link in lifted.StatedLinks.Where(link => link.Switch >= values.Length))
+            values[link.Variable] = valueOf(link.Switch) > 0.5 ? link.OnRange.Clamp(0) : 0;
         var optimum = new ContinuousRatio(quotient.FixedAt(values), solves, run.Budget, isRelaxed: false).Solve(Incumbent.Best);
-        return (optimum is { Values.Length: > 0 } ? solves.Check(optimum.Values) : null,
-            boundOfChoice[key] = optimum?.Bound ?? double.NegativeInfinity);
+        return (optimum.Values is { } found ? solves.Check(found) : null, boundOfChoice[key] = optimum.Bound);
     }
+
+    private ScaledLp NewLp() => new(Scaled, new BiPerspectiveCuts(Scaled, Formulation, prepared.Switches, Families), run.Budget, Witness);
+
+    /// <summary>Null also where the optimum is among the solutions that the form leaves out.</summary>
+    private Witness? ToScaledWitness()
+    {
+        if (run.Witness is not { } known || form.FromUser(known.Point) is var values
+            && double.IsFinite(form.BoundElsewhere) && SolutionChecker.MaxViolation(form.Model, values) > SolutionChecker.Tolerance)
+        {
+            return null;
+        }
+
+        var point = Scaled.FromLifted(lifted.ToPoint(values), reference / values[^1]);
+        var witness = known with { Point = point };
+        Witness.Require(!IsInfeasible && witness.IsWithin(Scaled.Program.Lower, Scaled.Program.Upper), "A bound of the Charnes-Cooper form");
+        return witness;
+    }
+
+    private KnownOptimum ToKnownOptimum(Witness witness) =>
+        new(witness, node => KnownOptimum.Allows(node, binary => witness.Point[Scaled.ColumnOf(binary)]));
 
     /// <summary>The denominator's range over the perspective relaxation, at each end where finding it is a convex problem.</summary>
     private Interval Reduce(RatioForm ratio)
@@ -131,6 +159,6 @@ internal sealed class ScaledEngine
             ratio.Shape.HasFlag(needed) ? solves.Relax(ratio.Minimising(0, sign), run.Budget).Bound : double.NegativeInfinity;
         var (least, most) = (Least(1, Shape.Convex), -Least(-1, Shape.Concave));
         IsInfeasible = least == double.PositiveInfinity || most == double.NegativeInfinity;
-        return IsInfeasible ? ratio.Range : ratio.Range.Intersect(new Interval(least * (1 - 1e-9), most * (1 + 1e-9)));
+        return IsInfeasible ? ratio.Range : ratio.Range.Intersect(new Interval(least * (1 - Margin), most * (1 + Margin)));
     }
 }

@@ -21,6 +21,7 @@ internal sealed class ScaledLp : IDisposable
     private readonly CharnesCooper scaled;
     private readonly BiPerspectiveCuts separator;
     private readonly Budget budget;
+    private readonly Witness? witness;
     private readonly Simplex simplex;
     private readonly List<LinearRow> rows = [];
     private readonly List<int> ages = [];
@@ -32,8 +33,9 @@ internal sealed class ScaledLp : IDisposable
     private bool isFenced;
     private double purgedAt = double.NegativeInfinity;
 
-    public ScaledLp(CharnesCooper scaled, BiPerspectiveCuts separator, Budget budget)
+    public ScaledLp(CharnesCooper scaled, BiPerspectiveCuts separator, Budget budget, Witness? witness)
     {
+        this.witness = witness;
         (this.scaled, this.separator, this.budget) = (scaled, separator, budget);
         (lower, upper) = ((double[])scaled.Program.Lower.Clone(), (double[])scaled.Program.Upper.Clone());
         (Point, reducedCosts) = (new double[lower.Length], new double[lower.Length]);
@@ -167,6 +169,7 @@ internal sealed class ScaledLp : IDisposable
 
     private void AddRows(int age = 0)
     {
+        added.ForEach(row => witness?.Check(row, "A row or cut of the Charnes-Cooper form"));
         simplex.AddRows<LinearRow>(CollectionsMarshal.AsSpan(added));
         rows.AddRange(added);
         ages.AddRange(added.Select(_ => age));

@@ -167,7 +167,7 @@ internal sealed class DenseEngine
 
         var (units, typical, columns) = (formulation.Scaling.Variables, formulation.Scaling.Typical, formulation.Layout.Columns);
         double[] PerColumn(Func<int, double> entry) => [.. columns.Select(column => entry(column.Index))];
-        if ((run.GivenDiagonal ?? formulation.Pieces?.Diagonal) is { } given)
+        if ((formulation.Pieces is { } pieces ? pieces.Diagonal : run.GivenDiagonal) is { } given)
         {
             double Scaled(int column) => given.ElementAtOrDefault(columns[column].ModelVariable) * units[column] * units[column] / CostUnit;
             return problem with { Diagonal = new Diagonal(PerColumn(Scaled)) };

@@ -22,11 +22,12 @@ internal static class VerdictRunner
 
     private const int FaultsInMessage = 10;
 
+    public static (int First, int Count) Seeds(int quickCount) => (Setting(FirstSeedVariable) ?? 0, Setting(CountVariable) ?? quickCount);
+
     /// <param name="draw">Gives null for a model whose answer is ill-posed.</param>
     public static void Run(string name, int quickCount, Func<Dice, Trial?> draw)
     {
-        var count = Setting(CountVariable) ?? quickCount;
-        var firstSeed = Setting(FirstSeedVariable) ?? 0;
+        var (firstSeed, count) = Seeds(quickCount);
         var folder = Environment.GetEnvironmentVariable(FolderVariable) is { Length: > 0 } path ? Directory.CreateDirectory(path).FullName : null;
         var output = TestContext.Current.TestOutputHelper!;
         var clock = Stopwatch.StartNew();
