@@ -8,10 +8,19 @@ namespace PerspectiveApi.Solving.Engines;
 /// <summary>Turns what SCIP reports into checked solutions, and into bounds in the user's units.</summary>
 internal sealed class ScipListener(Preparation prepared, ScipForm form) : IScipListener
 {
-    /// <summary>After this many nodes with no finite bound, or on a convex model with no integers, SCIP's branching is not going to end.</summary>
-    private const long HopelessNodes = 1000;
+    /// <summary>SCIP is not going to end once it has taken this many nodes more than a convex model's integers need.</summary>
+    private const long SpareNodes = 300;
+
+    /// <summary>The same while it has no finite bound, and the most nodes that it gets for finding one.</summary>
+    private const long SpareNodesWithoutBound = 30;
+    private const long MostNodesWithoutBound = 3000;
 
     private readonly SolveRun run = prepared.Run;
+
+    /// <summary>The nodes that try every value of the integers; infinite when ranges have to be split too.</summary>
+    private readonly double fullTree = prepared.Lifted.Formulation is { IsConvex: true } formulation
+        ? formulation.Integers.Aggregate(2.0, (nodes, column) => nodes * (formulation.RangeOf(column).Width + 1)) : double.PositiveInfinity;
+
     private long earlierNodes;
 
     /// <summary>SCIP's best point, with its integers exact and what is off at 0.</summary>
@@ -32,9 +41,8 @@ internal sealed class ScipListener(Preparation prepared, ScipForm form) : IScipL
 
     public bool IsStopped => run.Budget.IsSpent || IsHopeless;
 
-    public bool IsHopeless => Nodes > HopelessNodes && (Bound == double.NegativeInfinity || NeedsNoBranching);
-
-    private bool NeedsNoBranching => prepared.Lifted.Formulation is { IsConvex: true } formulation && !formulation.IsInteger.Contains(true);
+    public bool IsHopeless => Nodes - earlierNodes
+        > (Bound > double.NegativeInfinity ? SpareNodes + fullTree : Math.Min(SpareNodesWithoutBound + fullTree, MostNodesWithoutBound));
 
     /// <summary>Runs one solve, and adds its nodes and its bound to those of the solves before it.</summary>
     public ScipOutcome Follow(Func<ScipOutcome> solve)

@@ -30,7 +30,13 @@ internal sealed class Reformulator
                 range.Intersect(atom.Range.Shift(-atom.Shift).Times(atom.S.Offset).Shift(-atom.X.Offset).DividedBy(atom.X.Scale)
                     .Shift(-block.OffValue).Outward())),
         };
-        blocks = [.. links.Blocks.Select(WithinCurves).Where(block => formulation.IsBinary(block.On.Column) && !block.Range.IsEmpty)];
+
+        // A block whose off-value lies outside a curve's range can never be off, so there is nothing to project.
+        bool MayBeOff(Block block) => atomsOf[block.Column].All(atom =>
+            (atom.X.Scale * block.OffValue + atom.X.Offset) / atom.S.Offset + atom.Shift is var argument
+            && Math.Abs(atom.Range.Clamp(argument) - argument) <= Domain.Tolerance * Math.Abs(atom.X.Scale)
+            && double.IsFinite(atom.Curve!.At(atom.Range.Clamp(argument)).Value));
+        blocks = [.. links.Blocks.Where(MayBeOff).Select(WithinCurves).Where(block => formulation.IsBinary(block.On.Column) && !block.Range.IsEmpty)];
     }
 
     /// <param name="isForExport">False for the form that this solver's own tree works on. They differ only for P²R, and in ε.</param>
