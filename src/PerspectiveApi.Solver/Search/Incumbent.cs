@@ -42,12 +42,15 @@ internal sealed class Incumbent(Model model, GapRule rule)
     /// <summary>For an engine that takes over, or changes its own variables, while no search runs.</summary>
     public void Restate(Func<Solution, Solution> restate) => Best = Best is null ? null : restate(Best);
 
+    /// <summary>What <see cref="Cutoff"/> will be once this solution has been offered.</summary>
+    public double CutoffOf(Solution solution) => solution.Cost < Cost && !(solution.Cost > Ceiling) ? rule.Cutoff(solution) : Cutoff;
+
     public void Offer(Solution solution)
     {
         lock (gate)
         {
             if (solution.Cost < Cost)
-                (Best, Cutoff) = (solution, solution.Cost > Ceiling ? Cutoff : rule.Cutoff(solution));
+                (Best, Cutoff) = (solution, CutoffOf(solution));
         }
     }
 }

@@ -71,6 +71,8 @@ internal static class Verdict
     private static bool IsRefuted(SolveRun run, Findings claimed)
     {
         var framed = Reframe(run, claimed, CrossCheckNodes);
+        if (claimed.Solution is not null && framed.Run.Incumbent.Best is null)
+            return true;
         run.Log("A short search of our own checks that verdict.");
         if (TrySearch(framed, run.Engine) is not { } own)
             return false;

@@ -104,7 +104,7 @@ internal sealed class DenseEngine
     private Outcome SolveRoot(DenseProblem problem)
     {
         solver.Iterate.Reset(problem);
-        return formulation.Factors?.Fit(solver.Iterate) is null ? solver.Solve(double.PositiveInfinity, ActiveSetSolver.Exact) : Outcome.Unfit;
+        return formulation.Factors?.FitIfNeeded(solver.Iterate) is null ? solver.Solve(double.PositiveInfinity, ActiveSetSolver.Exact) : Outcome.Unfit;
     }
 
     /// <summary>Solves with the switches and integers as the start has them.</summary>
@@ -219,7 +219,7 @@ internal sealed class DenseEngine
         }
 
         var bound = outcome == Outcome.Infeasible ? double.PositiveInfinity
-            : outcome == Outcome.Unfit ? formulation.Factors!.Fit(solver.Iterate)!.Bound * CostUnit
+            : outcome == Outcome.Unfit ? formulation.Factors!.Fit(solver.Iterate).Bound * CostUnit
             : solver.Lagrangian.Bound * CostUnit;
         if (outcome != Outcome.Converged || double.IsInfinity(bound))
             return new Findings { Bound = bound, Limit = run.Budget.Reached };

@@ -51,7 +51,7 @@ internal sealed class DenseRelaxation : IRelaxation
         candidateCount = 0;
         if (!NodeState.TryLoad(node, Iterate) || !propagation.TryPropagate(Iterate, node) || !Rivals.TryPropagate(Iterate, node))
             return RelaxationStatus.Infeasible;
-        if ((fit = context.Formulation.Factors?.Fit(Iterate)) is not null)
+        if ((fit = context.Formulation.Factors?.FitIfNeeded(Iterate)) is not null)
             return SolveFitted(fit, cutoff);
         outcome = solver.Solve(cutoff / costUnit, ActiveSetSolver.Rough);
         if (outcome is Outcome.Converged or Outcome.Stalled && FindCandidates() == 0)
@@ -61,6 +61,8 @@ internal sealed class DenseRelaxation : IRelaxation
         }
 
         Bound = outcome == Outcome.DescentRay ? double.NegativeInfinity : Lagrangian.Bound * costUnit;
+        if (IsOpenByRounding(cutoff))
+            RaiseByFit();
         return outcome == Outcome.Infeasible ? RelaxationStatus.Infeasible : outcome == Outcome.DescentRay ? FollowRay() : RelaxationStatus.Bounded;
     }
 
@@ -70,6 +72,8 @@ internal sealed class DenseRelaxation : IRelaxation
             return null;
         if (solution.Cost - Bound <= Math.Min(3 * Lagrangian.Rounding * costUnit, GapRule.Exact * Math.Abs(solution.Cost)))
             Bound = Math.Max(Bound, solution.Cost);
+        else if (fit is null && Bound < context.Incumbent.CutoffOf(solution))
+            RaiseByFit();
         return solution;
     }
 
@@ -135,6 +139,11 @@ internal sealed class DenseRelaxation : IRelaxation
 
         return null;
     }
+
+    private bool IsOpenByRounding(double cutoff) => Bound < cutoff && cutoff - Bound <= 10 * Lagrangian.Rounding * costUnit;
+
+    /// <summary>A fit that is nearly perfect is the difference of large terms in Q, but not in its factors.</summary>
+    private void RaiseByFit() => Bound = Math.Max(Bound, context.Formulation.Factors?.Fit(Iterate).Bound * costUnit ?? Bound);
 
     /// <summary>The active set only shows whether the rows can be met, and gives the heuristics a point.</summary>
     private RelaxationStatus SolveFitted(SquareFit fitted, double cutoff)

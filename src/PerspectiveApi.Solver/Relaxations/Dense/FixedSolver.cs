@@ -38,7 +38,7 @@ internal sealed class FixedSolver(DenseContext context)
     /// <summary>Where columns nearly depend on each other, holds them at their least squares if their ranges allow, and solves for the rest.</summary>
     private Solution? SolveFitted(Iterate iterate)
     {
-        if (context.Formulation.Factors?.Fit(iterate) is not { } fit
+        if (context.Formulation.Factors?.FitIfNeeded(iterate) is not { } fit
             || fit.Values.Where((value, column) => value < iterate.Lower[column] || value > iterate.Upper[column]).Any())
         {
             return null;

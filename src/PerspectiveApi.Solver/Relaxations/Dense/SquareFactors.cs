@@ -7,11 +7,12 @@ using PerspectiveApi.Solving.Relaxations.Dense.Formulation;
 
 namespace PerspectiveApi.Solving.Relaxations.Dense;
 
-/// <summary>The least squares of a node whose columns nearly depend on each other, with its rows and ranges left out.</summary>
+/// <summary>The least squares of a node, with its rows and ranges left out.</summary>
 /// <param name="Bound">In the problem's units.</param>
 /// <param name="Values">By column; NaN for one that has no part in the fit.</param>
 /// <param name="Block">The free block that the fit leans on most, if there is one.</param>
-internal sealed record SquareFit(double Bound, double[] Values, int? Block);
+/// <param name="IsDistinct">Whether the columns are distinct enough for Q, or plainly dependent.</param>
+internal sealed record SquareFit(double Bound, double[] Values, int? Block, bool IsDistinct);
 
 /// <summary>
 /// The objective as |Fx − b|² + c'(x, y) + constant. Forming Q = F'F squares the condition number: where columns with no near bound agree to
@@ -22,13 +23,16 @@ internal sealed class SquareFactors
     /// <summary>Q is accurate enough while each column keeps this share of its length, with the others projected out.</summary>
     private const double Distinct = 1e-5;
 
-    /// <summary>A node whose QR would take more multiplications than this has only the bound that squares are not negative.</summary>
+    /// <summary>A node whose QR would take more multiplications or entries than these has only the bound that squares are not negative.</summary>
     private const double MostWork = 1e9;
+    private const double MostEntries = 6e7;
 
     private readonly DenseFormulation formulation;
     private readonly double[] costs;
     private readonly double constant;
     private readonly Lazy<(double[]?[] Columns, double[] Target)> factors;
+    private readonly int squareCount;
+    private readonly bool isSingular;
 
     private SquareFactors(DenseFormulation formulation)
     {
@@ -44,38 +48,34 @@ internal sealed class SquareFactors
             && Objective.Squares().All(square => Weight * square.Weight > 0);
         constant = isOnlySquares ? Weight * Objective.Constant : double.NegativeInfinity;
         factors = new(Compress);
+        squareCount = Objective.Quadratics.Sum(part => part is SumOfSquares squares ? squares.Rows.Count : (part as SparseQuadratic)?.First.Length ?? 0);
+        isSingular = IsSingular(formulation.Problem);
     }
 
     private Function Objective => formulation.Model.Objective;
 
     private double Weight => (formulation.Model.Sense == Sense.Maximize ? -1 : 1) / formulation.Scaling.Cost;
 
-    /// <summary>Null when no square of a sum was multiplied out, or Q is well conditioned on the columns that have no near bound.</summary>
-    public static SquareFactors? IfNeeded(DenseFormulation formulation)
-    {
-        var problem = formulation.Problem;
-        if (!formulation.Model.Objective.Quadratics.OfType<SumOfSquares>().Any(squares => squares.Rows.Variables.Length > squares.Rows.Count))
-            return null;
-        int[] far = [.. Enumerable.Range(0, problem.ColumnCount).Where(column => problem.Upper[column] - problem.Lower[column] > DenseProblem.Far
-            && problem.Diagonal.Values[column] < Distinct * Distinct * problem.Curvature.Squares[column])];
-        var isDistinct = far.Length <= ObjectiveTerms.MaxStoredOrder && Definiteness.IsDefinite(
-            [.. far.SelectMany(row => far.Select(column => problem.Curvature.Column(row)[column]))], far.Length, -10 * Distinct * Distinct);
-        return isDistinct ? null : new SquareFactors(formulation);
-    }
+    /// <summary>Null when no square of a sum was multiplied out.</summary>
+    public static SquareFactors? Of(DenseFormulation formulation) =>
+        formulation.Model.Objective.Quadratics.OfType<SumOfSquares>().Any(squares => squares.Rows.Variables.Length > squares.Rows.Count)
+            ? new SquareFactors(formulation) : null;
 
     /// <summary>Null when the node's columns are distinct enough for Q, or plainly dependent.</summary>
-    public SquareFit? Fit(Iterate node)
+    public SquareFit? FitIfNeeded(Iterate node) => isSingular && Fit(node) is { IsDistinct: false } fit ? fit : null;
+
+    public SquareFit Fit(Iterate node)
     {
-        var (problem, (columns, stated)) = (node.Problem, factors.Value);
+        var problem = node.Problem;
         var values = new double[problem.ColumnCount];
         Array.Fill(values, double.NaN);
         int[] live = [.. Enumerable.Range(0, problem.ColumnCount)
-            .Where(column => node.Upper[problem.ColumnCount + problem.BlockOf[column]] > 0 && columns[problem.Origin[column]] is not null)];
-        if ((double)stated.Length * live.Length * Math.Min(stated.Length, live.Length) > MostWork)
-            return new SquareFit(LeastRest(node), values, null);
-        var fit = new PivotedQr([.. live.Select(column => columns[problem.Origin[column]]!.ToArray())], [.. stated]);
-        if (fit.LeastShare >= Distinct)
-            return null;
+            .Where(column => node.Upper[problem.ColumnCount + problem.BlockOf[column]] > 0 && problem.Curvature.Squares[column] > 0)];
+        var height = Math.Min(squareCount, 2.0 * formulation.Problem.ColumnCount);
+        if (height * live.Length * Math.Min(height, live.Length) > MostWork || (double)squareCount * formulation.Problem.ColumnCount > MostEntries)
+            return new SquareFit(LeastRest(node), values, null, IsDistinct: false);
+        var (columns, stated) = factors.Value;
+        var fit = new PivotedQr([.. live.Select(column => columns[problem.Origin[column]]?.ToArray() ?? new double[stated.Length])], [.. stated]);
 
         var solution = fit.Solve();
         var lengths = solution.Zip(fit.Lengths, (value, length) => Math.Abs(value) * length).ToArray();
@@ -83,7 +83,17 @@ internal sealed class SquareFactors
             values[column] = value;
         var residual = Math.Max(fit.ResidualLength - ResidualSlope.Roundoff * (lengths.Sum() + Math.Sqrt(Vectors.Dot(stated, stated))), 0);
         var blocks = live.Zip(lengths).OrderByDescending(pair => pair.Second).Select(pair => problem.BlockOf[pair.First]);
-        return new SquareFit(residual * residual + LeastRest(node), values, blocks.Where(node.IsFree).Cast<int?>().FirstOrDefault());
+        return new SquareFit(
+            residual * residual + LeastRest(node), values, blocks.Where(node.IsFree).Cast<int?>().FirstOrDefault(), fit.LeastShare >= Distinct);
+    }
+
+    /// <summary>Whether Q is singular, or nearly so, on the columns that have neither a near bound nor a square of their own.</summary>
+    private static bool IsSingular(DenseProblem problem)
+    {
+        int[] far = [.. Enumerable.Range(0, problem.ColumnCount).Where(column => problem.Upper[column] - problem.Lower[column] > DenseProblem.Far
+            && problem.Diagonal.Values[column] < Distinct * Distinct * problem.Curvature.Squares[column])];
+        return far.Length > ObjectiveTerms.MaxStoredOrder || !Definiteness.IsDefinite(
+            [.. far.SelectMany(row => far.Select(column => problem.Curvature.Column(row)[column]))], far.Length, -10 * Distinct * Distinct);
     }
 
     /// <summary>The least of the constant and the linear terms within the node's bounds.</summary>
@@ -101,7 +111,7 @@ internal sealed class SquareFactors
         return least;
     }
 
-    /// <summary>F and b, reflected so that they need no more rows than there are columns, and one for the residual.</summary>
+    /// <summary>F and b. With far more rows than columns, they are reflected so as to need one row for each column, and one for the residual.</summary>
     private (double[]?[] Columns, double[] Target) Compress()
     {
         var (layout, units) = (formulation.Layout, formulation.Scaling.Variables);
@@ -122,7 +132,7 @@ internal sealed class SquareFactors
         }
 
         double[][] present = [.. columns.OfType<double[]>()];
-        if (squares.Count <= present.Length + 1)
+        if (squares.Count <= 2 * present.Length)
             return (columns, target);
         var reflected = new PivotedQr(present, target);
         return (Array.ConvertAll(columns, double[]? (column) => column is null ? null : [.. column[..reflected.Rank], 0]),

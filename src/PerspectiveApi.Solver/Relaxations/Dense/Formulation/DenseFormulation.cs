@@ -70,7 +70,7 @@ internal sealed class DenseFormulation
         };
         if (!double.IsFinite(Problem.Constant) || !Problem.Rows.Append(linear).All(row => Array.TrueForAll(row, double.IsFinite)))
             Refuse("The model's coefficients are too far apart in size to be held in floating-point numbers.");
-        Factors = SquareFactors.IfNeeded(this);
+        Factors = SquareFactors.Of(this);
     }
 
     public Model Model { get; }
@@ -91,7 +91,7 @@ internal sealed class DenseFormulation
     /// <summary>The problem at the root, with only the diagonal that the model states outright.</summary>
     public DenseProblem Problem { get; }
 
-    /// <summary>The objective's squares as they were sent, where Q has lost too many of their digits; otherwise null.</summary>
+    /// <summary>The objective's squares as they were sent, for where Q has lost too many of their digits. Null when it has none.</summary>
     public SquareFactors? Factors { get; }
 
     /// <summary>Null when a model with linear rows and a quadratic objective is too large for the engine, or is not convex.</summary>
