@@ -19,7 +19,8 @@ internal sealed class RepeatedBounds(Model model, double[] values)
 
     public Dictionary<string, double> GiveToRows(Dictionary<string, double> fixedDuals)
     {
-        var repeats = Enumerable.Range(0, rows.Count).Select(Find).OfType<Repeat>().Where(repeat => fixedDuals.ContainsKey(rows.Names[repeat.Row])).ToList();
+        var repeats = Enumerable.Range(0, rows.Count).Select(Find).OfType<Repeat>()
+            .Where(repeat => fixedDuals.ContainsKey(rows.Names[repeat.Row])).ToList();
         if (repeats.Count == 0)
             return fixedDuals;
         var duals = new Dictionary<string, double>(fixedDuals);
@@ -55,7 +56,8 @@ internal sealed class RepeatedBounds(Model model, double[] values)
 
     private bool IsFixed(int variable) => model.Variables.IsIntegral(variable)
         || (model.Variables.Indicators[variable] is >= 0 and var indicator && values[indicator] == 0)
-        || (model.Variables.IsSemi(variable) && values[variable] == 0 && (model.Variables.Lower[variable] > 0 || model.Variables.Upper[variable] < 0));
+        || (model.Variables.IsSemi(variable) && values[variable] == 0
+            && (model.Variables.Lower[variable] > 0 || model.Variables.Upper[variable] < 0));
 
     private bool IsAtBound(int variable, double direction) =>
         Math.Abs(values[variable] - (direction > 0 ? model.Variables.Upper : model.Variables.Lower)[variable]) <= Tight * Math.Abs(values[variable]);

@@ -28,7 +28,8 @@ public sealed class StructuredEngineTests
             taken += ours.Statistics.Engine == engine ? 1 : 0;
             AssertSame(model.Solve(options, General), ours, seed);
             Assert.True(ours.Status != Status.Optimal || ours is { Duals: { Fixed: not null, Relaxation: not null } }, $"Seed {seed} lacks duals.");
-            if (ours.Status == Status.Optimal && ours.Statistics.Engine == engine && RelaxOnStatedSwitches(model) is { Status: Status.Optimal } relaxed
+            if (ours.Status == Status.Optimal && ours.Statistics.Engine == engine
+                && RelaxOnStatedSwitches(model) is { Status: Status.Optimal } relaxed
                 && model.Variables.Upper.Zip(model.Variables.Indicators).All(variable => variable.Second < 0 || double.IsFinite(variable.First)))
             {
                 AssertSame(relaxed, model.Solve(options with { Relax = true }), seed);

@@ -65,7 +65,7 @@ internal static class RowViolation
         return (whole, hasOthers ? others : null);
     }
 
-    /// <summary>Where every term is 0 but for noise, the yardstick is the least term at its variables' least sizes, or at 1 if that is less.</summary>
+    /// <summary>Where every term is 0 but for noise, the yardstick is the least term at its variables' least sizes, or at 1 if less.</summary>
     private static double LeastSize(Model model, Function body, ReadOnlySpan<double> values)
     {
         var sizes = LeastSizes.Of(model);

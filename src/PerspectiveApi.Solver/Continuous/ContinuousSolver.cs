@@ -27,7 +27,8 @@ internal static class ContinuousSolver
         return paid with { Work = paid.Work + held.Work };
     }
 
-    private static ProgramSolution SolveWithin(Formulation formulation, (double[] Lower, double[] Upper) bounds, double[]? start, NonlinearLimits limits)
+    private static ProgramSolution SolveWithin(
+        Formulation formulation, (double[] Lower, double[] Upper) bounds, double[]? start, NonlinearLimits limits)
     {
         var reduction = new Reduction(formulation, bounds.Lower, bounds.Upper);
         var setUp = 300.0 * (formulation.Entries + formulation.ColumnCount);

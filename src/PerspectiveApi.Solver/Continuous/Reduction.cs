@@ -152,7 +152,8 @@ internal sealed class Reduction
         }
 
         // Fixed terms that cancel, such as a big M, leave only their rounding.
-        var tight = Forcing * Math.Min(size, Math.Max(1, Math.Abs(new Interval(row.Lower, row.Upper).Clamp(constant) - constant))) + ResidualSlope.Roundoff * size;
+        var left = Math.Abs(new Interval(row.Lower, row.Upper).Clamp(constant) - constant);
+        var tight = Forcing * Math.Min(size, Math.Max(1, left)) + ResidualSlope.Roundoff * size;
         var direction = range.Lower >= row.Upper - tight ? -1 : range.Upper <= row.Lower + tight ? 1 : 0;
         if (direction == 0)
             return range.Lower >= row.Lower && range.Upper <= row.Upper;

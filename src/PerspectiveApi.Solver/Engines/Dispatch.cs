@@ -122,7 +122,13 @@ internal static class Dispatch
     private static Findings Run(Preparation prepared, Overrides overrides)
     {
         var run = prepared.Run;
-        if ((overrides.Engine switch { null when overrides.Failed != Engine.Dense => prepared.Dense, Engine.Dense => prepared.AnyDense, _ => null }) is { } dense)
+        var dense = overrides.Engine switch
+        {
+            null when overrides.Failed != Engine.Dense => prepared.Dense,
+            Engine.Dense => prepared.AnyDense,
+            _ => null,
+        };
+        if (dense is not null)
         {
             run.Begin(EngineChoice.Dense, dense.CostUnit, dense.Warnings);
             var bounds = prepared.Structure.BoundRows.Count;

@@ -91,7 +91,8 @@ internal sealed class Units
         if (atom.Curve is { } curve && size > 0)
         {
             var step = curve is ExpCurve or WaveCurve ? Math.Min(x / s, 1) : x / s;
-            var from = atom.Range.Clamp(double.IsFinite(argument) ? argument : curve is ExpCurve && Math.Abs(atom.Shift) > WildExponent ? 0 : atom.Shift);
+            var guess = curve is ExpCurve && Math.Abs(atom.Shift) > WildExponent ? 0 : atom.Shift;
+            var from = atom.Range.Clamp(double.IsFinite(argument) ? argument : guess);
             var to = atom.Range.Clamp(atom.Range.Upper - from >= from - atom.Range.Lower ? from + step : from - step);
             if (Math.Abs(curve.At(to).Slope) > NearPole * Math.Abs(curve.At((from + to) / 2).Slope) && curve.ShapeOn(Interval.Between(from, to)) != 0)
             {
@@ -177,7 +178,8 @@ internal sealed class Units
             return Columns[column] = range.Magnitude;
         var reference = references[column];
         sizes.Clear();
-        sizes.Add(UnlessLoose(column, range.Magnitude) is > 0 and var far ? far : UnlessLoose(column, Math.Min(Math.Abs(range.Lower), Math.Abs(range.Upper))));
+        var nearEnd = Math.Min(Math.Abs(range.Lower), Math.Abs(range.Upper));
+        sizes.Add(UnlessLoose(column, range.Magnitude) is > 0 and var far ? far : UnlessLoose(column, nearEnd));
         foreach (var constraint in incidence[column])
         {
             if (constraint < Rows.Length)

@@ -58,7 +58,8 @@ internal sealed class GapRule(Model model, SolveOptions options)
     /// <summary>The same for a cost of which no terms are known.</summary>
     public double Cutoff(double cost) => cost - Allowance(Size(cost, 0));
 
-    private static double LeastTermOf(Model model) => LeastSizes.Of(model).LeastTerm(model.Objective) is var least && double.IsFinite(least) ? least : 1;
+    private static double LeastTermOf(Model model) =>
+        LeastSizes.Of(model).LeastTerm(model.Objective) is var least && double.IsFinite(least) ? least : 1;
 
     private double Allowance(double size) => (1 - Margin) * Math.Max(options.AbsoluteGap, Math.Min(relative, 1) * size);
 

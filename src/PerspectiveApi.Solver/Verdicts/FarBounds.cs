@@ -14,7 +14,8 @@ internal static class FarBounds
     public static Model Remove(Model model)
     {
         var (variables, rows) = (model.Variables, model.Constraints);
-        if (!new[] { variables.Lower, variables.Upper, rows.Lower, rows.Upper }.Any(ends => ends.Any(end => Math.Abs(end) is >= None and < double.PositiveInfinity)))
+        static bool HasFar(IEnumerable<double> ends) => ends.Any(end => Math.Abs(end) is >= None and < double.PositiveInfinity);
+        if (!HasFar(variables.Lower) && !HasFar(variables.Upper) && !HasFar(rows.Lower) && !HasFar(rows.Upper))
             return model;
         double Largest(int row) => Vectors.MaxMagnitude(rows.Linear.CoefficientsOf(row));
         return model with

@@ -125,14 +125,18 @@ internal static class Verdict
             return first;
 
         if (run.Options.Method != Method.Auto && !run.Warnings.Exists(warning => warning.Code == "fall-back"))
-            run.Warnings.Add(new Warning("fall-back", $"The method '{PublicNames.Of(run.Options.Method)}' did not settle the answer, so 'auto' took over."));
+            run.Warnings.Add(FallBack(run.Options.Method));
         return Merge(first, framed.Restore(second), isFirstSound);
     }
+
+    private static Warning FallBack(Method method) =>
+        new("fall-back", $"The method '{PublicNames.Of(method)}' did not settle the answer, so 'auto' took over.");
 
     /// <summary>The better solution of two searches, and the higher of their bounds that it does not contradict.</summary>
     private static Findings Merge(Findings first, Findings second, bool isFirstSound)
     {
-        var keepsFirst = first.Solution is { } own && !second.IsUnbounded && (second.Solution is null || (isFirstSound && own.Cost < second.Solution.Cost));
+        var keepsFirst = first.Solution is { } own && !second.IsUnbounded
+            && (second.Solution is null || (isFirstSound && own.Cost < second.Solution.Cost));
         var best = keepsFirst ? first : second;
         var ceiling = best.Solution?.Cost ?? double.PositiveInfinity;
         return second with

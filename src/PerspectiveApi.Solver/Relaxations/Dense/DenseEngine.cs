@@ -104,7 +104,9 @@ internal sealed class DenseEngine
     private Outcome SolveRoot(DenseProblem problem)
     {
         solver.Iterate.Reset(problem);
-        return formulation.Factors?.FitIfNeeded(solver.Iterate) is null ? solver.Solve(double.PositiveInfinity, ActiveSetSolver.Exact) : Outcome.Unfit;
+        return formulation.Factors?.FitIfNeeded(solver.Iterate) is null
+            ? solver.Solve(double.PositiveInfinity, ActiveSetSolver.Exact)
+            : Outcome.Unfit;
     }
 
     /// <summary>Solves with the switches and integers as the start has them.</summary>

@@ -35,7 +35,7 @@ internal sealed class FixedSolver(DenseContext context)
         return SolveFitted(iterate) ?? SolveFixed(iterate, cutoff);
     }
 
-    /// <summary>Where columns nearly depend on each other, holds them at their least squares if their ranges allow, and solves for the rest.</summary>
+    /// <summary>Where columns nearly depend on each other, holds them at their least squares if ranges allow, and solves for the rest.</summary>
     private Solution? SolveFitted(Iterate iterate)
     {
         if (context.Formulation.Factors?.FitIfNeeded(iterate) is not { } fit

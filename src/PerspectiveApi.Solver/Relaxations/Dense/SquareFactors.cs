@@ -48,7 +48,8 @@ internal sealed class SquareFactors
             && Objective.Squares().All(square => Weight * square.Weight > 0);
         constant = isOnlySquares ? Weight * Objective.Constant : double.NegativeInfinity;
         factors = new(Compress);
-        squareCount = Objective.Quadratics.Sum(part => part is SumOfSquares squares ? squares.Rows.Count : (part as SparseQuadratic)?.First.Length ?? 0);
+        squareCount = Objective.Quadratics
+            .Sum(part => part is SumOfSquares squares ? squares.Rows.Count : (part as SparseQuadratic)?.First.Length ?? 0);
         isSingular = IsSingular(formulation.Problem);
     }
 
@@ -111,7 +112,7 @@ internal sealed class SquareFactors
         return least;
     }
 
-    /// <summary>F and b. With far more rows than columns, they are reflected so as to need one row for each column, and one for the residual.</summary>
+    /// <summary>F and b. With far more rows than columns, they are reflected into one row for each column, and one for the residual.</summary>
     private (double[]?[] Columns, double[] Target) Compress()
     {
         var (layout, units) = (formulation.Layout, formulation.Scaling.Variables);

@@ -265,7 +265,8 @@ internal sealed class NodeLp : IDisposable
         Simplex.ReadSolution(Point, Activities, duals);
         Objective = formulation.CostAt(Point);
         var wanted = Objective >= cutoff ? cutoff : Objective - Shortfall * Math.Max(1, Math.Abs(Objective));
-        Bound = Constant + DualBound.Refined(Simplex, wanted - Constant, formulation.Cost, bounds, CollectionsMarshal.AsSpan(rows), duals, Point, ReducedCosts);
+        Bound = Constant
+            + DualBound.Refined(Simplex, wanted - Constant, formulation.Cost, bounds, CollectionsMarshal.AsSpan(rows), duals, Point, ReducedCosts);
         if (status != LpStatus.Optimal)
             return Bound >= cutoff ? LpStatus.CutOff : status;
         for (var index = permanentRows; index < rows.Count; index++)
