@@ -1,4 +1,5 @@
 using PerspectiveApi.Modeling;
+using PerspectiveApi.Modeling.Rewriting;
 
 namespace PerspectiveApi.Solving;
 
@@ -46,12 +47,7 @@ internal sealed class RepeatedBounds(Model model, double[] values)
     {
         if (dual == 0)
             return;
-        var body = rows.NonlinearParts.GetValueOrDefault(row, Function.Zero) with
-        {
-            Variables = [.. rows.Linear.VariablesOf(row)],
-            Coefficients = [.. rows.Linear.CoefficientsOf(row)],
-        };
-        body.AddGradient(-dual, values, reducedCosts);
+        rows.BodyOf(row).AddGradient(-dual, values, reducedCosts);
     }
 
     private bool IsFixed(int variable) => model.Variables.IsIntegral(variable)

@@ -59,6 +59,8 @@ internal static class ResultBuilder
 
     private static void Warn(SolveRun run, Findings findings, Status status, bool hasDuals)
     {
+        if (findings.Bound > double.NegativeInfinity) // A later search may have found the bound that an earlier one lacked.
+            run.Warnings.RemoveAll(warning => warning.Code == Nonconvex.SpatialEngine.Boundless);
         if (findings.IsExplained)
             return;
         if (status is Status.Feasible or Status.NumericalError && findings.Limit is null && !IsBoundless(run))

@@ -34,7 +34,7 @@ internal static class RowViolation
         if (sum.Value >= rows.Lower[row] && sum.Value <= rows.Upper[row])
             return 0;
 
-        var body = (nonlinear ?? Function.Zero) with { Variables = [.. variables], Coefficients = [.. coefficients] };
+        var body = rows.BodyOf(row);
         var side = sum.Value < rows.Lower[row] ? rows.Lower[row] : rows.Upper[row];
         var (whole, rest) = Split(body, model.Variables, values);
         whole.Add(-side);

@@ -5,6 +5,13 @@ namespace PerspectiveApi.Modeling.Rewriting;
 /// <summary>The terms of a function one by one, whatever shape its quadratics have.</summary>
 internal static class Functions
 {
+    /// <summary>A row's linear and nonlinear terms as one function.</summary>
+    public static Function BodyOf(this ConstraintTable rows, int row) => rows.NonlinearParts.GetValueOrDefault(row, Function.Zero) with
+    {
+        Variables = [.. rows.Linear.VariablesOf(row)],
+        Coefficients = [.. rows.Linear.CoefficientsOf(row)],
+    };
+
     /// <summary>The function with one more linear term.</summary>
     public static Function Plus(this Function function, int variable, double coefficient)
     {

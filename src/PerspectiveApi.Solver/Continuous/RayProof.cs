@@ -30,7 +30,7 @@ internal sealed class RayProof(Model model, double[] start, double[] ray, Budget
         && Enumerable.Range(0, start.Length).All(KeepsItsBounds)
         && model.OrderedSets.All(set => set.IsMet([.. start.Select((value, variable) => Moves(variable) ? 1 : value)]))
         && Enumerable.Range(0, model.Constraints.Count).All(row => followedRows.Contains(row) || !IsOn(row)
-            || IsWithin(Along(BodyOf(row)), model.Constraints.Lower[row], model.Constraints.Upper[row]));
+            || IsWithin(Along(model.Constraints.BodyOf(row)), model.Constraints.Lower[row], model.Constraints.Upper[row]));
 
     private static bool IsWithin(Expansion value, double lower, double upper) => (value.IsFinite && value.IsConstant)
         || (value.IsFinite && (double.IsInfinity(lower) || value.Plus(Expansion.Of(-lower)).Sign >= 0)
@@ -44,12 +44,6 @@ internal sealed class RayProof(Model model, double[] start, double[] ray, Budget
         || ((model.Variables.Indicators[variable] is var indicator && (indicator == VariableTable.NoIndicator || start[indicator] == 1))
             && IsWithin(Along(variable), model.Variables.Lower[variable], model.Variables.Upper[variable]));
 
-    private Function BodyOf(int row) => (model.Constraints.NonlinearParts.GetValueOrDefault(row) ?? Function.Zero) with
-    {
-        Variables = [.. model.Constraints.Linear.VariablesOf(row)],
-        Coefficients = [.. model.Constraints.Linear.CoefficientsOf(row)],
-    };
-
     /// <summary>In each nonlinear row, lets a variable that stands in no other take up the change. Returns those rows.</summary>
     private HashSet<int> Follow()
     {
@@ -59,7 +53,7 @@ internal sealed class RayProof(Model model, double[] start, double[] ray, Budget
         var followed = new HashSet<int>();
         foreach (var row in rows.NonlinearParts.Keys.Where(IsOn))
         {
-            var body = BodyOf(row);
+            var body = rows.BodyOf(row);
             foreach (var (variable, coefficient) in body.LinearTerms().Where(term => uses[term.Variable] == 1 && ray[term.Variable] != 0
                 && !curved.Contains(term.Variable) && model.Variables.Types[term.Variable] == VariableType.Continuous).Take(1))
             {

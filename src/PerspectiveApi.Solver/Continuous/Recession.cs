@@ -53,11 +53,11 @@ internal sealed class Recession
     }
 
     /// <summary>The LP only proposes rays. One counts when a <see cref="RayProof"/> holds for it, from some checked solution.</summary>
-    /// <param name="point">A point of the lifted model with whole integers.</param>
+    /// <param name="point">A point of the lifted model. Its integers, once rounded, say which conditional rows hold.</param>
     /// <param name="known">The solution that it led to, if any.</param>
     public static bool ProvesUnbounded(LiftedModel lifted, SolveRun run, double[] point, Solution? known)
     {
-        var tame = new Lazy<Solution?>(() => SolveNearOrigin(lifted, run, point));
+        var tame = new Lazy<Solution?>(() => SolveNearOrigin(lifted, run, point) ?? SolveNearOrigin(lifted, run, new double[point.Length]));
         bool HoldsFrom(Solution? start, double[] ray) =>
             start is not null && new RayProof(run.Model, start.Values, lifted.ToValues(ray), run.Budget).Holds();
         return new[] { 0, SlowGrowth }.SelectMany(slowGrowth => Rays(lifted.Formulation, point, slowGrowth, [0, Margin], run.Budget))

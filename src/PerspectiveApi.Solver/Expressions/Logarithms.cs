@@ -5,6 +5,9 @@ namespace PerspectiveApi.Solving.Expressions;
 /// <summary>The rewrites of a logarithm, and of a product that holds one.</summary>
 internal static class Logarithms
 {
+    /// <summary>Multiplying out repeats a factor for each term. One that is not affine may hold such repeats itself, so it gets few.</summary>
+    private const int MostCopies = 2;
+
     /// <summary>A simpler form of log(argument); null when there is none.</summary>
     public static Node? Simplify(Graph graph, Node argument)
     {
@@ -69,10 +72,10 @@ internal static class Logarithms
     private static Node LogOfQuotient(Graph graph, Node top, double exponent, Node rest) =>
         graph.Sum(0, [(exponent, Log(graph, top)), (1, Log(graph, rest))]);
 
-    /// <summary>Multiplies out u·(log(v/q) + …) for an affine u that is a multiple of v, so that u·log(v) stands alone.</summary>
+    /// <summary>Multiplies out u·(log(v/q) + …) for a u that is a multiple of v, so that u·log(v) stands alone.</summary>
     private static Node? Distribute(Graph graph, Node u, Node other)
     {
-        if (!u.IsAffine || other.IsAffine || !other.Terms.Any(term => term.Node.Curve is LogCurve))
+        if ((!u.IsAffine && other.Children.Length > MostCopies) || other.IsAffine || !other.Terms.Any(term => term.Node.Curve is LogCurve))
             return null;
         var sum = graph.Sum(other.Constant, other.Terms.Select(term => (term.Weight, Separate(graph, u, term.Node) ?? term.Node)));
         return sum.Kind == NodeKind.Sum && sum.Children.Any(term => term.Curve is LogCurve && u.RatioTo(term.Children[0]) is not null)

@@ -9,8 +9,8 @@ namespace PerspectiveApi.Solving.Lifting;
 /// </summary>
 internal sealed class BinaryCases(TermLifter lifter)
 {
-    /// <summary>A factor such as 1 + y doubles the cases. With more of those than this, they are lifted as ordinary factors.</summary>
-    private const int MostDoublings = 6;
+    /// <summary>A factor such as 1 + y doubles the cases. With more of those than this, they form a chain, which is weaker.</summary>
+    private const int MostDoublings = 4;
 
     private readonly Dictionary<(int, Literal), int> copies = [];
     private readonly Dictionary<(int Column, Operand Scale), (int Variable, Literal On)> copied = [];
@@ -42,7 +42,7 @@ internal sealed class BinaryCases(TermLifter lifter)
     public bool Applies(Node node) => node.Children.Length > 1 && node.Kind == NodeKind.Product && node.Factors.Any(factor =>
         factor is { Exponent: > 0, Node: { IsAffine: true, Core: { } leaf } } && Linear.IsBinary(leaf));
 
-    /// <summary>Null when the product has no such factor, or too many, or is at a scale that is no literal's.</summary>
+    /// <summary>Null when the product has no such factor, or is at a scale that is no literal's, or is too long and has no bound.</summary>
     public Affine? TryLift(Node product, Sides sides, Operand scale)
     {
         var isSwitched = scale != Operand.One;
@@ -50,7 +50,7 @@ internal sealed class BinaryCases(TermLifter lifter)
             return null;
         Literal? outer = isSwitched ? copied[(product.Leaves().First().Column, scale)].On : null;
         int VariableOf(Node leaf) => isSwitched ? copied[(leaf.Column, scale)].Variable : leaf.Column;
-        var (required, doubling) = (new List<Literal>(), new List<int>());
+        var (required, doubling) = (new List<Literal>(), new List<(Node Factor, Literal On)>());
         foreach (var (factor, exponent) in product.Factors)
         {
             if (exponent < 0 || factor is not { IsAffine: true, Core: { Kind: NodeKind.Leaf } leaf } || !Linear.IsBinary(VariableOf(leaf)))
@@ -58,7 +58,7 @@ internal sealed class BinaryCases(TermLifter lifter)
             if (factor.Constant == 0 || factor.Constant + factor.Terms.Single().Weight == 0)
                 required.Add(new Literal(VariableOf(leaf), IsOn: factor.Constant == 0));
             else
-                doubling.Add(VariableOf(leaf));
+                doubling.Add((factor, new Literal(VariableOf(leaf), IsOn: true)));
         }
 
         var doublings = outer is { } known ? doublingsAbove.GetValueOrDefault(known) : 0;
@@ -76,10 +76,34 @@ internal sealed class BinaryCases(TermLifter lifter)
         // Of binaries alone, the last is cheaper as a copy than as one more integer.
         if (required.Count > 0)
             return LiftCase(required.Count == product.Children.Length ? required[..^1] : required, doublings);
-        if (doubling.Count == 0 || doublings + doubling.Count > MostDoublings)
+        if (doubling is not [var (_, either), ..])
             return null;
-        var either = new Literal(doubling[0], IsOn: true);
+        if (doublings + doubling.Count > MostDoublings)
+            return TryChain(product, doubling.ToDictionary(), sides, scale);
         return new AffineBuilder().Add(1, LiftCase([either], doublings + 1)).Add(1, LiftCase([either.Negated], doublings + 1)).Build();
+    }
+
+    /// <summary>One factor at a time: f(y)·v = f(0)·v + (f(1) − f(0))·y·v, where four rows give y·v exactly if v is bounded.</summary>
+    private Affine? TryChain(Node product, Dictionary<Node, Literal> binaries, Sides sides, Operand scale)
+    {
+        var rest = Graph.Product(product.Factors.Where(factor => !binaries.ContainsKey(factor.Node)));
+        var steps = product.Factors.Where(factor => binaries.ContainsKey(factor.Node)).Select(factor => (
+            On: binaries[factor.Node],
+            WhileOff: Math.Pow(factor.Node.Constant, factor.Exponent),
+            WhileOn: Math.Pow(factor.Node.Constant + factor.Node.Numbers[0], factor.Exponent))).ToList();
+        if (!rest.Range.IsBounded || steps.Exists(step => !double.IsFinite(step.WhileOff + step.WhileOn)))
+            return null;
+        var value = lifter.Lift(rest, steps.TrueForAll(step => step is { WhileOff: > 0, WhileOn: > 0 }) ? sides : Sides.Both, scale);
+        var range = scale == Operand.One ? rest.Range : rest.Range.WithZero();
+        foreach (var (on, whileOff, whileOn) in steps)
+        {
+            var before = Affine.Of(Builder.ToOperand(value));
+            var part = Split(before, on, range);
+            value = new AffineBuilder().Add(whileOff, before).Add(whileOn - whileOff, part).Build();
+            range = range.Times(Interval.Between(whileOff, whileOn)).Outward();
+        }
+
+        return value;
     }
 
     private Interval RangeWhile(Literal on, int variable) =>
@@ -111,10 +135,17 @@ internal sealed class BinaryCases(TermLifter lifter)
         var implied = Linear.Range(variable);
         var range = Linear.Declared(variable).Intersect(implied.Plus(new Interval(-0.01, 0.01).Times(implied.IsBounded ? implied.Magnitude : 0)));
         range = implied.IsBounded && !implied.IsZero ? range : Linear.Declared(variable);
-        var copy = Builder.AddColumn(range.WithZero(), point => on.ValueAt(point) * point[variable]);
+        var copy = Split(Affine.Of(new Operand(variable)), on, range);
         Originals[copy] = variable;
-        Builder.AddSwitched(Affine.Of(new Operand(copy)), on, range);
-        Builder.AddSwitched(new AffineBuilder().Add(1, variable).Add(-1, copy).Build(), on.Negated, range);
         return copy;
+    }
+
+    /// <summary>A column for literal × sum, where the sum lies in the range.</summary>
+    private int Split(Affine sum, Literal on, Interval range)
+    {
+        var part = Builder.AddColumn(range.WithZero(), point => on.ValueAt(point) * sum.ValueAt(point));
+        Builder.AddSwitched(Affine.Of(new Operand(part)), on, range);
+        Builder.AddSwitched(new AffineBuilder().Add(1, sum).Add(-1, part).Build(), on.Negated, range);
+        return part;
     }
 }

@@ -218,7 +218,7 @@ internal sealed class ModelLifter
 
     /// <summary>
     /// Requires the domains that the function's atoms will not: those that simplification has removed, and those within a product that is
-    /// lifted only while its binary is on. One of the latter is left to the final check if it is not convex.
+    /// lifted only while its binary is on. One of the latter is left to the final check if it is not convex, or has cases of its own.
     /// </summary>
     private void KeepDomains(Node body, Operand scale)
     {
@@ -226,7 +226,7 @@ internal sealed class ModelLifter
         graph.LostDomains.Clear();
         var switched = body.IsQuadratic ? [] : body.Parts().Where(terms.Cases.Applies).SelectMany(product => product.Parts());
         lost.AddRange(switched.SelectMany(part => part.Restricted).Distinct()
-            .Where(argument => terms.IsConvex(trial => trial.Lift(argument, Sides.Below, scale))));
+            .Where(argument => !argument.Parts().Any(terms.Cases.Applies) && terms.IsConvex(trial => trial.Lift(argument, Sides.Below, scale))));
         foreach (var argument in lost)
             builder.RequireNonnegative(terms.Lift(argument, Sides.Below, scale));
     }

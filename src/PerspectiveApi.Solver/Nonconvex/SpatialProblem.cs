@@ -1,5 +1,6 @@
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Solving.Formulations;
+using PerspectiveApi.Solving.Lifting;
 using PerspectiveApi.Solving.Nonconvex.Estimation;
 using PerspectiveApi.Solving.Presolving;
 using PerspectiveApi.Solving.Relaxations.Linear;
@@ -9,12 +10,16 @@ namespace PerspectiveApi.Solving.Nonconvex;
 /// <summary>What the threads of one spatial search share: a presolved formulation, with the rows and atoms that its products imply.</summary>
 internal sealed class SpatialProblem
 {
+    /// <summary>Splitting the variables alone takes a number of nodes that is exponential in how many there are.</summary>
+    private const int FewVariables = 5;
+
     /// <param name="addsProducts">False for the relaxation of the model as it stands.</param>
     public SpatialProblem(Presolved presolved, Implications implications, SparseContext context, bool addsProducts = true)
     {
         var (stated, options) = (presolved.Formulation, context.Run.Options);
         Terms = Array.FindAll(stated.Atoms, atom => !atom.IsConvex);
         Branchable = [.. Terms.SelectMany(atom => new[] { atom.X.Column, atom.S.Column }).Where(column => column >= 0).Distinct()];
+        Variables = VariablesOf(Terms, presolved, context.Lifted);
         var extended = addsProducts ? stated with { Atoms = [.. stated.Atoms, .. RowProducts.Quotients(stated)] } : stated;
         Products = new RowProducts(addsProducts ? extended : extended with { Rows = [] });
         var multiplied = Products.Columns.ToHashSet();
@@ -41,7 +46,19 @@ internal sealed class SpatialProblem
     /// <summary>The columns that they are functions of.</summary>
     public int[] Branchable { get; }
 
+    /// <summary>For each of those atoms, the columns of the model's variables in its term. Null when there are many in all.</summary>
+    public int[][]? Variables { get; }
+
     public RowProducts Products { get; }
 
     public Alternatives Alternatives { get; }
+
+    private static int[][]? VariablesOf(Atom[] terms, Presolved presolved, LiftedModel lifted)
+    {
+        if (terms.SelectMany(lifted.VariablesOf).Distinct().Skip(FewVariables).Any())
+            return null;
+        var origins = presolved.FromLifted([.. Enumerable.Range(0, lifted.Formulation.ColumnCount).Select(column => (double)column)]);
+        int[] ColumnsOf(Atom atom) => [.. lifted.VariablesOf(atom).Select(variable => Array.IndexOf(origins, variable)).Where(column => column >= 0)];
+        return Array.ConvertAll(terms, ColumnsOf);
+    }
 }

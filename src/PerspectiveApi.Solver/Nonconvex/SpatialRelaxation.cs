@@ -19,6 +19,9 @@ internal sealed class SpatialRelaxation : IRelaxation, IDisposable
     /// <summary>A bound from reduced costs must cut off this share of a range to be worth solving again.</summary>
     private const double Progress = 0.2;
 
+    /// <summary>A node whose LP gives no point is split down to this depth, by which its ranges have few digits left.</summary>
+    private const int DeepestWithoutPoint = 60;
+
     private readonly SpatialProblem problem;
     private readonly EnvelopeCuts envelopes;
     private readonly List<LinearRow> cuts = [];
@@ -51,6 +54,9 @@ internal sealed class SpatialRelaxation : IRelaxation, IDisposable
 
     /// <summary>The nodes that were solved and still had no finite bound.</summary>
     public int Boundless { get; private set; }
+
+    /// <summary>The nodes that stayed open with nothing left to split.</summary>
+    public int Stuck { get; private set; }
 
     public double Bound { get; private set; }
 
@@ -133,8 +139,13 @@ internal sealed class SpatialRelaxation : IRelaxation, IDisposable
 
     public void SaveWarmStart(Node node) => Linear.SaveWarmStart(node);
 
-    public Candidate? FindAnySplit() =>
-        (Linear.HasPoint ? Splits.Choose(Point) : null) ?? Linear.FindAnySplit() ?? (depth < 60 && !Linear.HasPoint ? Splits.Widest() : null);
+    public Candidate? FindAnySplit()
+    {
+        var split = (Linear.HasPoint ? Splits.Choose(Point, depth) : null) ?? Linear.FindAnySplit()
+            ?? (depth < DeepestWithoutPoint && !Linear.HasPoint ? Splits.Widest() : null);
+        Stuck += split is null ? 1 : 0;
+        return split;
+    }
 
     public void Dispose() => Linear.Dispose();
 

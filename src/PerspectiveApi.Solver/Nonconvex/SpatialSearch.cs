@@ -14,6 +14,9 @@ internal sealed class SpatialSearch : IDisposable
     /// <summary>After this many nodes with no finite bound, splitting is not going to give one. It is ten times as many with no solution.</summary>
     private const int MostBoundless = 300;
 
+    /// <summary>With this many nodes stuck, a small model is better searched again in other units.</summary>
+    private const int MostStuck = 100;
+
     private readonly Node root;
 
     /// <param name="bound">What is known already.</param>
@@ -73,6 +76,7 @@ internal sealed class SpatialSearch : IDisposable
         var others = Enumerable.Range(1, threads - 1).Select(_ => new SpatialRelaxation(Problem, new LocalSearch(Context))).ToList();
         Heuristics.Linearised.RootCuts = Relaxation.Linear.HasPoint ? [.. Relaxation.Linear.Lp.TightRows().OfType<Cut>()] : [];
         bool IsHopeless() => Relaxation.Boundless + others.Sum(other => other.Boundless) > MostBoundless * (Context.Incumbent.Best is null ? 10 : 1);
+        bool IsStuck() => Problem.Variables is not null && Relaxation.Stuck + others.Sum(other => other.Stuck) > MostStuck;
         try
         {
             var kits = others.Prepend(Relaxation).Select((own, thread) => new SearchKit(
@@ -86,7 +90,8 @@ internal sealed class SpatialSearch : IDisposable
             {
                 NodeLimit = nodeLimit,
                 Patience = 0.4,
-                IsEnough = () => Heuristics.Bound >= Context.Incumbent.Cutoff || (IsHopeless() && tree!.Bound == double.NegativeInfinity),
+                IsEnough = () => Heuristics.Bound >= Context.Incumbent.Cutoff || IsStuck()
+                    || (IsHopeless() && tree!.Bound == double.NegativeInfinity),
                 Watcher = Context.Run.Watch,
             };
             var outcome = tree.Run(start, kits);

@@ -18,6 +18,8 @@ internal sealed class SpatialSplits(SpatialProblem problem, Domain domain)
     /// <summary>How far a split is drawn from the point towards the middle of the range.</summary>
     private const double Pull = 0.5;
 
+    private readonly int[][] arguments = Array.ConvertAll(problem.Terms, atom => new[] { atom.X.Column, atom.S.Column });
+    private readonly int[] splittable = [.. problem.Branchable.Union(problem.Variables?.SelectMany(columns => columns) ?? [])];
     private readonly double[] violations = new double[problem.Formulation.ColumnCount];
     private readonly (double Sum, int Count)[] gains = new (double, int)[problem.Formulation.ColumnCount];
     private (double Sum, int Count) allGains;
@@ -33,23 +35,27 @@ internal sealed class SpatialSplits(SpatialProblem problem, Domain domain)
         return largest;
     }
 
-    /// <summary>Null when no broken atom has a range that can be split.</summary>
-    public Candidate? Choose(double[] point)
+    /// <summary>
+    /// Null when no broken atom has a range that can be split. In a model of few variables, every other split is of one of those: the
+    /// ranges of inner steps overlook that two steps share a variable, and may show a pole that only a narrower variable removes.
+    /// </summary>
+    public Candidate? Choose(double[] point, int depth) =>
+        (problem.Variables is { } variables && int.IsOddInteger(depth) ? Choose(point, variables) : null) ?? Choose(point, arguments);
+
+    /// <param name="columnsOf">For each atom, the columns that share its violation.</param>
+    private Candidate? Choose(double[] point, int[][] columnsOf)
     {
         Array.Clear(violations);
-        foreach (var atom in problem.Terms)
+        foreach (var (atom, columns) in problem.Terms.Zip(columnsOf))
         {
-            if (Violation(atom, point) is not (> 1e-9 and var violation))
+            if (Violation(atom, point) is not (> 1e-9 and var violation) || columns.Sum(ShareLeft) is not (> 0 and var shares))
                 continue;
-            var (x, s) = (ShareLeft(atom.X.Column), ShareLeft(atom.S.Column));
-            if (x > 0)
-                violations[atom.X.Column] += violation * x / (x + s);
-            if (s > 0)
-                violations[atom.S.Column] += violation * s / (x + s);
+            foreach (var column in columns.Where(column => column >= 0))
+                violations[column] += violation * ShareLeft(column) / shares;
         }
 
         var (best, bestScore, typical) = (-1, 0.0, allGains.Sum > 0 ? allGains.Sum / allGains.Count : 1);
-        foreach (var column in problem.Branchable)
+        foreach (var column in splittable)
         {
             var score = Math.Sqrt(violations[column]) * ((gains[column].Sum + typical) / (gains[column].Count + 1) + 0.05 * typical);
             if (score > bestScore)

@@ -3,7 +3,6 @@ using PerspectiveApi.Modeling.Expressions;
 using PerspectiveApi.Modeling.Quadratics;
 using PerspectiveApi.Modeling.Rewriting;
 using PerspectiveApi.Solving.Expressions;
-using PerspectiveApi.Solving.Expressions.Curves;
 
 namespace PerspectiveApi.Solving.Ratios;
 
@@ -71,26 +70,13 @@ internal static class FunctionSums
             else if (term is { IsQuadraticTerm: true, Children: [var root] })
                 sum.AddSquare(Of(root), weight);
             else
-                sum.AddExpression(new Expression([.. Write(term), Number(weight), new(Operation.Multiply)]));
+                sum.AddExpression(new Expression([.. Postfix.Of(term), Number(weight), new(Operation.Multiply)]));
         }
 
         return sum.Build();
     }
 
     private static Instruction Number(double value) => new(Operation.Number, Number: value);
-
-    private static Instruction[] Write(Node node) => node.Kind switch
-    {
-        NodeKind.Leaf => [new(Operation.Variable, node.Column)],
-        NodeKind.Sum => [Number(node.Constant), .. node.Terms.SelectMany(IEnumerable<Instruction> (term) =>
-            [.. Write(term.Node), Number(term.Weight), new(Operation.Multiply), new(Operation.Add)])],
-        NodeKind.Product => [Number(1), .. node.Factors.OrderByDescending(factor => factor.Exponent).SelectMany(IEnumerable<Instruction> (factor) =>
-        [
-            .. Math.Abs(factor.Exponent) == 1 ? Write(factor.Node) : PowerCurve.Of(Math.Abs(factor.Exponent)).Write(Write(factor.Node)),
-            new(factor.Exponent > 0 ? Operation.Multiply : Operation.Divide),
-        ])],
-        _ => node.Curve!.Write(Write(node.Children[0])),
-    };
 
     private static Quadratic Scale(double weight, Quadratic quadratic) => quadratic switch
     {

@@ -10,16 +10,16 @@ namespace PerspectiveApi.Solving.Ratios;
 internal static class RatioDetector
 {
     /// <summary>A graph over the model's variables, each in the range that holds its on and off values.</summary>
-    public static (Graph Graph, Import Import) GraphOf(Model model, OnOffStructure structure)
+    public static (Graph Graph, Import Import) GraphOf(Model model, OnOffStructure structure, Budget? budget = null)
     {
-        var graph = new Graph();
+        var graph = new Graph(budget);
         return (graph, new Import(graph, variable => graph.Leaf(variable,
             structure.Switches[variable] == OnOffStructure.NoSwitch && !structure.Ranges[variable].IsEmpty
                 ? structure.Ranges[variable] : structure.Ranges[variable].WithZero())));
     }
 
     /// <param name="mayBeConvex">Whether the quotient has a shape that can be convex as it stands, as x²/y and 1/x are.</param>
-    public static RatioForm? Detect(Model model, OnOffStructure structure, out bool mayBeConvex)
+    public static RatioForm? Detect(Model model, OnOffStructure structure, Budget budget, out bool mayBeConvex)
     {
         mayBeConvex = false;
         if (model.Objective is not { Variables.IsEmpty: true, Quadratics.IsEmpty: true, Expressions: [_, ..] expressions }
@@ -28,7 +28,7 @@ internal static class RatioDetector
             return null;
         }
 
-        var (graph, import) = GraphOf(model, structure);
+        var (graph, import) = GraphOf(model, structure, budget);
         var cost = graph.Scale(model.Sense == Sense.Maximize ? -1 : 1, import.Of(model.Objective));
         Node Part(Node term, int sign) =>
             graph.Product(term.Factors.Where(factor => sign * factor.Exponent > 0).Select(factor => (factor.Node, sign * factor.Exponent)));

@@ -95,7 +95,7 @@ internal sealed record RatioPlan(Preparation Sent, EngineChoice Choice, RatioFor
     {
         var options = sent.Run.Options;
         var wantsCuts = options.RatioCuts is not null || options.Method != Method.Auto || forced is Engine.BranchAndCut or Engine.BiPerspective;
-        var ratio = RatioDetector.Detect(sent.Model, sent.Structure, out var mayBeConvex);
+        var ratio = RatioDetector.Detect(sent.Model, sent.Structure, sent.Run.Budget, out var mayBeConvex);
         if (!wantsCuts && forced is null or Engine.Assignment && AssignmentReader.TryRead(sent.Model, sent.Structure, ratio) is { } assignment)
             return new RatioPlan(sent, ByAssignment, ratio, assignment);
         if (ratio is null || (mayBeConvex && options.RatioCuts is null && Subproblem.IsConvex(sent)) || Classify(ratio, sent.Run) is not { } form)

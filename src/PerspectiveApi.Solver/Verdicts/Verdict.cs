@@ -26,6 +26,12 @@ internal static class Verdict
         var findings = SearchWithoutOffsets(run, overrides);
         if (run.Options.Relax)
             return findings;
+        if (run.Engine == Engine.Spatial && findings is { Solution: null, Bound: double.PositiveInfinity }
+            && NearMiss.TrySolve(run, near => Search(near, new Overrides())) is { } within)
+        {
+            return within;
+        }
+
         findings = Challenge.Make(run, findings);
         if (run.Engine == Engine.Scip && run.Model.Variables.Count <= SmallModel && IsSettled(run, findings) && IsRefuted(run, findings))
             findings = findings.WithoutBound() with { IsUnbounded = false };

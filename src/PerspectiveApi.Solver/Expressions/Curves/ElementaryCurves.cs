@@ -4,7 +4,7 @@ namespace PerspectiveApi.Solving.Expressions.Curves;
 
 internal sealed class ExpCurve : Curve
 {
-    /// <summary>Stands for a value that has underflowed, and is still not 0.</summary>
+    /// <summary>A smaller value has lost digits to underflow, and may lie anywhere from 0 to this.</summary>
     private const double Least = 1e-300;
 
     public static ExpCurve Instance { get; } = new();
@@ -19,7 +19,8 @@ internal sealed class ExpCurve : Curve
         return new Jet(value, value, value);
     }
 
-    public override Interval Enclose(Interval range) => new Interval(Math.Exp(range.Lower), Math.Max(Math.Exp(range.Upper), Least)).Outward();
+    public override Interval Enclose(Interval range) =>
+        new Interval(Math.Exp(range.Lower) is >= Least and var lower ? lower : 0, Math.Max(Math.Exp(range.Upper), Least)).Outward();
 
     public override JetRange EncloseJet(Interval range) => new(Enclose(range), Enclose(range), Enclose(range));
 

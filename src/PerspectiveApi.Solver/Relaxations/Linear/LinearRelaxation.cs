@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using PerspectiveApi.Numerics.LinearProgramming;
+using PerspectiveApi.Solving.Continuous;
 using PerspectiveApi.Solving.Cuts;
 using PerspectiveApi.Solving.Formulations;
 using PerspectiveApi.Solving.Search;
@@ -82,7 +83,7 @@ internal sealed class LinearRelaxation : IRelaxation, IDisposable
 
         isCompleted = isNew || !isRepeat;
         var best = direct is null || completion.Solution?.Cost <= direct.Cost ? completion.Solution : direct;
-        isUnbounded |= Bound == double.NegativeInfinity && Continuous.Recession.ProvesUnbounded(Context.Lifted, Context.Run, lifted, best);
+        isUnbounded |= Bound == double.NegativeInfinity && Recession.ProvesUnbounded(Context.Lifted, Context.Run, lifted, best);
         return best;
     }
 
@@ -108,8 +109,16 @@ internal sealed class LinearRelaxation : IRelaxation, IDisposable
         return least;
     }
 
-    /// <summary>An integral point that was completed is solved again, with the tangents at its completion.</summary>
-    public bool TryNarrow(Node node, double cutoff) => isCompleted || isUnbounded;
+    /// <summary>
+    /// An integral point that was completed is solved again, with the tangents at its completion. A fractional root with no bound is
+    /// tried for a ray first, since branching far out may never reach a whole point.
+    /// </summary>
+    public bool TryNarrow(Node node, double cutoff)
+    {
+        isUnbounded |= node.Depth == 0 && hasPoint && candidates.Count > 0 && Bound == double.NegativeInfinity
+            && Recession.ProvesUnbounded(Context.Lifted, Context.Run, problem.Presolved.ToLifted(Lp.Point), Context.Incumbent.Best);
+        return isCompleted || isUnbounded;
+    }
 
     public void SaveWarmStart(Node node) => node.SharedStart = current ??= hasPoint ? Lp.Save() : null;
 
