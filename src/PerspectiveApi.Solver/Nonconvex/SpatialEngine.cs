@@ -78,12 +78,6 @@ internal sealed class SpatialEngine(Preparation prepared, Witness? witness, int 
         {
             if (Presolver.Run(presolved, pass == 0 ? 3 : 1, run.Budget) is not var (smaller, implications))
                 return Closed();
-            if (pass > 0 && rescalings < MostRescalings && Rescaling.TryNarrow(lifted, smaller) is { } narrower)
-            {
-                var within = SearchWithin(narrower, prepared.TrustsBounds, nodeLimit);
-                return within with { Bound = Math.Max(bound, within.Bound) };
-            }
-
             using var search = new SpatialSearch(new SpatialProblem(smaller, implications, context), local, bound);
             if (pass == 0)
                 run.Log(
@@ -92,6 +86,12 @@ internal sealed class SpatialEngine(Preparation prepared, Witness? witness, int 
             search.CutAtoms();
             if (nodeLimit == 0)
                 return new Findings { Bound = search.Bound, RootBound = search.Bound, Limit = Limit.Nodes };
+            if (pass > 0 && !search.IsClosed && rescalings < MostRescalings && Rescaling.TryNarrow(lifted, smaller) is { } narrower)
+            {
+                var within = SearchWithin(narrower, prepared.TrustsBounds, nodeLimit);
+                return within with { Bound = Math.Max(search.Bound, within.Bound) };
+            }
+
             if (!search.IsClosed && (pass == 0 || search.Relaxation.Candidates.IsEmpty))
                 search.Heuristics.Start();
             var gap = Math.Min(run.Incumbent.Cutoff - bound, Math.Abs(search.Bound));
