@@ -49,6 +49,9 @@ internal sealed class SolveRun
     /// <summary>The unit in which the engine measures each variable; null for one that has no units.</summary>
     public Func<int, double>? UnitOf { get; set; }
 
+    /// <summary>Whether the last polish of a solution ended short of exact values.</summary>
+    public bool IsPolishRough { get; set; }
+
     public List<Warning> Warnings { get; } = [];
 
     public Engine Engine { get; private set; } = Engine.BranchAndCut;
@@ -88,6 +91,7 @@ internal sealed class SolveRun
         Engine = other.Engine;
         Blocks = other.Blocks;
         UnitOf = other.UnitOf;
+        IsPolishRough = other.IsPolishRough;
         GapRule.TypicalCost = other.GapRule.TypicalCost;
         RelaxationDuals = other.RelaxationDuals ?? RelaxationDuals;
         AddNew(other.Warnings);

@@ -95,6 +95,22 @@ public sealed class DualTests
         }
     }
 
+    [Fact]
+    public void A_cap_on_a_small_variable_among_large_ones_has_its_exact_dual()
+    {
+        var model = Problems.Json("""
+            {"variables": [{"name": "x", "lower": 0}, {"name": "y", "lower": 0}, {"name": "z", "lower": 0}],
+             "objective": {"expression": "5.05e-7*x^2 + 1.69*x + 1.37e-7*y^2 + 9.63*y + 8.98e-7*z^2 + 39.1*z"},
+             "constraints": [{"name": "demand", "expression": "18.5*x + 18.5*y + 18.5*z == 34177.233"},
+                             {"name": "small", "expression": "x^2 <= 13.3225"}, {"name": "middle", "expression": "y^2 <= 4830.25"},
+                             {"name": "large", "expression": "636*z <= 1297440"}]}
+            """);
+
+        // One more unit on the cap moves x = 3.65 by 1/7.3, at the cost of as much z = 1774.268.
+        var (slopeOfX, slopeOfZ) = (1.69 + 2 * 5.05e-7 * 3.65, 39.1 + 2 * 8.98e-7 * 1774.268);
+        Assert.Equal((slopeOfX - slopeOfZ) / 7.3, Solver.Solve(model, new SolveOptions()).Duals!.Fixed!["small"], 1e-6);
+    }
+
     private static IEnumerable<(int Seed, RandomModel Model, Result Result)> Solved(Func<Style, bool> isAllowed) =>
         from seed in Enumerable.Range(0, 1500)
         let model = RandomModel.Draw(seed, maxBlocks: 5)

@@ -41,7 +41,12 @@ internal static class RowViolation
         sum.Add(-side);
         var excess = Math.Abs(sum.Value);
         var size = Math.Max(Math.Abs(whole.Value), rest?.LargestTerm ?? WholeRounding * whole.LargestTerm);
-        return excess / (excess <= Slight * size ? size : Math.Max(size, LeastSize(model, body, values)));
+        if (excess <= Slight * size)
+            return excess / size;
+
+        // Integers alone carry no noise, so large weights must not hide a miss by 1.
+        var least = LeastSize(model, body, values);
+        return excess / Math.Max(size, rest is null ? Math.Min(least, 1) : least);
     }
 
     /// <summary>The terms of integers alone, and the others if there are any.</summary>

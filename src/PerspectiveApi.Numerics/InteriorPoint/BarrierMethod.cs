@@ -82,10 +82,11 @@ internal sealed class BarrierMethod
 
         status = bestError <= Acceptable ? ProgramStatus.Converged : status;
         best = status == ProgramStatus.Converged ? best : Snapshot();
-        if (error <= 1e-5 && !isStopped() && ActiveSetPolish.TryPolish(iterate, derivatives, newton.Slopes))
+        var isExact = error <= 1e-5 && !isStopped() && ActiveSetPolish.TryPolish(iterate, derivatives, newton.Slopes);
+        if (isExact)
             (status, best) = (ProgramStatus.Converged, Snapshot());
         var bound = program.IsConvex ? new TangentBound(program, best.Point).Of(best.Duals) : double.NegativeInfinity;
-        return new ProgramSolution(status, best.Point, best.Duals, bound, iteration, (iteration + 3) * IterationWork);
+        return new ProgramSolution(status, best.Point, best.Duals, bound, iteration, (iteration + 3) * IterationWork) { IsRough = !isExact };
     }
 
     private void Begin(ReadOnlySpan<double> start, double margin)

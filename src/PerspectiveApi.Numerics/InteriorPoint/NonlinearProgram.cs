@@ -56,4 +56,8 @@ internal enum ProgramStatus
 /// <param name="Duals">The change in cost for each unit added to a row's active side.</param>
 /// <param name="Bound">For a convex programme, no feasible point costs less. Otherwise −∞.</param>
 /// <param name="Work">Multiplications, roughly.</param>
-internal sealed record ProgramSolution(ProgramStatus Status, double[] Point, double[] Duals, double Bound, int Iterations, double Work);
+internal sealed record ProgramSolution(ProgramStatus Status, double[] Point, double[] Duals, double Bound, int Iterations, double Work)
+{
+    /// <summary>The method ended inside its bounds, so the duals hold only to its tolerance, in the programme's units.</summary>
+    public bool IsRough { get; init; }
+}

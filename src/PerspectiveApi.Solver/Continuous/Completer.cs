@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using PerspectiveApi.Numerics;
 using PerspectiveApi.Numerics.InteriorPoint;
 using PerspectiveApi.Solving.Formulations;
 using PerspectiveApi.Solving.Lifting;
@@ -59,7 +60,8 @@ internal sealed class Completer(LiftedModel lifted, SolveRun run)
         if (boundOfChoice.TryGetValue(key, out var known))
             return (new Completion(null, known, []), false);
         var (solution, optimum) = Solve(point, run.Budget);
-        var bound = boundOfChoice[key] = Math.Min(optimum.Bound * lifted.CostUnit, solution?.Cost ?? double.PositiveInfinity);
+        var bound = boundOfChoice[key] = solution is null && BreaksWholeRow(point) ? double.PositiveInfinity
+            : Math.Min(optimum.Bound * lifted.CostUnit, solution?.Cost ?? double.PositiveInfinity);
         return (new Completion(solution, bound, solution is null ? [] : ArgumentsAt(lifted.Formulation, optimum.Point)), true);
     }
 
@@ -67,11 +69,20 @@ internal sealed class Completer(LiftedModel lifted, SolveRun run)
     public (Solution Solution, Dictionary<string, double>? Duals) Polish(Solution found, Budget budget)
     {
         var (solution, optimum) = best is { } last && ReferenceEquals(last.Solution, found) ? last : Solve(found.Point, budget);
+        run.IsPolishRough = optimum.IsRough;
         var isSameOptimum = optimum.Status == ProgramStatus.Converged
             && lifted.Formulation.CostAt(optimum.Point) * lifted.CostUnit <= found.Cost + 1e-6 * Math.Max(Math.Abs(found.Cost), lifted.CostUnit);
         return (
             solution?.Cost <= found.Cost + 1e-4 * (found.Cost - run.GapRule.Cutoff(found.Cost)) ? solution : found,
             isSameOptimum ? lifted.ToDuals(optimum.Point, optimum.Duals, isFixed: true) : null);
+    }
+
+    /// <summary>Whether a row of integers alone is missed by more than rounding. With large weights, a solver's tolerance lets that pass.</summary>
+    private bool BreaksWholeRow(double[] point)
+    {
+        var (formulation, whole) = (lifted.Formulation, Array.ConvertAll(point, value => Math.Round(value)));
+        return formulation.Rows.Any(row => row.When is null && Array.TrueForAll(row.Columns, column => formulation.IsInteger[column])
+            && row.Violation(whole) > ResidualSlope.Roundoff * row.Columns.Select((column, k) => Math.Abs(row.Values[k] * whole[column])).Sum());
     }
 
     private (Solution? Solution, ProgramSolution Optimum) Solve(double[] point, Budget budget)

@@ -53,12 +53,13 @@ internal static class ContinuousSolver
         var program = reduced.Program;
         ProgramSolution? Barrier() =>
             NonlinearSolver.Solve(program, start ?? TameStart(program), start is null ? 1 : limits.Margin, limits);
+        ProgramSolution? Conic() => ConicForm.Solve(reduced, limits) is { } found ? found with { IsRough = true } : null;
         if (!ConicForm.Applies(program))
             return Barrier();
         var startsConic = start is null && program.Elements.Any(element => !((AtomElement)element).Atom.S.IsConstant);
-        var first = startsConic ? ConicForm.Solve(reduced, limits) : Barrier();
+        var first = startsConic ? Conic() : Barrier();
         return first is not { Status: ProgramStatus.Stopped } || first.Bound >= limits.Cutoff
-            || limits.IsStopped() || (startsConic ? Barrier() : ConicForm.Solve(reduced, limits)) is not { } second
+            || limits.IsStopped() || (startsConic ? Barrier() : Conic()) is not { } second
             ? first : second with { Work = first.Work + second.Work };
     }
 

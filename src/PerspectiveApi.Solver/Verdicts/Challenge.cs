@@ -14,13 +14,17 @@ internal static class Challenge
     private const double Factor = 1e3;
     private const double Share = 0.05;
 
+    /// <summary>The factor when the engine's own polish did not end on exact values.</summary>
+    private const double RoughFactor = 10;
+
     public static Findings Make(SolveRun run, Findings findings)
     {
         if (findings is not { Solution: { } solution, Limit: null, IsUnbounded: false } || run.UnitOf is not { } unitOf)
             return findings;
         var frame = Frame.At(run.Model, solution.Values);
         var sized = frame.Sizes!.Variables.Index().Where(variable => variable.Item > 0).ToList();
-        if (sized.Count(variable => Math.Abs(Math.Log(variable.Item / unitOf(variable.Index))) > Math.Log(Factor)) <= Share * sized.Count)
+        var factor = run.IsPolishRough ? RoughFactor : Factor;
+        if (sized.Count(variable => Math.Abs(Math.Log(variable.Item / unitOf(variable.Index))) > Math.Log(factor)) <= Share * sized.Count)
             return findings;
 
         var framed = new FramedRun(run, frame, new SolveOptions());
@@ -29,9 +33,11 @@ internal static class Challenge
         try
         {
             var polished = new Preparation(framed.Run, framed.Run.Model, usesPerspective: false).PolishOnLifted(findings, adopted);
-            return polished.Solution!.Cost < solution.Cost
-                ? polished with { Solution = framed.Restore(polished.Solution), FixedDuals = polished.FixedDuals ?? findings.FixedDuals }
-                : findings with { FixedDuals = findings.FixedDuals ?? polished.FixedDuals };
+            var isBetter = polished.Solution!.Cost < solution.Cost;
+            var duals = isBetter || !framed.Run.IsPolishRough
+                ? polished.FixedDuals ?? findings.FixedDuals
+                : findings.FixedDuals ?? polished.FixedDuals;
+            return findings with { Solution = isBetter ? framed.Restore(polished.Solution) : solution, FixedDuals = duals };
         }
         catch (Exception stop) when (stop is UnsupportedException or OperationCanceledException)
         {
