@@ -20,14 +20,11 @@ public sealed class RatioVerdictTests(ITestOutputHelper output)
 
     [Theory]
     [InlineData("plain", 12), InlineData("shorts", 8), InlineData("neutral", 12), InlineData("cash", 16), InlineData("losing", 6)]
-    public void A_Sharpe_ratio_agrees_with_enumeration(string kind, int count) => Run(count, seed =>
-    {
-        var fund = Fund.Draw(kind, seed);
-        var best = new FundFaces(fund);
-        var text = seed % 2 == 0 ? fund.Template() : fund.General();
-        var values = double.IsFinite(best.Ratio) ? fund.ValuesAt(Json(text), best.Weights!) : null;
-        return best.Weights is null ? new Case(text, null, null) : new Case(text, best.Ratio, values) { HasRelaxation = best.Ratio > 0 };
-    });
+    public void A_Sharpe_ratio_agrees_with_enumeration(string kind, int count) => Run(count, seed => SharpeCase(kind, seed));
+
+    /// <summary>All in cash is best, and the search for the greatest return ends with weights of 1e-9 that the rows tolerate.</summary>
+    [Fact]
+    public void Noise_around_cash_is_no_solution() => Assert.Equal(Outcome.Right, SharpeCase("losing", 10440).Judge(Usual, null).Outcome);
 
     [Fact]
     public void A_ratio_in_mixed_units_agrees_with_enumeration() => Run(24, seed =>
@@ -44,6 +41,15 @@ public sealed class RatioVerdictTests(ITestOutputHelper output)
         var best = station.Best();
         return new Case(station.Text, best?.Objective, best?.Values);
     });
+
+    private static Case SharpeCase(string kind, int seed)
+    {
+        var fund = Fund.Draw(kind, seed);
+        var best = new FundFaces(fund);
+        var text = seed % 2 == 0 ? fund.Template() : fund.General();
+        var values = double.IsFinite(best.Ratio) ? fund.ValuesAt(Json(text), best.Weights!) : null;
+        return best.Weights is null ? new Case(text, null, null) : new Case(text, best.Ratio, values) { HasRelaxation = best.Ratio > 0 };
+    }
 
     /// <summary>Every seed is solved by auto, and by one of these in turn.</summary>
     private static (string Name, SolveOptions Options, Engine? Engine) OtherWay(int seed) => (seed / 2 % 7) switch

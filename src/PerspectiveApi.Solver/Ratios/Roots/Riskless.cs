@@ -16,7 +16,7 @@ internal static class Riskless
     private const double SolvedRounding = 1e-13;
 
     /// <summary>A return below this share of the usual one may be no more than a solver's noise.</summary>
-    private const double Noise = 1e-9;
+    private const double LeastShare = 1e-9;
 
     /// <summary>If v is 0 at some values, holds its variables there and maximises r over the others.</summary>
     /// <param name="usualReturn">What a return is judged against.</param>
@@ -31,7 +31,7 @@ internal static class Riskless
             draft.Keep($"riskless[{variable}]", Function.Zero.Plus(variable, 1), Interval.At(held[variable]));
         var found = solves.Search(problem with { Model = draft.Build() }, gap: 0.5, absoluteGap: 0, isSearch: false);
         return Numerators.IsNegative(form, found) && found.Solution!.Values is var values
-            && form.ReturnAt(values) > Noise * usualReturn && IsRiskless(form, values) ? values : null;
+            && form.ReturnAt(values) > LeastShare * usualReturn && IsRiskless(form, values) ? values : null;
     }
 
     /// <summary>Whether v is 0, but for rounding beside the terms that were summed to get it.</summary>

@@ -30,15 +30,25 @@ internal sealed class RootEngine(RatioForm form, Subproblems solves)
         if (run.Options.Relax)
             return SolveRelaxation(engine);
 
-        var most = Numerators.Least(form, solves);
+        var most = FindMostReturn(solves);
         if (most.Solution is null)
             return WithoutSolution(most);
-        return Numerators.IsNegative(form, most) ? Search(engine, most) : SearchWithoutGain(most);
+        return Gains(most, solves) ? Search(engine, most) : SearchWithoutGain(most);
     }
 
     /// <summary>A bound on the numerator is none on the ratio, unless it says that there is no solution.</summary>
     private static Findings? WithoutSolution(Findings most) => most.Bound == double.PositiveInfinity ? new Findings { Bound = most.Bound }
         : most.Limit is null ? null : new Findings { Limit = most.Limit };
+
+    private Findings FindMostReturn(Subproblems subproblems)
+    {
+        if (form.Range.Lower == 0 && form.UsualSizes().Numerator is var usual)
+            Noise.Reject(form, subproblems, usual, usual);
+        return Numerators.Least(form, subproblems);
+    }
+
+    private bool Gains(Findings most, Subproblems subproblems) =>
+        Numerators.IsNegative(form, most) && subproblems.HasRatio(form.ToUser(most.Solution!.Values));
 
     /// <summary>Where the cone applies, the range may go on beginning at 0.</summary>
     private RatioForm? WithLeastVariance() => !hasCone ? Denominators.Bound(form, solves)
@@ -65,8 +75,9 @@ internal sealed class RootEngine(RatioForm form, Subproblems solves)
     /// <summary>The Charnes-Cooper form has a relaxation of its own only where the variance stays above 0.</summary>
     private Findings? SolveRelaxation(Engine engine)
     {
-        var most = solves.Relax(form.Minimising(1, 0), run.Budget);
-        if (most.IsUnbounded || Numerators.IsNegative(form, most))
+        var relaxed = solves.Relaxed(run.Options);
+        var most = FindMostReturn(relaxed);
+        if (most.IsUnbounded || Gains(most, relaxed))
             return engine == Engine.BiPerspective && form.Range.Lower > 0 ? new ScaledEngine(form, solves).Relax() : TryRelax(run.Options, new());
         if (most.Solution is not { } point)
             return WithoutSolution(most);
@@ -74,7 +85,7 @@ internal sealed class RootEngine(RatioForm form, Subproblems solves)
         if (Numerators.SignAt(form, point.Values) > 0)
             return null;
         var solution = new Solution(form.Offset, form.ToUser(point.Values), []);
-        return BoundNearZero(most, solves.Relaxed(run.Options)) with { Solution = solution, IsExplained = true };
+        return BoundNearZero(most, relaxed) with { Solution = solution, IsExplained = true };
     }
 
     /// <summary>The best ratio over the relaxation, proved in the same way as that over the solutions.</summary>
@@ -84,8 +95,8 @@ internal sealed class RootEngine(RatioForm form, Subproblems solves)
         var relaxed = solves.Relaxed(options);
         try
         {
-            var most = Numerators.Least(form, relaxed);
-            if (!Numerators.IsNegative(form, most))
+            var most = FindMostReturn(relaxed);
+            if (!Gains(most, relaxed))
                 return new Findings { Limit = run.Budget.Reached };
             var search = new RootSearch(form, relaxed, hasCone, most);
             var findings = search.Run(Engine.Frontier, double.NegativeInfinity, null);
@@ -120,10 +131,19 @@ internal sealed class RootEngine(RatioForm form, Subproblems solves)
         run.Budget.ThrowIfSpent();
         if (most.Unresolved > 0)
             return null;
-        var point = most.Solution!;
-        var isEmpty = point.Cost == 0 && Riskless.IsRiskless(form, point.Values);
-        Numerators.WarnNotNegative(run, point.Cost, isEmpty ? " The solution given has no risk either, and its ratio 0/0 counts as 0." : "");
-        var findings = Numerators.SignAt(form, point.Values) > 0 ? SearchLosses(most) : BoundNearZero(most, solves);
+        var isLoss = Numerators.SignAt(form, most.Solution!.Values) > 0;
+        if (!isLoss && run.Incumbent.Best is null) // That solution was noise around one without risk.
+            Riskless.FindGain(form, solves, new double[form.Model.Variables.Count], form.UsualSizes().Numerator);
+        var findings = isLoss ? null : BoundNearZero(most, solves);
+        var best = run.Incumbent.Best;
+        if (best is null || Numerators.SignAt(form, best.Values) >= 0)
+        {
+            var isEmpty = best?.Cost == form.Offset && Riskless.IsRiskless(form, best.Values);
+            Numerators.WarnNotNegative(run, Math.Max(most.Solution.Cost, 0),
+                isEmpty ? " The solution given has no risk either, and its ratio 0/0 counts as 0." : "");
+        }
+
+        findings ??= SearchLosses(most);
         return findings is null ? null
             : findings with { Solution = findings.Solution ?? run.Incumbent.Best, IsExplained = findings.Bound >= run.Incumbent.Cutoff };
     }

@@ -1,4 +1,3 @@
-using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Solving.Engines;
 using PerspectiveApi.Solving.Ratios.Scaled;
 
@@ -21,13 +20,6 @@ internal sealed class RootSearch(RatioForm form, Subproblems solves, bool hasCon
     /// <summary>Enough rounds to pass a smallest holding of a millionth of the budget.</summary>
     private const int MostRounds = 10;
 
-    /// <summary>Beside a riskless solution, a return below this share of those being searched may come from the rows' tolerance alone.</summary>
-    private const double Noise = 1e-6;
-
-    /// <summary>How far a solution with the usual return may break a row, and how far rounding alone makes any do so.</summary>
-    private const double Violation = 1e-7;
-    private const double Rounding = 1e-14;
-
     private readonly Search.Incumbent incumbent = solves.Run.Incumbent;
     private readonly double mostReturn = -most.Bound;
     private readonly double usualReturn = double.IsFinite(most.Bound) ? -most.Bound : form.ReturnAt(most.Solution!.Values);
@@ -43,7 +35,7 @@ internal sealed class RootSearch(RatioForm form, Subproblems solves, bool hasCon
         if (form.Range.Lower > 0)
             return SearchFrom(double.NegativeInfinity, form, engine, known, firstSlope);
         var gaining = form.WithReturnFrom(0);
-        RejectReturnsBelow(Noise * usualReturn);
+        Noise.Reject(form, solves, usualReturn, usualReturn);
         var least = Denominators.Least(gaining, solves);
         if (Denominators.IsPositive(least))
         {
@@ -58,10 +50,6 @@ internal sealed class RootSearch(RatioForm form, Subproblems solves, bool hasCon
         return SearchAroundRiskless(engine, known, firstSlope);
     }
 
-    /// <summary>The ratio magnifies a row's error by as much as the return is small, so a solution must then keep its rows more exactly.</summary>
-    private void RejectReturnsBelow(double least) => solves.HasRatio = values => form.ReturnAt(values) is var gain && gain >= least
-        && (solves.IsRelaxed || SolutionChecker.MaxViolation(solves.Run.Model, values) <= Math.Max(Violation * gain / usualReturn, Rounding));
-
     private Findings SearchAroundRiskless(Engine engine, double known, double? firstSlope)
     {
         var covered = mostReturn;
@@ -71,7 +59,7 @@ internal sealed class RootSearch(RatioForm form, Subproblems solves, bool hasCon
             if (round > 0)
             {
                 covered = Shrink * Math.Max(small.Return, LeastShrink * Math.Min(covered, usualReturn));
-                RejectReturnsBelow(Noise * covered);
+                Noise.Reject(form, solves, covered, usualReturn);
             }
 
             small = Cone!.Bound(round == 0 ? usualReturn : covered, isCapped: double.IsFinite(covered));
