@@ -15,19 +15,35 @@ internal sealed class MipTrust
     /// <summary>No coefficient, cost or least value of a column may be larger: an error of the tolerance in one term would move another.</summary>
     private const double Largest = 1e6;
 
+    /// <summary>With a coefficient below this, HiGHS's presolve can call a feasible programme infeasible.</summary>
+    private const double Speck = 10 * Tolerance;
+
     private readonly bool hasPlainRows;
     private readonly double margin;
 
     public MipTrust(double[] cost, (double[] Lower, double[] Upper) bounds, IEnumerable<LinearRow> rows)
     {
-        // A number too small for HiGHS to see is harmless if it can hardly move its sum.
-        double Unseen(double value, int column, double least) => value != 0 && Math.Abs(value) < least
-            ? Math.Min(Math.Abs(value), Tolerance) * (bounds.Upper[column] - bounds.Lower[column]) : 0;
-        bool IsPlain(LinearRow row) => Vectors.MaxMagnitude(row.Values) <= Largest
-            && row.Values.Zip(row.Columns, (value, column) => Unseen(value, column, Tolerance / Headroom)).Sum() <= Tolerance;
+        // A cost too small for HiGHS to see is harmless if it can hardly move the sum.
+        double Unseen(double entry, int column) => entry != 0 && Math.Abs(entry) < Headroom * Tolerance
+            ? Math.Min(Math.Abs(entry), Tolerance) * (bounds.Upper[column] - bounds.Lower[column]) : 0;
+        bool IsPlain(LinearRow row) => Vectors.MaxMagnitude(row.Values) <= Largest && !WithoutSpecks(row, bounds).Values.Any(IsSpeck);
         hasPlainRows = rows.All(IsPlain) && bounds.Lower.All(lower => lower <= Largest) && bounds.Upper.All(upper => upper >= -Largest);
         margin = Vectors.MaxMagnitude(cost) > Largest ? double.PositiveInfinity
-            : Tolerance + cost.Select((entry, column) => Unseen(entry, column, Headroom * Tolerance)).Sum();
+            : Tolerance + cost.Select(Unseen).Sum();
+    }
+
+    /// <summary>The row with its tiny terms moved into its sides, at their worst. It stays as it is if that would loosen it noticeably.</summary>
+    public static LinearRow WithoutSpecks(LinearRow row, (double[] Lower, double[] Upper) bounds)
+    {
+        if (!Array.Exists(row.Values, IsSpeck))
+            return row;
+        var terms = row.Columns.Zip(row.Values, (column, value) => (Column: column, Value: value)).ToLookup(term => IsSpeck(term.Value));
+        var least = terms[true].Sum(term => term.Value * (term.Value > 0 ? bounds.Lower : bounds.Upper)[term.Column]);
+        var most = terms[true].Sum(term => term.Value * (term.Value > 0 ? bounds.Upper : bounds.Lower)[term.Column]);
+        if (!(most - least <= Headroom * Speck))
+            return row;
+        var (columns, values) = (terms[false].Select(term => term.Column), terms[false].Select(term => term.Value));
+        return new LinearRow([.. columns], [.. values], row.Lower - most, row.Upper - least);
     }
 
     /// <summary>What HiGHS's bound proves; −∞ when it does not count.</summary>
@@ -36,4 +52,6 @@ internal sealed class MipTrust
         : bound == double.PositiveInfinity ? bound
         : gap >= Headroom * Tolerance && margin <= gap / 10 ? bound - margin
         : double.NegativeInfinity;
+
+    private static bool IsSpeck(double coefficient) => Math.Abs(coefficient) is > 0 and < Speck;
 }

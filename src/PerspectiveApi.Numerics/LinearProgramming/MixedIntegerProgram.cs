@@ -34,12 +34,13 @@ internal sealed unsafe class MixedIntegerProgram : HighsModel
     private ExceptionDispatchInfo? failure;
     private bool isStopped;
 
-    public MixedIntegerProgram(ReadOnlySpan<double> cost, ReadOnlySpan<double> lower, ReadOnlySpan<double> upper, bool[] isInteger)
-        : base(cost, lower, upper)
+    public MixedIntegerProgram(double[] cost, (double[] Lower, double[] Upper) bounds, bool[] isInteger, IEnumerable<LinearRow> rows)
+        : base(cost, bounds.Lower, bounds.Upper)
     {
         if (!isInteger.Contains(true)) // HiGHS would solve it as an LP, and report a bound of 0.
             throw new ArgumentException("A MILP needs an integer.", nameof(isInteger));
         IsDamaged |= Highs_changeColsIntegralityByRange(Handle, 0, cost.Length - 1, Array.ConvertAll(isInteger, integer => integer ? 1 : 0)) < 0;
+        AddRows<LinearRow>([.. rows.Select(row => MipTrust.WithoutSpecks(row, bounds))]);
         _ = Highs_setDoubleOptionValue(Handle, "mip_feasibility_tolerance", MipTrust.Tolerance);
         _ = Highs_startCallback(Handle, Callback.MipImprovingSolution);
         _ = Highs_startCallback(Handle, Callback.MipInterrupt);

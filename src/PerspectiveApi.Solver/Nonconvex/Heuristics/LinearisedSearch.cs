@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using PerspectiveApi.Numerics.LinearProgramming;
 using PerspectiveApi.Solving.Cuts;
 using PerspectiveApi.Solving.Formulations;
@@ -30,8 +29,7 @@ internal sealed class LinearisedSearch(SpatialProblem problem, LocalSearch local
     public (double Bound, bool IsOpen) Run(Domain domain, long nodeLimit, double timeShare)
     {
         var (formulation, incumbent, rows) = (problem.Formulation, Context.Incumbent, Rows(domain));
-        using var program = new MixedIntegerProgram(formulation.Cost, domain.Lower, domain.Upper, formulation.IsInteger);
-        program.AddRows<LinearRow>(CollectionsMarshal.AsSpan(rows));
+        using var program = new MixedIntegerProgram(formulation.Cost, (domain.Lower, domain.Upper), formulation.IsInteger, rows);
         var cutoff = (incumbent.Best is null ? incumbent.Cutoff : incumbent.Cutoff + 0.1 * (incumbent.Cost - incumbent.Cutoff)) / Context.CostUnit;
         var limits = new MipLimits(0, 0.3 * Context.Run.Options.Gap, cutoff - formulation.Constant, nodeLimit);
         var outcome = program.Solve(limits with { Seconds = timeShare * Context.Budget.SecondsLeft }, null, this);
