@@ -48,7 +48,8 @@ internal sealed class Completer(LiftedModel lifted, SolveRun run)
             values[variable] = isOff || declared.IsEmpty ? 0 : variables.IsIntegral(variable) ? values[variable] : declared.Clamp(values[variable]);
         }
 
-        return run.Incumbent.Check(values, clean);
+        return run.Incumbent.Check(values, clean)
+            ?? (DomainEdges.TryStepInside(lifted, run.Model, values) ? run.Incumbent.Check(values, clean) : null);
     }
 
     /// <summary>Solves with the integers as the point has them, unless that has been done before.</summary>

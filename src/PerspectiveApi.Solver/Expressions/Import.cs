@@ -17,6 +17,9 @@ internal sealed class Import(Graph graph, Func<int, Node> nodeOf)
     private const double LeastRadix = 1e-300;
     private const double LeastExponent = 0.05;
 
+    /// <summary>The sign of a base may follow from the domains within it, which are the last that were met.</summary>
+    private const int MostConditions = 4;
+
     /// <summary>What the function in hand takes a logarithm or a root of.</summary>
     private readonly List<Node> restricted = [];
 
@@ -115,7 +118,7 @@ internal sealed class Import(Graph graph, Func<int, Node> nodeOf)
     {
         if (exponent.IsConstant)
             return Restrict(graph.Power(radix, exponent.Constant));
-        if (radix.Range.Lower < 0)
+        if (radix.Range.Lower < 0 && !Signs.IsNeverNegative(graph, radix, [.. restricted.Distinct().TakeLast(MostConditions)]))
         {
             throw new UnsupportedException(
                 UnsupportedException.Model,

@@ -102,14 +102,11 @@ internal static class Logarithms
     /// <summary>log(u + √(u² + c)) = log(√c) + asinh(u/√c).</summary>
     private static Node? AsAsinh(Graph graph, Node sum)
     {
-        var (weight, root) = sum.Terms.LastOrDefault(term => term is
-        {
-            Weight: > 0, Node: { Kind: NodeKind.Product, Numbers: [0.5], Children: [{ Kind: NodeKind.Sum, Constant: > 0, Children.Length: 1 }] },
-        });
-        if (root is null)
+        // The root holds u, so it was made after every term of u, and comes last.
+        if (sum.Terms.Last() is not ( > 0 and var weight, { Kind: NodeKind.Product, Numbers: [0.5], Children: [var radicand] } root))
             return null;
         var u = graph.Sum(0, [(1, sum), (-weight, root)]);
-        if (graph.Sum(0, [(weight * weight, root.Children[0]), (-1, graph.Power(u, 2))]) is not { IsConstant: true, Constant: > 0 and var c })
+        if (graph.Sum(0, [(weight * weight, radicand), (-1, graph.Power(u, 2))]) is not { IsConstant: true, Constant: > 0 and var c })
             return null;
         return graph.Sum(Math.Log(c) / 2, [(1, graph.Apply(AsinhCurve.Instance, graph.Scale(1 / Math.Sqrt(c), u)))]);
     }

@@ -87,7 +87,8 @@ internal sealed class FormulationBuilder(int firstColumn = 0)
     public void RequireNonnegative(Affine sum)
     {
         if (sum.AsOperand is { IsConstant: false } operand && operand.Column >= firstColumn
-            && WhereNonnegative(operand).Intersect(bounds[operand.Column - firstColumn]) is { IsEmpty: false } inside)
+            && Interval.Nonnegative.Shift(-operand.Offset).DividedBy(operand.Scale).Intersect(bounds[operand.Column - firstColumn])
+                is { IsEmpty: false } inside)
         {
             bounds[operand.Column - firstColumn] = inside;
         }
@@ -118,15 +119,6 @@ internal sealed class FormulationBuilder(int firstColumn = 0)
         return new Formulation(
             [.. bounds.Select(range => range.Lower)], [.. bounds.Select(range => range.Upper)],
                 [.. isInteger], cost, objective.Constant, [.. Rows], [.. Atoms]);
-    }
-
-    /// <summary>The end is one at which the operand still comes out at 0 or more, so that a solution on it has a value.</summary>
-    private static Interval WhereNonnegative(Operand operand)
-    {
-        var end = -operand.Offset / operand.Scale;
-        if (operand.Scale * end + operand.Offset < 0)
-            end = operand.Scale > 0 ? Math.BitIncrement(end) : Math.BitDecrement(end);
-        return Interval.Between(end, Math.CopySign(double.PositiveInfinity, operand.Scale));
     }
 
     private sealed class SameTerms : IEqualityComparer<Affine>

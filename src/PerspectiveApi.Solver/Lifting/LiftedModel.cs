@@ -51,7 +51,7 @@ internal sealed class LiftedModel
         Interval RangeOf(int variable) =>
             implied?[variable] is { } range && (!isConvex || Math.Abs(range.Clamp(0)) > Far) ? range : linear.Range(variable);
         units = new Units(unscaled, builder.Sums, column => originals.GetValueOrDefault(column, column) is var own && own < model.Variables.Count
-            ? RangeOf(own) : unscaled.RangeOf(column), terms.Context.Options,
+            ? RangeOf(own) : unscaled.RangeOf(column), isConvex ? null : implied, terms.Context.Options,
             terms.Context.Options.Sizes?.Point is { } known ? Extend(known, unscaled.ColumnCount) : null);
         Formulation = units.Scale(unscaled);
         var (lower, upper) = ((double[])Formulation.Lower.Clone(), (double[])Formulation.Upper.Clone());

@@ -32,7 +32,10 @@ internal sealed class Units
     /// <summary>A curve's unit may exceed its largest value by this factor. Without a limit, the excess multiplies along nested curves.</summary>
     private const double Overshoot = 8;
 
-    /// <summary>However little a curve changes, its unit is this share of its least value, or that value would be too large for an LP.</summary>
+    /// <summary>
+    /// However little an atom changes, its unit is this share of its least value, or that value would be too large for an LP. Where bounds
+    /// are trusted, it is this share of its largest.
+    /// </summary>
     private const double Finest = 1e-5;
 
     private readonly Formulation formulation;
@@ -42,14 +45,19 @@ internal sealed class Units
     private readonly List<double> sizes = [];
     private readonly double[] references;
     private readonly double[]? point;
+    private readonly Domain? implied;
     private readonly bool trustsBounds;
     private readonly bool isConvex;
 
     /// <param name="sums">The added columns that stand for sums of others, in order.</param>
     /// <param name="rangeOf">Holds the values of a column.</param>
     /// <param name="point">A point of the formulation that is near its optimum, if one is known.</param>
-    public Units(Formulation formulation, List<(int Column, Affine Sum)> sums, Func<int, Interval> rangeOf, LiftingOptions options, double[]? point)
+    /// <param name="implied">In a nonconvex model, the ranges that propagation gives the added columns.</param>
+    public Units(
+        Formulation formulation, List<(int Column, Affine Sum)> sums, Func<int, Interval> rangeOf, Domain? implied, LiftingOptions options,
+        double[]? point)
     {
+        this.implied = implied;
         this.point = point;
         isConvex = formulation.IsConvex;
         this.formulation = formulation;
@@ -245,6 +253,8 @@ internal sealed class Units
                     .Sum.Columns.Zip(sums[next].Sum.Values, (column, value) => Math.Abs(value * Columns[column])).Max();
             var argument = point is not null && atom.S.ValueAt(point) is > 0 and var s ? atom.Argument(atom.X.ValueAt(point), s) : double.NaN;
             Columns[atom.W.Column] = ChangeOf(atom, SizeOf(atom.X), SizeOf(atom.S), argument);
+            if (implied?[atom.W.Column] is { IsBounded: true } values)
+                Columns[atom.W.Column] = Math.Max(Columns[atom.W.Column], Finest * (trustsBounds ? values.Magnitude : Math.Abs(values.Clamp(0))));
         }
     }
 }

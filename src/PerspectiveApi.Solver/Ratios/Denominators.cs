@@ -28,6 +28,8 @@ internal static class Denominators
             return WithLeast(form, least);
         solves.Run.Budget.ThrowIfSpent();
         var isNegative = least.IsUnbounded || least.Solution?.Cost < -Negligible * SizeAt(form, least.Solution!.Values);
+        if (isNegative && form.Shape != RatioForm.Affine && IsPositive(solves.Search(form.Minimising(0, -1), Gap, absoluteGap: 0, isSearch: false)))
+            return null; // It is negative throughout.
         if (!isNegative || form.Shape != RatioForm.Affine)
             return least.Solution is { } point && (isNegative || IsZero(form, least)) ? throw Refusal(form, point.Values, point.Cost) : null;
 

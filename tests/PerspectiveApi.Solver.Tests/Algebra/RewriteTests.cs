@@ -21,6 +21,7 @@ public sealed class RewriteTests
         "x/(1e9 + x)", "log(x/(3 - x))", "log((x - 1)/(x + 2))", "log(1 - 2/x)", "x*log(x)", "x*log(x/3)", "x*log(-x)", "x*log(3/x)*w",
         "(2 - 2*x)*log(1 - x)", "x*(log(x) - log(w) - 1)", "x*log(x/w)", "x*log(x^2/w)", "x*log(x/(3 - x))", "x^2*log(x)", "sqrt(x)*log(2*x)",
         "abs(x)*log(abs(x)/2)", "x*log(x)*log(2*x)", "log(x + sqrt(x^2 + 1))", "log(sqrt(4*x^2 + 3) - 2*x)", "log(x + sqrt(w^2 + 1))",
+        "log(3*sqrt(x + w) + sqrt((3*sqrt(x + w))^2 + 1))",
         "asinh(x*w)", "abs(x)^w", "abs(x)^(w^2 + 1)", "x^2*sin(w) - 3*x + x^2", "x^0.3*w^0.7", "x^3/w", "w*exp(x/w)", "sqrt(x^2 + w^2 + 1)",
     ];
 
@@ -46,6 +47,12 @@ public sealed class RewriteTests
     [InlineData("x:semicontinuous:1:3 w:1:2 | x*log(x)*w + x", 0)]
     [InlineData("x:semicontinuous:1:3 | sqrt(x)*log(x) + x", 0)]
     [InlineData("n:integer:0:3 w:1:2 | n^w", 0)]
+    [InlineData("x:0.75:5 | (sqrt(x^2 + 1) - x)^(-0.1*x)", 1.0533610359548359)]
+    [InlineData("x:-2:2 w:1:2 | (sqrt(x)^2 + 0.5)^w", 0.25)]
+    [InlineData("x:0:2 w:0:3 | -1e-10*(x/(w + 0.002))^6", -1e8)]
+    [InlineData("x:0:3 | 1/(log(x + 1) - 2)", -1.6294456766354644)]
+    [InlineData("x:0:3.74 | sqrt(-1.39*x + 2.36 + 1.560783)^2 + 1.01*exp(-1.03*x + 2.98)", 1.0883055223968372)]
+    [InlineData("x:-1.69:1.36 | log(0.00076 + sqrt(0.99*x + 0.43 - 0.05176355)/(1.31 - 0.67*x))", -7.182192124683898)]
     [InlineData("x:-1e9:5 | asinh(x)", -21.416413017506358)]
     [InlineData("x:-1e5:5 | log(x + sqrt(x^2 + 1))", -12.206072645555174)]
     [InlineData("x:0:1 | x^2 - 1e9*x/(1e9 + x)", -0.25)]
