@@ -8,8 +8,8 @@ namespace PerspectiveApi.Modeling.Results;
 /// </summary>
 internal static class RowViolation
 {
-    /// <summary>A row of integers alone may be broken by the rounding of its terms, which is this share of them at a violation of 1e-8.</summary>
-    private const double WholeRounding = 1e-7;
+    /// <summary>The share of its largest term by which rounding can move a sum.</summary>
+    private const double Rounding = 1e-15;
 
     /// <summary>An expression's value is noise below the first share of what a step changes it by. Above it, it sets a size by the second.</summary>
     private const double Noise = 1e-12;
@@ -39,13 +39,13 @@ internal static class RowViolation
         var (whole, rest) = Split(body, model.Variables, values);
         whole.Add(-side);
         sum.Add(-side);
-        var excess = Math.Abs(sum.Value);
-        var size = Math.Max(Math.Abs(whole.Value), rest?.LargestTerm ?? WholeRounding * whole.LargestTerm);
+        var excess = Math.Abs(sum.Value) - (rest is null ? Rounding * whole.LargestTerm : 0);
+        var size = Math.Max(Math.Abs(whole.Value), rest?.LargestTerm ?? 0);
         if (excess <= Slight * size)
-            return excess / size;
+            return excess > 0 ? excess / size : 0;
 
-        // Integers alone carry no noise, so large weights must not hide a miss by 1.
-        var least = LeastSize(model, body, values);
+        // A tiny side is meant, as in h·oh = 1e-14. Integers alone carry no noise, so large weights must not hide a miss by 1.
+        var least = LeastSizes.Least(LeastSize(model, body, values), Math.Abs(side));
         return excess / Math.Max(size, rest is null ? Math.Min(least, 1) : least);
     }
 

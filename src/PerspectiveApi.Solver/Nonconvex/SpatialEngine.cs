@@ -119,7 +119,7 @@ internal sealed class SpatialEngine(Preparation prepared, Witness? witness, int 
 
             search.CutIntegers();
             run.Report(search.Bound, 0, $"Finished the root in {pass + 1} passes.");
-            return Findings.Of(search.Search(run.Threads, nodeLimit));
+            return Findings.Of(search.Search(run.Threads, nodeLimit)) with { Guess = local.NearMiss };
         }
     }
 

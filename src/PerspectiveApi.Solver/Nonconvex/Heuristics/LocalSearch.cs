@@ -18,6 +18,9 @@ internal sealed class LocalSearch(SparseContext context)
 
     public long Work { get; private set; }
 
+    /// <summary>The last local optimum that failed the check, by variable. Its sizes may serve another search as units.</summary>
+    public double[]? NearMiss { get; private set; }
+
     /// <summary>Solves from a node's point if that is due: readily for new integers, and ever more rarely for those seen before.</summary>
     /// <param name="searchWork">What the search has spent on its LPs.</param>
     /// <param name="isNear">Whether the point nearly meets its atoms, so that a solution may close the node.</param>
@@ -40,8 +43,14 @@ internal sealed class LocalSearch(SparseContext context)
     {
         runs++;
         var optimum = Solve(point, margin, context.Budget, propagates: true);
-        if (optimum is not { Point.Length: > 0 } || context.Completer.Check(optimum.Point) is not { } solution)
+        if (optimum is not { Point.Length: > 0 })
             return false;
+        if (context.Completer.Check(optimum.Point) is not { } solution)
+        {
+            NearMiss = optimum.Status == ProgramStatus.Converged ? context.Lifted.ToValues(optimum.Point) : NearMiss;
+            return false;
+        }
+
         context.Incumbent.Offer(solution);
         return true;
     }

@@ -57,7 +57,8 @@ internal sealed class DenseRelaxation : IRelaxation
         if (outcome is Outcome.Converged or Outcome.Stalled && FindCandidates() == 0)
         {
             outcome = solver.Solve(cutoff / costUnit, ActiveSetSolver.Exact);
-            FindCandidates();
+            if (FindCandidates() == 0 && outcome is Outcome.Converged or Outcome.Stalled)
+                Lagrangian.Sharpen();
         }
 
         Bound = outcome == Outcome.DescentRay ? double.NegativeInfinity : Lagrangian.Bound * costUnit;

@@ -114,7 +114,7 @@ internal sealed class ActiveSetSolver
             }
             else if (accuracy == Exact ? rounds > 0 && Iterate.SatisfiesRows(1e-13) : Iterate.SatisfiesRows(1e-8))
             {
-                return isClose ? Outcome.Converged : Outcome.Stalled;
+                return isClose || pricing.Gap <= Lagrangian.Rounding ? Outcome.Converged : Outcome.Stalled;
             }
             else if (!Iterate.SatisfiesRows(1e-13) && Certificates.ProvesInfeasible(step.Change))
             {

@@ -19,6 +19,7 @@ internal sealed class Lagrangian(Iterate iterate)
     private const double Slight = 1e-9;
 
     private readonly double[] multipliers = new double[iterate.Multipliers.Length];
+    private double slight;
 
     /// <summary>g, then h.</summary>
     public double[] Slopes { get; } = new double[iterate.Point.Length];
@@ -45,12 +46,23 @@ internal sealed class Lagrangian(Iterate iterate)
         var typicalSlope = double.ClampNative(double.MaxNative(largest, iterate.SlopeSize), 1e-9, 1);
         SlopeNoise = 1e-12 * (largest + typicalSlope) + 1e-13 * iterate.SlopeSize;
         iterate.Multipliers.CopyTo(multipliers, 0);
-        var slight = Slight * typicalSlope + SlopeNoise;
-        if (!TryEvaluate(slight) && DropMultipliersBelow(slight))
-            TryEvaluate(slight);
+        slight = Slight * typicalSlope + SlopeNoise;
+        if (!TryEvaluate() && DropSlightMultipliers())
+            TryEvaluate();
     }
 
-    private bool DropMultipliersBelow(double slight)
+    /// <summary>Raises the last bound, where it pays for a slight slope over a far range that other multipliers would cancel.</summary>
+    public void Sharpen()
+    {
+        var before = Bound;
+        if (!CancelSlightSlopes())
+            return;
+        TryEvaluate();
+        if (!(Bound >= before))
+            Evaluate();
+    }
+
+    private bool DropSlightMultipliers()
     {
         var hasDropped = false;
         foreach (ref var multiplier in multipliers.AsSpan())
@@ -62,9 +74,35 @@ internal sealed class Lagrangian(Iterate iterate)
         return hasDropped;
     }
 
+    /// <summary>Moves each slight slope that would be charged over a far range into the multiplier of the row that prices its column most.</summary>
+    private bool CancelSlightSlopes()
+    {
+        var (problem, hasMoved) = (iterate.Problem, false);
+        for (var column = 0; column < problem.ColumnCount; column++)
+        {
+            if (Math.Abs(BestRatios[column]) <= DenseProblem.Far || Math.Abs(Slopes[column]) > slight)
+                continue;
+            var (best, bestPrice) = (-1, slight);
+            for (var row = 0; row < multipliers.Length; row++)
+            {
+                if (Math.Abs(multipliers[row] * problem.Rows[row][column]) is var price && price > bestPrice)
+                    (best, bestPrice) = (row, price);
+            }
+
+            if (best < 0)
+                continue;
+            var change = -Slopes[column] / problem.Rows[best][column];
+            multipliers[best] += change;
+            Vectors.AddScaled(change, problem.Rows[best], Slopes);
+            hasMoved = true;
+        }
+
+        return hasMoved;
+    }
+
     /// <summary>False when a slight slope has been charged over a far range.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool TryEvaluate(double slight)
+    private bool TryEvaluate()
     {
         var problem = iterate.Problem;
         var (columns, blocks) = (problem.ColumnCount, problem.BlockCount);
@@ -80,7 +118,7 @@ internal sealed class Lagrangian(Iterate iterate)
             pricedSize += Math.Abs(multiplier) * (Math.Abs(problem.RightSides[row]) + 1);
         }
 
-        var isClean = MinimiseColumns(problem) <= DenseProblem.Far || HoldFlatColumns(problem, slight);
+        var isClean = MinimiseColumns(problem) <= DenseProblem.Far || HoldFlatColumns(problem);
         for (var column = blocks; column < columns; column++)
             Worth[problem.BlockOf[column]] += Worth[column];
         Vectors.AddScaled(1, Slopes.AsSpan(columns, blocks), Worth);
@@ -127,7 +165,7 @@ internal sealed class Lagrangian(Iterate iterate)
     /// rows' prices and 2·Qⱼₖ·xₖ, where Qⱼₖ was itself summed from terms up to √(Qⱼⱼ·Qₖₖ).
     /// </summary>
     /// <returns>Whether no other slight slope is left on such a column.</returns>
-    private bool HoldFlatColumns(DenseProblem problem, double slight)
+    private bool HoldFlatColumns(DenseProblem problem)
     {
         var ratios = BestRatios.AsSpan(0, problem.ColumnCount);
         var (squares, length, isClean) = (problem.Curvature.Squares, double.NaN, true);
