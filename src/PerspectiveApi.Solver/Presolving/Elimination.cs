@@ -1,3 +1,4 @@
+using PerspectiveApi.Numerics;
 using PerspectiveApi.Solving.Formulations;
 
 namespace PerspectiveApi.Solving.Presolving;
@@ -5,6 +6,18 @@ namespace PerspectiveApi.Solving.Presolving;
 /// <summary>One pass that removes columns: those that are fixed, those that nothing holds back, and those that an equality defines.</summary>
 internal sealed class Elimination
 {
+    /// <summary>A column whose range is this share of its value is fixed.</summary>
+    private const double FixedShare = 1e-12;
+
+    /// <summary>The share of a constant that the rounding of the data, and of a few operations, can move it by.</summary>
+    private const double Rounding = 1e-15;
+
+    /// <summary>A row that presolve has derived holds to this share of its coefficients, which is well within the solvers' tolerances.</summary>
+    private const double Accuracy = 1e-9;
+
+    /// <summary>A coefficient below this share of those that were added up is what cancellation has left.</summary>
+    private const double Cancelled = 1e-4;
+
     private readonly Formulation formulation;
     private readonly Incidence incidence;
     private readonly double[] lower;
@@ -36,11 +49,14 @@ internal sealed class Elimination
 
     private bool IsInAtom(int column) => incidence[column] is [.., var last] && last >= formulation.Rows.Length;
 
+    /// <summary>A curve can make any share of a unit large, so a column in an atom is measured by its own value alone.</summary>
+    private bool IsPoint(int column) => formulation.RangeOf(column) is { IsBounded: true } range
+        && range.Width <= FixedShare * Math.Max(IsInAtom(column) ? 0 : 1, range.Magnitude);
+
     private double? FixedValue(int column)
     {
         var range = formulation.RangeOf(column);
-        var unit = IsInAtom(column) ? 0 : 1; // A curve can make any share of a unit large.
-        if (range.IsBounded && range.Width <= 1e-12 * Math.Max(unit, range.Magnitude))
+        if (IsPoint(column))
             return range.HasZero ? 0 : range.Lower;
         var (mayFall, mayRise) = (formulation.Cost[column] >= 0 && double.IsFinite(range.Lower),
             formulation.Cost[column] <= 0 && double.IsFinite(range.Upper));
@@ -133,8 +149,7 @@ internal sealed class Elimination
         {
             var when = MapOperand(row.When?.AsOperand ?? Operand.One);
             if (!when.IsConstant || when.Offset > 0.5)
-                newRows.Add(Forgive(Map(row.Columns, row.Values), row)
-                    .Within(row.Lower, row.Upper, when.IsConstant ? null : new Literal(when.Column, when.Scale > 0)));
+                newRows.Add(Forgive(Map(row.Columns, row.Values), row, when.IsConstant ? null : new Literal(when.Column, when.Scale > 0)));
         }
 
         var (objective, cost) = (Map([.. Enumerable.Range(0, lower.Length)], formulation.Cost), new double[kept.Length]);
@@ -147,14 +162,32 @@ internal sealed class Elimination
         return presolved.Then(next, point => Restore(point, kept, definitionOf), point => Gather(point, kept), "elimination");
     }
 
-    /// <summary>A row that has become a constant must not fail on the rounding of its large terms.</summary>
-    private Affine Forgive(Affine mapped, Row row)
+    /// <summary>The mapped row, widened where what has cancelled in it leaves an error that a later division would magnify.</summary>
+    private Row Forgive(Affine mapped, Row row, Literal? when)
     {
-        if (mapped.Columns.Length > 0)
-            return mapped;
-        var (nearest, size) = (Math.Clamp(mapped.Constant, row.Lower, row.Upper),
-            row.Columns.Zip(row.Values).Sum(term => Math.Abs(term.Second * (definitions[term.First]?.Constant ?? 0))));
-        return Math.Abs(nearest - mapped.Constant) <= Domain.Tolerance * Math.Max(1, size) ? mapped with { Constant = nearest } : mapped;
+        if (mapped.Columns.Length == 0)
+        {
+            var size = row.Columns.Zip(row.Values).Sum(term => Math.Abs(term.Second * (definitions[term.First]?.Constant ?? 0)));
+            var nearest = Math.Clamp(mapped.Constant, row.Lower, row.Upper);
+            var isMet = Math.Abs(nearest - mapped.Constant) <= Domain.Tolerance * Math.Max(1, size);
+            return (isMet ? mapped with { Constant = nearest } : mapped).Within(row.Lower, row.Upper, when);
+        }
+
+        var (constantError, largestBrought) = (0.0, 0.0);
+        for (var k = 0; k < row.Columns.Length; k++)
+        {
+            if (definitions[row.Columns[k]] is not { } definition)
+                continue;
+            var spread = IsPoint(row.Columns[k]) ? formulation.RangeOf(row.Columns[k]).Width : 0;
+            constantError += Math.Abs(row.Values[k]) * (spread + Rounding * Math.Abs(definition.Constant));
+            largestBrought = Math.Max(largestBrought, Math.Abs(row.Values[k]) * Vectors.MaxMagnitude(definition.Values));
+        }
+
+        var hasCancelled = largestBrought > 0 && Array.Exists(mapped.Values, value => Math.Abs(value) < Cancelled * largestBrought)
+            && !Array.Exists(row.Values, value => Math.Abs(value) < Cancelled * largestBrought);
+        var error = (hasCancelled ? Accuracy * largestBrought : 0)
+            + (constantError > Accuracy * Vectors.MaxMagnitude(mapped.Values) ? constantError : 0);
+        return mapped.Within(row.Lower - error, row.Upper + error, when);
     }
 
     private static T[] Gather<T>(T[] values, int[] kept) => Array.ConvertAll(kept, column => values[column]);

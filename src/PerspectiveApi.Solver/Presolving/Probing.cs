@@ -1,3 +1,4 @@
+using PerspectiveApi.Numerics;
 using PerspectiveApi.Solving.Formulations;
 
 namespace PerspectiveApi.Solving.Presolving;
@@ -103,8 +104,9 @@ internal sealed class Probing
             Implications.Switches.Add(column, new Switch(binary.Negated, ValueOf(on), off));
         if (IsPoint(off) && IsPoint(on))
         {
+            var spread = Math.Max(off.Width, on.Width) is var width && width > ResidualSlope.Roundoff * off.Hull(on).Magnitude ? width : 0;
             if (!IsPoint(off.Hull(on)))
-                equalities.Add(Less(ValueOf(off), ValueOf(on)).Within(0, 0));
+                equalities.Add(Less(ValueOf(off), ValueOf(on)).Within(-spread, spread));
         }
         else if (formulation.IsBinary(column))
         {
