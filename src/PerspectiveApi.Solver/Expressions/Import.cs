@@ -118,7 +118,7 @@ internal sealed class Import(Graph graph, Func<int, Node> nodeOf)
     {
         if (exponent.IsConstant)
             return Restrict(graph.Power(radix, exponent.Constant));
-        if (radix.Range.Lower < 0 && !Signs.IsNeverNegative(graph, radix, [.. restricted.Distinct().TakeLast(MostConditions)]))
+        if (radix.Range.Lower < 0 && Signs.MayBeNegative(graph, radix, [.. restricted.Distinct().TakeLast(MostConditions)]))
         {
             throw new UnsupportedException(
                 UnsupportedException.Model,

@@ -3,34 +3,40 @@ namespace PerspectiveApi.Solving.Expressions;
 /// <summary>A node's range overlooks that its parts share a leaf, as in √(x² + 1) − x. Over smaller boxes that matters less.</summary>
 internal static class Signs
 {
-    /// <summary>Enough for one or two leaves. Each box takes a pass over the node.</summary>
-    private const int MostBoxes = 2000;
+    /// <summary>Each box takes a few passes over the node.</summary>
+    private const int MostBoxes = 1000;
 
-    /// <summary>Tries to prove that a node is not negative wherever the conditions are not, by halving the widest range of a box.</summary>
-    public static bool IsNeverNegative(Graph graph, Node node, IReadOnlyList<Node> conditions)
+    /// <summary>So many boxes search the ranges of this many leaves closely.</summary>
+    private const int FewLeaves = 3;
+
+    /// <summary>
+    /// Looks for a point at which a node is negative and no condition is, by halving the boxes in which the ranges leave that open. When the
+    /// boxes run out first, the answer is no only for a node of few leaves.
+    /// </summary>
+    public static bool MayBeNegative(Graph graph, Node node, IReadOnlyList<Node> conditions)
     {
         var leaves = node.Leaves().ToList();
         var places = leaves.Index().ToDictionary(entry => entry.Item, entry => entry.Index);
-        var boxes = new Stack<Interval[]>([[.. leaves.Select(leaf => leaf.Range)]]);
-        for (var count = 0; boxes.TryPop(out var box); count++)
+        if (leaves.Count == 0 || !leaves.TrueForAll(leaf => leaf.Range.IsBounded) || (node.IsAffine && conditions.Count == 0))
+            return node.Range.Lower < 0;
+        Interval RangeOf(Node part, Interval[] box) =>
+            graph.Substitute(part, leaf => places.TryGetValue(leaf, out var place) ? graph.Leaf(leaf.Column, box[place]) : leaf).Range;
+        bool IsOpen(Interval[] box) => RangeOf(node, box).Lower < 0 && conditions.All(condition => RangeOf(condition, box).Upper >= 0);
+        bool IsNegativeAt(Interval[] box, Func<Interval, double> choose) => Array.ConvertAll(box, side => Interval.At(choose(side))) is var point
+            && RangeOf(node, point).Upper < 0 && IsOpen(point);
+        var boxes = new Queue<Interval[]>([[.. leaves.Select(leaf => leaf.Range)]]);
+        for (var count = 0; count < MostBoxes && boxes.TryDequeue(out var box); count++)
         {
-            Interval RangeOf(Node part) =>
-                graph.Substitute(part, leaf => places.TryGetValue(leaf, out var place) ? graph.Leaf(leaf.Column, box[place]) : leaf).Range;
-            var range = RangeOf(node);
-            if (range.Lower >= 0 || conditions.Any(condition => RangeOf(condition).Upper < 0))
+            if (!IsOpen(box))
                 continue;
-            if (count >= MostBoxes || (range.Upper < 0 && conditions.All(condition => RangeOf(condition).Lower >= 0)) || leaves.Count == 0
-                || !Array.TrueForAll(box, side => side.IsBounded))
-            {
-                return false;
-            }
-
+            if (IsNegativeAt(box, side => side.Lower) || IsNegativeAt(box, side => side.Upper))
+                return true;
             var widest = Enumerable.Range(0, box.Length).MaxBy(place => box[place].Width == 0 ? 0 : box[place].Width / leaves[place].Range.Width);
             var middle = (box[widest].Lower + box[widest].Upper) / 2;
             foreach (var half in new[] { box[widest] with { Upper = middle }, box[widest] with { Lower = middle } })
-                boxes.Push([.. box.Select((side, place) => place == widest ? half : side)]);
+                boxes.Enqueue([.. box.Select((side, place) => place == widest ? half : side)]);
         }
 
-        return true;
+        return boxes.Count > 0 && leaves.Count > FewLeaves;
     }
 }
