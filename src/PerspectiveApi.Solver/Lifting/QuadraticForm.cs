@@ -141,20 +141,9 @@ internal sealed record QuadraticForm(List<QuadraticTerm> Squares, List<Quadratic
 
     private static IEnumerable<List<QuadraticTerm>> ConnectedParts(IEnumerable<QuadraticTerm> products)
     {
-        var (terms, parent) = (products.ToList(), new Dictionary<Node, Node>());
-        Node Root(Node leaf)
-        {
-            while (parent.TryGetValue(leaf, out var above))
-                leaf = parent[leaf] = parent.GetValueOrDefault(above, above);
-            return leaf;
-        }
-
+        var (terms, parts) = (products.ToList(), new Partition<Node>());
         foreach (var term in terms.Where(term => !term.IsSquare))
-        {
-            if (Root(term.First) is var first && Root(term.Second) is var second && first != second)
-                parent[second] = first;
-        }
-
-        return terms.GroupBy(term => Root(term.First)).Select(part => part.ToList());
+            parts.Join(term.First, term.Second);
+        return terms.GroupBy(term => parts.RootOf(term.First)).Select(part => part.ToList());
     }
 }

@@ -1,5 +1,6 @@
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Input;
+using PerspectiveApi.Numerics;
 using PerspectiveApi.Solving.Engines;
 
 namespace PerspectiveApi.Solving.Verdicts;
@@ -24,11 +25,15 @@ internal static class Challenge
         var frame = Frame.At(run.Model, solution.Values);
         var sized = frame.Sizes!.Variables.Index().Where(variable => variable.Item > 0).ToList();
         var factor = run.IsPolishRough ? RoughFactor : Factor;
-        if (sized.Count(variable => Math.Abs(Math.Log(variable.Item / unitOf(variable.Index))) > Math.Log(factor)) <= Share * sized.Count)
+        var outOfScale = sized.Count(variable => Math.Abs(Math.Log(variable.Item / unitOf(variable.Index))) > Math.Log(factor));
+        if (outOfScale <= Share * sized.Count && !frame.IsFarShifted)
             return findings;
 
-        var framed = new FramedRun(run, frame, new SolveOptions());
+        var framed = new FramedRun(run, frame, new SolveOptions { Gap = run.Options.Gap, AbsoluteGap = run.Options.AbsoluteGap });
         if (framed.Adopt(solution) is not { } adopted)
+            return findings with { IsDoubted = true };
+        var rounding = ResidualSlope.Roundoff * run.Model.Objective.Evaluate(solution.Values).LargestTerm;
+        if (frame.IsFarShifted && !framed.Run.GapRule.IsMet(adopted, Math.Min(findings.Bound + rounding, adopted.Cost)))
             return findings with { IsDoubted = true };
         try
         {

@@ -17,6 +17,7 @@ internal sealed record Frame(double[] Origin, KnownSizes? Sizes)
     /// <summary>A variable has an offset when its value is this many times its room, or its bounds this many times their distance.</summary>
     private const double Offset = 10;
     private const double BoundOffset = 100;
+    private const double FarOffset = 1e4;
 
     /// <summary>A value is 0 but for noise below this share both of its room and of the least size that the data suggest.</summary>
     private const double NearZero = 1e-5;
@@ -29,12 +30,16 @@ internal sealed record Frame(double[] Origin, KnownSizes? Sizes)
 
     public bool IsShifted => Origin.AsSpan().ContainsAnyExcept(0.0);
 
-    /// <summary>What the bounds alone show: the offsets of narrow ranges.</summary>
+    /// <summary>Whether an offset is large enough to have loosened the check of a row, or the gap, for the model as it was written.</summary>
+    public bool IsFarShifted => Sizes is { } known && Origin.Zip(known.Variables).Any(own => Math.Abs(own.First) > FarOffset * own.Second);
+
+    /// <summary>What the data alone show: the offsets of narrow ranges, and of variables that are only compared with each other.</summary>
     public static Frame FromBounds(Model model)
     {
-        var variables = model.Variables;
+        var (variables, shared) = (model.Variables, SharedOffsets.Find(model));
         double OriginOf(int variable) => new Interval(variables.Lower[variable], variables.Upper[variable]) is var range
-            && MayShift(variables, variable) && range.Width > 0 && Math.Abs(range.Clamp(0)) > BoundOffset * range.Width ? range.Clamp(0) : 0;
+            && MayShift(variables, variable) && range.Width > 0 && Math.Abs(range.Clamp(0)) > BoundOffset * range.Width
+            ? range.Clamp(0) : shared.GetValueOrDefault(variable);
         return new Frame([.. Enumerable.Range(0, variables.Count).Select(OriginOf)], null);
     }
 
@@ -67,7 +72,7 @@ internal sealed record Frame(double[] Origin, KnownSizes? Sizes)
         return new Frame(origin, new KnownSizes([.. Enumerable.Range(0, variables.Count).Select(SizeOf)], 0, null));
     }
 
-    private static bool MayShift(VariableTable variables, int variable) =>
+    public static bool MayShift(VariableTable variables, int variable) =>
         variables.Types[variable] == VariableType.Continuous && variables.Indicators[variable] == VariableTable.NoIndicator;
 
     /// <summary>For each variable, the lower median of the steps that take it to a bound or a side, or change a term by its own size.</summary>

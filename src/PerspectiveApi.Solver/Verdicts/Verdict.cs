@@ -23,7 +23,15 @@ internal static class Verdict
 
     public static Findings Reach(SolveRun run, Overrides overrides)
     {
-        var findings = SearchWithoutOffsets(run, overrides);
+        if (Frame.FromBounds(run.Model) is not { IsShifted: true } frame)
+            return SearchAndChallenge(run, overrides);
+        var framed = new FramedRun(run, frame, run.Options);
+        return framed.Restore(SearchAndChallenge(framed.Run, overrides with { Optimum = framed.Run.Witness?.Point }));
+    }
+
+    private static Findings SearchAndChallenge(SolveRun run, Overrides overrides)
+    {
+        var findings = Search(run, overrides);
         if (run.Options.Relax)
             return findings;
         if (run.Engine == Engine.Spatial && findings is { Solution: null, Bound: double.PositiveInfinity }
@@ -52,14 +60,6 @@ internal static class Verdict
     {
         var findings = FarkasSupport.Settle(run, Dispatch.Solve(run, overrides));
         return findings is { Solution: null, IsUnbounded: false } && !run.Options.Relax ? findings with { Solution = run.Incumbent.Best } : findings;
-    }
-
-    private static Findings SearchWithoutOffsets(SolveRun run, Overrides overrides)
-    {
-        if (Frame.FromBounds(run.Model) is not { IsShifted: true } frame)
-            return Search(run, overrides);
-        var framed = new FramedRun(run, frame, run.Options);
-        return framed.Restore(Search(framed.Run, overrides with { Optimum = framed.Run.Witness?.Point }));
     }
 
     private static Findings WithoutContradiction(SolveRun run, Findings findings)
@@ -150,7 +150,7 @@ internal static class Verdict
             Solution = best.Solution,
             FixedDuals = best.FixedDuals,
             RelaxationDuals = second.RelaxationDuals ?? first.RelaxationDuals,
-            Bound = first.Bound <= ceiling && !first.IsDoubted ? Math.Max(first.Bound, second.Bound) : second.Bound,
+            Bound = first.Bound <= ceiling && !(first.IsDoubted && keepsFirst) ? Math.Max(first.Bound, second.Bound) : second.Bound,
             Nodes = first.Nodes + second.Nodes,
             IsContradicted = first.IsContradicted,
         };
