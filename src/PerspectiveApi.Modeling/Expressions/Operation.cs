@@ -34,6 +34,7 @@ internal static class Operations
         Operation.Subtract => left - right,
         Operation.Multiply => left * right,
         Operation.Divide => left / right,
+        Operation.Power when double.IsNaN(left) || double.IsNaN(right) => double.NaN, // Math.Pow would make 1 of NaN^0 and 1^NaN.
         Operation.Power => Math.Pow(left, right),
         _ => throw new ArgumentOutOfRangeException(nameof(operation)),
     };

@@ -22,7 +22,8 @@ public sealed class RewriteTests
         "(2 - 2*x)*log(1 - x)", "x*(log(x) - log(w) - 1)", "x*log(x/w)", "x*log(x^2/w)", "x*log(x/(3 - x))", "x^2*log(x)", "sqrt(x)*log(2*x)",
         "abs(x)*log(abs(x)/2)", "x*log(x)*log(2*x)", "log(x + sqrt(x^2 + 1))", "log(sqrt(4*x^2 + 3) - 2*x)", "log(x + sqrt(w^2 + 1))",
         "log(3*sqrt(x + w) + sqrt((3*sqrt(x + w))^2 + 1))",
-        "asinh(x*w)", "abs(x)^w", "abs(x)^(w^2 + 1)", "x^2*sin(w) - 3*x + x^2", "x^0.3*w^0.7", "x^3/w", "w*exp(x/w)", "sqrt(x^2 + w^2 + 1)",
+        "asinh(x*w)", "abs(x)^w", "(sqrt(x) + 1)^w",
+        "abs(x)^(w^2 + 1)", "x^2*sin(w) - 3*x + x^2", "x^0.3*w^0.7", "x^3/w", "w*exp(x/w)", "sqrt(x^2 + w^2 + 1)",
     ];
 
     [Theory, MemberData(nameof(Forms))]

@@ -26,7 +26,8 @@ internal sealed record Tree(string Text, Func<double[], double> Value, double Lo
     public static Tree operator +(Tree tree, double shift) => shift == 0 ? tree : shift > 0 ? tree + Constant(shift) : tree - Constant(-shift);
 
     /// <summary>The range of the base must be positive.</summary>
-    public Tree ToThe(Tree exponent) => Combine(this, "^", exponent, Math.Pow);
+    /// <summary>A point outside the domain of either part is outside the power's, though Math.Pow makes 1 of NaN^0.</summary>
+    public Tree ToThe(Tree exponent) => Combine(this, "^", exponent, (a, b) => double.IsNaN(a) || double.IsNaN(b) ? double.NaN : Math.Pow(a, b));
 
     public Tree ToThe(double exponent) => Apply($"({Text}^{Constant(exponent).Text})", value => Math.Pow(value, exponent));
 
