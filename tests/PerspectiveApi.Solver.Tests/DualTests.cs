@@ -108,7 +108,7 @@ public sealed class DualTests
 
         // One more unit on the cap moves x = 3.65 by 1/7.3, at the cost of as much z = 1774.268.
         var (slopeOfX, slopeOfZ) = (1.69 + 2 * 5.05e-7 * 3.65, 39.1 + 2 * 8.98e-7 * 1774.268);
-        Assert.Equal((slopeOfX - slopeOfZ) / 7.3, Solver.Solve(model, new SolveOptions()).Duals!.Fixed!["small"], 1e-6);
+        Assert.Equal((slopeOfX - slopeOfZ) / 7.3, model.Solve().Duals!.Fixed!["small"], 1e-6);
     }
 
     private static IEnumerable<(int Seed, RandomModel Model, Result Result)> Solved(Func<Style, bool> isAllowed) =>
