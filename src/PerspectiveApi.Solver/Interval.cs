@@ -75,9 +75,12 @@ internal readonly record struct Interval(double Lower, double Upper)
     public Interval Preimage(double scale, double offset) => Image(1, -offset).DividedBy(At(scale));
 
     /// <summary>Widened to cover the rounding of a few operations. An end that overflowed comes back to the largest number.</summary>
-    public Interval Outward() => IsEmpty ? this : new(
-        Lower > 0 ? Math.Min(Lower, double.MaxValue) * (1 - FewRoundings) : Lower * (1 + FewRoundings),
-        Upper < 0 ? Math.Max(Upper, double.MinValue) * (1 - FewRoundings) : Upper * (1 + FewRoundings));
+    public Interval Outward() => Widened(FewRoundings);
+
+    /// <summary>Moves each end outwards by a share of itself.</summary>
+    public Interval Widened(double share) => IsEmpty ? this : new(
+        Lower > 0 ? Math.Min(Lower, double.MaxValue) * (1 - share) : Lower * (1 + share),
+        Upper < 0 ? Math.Max(Upper, double.MinValue) * (1 - share) : Upper * (1 + share));
 
     public Interval Shift(double amount) => new(Lower + amount, Upper + amount);
 

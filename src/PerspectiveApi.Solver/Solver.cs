@@ -40,7 +40,7 @@ public static class Solver
         if (options.Fix is { } fix && new Holding(model, fix) is { Conflict: null } holding)
             model = holding.Model;
         GivenMultipliers.Match(model, options.Multipliers);
-        model = OrderedSets.WriteOut(FarBounds.Remove(model));
+        model = OrderedSets.WriteOut(AsMeant(model));
         if (options.Method is Method.P2r or Method.Scip)
             Dispatch.EnsureApplies(new Preparation(new SolveRun(model, options, new Budget(null, CancellationToken.None), null), model));
         var isQuadratic = model.Objective.Expressions.Length + model.Constraints.NonlinearParts.Count == 0;
@@ -77,7 +77,7 @@ public static class Solver
         EnsureSupported(options);
         cancellation.ThrowIfCancellationRequested();
         var budget = new Budget(null, cancellation);
-        return SolverThread.Run(budget, () => Analyze(OrderedSets.WriteOut(FarBounds.Remove(model)), budget))
+        return SolverThread.Run(budget, () => Analyze(OrderedSets.WriteOut(AsMeant(model)), budget))
             ?? throw new OperationCanceledException(cancellation);
     }
 
@@ -120,7 +120,7 @@ public static class Solver
         if (options.Fix is { } fix)
             return new Holding(model, fix).Solve(options, held => Solve(held, options with { Fix = null }, overrides, progress, cancellation));
         var budget = new Budget(options.TimeLimit, cancellation);
-        model = FarBounds.Remove(model);
+        model = AsMeant(model);
         (var written, options) = OrderedSets.WriteOut(model, options);
         var run = new SolveRun(options.Seed == 0 ? written : Permutation.Shuffle(written, options.Seed), options, budget, progress)
         {
@@ -130,6 +130,9 @@ public static class Solver
         var findings = SolverThread.Run(budget, () => Verdict.Reach(run, overrides));
         return ResultBuilder.Build(model, run, findings ?? run.Abandon());
     }
+
+    /// <summary>The model without the numbers that only stand for infinity or for 0.</summary>
+    private static Model AsMeant(Model model) => Residues.Remove(FarBounds.Remove(model));
 
     private static Analysis Analyze(Model model, Budget budget)
     {

@@ -20,6 +20,9 @@ internal sealed class Domain
     /// <summary>A derived bound that keeps a column from 0 by less than this is what cancellation has left.</summary>
     private const double Residue = 1e-12;
 
+    /// <summary>The share of a curve's value that presolve may have lost. Read back too exactly, it would rule out a whole branch of the curve.</summary>
+    private const double Noise = 1e-11;
+
     private readonly Formulation formulation;
     private readonly List<TrailEntry> trail = [];
     private readonly Queue<int> queue = new();
@@ -171,7 +174,10 @@ internal sealed class Domain
             return range.Lower - range.Upper <= Tolerance * Math.Max(1, Math.Abs(range.Lower)) && double.IsFinite(range.Lower);
         if (operand.IsConstant)
             return !(Math.Abs(range.Clamp(operand.Offset) - operand.Offset) > Tolerance * Math.Max(1, Math.Abs(operand.Offset)));
-        var own = range.Preimage(operand.Scale, operand.Offset);
+
+        // Beside its offset, a tiny term may have been rounded away, as in 1 − 0.2³⁰.
+        var lost = ResidualSlope.Roundoff * Math.Abs(operand.Offset);
+        var own = range.Plus(new Interval(-lost, lost)).Preimage(operand.Scale, operand.Offset);
         return TryDerive(operand.Column, own.Lower, own.Upper);
     }
 
@@ -303,6 +309,7 @@ internal sealed class Domain
         if (w.Lower <= values.Lower && w.Upper >= values.Upper)
             return true;
         w = curve is PowerCurve { Exponent: > 1 } ? AllowingZero(w, atom.W) : w;
+        w = atom.W.IsConstant || !atom.IsConvex ? w.Widened(Noise) : w;
         var preimage = curve.Preimage(w.DividedBy(s).Outward(), arguments);
         return preimage.IsEmpty || TryDerive(atom.X, atom.Numerators(preimage, s));
     }

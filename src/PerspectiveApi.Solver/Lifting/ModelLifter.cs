@@ -1,5 +1,6 @@
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
+using PerspectiveApi.Numerics;
 using PerspectiveApi.Solving.Detection;
 using PerspectiveApi.Solving.Expressions;
 using PerspectiveApi.Solving.Formulations;
@@ -143,6 +144,8 @@ internal sealed class ModelLifter
         var (body, scale) = (import.Of(part, rows.Linear.VariablesOf(row), rows.Linear.CoefficientsOf(row)), when?.AsOperand ?? Operand.One);
         KeepDomains(body, scale);
         var limits = new Interval(rows.Lower[row], rows.Upper[row]);
+        if (body.IsConstant && limits.Widened(ResidualSlope.Rounding).Clamp(body.Constant) == body.Constant)
+            limits = limits.Hull(Interval.At(body.Constant));
         if (definitions.PushOn(row, body) is not 0 and var push)
             limits = Interval.Nonnegative.Times(push).Shift(limits.Lower);
         if (double.IsFinite(limits.Lower) == double.IsFinite(limits.Upper))

@@ -12,14 +12,21 @@ internal sealed class Elimination
     /// <summary>The share of a constant that the rounding of the data, and of a few operations, can move it by.</summary>
     private const double Rounding = 1e-15;
 
+    /// <summary>In a nonconvex model a row is widened by any error of its side above this share.</summary>
+    private const double SideRounding = 1e-14;
+
     /// <summary>A row that presolve has derived holds to this share of its coefficients, which is well within the solvers' tolerances.</summary>
     private const double Accuracy = 1e-9;
+
+    /// <summary>The constant of such a row holds to this share of itself.</summary>
+    private const double DerivedShare = 1e-11;
 
     /// <summary>A coefficient below this share of those that were added up is what cancellation has left.</summary>
     private const double Cancelled = 1e-4;
 
     private readonly Formulation formulation;
     private readonly Incidence incidence;
+    private readonly bool isConvex;
     private readonly double[] lower;
     private readonly double[] upper;
 
@@ -29,7 +36,7 @@ internal sealed class Elimination
 
     private Elimination(Formulation formulation)
     {
-        (this.formulation, incidence) = (formulation, new Incidence(formulation));
+        (this.formulation, incidence, isConvex) = (formulation, new Incidence(formulation), formulation.IsConvex);
         (lower, upper) = ([.. formulation.Lower], [.. formulation.Upper]);
         (definitions, isNeeded) = (new Affine?[lower.Length], new bool[lower.Length]);
     }
@@ -49,9 +56,12 @@ internal sealed class Elimination
 
     private bool IsInAtom(int column) => incidence[column] is [.., var last] && last >= formulation.Rows.Length;
 
-    /// <summary>A curve can make any share of a unit large, so a column in an atom is measured by its own value alone.</summary>
+    /// <summary>
+    /// A curve can make any share of a unit large, so a column in an atom is measured by its own value alone. Nonconvex rows can have isolated
+    /// solutions, which the least move would lose, so there it must have no width at all.
+    /// </summary>
     private bool IsPoint(int column) => formulation.RangeOf(column) is { IsBounded: true } range
-        && range.Width <= FixedShare * Math.Max(IsInAtom(column) ? 0 : 1, range.Magnitude);
+        && range.Width <= FixedShare * (!IsInAtom(column) ? Math.Max(1, range.Magnitude) : isConvex ? range.Magnitude : 0);
 
     private double? FixedValue(int column)
     {
@@ -173,20 +183,22 @@ internal sealed class Elimination
             return (isMet ? mapped with { Constant = nearest } : mapped).Within(row.Lower, row.Upper, when);
         }
 
-        var (constantError, largestBrought) = (0.0, 0.0);
+        var (constantError, constants, largestBrought) = (0.0, 0.0, 0.0);
         for (var k = 0; k < row.Columns.Length; k++)
         {
             if (definitions[row.Columns[k]] is not { } definition)
                 continue;
             var spread = IsPoint(row.Columns[k]) ? formulation.RangeOf(row.Columns[k]).Width : 0;
             constantError += Math.Abs(row.Values[k]) * (spread + Rounding * Math.Abs(definition.Constant));
+            constants += Math.Abs(row.Values[k] * definition.Constant);
             largestBrought = Math.Max(largestBrought, Math.Abs(row.Values[k]) * Vectors.MaxMagnitude(definition.Values));
         }
 
         var hasCancelled = largestBrought > 0 && Array.Exists(mapped.Values, value => Math.Abs(value) < Cancelled * largestBrought)
             && !Array.Exists(row.Values, value => Math.Abs(value) < Cancelled * largestBrought);
-        var error = (hasCancelled ? Accuracy * largestBrought : 0)
-            + (constantError > Accuracy * Vectors.MaxMagnitude(mapped.Values) ? constantError : 0);
+        var side = Math.Min(Math.Abs(row.Lower - mapped.Constant), Math.Abs(row.Upper - mapped.Constant));
+        var harmless = isConvex ? Accuracy * Vectors.MaxMagnitude(mapped.Values) : SideRounding * side;
+        var error = (hasCancelled ? Accuracy * largestBrought + DerivedShare * constants : 0) + (constantError > harmless ? constantError : 0);
         return mapped.Within(row.Lower - error, row.Upper + error, when);
     }
 

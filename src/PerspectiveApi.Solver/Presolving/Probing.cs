@@ -17,6 +17,10 @@ internal sealed class Probing
     private const int ConflictsOfOneLiteral = 60;
     private const int BoundsOfOneBinary = 30;
 
+    /// <summary>Two values that agree to the first share are each taken to be off by the second, which their difference would magnify.</summary>
+    private const double Close = 1e-4;
+    private const double PointError = 1e-10;
+
     private readonly Formulation formulation;
     private readonly Domain domain;
     private readonly Dictionary<int, Interval>[] branches = [[], []];
@@ -104,8 +108,10 @@ internal sealed class Probing
             Implications.Switches.Add(column, new Switch(binary.Negated, ValueOf(on), off));
         if (IsPoint(off) && IsPoint(on))
         {
-            var spread = Math.Max(off.Width, on.Width) is var width && width > ResidualSlope.Roundoff * off.Hull(on).Magnitude ? width : 0;
-            if (!IsPoint(off.Hull(on)))
+            var both = off.Hull(on);
+            var spread = Math.Max(off.Width, on.Width) is var width && width > ResidualSlope.Roundoff * both.Magnitude ? width : 0;
+            spread += both.Width < Close * both.Magnitude ? PointError * both.Magnitude : 0;
+            if (!IsPoint(both))
                 equalities.Add(Less(ValueOf(off), ValueOf(on)).Within(-spread, spread));
         }
         else if (formulation.IsBinary(column))
