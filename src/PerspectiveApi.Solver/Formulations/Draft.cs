@@ -18,6 +18,19 @@ internal sealed class Draft(Formulation original)
     /// <summary>For each column that only stands for a sum of others, the row that says so.</summary>
     public Dictionary<int, int> DefiningRows { get; } = [];
 
+    /// <summary>For a new column or row that is measured like one of the original's columns, that column.</summary>
+    public Dictionary<int, int> ColumnPeers { get; } = [];
+
+    /// <inheritdoc cref="ColumnPeers"/>
+    public Dictionary<int, int> RowPeers { get; } = [];
+
+    /// <summary>Adds the row that ties a new column to the original column whose unit it shares.</summary>
+    public void AddTie(Row row, int added, int peer)
+    {
+        ColumnPeers[added] = RowPeers[Rows.Count] = peer;
+        Rows.Add(row);
+    }
+
     public int AddColumn(Interval range, bool integer = false)
     {
         Bounds.Add(range);

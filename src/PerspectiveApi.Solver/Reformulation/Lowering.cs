@@ -47,7 +47,7 @@ internal sealed class Lowering
         foreach (var column in Enumerable.Range(0, formulation.ColumnCount)
             .Where(column => !IsWrittenOut(column) && !atomOfValue.ContainsKey(column)))
         {
-            var (range, isInteger) = (formulation.RangeOf(column).Times(lifted.UnitOf(column)), formulation.IsInteger[column]);
+            var (range, isInteger) = (formulation.RangeOf(column).Times(UnitOf(column)), formulation.IsInteger[column]);
             var type = !isInteger ? VariableType.Continuous : range is { Lower: >= 0, Upper: <= 1 } ? VariableType.Binary : VariableType.Integer;
             var name = column < lifted.Model.Variables.Count ? lifted.Model.Variables.Names[column] : NewName(isInteger ? "on" : "aux");
             variableOf[column] = builder.AddVariable(name, type, range.Lower + 0.0, range.Upper + 0.0);
@@ -96,6 +96,11 @@ internal sealed class Lowering
 
     private static Instruction Number(double value) => new(Operation.Number, Number: value);
 
+    private double UnitOf(int column) => draft.ColumnPeers.TryGetValue(column, out var peer) ? UnitBeside(peer) : lifted.UnitOf(column);
+
+    /// <summary>In a large unit of ours, a row would give the user's variable a coefficient that other solvers drop as 0.</summary>
+    private double UnitBeside(int peer) => peer < 0 ? 1 : Math.Max(1, lifted.UnitOf(peer));
+
     private string NewName(string kind)
     {
         var name = $"{kind}[{names.Count}]";
@@ -120,7 +125,7 @@ internal sealed class Lowering
             if (double.IsInfinity(row.Lower) && double.IsInfinity(row.Upper))
                 continue;
             var isOwn = sources.TryGetValue(index, out var source);
-            var factor = (isOwn ? source.Sign : 1) * lifted.UnitOfRow(index);
+            var factor = (isOwn ? source.Sign : 1) * (draft.RowPeers.TryGetValue(index, out var peer) ? UnitBeside(peer) : lifted.UnitOfRow(index));
             var (lower, upper) = new Interval(row.Lower, row.Upper).Times(factor);
             builder.AddConstraint(
                 isOwn ? lifted.Model.Constraints.Names[source.ModelRow] : NewName("link"),
@@ -134,7 +139,7 @@ internal sealed class Lowering
         foreach (var (column, value) in sum.Columns.Zip(sum.Values).Where(term => term.Second != 0))
         {
             if (variableOf.TryGetValue(column, out var variable))
-                function.AddLinear(variable, weight * value / lifted.UnitOf(column));
+                function.AddLinear(variable, weight * value / UnitOf(column));
             else if (atomOfValue.TryGetValue(column, out var atom))
                 AddValue(function, weight * value / atom.W.Scale, atom);
             else

@@ -45,8 +45,8 @@ internal static class Perspective
         {
             value = new Operand(draft.AddColumn(Interval.All), atom.Unit);
             var rest = new AffineBuilder().Add(1 / atom.Unit, atom.W).Add(-found.OffValue / atom.Unit, off).Add(-1, value.Column).Build();
-            draft.Rows.Add(rest.Within(
-                atom.Sides == Sides.Below ? double.NegativeInfinity : 0, atom.Sides == Sides.Above ? double.PositiveInfinity : 0));
+            var tie = rest.Within(atom.Sides == Sides.Below ? double.NegativeInfinity : 0, atom.Sides == Sides.Above ? double.PositiveInfinity : 0);
+            draft.AddTie(tie, value.Column, atom.W.Column);
         }
 
         var x = new AffineBuilder().Add(1, atom.X).Add(-found.OffX, off).Build();

@@ -30,7 +30,8 @@ internal sealed class Projection(Draft draft)
             var beyond = branches || breakpoint == 0 ? range
                 : range.Intersect(breakpoint > 0 ? range with { Lower = breakpoint } : range with { Upper = breakpoint });
             var rest = Affine.Of(new Operand(draft.AddColumn(beyond.Shift(-breakpoint))));
-            draft.Rows.Add(new AffineBuilder().Add(1, distance).Add(-breakpoint, on.AsOperand).Add(-1, rest).Build().Within(0, 0));
+            var tie = new AffineBuilder().Add(1, distance).Add(-breakpoint, on.AsOperand).Add(-1, rest).Build().Within(0, 0);
+            draft.AddTie(tie, rest.Columns[0], block.Column);
             if (branches)
                 draft.Rows.Add(rest.Within(0, 0, on.Negated));
             arguments.Add(rest with { Constant = breakpoint });
