@@ -111,6 +111,22 @@ public sealed class DualTests
         Assert.Equal((slopeOfX - slopeOfZ) / 7.3, model.Solve().Duals!.Fixed!["small"], 1e-6);
     }
 
+    [Theory]
+    [InlineData(28672, 6e-9)]
+    [InlineData(3e8, 1e-12)]
+    [InlineData(2e-6, 1e9)]
+    public void A_row_that_fixes_a_variable_is_priced_by_that_variables_own_cost(double output, double curvature)
+    {
+        var model = Problems.Json(FormattableString.Invariant($$"""
+            {"variables": [{"name": "on", "type": "binary"}, {"name": "x", "indicator": "on", "lower": {{output / 7}}, "upper": {{output * 2}}},
+                           {"name": "z", "lower": 0, "upper": 3}],
+             "objective": {"expression": "{{curvature}}*x^2 + exp(z) - 2*z + on"},
+             "constraints": [{"name": "contract", "expression": "x == {{output}}"}]}
+            """));
+
+        Problems.AssertClose(2 * curvature * output, model.Solve().Duals!.Fixed!["contract"], 1e-6);
+    }
+
     private static IEnumerable<(int Seed, RandomModel Model, Result Result)> Solved(Func<Style, bool> isAllowed) =>
         from seed in Enumerable.Range(0, 1500)
         let model = RandomModel.Draw(seed, maxBlocks: 5)

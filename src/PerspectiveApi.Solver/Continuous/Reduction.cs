@@ -15,6 +15,9 @@ internal sealed class Reduction
     /// <summary>A row that its columns' bounds can just meet, to this share of its size, forces them there.</summary>
     private const double Forcing = 1e-12;
 
+    /// <summary>A fixed atom's slope is priced unless it is this many times the atom's size, as at the edge of a domain.</summary>
+    private const double Steepest = 1e6;
+
     private readonly List<Row> rows;
     private readonly Stack<Step> steps = new();
 
@@ -105,7 +108,8 @@ internal sealed class Reduction
         else if (IsFixed(atom.S) && IsFixed(atom.X))
         {
             var ((_, byX, byS), value) = (AtomElement.Linearise(atom, x, s), atom.Function(x, s));
-            (byX, byS) = Math.Abs(byX * atom.X.Scale) + Math.Abs(byS * atom.S.Scale) < 1e6 * atom.Unit ? (byX, byS) : (0, 0);
+            var steepness = Math.Abs(byX * atom.X.Scale) + Math.Abs(byS * atom.S.Scale);
+            (byX, byS) = steepness < Steepest * Math.Max(atom.Unit, Math.Abs(value)) ? (byX, byS) : (0, 0);
             IsInfeasible |= !double.IsFinite(value);
             var level = (value - byX * x - byS * s) / atom.Unit;
             Add(Excess(byX, byS).Within(level, level));
