@@ -1,5 +1,6 @@
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
+using PerspectiveApi.Solving.Prices;
 
 namespace PerspectiveApi.Solving;
 
@@ -30,7 +31,7 @@ internal static class ResultBuilder
             : findings.Limit is not null || IsBoundless(run) ? Status.NoSolution
             : Status.NumericalError;
         var hasDuals = status is Status.Optimal or Status.Feasible or Status.NoSolution;
-        var fixedDuals = findings.FixedDuals is { } shared && point is not null ? new RepeatedBounds(sent, point).GiveToRows(shared) : null;
+        var fixedDuals = findings.FixedDuals is { } shared && point is not null ? Checked(shared, new FixedProblem(sent, point), run) : null;
         var duals = new Duals(InOrder(sent.Constraints.Names, fixedDuals), InOrder(sent.Constraints.Names, findings.RelaxationDuals));
         Warn(run, findings, status, hasDuals);
         run.End(bound, findings.Nodes);
@@ -54,6 +55,9 @@ internal static class ResultBuilder
             SolverVersion = Solver.Version,
         };
     }
+
+    private static Dictionary<string, double> Checked(Dictionary<string, double> duals, FixedProblem problem, SolveRun run) =>
+        new RepeatedBounds(problem).GiveToRows(Stationarity.Restore(problem, duals, run.Budget.ForPolishing()));
 
     private static bool IsBoundless(SolveRun run) => run.Warnings.Exists(warning => warning.Code == Nonconvex.SpatialEngine.Boundless);
 

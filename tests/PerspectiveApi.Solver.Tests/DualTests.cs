@@ -1,5 +1,6 @@
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
+using PerspectiveApi.Solving.Prices;
 using PerspectiveApi.Solving.Tests.Oracle;
 using static PerspectiveApi.Solving.Tests.Problems;
 
@@ -125,6 +126,39 @@ public sealed class DualTests
             """));
 
         Problems.AssertClose(2 * curvature * output, model.Solve().Duals!.Fixed!["contract"], 1e-6);
+    }
+
+    [Fact]
+    public void A_dual_that_is_tiny_in_the_engines_units_is_not_lost()
+    {
+        var model = Problems.Json("""
+            {"variables": [{"name": "t", "lower": 0, "upper": 365}, {"name": "x", "lower": 1, "upper": 365}, {"name": "z", "lower": 1, "upper": 365}],
+             "objective": {"expression": "-543000*exp(-0.106*t) - 1e6/(1 + exp(0.0942*(123 - x))) - 236*t + 493*x + 1375*z"},
+             "constraints": [{"name": "floor", "expression": "316*x - z >= 115107"}]}
+            """);
+
+        // The logistic term is flat at x = 364.27, so one more unit costs 493 for each 316.
+        Problems.AssertClose(493.0 / 316, model.Solve().Duals!.Fixed!["floor"], 1e-6);
+    }
+
+    /// <summary>At x = 2 and z = 1 the slopes are 4 and 3, so the sum is worth 4 and the cap 1. The kink lets the sum be worth 3 to 9.</summary>
+    [Theory]
+    [InlineData("minimize", "x^2 + 3*z", 0, 0, 4, 1)]
+    [InlineData("maximize", "-x^2 - 3*z", 7, -9, -4, -1)]
+    [InlineData("minimize", "x^2 + 3*z + 5*abs(x - 2)", 6, 3, 6, 3)]
+    public void Duals_that_leave_a_slope_are_repaired_unless_a_kink_explains_it(
+        string sense, string cost, double givenSum, double givenCap, double sum, double cap)
+    {
+        var model = Problems.Json($$"""
+            {"variables": [{"name": "x"}, {"name": "z"}], "objective": {"sense": "{{sense}}", "expression": "{{cost}}"},
+             "constraints": [{"name": "sum", "expression": "x + z == 3"}, {"name": "cap", "expression": "-z >= -1"}]}
+            """);
+        var given = new Dictionary<string, double> { ["sum"] = givenSum, ["cap"] = givenCap };
+
+        var duals = Stationarity.Restore(new FixedProblem(model, [2, 1]), given, new Budget(null, TestContext.Current.CancellationToken));
+
+        Assert.Equal(sum, duals["sum"], 1e-9);
+        Assert.Equal(cap, duals["cap"], 1e-9);
     }
 
     private static IEnumerable<(int Seed, RandomModel Model, Result Result)> Solved(Func<Style, bool> isAllowed) =>
