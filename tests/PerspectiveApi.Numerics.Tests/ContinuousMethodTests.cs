@@ -59,7 +59,10 @@ public sealed class ContinuousMethodTests
     {
         ConeEntry[] cone = [new([0], [slope], radius), new([0], [1], 0), new([1], [1], 0)];
         var program = new ConicProgram([-3, -4], [-Infinity, -Infinity], [Infinity, Infinity], [], [new([0, 1], [1, 1], 1, Infinity)], [cone]);
-        var found = new ConicMethod(program).Solve(1e-9, () => false);
+
+        // A bound needs a range for each variable. The cone implies one, unless its slope leaves it open.
+        var reach = slope < 1 ? radius / (1 - slope) : Infinity;
+        var found = new ConicMethod(program with { Implied = (_, _) => (-reach, reach) }).Solve(1e-9, () => false);
 
         Assert.Equal((ProgramStatus)status, found.Status);
         Assert.Equal(bound, found.Bound, 1e-6);

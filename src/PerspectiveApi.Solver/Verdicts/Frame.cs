@@ -40,7 +40,8 @@ internal sealed record Frame(double[] Origin, KnownSizes? Sizes)
         double OriginOf(int variable) => new Interval(variables.Lower[variable], variables.Upper[variable]) is var range
             && MayShift(variables, variable) && range.Width > 0 && Math.Abs(range.Clamp(0)) > BoundOffset * range.Width
             ? range.Clamp(0) : shared.GetValueOrDefault(variable);
-        return new Frame([.. Enumerable.Range(0, variables.Count).Select(OriginOf)], null);
+        double WholeIfNeeded(int variable) => variables.IsIntegral(variable) ? Math.Round(OriginOf(variable)) : OriginOf(variable);
+        return new Frame([.. Enumerable.Range(0, variables.Count).Select(WholeIfNeeded)], null);
     }
 
     public static Frame At(Model model, double[] values)
@@ -53,7 +54,7 @@ internal sealed record Frame(double[] Origin, KnownSizes? Sizes)
         for (var variable = 0; variable < values.Length; variable++)
         {
             var hasOffset = rooms[variable] > 0 && Math.Abs(values[variable]) > Offset * rooms[variable]
-                && MayShift(variables, variable) && switches[variable] == OnOffStructure.NoSwitch;
+                && MayShift(variables, variable) && !variables.IsIntegral(variable) && switches[variable] == OnOffStructure.NoSwitch;
             var isNoise = Math.Abs(values[variable]) < NearZero * Math.Min(rooms[variable], LeastSizes.Of(model)[variable]);
             origin[variable] = hasOffset ? values[variable] : 0;
             sizes[variable] = variables.IsIntegral(variable) || isNoise ? 0 : hasOffset ? rooms[variable] : Math.Abs(values[variable]);
@@ -73,7 +74,7 @@ internal sealed record Frame(double[] Origin, KnownSizes? Sizes)
     }
 
     public static bool MayShift(VariableTable variables, int variable) =>
-        variables.Types[variable] == VariableType.Continuous && variables.Indicators[variable] == VariableTable.NoIndicator;
+        variables.Types[variable] is VariableType.Continuous or VariableType.Integer && variables.Indicators[variable] == VariableTable.NoIndicator;
 
     /// <summary>For each variable, the lower median of the steps that take it to a bound or a side, or change a term by its own size.</summary>
     private static double[] Rooms(Model model, double[] values, double cost)
