@@ -66,8 +66,12 @@ internal sealed class FileModel
         model.SetObjective(Sense, Objective.Build(Names.All));
         foreach (var row in Rows)
         {
-            if (row.Lower == double.PositiveInfinity || row.Upper == double.NegativeInfinity || !(row.Lower <= row.Upper))
+            if (row.Lower == double.PositiveInfinity || row.Upper == double.NegativeInfinity || double.IsNaN(row.Lower) || double.IsNaN(row.Upper))
                 throw new InvalidInputException(row.Place, $"No number can meet the limits of the row {Wording.Quote(row.Name)}.");
+            if (row is { When: null } && row.Lower > row.Upper)
+                Warnings.AddCrossed(row.Name, row.Lower, row.Upper, row.Place);
+            else if (row.Lower > row.Upper)
+                throw new InvalidInputException(row.Place, $"The lower limit of the row {Wording.Quote(row.Name)} is above its upper limit.");
             if (row.When is { } when && Variables[when.Variable] is { Type: not VariableType.Binary } other)
                 throw new InvalidInputException(row.Place, $"An indicator must be binary, but {Wording.Quote(other.Name)} is not.");
             model.AddConstraint(row.Name, row.Build(Names.All), row.Lower, row.Upper, row.When);
@@ -83,8 +87,8 @@ internal sealed class FileModel
         if (lower == double.PositiveInfinity || upper == double.NegativeInfinity)
             throw new InvalidInputException(variable.Place, $"No number can meet this infinite bound on {Wording.Quote(name)}.");
         if (lower > upper && !variable.IsSemi)
-            throw new InvalidInputException(variable.Place, $"The lower bound {lower} of {Wording.Quote(name)} is above its upper bound {upper}.");
-        if (lower > upper)
+            Warnings.AddCrossed(name, lower, upper, variable.Place);
+        else if (lower > upper)
             Warnings.AddForcedOff(name, lower, upper, variable.Place);
         model.AddVariable(name, variable.Type, lower, upper);
     }

@@ -6,6 +6,20 @@ namespace PerspectiveApi.Modeling;
 /// <summary>The slopes of a model's functions at a point. At a kink or a pole they are NaN or infinite.</summary>
 internal static class Gradients
 {
+    /// <summary>∇f − Σ dual·∇row. It is NaN for the variables of a nonlinear row that has no dual.</summary>
+    public static double[] ReducedCosts(this Model model, IReadOnlyDictionary<string, double> duals, double[] values)
+    {
+        var (rows, reducedCosts) = (model.Constraints, new double[values.Length]);
+        model.Objective.AddGradient(1, values, reducedCosts);
+        for (var row = 0; row < rows.Count; row++)
+        {
+            if (duals.GetValueOrDefault(rows.Names[row], rows.NonlinearParts.ContainsKey(row) ? double.NaN : 0) is not 0 and var dual)
+                rows.BodyOf(row).AddGradient(-dual, values, reducedCosts);
+        }
+
+        return reducedCosts;
+    }
+
     /// <summary>slopes += weight·∇function.</summary>
     public static void AddGradient(this Function function, double weight, double[] values, double[] slopes)
     {

@@ -10,6 +10,9 @@ public sealed record BatchOutcome(string Name, string? JobId = null, string? Sta
 {
     public string? Status { get; init; }
 
+    /// <summary>Whether it solved only a relaxation.</summary>
+    public bool? Relaxed { get; init; }
+
     public double? Objective { get; init; }
 
     public double? Bound { get; init; }
@@ -57,6 +60,7 @@ public sealed class BatchCsv(string? only = null)
             ["brokenRules"] = item.Violations?.Count,
             ["error"] = item.Error,
             ["warnings"] = item.Warnings is null ? null : string.Join(' ', item.Warnings),
+            ["relaxed"] = item.Relaxed,
         };
         AddRow(Results, item.Name, [.. outcome, .. item.Report?.Where(field => field.Value is JsonValue) ?? []]);
         foreach (var (rule, activity, bound, amount, cost) in item.Violations ?? [])

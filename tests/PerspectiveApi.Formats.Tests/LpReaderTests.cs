@@ -115,7 +115,6 @@ public class LpReaderTests
     [InlineData("min|x|st|[ x^2 ]/2 <= 1|end", 4, "no divisor")]
     [InlineData("min|x|st|y = 1 -> x <= 1|end", 4, "must be binary")]
     [InlineData("min|x|st|y = 2 -> x <= 1|bin|y|end", 4, "indicator starts")]
-    [InlineData("min|x|bounds|x <= -1|end", 4, "0 unless")]
     [InlineData("min|x|bounds|x = inf|end", 4, "No number")]
     [InlineData("min|x|bounds|Binarys|x|end", 4, "'Binarys'")]
     [InlineData("min|x|general|Binarys|x|end", 4, "'Binarys'")]

@@ -136,7 +136,6 @@ public sealed class NlReaderTests
     [InlineData("n-1", "n1 2", 22, "Expected the end of the line, but found '2'")]
     [InlineData("C1", "C0", 27, "the second expression of a constraint")]
     [InlineData("O0 1", "O0 2", 37, "a sense from 0 to 1")]
-    [InlineData("0 4 9", "0 9 4", 50, "The lower bound 9 of '#0' is above its upper bound 4")]
     [InlineData("|1 7|0 0 1", "|7 7|0 0 1", 58, "a kind of bound from 0 to 4, but found '7'")]
     [InlineData("k4", "k3", 61, "Expected 4 column counts")]
     [InlineData("J3", "J2", 69, "the second linear part")]

@@ -66,6 +66,7 @@ public class OptionsAndResultJsonTests
 
     [Theory]
     [InlineData("""{"start": {"jobId": "a"}, "relax": true}""", "$.options.start")]
+    [InlineData("""{"method": "plain", "perspectiveCuts": "all"}""", "$.options.perspectiveCuts")]
     public void An_option_that_cannot_be_honoured_is_unsupported(string json, string place) =>
         Assert.Equal(place, Assert.Throws<UnsupportedException>(() => Read(json)).Place);
 

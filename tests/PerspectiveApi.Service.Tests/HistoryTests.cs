@@ -20,9 +20,9 @@ public sealed class HistoryTests(SharedServices services)
         Assert.Equal("75; ; 60", await ReadAsync("value=xA"));
         Assert.Equal("16.9", await ReadAsync("dual=demand&kind=relaxation&tag=day:%3Dmon"));
         var lines = Encoding.UTF8.GetString((await api.GetAsync($"/v1/history.csv?tag=desk:{desk}&value=yA&label=day")).Bytes).Split("\r\n");
-        Assert.Equal("\uFEFFjobId,jobName,createdAt,label,status,objective,value", lines[0]);
-        Assert.Matches(""",,"20[^"]+Z","'=mon","optimal",25[0-9.]+,1$""", lines[1]);
-        Assert.EndsWith("\"tue\",\"infeasible\",,", lines[2], StringComparison.Ordinal);
+        Assert.Equal("\uFEFFjobId,jobName,createdAt,label,status,objective,value,relaxed", lines[0]);
+        Assert.Matches(""",,"20[^"]+Z","'=mon","optimal",25[0-9.]+,1,false$""", lines[1]);
+        Assert.EndsWith("\"tue\",\"infeasible\",,,false", lines[2], StringComparison.Ordinal);
     }
 
     [Theory]

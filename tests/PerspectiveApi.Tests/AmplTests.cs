@@ -87,6 +87,7 @@ public sealed class AmplTests : IDisposable
     [InlineData("relax = 'True'  timelimit=\"30\"", "timeLimit=20", true)]
     [InlineData("relax=1", "relax=0", false)]
     [InlineData("", "node-limit 50 relax=true", true)]
+    [InlineData("wantsol=1 outlev=0", "method=\"cuts\" relax='1'", true)]
     public void Options_come_from_the_environment_and_then_from_the_arguments(string environment, string arguments, bool isRelaxed)
     {
         var (code, said) = Call(TwoUnits, environment, [Stub, "-AMPL", .. arguments.Split(' ', StringSplitOptions.RemoveEmptyEntries)]);
@@ -137,6 +138,40 @@ public sealed class AmplTests : IDisposable
         var lines = Encoding.UTF8.GetString(SolWriter.Write(new ModelBuilder().Build(), result)).TrimEnd().Split('\n');
 
         Assert.Equal((2, $"objno 0 {code}"), (Array.IndexOf(lines, ""), lines[^1]));
+    }
+
+    /// <summary>The cost is 3x, so the bound that holds x is worth 3, whether that is a least cost or a greatest gain.</summary>
+    [Theory]
+    [InlineData("O0 0", "2 1", "ipopt_zL_out")]
+    [InlineData("O0 1", "1 1", "ipopt_zU_out")]
+    public void A_bounds_dual_is_a_suffix(string sense, string bound, string suffix)
+    {
+        var model = File.ReadAllText(Repository.PathOf("tests/files/formats/bound-dual.nl"));
+
+        Call(model.Replace("O0 0", sense, StringComparison.Ordinal).Replace("b\n2 1", $"b\n{bound}", StringComparison.Ordinal), null, Stub, "-AMPL");
+
+        Assert.EndsWith($"objno 0 0 suffix 4 1 13 0 0 {suffix} 0 3 suffix 4 1 3 0 0 rc 0 3", Answer());
+    }
+
+    [Theory]
+    [InlineData("outlev=0", true, false, false)]
+    [InlineData("outlev=1", true, true, false)]
+    [InlineData("wantsol=11", false, false, true)]
+    public void The_usual_options_choose_what_is_printed(string option, bool hasMessage, bool hasLog, bool hasValues)
+    {
+        var said = Call(TwoUnits, option, Stub, "-AMPL").Said;
+        bool Has(string words) => said.Contains(words, StringComparison.Ordinal);
+
+        Assert.Equal((hasMessage, hasLog, hasValues), (Has("optimal, objective"), Has("Engine:"), Has("v2  1")));
+    }
+
+    [Fact]
+    public void A_solution_at_a_time_limit_has_the_words_that_jump_looks_for()
+    {
+        var statistics = new Statistics(Method.Auto, "dense", 0, null, 1, 0);
+        var result = new Result { Status = Status.Feasible, Limit = Limit.Time, Statistics = statistics, SolverVersion = "1" };
+
+        Assert.StartsWith("perspective 1: time limit, feasible solution", SolWriter.Message(result).First());
     }
 
     private (int Code, string Said) Call(string model, string? environment, params string[] arguments)

@@ -31,6 +31,16 @@ public sealed class ChangeCommandTests : IDisposable
     }
 
     [Fact]
+    public async Task A_batchs_results_tell_a_relaxation_from_a_solution()
+    {
+        const string Items = """[{"name": "whole"}, {"name": "loose", "options": {"relax": true}}]""";
+
+        var rows = (await RunAsync("batch", Example("two-units.json"), Items)).Output.TrimEnd().Split('\n');
+
+        Assert.Equal(["relaxed", "false", "true"], rows.Select(row => row.TrimEnd().Split(',')[^1]));
+    }
+
+    [Fact]
     public async Task A_schedule_is_held_and_rolled_through_files()
     {
         var (day, saved, state) = (Example("unit-commitment.json"), PathOf("result.json"), PathOf("state.json"));

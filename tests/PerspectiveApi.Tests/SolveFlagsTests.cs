@@ -38,6 +38,7 @@ public class SolveFlagsTests
     [Theory]
     [InlineData("solve", "Required argument")]
     [InlineData("solve FILE --timelimit 5", "--timelimit")]
+    [InlineData("solve FILE --method plain --perspective-cuts all", "makes no perspective cuts")]
     [InlineData("solve FILE --gap", "--gap")]
     [InlineData("solve FILE --gap 0,01", "--gap: Expected a number")]
     [InlineData("solve FILE --gap NaN", "--gap: The gap is a fraction")]

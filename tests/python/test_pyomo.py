@@ -38,6 +38,23 @@ def test_values_and_duals_come_back(solver, url, sense, is_remote):
     assert (m.dual[m.demand], m.dual[m.most]) == pytest.approx((sense * 16, 0), abs=1e-6)
 
 
+@pytest.mark.parametrize("sense", [pyo.minimize, pyo.maximize])
+def test_a_bounds_dual_is_its_reduced_cost(solver, sense):
+    m = two_units(demand=210, sense=sense)
+    m.rc = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+    solver.solve(m)
+
+    # At a = 90 and b = 120 the marginal costs are 19 and 16.8.
+    assert m.rc[m.b] == pytest.approx(sense * -2.2)
+
+
+def test_crossed_bounds_are_infeasible(solver):
+    m = two_units()
+    m.b.setlb(130)
+
+    assert solver.solve(m, load_solutions=False).solver.termination_condition == pyo.TerminationCondition.infeasible
+
+
 def test_a_big_m_portfolio_gets_the_dense_engine_and_the_enumerated_optimum(solver):
     loadings, specific = draw(9)
     covariance, assets = loadings @ loadings.T + np.diag(specific), range(9)

@@ -10,17 +10,19 @@ public readonly struct JsonFields
     private readonly string[] names;
     private readonly JsonInput[] values;
 
-    internal JsonFields(JsonInput owner, string[] names)
+    /// <param name="onOther">Takes each field that is not among the names, which is otherwise an error.</param>
+    internal JsonFields(JsonInput owner, string[] names, Action<string, JsonInput>? onOther = null)
     {
         (Owner, this.names, values) = (owner, names, new JsonInput[names.Length]);
         foreach (var (key, value) in owner.Members())
         {
             var position = Array.IndexOf(names, key);
             if (position < 0)
-                throw value.Error(Wording.NotOneOf("field", key, names));
-            if (values[position].Kind != JsonValueKind.Undefined)
+                (onOther ?? throw value.Error(Wording.NotOneOf("field", key, names)))(key, value);
+            else if (values[position].Kind != JsonValueKind.Undefined)
                 throw value.Error($"The field '{key}' is given twice.");
-            values[position] = value;
+            else
+                values[position] = value;
         }
     }
 

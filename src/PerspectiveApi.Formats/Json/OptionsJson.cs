@@ -43,6 +43,8 @@ public static class OptionsJson
             RatioCuts = fields.Optional("ratioCuts") is { } families ? RatioCutsJson.Read(families) : defaults.RatioCuts,
         };
         OptionRanges.Check(read, option => JsonPath.Member(options.Path, option));
+        if (fields.Optional("method") is not null && fields.Optional("perspectiveCuts") is { } cuts)
+            RequireCutsToFit(read, cuts.Path);
         if (fields.Optional("fix") is { } held)
             fix = StartJson.Read(held);
         if (fields.Optional("start") is { } given)
@@ -50,6 +52,13 @@ public static class OptionsJson
         if (fields.Optional("multipliers") is { } prices)
             multipliers = MultipliersJson.Read(prices);
         return read;
+    }
+
+    /// <summary>For a user who has named both the method and the perspective cuts.</summary>
+    public static void RequireCutsToFit(SolveOptions options, string place)
+    {
+        if (options is { Method: Method.Plain, PerspectiveCuts: not PerspectiveCuts.Off })
+            throw new UnsupportedException(UnsupportedException.Option, "The method 'plain' makes no perspective cuts. Leave out one of the two.", place);
     }
 
     public static UnsupportedException StartWithRelax(string place) =>

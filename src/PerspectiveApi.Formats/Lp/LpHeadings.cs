@@ -25,6 +25,9 @@ internal sealed record LpHeading(LpSection Section, string Title, int Line, LpTo
 /// <summary>Tells the headings of sections from variables and rows that have the same names.</summary>
 internal sealed class LpHeadings(LpScanner scanner, LpVariables variables)
 {
+    /// <summary>Shorter titles, such as <c>bin</c>, are too like ordinary names to guess at.</summary>
+    private const int LongTitle = 5;
+
     /// <summary>A spelling comes before any that it starts with. A hyphen is a token, and so a word.</summary>
     private static readonly (string[] Words, LpSection Section)[] Spellings =
     [
@@ -56,6 +59,17 @@ internal sealed class LpHeadings(LpScanner scanner, LpVariables variables)
             return null;
         (last, lastIndent, scanner.Current) = (heading, scanner.Current.Indent, heading.Next);
         return heading;
+    }
+
+    /// <summary>In a list of names, a misspelt heading would pass for a new variable, and give the names after it the wrong type.</summary>
+    public void RefuseMisspelt()
+    {
+        var first = scanner.Current;
+        if (first is not { Kind: LpTokenKind.Name, StartsLine: true } || first.Indent > lastIndent || variables.IsKnown(first))
+            return;
+        var word = scanner.TextOf(first);
+        if (Wording.DidYouMean(word, Spellings.Select(spelling => spelling.Words[0]).Where(title => title.Length >= LongTitle)) is [_, ..] hint)
+            throw scanner.Error($"{Wording.Quote(word)} is neither a section nor a variable of the objective, rows or bounds.{hint}");
     }
 
     private LpHeading? Peek()

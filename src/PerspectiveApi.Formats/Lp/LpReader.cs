@@ -87,8 +87,14 @@ public sealed class LpReader
             else if (heading.Section == LpSection.OrderedSets)
                 sets.ReadNext();
             else
-                variables.ReadInList(heading.Section);
+                ReadInList(heading.Section);
         }
+    }
+
+    private void ReadInList(LpSection section)
+    {
+        headings.RefuseMisspelt();
+        variables.ReadInList(section);
     }
 
     /// <summary>Reads <c>[limit relation] name [relation limit]</c> or <c>name free</c>.</summary>

@@ -45,10 +45,12 @@ internal sealed class LpVariables(LpScanner scanner, WarningList warnings)
         return Read().Index;
     }
 
-    /// <summary>Reads a name in the list of generals, binaries or semicontinuous variables.</summary>
+    /// <summary>Reads a name in the list of generals, binaries or semicontinuous variables, which may declare it.</summary>
     public void ReadInList(LpSection section)
     {
-        var column = columns[ReadKnown()];
+        var line = scanner.Current.Line;
+        var column = Read();
+        column.Line = column.Line == 0 ? line : column.Line;
         column.IsInteger |= section is LpSection.Generals or LpSection.Binaries or LpSection.Semiintegers;
         column.IsBinary |= section == LpSection.Binaries;
         column.IsSemi |= section is LpSection.Semicontinuous or LpSection.Semiintegers;
@@ -90,6 +92,7 @@ internal sealed class LpVariables(LpScanner scanner, WarningList warnings)
 
     public void AddTo(ModelBuilder model)
     {
+        var unused = 0;
         foreach (var column in columns)
         {
             var (name, lower, upper) = (names[column.Index], column.Lower ?? 0, column.Upper ?? double.PositiveInfinity);
@@ -98,21 +101,23 @@ internal sealed class LpVariables(LpScanner scanner, WarningList warnings)
             if (lower > upper && !column.IsSemi)
             {
                 var hint = column.Lower is null ? " A lower bound is 0 unless the file gives another, such as -inf." : "";
-                throw LpScanner.Error(
-                    column.Line, $"The lower bound {lower} of {Wording.Quote(name)} is above its upper bound {upper}.{hint}");
+                warnings.AddCrossed(name, lower, upper, LpScanner.Place(column.Line), hint);
             }
 
-            if (lower > upper)
+            if (lower > upper && column.IsSemi)
                 warnings.AddForcedOff(name, lower, upper, LpScanner.Place(column.Line));
             if (!column.IsUsed)
-            {
-                warnings.Add(
-                    "unused-variable",
-                    $"{Wording.Quote(name)} has bounds, but is in neither the objective nor a row.",
-                    LpScanner.Place(column.Line));
-            }
+                WarnOfUnused(column, isFirst: unused++ == 0);
             model.AddVariable(name, column.Type, lower, upper);
         }
+    }
+
+    /// <summary>Only the first gets a guess at what was meant, because each guess looks at every name.</summary>
+    private void WarnOfUnused(Column column, bool isFirst)
+    {
+        var name = names[column.Index];
+        var hint = isFirst ? Wording.DidYouMean(name, columns.Where(other => other.IsUsed).Select(other => names[other.Index])) : "";
+        warnings.Add("unused-variable", $"{Wording.Quote(name)} is in neither the objective nor a row.{hint}", LpScanner.Place(column.Line));
     }
 
     private Column Read()
@@ -167,7 +172,7 @@ internal sealed class LpVariables(LpScanner scanner, WarningList warnings)
 
         public double? Upper { get; set; }
 
-        /// <summary>The line of its last bound.</summary>
+        /// <summary>The line of its last bound, or else of the first list that has it.</summary>
         public int Line { get; set; }
 
         public bool IsUsed { get; set; }

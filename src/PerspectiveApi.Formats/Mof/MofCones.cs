@@ -36,6 +36,10 @@ internal sealed class MofCones(FileModel model, TreeTerms terms)
                 var (t, u) = (Nonnegative(row, entries, 0), Nonnegative(row, entries, 1));
                 Add(() => terms.Times(-2, terms.Combine(Operation.Multiply, Push(t), Push(u))));
                 break;
+            case "ExponentialCone" when entries[1] is { Variables: [], Constant: 0 }: // x ≤ 0 and z ≥ 0
+                Nonnegative(row, entries, 2);
+                Add(() => Entry(0));
+                break;
             case "ExponentialCone": // y·exp(x/y) ≤ z
                 var y = Nonnegative(row, entries, 1);
                 Add(() => terms.Combine(

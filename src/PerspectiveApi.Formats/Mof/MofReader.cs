@@ -11,6 +11,9 @@ namespace PerspectiveApi.Formats.Mof;
 /// <summary>Reads MathOptFormat, in which every constraint is a function in a set, bounds and types included.</summary>
 public sealed class MofReader
 {
+    private static readonly string[] RootFields =
+        ["name", "author", "description", "version", "variables", "objective", "constraints", "has_scalar_nonlinear"];
+
     private static readonly string[] ConstraintFields = ["name", "function", "set", "primal_start", "dual_start"];
 
     private readonly FileModel model = new();
@@ -36,8 +39,14 @@ public sealed class MofReader
 
     /// <exception cref="InvalidInputException">Gives the path and cause of the first fault.</exception>
     /// <exception cref="UnsupportedException">Names a function, set or operator that a model cannot hold.</exception>
-    public static ParsedModel Read(JsonInput root, int expressionDepth) =>
-        new MofReader(expressionDepth).ReadModel(root.Fields(["name", "author", "description", "version", "variables", "objective", "constraints"]));
+    public static ParsedModel Read(JsonInput root, int expressionDepth)
+    {
+        // The schema allows further fields at the root.
+        var reader = new MofReader(expressionDepth);
+        void Ignore(string key, JsonInput value) =>
+            reader.model.Warnings.Add("ignored-field", $"The field {Wording.Quote(key)} is ignored.{Wording.DidYouMean(key, RootFields)}", value.Path);
+        return reader.ReadModel(new JsonFields(root, RootFields, Ignore));
+    }
 
     internal static void RequireSize(List<Function> entries, long size, JsonInput set)
     {

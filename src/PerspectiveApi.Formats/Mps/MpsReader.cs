@@ -29,7 +29,8 @@ public sealed class MpsReader
 
     private MpsReader(ReadOnlyMemory<byte> bytes, bool isFixed)
     {
-        (lines, this.isFixed) = (new LineScanner(bytes, "*"), isFixed);
+        this.isFixed = isFixed;
+        lines = new LineScanner(bytes, "*") { OnComment = ReadComment };
         rows = new MpsRows(lines, model);
         columns = new MpsColumns(lines, model, rows);
         quadratics = new MpsQuadratics(lines, model, columns);
@@ -106,6 +107,13 @@ public sealed class MpsReader
         return model.Build(lines.Place);
     }
 
+    /// <summary>PuLP states the sense only in a comment above the first section. A section <c>OBJSENSE</c> overrules it.</summary>
+    private void ReadComment(string comment)
+    {
+        if (section.Name == "" && comment.Replace(" ", "", StringComparison.Ordinal).Equals("*SENSE:Maximize", StringComparison.OrdinalIgnoreCase))
+            model.Sense = Sense.Maximize;
+    }
+
     /// <summary>A heading starts its line, but so may a record in free MPS, and a column may have the name of a section.</summary>
     private string? Heading()
     {
@@ -137,6 +145,7 @@ public sealed class MpsReader
         quadratics.Close();
         var rest = lines.Text.Trim()[heading.Length..].Trim();
         section = (heading, lines.Place);
+        lines.CommentIndent = lines.Indent; // Further in, a star begins a name.
         switch (heading)
         {
             case "NAME":

@@ -22,10 +22,10 @@ internal readonly record struct NlBounds(double Lower, double Upper, int Positio
             ? null
             : NlNames.Check([.. segment.Select(bounds => bounds.Name!)], position => segment[position].Position, scanner.Error);
 
-    public void RequireRoom(NlScanner scanner, string name)
+    public void WarnIfCrossed(NlScanner scanner, string name, WarningList warnings)
     {
         if (Lower > Upper)
-            throw scanner.Error(Position, $"The lower bound {Lower} of {Wording.Quote(name)} is above its upper bound {Upper}.");
+            warnings.AddCrossed(name, Lower, Upper, scanner.PlaceOf(Position));
     }
 
     private static NlBounds Read(NlScanner scanner, bool ofRow)

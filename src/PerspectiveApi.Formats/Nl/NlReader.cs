@@ -148,7 +148,7 @@ public sealed class NlReader
         for (var row = 0; row < header.Rows; row++)
         {
             var (name, bounds) = (rowNames?[row] ?? $"#{row}", rowBounds![row]);
-            bounds.RequireRoom(scanner, name);
+            bounds.WarnIfCrossed(scanner, name, warnings);
             model.AddConstraint(name, rows.Build(row, terms, names, bounds.Lower, bounds.Upper), bounds.Lower, bounds.Upper);
         }
 
@@ -163,7 +163,7 @@ public sealed class NlReader
             (bounds, type) = (bounds with { Lower = Math.Max(bounds.Lower, 0), Upper = Math.Min(bounds.Upper, 1) }, VariableType.Binary);
         else if (header.DeclaresInteger(variable))
             type = bounds is { Lower: >= 0, Upper: <= 1 } ? VariableType.Binary : VariableType.Integer;
-        bounds.RequireRoom(scanner, name);
+        bounds.WarnIfCrossed(scanner, name, warnings);
         model.AddVariable(name, type, bounds.Lower, bounds.Upper);
     }
 }

@@ -14,27 +14,35 @@ public static class SolWriter
     /// <param name="relaxationDuals">Write those of the relaxation in place of the fixed ones. A relaxed result has no others.</param>
     public static byte[] Write(Model model, Result result, bool relaxationDuals = false)
     {
-        var duals = relaxationDuals || result.Relaxed ? result.Duals?.Relaxation : result.Duals?.Fixed;
+        var duals = DualsOf(result, relaxationDuals);
+        double[] values = result.Values is { } named ? [.. model.Variables.Names.Select(name => named[name])] : [];
+        var suffixes = duals is not null && ReferenceEquals(duals, result.Duals!.Fixed) && values.Length > 0
+            ? BoundDuals.Write(model, duals, values) : "";
 
         // The format has a dual for every row or for none, so a row that has none gets 0.
         return Write(
             Message(result),
             (model.Constraints.Count, duals is null ? [] : [.. model.Constraints.Names.Select(name => duals.GetValueOrDefault(name))]),
-            (model.Variables.Count, result.Values is { } values ? [.. model.Variables.Names.Select(name => values[name])] : []),
-            CodeOf(result));
+            (model.Variables.Count, values),
+            CodeOf(result),
+            suffixes);
     }
+
+    /// <summary>The kind of duals that a file gets.</summary>
+    public static IReadOnlyDictionary<string, double>? DualsOf(Result result, bool relaxationDuals) =>
+        relaxationDuals || result.Relaxed ? result.Duals?.Relaxation : result.Duals?.Fixed;
 
     /// <summary>The answer for a model that the solver does not take.</summary>
     public static byte[] WriteRefusal(string cause, int rows, int variables) =>
-        Write([$"perspective: unsupported: {cause}"], (rows, []), (variables, []), UnsupportedCode);
+        Write([$"perspective: unsupported: {cause}"], (rows, []), (variables, []), UnsupportedCode, suffixes: "");
 
     /// <summary>The lines that a modelling tool shows to its user.</summary>
     public static IEnumerable<string> Message(Result result)
     {
         string?[] parts =
         [
-            PublicNames.Of(result.Status) + (result.Relaxed ? " relaxation" : ""),
-            result.Limit is { } limit ? $"limit {PublicNames.Of(limit)}" : null,
+            result.Limit is { } limit ? NameOf(limit) : null,
+            NameOf(result.Status) + (result.Relaxed ? " relaxation" : ""),
             Figure("objective", result.Objective),
             Figure("bound", result.Bound),
             Figure("nodes", result.Statistics.Nodes),
@@ -47,6 +55,17 @@ public static class SolWriter
         return conflict.Concat(result.Warnings.Select(warning => $"warning: {warning.Message}"))
             .Prepend($"perspective {result.SolverVersion}: {string.Join(", ", parts.OfType<string>())}");
     }
+
+    /// <summary>JuMP takes the solution at a time limit only after the words "time limit, feasible solution".</summary>
+    private static string NameOf(Status status) => status == Status.Feasible ? "feasible solution" : PublicNames.Of(status);
+
+    private static string NameOf(Limit limit) => limit switch
+    {
+        Limit.Time => "time limit",
+        Limit.Nodes => "node limit",
+        Limit.Memory => "memory limit",
+        _ => PublicNames.Of(limit),
+    };
 
     /// <summary>An open gap is never in 100-199, which Pyomo reports as optimal.</summary>
     private static int CodeOf(Result result) => result.Status switch
@@ -72,7 +91,8 @@ public static class SolWriter
     private static string? Figure(string name, double? value) =>
         value is { } known ? string.Create(CultureInfo.InvariantCulture, $"{name} {known + 0.0:g12}") : null;
 
-    private static byte[] Write(IEnumerable<string> message, (int Count, double[] Duals) rows, (int Count, double[] Values) variables, int code)
+    private static byte[] Write(
+        IEnumerable<string> message, (int Count, double[] Duals) rows, (int Count, double[] Values) variables, int code, string suffixes)
     {
         var text = new StringBuilder();
 
@@ -83,6 +103,6 @@ public static class SolWriter
         text.Append(CultureInfo.InvariantCulture, $"{variables.Count}\n{variables.Values.Length}\n");
         foreach (var number in rows.Duals.Concat(variables.Values))
             text.Append(CultureInfo.InvariantCulture, $"{number + 0.0:R}\n");
-        return Encoding.UTF8.GetBytes(text.Append(CultureInfo.InvariantCulture, $"objno 0 {code}\n").ToString());
+        return Encoding.UTF8.GetBytes(text.Append(CultureInfo.InvariantCulture, $"objno 0 {code}\n{suffixes}").ToString());
     }
 }

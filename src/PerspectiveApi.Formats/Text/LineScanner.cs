@@ -16,6 +16,12 @@ internal sealed class LineScanner(ReadOnlyMemory<byte> bytes, string commentMark
     private int linesPassed;
     private string? place;
 
+    /// <summary>A line that is indented further than this is no comment.</summary>
+    public int CommentIndent { get; set; } = int.MaxValue;
+
+    /// <summary>Is given each comment.</summary>
+    public Action<string>? OnComment { get; init; }
+
     public int Line { get; private set; } = 1;
 
     public string Text { get; private set; } = "";
@@ -23,7 +29,9 @@ internal sealed class LineScanner(ReadOnlyMemory<byte> bytes, string commentMark
     /// <summary>Never empty. A reader that splits the line in another way may replace them.</summary>
     public string[] Words { get; set; } = [];
 
-    public bool IsIndented => Array.IndexOf(Separators, Text[0]) >= 0;
+    public int Indent => IndentOf(Text);
+
+    public bool IsIndented => Indent > 0;
 
     public string Place => place ??= $"line {Line}";
 
@@ -50,11 +58,15 @@ internal sealed class LineScanner(ReadOnlyMemory<byte> bytes, string commentMark
             position += length + (rest[length..].StartsWith("\r\n"u8) ? 2 : 1);
             linesPassed++;
             var line = Encoding.UTF8.GetString(rest[..length]);
-            if (line.Split(Separators, StringSplitOptions.RemoveEmptyEntries) is [var first, ..] words && !commentMarks.Contains(first[0]))
+            if (line.Split(Separators, StringSplitOptions.RemoveEmptyEntries) is not [var first, ..] words)
+                continue;
+            if (!commentMarks.Contains(first[0]) || IndentOf(line) > CommentIndent)
             {
                 (Text, Words, Line, place) = (line, words, linesPassed, null);
                 return true;
             }
+
+            OnComment?.Invoke(line);
         }
 
         return false;
@@ -84,4 +96,6 @@ internal sealed class LineScanner(ReadOnlyMemory<byte> bytes, string commentMark
         if (Words.Length > count)
             throw Error($"Expected nothing after {Wording.Quote(Words[count - 1])}, but found {Wording.Quote(Words[count])}.");
     }
+
+    private static int IndentOf(string line) => line.AsSpan().IndexOfAnyExcept(Separators);
 }

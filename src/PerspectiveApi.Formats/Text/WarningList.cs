@@ -29,6 +29,10 @@ public sealed class WarningList
     public void AddForcedOff(string variable, double lower, double upper, string place) =>
         Add("forced-off", $"{Wording.Quote(variable)} is always off: its lower limit {lower} is above its upper limit {upper}.", place);
 
+    /// <summary>Reports any other variable or row whose range is empty.</summary>
+    public void AddCrossed(string name, double lower, double upper, string place, string hint = "") =>
+        Add("crossed-bounds", $"There is no solution: the lower bound {lower} of {Wording.Quote(name)} is above its upper bound {upper}.{hint}", place);
+
     public IReadOnlyList<Warning> Build()
     {
         List<Warning> warnings = [.. listed];

@@ -77,6 +77,7 @@ internal static class BatchRoutes
             csv.Add(new BatchOutcome(item.Name, item.JobId, item.State is { } state ? PublicNames.Of(state) : null, error)
             {
                 Status = result is null ? null : PublicNames.Of(result.Status),
+                Relaxed = result is null ? null : result.Relaxed == true,
                 Objective = item.Objective,
                 Bound = item.Bound,
                 Gap = item.Gap,

@@ -66,7 +66,7 @@ internal static class HistoryRoutes
                 : (await database.LoadValuesAsync(job.Id))
                     .Where(value => value.Name == subject.Value).Select(value => (double?)value.Value).FirstOrDefault();
             var label = subject.Label is { } key ? job.Tags.GetValueOrDefault(key) : null;
-            points.Add(new HistoryPoint(job.Id, job.Name, job.CreatedAt, label, result.Status, result.Objective, number));
+            points.Add(new HistoryPoint(job.Id, job.Name, job.CreatedAt, label, result.Status, result.Objective, number, result.Relaxed == true));
         }
 
         return points;

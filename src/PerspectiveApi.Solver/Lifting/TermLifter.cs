@@ -8,6 +8,8 @@ namespace PerspectiveApi.Solving.Lifting;
 internal sealed record LiftingContext(Graph Graph, LinearPart Linear, QuadraticFactoring Factoring, LiftingOptions Options, Budget Budget)
 {
     public Dictionary<(Node, int), QuadraticForm> Forms { get; } = [];
+
+    public Dictionary<Node, MaximaForm?> Maxima { get; } = [];
 }
 
 /// <summary>
@@ -87,6 +89,8 @@ internal sealed class TermLifter
 
     private Affine LiftSum(Node node, Sides sides, Operand scale)
     {
+        if (sides != Sides.Both && new Maxima(this).TryLift(node, sides, scale) is { } maxima)
+            return maxima;
         var sum = new AffineBuilder();
         if (sides != Sides.Both && patterns.TakeRelativeEntropies(ref node, sides, scale) is { } entropies)
             sum.Add(1, entropies);

@@ -1,5 +1,4 @@
 using PerspectiveApi.Modeling;
-using PerspectiveApi.Modeling.Rewriting;
 
 namespace PerspectiveApi.Solving.Prices;
 
@@ -27,18 +26,4 @@ internal sealed class FixedProblem(Model model, double[] values)
         Math.Abs(values[variable] - (direction > 0 ? model.Variables.Upper : model.Variables.Lower)[variable]);
 
     public bool IsEnforced(int row) => Rows.Conditions[row] is not { } when || values[when.Variable] == (when.IsOn ? 1 : 0);
-
-    /// <summary>∇f − Σ dual·∇row at a point. It is NaN for the variables of a nonlinear row that has no dual.</summary>
-    public double[] ReducedCosts(IReadOnlyDictionary<string, double> duals, double[] point)
-    {
-        var reducedCosts = new double[point.Length];
-        model.Objective.AddGradient(1, point, reducedCosts);
-        for (var row = 0; row < Rows.Count; row++)
-        {
-            if (duals.GetValueOrDefault(Rows.Names[row], Rows.NonlinearParts.ContainsKey(row) ? double.NaN : 0) is not 0 and var dual)
-                Rows.BodyOf(row).AddGradient(-dual, point, reducedCosts);
-        }
-
-        return reducedCosts;
-    }
 }

@@ -27,7 +27,7 @@ internal sealed class RepeatedBounds(FixedProblem problem)
         var duals = new Dictionary<string, double>(fixedDuals);
         var slopes = new double[values.Length];
         problem.Model.Objective.AddGradient(1, values, slopes);
-        var reducedCosts = problem.ReducedCosts(duals, values);
+        var reducedCosts = problem.Model.ReducedCosts(duals, values);
         foreach (var (row, variable, coefficient, direction) in repeats)
         {
             var (name, gain) = (rows.Names[row], reducedCosts[variable] / coefficient);

@@ -42,7 +42,7 @@ internal sealed class Stationarity
         (this.problem, this.duals) = (problem, duals);
         var least = LeastSizes.Of(problem.Model);
         sizes = [.. problem.Values.Select((value, variable) => Math.Max(Math.Abs(value), least[variable]))];
-        reducedCosts = problem.ReducedCosts(duals, problem.Values);
+        reducedCosts = problem.Model.ReducedCosts(duals, problem.Values);
         tolerance = Significant * problem.Model.Objective.Evaluate(problem.Values).LargestTerm;
     }
 
@@ -77,7 +77,7 @@ internal sealed class Stationarity
         {
             var (moved, pattern) = (problem.Values.ToArray(), new Random(0));
             free.ForEach(variable => moved[variable] += share * sizes[variable] * (0.5 + pattern.NextDouble()));
-            return problem.ReducedCosts(duals, moved);
+            return problem.Model.ReducedCosts(duals, moved);
         }
 
         var (before, after) = (ReducedCostsAfter(-KinkReach), ReducedCostsAfter(KinkReach));

@@ -23,6 +23,8 @@ internal static class Verdict
 
     public static Findings Reach(SolveRun run, Overrides overrides)
     {
+        if (CrossedBounds.Exist(run.Model))
+            return new Findings { Bound = double.PositiveInfinity };
         if (Frame.FromBounds(run.Model) is not { IsShifted: true } frame)
             return SearchAndChallenge(run, overrides);
         var framed = new FramedRun(run, frame, run.Options);

@@ -21,6 +21,11 @@ internal static class Amounts
         field.Amount() is var number && number >= 0 ? number : throw field.Error($"{subject} is 0 or more, but this is {number}.");
 
     /// <inheritdoc cref="NotNegative" path="/param"/>
+    public static double NotZero(this JsonInput field, string subject) => field.Amount() is var number && Math.Abs(number) >= Smallest
+        ? number
+        : throw field.Error($"{subject} is at least 1e-30 in size, but this is {number}.");
+
+    /// <inheritdoc cref="NotNegative" path="/param"/>
     public static double Positive(this JsonInput field, string subject) =>
         field.Amount() is var number && number >= Smallest ? number : throw field.Error($"{subject} is at least 1e-30, but this is {number}.");
 }

@@ -7,24 +7,31 @@ namespace PerspectiveApi.Templates.Portfolio;
 
 /// <summary>
 /// The least risk at each of a range of returns, under every rule but those that pick one point of it. It is traced from the greatest return
-/// down, so that each point starts from a portfolio that is feasible for it.
+/// down, so that each point starts from a portfolio that is feasible for it. Where time is short, a pass takes evenly spaced points, as many
+/// as seem to fit, and the next pass goes between them.
 /// </summary>
 internal sealed class Frontier
 {
     /// <summary>A point may take this many times its even share of the time that is left.</summary>
     private const double Shares = 3;
 
+    /// <summary>A pass plans for this many points, however slow they are.</summary>
+    private const double FewestPlanned = 20;
+
     private readonly PortfolioInput input;
     private readonly SolveOptions options;
     private readonly Func<Model, SolveOptions, Result> solve;
     private readonly Stopwatch clock = Stopwatch.StartNew();
     private readonly List<Point> points = [];
+    private int solves;
     private bool isCancelled;
 
     private Frontier(PortfolioInput input, SolveOptions options, Func<Model, SolveOptions, Result> solve) =>
         (this.input, this.options, this.solve) = (input, options, solve);
 
     public List<Warning> Warnings { get; } = [];
+
+    private double SecondsLeft => isCancelled ? 0 : (options.TimeLimit ?? double.PositiveInfinity) - clock.Elapsed.TotalSeconds;
 
     /// <param name="options">With the time limit of the whole frontier.</param>
     public static Frontier Trace(PortfolioInput input, SolveOptions options, Func<Model, SolveOptions, Result> solve)
@@ -61,9 +68,10 @@ internal sealed class Frontier
     private void Trace(FrontierRequest request)
     {
         var model = PortfolioFormulation.Build(input with { MinReturn = 0 });
-        var safest = request.From is null ? Solve(AtReturn(model, double.NegativeInfinity), options.Start, request.Points) : null;
+        var planned = Math.Min(request.Points, FewestPlanned);
+        var safest = request.From is null ? Solve(AtReturn(model, double.NegativeInfinity), options.Start, planned) : null;
         var richest = request.To is null
-            ? Solve(PortfolioFormulation.Build(input with { Objective = PortfolioObjective.MaxReturn }), null, request.Points) : null;
+            ? Solve(PortfolioFormulation.Build(input with { Objective = PortfolioObjective.MaxReturn }), null, planned) : null;
         if ((request.From ?? ReturnOf(safest), request.To ?? ReturnOf(richest)) is not ({ } from, { } to))
         {
             Warnings.Add(new Warning("frontier-incomplete", "The frontier has no points, because no portfolio was found at one of its ends."));
@@ -75,29 +83,47 @@ internal sealed class Frontier
 
         // An end that was found, and not given, may lie beyond the other.
         (from, to) = request.From is null ? (Math.Min(from, to), to) : (from, Math.Max(from, to));
-        var start = richest?.Values ?? options.Start;
-        for (var index = request.Points - 1; index >= 0; index--)
-        {
-            var least = index == request.Points - 1 ? to : from + (to - from) * index / (request.Points - 1);
-            var result = index == 0 && safest is not null ? safest : Solve(AtReturn(model, least), start, index + 1);
-            start = result?.Values ?? start;
-            points.Add(Describe(least, result));
-        }
-
-        points.Reverse();
+        points.AddRange(Enumerable.Range(0, request.Points).Select(index =>
+            Describe(index == request.Points - 1 ? to : from + (to - from) * index / (request.Points - 1), index == 0 ? safest : null)));
+        List<int> waiting = [.. Enumerable.Range(0, request.Points).Skip(safest is null ? 0 : 1).Reverse()];
+        while (waiting.Count > 0 && SecondsLeft > 0)
+            waiting = Pass(model, waiting, richest?.Values ?? options.Start);
         if (points.Count(point => point.Status is not (Status.Optimal or Status.Infeasible)) is > 0 and var open)
             Warnings.Add(
                 new Warning("frontier-incomplete", $"{open} of the frontier's {points.Count} points are not proved: see each one's status."));
     }
 
-    /// <summary>Null when no time is left.</summary>
-    /// <param name="remaining">The points that are still to be solved, this one included.</param>
-    private Result? Solve(Model model, IReadOnlyDictionary<string, double>? start, int remaining)
+    /// <summary>Solves some of the points, which come by falling return, and gives back those that it has passed over.</summary>
+    private List<int> Pass(Model model, List<int> waiting, IReadOnlyDictionary<string, double>? start)
     {
-        var left = options.TimeLimit - clock.Elapsed.TotalSeconds;
-        if (left <= 0 || isCancelled)
+        List<int> passedOver = [];
+        for (var position = 0; position < waiting.Count && SecondsLeft > 0;)
+        {
+            var remaining = waiting.Count - position;
+            var fitting = solves == 0 ? 0 : SecondsLeft * solves / clock.Elapsed.TotalSeconds;
+            var planned = Math.Clamp(Math.Max(fitting, FewestPlanned * remaining / waiting.Count), 1, remaining);
+            var least = points[waiting[position]].MinReturn;
+            var result = Solve(AtReturn(model, least), start, planned);
+            points[waiting[position]] = Describe(least, result);
+            start = result?.Values ?? start;
+
+            var step = (int)Math.Ceiling(remaining / planned - 1e-9);
+            passedOver.AddRange(waiting.Skip(position + 1).Take(step - 1));
+            position += step;
+        }
+
+        return passedOver;
+    }
+
+    /// <summary>Null when no time is left.</summary>
+    /// <param name="planned">The points that are to share the time that is left, this one included.</param>
+    private Result? Solve(Model model, IReadOnlyDictionary<string, double>? start, double planned)
+    {
+        var left = SecondsLeft;
+        if (left <= 0)
             return null;
-        var result = solve(model, options with { Start = start, TimeLimit = left * Shares / (Shares + remaining - 1) });
+        var result = solve(model, options with { Start = start, TimeLimit = double.IsFinite(left) ? left * Shares / (Shares + planned - 1) : null });
+        solves++;
         isCancelled = result.Limit == Limit.Cancelled;
         return result;
     }

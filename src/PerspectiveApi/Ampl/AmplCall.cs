@@ -20,10 +20,11 @@ internal sealed class AmplCall(TextWriter output, TextWriter error)
     private const string Mark = "-AMPL";
 
     private readonly SolveFlags flags = new();
+    private readonly AmplOutput printed = new(output);
     private readonly Option<string> duals = new("--duals") { Description = "The duals to return: fixed (default) or relaxation." };
     private readonly Option<string> server = new("--server") { Description = "Solve on the service at this address." };
 
-    private List<Option> Options => [.. flags.All, duals, server];
+    private List<Option> Options => [.. flags.All, duals, server, .. printed.Options];
 
     /// <summary>Whether the arguments are this protocol's, which no command line parser's grammar fits.</summary>
     public static bool Takes(string[] arguments) => arguments is ["-v"] or ["-="] || arguments.Contains(Mark);
@@ -52,6 +53,7 @@ internal sealed class AmplCall(TextWriter output, TextWriter error)
         var answer = OutputFile.Prepare($"{stub}.sol", $"{stub}.sol");
         answer.Delete();
         var parsed = Parse(settings, environmentOptions);
+        printed.Read(parsed);
         var kind = parsed.GetValue(duals) ?? "fixed";
         if (kind is not ("fixed" or "relaxation"))
             throw new InvalidInputException("duals", Wording.NotOneOf("kind of duals", kind, ["fixed", "relaxation"]));
@@ -59,8 +61,7 @@ internal sealed class AmplCall(TextWriter output, TextWriter error)
         {
             var (problem, result) = Solve(model, parsed);
             answer.Write(SolWriter.Write(problem.Model, result, kind == "relaxation"));
-            foreach (var line in SolWriter.Message(result))
-                output.WriteLine(TerminalText.Safe(line));
+            printed.Print(result, kind == "relaxation");
         }
         catch (UnsupportedException refusal)
         {
@@ -97,7 +98,7 @@ internal sealed class AmplCall(TextWriter output, TextWriter error)
         Rehearsal.Start();
         var limits = flags.Read(parsed);
         var problem = ProblemReader.ReadFile(model);
-        return problem.Solve(limits, own => Solver.Solve(problem.Model, own, null, stop), (other, less) => Solver.Solve(other, less, null, stop));
+        return problem.Solve(limits, own => Solver.Solve(problem.Model, own, printed, stop), (other, less) => Solver.Solve(other, less, null, stop));
     }
 
     /// <summary>The counts on the header's second line, which a caller checks even in an answer with no solution.</summary>

@@ -32,8 +32,14 @@ internal static partial class AmplOptions
     private static IEnumerable<(string Key, string Value)> Pair(Queue<string> words)
     {
         while (words.TryDequeue(out var word))
-            yield return word.Split('=', 2) is [var key, var value] ? (key, value) : (word, words.TryDequeue(out var next) ? next : "");
+        {
+            var parts = word.Split('=', 2);
+            yield return (parts[0], Unquoted(parts is [_, var value] ? value : words.TryDequeue(out var next) ? next : ""));
+        }
     }
+
+    /// <summary>JuMP starts no shell, so a text arrives with its quotes.</summary>
+    private static string Unquoted(string value) => value is ['"', .., '"'] or ['\'', .., '\''] ? value[1..^1] : value;
 
     /// <summary>Makes one key of <c>time_limit</c>, <c>timeLimit</c> and <c>timelimit</c>.</summary>
     private static string Plain(string key) => string.Concat(key.Where(letter => letter is not ('-' or '_'))).ToLowerInvariant();

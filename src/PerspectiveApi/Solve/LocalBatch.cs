@@ -73,6 +73,7 @@ internal sealed class LocalBatch(ChangedFile basis, SolveOptions shared, Func<So
             return new BatchOutcome(item.Name, State: result.Limit == Limit.Cancelled ? "cancelled" : "completed")
             {
                 Status = PublicNames.Of(result.Status),
+                Relaxed = result.Relaxed,
                 Objective = result.Objective,
                 Bound = result.Bound,
                 Gap = result.Gap,

@@ -83,6 +83,8 @@ internal sealed class SolveFlags
             Start = parsed.GetValue(start) is null ? null : ReadStart(parsed),
             Multipliers = parsed.GetValue(multipliers) is { } path ? Within(multipliers.Name, () => ProblemReader.ReadMultipliersFile(path)) : null,
         };
+        if (parsed.GetValue(perspectiveCuts) is not null)
+            OptionsJson.RequireCutsToFit(options, perspectiveCuts.Name);
         return OptionRanges.Check(options, option => $"--{PublicNames.KebabCase(option)}");
     }
 

@@ -29,6 +29,11 @@ public sealed class RecognitionTests
     [InlineData("x z:-1e6:1e6 | z | z == exp(x) - x", 1)]
     [InlineData("x z:-1e6:1e6 | -z | 3*z + exp(x) == x", 1 / 3.0)]
     [InlineData("x w z v t | t | t == z + v; z == exp(x) - x; v == w^2 - w; z <= 5", 0.75)]
+    [InlineData("x | (x - 1)^2 + (x - 3)^2 + abs((x - 1)^2 - (x - 3)^2)", 2)]
+    [InlineData("x | exp(x) + exp(-2*x) + abs(exp(x) - exp(-2*x))", 2)]
+    [InlineData("x:0.1:9 | abs(log(x) - log(4 - x)) - log(x) - log(4 - x)", -1.3862943611198906)]
+    [InlineData("x w | x^2 + w^2 + abs(x*w) | x + 2*w == 5", 6.25)]
+    [InlineData("x w | -x - w | x^2 + w^2 + abs(x^2 - w^2) <= 8", -4)]
     public void A_convex_form_is_recognised_and_solved(string sketch, double optimum)
     {
         var model = Sketches.Read(sketch);
@@ -43,6 +48,8 @@ public sealed class RecognitionTests
     [InlineData("x:0:3 w:0:2 | x*log(x) - 2*x*log(w)")]
     [InlineData("x:0:3 w:0:2 | x*log(x) + x*log(w)")]
     [InlineData("a b | a*b | a + 2*b == 4")]
+    [InlineData("x:-3:3 w:-3:3 | x^2 + 0.9*w^2 + abs(x^2 - w^2)")]
+    [InlineData("x:-3:3 w:-3:3 | x^2 + w^2 - abs(x^2 - w^2)")]
     [InlineData("a b | -a*b | a + 2*b <= 4")]
     [InlineData("x z | z | z == exp(x); z >= 2")]
     [InlineData("x z:2: | z | z == exp(x)")]

@@ -83,6 +83,8 @@ internal sealed class RandomSystem(int seed, int periods)
             ["initialOn"] = isOn,
             ["initialHours"] = Maybe(0.8, random.Next(1, 8) * hours / 2),
             ["initialOutput"] = isOn ? Maybe(0.8, Real(20, 80)) : null,
+            ["initialStartUpLimit"] = Maybe(0.4, Real(20, 90)),
+            ["coldRestarts"] = Maybe(0.4, true),
         };
 
         JsonObject Tier(double off, double least, double most) => new() { ["hoursOff"] = off, ["cost"] = Real(least, most) };

@@ -91,8 +91,8 @@ internal sealed class Rulebook
 
             if (on[t] && !wasOn)
             {
-                AtMost($"start-up limit of {place}", output + reserve, unit.StartUpLimit);
-                Cost += unit.StartUpCosts.Where((tier, k) => k == 0 || tier.HoursOff <= timeOff + Instant).LastOrDefault().Cost;
+                AtMost($"start-up limit of {place}", output + reserve, (t == 0 ? unit.InitialStartUpLimit : null) ?? unit.StartUpLimit);
+                Cost += unit.StartUpCosts.Where((tier, k) => k == 0 || !IsWarmer(unit, tier, t, timeOff)).LastOrDefault().Cost;
             }
             else if (on[t] && before is not null)
             {
@@ -103,6 +103,13 @@ internal sealed class Rulebook
                 AtMost($"shut-down limit of {place}", before + reserveBefore, unit.ShutDownLimit);
             (timeOff, wasOn, before, reserveBefore) = (wasOn ? hours : timeOff + hours, on[t], output, reserve);
         }
+    }
+
+    /// <summary>Whether a start escapes a tier. Before the hour of its lag, pglib-uc asks only how long ago the unit first went off.</summary>
+    private bool IsWarmer(ThermalUnit unit, StartUpCost tier, int t, double timeOff)
+    {
+        var isEarly = unit is { ColdRestarts: true, InitialOn: false } && (t + 1) * hours + Instant < tier.HoursOff;
+        return (isEarly ? unit.InitialHours + t * hours : timeOff) + Instant < tier.HoursOff;
     }
 
     private void AddRunningCost(ThermalUnit unit, int t)

@@ -70,6 +70,24 @@ public class MandateTests
         }
     });
 
+    /// <summary>Each solve here needs a fiftieth of the limit, which is far more than its even share.</summary>
+    [Fact]
+    public void A_frontier_of_too_many_points_for_its_time_still_has_some()
+    {
+        const double Limit = 1000;
+        var problem = ProblemReader.Read("""
+            {"type": "portfolio", "covariance": [[1, 0], [0, 4]], "expectedReturns": [1, 2], "frontier": {"points": 1000}}
+            """u8.ToArray());
+        Result Slowly(Model model, SolveOptions options) => Solver.Solve(
+            model, options with { TimeLimit = options.TimeLimit < Limit / 50 ? 0 : null }, null, TestContext.Current.CancellationToken);
+
+        var (traced, result) = problem.Solve(new SolveOptions { TimeLimit = Limit }, own => Slowly(problem.Model, own), Slowly);
+        var points = traced.Report(result)!["frontier"]!.AsArray();
+
+        Assert.Equal((1000, "optimal"), (points.Count, (string?)points[0]!["status"]));
+        Assert.Equal(0.8, (double)points[0]!["variance"]!, 1e-6);
+    }
+
     [Theory]
     [InlineData("budget")]
     [InlineData("turnover")]

@@ -40,7 +40,9 @@ internal sealed record ThermalUnit(
     [property: Description("Whether it is on before the first period. Default false.")] bool? InitialOn,
     [property: Description("How long it has been on, or off, by then; above 0. Default: very long.")] double? InitialHours,
     [property: Description("Its output before the first period. Default: unknown, so that no ramp holds in that period.")] double? InitialOutput,
-    [property: Description("The reserve that it held then, which counts against its shut-down limit. Default 0.")] double? InitialReserve);
+    [property: Description("The reserve that it held then, which counts against its shut-down limit. Default 0.")] double? InitialReserve,
+    [property: Description("Takes the place of `startUpLimit` for a start in period 1.")] double? InitialStartUpLimit,
+    [property: Description("Price an early restart of a unit that was off at first as pglib-uc does. Default false.")] bool? ColdRestarts);
 
 [Description("A corner of a cost curve.")]
 internal sealed record CostPoint(
@@ -83,5 +85,5 @@ internal sealed record PowerBus([property: Description("A series of its demand. 
 internal sealed record PowerLine(
     [property: Description("The bus that a positive flow leaves.")] string From,
     [property: Description("The bus that a positive flow enters, which is another.")] string To,
-    [property: Description("Its reactance, above 0, in the same unit for all lines.")] double Reactance,
+    [property: Description("Its reactance, which is negative for a series capacitor and never 0, in the same unit for all lines.")] double Reactance,
     [property: Description("A series of its largest flow in either direction. Default: no limit.")] double[]? Limit);

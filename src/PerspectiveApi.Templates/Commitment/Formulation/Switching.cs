@@ -74,10 +74,10 @@ internal sealed class Switching
     private void AddStartUpCost(int t)
     {
         var (hours, tiers) = (system.Horizon.Hours, unit.StartUpCosts);
-        var coldest = unit.StartUpCostAfter(t * hours + (unit.InitialOn ? 0 : unit.InitialHours));
+        var coldest = unit.ColdestStartAt(t, system.Horizon);
         system.Cost.AddLinear(Start[t], coldest);
         var warmer = Enumerable.Range(minDown, Math.Max(0, t - minDown + 1))
-            .TakeWhile(off => unit.StartUpCostAfter(off * hours) < coldest)
+            .TakeWhile(off => unit.StartUpCostAt(t, off * hours, system.Horizon) < coldest)
             .GroupBy(off => unit.TierAfter(off * hours))
             .ToList();
         if (warmer.Count == 0)

@@ -33,7 +33,7 @@ internal sealed class ThermalRows
         ceilings = system.EachPeriod(t =>
         {
             var staying = (t > 0 ? unit.MayBeOn(t - 1, system.Horizon) : unit.InitialOn) ? reach + rampUp : 0;
-            return reach = Math.Min(unit.MaxOutput[t], Math.Max(staying, t >= state.FirstStart ? unit.StartUpLimit : 0));
+            return reach = Math.Min(unit.MaxOutput[t], Math.Max(staying, t >= state.FirstStart ? unit.StartUpLimitAt(t) : 0));
         });
     }
 
@@ -63,6 +63,15 @@ internal sealed class ThermalRows
         return cuts;
     }
 
+    /// <summary>The trajectory of the starts in period t and before it. The one in the first period may have a limit of its own.</summary>
+    private List<double> SinceStart(int t, int periods)
+    {
+        var cuts = Trajectory(ceilings[t], unit.StartUpLimit, rampUp, Math.Min(periods, t + 1));
+        if (cuts.Count > t)
+            cuts[t] = Math.Max(cuts[t] + unit.StartUpLimit - unit.StartUpLimitAt(0), 0);
+        return cuts;
+    }
+
     private void AddRunningCost(int t)
     {
         var (hours, on, output, least) = (system.Horizon.Hours, state.On[t], outputs[t], unit.MinOutput[t]);
@@ -84,7 +93,7 @@ internal sealed class ThermalRows
             var piece = system.AddVariable(Names.Of("piece", unit.Name, t, position), 0, to - from);
             system.Cost.AddLinear(piece, hours * slope);
             total.AddLinear(piece, -1);
-            var starts = Trajectory(to, Math.Max(unit.StartUpLimit, from), 0, 1);
+            var starts = Trajectory(to, Math.Max(unit.StartUpLimitAt(t), from), 0, 1);
             var stops = Trajectory(to, Math.Max(unit.ShutDownLimit, from), 0, Math.Min(1, outputs.Length - 1 - t));
             if (starts.Count + stops.Count == 0)
                 system.Model.SetIndicator(piece, on);
@@ -104,7 +113,7 @@ internal sealed class ThermalRows
         if (!unit.MayBeOn(t, system.Horizon))
             return;
         var (most, minUp) = (ceilings[t], state.MinUp);
-        var starts = Trajectory(most, unit.StartUpLimit, rampUp, Math.Min(Math.Max(minUp - 1, 1), t + 1));
+        var starts = SinceStart(t, Math.Max(minUp - 1, 1));
         var stops = Trajectory(most, unit.ShutDownLimit, rampDown, Math.Min(minUp, outputs.Length - 1 - t));
         if (stops.Count > 1)
         {
@@ -112,7 +121,7 @@ internal sealed class ThermalRows
             AddCeiling(Names.Of("windDown", unit.Name, t), row, t, starts.Take(minUp - stops.Count), stops);
         }
 
-        if (minUp > 1 && Trajectory(most, unit.StartUpLimit, rampUp, Math.Min(minUp, t + 1)) is var whole && whole.Count > starts.Count)
+        if (minUp > 1 && SinceStart(t, minUp) is var whole && whole.Count > starts.Count)
             AddCeiling(Names.Of("windUp", unit.Name, t), Offered(t).AddLinear(state.On[t], -most), t, whole, []);
         var isImplied = reserves[t] is null
             && (stops.Count > 1 ? starts.Count + stops.Count <= minUp : starts.Count + stops.Count == 0 && most == unit.MaxOutput[t]);
@@ -161,8 +170,8 @@ internal sealed class ThermalRows
         {
             var fall = Sum((outputs[t - 1], 1), (outputs[t], -1), (on, -rampDown))
                 .AddLinear(start, rampDown + unit.MinOutput[t]).AddLinear(stop, -Math.Min(unit.ShutDownLimit, unit.MaxOutput[t - 1]));
-            if (state.MinUp > 1 && rampDown > unit.StartUpLimit - unit.MinOutput[t])
-                fall.AddLinear(state.Start[t - 1], rampDown - unit.StartUpLimit + unit.MinOutput[t]);
+            if (state.MinUp > 1 && rampDown > unit.StartUpLimitAt(t - 1) - unit.MinOutput[t])
+                fall.AddLinear(state.Start[t - 1], rampDown - unit.StartUpLimitAt(t - 1) + unit.MinOutput[t]);
             system.AddAtMost(Names.Of("rampDown", unit.Name, t), fall, 0);
         }
     }

@@ -132,6 +132,10 @@ internal sealed class JuliaReader(Intake intake, NameIndex buses, bool hasReserv
             InitialHours = Math.Abs(status),
             InitialOutput = fields.Required(InitialPower).NotNegative("An output"),
         };
+
+        // A start in the first hour is free of the ramp.
+        var firstLimit = Math.Min(Size(StartUpLimit) ?? None, unit.MaxOutput[0]);
+        unit = UnreachableLimits.AsLeastTimes(firstLimit > unit.StartUpLimit ? unit with { InitialStartUpLimit = firstLimit } : unit);
         warnings.CheckFirstTier(unit, fields.Owner.Path);
         if (hasReserve && unit.MaxReserve.Most > 0 && unit.ShutDownLimit < unit.MaxOutput[0])
             warnings.AddStricterStop(unit, fields.Owner.Path);
@@ -144,6 +148,6 @@ internal sealed class JuliaReader(Intake intake, NameIndex buses, bool hasReserv
     {
         var (from, to) = CommitmentJson.ReadEnds(fields.Required(Source), fields.Required(Target), buses);
         var limit = fields.Optional(FlowLimit)?.NotNegatives(intake.Periods, "A limit") ?? None;
-        return new Line(intake.Count(name), from, to, 1 / fields.Required(Susceptance).Positive("A susceptance"), limit);
+        return new Line(intake.Count(name), from, to, 1 / fields.Required(Susceptance).NotZero("A susceptance"), limit);
     }
 }

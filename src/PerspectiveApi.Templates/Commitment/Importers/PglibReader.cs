@@ -70,6 +70,7 @@ internal sealed class PglibReader(Intake intake, bool hasReserve, WarningList wa
                 .Select(point => (point.Required("mw").NotNegative("An output"), point.Required("cost").Amount()))]),
             StartUpCosts = [.. fields.Required("startup").Items().Select(item => item.Fields(StartUpFields))
                 .Select(tier => new StartUpCost(tier.Required("lag").NotNegative("A time"), tier.Required("cost").NotNegative("A start-up cost")))],
+            ColdRestarts = true,
             MinUpHours = Size("time_up_minimum"),
             MinDownHours = Size("time_down_minimum"),
             RampUp = rampUp,
@@ -80,6 +81,7 @@ internal sealed class PglibReader(Intake intake, bool hasReserve, WarningList wa
             InitialHours = Size(FieldOf("initialHours", isOn)),
             InitialOutput = Size("power_output_t0"),
         };
+        unit = UnreachableLimits.AsLeastTimes(unit);
         warnings.CheckFirstTier(unit, fields.Required("startup").Path);
         if (hasReserve && unit.ShutDownLimit < Math.Min(Size("ramp_shutdown_limit"), unit.MaxOutput[0]))
             warnings.AddStricterStop(unit, fields.Required("ramp_down_limit").Path);

@@ -45,7 +45,7 @@ internal static class CommitmentJson
             {
                 var (from, to) = ReadEnds(line.Required("from"), line.Required("to"), index);
                 var limit = line.Optional("limit")?.NotNegatives(periods, "A limit") ?? double.PositiveInfinity;
-                return new Line(intake.Count(name), from, to, line.Required("reactance").Positive("A reactance"), limit);
+                return new Line(intake.Count(name), from, to, line.Required("reactance").NotZero("A reactance"), limit);
             }),
         };
         return input.Units.Any() ? input : throw problem.Error("There must be at least one unit, in thermalUnits, hydroUnits or renewableUnits.");

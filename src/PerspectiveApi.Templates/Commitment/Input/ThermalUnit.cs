@@ -18,6 +18,9 @@ internal sealed record ThermalUnit(string Name) : Unit(Name)
     /// <summary>From hot to cold.</summary>
     public IReadOnlyList<StartUpCost> StartUpCosts { get; init; } = [];
 
+    /// <summary>Whether, as in pglib-uc, a unit that was off at first gets a warmer cost only from the hour at which the next tier begins.</summary>
+    public bool ColdRestarts { get; init; }
+
     public double MinUpHours { get; init; }
 
     public double MinDownHours { get; init; }
@@ -27,6 +30,9 @@ internal sealed record ThermalUnit(string Name) : Unit(Name)
     public double RampDown { get; init; } = double.PositiveInfinity;
 
     public double StartUpLimit { get; init; } = double.PositiveInfinity;
+
+    /// <summary>Takes the place of <see cref="StartUpLimit"/> for a start in the first period.</summary>
+    public double? InitialStartUpLimit { get; init; }
 
     public double ShutDownLimit { get; init; } = double.PositiveInfinity;
 
@@ -67,10 +73,19 @@ internal sealed record ThermalUnit(string Name) : Unit(Name)
         return first;
     }
 
-    public double StartUpCostAfter(double hoursOff) => StartUpCosts.Count == 0 ? 0 : StartUpCosts[TierAfter(hoursOff)].Cost;
+    /// <summary>The cost of a start in a period, if the unit has never run since the horizon began.</summary>
+    public double ColdestStartAt(int period, Horizon horizon) => StartUpCostAfter(period * horizon.Hours + (InitialOn ? 0 : InitialHours));
+
+    public double StartUpCostAt(int period, double hoursOff, Horizon horizon) =>
+        ColdRestarts && !InitialOn && TierAfter((period + 1) * horizon.Hours) <= TierAfter(hoursOff)
+            ? ColdestStartAt(period, horizon) : StartUpCostAfter(hoursOff);
+
+    public double StartUpLimitAt(int period) => period == 0 ? InitialStartUpLimit ?? StartUpLimit : StartUpLimit;
 
     protected override IEnumerable<Fault> Faults(Horizon horizon) =>
         CurveFaults().Concat(base.Faults(horizon)).Concat(CostFaults()).Concat(LimitFaults(horizon)).Concat(StateFaults(horizon));
+
+    private double StartUpCostAfter(double hoursOff) => StartUpCosts.Count == 0 ? 0 : StartUpCosts[TierAfter(hoursOff)].Cost;
 
     private IEnumerable<Fault> CurveFaults()
     {

@@ -14,7 +14,7 @@ internal sealed class UnitJson(Intake intake, NameIndex buses, int busCount)
     [
         "bus", "minOutput", "maxOutput", "available", "mustRun", "noLoadCost", "linearCost", "quadraticCost", "costCurve", "startUpCosts",
         "minUpHours", "minDownHours", "rampUp", "rampDown", "startUpLimit", "shutDownLimit", "maxReserve",
-        "initialOn", "initialHours", "initialOutput", "initialReserve",
+        "initialOn", "initialHours", "initialOutput", "initialReserve", "initialStartUpLimit", "coldRestarts",
     ];
 
     private static readonly string[] HydroFields =
@@ -42,11 +42,13 @@ internal sealed class UnitJson(Intake intake, NameIndex buses, int busCount)
             QuadraticCost = fields.Optional("quadraticCost")?.Amount() ?? 0,
             Curve = curve,
             StartUpCosts = fields.Optional("startUpCosts") is { } costs ? ReadStartUpCosts(costs) : [],
+            ColdRestarts = fields.Optional("coldRestarts")?.Boolean() ?? false,
             MinUpHours = fields.Optional("minUpHours")?.NotNegative("A time") ?? 0,
             MinDownHours = fields.Optional("minDownHours")?.NotNegative("A time") ?? 0,
             RampUp = fields.Optional("rampUp")?.NotNegative("A ramp") ?? None,
             RampDown = fields.Optional("rampDown")?.NotNegative("A ramp") ?? None,
             StartUpLimit = fields.Optional("startUpLimit")?.NotNegative("A limit") ?? None,
+            InitialStartUpLimit = fields.Optional("initialStartUpLimit")?.NotNegative("A limit"),
             ShutDownLimit = fields.Optional("shutDownLimit")?.NotNegative("A limit") ?? None,
             MaxReserve = Power(fields.Optional("maxReserve")) ?? None,
             InitialOn = fields.Optional("initialOn")?.Boolean() ?? false,

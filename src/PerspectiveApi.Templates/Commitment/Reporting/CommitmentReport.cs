@@ -56,7 +56,7 @@ internal sealed class CommitmentReport(CommitmentInput input, IReadOnlyDictionar
                     IsStart = !wasOn,
                     NoLoadCost = hours * running.NoLoadCost,
                     ProductionCost = hours * running.ProductionCost(step.Output),
-                    StartUpCost = wasOn ? 0 : running.StartUpCostAfter(offBefore + offPeriods * hours),
+                    StartUpCost = wasOn ? 0 : running.StartUpCostAt(t, offBefore + offPeriods * hours, input.Horizon),
                 },
                 _ => step,
             };
