@@ -52,6 +52,9 @@ internal sealed class Domain
     /// <summary>A derived bound beyond this would only do harm to the arithmetic.</summary>
     public double Huge { get; init; } = 1e9;
 
+    /// <summary>The share of their terms by which rows and curves are taken to be looser than they are.</summary>
+    public double Slack { get; init; }
+
     /// <summary>Entries looked at so far.</summary>
     public long Work { get; private set; }
 
@@ -242,6 +245,8 @@ internal sealed class Domain
                         terms += Math.Abs(least);
                     }
                 }
+
+                safeRoom += Slack * terms;
             }
 
             var most = open == 0 ? Directed.SumUp(Math.Max(safeRoom, 0), LeastOf(k)) : safeRoom;
@@ -309,7 +314,7 @@ internal sealed class Domain
         if (w.Lower <= values.Lower && w.Upper >= values.Upper)
             return true;
         w = curve is PowerCurve { Exponent: > 1 } ? AllowingZero(w, atom.W) : w;
-        w = atom.W.IsConstant || !atom.IsConvex ? w.Widened(Noise) : w;
+        w = Slack > 0 || atom.W.IsConstant || !atom.IsConvex ? w.Widened(Noise + Slack) : w;
         var preimage = curve.Preimage(w.DividedBy(s).Outward(), arguments);
         return preimage.IsEmpty || TryDerive(atom.X, atom.Numerators(preimage, s));
     }

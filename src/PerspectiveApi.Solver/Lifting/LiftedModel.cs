@@ -47,7 +47,7 @@ internal sealed class LiftedModel
         definingRows = builder.DefiningRows;
         var isConvex = unscaled.IsConvex;
         var implied = (!isConvex || unscaled is { Atoms: not [], ColumnCount: <= FewColumns })
-            && new Domain(unscaled) { Huge = 1e100 } is var domain && domain.TryPropagateAll() ? domain : null;
+            && new Domain(unscaled) { Huge = 1e100 } is var domain && domain.TryPropagateAll() ? PinnedRanges.Of(unscaled, domain) : null;
         Interval RangeOf(int variable) =>
             implied?[variable] is { } range && (!isConvex || Math.Abs(range.Clamp(0)) > Far) ? range : linear.Range(variable);
         units = new Units(unscaled, builder.Sums, column => originals.GetValueOrDefault(column, column) is var own && own < model.Variables.Count

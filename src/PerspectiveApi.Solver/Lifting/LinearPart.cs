@@ -12,6 +12,7 @@ internal sealed class LinearPart
     private readonly Domain domain;
     private readonly Dictionary<Literal, Dictionary<int, Interval>> probes = [];
     private readonly Node?[] leaves;
+    private readonly Interval[] ranges;
 
     /// <param name="switches">For each variable, a binary that makes it 0, or a negative number.</param>
     public LinearPart(Formulation formulation, Graph graph, int[] switches)
@@ -21,14 +22,15 @@ internal sealed class LinearPart
         IsInfeasible = !domain.TryPropagateAll();
         if (IsInfeasible)
             domain.Undo(0);
+        ranges = PinnedRanges.Of(formulation, domain);
         domain.LongestRow = 30;
     }
 
     public bool IsInfeasible { get; }
 
-    public Node Leaf(int variable) => leaves[variable] ??= graph.Leaf(variable, domain[variable]);
+    public Node Leaf(int variable) => leaves[variable] ??= graph.Leaf(variable, ranges[variable]);
 
-    public Interval Range(int variable) => domain[variable];
+    public Interval Range(int variable) => ranges[variable];
 
     public Interval Declared(int variable) => formulation.RangeOf(variable);
 
@@ -43,17 +45,17 @@ internal sealed class LinearPart
     /// <summary>Holds a variable's values while the literal is true.</summary>
     public Interval RangeWhile(Literal literal, int variable)
     {
-        if (!probes.TryGetValue(literal, out var ranges))
+        if (!probes.TryGetValue(literal, out var narrowed))
         {
             var mark = domain.Mark;
             var holds = domain.TrySet(literal) && domain.TryPropagate(500);
-            probes[literal] = ranges = [];
+            probes[literal] = narrowed = [];
             foreach (var change in holds ? domain.Since(mark) : [])
-                ranges[change.Column] = domain[change.Column];
+                narrowed[change.Column] = domain[change.Column];
             domain.Undo(mark);
         }
 
-        return ranges.GetValueOrDefault(variable, domain[variable]);
+        return narrowed.GetValueOrDefault(variable, ranges[variable]);
     }
 
     /// <summary>A leaf in terms of two other variables, if a row of those three says so.</summary>

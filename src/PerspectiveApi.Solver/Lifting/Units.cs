@@ -45,7 +45,7 @@ internal sealed class Units
     private readonly List<double> sizes = [];
     private readonly double[] references;
     private readonly double[]? point;
-    private readonly Domain? implied;
+    private readonly Interval[]? implied;
     private readonly bool trustsBounds;
     private readonly bool isConvex;
 
@@ -54,7 +54,7 @@ internal sealed class Units
     /// <param name="point">A point of the formulation that is near its optimum, if one is known.</param>
     /// <param name="implied">In a nonconvex model, the ranges that propagation gives the added columns.</param>
     public Units(
-        Formulation formulation, List<(int Column, Affine Sum)> sums, Func<int, Interval> rangeOf, Domain? implied, LiftingOptions options,
+        Formulation formulation, List<(int Column, Affine Sum)> sums, Func<int, Interval> rangeOf, Interval[]? implied, LiftingOptions options,
         double[]? point)
     {
         this.implied = implied;
