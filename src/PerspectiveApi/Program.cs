@@ -6,7 +6,7 @@ using PerspectiveApi.Export;
 using PerspectiveApi.Remote;
 using PerspectiveApi.Solve;
 
-if (args is ["solve" or "batch" or "compare", ..] || AmplCall.Takes(args))
+if (args is ["solve" or "batch" or "compare" or "export", ..] || AmplCall.Takes(args))
     NativeOutput.Discard();
 if (AmplCall.Takes(args))
     return new AmplCall(Console.Out, Console.Error).Run(args, Environment.GetEnvironmentVariable(AmplOptions.Variable));

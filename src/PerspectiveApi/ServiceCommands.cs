@@ -31,8 +31,9 @@ internal static class ServiceCommands
         worker.SetAction((parsed, _) => RunAsync(parsed, () => ServiceHost.WorkAsync(parsed.GetValue(urls))));
         root.Subcommands.Add(worker);
 
-        var solver = new Command(SolverHost.Command, "What a worker starts to solve in.") { Hidden = true };
-        solver.SetAction((_, _) => SolverHost.RunAsync());
+        var replyPipe = new Argument<string>("reply-pipe");
+        var solver = new Command(SolverHost.Command, "What a worker starts to solve in.") { Hidden = true, Arguments = { replyPipe } };
+        solver.SetAction((parsed, _) => SolverHost.RunAsync(parsed.GetRequiredValue(replyPipe)));
         root.Subcommands.Add(solver);
     }
 

@@ -24,6 +24,15 @@ public class SolveProcessTests
         Assert.Equal(objective, result.GetProperty("objective").GetDouble(), tolerance: 1e-3);
     }
 
+    [Theory, InlineData("solve", "--json"), InlineData("export", "--method=plain")]
+    public async Task What_a_native_library_prints_stays_out_of_the_document(string command, string flag)
+    {
+        var start = Describe(command, Repository.PathOf("examples/two-units.json"), flag);
+        start.Environment["DOTNET_STARTUP_HOOKS"] = typeof(StartupHook).Assembly.Location;
+
+        Assert.Equal(JsonValueKind.Object, JsonElement.Parse(await Finish(Process.Start(start)!)).ValueKind);
+    }
+
     [Fact]
     public async Task The_summary_of_a_portfolio_names_its_holdings()
     {
@@ -97,13 +106,15 @@ public class SolveProcessTests
         return JsonSerializer.Serialize(new { type = "portfolio", covariance, maxAssets = 20 });
     }
 
-    private static Process Start(params string[] arguments) => Process.Start(
-        new ProcessStartInfo("dotnet", [Path.Combine(AppContext.BaseDirectory, "perspective.dll"), .. arguments])
+    private static Process Start(params string[] arguments) => Process.Start(Describe(arguments))!;
+
+    private static ProcessStartInfo Describe(params string[] arguments) =>
+        new("dotnet", [Path.Combine(AppContext.BaseDirectory, "perspective.dll"), .. arguments])
         {
             RedirectStandardInput = true,
             RedirectStandardOutput = true,
             RedirectStandardError = true,
-        })!;
+        };
 
     /// <summary>The standard output of a run that succeeds and, being on no terminal, shows no progress.</summary>
     private static async Task<string> Finish(Process process)

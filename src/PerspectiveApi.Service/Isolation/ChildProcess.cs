@@ -1,6 +1,7 @@
 using System.ComponentModel;
 using System.Diagnostics;
 using System.Globalization;
+using System.IO.Pipes;
 using System.Reflection;
 
 namespace PerspectiveApi.Service.Isolation;
@@ -16,10 +17,13 @@ internal sealed partial class ChildProcess : IDisposable
     /// <summary>A solver needs no keys or passwords.</summary>
     private static readonly string[] PrivateSettings = ["Perspective__", "ConnectionStrings__", "OTEL_", "PGPASS"];
 
+    /// <summary>A child that started meanwhile would inherit another's pipe, and keep it open after that one's end.</summary>
+    private static readonly Lock Starting = new();
+
     private readonly Process process;
     private readonly int id;
     private volatile bool wasKilled;
-    private int errorLines;
+    private int printedLines;
 
     /// <exception cref="Win32Exception">The system cannot start it.</exception>
     public ChildProcess(int memoryMegabytes, ILogger logger)
@@ -41,20 +45,25 @@ internal sealed partial class ChildProcess : IDisposable
         // A killed process would leave the debugger's pipes behind in the temporary folder.
         start.Environment.TryAdd("DOTNET_EnableDiagnostics", "0");
 
-        process = Process.Start(start)!;
+        (process, var replies) = StartWithPipe(start);
         id = process.Id;
-        process.ErrorDataReceived += (_, line) =>
+        process.OutputDataReceived += Log;
+        process.ErrorDataReceived += Log;
+        process.BeginOutputReadLine();
+        process.BeginErrorReadLine();
+        (Input, Output) = (process.StandardInput.BaseStream, new BufferedStream(replies));
+
+        void Log(object sender, DataReceivedEventArgs line)
         {
             // A stack trace may quote a user's names.
-            if (!string.IsNullOrWhiteSpace(line.Data) && ++errorLines <= MostLoggedLines)
+            if (!string.IsNullOrWhiteSpace(line.Data) && Interlocked.Increment(ref printedLines) <= MostLoggedLines)
                 LogOutput(logger, id, string.Concat(line.Data.Select(character => char.IsControl(character) ? ' ' : character)));
-        };
-        process.BeginErrorReadLine();
-        (Input, Output) = (process.StandardInput.BaseStream, new BufferedStream(process.StandardOutput.BaseStream));
+        }
     }
 
     public Stream Input { get; }
 
+    /// <summary>A pipe of its own, since native libraries print to standard output.</summary>
     public Stream Output { get; }
 
     public bool HasEnded => wasKilled || process.HasExited;
@@ -104,6 +113,26 @@ internal sealed partial class ChildProcess : IDisposable
         Input.Dispose();
         Output.Dispose();
         process.Dispose();
+    }
+
+    /// <summary>The child gets the pipe's handle as its last argument.</summary>
+    private static (Process Process, Stream Replies) StartWithPipe(ProcessStartInfo start)
+    {
+        lock (Starting)
+        {
+            var replies = new AnonymousPipeServerStream(PipeDirection.In, HandleInheritability.Inheritable);
+            using var childsEnd = replies.ClientSafePipeHandle;
+            start.ArgumentList.Add(replies.GetClientHandleAsString());
+            try
+            {
+                return (Process.Start(start)!, replies);
+            }
+            catch (Win32Exception)
+            {
+                replies.Dispose();
+                throw;
+            }
+        }
     }
 
     private static bool IsPrivate(string name) =>

@@ -1,14 +1,14 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
-using System.Runtime.InteropServices;
+using System.IO.Pipes;
 using PerspectiveApi.Formats;
 using PerspectiveApi.Modeling.Input;
 using PerspectiveApi.Service.Problems;
 
 namespace PerspectiveApi.Service.Isolation;
 
-/// <summary>The inside of a solver process. It answers one request at a time, from standard input to standard output.</summary>
-public static partial class SolverHost
+/// <summary>The inside of a solver process. It answers one request at a time, from standard input to a pipe that its worker made.</summary>
+public static class SolverHost
 {
     /// <summary>The hidden command that runs it.</summary>
     public const string Command = "solver-process";
@@ -19,7 +19,8 @@ public static partial class SolverHost
     private const int StackBytes = 16 << 20;
 
     /// <summary>Never returns. The process ends when its input does, which is when its worker has ended, in whatever way.</summary>
-    public static async Task RunAsync()
+    /// <param name="replyPipe">The handle of that pipe.</param>
+    public static async Task RunAsync(string replyPipe)
     {
         AppDomain.CurrentDomain.UnhandledException += (_, crash) =>
         {
@@ -29,7 +30,7 @@ public static partial class SolverHost
             Environment.Exit(1);
         };
         VolunteerForKernel();
-        var output = TakeStandardOutput();
+        var output = new AnonymousPipeClientStream(PipeDirection.Out, replyPipe);
         BlockingCollection<(SolverRequest Request, CancellationToken Stop)> requests = [];
         new Thread(() => Serve(requests, output), StackBytes) { IsBackground = true, Name = "Solver" }.Start();
         try
@@ -105,17 +106,6 @@ public static partial class SolverHost
         }
     }
 
-    /// <summary>Keeps the pipe for messages. Whatever else prints, native libraries included, goes to standard error.</summary>
-    private static Stream TakeStandardOutput()
-    {
-        // On Unix this stream has a descriptor of its own.
-        var pipe = Console.OpenStandardOutput();
-        Console.SetOut(Console.Error);
-        if (!OperatingSystem.IsWindows())
-            _ = Duplicate(from: 2, to: 1);
-        return pipe;
-    }
-
     /// <summary>If the machine or container runs out of memory all the same, Linux then ends this process rather than its worker.</summary>
     private static void VolunteerForKernel()
     {
@@ -129,7 +119,4 @@ public static partial class SolverHost
             // Some sandboxes forbid it. The worker's own watch on memory remains.
         }
     }
-
-    [LibraryImport("libc", EntryPoint = "dup2")]
-    private static partial int Duplicate(int from, int to);
 }

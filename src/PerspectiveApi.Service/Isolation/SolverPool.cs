@@ -86,7 +86,7 @@ internal sealed partial class SolverPool(ServiceSettings settings, IHostApplicat
         {
             return new SolverProcess(new ChildProcess(settings.SolverMemoryMegabytes, logger), settings);
         }
-        catch (Win32Exception exception)
+        catch (Exception exception) when (exception is Win32Exception or IOException)
         {
             LogNotStarted(exception.Message);
             return null;

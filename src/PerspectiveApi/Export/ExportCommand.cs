@@ -32,10 +32,7 @@ internal sealed class ExportCommand : Command
         var error = parsed.InvocationConfiguration.Error;
         var (options, written) = (flags.ReadForExport(parsed), ModelWriter.FindFormat(parsed.GetValue(format) ?? "json"));
         var problem = changes.ReadProblem(parsed, parsed.GetRequiredValue(file), parsed.GetValue(inputFormat));
-
-        // In this order: on Unix the stream has a descriptor of its own.
-        using var output = Console.OpenStandardOutput();
-        NativeOutput.Discard();
+        var output = NativeOutput.Standard;
         try
         {
             var export = Solver.Reformulate(problem.Model, options);

@@ -23,7 +23,7 @@ internal static class StartupHook
 
     public static void Initialize()
     {
-        if (Environment.GetCommandLineArgs() is [_, "solver-process"])
+        if (Environment.GetCommandLineArgs() is [_, "solver-process", _])
             new Thread(Obey) { IsBackground = true }.Start();
     }
 
