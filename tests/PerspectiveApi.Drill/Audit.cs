@@ -1,7 +1,7 @@
 namespace PerspectiveApi.Drill;
 
 /// <summary>Judges what is left when every job has ended: results through the API, and counts from the tables.</summary>
-internal sealed class Audit(Site site, Client client, Faults faults, Plan plan)
+internal sealed class Audit(Site site, Client client, Faults faults, Burst burst, Plan plan)
 {
     private readonly List<(bool Holds, string Finding)> verdicts = [];
 
@@ -17,7 +17,7 @@ internal sealed class Audit(Site site, Client client, Faults faults, Plan plan)
         }
 
         var longAttempts = await site.QueryAsync<TimeSpan>($"SELECT ended_at - attempts.started_at FROM attempts WHERE job_id = '{longJob}'");
-        var (stored, once) = (await site.CountAsync("jobs"), await site.CountAsync(
+        var (stored, once) = (await site.CountAsync("jobs WHERE NOT cancel_requested"), await site.CountAsync(
             "jobs JOIN results ON job_id = id WHERE (SELECT count(*) FROM attempts WHERE job_id = id AND outcome = 'completed') = 1"));
         var (crashed, lost) = (await site.CountAsync("attempts WHERE outcome = 'crashed'"), await site.CountAsync("attempts WHERE outcome = 'lost'"));
         var mostHits = (await site.QueryAsync<int>("SELECT max(attempts) - 1 FROM jobs"))[0];
@@ -36,6 +36,7 @@ internal sealed class Audit(Site site, Client client, Faults faults, Plan plan)
         Judge(
             longAttempts is [var only] && only.TotalSeconds > 3 * plan.LeaseSeconds,
             $"The long job ran {longAttempts.Count} time(s), for {longAttempts.Sum(attempt => attempt.TotalSeconds):0} s.");
+        Judge(burst.Stalls == 0, burst.Finding);
 
         var hasPassed = verdicts.TrueForAll(verdict => verdict.Holds);
         var details = wrong.Take(10).Concat(client.BadAnswers.Take(10)).Concat(site.Nodes.SelectMany(node => node.Complaints));

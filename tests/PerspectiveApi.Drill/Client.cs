@@ -29,6 +29,24 @@ internal sealed class Client(Site site, string endlessProblem)
             ? null
             : Workloads.FaultOfEndless(job));
 
+    /// <summary>Tiny jobs in one request. It is not repeated, so the API must be up.</summary>
+    public async Task SubmitBatchAsync(int jobs)
+    {
+        var problemId = (string?)(await site.Apis[0].PostAsync("v1/problems", Workloads.Tiny(Demand(0, jobs))))["id"];
+        var items = Enumerable.Range(0, jobs).Select(job => new
+        {
+            name = $"{job}",
+            changes = new { constraints = new { demand = new { expression = $"a + b == {Demand(job, jobs)}" } } },
+        });
+        var batch = await site.Apis[0].PostAsync("v1/batches", JsonContent.Create(new { problemId, items }));
+        foreach (var (job, item) in batch["items"]!.AsArray().Index())
+            Accepted[(string)item!["jobId"]!] = ended => Workloads.FaultOfTiny(ended, Demand(job, jobs));
+    }
+
+    /// <summary>A job that runs until it is cancelled, and is not among <see cref="Accepted"/>.</summary>
+    public async Task<string> SubmitToCancelAsync() =>
+        (string)(await site.Apis[0].PostAsync("v1/jobs", $$"""{"problemId": "{{endlessProblem}}"}"""))["id"]!;
+
     /// <summary>Spreads the jobs over the time that the faults take. Every twentieth runs for a second.</summary>
     public async Task SubmitSteadilyAsync(Plan plan)
     {
@@ -36,7 +54,7 @@ internal sealed class Client(Site site, string endlessProblem)
         List<Task> submissions = [];
         for (var job = 0; job < plan.Jobs; job++)
         {
-            var demand = 30 + (190.0 * job / plan.Jobs);
+            var demand = Demand(job, plan.Jobs);
             submissions.Add(job % 20 == 19
                 ? SubmitEndlessAsync(seconds: 1)
                 : SubmitAsync($$"""{"problem": {{Workloads.Tiny(demand)}} }""", ended => Workloads.FaultOfTiny(ended, demand)));
@@ -45,6 +63,9 @@ internal sealed class Client(Site site, string endlessProblem)
 
         await Task.WhenAll(submissions);
     }
+
+    /// <summary>Spreads the jobs over all that the generators can meet.</summary>
+    private static double Demand(int job, int jobs) => 30 + (190.0 * job / jobs);
 
     private async Task<string> SubmitAsync(string body, Func<JsonNode, string?> check)
     {

@@ -44,9 +44,9 @@ internal sealed class Faults(Site site, Client client, string longJob)
         }
     }
 
-    private static string RunningOn(ServiceNode worker) => $"{Running} WHERE worker LIKE '%:{worker.Id}'";
+    public static void Say(string line) => Console.WriteLine($"{DateTime.UtcNow:HH:mm:ss} {line}");
 
-    private static void Say(string line) => Console.WriteLine($"{DateTime.UtcNow:HH:mm:ss} {line}");
+    private static string RunningOn(ServiceNode worker) => $"{Running} WHERE worker LIKE '%:{worker.Id}'";
 
     /// <summary>A restart seldom falls inside a short transaction. Some of these do.</summary>
     private async Task CutConnectionsAsync()

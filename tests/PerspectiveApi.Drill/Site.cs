@@ -4,7 +4,7 @@ using Npgsql;
 namespace PerspectiveApi.Drill;
 
 /// <param name="LeaseSeconds">It is the queue's invisibility timeout too.</param>
-internal sealed record Plan(int Jobs, int Rounds, int LeaseSeconds);
+internal sealed record Plan(int Jobs, int Rounds, int LeaseSeconds, int Bursts);
 
 /// <summary>Two API processes and two workers on one PostgreSQL.</summary>
 internal sealed class Site : IDisposable

@@ -87,6 +87,20 @@ public sealed class QueueTests
         Assert.Equal(("queued", 0), (job.Text("state"), job.Number("attempts")));
     }
 
+    [Fact]
+    public async Task A_job_whose_entry_is_gone_gets_another_while_later_jobs_wait_and_long_before_a_lease()
+    {
+        await using var store = new Store(StoreKind.Postgres);
+        await using var service = await ServiceProcess.ServeAsync(store, workers: 0, ("Perspective__LeaseSeconds", "3600"));
+        var dropped = await service.Api.SubmitAsync(Samples.Job(Samples.TwoUnits()));
+        await service.Api.SubmitAsync(Samples.Job(Samples.TwoUnits()));
+
+        await store.QueryAsync("DELETE FROM hangfire.jobqueue WHERE jobid = 1");
+
+        await Eventually.HoldsAsync(async () => await store.CountAsync("hangfire.jobqueue") == 2);
+        Assert.Equal(1, await store.CountAsync($"hangfire.jobqueue JOIN hangfire.job ON job.id = jobid WHERE arguments::text LIKE '%{dropped}%'"));
+    }
+
     [Theory, InlineData(StoreKind.Sqlite, 1), InlineData(StoreKind.Postgres, 3)]
     public async Task Migrate_makes_the_schema_and_exits_however_many_run_at_once(StoreKind kind, int processes)
     {

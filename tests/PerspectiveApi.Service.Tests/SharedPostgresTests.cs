@@ -37,6 +37,22 @@ public sealed class SharedPostgresTests
         await Eventually.HoldsAsync(async () => await store.CountAsync("hangfire.job WHERE id = 1 AND expireat IS NOT NULL") == 1);
     }
 
+    /// <summary>A wait that is begun and cancelled for each fetch can miss its cancellation, and hold the worker up for ever.</summary>
+    [Fact]
+    public async Task A_worker_listens_on_one_lasting_connection_and_not_for_each_fetch()
+    {
+        const string Listening = "pg_stat_activity WHERE datname = current_database() AND query LIKE 'LISTEN %'";
+        await using var store = new Store(StoreKind.Postgres);
+        await using var service = await ServiceProcess.ServeAsync(store);
+        await Eventually.HoldsAsync(async () => await store.CountAsync($"{Listening} AND query LIKE '%new_job'") == 1);
+        var before = await store.QueryAsync($"SELECT max(query_start) FROM {Listening}");
+
+        await service.Api.SolveAsync(Samples.Job(Samples.TwoUnits()));
+        await Eventually.HoldsAsync(async () => await store.CountAsync("hangfire.jobqueue") == 0);
+
+        Assert.Equal((1, before), (await store.CountAsync(Listening), await store.QueryAsync($"SELECT max(query_start) FROM {Listening}")));
+    }
+
     [Fact]
     public async Task A_break_that_only_the_next_command_of_a_transaction_finds_is_an_outage()
     {

@@ -49,11 +49,8 @@ internal sealed partial class Housekeeping(IServiceScopeFactory scopes, ServiceS
             inContact.Reset();
         inContact.Start();
         if (inContact.Elapsed >= truce)
-        {
-            var recovery = services.GetRequiredService<JobRecovery>();
-            await recovery.RecoverExpiredAsync();
-            await recovery.RequeueStrandedAsync();
-        }
+            await services.GetRequiredService<JobRecovery>().RecoverExpiredAsync();
+        await services.GetRequiredService<StrandedJobs>().RequeueAsync();
 
         if (settings.RetentionDays is { } days)
             await DeleteExpiredAsync(database, Database.Now().AddDays(-days));

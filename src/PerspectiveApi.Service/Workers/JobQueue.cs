@@ -10,6 +10,9 @@ namespace PerspectiveApi.Service.Workers;
 /// <summary>Hands job ids to Hangfire. An id may be delivered twice: only a queued row can be claimed, and only once.</summary>
 internal sealed class JobQueue(JobStorage storage)
 {
+    /// <summary>That of the first release.</summary>
+    private const int OldestRevision = 4;
+
     // A retry inside a transaction that has failed would only fail in another way.
     private readonly BackgroundJobClient client = new(storage, NoFilters) { RetryAttempts = 0 };
 
@@ -20,12 +23,16 @@ internal sealed class JobQueue(JobStorage storage)
     public static string[] Names { get; } =
     [
         .. from priority in Enum.GetValues<JobPriority>().Cast<JobPriority?>().Prepend(null)
-        from revision in Enumerable.Range(1, JobRecord.CurrentRevision)
+        from revision in Enumerable.Range(OldestRevision, JobRecord.CurrentRevision - OldestRevision + 1)
         select NameOf(priority, revision),
     ];
 
     /// <summary>A job that has begun goes before all that have not.</summary>
     public static string NameOf(JobRecord job, bool isResumed) => NameOf(isResumed ? null : job.Priority, job.Revision);
+
+    /// <param name="priority">Null for the jobs that have begun.</param>
+    public static string NameOf(JobPriority? priority, int revision) =>
+        $"{(priority is { } rank ? $"{(int)rank}-{PublicNames.Of(rank)}" : "0-resumed")}-r{revision}";
 
     /// <summary>The order in which the queues hand jobs out.</summary>
     public static IQueryable<JobRecord> InOrder(IQueryable<JobRecord> jobs) =>
@@ -41,9 +48,8 @@ internal sealed class JobQueue(JobStorage storage)
     public Task<bool> EnqueueWithAsync(Database database, JobRecord job, bool isResumed, Func<Task<bool>> write) =>
         database.WriteAndEnqueueAsync(write, () => Enqueue(job, isResumed));
 
-    /// <summary>Whether no entry waits to be fetched.</summary>
-    public bool IsEmpty(string name) => storage.GetMonitoringApi().EnqueuedCount(name) == 0;
-
-    private static string NameOf(JobPriority? priority, int revision) =>
-        $"{(priority is { } rank ? $"{(int)rank}-{PublicNames.Of(rank)}" : "0-resumed")}-r{revision}";
+    /// <summary>The job whose entry would be fetched next from this queue, and when that entry was made. Null if none waits.</summary>
+    public (string? JobId, DateTime? EnqueuedAt)? HeadOf(string name) => storage.GetMonitoringApi().EnqueuedJobs(name, 0, 1) is [var first]
+        ? (first.Value.Job?.Args[0] as string, first.Value.EnqueuedAt)
+        : null;
 }

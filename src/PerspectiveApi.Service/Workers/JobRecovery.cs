@@ -5,14 +5,12 @@ using PerspectiveApi.Service.Telemetry;
 
 namespace PerspectiveApi.Service.Workers;
 
-/// <summary>Runs again the jobs whose worker has gone without a word, and those that the queue has dropped.</summary>
+/// <summary>Runs again the jobs whose worker has gone without a word.</summary>
 internal sealed partial class JobRecovery(
     Database database, JobQueue queue, JobSignals signals, ServiceSettings settings, ILogger<JobRecovery> logger)
 {
     /// <summary>A job that somehow takes its worker down would otherwise do so for ever.</summary>
     public const int MostLostAttempts = 5;
-
-    private const int MostStrandedAtOnce = 100;
 
     /// <summary>For the embedded store at start-up, where the queue is empty and nothing can be running.</summary>
     public async Task RebuildQueueAsync()
@@ -22,33 +20,14 @@ internal sealed partial class JobRecovery(
         queued.ForEach(job => queue.Enqueue(job, isResumed: job.Attempts > 0));
     }
 
-    public Task RecoverExpiredAsync() => RecoverAsync(Silent(JobState.Running));
-
-    /// <summary>
-    /// Gives another entry to a job that has long been queued although its queue is empty. Either its entry is gone, or a worker holds it
-    /// while waiting for cores, which another worker may have.
-    /// </summary>
-    public async Task RequeueStrandedAsync()
+    public async Task RecoverExpiredAsync()
     {
-        await database.RestoreAbandonedEntriesAsync(TimeSpan.FromSeconds(settings.LeaseSeconds));
-        var stranded = Silent(JobState.Queued);
-        var first = await JobQueue.InOrder(stranded).Take(MostStrandedAtOnce).ToListAsync();
-        var byQueue = first.GroupBy(job => JobQueue.NameOf(job, job.Attempts > 0));
-        foreach (var job in byQueue.Where(jobs => queue.IsEmpty(jobs.Key)).SelectMany(jobs => jobs))
-        {
-            await queue.EnqueueWithAsync(database, job, job.Attempts > 0, async () =>
-                await stranded.Where(same => same.Id == job.Id)
-                    .ExecuteUpdateAsync(set => set.SetProperty(same => same.HeartbeatAt, _ => DateTime.UtcNow)) > 0);
-        }
+        double lease = settings.LeaseSeconds;
+        await RecoverAsync(InState(JobState.Running).Where(job => job.HeartbeatAt < DateTime.UtcNow.AddSeconds(-lease)));
+        await database.RestoreAbandonedEntriesAsync(TimeSpan.FromSeconds(lease));
     }
 
     private IQueryable<JobRecord> InState(JobState state) => database.AllJobs.Where(job => job.State == state);
-
-    private IQueryable<JobRecord> Silent(JobState state)
-    {
-        double lease = settings.LeaseSeconds;
-        return InState(state).Where(job => job.HeartbeatAt < DateTime.UtcNow.AddSeconds(-lease));
-    }
 
     // Every update repeats the test that found the job, since a heartbeat or another process's recovery may come between.
     private async Task RecoverAsync(IQueryable<JobRecord> lost)

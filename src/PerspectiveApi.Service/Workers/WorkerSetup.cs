@@ -16,6 +16,7 @@ internal static class WorkerSetup
             .AddSingleton<QuickSlot>()
             .AddScoped<AttemptLedger>()
             .AddScoped<JobRecovery>()
+            .AddScoped<StrandedJobs>()
             .AddScoped<JobRunner>()
             .AddHostedService<Housekeeping>();
         return settings.Slots == 0 ? services : services.AddHostedService<WorkerServer>();

@@ -26,18 +26,20 @@ internal static class PostgresSetup
             .AddDbContext<Database, PostgresDatabase>(
                 options => options.UseNpgsql(forRecords).UseQueryTrackingBehavior(QueryTrackingBehavior.NoTracking),
                 optionsLifetime: ServiceLifetime.Singleton)
-            .AddSingleton<JobStorage>(_ => Queue(forRecords, settings))
-            .AddKeyedSingleton<JobStorage>(StorageSetup.ForFetching, (_, _) => Queue(forFetching.ConnectionString, settings))
+            .AddSingleton<JobStorage>(_ => Queue(forRecords, settings, announces: true))
+            .AddSingleton(_ => new FetchingQueue(Queue(forFetching.ConnectionString, settings, announces: false)))
+            .AddKeyedSingleton<JobStorage>(StorageSetup.ForFetching, (provider, _) => provider.GetRequiredService<FetchingQueue>().Storage)
             .AddHostedService<AnnouncementListener>();
     }
 
-    private static PostgreSqlStorage Queue(string connectionString, ServiceSettings settings)
+    /// <param name="announces">Whether each new entry is announced. Nothing may fetch from such a storage: see <see cref="FetchingQueue"/>.</param>
+    private static PostgreSqlStorage Queue(string connectionString, ServiceSettings settings, bool announces)
     {
         var options = new PostgreSqlStorageOptions
         {
             PrepareSchemaIfNecessary = false,
             EnableTransactionScopeEnlistment = true,
-            EnableLongPolling = true,
+            EnableLongPolling = announces,
             QueuePollInterval = TimeSpan.FromSeconds(1),
             UseSlidingInvisibilityTimeout = true,
             InvisibilityTimeout = TimeSpan.FromSeconds(settings.LeaseSeconds),
