@@ -40,7 +40,7 @@ public sealed class BatchCsv(string? only = null)
     /// <summary>The table with one row for each item: how it ended, and its report's totals.</summary>
     public const string Results = "results";
 
-    private const string Violations = "violations";
+    public const string Violations = "violations";
 
     private readonly JsonObject tables = new() { [Results] = new JsonArray(), [Violations] = new JsonArray() };
 

@@ -18,14 +18,12 @@ public static class ProblemChanges
     /// <exception cref="UnsupportedException">The file is an instance of a template, and has no fields for changes to name.</exception>
     public static SourceLayer Open(ReadOnlyMemory<byte> bytes, string format, string place) =>
         format == "json" ? new SourceLayer(bytes)
-        : format == CsvProblem.Format ? new SourceLayer(CsvProblem.AsJson(bytes))
+        : TableProblem.Open(bytes, format) is { } table ? new SourceLayer(TableProblem.AsJson(table))
         : Open(ProblemReader.Read(bytes, format, "$", LimitErrors.DeepestExpression), place);
 
-    /// <summary>The same for a file, which is checked first unless it is a table, whose reading the changes may settle.</summary>
+    /// <summary>The same for a file that is not a table. It is checked first.</summary>
     public static SourceLayer OpenFile(string path, string? format)
     {
-        if (ProblemReader.IsTable(path, format))
-            return Open(ReadFile(path), CsvProblem.Format, path);
         if (!"json".Equals(format ?? ProblemFile.FormatOf(path), StringComparison.OrdinalIgnoreCase))
             return Open(ProblemReader.ReadFile(path, format), path);
         var layer = new SourceLayer(ReadFile(path));

@@ -20,9 +20,10 @@ internal static class ProblemFile
         return Path.GetExtension(name) switch
         {
             ".dmx" or ".min" => DimacsReader.Format,
-            ".tsv" => Tables.CsvProblem.Format,
             ".cap" or ".ufl" => OrLibraryReader.Format,
             ".txt" when name.StartsWith("cap", StringComparison.Ordinal) => OrLibraryReader.Format,
+            ".tsv" or ".txt" => Tables.TableProblem.Csv,
+            ".xlsm" => Tables.TableProblem.Workbook,
             ['.', .. var format] => format,
             _ => null,
         };

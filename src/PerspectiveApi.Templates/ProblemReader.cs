@@ -41,7 +41,8 @@ public static class ProblemReader
         [DimacsReader.Format] = (bytes, _, _) => DimacsReader.Read(bytes),
         [OrLibraryReader.Format] = (bytes, _, _) => OrLibraryReader.Read(bytes),
         [ModReader.Format] = (bytes, _, _) => ModReader.Read(bytes),
-        [CsvProblem.Format] = (bytes, _, _) => CsvProblem.Read(bytes),
+        [TableProblem.Csv] = (bytes, _, _) => TableProblem.Read(TableSource.OfFile(bytes, isWorkbook: false)),
+        [TableProblem.Workbook] = (bytes, _, _) => TableProblem.Read(TableSource.OfFile(bytes, isWorkbook: true)),
     };
 
     private static readonly OrderedDictionary<string, Func<JsonInput, Problem>> TemplateReaders = new()
@@ -90,10 +91,6 @@ public static class ProblemReader
             return ReaderOf(format)(Unpacker.Unpack(bytes, path), "$", InputLimits.ExpressionDepth);
         return AsGeneral(NlReader.Read(Unpacker.Unpack(bytes, path), ProblemFile.NamesBeside(path, ".col"), ProblemFile.NamesBeside(path, ".row")));
     }
-
-    /// <summary>Whether a file is read as a table of prices, returns or observations.</summary>
-    public static bool IsTable(string path, string? format) =>
-        CsvProblem.Format.Equals(format ?? ProblemFile.FormatOf(path), StringComparison.OrdinalIgnoreCase);
 
     /// <summary>Reads the option <c>start</c> from a file that holds one, or holds a result.</summary>
     /// <exception cref="InvalidInputException">The file is missing or malformed.</exception>

@@ -145,7 +145,7 @@ public class LpReaderTests
     [Theory]
     [InlineData("utf-8", "\r\n", "\ufeff")]
     [InlineData("utf-16", "\r\n", "\ufeff")]
-    [InlineData("latin1", "\r", "")]
+    [InlineData("utf-8", "\r", "")]
     public void Encodings_and_line_ends_change_nothing(string encoding, string lineEnd, string mark)
     {
         ParsedModel ReadEncoded(string text) =>

@@ -67,7 +67,7 @@ public sealed class NlReaderTests
         {
             "text" => NlFiles.Text(Whole),
             "Windows" => [0xef, 0xbb, 0xbf, .. NlFiles.Text(Whole.Replace("|", "\r|") + "\r")],
-            "UTF-16" => Encoding.Convert(Encoding.UTF8, Encoding.Unicode, NlFiles.Text(Whole)),
+            "UTF-16" => [0xff, 0xfe, .. Encoding.Convert(Encoding.UTF8, Encoding.Unicode, NlFiles.Text(Whole))],
             "comments" => NlFiles.Text(Whole.Replace("|", "\t#a note|").Replace("whole\t#a note", "whole").Replace("|C1", "||# alone| C1")),
             _ => NlFiles.Binary(Whole, isBigEndian: form == "big-endian"),
         });

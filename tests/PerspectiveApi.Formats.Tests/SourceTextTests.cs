@@ -1,6 +1,8 @@
 using System.IO.Compression;
 using System.Text;
 using PerspectiveApi.Formats.Json;
+using PerspectiveApi.Formats.Lp;
+using PerspectiveApi.Formats.Mps;
 using PerspectiveApi.Formats.Text;
 using PerspectiveApi.Modeling.Input;
 
@@ -14,14 +16,40 @@ public class SourceTextTests
     [InlineData("utf-16BE")]
     [InlineData("utf-32LE")]
     [InlineData("utf-32BE")]
-    public void Unicode_is_read_with_or_without_its_mark(string name)
+    public void Unicode_is_read_as_its_mark_says(string name)
     {
         var encoding = Encoding.GetEncoding(name);
-        foreach (var mark in new[] { [], encoding.GetPreamble() })
+        using var document = JsonSource.Parse(encoding.GetBytes("\uFEFF[\"Société 株\"]"));
+
+        Assert.Equal("Société 株", document.RootElement[0].GetString());
+    }
+
+    [Theory]
+    [InlineData("610a62e90a", 2)] // Latin-1
+    [InlineData("610d620de9", 3)] // The same with old line ends
+    [InlineData("61000a00", 1)] // UTF-16 without its mark
+    [InlineData("fffe61000a0000dc6100", 2)] // Half of a surrogate pair
+    public void Other_bytes_are_refused_with_their_line_and_the_cure(string bytes, int line)
+    {
+        var error = Assert.Single(Assert.Throws<InvalidInputException>(() => Utf8Text.From(Convert.FromHexString(bytes))).Errors);
+
+        Assert.Equal($"line {line}", error.Place);
+        Assert.Contains("Save the file as UTF-8", error.Cause);
+    }
+
+    [Theory]
+    [InlineData("lp", "\\ # note\nMinimize\n @\nEnd", 3)]
+    [InlineData("mps", "* # note\nROWS\n N cost\nCOLUMNS\n @ cost 1\nENDATA", 5)]
+    public void A_comment_may_hold_any_bytes_but_a_name_may_not(string format, string text, int line)
+    {
+        ParsedModel Read(string name)
         {
-            using var document = JsonSource.Parse((byte[])[.. mark, .. encoding.GetBytes("""["Société 株"]""")]);
-            Assert.Equal("Société 株", document.RootElement[0].GetString());
+            var bytes = Encoding.Latin1.GetBytes(text.Replace("#", "é").Replace("@", name));
+            return format == "lp" ? LpReader.Read(bytes) : MpsReader.Read(bytes);
         }
+
+        Assert.Equal(["x"], Read("x").Model.Variables.Names);
+        Assert.StartsWith($"line {line}: The text is not UTF-8", Assert.Throws<InvalidInputException>(() => Read("é")).Message);
     }
 
     [Theory]

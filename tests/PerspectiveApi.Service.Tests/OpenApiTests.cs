@@ -183,11 +183,11 @@ public sealed class OpenApiTests(SharedServices services)
         Assert.Equal(fields.Keys.Order(), known.Except(refused).Order());
 
         // A general problem may omit its type, which a discriminator cannot say. A portfolio's least return needs its returns,
-        // a start needs values unless it has a job, and a power system needs a demand unless it has buses. The risk and the
-        // observations must come from one of several fields.
+        // a start needs values unless it has a job, and a power system needs a demand unless it has buses. The risk, the
+        // observations and a table must come from one of several fields.
         foreach (var (name, field) in fields.Where(field => field.Key is not ("problem" or "expectedReturns" or "values")
             && (schema, field.Key) is not (("PortfolioProblem", "covariance") or ("SparseRegressionProblem", "data") or ("GeneralProblem", "type")
-                or ("UnitCommitmentProblem", "demand"))))
+                or ("UnitCommitmentProblem", "demand") or (_, "csv"))))
             Assert.True(field.Required == ((await SubmitWithAsync(name, null)).Status == HttpStatusCode.BadRequest), $"{schema}.{name}");
     }
 

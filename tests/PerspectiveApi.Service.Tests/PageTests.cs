@@ -99,6 +99,17 @@ public sealed class PageTests(SharedServices services, Browser browser)
     }
 
     [Fact]
+    public async Task A_dropped_workbook_gives_its_portfolio()
+    {
+        await using var tab = await browser.OpenAsync(await services.ApiAsync());
+
+        await tab.Page.Locator("input[type=file]").SetInputFilesAsync(Repository.PathOf("tests/files/tables/workbook.xlsx"));
+
+        await tab.SeeAsync(".bars", "Water");
+        Assert.Empty(tab.Faults);
+    }
+
+    [Fact]
     public async Task The_page_of_100000_variables_fetches_a_few_of_them_and_finds_any()
     {
         var api = await services.ApiAsync();

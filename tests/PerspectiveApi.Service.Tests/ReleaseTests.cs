@@ -45,6 +45,34 @@ public sealed class ReleaseTests(SharedServices services)
             AssertSameOptimum(job.Number("result.objective"), await api.SolveAsync(Samples.JobOn(job.Text("problemId"))));
     }
 
+    /// <summary>Text in Latin-1 or without its mark, and portfolios that are now refused or read otherwise, from <c>record_awkward.py</c>.</summary>
+    [Theory, InlineData(StoreKind.Sqlite), InlineData(StoreKind.Postgres)]
+    public async Task A_stored_problem_keeps_its_model_under_stricter_readers(StoreKind kind)
+    {
+        var stem = $"tests/releases/0.1.0/awkward/{(kind == StoreKind.Sqlite ? "sqlite" : "postgres")}";
+        var (recorded, key) = (JsonNode.Parse(Unpack($"{stem}.json.gz"))!, Samples.Unique());
+        await using var store = new Store(kind);
+        await store.RestoreAsync(Unpack($"{stem}.backup.gz"));
+        await using var service = await ServiceProcess.ServeAsync(store, 1, ($"Perspective__ApiKeys__{recorded.Text("owner")}", key));
+        using var api = service.As(key);
+
+        AssertSameOptimum(8, await api.ReadAsync($"/v1/jobs/{recorded.Text("queued")}?wait=120"));
+        foreach (var (_, id) in recorded.At("jobs").AsObject())
+        {
+            var earlier = await api.ReadAsync($"/v1/jobs/{id}");
+            var changed = new JsonObject { ["problemId"] = earlier.Text("problemId"), ["changes"] = new JsonObject { ["name"] = "again" } };
+            foreach (var again in new[] { await api.SolveAsync(Samples.JobOn(earlier.Text("problemId"))), await api.SolveAsync(changed) })
+            {
+                AssertSameOptimum(earlier.Number("result.objective"), again);
+                Assert.Equal(Variables(earlier), Variables(again));
+            }
+
+            Assert.Contains("Options", await api.Http.GetStringAsync($"/v1/jobs/{id}/result.sol", TestContext.Current.CancellationToken));
+        }
+
+        static IEnumerable<string> Variables(JsonNode job) => job.At("result.values").AsObject().Select(value => value.Key);
+    }
+
     [Theory, MemberData(nameof(Releases))]
     public async Task The_api_keeps_what_a_release_s_document_promised(string release)
     {
@@ -64,6 +92,9 @@ public sealed class ReleaseTests(SharedServices services)
     [InlineData("components|schemas|Job|required", "[]", true)]
     [InlineData("components|schemas|JobState|enum", """["queued", "running", "completed", "cancelled", "failed", "paused"]""", true)]
     [InlineData("components|schemas|JobRequest|properties|colour", """{"type": ["null", "string"]}""", false)]
+    [InlineData("components|schemas|PriceData|properties|csv|type", """["null", "integer"]""", true)]
+    [InlineData("components|schemas|PriceData|properties|csv|type", """["null", "string"]""", false)]
+    [InlineData("components|schemas|Job|properties|id|type", """["null", "string"]""", true)]
     [InlineData("components|schemas|JobRequest|description", "\"Other words.\"", false)]
     public void A_break_is_told_from_an_addition(string path, string? value, bool breaks)
     {

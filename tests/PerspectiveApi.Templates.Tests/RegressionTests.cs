@@ -8,7 +8,6 @@ using PerspectiveApi.Modeling.Input;
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Solving;
 using PerspectiveApi.Templates.Generation;
-using PerspectiveApi.Templates.Tables;
 
 namespace PerspectiveApi.Templates.Tests;
 
@@ -90,7 +89,7 @@ public class RegressionTests
     }
 
     private static Problem Read(string text, string fields) =>
-        CsvProblem.Read(Encoding.UTF8.GetBytes(text), Encoding.UTF8.GetBytes($$"""{"type": "sparse-regression", "maxFeatures": 1, {{fields}}}"""));
+        TableFiles.ReadBytes(Encoding.UTF8.GetBytes(text), "csv", $$"""{"type": "sparse-regression", "maxFeatures": 1, {{fields}}}""");
 
     private static (Result Result, JsonObject Report) Solve(Problem problem)
     {

@@ -96,7 +96,7 @@ public sealed class TemplateInputTests
 
     [Theory]
     [InlineData("a.dmx", "dimacs"), InlineData("a.MIN.gz", "dimacs"), InlineData("a.ufl", "orlib-facility")]
-    [InlineData("data/capa.txt.gz", "orlib-facility"), InlineData("notes.txt", "txt")]
+    [InlineData("data/capa.txt.gz", "orlib-facility"), InlineData("prices.txt", "csv"), InlineData("notes.doc", "doc")]
     public void The_name_of_a_file_tells_its_format(string path, string format) => Assert.Equal(format, ProblemFile.FormatOf(path));
 
     private static Problem Read(string text, string format = "json") => ProblemReader.Read(Encoding.UTF8.GetBytes(text), format, "$.problem");

@@ -27,7 +27,7 @@ public class CompareTests
         var folder = Directory.CreateTempSubdirectory();
         var (_, output, _) = await Run(TwoBlocks, "--methods", "plain,ap2r,conic:eigenvalue", "--relax", "--seeds", "7,", "--json", "--csv",
             folder.FullName);
-        var lines = folder.GetFiles().ToDictionary(file => file.Name, file => File.ReadAllLines(file.FullName).Length);
+        var lines = folder.GetFiles("*.csv").ToDictionary(file => file.Name, file => File.ReadAllLines(file.FullName).Length);
         folder.Delete(recursive: true);
 
         Assert.Equal(

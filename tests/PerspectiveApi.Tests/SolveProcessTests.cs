@@ -54,7 +54,7 @@ public class SolveProcessTests
             Assert.DoesNotContain("Fixed dual", summary);
             Assert.Equal(
                 "buses.csv conflict.csv duals.csv lines.csv periods.csv schedule.csv summary.csv totals.csv units.csv values.csv",
-                string.Join(' ', folder.GetFiles().Select(file => file.Name).Order(StringComparer.Ordinal)));
+                string.Join(' ', folder.GetFiles("*.csv").Select(file => file.Name).Order(StringComparer.Ordinal)));
         }
         finally
         {

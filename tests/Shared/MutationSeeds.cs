@@ -72,7 +72,7 @@ internal static class MutationSeeds
         "expression", "lp", "nl", "binary nl", "dimacs", "orlib-facility",
         "unit-commitment", "three-buses", "pglib-layout", "julia-layout", "mod",
         "mps", "osil", "qplib", "mof",
-        "rebalance", "regression", "prices",
+        "rebalance", "regression", "prices", "long", "transposed", "quotes-two-headers",
     ];
 
     public static (string Format, byte[] Bytes) Of(string name) => name switch
@@ -82,6 +82,7 @@ internal static class MutationSeeds
         "unit-commitment" or "three-buses" or "pglib-layout" or "julia-layout" => ("json", Example($"{name}.json")),
         "rebalance" or "regression" => ("json", Example($"{name}.json")),
         "prices" => ("csv", Example("prices.csv")),
+        "long" or "transposed" or "quotes-two-headers" => ("csv", File.ReadAllBytes(Repository.PathOf($"tests/files/tables/{name}.csv"))),
         "mod" => (name, Example("four-hours.mod")),
         "mps" or "osil" or "qplib" => (name, Example($"two-plants.{name}")),
         "mof" => (name, Example("two-plants.mof.json")),

@@ -26,6 +26,11 @@ def examples():
 
 
 @pytest.fixture(scope="session")
+def tables():
+    return ROOT / "tests" / "files" / "tables"
+
+
+@pytest.fixture(scope="session")
 def url(executable, tmp_path_factory):
     """A service with one worker, which needs the key that this process then has in its environment."""
     folder = tmp_path_factory.mktemp("service")

@@ -183,13 +183,24 @@ def test_part_of_an_earlier_result_is_held(client, examples):
         assert (held.values["pB"], held.activities) == (pytest.approx(107), {"demand": pytest.approx(167)})
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "latin-1"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-8"])
 def test_changes_make_a_table_readable(client, ambiguous, encoding):
     ambiguous.write_text(ambiguous.read_text().replace("B", "Nestlé"), encoding)
     changes = {"maxAssets": 1, "data": {"dateOrder": "day-first", "shrinkage": "none"}}
 
     for result in (client.solve(ambiguous, changes=changes), client.solve(client.store(ambiguous, changes=changes))):
         assert (result.objective, result.series("weight")["Nestlé"]) == pytest.approx((0.125, 1))
+
+
+@pytest.mark.parametrize("name", ["workbook.xlsx", "unicode-text.txt", "long.csv", "transposed.csv", "quotes-two-headers.csv"])
+def test_a_table_in_any_layout_gives_the_clean_result(client, tables, name):
+    for changes in (None, {"maxAssets": 2}):
+        assert client.solve(tables / name, changes=changes).values == client.solve(tables / "clean.csv", changes=changes).values
+
+
+def test_a_table_in_a_code_page_is_refused_with_its_line(client, tables):
+    with pytest.raises(ValueError, match="line 1: The text is not UTF-8"):
+        client.solve(tables / "windows-1252.csv", changes={"maxAssets": 2})
 
 
 def test_a_batch_is_cancelled_as_a_whole(client, endless):

@@ -14,7 +14,7 @@ import sys
 import tempfile
 import time
 import urllib.request
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +22,9 @@ HERE = Path(__file__).resolve().parent
 EXAMPLES = HERE.parents[1] / "examples"
 OWNER = "desk"
 KEY = secrets.token_hex(16)
+
+# Fills the store that the settings name, through the program, and gives what a test needs to know of it.
+Recorder = Callable[[str, dict[str, str]], dict[str, Any]]
 
 # One of each template and of each format.
 FILES = {
@@ -134,19 +137,19 @@ def save(path: Path, content: bytes) -> None:
     path.write_bytes(gzip.compress(content, mtime=0))
 
 
-def record_sqlite(program: str, folder: Path) -> None:
+def record_sqlite(program: str, folder: Path, recorder: Recorder) -> None:
     with tempfile.TemporaryDirectory() as data:
-        save(folder / "sqlite.json.gz", json.dumps(record(program, {"Perspective__DataDirectory": data})).encode())
+        save(folder / "sqlite.json.gz", json.dumps(recorder(program, {"Perspective__DataDirectory": data})).encode())
         save(folder / "sqlite.backup.gz", Path(data, "perspective.db").read_bytes())
 
 
-def record_postgres(program: str, folder: Path) -> None:
+def record_postgres(program: str, folder: Path, recorder: Recorder) -> None:
     server = dict(part.split("=", 1) for part in os.environ["PERSPECTIVE_POSTGRES"].split(";") if part)
     server["Database"] = f"perspective_release_{secrets.token_hex(8)}"
     names = {"Host": "PGHOST", "Port": "PGPORT", "Username": "PGUSER", "Password": "PGPASSWORD"}
     environment = os.environ | {names[name]: value for name, value in server.items() if name in names}
     try:
-        answers = record(program, {"ConnectionStrings__Postgres": ";".join(f"{name}={value}" for name, value in server.items())})
+        answers = recorder(program, {"ConnectionStrings__Postgres": ";".join(f"{name}={value}" for name, value in server.items())})
         script = subprocess.check_output(["pg_dump", "--inserts", "--no-owner", "--no-privileges", server["Database"]], env=environment)
     finally:
         subprocess.run(["dropdb", "--if-exists", "--force", server["Database"]], env=environment, check=True)
@@ -163,8 +166,8 @@ def main(program: str) -> None:
     folder.mkdir()
     document.pop("servers", None)
     (folder / "openapi.json").write_text(json.dumps(document, indent=1, ensure_ascii=False) + "\n", encoding="utf-8")
-    record_sqlite(program, folder)
-    record_postgres(program, folder)
+    record_sqlite(program, folder, record)
+    record_postgres(program, folder, record)
 
 
 if __name__ == "__main__":

@@ -42,12 +42,15 @@ public readonly struct JsonInput
     /// <summary>The number of items in a list.</summary>
     public int Length => Expect(JsonValueKind.Array, "a list").GetArrayLength();
 
+    /// <summary>The value's own text, with its quotes and escapes.</summary>
+    public ReadOnlySpan<byte> Raw => JsonMarshal.GetRawUtf8Value(element);
+
     internal JsonElement Element => element;
 
     public InvalidInputException Error(string cause) => new(Path, cause);
 
     /// <summary>The value's own text, as a copy.</summary>
-    public byte[] ToBytes() => document?.ToJson() ?? JsonMarshal.GetRawUtf8Value(element).ToArray();
+    public byte[] ToBytes() => document?.ToJson() ?? Raw.ToArray();
 
     /// <summary>What a reader works out from a top-level field. Problems that share the field share that too, so none may alter it.</summary>
     /// <param name="context">All else that it depends on.</param>
@@ -90,6 +93,13 @@ public readonly struct JsonInput
         {
             throw BrokenEscape();
         }
+    }
+
+    /// <summary>The bytes of a file.</summary>
+    public byte[] Base64()
+    {
+        var text = Text();
+        return System.Buffers.Text.Base64.IsValid(text) ? Convert.FromBase64String(text) : throw Error("Expected the file's bytes in base64.");
     }
 
     /// <summary>Text that is fit to name something.</summary>

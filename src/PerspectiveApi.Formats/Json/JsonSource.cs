@@ -14,8 +14,6 @@ public static class JsonSource
     public static JsonDocument Parse(ReadOnlyMemory<byte> bytes, string rootPath = "$")
     {
         var text = Utf8Text.From(bytes);
-        if (Utf8Text.FirstInvalidByte(text.Span) is >= 0 and var offset)
-            throw new InvalidInputException(LineOf(text.Span, offset), "The text is not UTF-8. Save it as UTF-8.");
         try
         {
             return JsonDocument.Parse(text, new JsonDocumentOptions { MaxDepth = InputLimits.JsonDepth });
@@ -87,8 +85,6 @@ public static class JsonSource
             return (steps, consumed, false);
         }
     }
-
-    private static string LineOf(ReadOnlySpan<byte> text, int offset) => $"line {text[..offset].Count((byte)'\n') + 1}";
 
     /// <summary>An open list and the index of its next item, or an open object and the key whose value is due.</summary>
     private readonly record struct Step(bool IsList, int Index = 0, string? Key = null)

@@ -25,10 +25,10 @@ public sealed class LpReader
         sets = new LpSets(scanner, variables, rows);
     }
 
-    /// <param name="bytes">The file, unpacked: Unicode or Latin-1.</param>
+    /// <param name="bytes">The file, unpacked.</param>
     /// <exception cref="InvalidInputException">Gives the line and cause of the first fault.</exception>
     /// <exception cref="UnsupportedException">Names a section or a kind of row that a model cannot hold.</exception>
-    public static ParsedModel Read(ReadOnlyMemory<byte> bytes) => new LpReader(Utf8Text.FromUnicodeOrLatin1(bytes)).ReadModel();
+    public static ParsedModel Read(ReadOnlyMemory<byte> bytes) => new LpReader(Utf8Text.Unchecked(bytes)).ReadModel();
 
     private ParsedModel ReadModel()
     {

@@ -39,7 +39,7 @@ internal sealed class LpScanner
 
     public ReadOnlySpan<byte> BytesOf(in LpToken token) => text.Span[token.Start..token.End];
 
-    public string TextOf(in LpToken token) => Encoding.UTF8.GetString(BytesOf(token));
+    public string TextOf(in LpToken token) => Utf8Text.Decode(BytesOf(token), token.Line);
 
     public bool IsWord(in LpToken token, ReadOnlySpan<byte> word) => Ascii.EqualsIgnoreCase(BytesOf(token), word);
 

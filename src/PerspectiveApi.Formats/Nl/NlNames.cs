@@ -12,7 +12,7 @@ public sealed record NlNames(string Path, ReadOnlyMemory<byte> Bytes)
     /// <param name="spare">Further names that may follow: a <c>.row</c> file ends with those of the objectives.</param>
     internal string[] Read(int count, string kind, int spare = 0)
     {
-        var text = Encoding.UTF8.GetString(Utf8Text.FromUnicodeOrLatin1(Bytes).Span).TrimEnd();
+        var text = ReadText().TrimEnd();
         var lines = text.Length == 0 ? 0 : text.AsSpan().Count('\n') + 1;
         if (lines != count && lines != count + spare)
         {
@@ -21,6 +21,18 @@ public sealed record NlNames(string Path, ReadOnlyMemory<byte> Bytes)
         }
 
         return Check(text.Split('\n', StringSplitOptions.TrimEntries)[..count], position => position + 1, Error);
+    }
+
+    private string ReadText()
+    {
+        try
+        {
+            return Encoding.UTF8.GetString(Utf8Text.From(Bytes).Span);
+        }
+        catch (InvalidInputException invalid)
+        {
+            throw new InvalidInputException(Path, invalid.Message);
+        }
     }
 
     /// <summary>Returns the names if a model can have them.</summary>

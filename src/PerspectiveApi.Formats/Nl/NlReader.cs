@@ -38,7 +38,7 @@ public sealed class NlReader
     /// <exception cref="UnsupportedException">Names an operator or a kind of constraint that a model cannot hold.</exception>
     public static ParsedModel Read(ReadOnlyMemory<byte> bytes, NlNames? variableNames = null, NlNames? rowNames = null)
     {
-        var reader = new NlReader(Utf8Text.From(bytes));
+        var reader = new NlReader(Utf8Text.Unchecked(bytes));
         while (!reader.scanner.AtEnd)
             reader.ReadSegment();
         reader.RequireEverySegment();

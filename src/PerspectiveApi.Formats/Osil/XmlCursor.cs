@@ -13,7 +13,7 @@ internal sealed class XmlCursor : IDisposable
 
     public XmlCursor(ReadOnlyMemory<byte> bytes)
     {
-        var text = Utf8Text.FromUnicodeOrLatin1(bytes).Span;
+        var text = Utf8Text.From(bytes).Span;
         var start = text.Length - text.TrimStart(" \t\r\n"u8).Length;
         if (start == text.Length)
             throw new InvalidInputException("line 1", "The input is empty.");

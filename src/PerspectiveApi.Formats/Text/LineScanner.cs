@@ -11,7 +11,7 @@ internal sealed class LineScanner(ReadOnlyMemory<byte> bytes, string commentMark
     /// <summary>With the no-break space of a web page, and the end-of-file mark of DOS.</summary>
     private static readonly char[] Separators = [' ', '\t', '\f', '\v', '\u00a0', '\u001a'];
 
-    private readonly ReadOnlyMemory<byte> text = Utf8Text.FromUnicodeOrLatin1(bytes);
+    private readonly ReadOnlyMemory<byte> text = Utf8Text.Unchecked(bytes);
     private int position;
     private int linesPassed;
     private string? place;
@@ -62,6 +62,8 @@ internal sealed class LineScanner(ReadOnlyMemory<byte> bytes, string commentMark
                 continue;
             if (!commentMarks.Contains(first[0]) || IndentOf(line) > CommentIndent)
             {
+                if (line.Contains('\uFFFD'))
+                    Utf8Text.Decode(rest[..length], linesPassed);
                 (Text, Words, Line, place) = (line, words, linesPassed, null);
                 return true;
             }
@@ -97,5 +99,5 @@ internal sealed class LineScanner(ReadOnlyMemory<byte> bytes, string commentMark
             throw Error($"Expected nothing after {Wording.Quote(Words[count - 1])}, but found {Wording.Quote(Words[count])}.");
     }
 
-    private static int IndentOf(string line) => line.AsSpan().IndexOfAnyExcept(Separators);
+    private static int IndentOf(string line) => line.Length - line.AsSpan().TrimStart(Separators).Length;
 }

@@ -1,43 +1,56 @@
-using System.Buffers;
 using System.Text;
 using System.Text.Unicode;
+using PerspectiveApi.Modeling.Input;
 
 namespace PerspectiveApi.Formats.Text;
 
-/// <summary>Brings text to the UTF-8 that the readers work on.</summary>
+/// <summary>Brings text to the UTF-8 that the readers work on. A file is UTF-8, or what its byte-order mark says.</summary>
 public static class Utf8Text
 {
-    /// <summary>Drops a byte-order mark, and converts UTF-16 and UTF-32, which show by their mark or their zero bytes.</summary>
+    private const int LongestMark = 4;
+
+    /// <summary>The whole text, without its mark.</summary>
+    /// <exception cref="InvalidInputException">Some of it is not valid text.</exception>
     public static ReadOnlyMemory<byte> From(ReadOnlyMemory<byte> bytes)
     {
-        var wide = bytes.Span switch
+        var text = Unchecked(bytes);
+        if (!Utf8.IsValid(text.Span))
+            Require(text.Span, Encoding.UTF8);
+        return text;
+    }
+
+    /// <summary>For a file whose comments may hold any bytes. Its reader passes the rest to <see cref="Decode"/>.</summary>
+    public static ReadOnlyMemory<byte> Unchecked(ReadOnlyMemory<byte> bytes)
+    {
+        var start = bytes.Span[..Math.Min(bytes.Length, LongestMark)];
+        using var reader = new StreamReader(new MemoryStream(start.ToArray()), Encoding.UTF8, detectEncodingFromByteOrderMarks: true);
+        reader.Peek();
+        var encoding = reader.CurrentEncoding;
+        var text = start.StartsWith(encoding.Preamble) ? bytes[encoding.Preamble.Length..] : bytes;
+        if (encoding is UTF8Encoding)
+            return start is [0, ..] or [_, 0, ..] ? throw NotText(1) : text;
+        Require(text.Span, encoding);
+        return Encoding.Convert(encoding, Encoding.UTF8, text.ToArray());
+    }
+
+    /// <summary>A name or a record that stands on the given line.</summary>
+    /// <inheritdoc cref="From" path="/exception"/>
+    public static string Decode(ReadOnlySpan<byte> text, int line) => Utf8.IsValid(text) ? Encoding.UTF8.GetString(text) : throw NotText(line);
+
+    private static void Require(ReadOnlySpan<byte> text, Encoding encoding)
+    {
+        try
         {
-            [0xff, 0xfe, 0, 0, ..] or [not 0, 0, 0, 0, ..] => Encoding.UTF32,
-            [0, 0, 0xfe, 0xff, ..] or [0, 0, 0, not 0, ..] => new UTF32Encoding(bigEndian: true, byteOrderMark: false),
-            [0xff, 0xfe, ..] or [not 0, 0, ..] => Encoding.Unicode,
-            [0xfe, 0xff, ..] or [0, not 0, ..] => Encoding.BigEndianUnicode,
-            _ => null,
-        };
-        if (wide is not null)
-            bytes = Encoding.Convert(wide, Encoding.UTF8, bytes.ToArray());
-        return bytes.Span is [0xef, 0xbb, 0xbf, ..] ? bytes[3..] : bytes;
+            Encoding.GetEncoding(encoding.CodePage, EncoderFallback.ExceptionFallback, DecoderFallback.ExceptionFallback).GetCharCount(text);
+        }
+        catch (DecoderFallbackException fault)
+        {
+            var before = text[..Math.Clamp(fault.Index, 0, text.Length)];
+            before = encoding is UTF8Encoding ? before : Encoding.Convert(encoding, Encoding.UTF8, before.ToArray());
+            throw NotText(1 + Math.Max(before.Count((byte)'\n'), before.Count((byte)'\r')));
+        }
     }
 
-    /// <summary>As <see cref="From"/>, and takes what is not UTF-8 for Latin-1.</summary>
-    public static ReadOnlyMemory<byte> FromUnicodeOrLatin1(ReadOnlyMemory<byte> bytes)
-    {
-        var text = From(bytes);
-        return Utf8.IsValid(text.Span) ? text : Encoding.Convert(Encoding.Latin1, Encoding.UTF8, text.ToArray());
-    }
-
-    /// <summary>The offset of the first byte that is not UTF-8, or -1.</summary>
-    public static int FirstInvalidByte(ReadOnlySpan<byte> text)
-    {
-        if (Utf8.IsValid(text))
-            return -1;
-        var offset = 0;
-        while (Rune.DecodeFromUtf8(text[offset..], out _, out var length) == OperationStatus.Done)
-            offset += length;
-        return offset;
-    }
+    private static InvalidInputException NotText(int line) => new(
+        $"line {line}", "The text is not UTF-8, nor what a byte-order mark says. Save the file as UTF-8; a spreadsheet calls that 'CSV UTF-8'.");
 }

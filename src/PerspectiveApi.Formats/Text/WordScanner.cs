@@ -12,7 +12,7 @@ public sealed class WordScanner(ReadOnlyMemory<byte> bytes, bool isByLine)
     /// <summary>The last is the end-of-file mark of DOS.</summary>
     private static readonly SearchValues<byte> Separators = SearchValues.Create(" \t\f\v\r\n\u001a"u8);
 
-    private readonly ReadOnlyMemory<byte> text = Utf8Text.FromUnicodeOrLatin1(bytes);
+    private readonly ReadOnlyMemory<byte> text = Utf8Text.Unchecked(bytes);
     private int position;
     private int line = 1;
 
@@ -27,7 +27,7 @@ public sealed class WordScanner(ReadOnlyMemory<byte> bytes, bool isByLine)
     public void SkipRestOfLine() => position = text.Span[position..].IndexOfAny("\r\n"u8) is >= 0 and var end ? position + end : text.Length;
 
     /// <param name="expected">What a message calls the word, such as <c>a capacity</c>.</param>
-    public string Word(string expected) => Encoding.UTF8.GetString(Take(expected));
+    public string Word(string expected) => Utf8Text.Decode(Take(expected), Line);
 
     /// <summary>Reads the next word only if it is this one, in any case.</summary>
     public bool TryTake(string word)

@@ -14,6 +14,9 @@ public static class Wording
         return $"'{text[..length]}{(length < text.Length ? "..." : "")}'".Replace("\0", "\\0", StringComparison.Ordinal);
     }
 
+    /// <summary>A phrase as the beginning of a sentence.</summary>
+    public static string Capitalised(string phrase) => char.ToUpperInvariant(phrase[0]) + phrase[1..];
+
     /// <summary>Says that a word is none of a short list, and suggests the nearest.</summary>
     /// <param name="kind">What the word should have been, such as <c>field</c>.</param>
     public static string NotOneOf(string kind, string word, IReadOnlyList<string> choices) =>

@@ -27,6 +27,12 @@ internal static class InputLimits
     /// <summary>Numbers in a table of prices or of observations.</summary>
     public const int TableCells = 50_000_000;
 
+    /// <summary>Bytes of all the parts of a workbook, after unpacking: about five million cells.</summary>
+    public const int WorkbookBytes = 200 * 1024 * 1024;
+
+    /// <summary>Coefficients that a portfolio's rules may create by giving one number for all assets.</summary>
+    public const int SpreadCoefficients = 10_000_000;
+
     /// <summary>Points of an efficient frontier.</summary>
     public const int FrontierPoints = 1000;
 }

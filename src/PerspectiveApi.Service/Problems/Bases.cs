@@ -23,7 +23,7 @@ internal sealed class Bases(Database database, SourceCache cache, LargeRequest l
 
     /// <summary>A stored problem, held to the limits of today.</summary>
     /// <inheritdoc cref="LoadWholeAsync" path="/exception"/>
-    public async Task<Problem> ReadAsync(string problemId, string place) => (await database.RequireProblemAsync(problemId, place)).BaseId is null
+    public async Task<Problem> ReadAsync(string problemId, string place) => await database.ChangeHashesAsync(problemId) is []
         ? (await database.LoadOwnSourceAsync(problemId, large, place)).ReadWithin(settings, place)
         : ProblemChanges.Read((await OpenAsync(problemId, place)).Document, settings.MaxNesting).Within(settings, place);
 
@@ -58,7 +58,7 @@ internal sealed class Bases(Database database, SourceCache cache, LargeRequest l
                 path, $"The changed problem is past {ApiException.Limit(settings.MaxBodyBytes, "bytes", nameof(settings.MaxBodyBytes))}.");
         }
 
-        var isWhole = basis.ChangeHashes.Count == LongestChain;
+        var isWhole = basis.ChangeHashes.Count >= LongestChain;
         var blob = BlobRecord.Of(isWhole ? document.ToJson() : changes);
         var (hash, format) = isWhole ? (blob.Hash, ProblemSource.Json) : (basis.Record.SourceHash, basis.Record.Format);
         var record = ProblemSource.RecordOf(problem, database.Owner, hash, (int)document.Length, format, inline, basis.Record.Id);

@@ -116,7 +116,7 @@ internal static class ProblemRoutes
     {
         [FromQuery(Name = "format")]
         [Description("The format of the body: `json` (the default), `lp`, `mps`, `qps`, `nl`, `osil`, `qplib`, `mof`, `dimacs`, "
-            + "`orlib-facility` or `mod`. `/v1/info` lists them.")]
+            + "`orlib-facility`, `mod`, `csv` or `xlsx`. `/v1/info` lists them.")]
         public string? Format { get; init; }
 
         public HttpRequest Request { get; init; } = null!;

@@ -49,7 +49,14 @@ internal static class ProblemRows
     /// <summary>The base of a derived problem must be locked, which keeps the blobs that they share.</summary>
     public static async Task InsertProblemsAsync(this Database database, IReadOnlyList<NewProblem> problems)
     {
-        var blobs = problems.Select(problem => (problem.Source.Hash, problem.Source.Data)).DistinctBy(blob => blob.Hash);
+        await database.InsertBlobsAsync(problems.Select(problem => problem.Source));
+        await database.InsertAsync(problems.SelectMany(problem => problem.Changes.Prepend<object>(problem.Record)));
+    }
+
+    /// <summary>Inserts those that are new, and locks the others.</summary>
+    public static async Task InsertBlobsAsync(this Database database, IEnumerable<BlobRecord> records)
+    {
+        var blobs = records.Select(blob => (blob.Hash, blob.Data)).DistinctBy(blob => blob.Hash);
         foreach (var (hash, data) in blobs.OrderBy(blob => blob.Hash, StringComparer.Ordinal))
         {
             if (!await database.LockBlobAsync(hash))
@@ -58,8 +65,6 @@ internal static class ProblemRows
                     $"INSERT INTO blobs (hash, data) VALUES ({hash}, {data}) ON CONFLICT (hash) DO UPDATE SET hash = excluded.hash");
             }
         }
-
-        await database.InsertAsync(problems.SelectMany(problem => problem.Changes.Prepend<object>(problem.Record)));
     }
 
     /// <summary>False if there is no such problem.</summary>
@@ -73,13 +78,16 @@ internal static class ProblemRows
         var hashes = await database.ChangeHashesAsync(problem.Id);
         await database.AllProblems.Where(other => other.Id == problem.Id).ExecuteDeleteAsync();
         foreach (var hash in hashes.Append(problem.SourceHash).Distinct().Order(StringComparer.Ordinal))
-        {
-            await database.LockBlobAsync(hash);
-            await database.Blobs
-                .Where(blob => blob.Hash == hash && !database.AllProblems.Any(other => other.SourceHash == hash))
-                .Where(blob => !database.Changes.Any(change => change.Hash == hash))
-                .ExecuteDeleteAsync();
-        }
+            await database.DeleteBlobIfUnusedAsync(hash);
+    }
+
+    public static async Task DeleteBlobIfUnusedAsync(this Database database, string hash)
+    {
+        await database.LockBlobAsync(hash);
+        await database.Blobs
+            .Where(blob => blob.Hash == hash && !database.AllProblems.Any(other => other.SourceHash == hash))
+            .Where(blob => !database.Changes.Any(change => change.Hash == hash))
+            .ExecuteDeleteAsync();
     }
 
     private static Task<PackedSource?> LoadPlainSourceAsync(this Database database, string problemId) => (

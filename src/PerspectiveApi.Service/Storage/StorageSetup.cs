@@ -5,6 +5,7 @@ using Microsoft.Data.Sqlite;
 using Npgsql;
 using PerspectiveApi.Service.Storage.Postgres;
 using PerspectiveApi.Service.Storage.Sqlite;
+using PerspectiveApi.Service.Storage.Upgrades;
 
 namespace PerspectiveApi.Service.Storage;
 
@@ -25,18 +26,19 @@ internal static partial class StorageSetup
     {
         await using var scope = services.CreateAsyncScope();
         var database = scope.ServiceProvider.GetRequiredService<Database>();
+        var logger = services.GetRequiredService<ILogger<Database>>();
         var connection = database.Database.GetDbConnection();
         var place = database is SqliteDatabase ? $"SQLite at {connection.DataSource}" : $"the PostgreSQL database '{connection.Database}'";
         try
         {
             await database.MigrateAsync(cancellation);
+            await new ProblemUpgrade(database, logger).RunAsync(cancellation);
         }
         catch (Exception exception) when (FindDatabaseFailure(exception) is { } failure)
         {
             throw new StartupException($"Cannot use {place}: {failure.Message}", exception);
         }
 
-        var logger = services.GetRequiredService<ILogger<Database>>();
         LogStore(logger, place);
     }
 

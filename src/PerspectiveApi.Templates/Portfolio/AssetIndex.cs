@@ -48,6 +48,15 @@ internal sealed class AssetIndex(string[] names, string each)
     /// <summary>A number for each asset, which is 0 for those that an object leaves out; null without the field.</summary>
     public double[]? ReadWeights(JsonInput? field) => field is { } given ? ReadNumbers(given, new double[Count], value => value.Amount()) : null;
 
+    /// <summary>The same numbers without the zeros, in the order of the assets. An object costs only what it names.</summary>
+    public (int Asset, double Coefficient)[] ReadTerms(JsonInput? field)
+    {
+        var terms = field is { Kind: JsonValueKind.Object }
+            ? Members(field).Select(member => (member.Asset, Coefficient: member.Value.Amount())).OrderBy(term => term.Asset)
+            : (ReadWeights(field) ?? []).Index();
+        return [.. terms.Where(term => term.Item2 != 0)];
+    }
+
     private IEnumerable<(int Asset, JsonInput Value)> Once(IEnumerable<(string Name, JsonInput Value)> references)
     {
         HashSet<int> seen = [];

@@ -21,7 +21,8 @@ internal sealed record AssetTerms(
     /// <summary>Whether an asset that counts as held has a weight that is not 0.</summary>
     public bool IsNeverEmpty => LotSize > 0 || ((BuyIn > 0 || MaxWeight == 0) && (ShortBuyIn > 0 || MaxShort == 0));
 
-    public static AssetTerms[] Read(JsonFields problem, AssetIndex assets, WarningList warnings)
+    /// <summary>For each of the <see cref="Fields"/>, where each asset's value stands.</summary>
+    public static Dictionary<string, JsonInput?[]> Spread(JsonFields problem, AssetIndex assets)
     {
         var given = Fields.ToDictionary(field => field, field => assets.Spread(problem.Optional(field)));
         foreach (var (asset, value) in assets.Members(problem.Optional("perAsset")))
@@ -31,6 +32,12 @@ internal sealed record AssetTerms(
                 given[field][asset] = own.Optional(field) ?? given[field][asset];
         }
 
+        return given;
+    }
+
+    public static AssetTerms[] Read(JsonFields problem, AssetIndex assets, WarningList warnings)
+    {
+        var given = Spread(problem, assets);
         if (given["shortBuyIn"].FirstOrDefault(value => value is not null) is { } unused && given["maxShort"].All(value => value is null))
             throw unused.Error("A short buy-in needs 'maxShort', without which no weight is negative.");
         return [.. assets.Names.Select((name, asset) => Read(name, field => given[field][asset], warnings))];

@@ -80,12 +80,18 @@ internal sealed class PortfolioFormulation
             Add($"groupCount[{group.Name}]", group.Count, () => Held(group.Members), group.Penalty);
         }
 
-        foreach (var (name, weights, held, sides, penalty) in input.Rules)
-        {
-            void AddTerms(FunctionBuilder sum, int asset) =>
-                sum.AddLinear(positions[asset].Weight, weights?[asset] ?? 0).AddLinear(positions[asset].Held, held?[asset] ?? 0);
-            Add($"rule[{name}]", sides, () => Sum(All, AddTerms), penalty);
-        }
+        foreach (var rule in input.Rules)
+            Add($"rule[{rule.Name}]", rule.Sides, () => SumOf(rule), rule.Penalty);
+    }
+
+    private FunctionBuilder SumOf(LinearRule rule)
+    {
+        var sum = new FunctionBuilder();
+        foreach (var (asset, coefficient) in rule.Weights)
+            sum.AddLinear(positions[asset].Weight, coefficient);
+        foreach (var (asset, coefficient) in rule.Held)
+            sum.AddLinear(positions[asset].Held, coefficient);
+        return sum;
     }
 
     /// <summary>Adds a row, if it has a side.</summary>

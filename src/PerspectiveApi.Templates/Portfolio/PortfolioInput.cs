@@ -17,6 +17,7 @@ internal sealed record PortfolioInput(string? Name, Universe Universe, AssetTerm
         "type", "name", "assets", "covariance", "factorModel", "data", "expectedReturns", "objective", "riskAversion", "riskFreeRate", "minReturn",
         "maxVolatility", "benchmark", "riskMeasure", "maxTrackingError", "budget", "maxCash", "maxGross", "minAssets", "maxAssets",
         .. AssetTerms.Fields, "perAsset", "holdings", "maxTurnover", "maxTrades", "maxTradingCost", "groups", "rules", "frontier",
+        PercentLimits.Switch,
     ];
 
     public string[] Assets => Universe.Assets.Names;
@@ -70,7 +71,7 @@ internal sealed record PortfolioInput(string? Name, Universe Universe, AssetTerm
     public bool HasShorts => Array.Exists(Terms, terms => terms.MaxShort > 0);
 
     /// <param name="file">The table of prices or returns, when it is a file of its own.</param>
-    public static PortfolioInput Read(JsonInput problem, CsvText? file, WarningList warnings)
+    public static PortfolioInput Read(JsonInput problem, TableSource? file, WarningList warnings)
     {
         var fields = problem.Fields(Fields);
         var universe = Universe.Read(fields, file, warnings);
@@ -104,6 +105,8 @@ internal sealed record PortfolioInput(string? Name, Universe Universe, AssetTerm
         };
         input.CheckNeeds(fields);
         input.CheckSizes(fields);
+        PercentLimits.Check(input, fields, warnings);
+        PeriodLimits.Check(input, fields, warnings);
         input.Warn(fields, warnings);
         return input;
     }

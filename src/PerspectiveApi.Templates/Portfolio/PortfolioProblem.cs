@@ -20,7 +20,7 @@ internal sealed record PortfolioProblem(PortfolioInput Input, IReadOnlyList<Warn
     private Frontier? Frontier { get; init; }
 
     /// <param name="file">The table of prices or returns, when it is a file of its own.</param>
-    public static Problem Read(JsonInput problem, CsvText? file)
+    public static Problem Read(JsonInput problem, TableSource? file)
     {
         var warnings = new WarningList();
         var input = PortfolioInput.Read(problem, file, warnings);

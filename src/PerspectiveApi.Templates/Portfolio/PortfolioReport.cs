@@ -1,6 +1,5 @@
 using System.Text.Json.Nodes;
 using PerspectiveApi.Modeling;
-using PerspectiveApi.Numerics;
 
 namespace PerspectiveApi.Templates.Portfolio;
 
@@ -77,7 +76,7 @@ internal static class PortfolioReport
             report["rules"] = Table(input.Rules.Select(rule => new JsonObject
             {
                 ["rule"] = rule.Name,
-                ["value"] = Vectors.Dot(rule.Weights ?? [], weights) + Vectors.Dot(rule.Held ?? [], allocation.Held),
+                ["value"] = rule.Value(weights, allocation.Held),
             }));
         }
     }

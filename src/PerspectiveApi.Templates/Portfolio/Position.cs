@@ -43,8 +43,9 @@ internal sealed record Position(int Weight, int Held, double Origin, List<Move> 
 
     private static bool[] FindCounted(PortfolioInput input)
     {
-        bool[] isCounted =
-            [.. input.Assets.Select((_, asset) => input.Count.Exist || input.Rules.Exists(rule => rule.Held?[asset] is not (null or 0)))];
+        bool[] isCounted = [.. Enumerable.Repeat(input.Count.Exist, input.Assets.Length)];
+        foreach (var (asset, _) in input.Rules.SelectMany(rule => rule.Held))
+            isCounted[asset] = true;
         foreach (var asset in input.Groups.Where(group => group.Count.Exist).SelectMany(group => group.Members))
             isCounted[asset] = true;
         return isCounted;

@@ -18,16 +18,16 @@ internal enum RowGaps
 /// <param name="X">One row for each observation, with one number for each feature.</param>
 internal sealed record RegressionData(string[] Features, double[][] X, double[] Y)
 {
-    private static readonly string[] DataFields = ["csv", "target", "ignore", "gaps", "decimalMark"];
+    private static readonly string[] DataFields = [.. TableSource.Fields, "target", "ignore", "gaps", "decimalMark"];
 
-    public static RegressionData Read(JsonFields fields, CsvText? file, WarningList warnings)
+    public static RegressionData Read(JsonFields fields, TableSource? file, WarningList warnings)
     {
         if (file is null && fields.Optional("data") is null)
             return ReadLists(fields);
         if ((fields.Optional("x") ?? fields.Optional("y")) is { } second)
             throw second.Error("The observations come from 'x' and 'y', or from a table, but not from both.");
         var data = fields.Optional("data")?.Fields(DataFields);
-        return ReadTable(new CsvTable(CsvText.Of(data, file), "name", warnings), fields.Optional("features"), data, warnings);
+        return ReadTable(new Table(TableSource.Read(data, file), "name", warnings), fields.Optional("features"), data, warnings);
     }
 
     private static RegressionData ReadLists(JsonFields fields)
@@ -45,7 +45,7 @@ internal sealed record RegressionData(string[] Features, double[][] X, double[] 
     }
 
     /// <summary>A first column with no name holds the labels of the rows, as pandas and R write them.</summary>
-    private static RegressionData ReadTable(CsvTable table, JsonInput? chosen, JsonFields? data, WarningList warnings)
+    private static RegressionData ReadTable(Table table, JsonInput? chosen, JsonFields? data, WarningList warnings)
     {
         var ignored = data?.Optional("ignore") is { } names ? table.FindAll(names) : [];
         var usable = table.Columns.Except(ignored).Where(column => column != table.Columns[0] || table.Headings[column].Length > 0).ToList();
@@ -75,7 +75,7 @@ internal sealed record RegressionData(string[] Features, double[][] X, double[] 
             }
 
             var message = $"{rows.Length - complete.Length} of the {rows.Length} rows lack a value, and were left out.";
-            warnings.Add("gaps", message, table.Source.Place(table.Rows[first].Line));
+            warnings.Add("gaps", message, table.Places.Place(table.Rows[first].Line));
         }
 
         return new RegressionData(

@@ -27,7 +27,7 @@ internal sealed record RegressionProblem(Model Model, IReadOnlyList<Warning> War
         ["type", "name", "x", "y", "data", "features", "maxFeatures", "penalty", "ridge", Intercept, "standardize"];
 
     /// <param name="file">The table, when it is a file of its own.</param>
-    public static Problem Read(JsonInput problem, CsvText? file)
+    public static Problem Read(JsonInput problem, TableSource? file)
     {
         var (fields, warnings) = (problem.Fields(Fields), new WarningList());
         var (ridge, penalty) = (fields.Optional("ridge")?.NotNegative("The ridge") ?? 0, fields.Optional("penalty")?.NotNegative("The penalty"));

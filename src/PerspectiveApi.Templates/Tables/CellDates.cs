@@ -12,7 +12,7 @@ internal enum DateOrder
     YearFirst,
 }
 
-/// <summary>Reads a table's column of dates, and puts its rows in the order of time.</summary>
+/// <summary>Reads a table's column of dates.</summary>
 internal static partial class CellDates
 {
     /// <summary>Whether a cell is a date in some order of its parts, and not a number.</summary>
@@ -23,25 +23,23 @@ internal static partial class CellDates
     public static bool IsDateLike(ReadOnlySpan<char> cell) =>
         cell.Length is >= 5 and <= 60 && (ThreeNumbers().IsMatch(cell) || WithMonth().IsMatch(cell)) && !CellNumbers.IsNumber(cell);
 
-    /// <summary>The positions of the rows, oldest first.</summary>
-    public static int[] Sort(CsvTable table, int column, DateOrder? given)
+    /// <summary>The time of each row, none twice.</summary>
+    public static Timeline Read(Table table, int column, DateOrder? given)
     {
         var isNumeric = 2 * table.Rows.Count(row => CellNumbers.IsNumber(row[column])) > table.Rows.Count;
-        var times = isNumeric ? NumericDates.Read(table, column, given) : ReadAll(table, column, given);
-        var order = OrderOf(times);
-        foreach (var (earlier, later) in order.Zip(order.Skip(1)).Where(pair => times[pair.First] == times[pair.Second]))
+        var timeline = isNumeric ? NumericDates.Read(table, column, given) : new Timeline(ReadAll(table, column, given), IsInDays: true);
+        var order = timeline.Order();
+        foreach (var (earlier, later) in order.Zip(order.Skip(1)).Where(pair => timeline.Times[pair.First] == timeline.Times[pair.Second]))
         {
             var row = table.Rows[later];
-            throw table.Error(row, column, $"The date {Wording.Quote(row[column])} is repeated: row {table.Rows[earlier].Line} has it too.");
+            var other = table.Places.Row(table.Rows[earlier].Line, column);
+            throw table.Error(row, column, $"The date {Wording.Quote(row[column])} is repeated: {other} has it too.");
         }
 
-        return order;
+        return timeline;
     }
 
-    /// <summary>The positions of the times, earliest first.</summary>
-    public static int[] OrderOf(double[] times) => [.. Enumerable.Range(0, times.Length).OrderBy(row => times[row])];
-
-    private static double[] ReadAll(CsvTable table, int column, DateOrder? given)
+    private static double[] ReadAll(Table table, int column, DateOrder? given)
     {
         var cells = table.Rows.ConvertAll(row => row[column].ToString());
         DateOrder[] orders = given is { } order ? [order] : Enum.GetValues<DateOrder>();
@@ -69,7 +67,7 @@ internal static partial class CellDates
                 $"The date {Wording.Quote(cells[row])} may be {choices}. Set 'data.dateOrder' to 'day-first', 'month-first' or 'year-first'.");
         }
 
-        return [.. whole[0].Select(date => (double)date!.Value.Ticks)];
+        return [.. whole[0].Select(date => (date!.Value - whole[0][0]!.Value).TotalDays)];
     }
 
     private static bool IsMonotonic(List<DateTime?> dates) => dates.Zip(dates.Skip(1), (first, second) => first < second).Distinct().Count() <= 1;

@@ -18,6 +18,9 @@ internal static partial class CellNumbers
 
     public static bool IsNumber(ReadOnlySpan<char> cell) => ReadAny(cell) is not null;
 
+    /// <summary>Whether a cell is text such as a name: no number, gap or date.</summary>
+    public static bool IsWord(ReadOnlySpan<char> cell) => !IsGap(cell) && !IsNumber(cell) && !CellDates.IsDateLike(cell);
+
     /// <summary>With a point as the decimal mark, or failing that a comma.</summary>
     public static double? ReadAny(ReadOnlySpan<char> cell) => Read(cell, '.') ?? Read(cell, ',');
 

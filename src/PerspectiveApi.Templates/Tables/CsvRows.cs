@@ -1,102 +1,90 @@
+using System.Text;
 using System.Text.RegularExpressions;
+using CsvHelper;
 
 namespace PerspectiveApi.Templates.Tables;
 
-/// <summary>A row of a CSV file, with each cell unquoted and trimmed.</summary>
-/// <param name="Line">The line that it starts on, from 1.</param>
-internal sealed record CsvRow(int Line, ReadOnlyMemory<char>[] Cells)
-{
-    /// <summary>The number of cells that are not blank.</summary>
-    public int Filled { get; } = Cells.Count(cell => !cell.IsEmpty);
-
-    public ReadOnlySpan<char> this[int column] => column < Cells.Length ? Cells[column].Span : [];
-}
-
-/// <summary>Splits text into rows and cells as in RFC 4180, with any line ends and a comma, semicolon, tab or bar between cells.</summary>
+/// <summary>Reads CSV with any line ends, and a comma, semicolon, tab or bar between cells.</summary>
 internal static partial class CsvRows
 {
     private const int SampleLines = 200;
-    private const int SampleCharacters = 2_000_000;
+    private const int SampleBytes = 2_000_000;
+    private const byte DosEndMark = 0x1a;
 
-    /// <summary>The rows that are not blank.</summary>
-    public static (List<CsvRow> Rows, char Separator) Split(CsvText source)
+    /// <summary>About the number of cells, from the separators and the line ends alone.</summary>
+    public static long CountCells(ReadOnlySpan<byte> text)
     {
-        var text = source.Text.AsMemory().TrimStart('\uFEFF').TrimEnd('\u001A');
-        var line = 1;
-        char separator;
-        if (text.Span is ['s', 'e', 'p', '=', not '"', '\r' or '\n', ..])
-        {
-            separator = text.Span[4];
-            text = text[5..];
-        }
-        else
-        {
-            separator = FindSeparator(text.Span);
-        }
-
-        List<CsvRow> rows = [];
-        List<ReadOnlyMemory<char>> cells = [];
-        while (!text.IsEmpty)
-        {
-            var first = line;
-            cells.Clear();
-            do
-            {
-                cells.Add(
-                    TakeCell(ref text, ref line, separator) ?? throw source.Error(line, cells.Count, "A quote is not closed at its cell's end."));
-            }
-            while (Skip(ref text, separator));
-            Skip(ref text, '\r');
-            Skip(ref text, '\n');
-            line++;
-            if (cells.Exists(cell => !cell.IsEmpty))
-                rows.Add(new CsvRow(first, [.. cells]));
-        }
-
-        return (rows, separator);
+        var separators = 0;
+        foreach (var separator in $",;\t|{StatedSeparator(text)}")
+            separators = Math.Max(separators, text.Count((byte)separator));
+        return (long)separators + Math.Max(text.Count((byte)'\n'), text.Count((byte)'\r'));
     }
 
-    /// <summary>A comma may be a decimal mark, so any other separator that half of the first lines have comes before it.</summary>
-    private static char FindSeparator(ReadOnlySpan<char> text)
+    public static Grid Split(TableSource source)
     {
-        var lines = Quoted().Replace(text[..Math.Min(text.Length, SampleCharacters)].ToString(), "q")
+        var text = source.Bytes.TrimEnd(DosEndMark);
+        var stated = StatedSeparator(text.Span);
+        var separator = stated ?? FindSeparator(text.Span);
+        var options = new CsvReaderOptions
+        {
+            // The library takes a stated separator from its line, and passes over that line.
+            Separator = stated is null ? separator : null,
+            HasHeader = false,
+            TrimWhitespace = true,
+            TrackLineNumbers = true,
+            OnMalformedRecord = record => RefuseOpenQuote(record, source.Places),
+        };
+        using var reader = CsvReader.Create(text, options);
+        List<TableRow> rows = [];
+        var width = 0;
+        while (reader.Read())
+        {
+            if (CellsOf(reader) is not { } cells)
+                continue;
+            rows.Add(new TableRow((int)reader.LineNumber, cells));
+            width = Math.Max(width, cells.Length);
+            source.Places.RequireRoom((long)rows.Count * width);
+        }
+
+        return new Grid(source.Places, rows, HasCommas: separator == ',');
+    }
+
+    /// <summary>The cells share one array of characters. Null when all are blank.</summary>
+    private static ReadOnlyMemory<char>[]? CellsOf(CsvReader reader)
+    {
+        var room = new char[reader.RawRecord.Length].AsMemory();
+        var cells = new ReadOnlyMemory<char>[reader.FieldCount];
+        for (var column = 0; column < cells.Length; column++)
+        {
+            var length = reader.GetChars(column, room.Span);
+            cells[column] = room[..length].Trim();
+            room = room[length..];
+        }
+
+        return Array.Exists(cells, cell => !cell.IsEmpty) ? cells : null;
+    }
+
+    /// <summary>A quote inside a cell that does not begin with one, as in <c>5" disk</c>, is only text.</summary>
+    private static void RefuseOpenQuote(CsvMalformedRecord record, TablePlaces places)
+    {
+        if (record.Reason != CsvMalformedReason.StrayQuote || record.RawRecord.AsSpan().ContainsAny('\r', '\n'))
+            throw places.Error((int)record.LineNumber, $"Row {record.LineNumber}: A quote is not closed at its cell's end.");
+    }
+
+    /// <summary>Excel takes the separator from a first line such as <c>sep=;</c>.</summary>
+    private static char? StatedSeparator(ReadOnlySpan<byte> text) =>
+        text.StartsWith("sep="u8) && text[4..] is [(byte)'\t' or (>= (byte)' ' and <= (byte)'~' and not (byte)'"'), (byte)'\r' or (byte)'\n', ..]
+            ? (char)text[4]
+            : null;
+
+    /// <summary>A comma may be a decimal mark, so any other separator that half of the first lines have comes before it.</summary>
+    private static char FindSeparator(ReadOnlySpan<byte> text)
+    {
+        var lines = Quoted().Replace(Encoding.UTF8.GetString(text[..Math.Min(text.Length, SampleBytes)]), "q")
             .Split(['\r', '\n'], StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries)
             .Take(SampleLines)
             .ToList();
         return ";\t|".FirstOrDefault(separator => 2 * lines.Count(line => line.Contains(separator)) >= lines.Count, ',');
-    }
-
-    /// <summary>Null when a quote is left open, or text follows the closing one.</summary>
-    private static ReadOnlyMemory<char>? TakeCell(ref ReadOnlyMemory<char> text, ref int line, char separator)
-    {
-        text = text.TrimStart(' ');
-        ReadOnlyMemory<char>? quoted = null;
-        if (text.Span is ['"', ..])
-        {
-            var span = text.Span;
-            var end = 1;
-            while (end < span.Length && (span[end] != '"' || span[end..] is ['"', '"', ..]))
-                end += span[end] == '"' ? 2 : 1;
-            if (end >= span.Length)
-                return null;
-            line += span[..end].Count('\n');
-            quoted = span[1..end].Contains('"') ? span[1..end].ToString().Replace("\"\"", "\"", StringComparison.Ordinal).AsMemory() : text[1..end];
-            text = text[(end + 1)..];
-        }
-
-        var length = text.Span.IndexOfAny(separator, '\r', '\n') is >= 0 and var found ? found : text.Length;
-        var rest = text[..length].Trim();
-        text = text[length..];
-        if (quoted is null)
-            return rest;
-        return rest.IsEmpty ? quoted.Value.Trim() : default(ReadOnlyMemory<char>?);
-    }
-
-    private static bool Skip(ref ReadOnlyMemory<char> text, char expected)
-    {
-        var isThere = !text.IsEmpty && text.Span[0] == expected;
-        text = isThere ? text[1..] : text;
-        return isThere;
     }
 
     [GeneratedRegex("\"[^\"]*\"")]

@@ -17,7 +17,7 @@ internal static partial class PeriodColumns
 
     /// <summary>The first column with dates. Failing that, one of numbers that is not a chosen asset, and is periods by its name or values.</summary>
     /// <param name="chosen">The columns that are assets for certain; null when none were named.</param>
-    public static int? FindDates(CsvTable table, int[]? chosen, WarningList warnings)
+    public static int? FindDates(Table table, int[]? chosen, WarningList warnings)
     {
         foreach (var column in table.Columns.Where(column => CellDates.IsDateLike(table.Rows[0][column])
             || CellDates.IsDateLike(table.Rows[^1][column])))
@@ -53,7 +53,7 @@ internal static partial class PeriodColumns
     }
 
     /// <summary>Every column but the dates, and those that number the rows or repeat a part of the date.</summary>
-    public static int[] FindAssets(CsvTable table, int? dates, WarningList warnings)
+    public static int[] FindAssets(Table table, int? dates, WarningList warnings)
     {
         var skipped = Array.FindAll(table.Columns, column => column != dates && (IsCounter(table, column, dates) || IsNamedPeriods(table, column)));
         foreach (var column in skipped)
@@ -61,20 +61,22 @@ internal static partial class PeriodColumns
         return [.. table.Columns.Except(skipped).Where(column => column != dates)];
     }
 
-    private static string Describe(CsvTable table, int column) =>
-        $"Column {column + 1}{(table.Headings[column].Length > 0 ? $" ({Wording.Quote(table.Headings[column])})" : "")}";
+    /// <summary>Whether the column that orders the rows only numbers them, as pandas and R do under no name.</summary>
+    public static bool NumbersRows(Table table, int column) =>
+        table.Headings[column].Length == 0 && CellNumbers.IsNumber(table.Rows[0][column]) && Numbers(table, column) is var numbers
+        && Array.TrueForAll(numbers, double.IsInteger) && !Array.TrueForAll(numbers, NumericDates.MayBeDate);
+
+    private static string Describe(Table table, int column) => Wording.Capitalised(table.Describe(column));
 
     /// <summary>The name is not enough: <c>10 Year Note</c> and <c>DAY</c> are assets.</summary>
-    private static bool IsNamedPeriods(CsvTable table, int column) => MentionsPeriods(table.Headings[column])
+    private static bool IsNamedPeriods(Table table, int column) => MentionsPeriods(table.Headings[column])
         && (NumericDates.RunAsDates(table, column) || (Numbers(table, column) is [_, ..] numbers && Array.TrueForAll(numbers, double.IsInteger)));
 
-    /// <summary>Years, serials with or without a time of day, seconds since 1970, or dates in digits.</summary>
-    private static bool MayBePeriods(CsvTable table, int column) => table.Rows.Count > 2 && CellNumbers.ReadAny(table.Rows[0][column]) >= 1
+    private static bool MayBePeriods(Table table, int column) => table.Rows.Count > 2 && CellNumbers.ReadAny(table.Rows[0][column]) >= 1
         && Numbers(table, column) is var numbers && numbers.Distinct().Count() == table.Rows.Count
-        && (NumericDates.RunAsDates(table, column) || (NumericDates.RunOneWay(numbers)
-            && Array.TrueForAll(numbers, number => double.IsInteger(number) ? number > 1800 : number is > 20_000 and < 80_000)));
+        && (NumericDates.RunAsDates(table, column) || (NumericDates.RunOneWay(numbers) && Array.TrueForAll(numbers, NumericDates.MayBeDate)));
 
-    private static bool IsCounter(CsvTable table, int column, int? dates)
+    private static bool IsCounter(Table table, int column, int? dates)
     {
         var (isInFront, isNamed) = (column < dates, CounterName().IsMatch(table.Headings[column]));
         if (isInFront && table.Headings[column].Length == 0)
@@ -97,7 +99,7 @@ internal static partial class PeriodColumns
     }
 
     /// <summary>Without the cells that are not numbers.</summary>
-    private static double[] Numbers(CsvTable table, int column) => [.. table.Rows.Select(row => CellNumbers.ReadAny(row[column])).OfType<double>()];
+    private static double[] Numbers(Table table, int column) => [.. table.Rows.Select(row => CellNumbers.ReadAny(row[column])).OfType<double>()];
 
     [GeneratedRegex("^(" + Words + "|[md_./-]*yy[ymd_./-]*)$",
         RegexOptions.ExplicitCapture | RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]

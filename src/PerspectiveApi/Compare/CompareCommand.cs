@@ -32,7 +32,7 @@ internal sealed class CompareCommand : Command
         new("--format") { HelpName = "name", Description = "The files' format, if their extensions do not tell." };
     private readonly Option<bool> json = new("--json") { Description = "Print the summary and the runs as JSON, and nothing else." };
     private readonly Option<string> csv =
-        new("--csv") { HelpName = "folder", Description = "Also write summary.csv, runs.csv and profiles.csv to this folder." };
+        new(CsvFolder.Flag) { HelpName = "folder", Description = "Also write summary.csv, runs.csv and profiles.csv to this folder." };
     private readonly SolveFlags flags = new();
 
     public CompareCommand()
@@ -59,16 +59,13 @@ internal sealed class CompareCommand : Command
             throw new InvalidInputException(repeated, "This file is given twice.");
         ComparisonLimits.Check(paths.Length, variants.Count, chosenSeeds.Length, files.Name);
         var problems = Array.ConvertAll(paths, path => (path, ReadModel(path, parsed.GetValue(format))));
-        var folder = parsed.GetValue(csv);
-        if (folder is not null)
-            InFolder(() => Directory.CreateDirectory(folder));
+        var folder = parsed.GetValue(csv) is { } named ? CsvFolder.Prepare(named, paths, ComparisonTables.Names) : null;
 
         var runs = new LocalRuns(Console.IsErrorRedirected ? TextWriter.Null : error, interruption.Token).Make(problems, variants, chosenSeeds);
         var baseline = variants.GetAt(0).Key;
         var summary = ComparisonStatistics.Summarise(runs, variants.Keys, baseline);
         output.Write(parsed.GetValue(json) ? Document(baseline, summary, runs) : ComparisonText.Of(summary, runs));
-        foreach (var table in folder is null ? [] : ComparisonTables.Names)
-            InFolder(() => File.WriteAllBytes(Path.Combine(folder!, $"{table}.csv"), ComparisonTables.Write(table, summary, runs)));
+        folder?.Write([.. ComparisonTables.Names.Select(table => (table, ComparisonTables.Write(table, summary, runs)))]);
         return 0;
     }
 
@@ -124,18 +121,6 @@ internal sealed class CompareCommand : Command
         catch (UnsupportedException unsupported)
         {
             throw new UnsupportedException(unsupported.Code, unsupported.Message, Within(unsupported.Place));
-        }
-    }
-
-    private void InFolder(Action write)
-    {
-        try
-        {
-            write();
-        }
-        catch (Exception exception) when (exception is IOException or UnauthorizedAccessException or ArgumentException)
-        {
-            throw new InvalidInputException(csv.Name, $"This folder cannot be written to: {exception.Message}");
         }
     }
 

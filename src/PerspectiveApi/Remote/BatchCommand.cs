@@ -47,7 +47,7 @@ internal sealed class BatchCommand : Command
         var given = ChangesFlag.ReadJson(items.Name, parsed.GetRequiredValue(items));
         var list = SolveFlags.Within(items.Name, () => BatchItemJson.ReadAll(given.Input));
         var basis = changes.Open(parsed, parsed.GetRequiredValue(file), parsed.GetValue(format)).File;
-        var folder = parsed.GetValue(csv) is { } path ? CsvFolder.Prepare(path) : null;
+        var folder = parsed.GetValue(csv) is { } path ? CsvFolder.PrepareForBatch(path, [parsed.GetRequiredValue(file)]) : null;
         return new LocalBatch(basis, options, (own, model) => flags.Hold(parsed, own, model), interruption.Token)
             .Run(list, parsed.GetValue(json), folder, parsed.InvocationConfiguration);
     }

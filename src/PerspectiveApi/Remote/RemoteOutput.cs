@@ -25,7 +25,7 @@ internal sealed record RemoteOutput(bool IsJson, CsvFolder? Folder, OutputFile? 
         // First, because the server may refuse it, and a refusal leaves standard output empty.
         State?.Write(result, job.ReadState);
         streams.Output.Write(IsJson ? Document(document) : SolveCommand.Text(local, result, report));
-        Folder?.Write(result, report, streams.Error);
+        Folder?.Write(result, report);
         Sol?.Write(job.ReadSol());
     }
 }

@@ -15,6 +15,7 @@ internal sealed record ResultFlags(Option<bool> Json, Option<string> Csv)
 
     public OutputFile? PrepareSol(ParseResult parsed) => parsed.GetValue(Sol) is { } path ? OutputFile.Prepare(path, Sol.Name) : null;
 
-    public RemoteOutput ForServer(ParseResult parsed) =>
-        new(parsed.GetValue(Json), parsed.GetValue(Csv) is { } path ? CsvFolder.Prepare(path) : null, PrepareSol(parsed));
+    /// <param name="inputs">The files that the run reads.</param>
+    public RemoteOutput ForServer(ParseResult parsed, params string[] inputs) =>
+        new(parsed.GetValue(Json), parsed.GetValue(Csv) is { } path ? CsvFolder.Prepare(path, inputs) : null, PrepareSol(parsed));
 }

@@ -5,15 +5,15 @@ using PerspectiveApi.Templates.Tables;
 
 namespace PerspectiveApi.Solve;
 
-/// <summary>The problem in a file, under the merge patches so far. A fault in a CSV file is placed at its line, and not in the changes.</summary>
+/// <summary>The problem in a file, under the merge patches so far. A fault in a table is placed at its line, and not in the changes.</summary>
 internal sealed class ChangedFile
 {
-    private readonly ReadOnlyMemory<byte> table;
+    private readonly TableSource? table;
 
     /// <summary>The same document without the table's text; null unless the file is a table.</summary>
     private readonly ChangedDocument? besideTable;
 
-    private ChangedFile(ChangedDocument document, ReadOnlyMemory<byte> table, ChangedDocument? besideTable) =>
+    private ChangedFile(ChangedDocument document, TableSource? table, ChangedDocument? besideTable) =>
         (Document, this.table, this.besideTable) = (document, table, besideTable);
 
     public ChangedDocument Document { get; }
@@ -21,11 +21,12 @@ internal sealed class ChangedFile
     /// <summary>Any file but a table is checked here. How a table is read, the changes may settle.</summary>
     public static ChangedFile Open(string path, string? format)
     {
-        if (!ProblemReader.IsTable(path, format))
-            return new ChangedFile(new ChangedDocument(ProblemChanges.OpenFile(path, format)), default, null);
-        var table = ProblemChanges.ReadFile(path);
+        format ??= ProblemFile.FormatOf(path);
+        if (!TableProblem.IsFormat(format))
+            return new ChangedFile(new ChangedDocument(ProblemChanges.OpenFile(path, format)), null, null);
+        var table = TableProblem.Open(ProblemChanges.ReadFile(path), format!)!;
         var nothing = new ChangedDocument(new SourceLayer("""{"data": {}}"""u8.ToArray()));
-        return new ChangedFile(new ChangedDocument(ProblemChanges.Open(table, CsvProblem.Format, path)), table, nothing);
+        return new ChangedFile(new ChangedDocument(new SourceLayer(TableProblem.AsJson(table))), table, nothing);
     }
 
     public static bool IsInTable(InvalidInputException fault) => fault.Errors.All(error => IsLine(error.Place));
@@ -55,7 +56,7 @@ internal sealed class ChangedFile
     {
         try
         {
-            CsvProblem.Read(table, fields.With(changes).ToJson());
+            TableProblem.Read(table!, fields.With(changes).ToJson());
             return null;
         }
         catch (InvalidInputException invalid)

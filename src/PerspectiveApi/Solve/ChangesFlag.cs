@@ -15,7 +15,7 @@ internal sealed class ChangesFlag : Option<string[]>
         : base(Flag)
     {
         HelpName = "file";
-        Description = "Change the problem by this JSON merge patch, or give a CSV file its other fields. The JSON may stand in place of the file. "
+        Description = "Change the problem by this JSON merge patch, or give a table its other fields. The JSON may stand in place of the file. "
             + "Repeat it to apply several in order.";
     }
 

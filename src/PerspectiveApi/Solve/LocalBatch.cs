@@ -54,8 +54,7 @@ internal sealed class LocalBatch(ChangedFile basis, SolveOptions shared, Func<So
             streams.Output.WriteLine(JsonSerializer.Serialize(new { items = outcomes }, Json));
         else
             Print(csv.Write(BatchCsv.Results), streams.Output);
-        foreach (var table in folder is null ? [] : csv.Tables)
-            folder!.Write(table, csv.Write(table));
+        folder?.Write([.. csv.Tables.Select(table => (table, csv.Write(table)))]);
         return outcomes.TrueForAll(outcome => outcome.Status is not null) ? 0 : Incomplete;
     }
 

@@ -17,7 +17,7 @@ namespace PerspectiveApi.Solve;
 internal sealed class SolveCommand : Command
 {
     public const string FileDescription =
-        "The problem: .json, .lp, .mps, .qps, .nl, .osil, .qplib, .mof.json, .dmx, .cap, .mod or .csv, gzipped or not.";
+        "The problem: .json, .lp, .mps, .qps, .nl, .osil, .qplib, .mof.json, .dmx, .cap, .mod, .csv or .xlsx, gzipped or not.";
 
     private readonly Argument<string> file = new("file") { Description = FileDescription };
     private readonly Option<bool> json = new("--json") { Description = "Print the result document, and nothing else, on standard output." };
@@ -53,13 +53,13 @@ internal sealed class SolveCommand : Command
         var problem = changes.ReadProblem(parsed, parsed.GetRequiredValue(file), parsed.GetValue(format));
         options = flags.Hold(parsed, options, problem.Model);
         var state = forms.State.Prepare(parsed, problem, options.Relax);
-        var folder = parsed.GetValue(csv) is { } path ? CsvFolder.Prepare(path) : null;
+        var folder = parsed.GetValue(csv) is { } path ? CsvFolder.Prepare(path, [parsed.GetRequiredValue(file)]) : null;
         var sol = forms.PrepareSol(parsed);
         (problem, var result) = problem.Solve(
             options, own => SolveWithProgress(problem.Model, own, error, stop), (model, limits) => Solver.Solve(model, limits, null, stop));
         var report = problem.Report(result);
         output.Write(parsed.GetValue(json) ? Document(result, report) : Text(problem, result, report));
-        folder?.Write(result, report, error);
+        folder?.Write(result, report);
         sol?.Write(SolWriter.Write(problem.Model, result));
         state?.Write(result, periods => problem.StateAfter(periods ?? problem.Periods!.Value, result.Values!));
         return 0;

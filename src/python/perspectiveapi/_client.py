@@ -14,7 +14,8 @@ from ._labels import label
 from ._results import Progress, Result, ResultWarning
 from ._tables import with_file
 
-_FORMATS = {".dmx": "dimacs", ".min": "dimacs", ".cap": "orlib-facility", ".ufl": "orlib-facility", ".tsv": "csv"}
+_FORMATS = {".dmx": "dimacs", ".min": "dimacs", ".cap": "orlib-facility", ".ufl": "orlib-facility", ".tsv": "csv", ".txt": "csv",
+            ".xlsm": "xlsx"}
 
 
 @dataclass(frozen=True)
@@ -146,10 +147,10 @@ def _with_job_id(option: Any) -> Any:
 
 
 def _table_under(problem: Source, changes: Document, format: str | None) -> Json | None:
-    """The whole changed problem, if the source is a CSV file."""
-    if isinstance(problem, Problem | Mapping) or (format or _format_of(Path(problem))).lower() != "csv":
+    """The whole changed problem, if the source is a CSV file or a workbook."""
+    if isinstance(problem, Problem | Mapping) or (format := (format or _format_of(Path(problem))).lower()) not in ("csv", "xlsx"):
         return None
-    return with_file(Path(problem).read_bytes(), label(changes, is_patch=True))
+    return with_file(Path(problem), label(changes, is_patch=True), is_workbook=format == "xlsx")
 
 
 def _format_of(path: Path) -> str:

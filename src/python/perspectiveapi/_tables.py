@@ -1,9 +1,10 @@
-"""Tables of prices, returns or observations, as the text of a problem's `data.csv`."""
+"""Tables of prices, returns or observations, as a problem's `data`."""
 
-import codecs
+import base64
 import gzip
 import json
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 from ._http import Json
@@ -23,18 +24,20 @@ def to_csv(table: Any, *, is_regression: bool) -> str:
     return str(table.to_csv(index=keeps_index))
 
 
-def with_file(content: bytes, changes: Mapping[str, Any]) -> Json:
-    """The problem that a CSV file is under these changes. They may be what makes it readable, so it cannot be stored without them."""
-    data = {} if changes.get("data") is None else changes["data"]
-    fields = {**changes, "type": changes.get("type") or "portfolio"}
-    return {**fields, "data": {"csv": _decode(content), **data} if isinstance(data, Mapping) else data}
-
-
-def _decode(content: bytes) -> str:
-    """As the service reads a file."""
+def with_file(path: Path, changes: Mapping[str, Any], *, is_workbook: bool) -> Json:
+    """The problem that a table's file is under these changes. They may be what makes it readable, so it cannot be stored without them."""
+    content = path.read_bytes()
     if content.startswith(b"\x1f\x8b"):
         content = gzip.decompress(content)
+    table = {"workbook": base64.b64encode(content).decode()} if is_workbook else {"csv": _decode(content, path)}
+    data = {} if changes.get("data") is None else changes["data"]
+    fields = {**changes, "type": changes.get("type") or "portfolio"}
+    return {**fields, "data": {**table, **data} if isinstance(data, Mapping) else data}
+
+
+def _decode(content: bytes, path: Path) -> str:
     try:
         return content.decode(json.detect_encoding(content))
-    except UnicodeDecodeError:
-        return content.removeprefix(codecs.BOM_UTF8).decode("latin-1")
+    except UnicodeDecodeError as fault:
+        line = fault.object[:fault.start].decode(fault.encoding, "replace").count("\n") + 1
+        raise ValueError(f"{path}, line {line}: The text is not UTF-8. Save the file as UTF-8; a spreadsheet calls that 'CSV UTF-8'.") from None

@@ -57,6 +57,8 @@ internal sealed partial class Compatibility
                 .SelectMany(field => Compare(field.Value, now[field.Key], [.. path, field.Key]))),
         (JsonArray before, JsonArray now, [.., var name, "enum"]) => Complain(path, "lost", Texts(before).Except(Texts(now)))
             .Concat(Complain(path, "gained", ClosedSets.Contains(name) ? Texts(now).Except(Texts(before)) : [])),
+        (JsonValue before, JsonArray now, ["components", "schemas", var name, .., "type"]) when sent.Contains(name) =>
+            Complain(path, "lost", new[] { $"{before}" }.Except(Texts(now))),
         (JsonArray before, JsonArray now, [.., "parameters"]) => CompareParameters(before, now, path),
         (JsonArray before, JsonArray now, _) when before.Count == now.Count =>
             before.SelectMany((item, index) => Compare(item, now[index], [.. path, $"{index}"])),

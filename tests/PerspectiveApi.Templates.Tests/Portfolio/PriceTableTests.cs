@@ -7,8 +7,10 @@ using PerspectiveApi.Modeling.Input;
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Solving;
 using PerspectiveApi.Templates.Portfolio;
+using PerspectiveApi.Templates.Portfolio.History;
 using PerspectiveApi.Templates.Portfolio.Risk;
 using PerspectiveApi.Templates.Tables;
+using static PerspectiveApi.Templates.Tests.TableFiles;
 
 namespace PerspectiveApi.Templates.Tests.Portfolio;
 
@@ -78,7 +80,7 @@ public class PriceTableTests
 
         Assert.All(new[] { rows, Enumerable.Reverse(rows) }, order =>
         {
-            var problem = ReadProblem(string.Join('\n', order.Prepend(heading + lines[0][4..])), fields);
+            var problem = OfText(string.Join('\n', order.Prepend(heading + lines[0][4..])), fields);
 
             AssertSame(Read(Clean), problem.Input);
             Assert.Equal(code, problem.Warnings.SingleOrDefault()?.Code);
@@ -135,11 +137,11 @@ public class PriceTableTests
     [InlineData("30%,-20%\n-40%,15%\n20%,1%", "{}", false)]
     [InlineData("0.03,-0.2\n-0.04,0.015\n0.02,0.01", "{}", false)]
     public void Returns_that_may_be_of_another_kind_get_a_warning(string rows, string fields, bool warns) =>
-        Assert.Equal(warns, ReadProblem($"A,B\n{rows}", fields).Warnings.Any(warning => warning.Code == "large-returns"));
+        Assert.Equal(warns, OfText($"A,B\n{rows}", fields).Warnings.Any(warning => warning.Code == "large-returns"));
 
     /// <summary>With 30 assets there are so few periods that the estimate stays a factor model.</summary>
     [Theory, InlineData(4, 25), InlineData(30, 8)]
-    public void The_shrinkage_is_that_of_Ledoit_and_Wolfs_definition(int assets, int periods)
+    public void Ledoit_and_Wolfs_shrinkage_is_that_of_their_definition(int assets, int periods)
     {
         var random = new Random(assets);
         var returns = Matrix<double>.Build.Dense(periods, assets, (_, asset) => (random.NextDouble() - 0.5) * 0.02 * (1 + asset % 5));
@@ -151,8 +153,8 @@ public class PriceTableTests
         var noise = centred.Sum(row => Math.Pow((row.OuterProduct(row) - sample).FrobeniusNorm(), 2)) / periods / periods;
         var shrinkage = Math.Min(1, noise / Math.Pow((sample - target).FrobeniusNorm(), 2));
         var x = Vector<double>.Build.Dense(assets, _ => random.NextDouble() - 0.3);
-        var (shrunk, plain) =
-            (Read(text, """{"data": {"periodsPerYear": 12}}""").Universe, Read(text, """{"data": {"shrinkage": "none"}}""").Universe);
+        var shrunk = Read(text, """{"data": {"periodsPerYear": 12, "shrinkage": "ledoit-wolf"}}""").Universe;
+        var plain = Read(text, """{"data": {"shrinkage": "none"}}""").Universe;
 
         Assert.Equal((true, assets == 30), (shrinkage < 1, shrunk.Risk is FactorRisk));
         Assert.Equal(shrinkage, shrunk.Estimate!.Shrinkage, 1e-12);
@@ -213,16 +215,16 @@ public class PriceTableTests
     [Fact]
     public void A_table_in_JSON_is_the_same_problem()
     {
-        var json = CsvProblem.AsJson(Encoding.UTF8.GetBytes(Clean), """{"data": {"periodsPerYear": 12}}"""u8.ToArray());
+        var json = TableProblem.AsJson(TableSource.OfFile(Encoding.UTF8.GetBytes(Clean), isWorkbook: false));
 
-        AssertSame(Read(Clean, """{"data": {"periodsPerYear": 12}}"""), ((PortfolioProblem)ProblemReader.Read(json)).Input);
+        AssertSame(Read(Clean), ((PortfolioProblem)ProblemReader.Read(json)).Input);
     }
 
     /// <summary>The variances are from NumPy and SciPy.</summary>
     [Theory]
-    [InlineData("pyportfolioopt/stock_prices.csv.gz", 895, 5.973278897e-05)]
-    [InlineData("skfolio/sp500_dataset.csv.gz", 8312, 1.011331665e-04)]
-    [InlineData("performanceanalytics/managers.csv", 64, 4.965597151e-05)]
+    [InlineData("pyportfolioopt/stock_prices.csv.gz", 895, 5.863901911e-05)]
+    [InlineData("skfolio/sp500_dataset.csv.gz", 8312, 1.010444523e-04)]
+    [InlineData("performanceanalytics/managers.csv", 64, 1.376322166e-06)]
     public void A_public_file_gives_its_portfolio(string file, int observations, double variance)
     {
         var problem = ProblemReader.ReadFile(Repository.PublicData($"asset-prices/{file}"));
@@ -232,15 +234,5 @@ public class PriceTableTests
         Assert.Equal(variance, result.Objective!.Value, 1e-6 * variance);
     }
 
-    private static PortfolioInput Read(string text, string fields = "{}") => ReadProblem(text, fields).Input;
-
-    private static PortfolioProblem ReadProblem(string text, string fields) =>
-        (PortfolioProblem)CsvProblem.Read(Encoding.UTF8.GetBytes(text), Encoding.UTF8.GetBytes(fields));
-
-    private static void AssertSame(PortfolioInput expected, PortfolioInput found)
-    {
-        Assert.Equal(expected.Assets, found.Assets);
-        Assert.Equal(expected.ExpectedReturns, found.ExpectedReturns);
-        Assert.Equal(((FullRisk)expected.Universe.Risk).Matrix, ((FullRisk)found.Universe.Risk).Matrix);
-    }
+    private static PortfolioInput Read(string text, string fields = "{}") => OfText(text, fields).Input;
 }

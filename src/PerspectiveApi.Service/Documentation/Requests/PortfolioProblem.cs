@@ -44,7 +44,8 @@ internal sealed record PortfolioProblem(
     [property: Description("The largest sum of the trading costs.")] double? MaxTradingCost,
     [property: Description("Limits on groups of assets, by name.")] IReadOnlyDictionary<string, AssetGroup>? Groups,
     [property: Description("Any other linear rules, by name.")] IReadOnlyDictionary<string, PortfolioRule>? Rules,
-    [property: Description("Also trace the efficient frontier.")] FrontierRange? Frontier);
+    [property: Description("Also trace the efficient frontier.")] FrontierRange? Frontier,
+    [property: Description("`false` takes a limit as it is even if it looks like a percentage. Default `true`.")] bool? CheckPercentages);
 
 [Description("The covariance B·F·B' + Diag(specific variances).")]
 internal sealed record FactorModel(
@@ -52,12 +53,19 @@ internal sealed record FactorModel(
     [property: Description("F: the covariance of the factors, as rows. Default: the identity.")] double[][]? Covariance,
     [property: Description("The variance of each asset that the factors do not explain.")] double[] SpecificVariance);
 
-[Description("A table with a column for each asset and a row for each period, and how to read it.")]
+[Description("A table of prices or returns, and how to read it.")]
 internal sealed record PriceData(
-    [property: Description("The text of a CSV file, with the assets' names in its header, and usually a column of dates.")] string Csv,
+    [property: Description("The text of a CSV file, with the assets' names in its header, and usually a column of dates.")] string? Csv,
+    [property: Description("In place of `csv`: the bytes of an .xlsx workbook, in base64.")] string? Workbook,
+    [property: Description("The workbook's sheet. Default: the one visible sheet that has a table.")] string? Sheet,
+    [property: Description("`auto`, the default, also reads long and transposed tables, and quotes. `wide` takes each column for an asset.")]
+    string? Layout,
     [property: Description("`prices`, `returns`, `percent-returns` or `gross-returns`. Default: told from the values.")] string? Contents,
     [property: Description("What to do about missing values: `drop-periods`, the default, `drop-assets` or `refuse`.")] string? Gaps,
-    [property: Description("`ledoit-wolf`, the default, or `none`.")] string? Shrinkage,
+    [property: Description("The numbers that stand for a missing value. Default -99.99 and -999.")] double[]? GapMarks,
+    [property: Description("`skip`, the default, takes no return across a hole in the dates. `span` counts a hole as one period.")] string? Holes,
+    [property: Description("The largest factor by which a price may rise or fall in one period. Default 3.5.")] double? MaxPriceJump,
+    [property: Description("`diagonal`, the default, which keeps each asset's variance; `ledoit-wolf` or `none`.")] string? Shrinkage,
     [property: Description("Multiplies the means and the covariance, such as 252 for daily prices. Default 1.")] double? PeriodsPerYear,
     [property: Description("`day-first`, `month-first` or `year-first`, where the dates leave a doubt.")] string? DateOrder,
     [property: Description("`point` or `comma`, where the numbers leave a doubt.")] string? DecimalMark);

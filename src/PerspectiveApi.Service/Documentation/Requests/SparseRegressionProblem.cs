@@ -17,7 +17,9 @@ internal sealed record SparseRegressionProblem(
 
 [Description("A table with a column for each feature and for the target, and how to read it.")]
 internal sealed record ObservationData(
-    [property: Description("The text of a CSV file, with the names in its header.")] string Csv,
+    [property: Description("The text of a CSV file, with the names in its header.")] string? Csv,
+    [property: Description("In place of `csv`: the bytes of an .xlsx workbook, in base64.")] string? Workbook,
+    [property: Description("The workbook's sheet. Default: the one visible sheet that has a table.")] string? Sheet,
     [property: Description("The name of the column to explain. Default: the last.")] string? Target,
     [property: Description("The names of columns that are not features.")] string[]? Ignore,
     [property: Description("What to do about missing values: `refuse`, the default, or `drop-rows`.")] string? Gaps,

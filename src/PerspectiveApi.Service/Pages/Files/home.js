@@ -64,7 +64,7 @@ function fileCard(api, info) {
       if (name === 'drop') solve([...event.dataTransfer.files]);
     }, { signal: api.signal });
   }
-  return card('Solve your own', { detail: 'JSON, LP, MPS, .nl, a CSV of prices, and more.' }, zone, status,
+  return card('Solve your own', { detail: 'JSON, LP, MPS, .nl, prices as CSV or .xlsx, and more.' }, zone, status,
     html('div', { class: 'row fields' }, field('Format', format), field('Method', method), field('Time limit (s)', timeLimit)));
 }
 

@@ -3,6 +3,9 @@ namespace PerspectiveApi.Service.Storage.Records;
 /// <summary>A problem that has been validated. It never changes.</summary>
 internal sealed class ProblemRecord
 {
+    /// <summary>Raise it, and extend the upgrade, in a release that would refuse a stored problem or make another model of it.</summary>
+    public const int CurrentReading = 1;
+
     public string Id { get; init; } = Identifier.Next();
 
     public required string Owner { get; init; }
@@ -34,7 +37,10 @@ internal sealed class ProblemRecord
     public required string SourceHash { get; init; }
 
     public required int SourceBytes { get; init; }
+
+    /// <summary>The revision of the readers that it is fit for. A release that lacks this column leaves 0.</summary>
+    public int Reading { get; init; } = CurrentReading;
 }
 
-/// <summary>One of the patches that lead from a source to a derived problem. It refers to the blob, and so needs no other problem.</summary>
+/// <summary>One of the patches that lead from a source to a derived or upgraded problem. It refers to the blob, and needs no other problem.</summary>
 internal sealed record ChangeRecord(string ProblemId, int Position, string Hash);

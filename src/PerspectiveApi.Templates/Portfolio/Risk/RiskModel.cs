@@ -15,6 +15,9 @@ internal abstract record RiskModel
     /// <summary>Qx.</summary>
     public abstract double[] Times(double[] x);
 
+    /// <summary>That of the riskiest asset.</summary>
+    public abstract double LargestVolatility();
+
     public double Variance(double[] x) => Math.Max(0, Vectors.Dot(x, Times(x)));
 }
 
@@ -31,6 +34,8 @@ internal sealed record FullRisk(double[] Matrix, int Order) : RiskModel
             function.AddLinear(asset, -2 * factor * pull).AddConstant(factor * pull * centre[asset]);
         return function;
     }
+
+    public override double LargestVolatility() => Math.Sqrt(Enumerable.Range(0, Order).Max(asset => Matrix[asset * (Order + 1)]));
 
     public override double[] Times(double[] x)
     {
@@ -57,6 +62,9 @@ internal sealed record FactorRisk(double[][] Factors, double[] Specific) : RiskM
 
         return function;
     }
+
+    public override double LargestVolatility() =>
+        Math.Sqrt(Specific.Select((own, asset) => own + Factors.Sum(exposures => exposures[asset] * exposures[asset])).Max());
 
     public override double[] Times(double[] x)
     {

@@ -1,6 +1,7 @@
 using PerspectiveApi.Formats.Json;
 using PerspectiveApi.Formats.Text;
 using PerspectiveApi.Templates.Parts;
+using PerspectiveApi.Templates.Portfolio.History;
 using PerspectiveApi.Templates.Tables;
 
 namespace PerspectiveApi.Templates.Portfolio.Risk;
@@ -15,7 +16,7 @@ internal sealed record Universe(AssetIndex Assets, RiskModel Risk, Estimate? Est
 
     /// <param name="file">The table, when it is a file of its own.</param>
     /// <remarks>Problems that were derived from one base, and have changed neither the risk nor the names, share the outcome.</remarks>
-    public static Universe Read(JsonFields fields, CsvText? file, WarningList warnings)
+    public static Universe Read(JsonFields fields, TableSource? file, WarningList warnings)
     {
         if (SourceFields.Select(fields.Optional).OfType<JsonInput>().ToList() is not [var source] || file is not null)
             return ReadAnew(fields, file, warnings);
@@ -28,7 +29,7 @@ internal sealed record Universe(AssetIndex Assets, RiskModel Risk, Estimate? Est
         return known.Universe;
     }
 
-    private static Universe ReadAnew(JsonFields fields, CsvText? file, WarningList warnings)
+    private static Universe ReadAnew(JsonFields fields, TableSource? file, WarningList warnings)
     {
         var (names, factors, hasTable) =
             (fields.Optional("assets"), fields.Optional("factorModel"), file is not null || fields.Optional("data") is not null);
@@ -53,4 +54,11 @@ internal sealed record Universe(AssetIndex Assets, RiskModel Risk, Estimate? Est
 /// <param name="Observations">The number of periods whose returns were used.</param>
 /// <param name="Shrinkage">The weight of the target in the covariance, from 0 to 1.</param>
 /// <param name="Means">The mean return of each asset.</param>
-internal sealed record Estimate(TableContents Contents, int Observations, double Shrinkage, double[] Means);
+internal sealed record Estimate(TableContents Contents, int Observations, double Shrinkage, double[] Means)
+{
+    /// <summary>Whether the table has dates less than a year apart, and the problem does not say how many periods a year has.</summary>
+    public bool IsPerPeriod { get; init; }
+
+    /// <summary>What the dates suggest, if anything.</summary>
+    public int? PeriodsPerYear { get; init; }
+}

@@ -12,32 +12,32 @@ internal enum DecimalMark
 }
 
 /// <summary>A table with named columns, as people save one: under any title, and with blank rows and columns.</summary>
-internal sealed class CsvTable
+internal sealed class Table
 {
     /// <summary>Leaves room for the name in that of a variable.</summary>
     private const int NameLength = InputLimits.NameLength - 20;
 
-    private readonly char separator;
-    private readonly CsvRow header;
+    private readonly bool hasCommas;
+    private readonly string kind;
+    private readonly TableRow header;
+    private readonly Dictionary<string, int> positions = [];
 
     /// <param name="kind">What a message calls a column's name.</param>
-    public CsvTable(CsvText source, string kind, WarningList warnings)
+    public Table(Grid grid, string kind, WarningList warnings)
+        : this(grid.Places, HeaderLayout.Split(grid, warnings), grid.HasCommas, kind)
     {
-        Source = source;
-        (var rows, separator) = CsvRows.Split(source);
-        if (rows.Count == 0)
-            throw source.Error(1, "The table is empty.");
-        var (top, first) = CsvLayout.Find(rows, source);
-        (header, Rows) = (rows[top], rows[first..]);
-        foreach (var row in rows[..first].Where(row => row != header))
-            warnings.Add(
-                "row-skipped", $"Row {row.Line} was taken for a title or units, and row {header.Line} for the header.", source.Place(row.Line));
-        Headings = [.. header.Cells.Select(cell => cell.ToString())];
-        Columns = [.. Enumerable.Range(0, Headings.Length).Where(column => Headings[column].Length > 0 || Rows.Exists(row => !row[column].IsEmpty))];
-        CheckShape(kind);
     }
 
-    public CsvText Source { get; }
+    private Table(TablePlaces places, (TableRow Header, List<TableRow> Rows) parts, bool hasCommas, string kind)
+    {
+        (header, Rows) = parts;
+        (Places, this.hasCommas, this.kind) = (places, hasCommas, kind);
+        Headings = [.. header.Cells.Select(cell => cell.ToString())];
+        Columns = [.. Enumerable.Range(0, Headings.Length).Where(column => Headings[column].Length > 0 || Rows.Exists(row => !row[column].IsEmpty))];
+        CheckShape();
+    }
+
+    public TablePlaces Places { get; }
 
     /// <summary>The name of each column, which may be empty.</summary>
     public string[] Headings { get; }
@@ -46,18 +46,34 @@ internal sealed class CsvTable
     public int[] Columns { get; }
 
     /// <summary>The rows below the header.</summary>
-    public List<CsvRow> Rows { get; }
+    public List<TableRow> Rows { get; }
 
     /// <summary>Where a message about the whole table points.</summary>
-    public string Place => Source.Place(Rows[0].Line);
+    public string Place => Places.Place(Rows[0].Line);
 
-    public InvalidInputException Error(CsvRow row, int column, string cause) =>
-        Source.Error(row.Line, column, cause, Headings.ElementAtOrDefault(column) ?? "");
+    public InvalidInputException Error(TableRow row, int column, string cause) =>
+        Places.Error(row.Line, column, cause, Headings.ElementAtOrDefault(column) ?? "");
 
-    public InvalidInputException HeaderError(int column, string cause) => Source.Error(header.Line, column, cause);
+    public InvalidInputException HeaderError(int column, string cause) => Places.Error(header.Line, column, cause);
+
+    public void Warn(WarningList warnings, string code, TableRow row, int column, string message) =>
+        warnings.Add(code, Places.Describe(row.Line, column, message, Headings[column]), Places.Place(row.Line, column));
+
+    /// <summary>A column by its number and its name, for the middle of a sentence.</summary>
+    public string Describe(int column) =>
+        $"{Places.Column(header.Line, column)}{(Headings[column].Length > 0 ? $" ({Wording.Quote(Headings[column])})" : "")}";
+
+    /// <summary>A table of these cells in another arrangement.</summary>
+    public Table Rearranged(TablePlaces places, TableRow names, List<TableRow> rows) => new(places, (names, rows), hasCommas, kind);
+
+    /// <summary>Some of the columns, under new names.</summary>
+    public Table Select(int[] columns, Func<int, string> nameOf) => Rearranged(
+        Places.Rearranged((line, column) => (line, columns[column])),
+        new TableRow(header.Line, Array.ConvertAll(columns, column => nameOf(column).AsMemory())),
+        Rows.ConvertAll(row => new TableRow(row.Line, Array.ConvertAll(columns, row.Cell))));
 
     /// <summary>The column that a JSON string names.</summary>
-    public int Find(JsonInput name) => Array.IndexOf(Headings, name.Name()) is >= 0 and var column
+    public int Find(JsonInput name) => positions.TryGetValue(name.Name(), out var column)
         ? column
         : throw name.Error($"The table has no column {Wording.Quote(name.Name())}.{Wording.DidYouMean(name.Name(), Headings)}");
 
@@ -78,7 +94,7 @@ internal sealed class CsvTable
         var (mark, why) = data?.Optional("decimalMark")?.Choice<DecimalMark>("decimal mark") is { } given
             ? (given == DecimalMark.Point ? '.' : ',', "'data.decimalMark' says")
             : FindDecimalMark(columns);
-        double Read(CsvRow row, int column) => CellNumbers.Read(row[column], mark) switch
+        double Read(TableRow row, int column) => CellNumbers.Read(row[column], mark) switch
         {
             { } number when Math.Abs(number) <= Parts.Amounts.Largest => number,
             not null => throw Error(row, column, $"A number is at most 1e30 in size, but this is {Wording.Quote(row[column])}."),
@@ -90,15 +106,17 @@ internal sealed class CsvTable
         return [.. Rows.Select(row => Array.ConvertAll(columns, column => Read(row, column)))];
     }
 
-    private void CheckShape(string kind)
+    private void CheckShape()
     {
-        Dictionary<string, int> seen = [];
         foreach (var (column, name) in Headings.Index().Where(pair => pair.Item.Length > 0))
         {
             if (name.Length > NameLength || name.Contains('\0'))
                 throw HeaderError(column, $"A name has at most {NameLength} characters, and not U+0000.");
-            if (!seen.TryAdd(name, column))
-                throw HeaderError(column, $"The {kind} {Wording.Quote(name)} is repeated: column {seen[name] + 1} has it too. Rename or remove one.");
+            if (!positions.TryAdd(name, column))
+            {
+                var other = Places.Column(header.Line, positions[name]);
+                throw HeaderError(column, $"The {kind} {Wording.Quote(name)} is repeated: {other} has it too. Rename or remove one.");
+            }
         }
 
         var named = Array.FindLastIndex(Headings, name => name.Length > 0) + 1;
@@ -108,27 +126,24 @@ internal sealed class CsvTable
                 throw Error(row, row.Cells.Length, $"The row ends after {row.Cells.Length} cells, but the header has {named}.");
             if (Array.FindLastIndex(row.Cells, cell => !cell.IsEmpty) is var last && last >= Headings.Length)
             {
-                var advice = separator == ',' ? " A number with a comma needs quotes, or semicolons between the cells." : "";
+                var advice = hasCommas ? " A number with a comma needs quotes, or semicolons between the cells." : "";
                 throw Error(row, last, $"The row has more cells than the header's {Headings.Length}.{advice}");
             }
         }
-
-        if ((long)Rows.Count * Columns.Length > InputLimits.TableCells)
-            throw Formats.LimitErrors.At(Source.Place(header.Line), $"The table has more than the limit of {InputLimits.TableCells:N0} cells.");
     }
 
     /// <summary>The first cell that only one mark fits decides. Between commas, a point is a decimal mark unless a cell says otherwise.</summary>
     private (char Mark, string Why) FindDecimalMark(int[] columns)
     {
-        (CsvRow Row, int Column)? doubtful = null;
+        (TableRow Row, int Column)? doubtful = null;
         foreach (var row in Rows)
         {
             foreach (var column in columns.Where(column => row[column].ContainsAny('.', ',')))
             {
                 var (point, comma) = (CellNumbers.Read(row[column], '.'), CellNumbers.Read(row[column], ','));
                 if (point is null != comma is null)
-                    return (comma is null ? '.' : ',', $"row {row.Line}, column {column + 1} has");
-                if (point != comma && (separator != ',' || row[column].Contains(',')))
+                    return (comma is null ? '.' : ',', $"{Places.Cell(row.Line, column)} has");
+                if (point != comma && (!hasCommas || row[column].Contains(',')))
                     doubtful ??= (row, column);
             }
         }
