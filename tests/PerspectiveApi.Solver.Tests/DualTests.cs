@@ -141,6 +141,14 @@ public sealed class DualTests
         Problems.AssertClose(493.0 / 316, model.Solve().Duals!.Fixed!["floor"], 1e-6);
     }
 
+    [Fact]
+    public void A_row_that_holds_a_variable_against_an_infinite_slope_has_no_dual()
+    {
+        var duals = Algebra.Sketches.Read("x:0:9 z:0:9 | (z - 3)^2 - sqrt(x) | x <= 0; z <= 2").Solve().Duals!.Fixed!;
+
+        Assert.Equal(-2, Assert.Single(duals).Value, 1e-6);
+    }
+
     /// <summary>At x = 2 and z = 1 the slopes are 4 and 3, so the sum is worth 4 and the cap 1. The kink lets the sum be worth 3 to 9.</summary>
     [Theory]
     [InlineData("minimize", "x^2 + 3*z", 0, 0, 4, 1)]

@@ -1,3 +1,4 @@
+using PerspectiveApi.Numerics;
 using PerspectiveApi.Numerics.LinearProgramming;
 using PerspectiveApi.Solving.Formulations;
 
@@ -6,10 +7,13 @@ namespace PerspectiveApi.Solving.Presolving;
 /// <summary>One pass that propagates the bounds, and then drops or simplifies the rows and atoms that they decide.</summary>
 internal static class RowCleaning
 {
+    /// <summary>An integer's term that stays below this is within the noise of its row.</summary>
+    private const double Faint = 1e-8;
+
     /// <returns>Null when there is no solution.</returns>
     public static Formulation? Run(Formulation formulation)
     {
-        formulation = formulation with { Rows = Array.ConvertAll(formulation.Rows, row => WithoutResidue(row, formulation)) };
+        formulation = formulation with { Rows = Array.ConvertAll(formulation.Rows, row => WithoutFaintIntegers(WithoutResidue(row, formulation), formulation)) };
         var domain = new Domain(formulation);
         foreach (var row in formulation.Rows.Where(row => row is { Columns.Length: 1, When: null }))
         {
@@ -70,6 +74,19 @@ internal static class RowCleaning
             return row;
         var kept = Enumerable.Range(0, row.Columns.Length).Where(k => !IsResidue(k)).ToArray();
         return row.WithTerms(Array.ConvertAll(kept, k => row.Columns[k]), Array.ConvertAll(kept, k => row.Values[k]));
+    }
+
+    /// <summary>A big M may have been tightened to a range that is only rounding. That rounding must not then decide its binary.</summary>
+    private static Row WithoutFaintIntegers(Row row, Formulation formulation)
+    {
+        bool IsFaint(int k) => formulation.IsInteger[row.Columns[k]] && Math.Abs(row.Values[k]) < Faint
+            && Math.Abs(row.Values[k]) * formulation.RangeOf(row.Columns[k]).Magnitude < Faint;
+        if (!Array.Exists(row.Values, value => Math.Abs(value) < Faint) || Vectors.MaxMagnitude(row.Values) < Math.Sqrt(Faint))
+            return row;
+        var kept = Enumerable.Range(0, row.Columns.Length).Where(k => !IsFaint(k)).ToArray();
+        var sides = Enumerable.Range(0, row.Columns.Length).Where(IsFaint)
+            .Aggregate(new Interval(row.Lower, row.Upper), (own, k) => own.Plus(formulation.RangeOf(row.Columns[k]).Scaled(-row.Values[k])));
+        return row.WithTerms(Array.ConvertAll(kept, k => row.Columns[k]), Array.ConvertAll(kept, k => row.Values[k])).WithSides(sides.Lower, sides.Upper);
     }
 
     /// <summary>The rows that say all of an atom, when the bounds have made it linear.</summary>

@@ -9,7 +9,8 @@ namespace PerspectiveApi.Solving.Prices;
 /// Checks the fixed duals on the user's own model, because an engine gives them only to a tolerance in its own units. The reduced cost
 /// r = ∇f − Σ λᵢ∇gᵢ of a variable must be 0, or hold it against a bound. Where it does neither, the duals of the active rows are moved by
 /// <code>  min Σⱼ sⱼ·|error of rⱼ − Σᵢ δᵢ∇ⱼgᵢ| + ε·Σᵢ|δᵢ|  with each λᵢ + δᵢ of its right sign,  </code>
-/// where sⱼ is the size of variable j. A variable at a kink has no one gradient, and is left out.
+/// where sⱼ is the size of variable j. A variable at a kink has no one gradient, and is left out. Where rows hold one at the edge of a
+/// domain against an infinite slope, as for −√x at 0, they have no dual.
 /// </summary>
 internal sealed class Stationarity
 {
@@ -53,10 +54,12 @@ internal sealed class Stationarity
             return duals;
         var check = new Stationarity(problem, duals);
         var free = Enumerable.Range(0, problem.Values.Length).Where(variable => !problem.IsFixed(variable)).ToList();
-        if (!free.Exists(check.IsWrong))
+        if (!free.Exists(variable => check.IsWrong(variable) || !double.IsFinite(check.reducedCosts[variable])))
             return duals;
-        var smooth = check.WithoutKinks(free);
-        return smooth.Exists(check.IsWrong) ? check.Repair(smooth, budget) ?? duals : duals;
+        var (before, after) = (check.ReducedCostsAfter(free, -KinkReach), check.ReducedCostsAfter(free, KinkReach));
+        var smooth = free.FindAll(variable => check.IsSmooth(variable, before[variable], after[variable]));
+        var repaired = smooth.Exists(check.IsWrong) ? check.Repair(smooth, budget) ?? duals : duals;
+        return check.WithoutRowsOf([.. free.Where(variable => check.IsHeldAtEdge(variable, before[variable], after[variable]))], repaired);
     }
 
     private bool IsWrong(int variable) => tolerance > 0 && ErrorOf(variable) > tolerance;
@@ -71,19 +74,34 @@ internal sealed class Stationarity
     }
 
     /// <summary>The steps have a fixed pattern of lengths, so that they cancel in no sum or difference of variables.</summary>
-    private List<int> WithoutKinks(List<int> free)
+    private double[] ReducedCostsAfter(List<int> free, double share)
     {
-        double[] ReducedCostsAfter(double share)
-        {
-            var (moved, pattern) = (problem.Values.ToArray(), new Random(0));
-            free.ForEach(variable => moved[variable] += share * sizes[variable] * (0.5 + pattern.NextDouble()));
-            return problem.Model.ReducedCosts(duals, moved);
-        }
-
-        var (before, after) = (ReducedCostsAfter(-KinkReach), ReducedCostsAfter(KinkReach));
-        return free.FindAll(variable => double.IsFinite(reducedCosts[variable])
-            && Math.Abs(after[variable] - before[variable]) * sizes[variable] <= KinkJump * Math.Max(tolerance, ErrorOf(variable)));
+        var (moved, pattern) = (problem.Values.ToArray(), new Random(0));
+        free.ForEach(variable => moved[variable] += share * sizes[variable] * (0.5 + pattern.NextDouble()));
+        return problem.Model.ReducedCosts(duals, moved);
     }
+
+    private bool IsSmooth(int variable, double before, double after) => double.IsFinite(reducedCosts[variable])
+        && Math.Abs(after - before) * sizes[variable] <= KinkJump * Math.Max(tolerance, ErrorOf(variable));
+
+    /// <summary>Whether there is no slope on one side of the variable, and on the other the cost falls away from it, steeper still nearby.</summary>
+    private bool IsHeldAtEdge(int variable, double before, double after)
+    {
+        var (inside, inwards) = double.IsFinite(before) ? (before, -1) : (after, 1);
+        return double.IsFinite(before) != double.IsFinite(after) && -problem.Sign * inwards * inside * sizes[variable] > tolerance
+            && problem.DistanceToBound(variable, inwards) > Active * sizes[variable]
+            && !(Math.Abs(reducedCosts[variable]) <= 2 * Math.Abs(inside));
+    }
+
+    private Dictionary<string, double> WithoutRowsOf(HashSet<int> held, Dictionary<string, double> all)
+    {
+        if (held.Count == 0)
+            return all;
+        var holding = Enumerable.Range(0, problem.Rows.Count).Where(row => !RangeOfDual(row).IsZero && MembersOf(row).Any(held.Contains));
+        return all.ExceptBy(holding.Select(row => problem.Rows.Names[row]), dual => dual.Key).ToDictionary();
+    }
+
+    private IEnumerable<int> MembersOf(int row) => problem.Rows.BodyOf(row) is var body ? body.Variables.Union(body.NonlinearVariables()) : [];
 
     /// <summary>The LP has a rise and a fall for each move, and then for each variable's error. Its unit is the largest error.</summary>
     private Dictionary<string, double>? Repair(List<int> smooth, Budget budget)
@@ -152,9 +170,8 @@ internal sealed class Stationarity
     /// <param name="slopes">Work space, which is all 0 before and after.</param>
     private List<(int Variable, double Value)> EffectsOf(int row, double[] slopes)
     {
-        var body = problem.Rows.BodyOf(row);
-        body.AddGradient(1, problem.Values, slopes);
-        var effects = body.Variables.Union(body.NonlinearVariables()).Select(variable => (variable, slopes[variable] * sizes[variable])).ToList();
+        problem.Rows.BodyOf(row).AddGradient(1, problem.Values, slopes);
+        var effects = MembersOf(row).Select(variable => (variable, slopes[variable] * sizes[variable])).ToList();
         effects.ForEach(effect => slopes[effect.variable] = 0);
         return effects;
     }
