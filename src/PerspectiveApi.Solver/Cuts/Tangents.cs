@@ -123,7 +123,7 @@ internal sealed class Tangents(Formulation formulation, AtomSwitch[][] switches)
 
     private Cut? ToCut(Atom atom, int side, Line line, AtomSwitch? chosen)
     {
-        sum.Add(side * line.ByX, atom.X).Add(side * line.ByS, atom.S).Add(-side, atom.W);
+        sum.Add(side * line.ByX, atom.X).Add(side * line.ByS, atom.S).Add(-side, atom.W).Add(-atom.Doubt);
         var excess = (chosen is { } found ? sum.Add(side * line.WhileOff, found.On.Negated.AsOperand) : sum).Build();
         return Cut.From(excess, Math.Sqrt(atom.Unit * Math.Max(atom.Unit, Vectors.MaxMagnitude(excess.Values) / 30)), formulation);
     }

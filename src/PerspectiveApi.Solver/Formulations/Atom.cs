@@ -21,6 +21,12 @@ internal enum Sides
 /// </summary>
 internal sealed record Atom(Operand W, Operand X, Operand S, Curve? Curve, double Shift, Sides Sides)
 {
+    /// <summary>Presolve fixes a column whose range is half this share of its value.</summary>
+    private const double FixingError = 2e-12;
+
+    /// <summary>How far a W that has become a constant may be from its true value. A cut gives that much away.</summary>
+    public double Doubt => W.IsConstant ? FixingError * Math.Abs(W.Offset) : 0;
+
     /// <summary>Holds the curve's argument X/S + Shift, and lies in its domain.</summary>
     public Interval Range { get; init; } = Interval.All;
 

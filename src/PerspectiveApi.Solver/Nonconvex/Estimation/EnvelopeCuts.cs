@@ -129,7 +129,8 @@ internal sealed class EnvelopeCuts(Formulation formulation, Alternatives alterna
         var size = Math.Abs(plane.Constant) + Math.Abs(plane.ByS * atom.S.Offset) + Math.Abs(plane.ByX * atom.X.Offset) + Math.Abs(margin);
         if (!(size < 1e10 * atom.Unit))
             return null;
-        sum.Add(side * plane.ByX, atom.X).Add(side * plane.ByS, atom.S).Add(side * plane.Constant - 2e-15 * size).Add(-side, atom.W);
+        sum.Add(side * plane.ByX, atom.X).Add(side * plane.ByS, atom.S).Add(side * plane.Constant - 2e-15 * size - atom.Doubt);
+        sum.Add(-side, atom.W);
         var excess = (on is { } literal ? sum.Add(margin, literal.Negated.AsOperand) : sum).Build();
         var largest = Vectors.MaxMagnitude(excess.Values);
         Work += 1000;
