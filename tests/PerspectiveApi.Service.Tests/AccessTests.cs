@@ -23,14 +23,15 @@ public sealed class AccessTests(SharedServices services)
         var (id, problem) = (job.Text("id"), job.Text("problemId"));
 
         var operations = (await alice.ContractAsync()).Operations;
-        foreach (var (path, method, _) in operations.Where(entry => entry.Path.StartsWith("/v1", StringComparison.Ordinal)))
+        await Task.WhenAll(operations.Where(entry => entry.Path.StartsWith("/v1", StringComparison.Ordinal)).Select(async operation =>
         {
+            var (path, method, _) = operation;
             var route = path.Replace("{id}", path.Contains("problems", StringComparison.Ordinal) ? problem : id).Replace("{otherId}", id);
             foreach (var stranger in (Api[])[service.Api, guesser])
                 (await stranger.SendAsync(new(HttpMethod.Parse(method), route))).ExpectError(401, "unauthorized", "Authorization");
             if (route != path)
                 (await bob.SendAsync(new(HttpMethod.Parse(method), route))).ExpectError(404, "not-found", "id");
-        }
+        }));
 
         foreach (var list in (string[])["problems", "jobs", "jobs?tag=a:b", "jobs?state=completed", $"jobs?problemId={problem}"])
         {
@@ -57,6 +58,37 @@ public sealed class AccessTests(SharedServices services)
         await AssertDashboardIsForAdminsAsync(service);
         await service.ShutDownAsync();
         Assert.Contains("Request starting", service.Output, StringComparison.Ordinal);
+        Assert.DoesNotContain("0123456789abcde", service.Output, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public async Task Every_way_to_guess_a_key_is_slowed_and_logged_and_locks_no_right_key_out()
+    {
+        const string Guess = "guess-0123456789abcdef";
+        await using var store = new Store(StoreKind.Sqlite);
+        await using var service = await ServiceProcess.ServeAsync(store, workers: 0, Keys);
+        using Api bob = service.As(Bob), guesser = service.As(Guess);
+        var forged = ("Cookie", $"{Access.SessionCookie.Name}={Access.SessionCookie.Issue(Guess, DateTimeOffset.UtcNow)}");
+        Task<HttpStatusCode> SignInAsync(Api caller) => SendAsync(caller, HttpMethod.Post, "/pages/session", ("X-Requested-With", "pages"));
+        Task<HttpStatusCode[]> GuessAsync() => Task.WhenAll(
+            SendAsync(guesser, HttpMethod.Get, "/v1/jobs"),
+            SendAsync(guesser, HttpMethod.Get, "/hangfire"),
+            SignInAsync(guesser),
+            SendAsync(service.Api, HttpMethod.Get, "/v1/jobs", forged),
+            SendAsync(service.Api, HttpMethod.Get, "/pages/session", forged));
+
+        await Task.WhenAll(GuessAsync(), GuessAsync());
+        var clock = System.Diagnostics.Stopwatch.StartNew();
+        var (guessing, right) = (GuessAsync(), Task.WhenAll(SendAsync(bob, HttpMethod.Get, "/v1/jobs"), SignInAsync(bob)));
+
+        Assert.Equal([HttpStatusCode.OK, HttpStatusCode.OK], await right);
+        Assert.Equal([401, 401, 401, 401, 200], (await guessing).Select(status => (int)status));
+        Assert.True(clock.Elapsed > TimeSpan.FromSeconds(1.5), "A slow machine only makes this longer.");
+        var metrics = await service.Api.Http.GetStringAsync("/metrics", TestContext.Current.CancellationToken);
+        Assert.Matches(@"perspective_keys_wrong_total\S* 15\b", metrics);
+        await service.ShutDownAsync();
+        Assert.Equal(6, service.Output.Split("Refused a wrong key from 127.0.0.1.").Length - 1);
+        Assert.Equal(4, service.Output.Split("Refused a wrong cookie from 127.0.0.1.").Length - 1);
         Assert.DoesNotContain("0123456789abcde", service.Output, StringComparison.Ordinal);
     }
 
@@ -119,6 +151,16 @@ public sealed class AccessTests(SharedServices services)
         var error = await service.Api.GetAsync("/v1/jobs/absent", ("Origin", Desk));
         Assert.Equal(withKeys ? HttpStatusCode.Unauthorized : HttpStatusCode.NotFound, error.Status);
         Assert.Contains("Retry-After", error.Headers.GetValues("Access-Control-Expose-Headers").Single(), StringComparison.Ordinal);
+    }
+
+    /// <summary>For routes that the OpenAPI document does not have, too.</summary>
+    private static async Task<HttpStatusCode> SendAsync(Api caller, HttpMethod method, string route, params (string Name, string Value)[] headers)
+    {
+        using var request = new HttpRequestMessage(method, route);
+        foreach (var (name, value) in headers)
+            request.Headers.Add(name, value);
+        using var response = await caller.Http.SendAsync(request);
+        return response.StatusCode;
     }
 
     private static async Task AssertDashboardIsForAdminsAsync(ServiceProcess service)

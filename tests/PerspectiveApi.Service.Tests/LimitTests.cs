@@ -5,7 +5,10 @@ namespace PerspectiveApi.Service.Tests;
 
 public sealed class LimitTests
 {
-    private static readonly (string, string)[] Keys = [("Perspective__ApiKeys__alice", "a"), ("Perspective__ApiKeys__bob", "b")];
+    private const string Alice = "a-long-key-of-alice";
+    private const string Bob = "a-long-key-of-bob";
+
+    private static readonly (string, string)[] Keys = [("Perspective__ApiKeys__alice", Alice), ("Perspective__ApiKeys__bob", Bob)];
 
     [Fact]
     public async Task A_model_or_time_limit_past_a_setting_is_a_422_that_names_the_limit()
@@ -53,7 +56,7 @@ public sealed class LimitTests
         await using var store = new Store(kind);
         await using var service = await ServiceProcess.ServeAsync(
             store, workers: 0, [.. Keys, ("Perspective__MaxQueuedJobs", "3"), ("Perspective__RetentionDays", "1")]);
-        using Api alice = service.As("a"), bob = service.As("b");
+        using Api alice = service.As(Alice), bob = service.As(Bob);
 
         var replies = await Task.WhenAll(
             Enumerable.Range(150, 12).Select(demand => alice.PostAsync("/v1/jobs", Samples.Job(Samples.TwoUnits(demand)))));
@@ -75,7 +78,7 @@ public sealed class LimitTests
     {
         await using var store = new Store(StoreKind.Sqlite);
         await using var service = await ServiceProcess.ServeAsync(store, workers: 0, [.. Keys, ("Perspective__MaxRequestsPerSecond", "2")]);
-        using Api alice = service.As("a"), bob = service.As("b");
+        using Api alice = service.As(Alice), bob = service.As(Bob);
 
         var replies = await Task.WhenAll(Enumerable.Range(0, 60).Select(_ => alice.GetAsync("/v1/info")));
 

@@ -136,9 +136,9 @@ public sealed class PageTests(SharedServices services, Browser browser)
         const string Key = "a-long-key-of-alice";
         await using var store = new Store(StoreKind.Sqlite);
         await using var service = await ServiceProcess.ServeAsync(store, 0, ("Perspective__ApiKeys__alice", Key),
-            ("Perspective__ApiKeys__bob", "bob"));
+            ("Perspective__ApiKeys__bob", "a-long-key-of-bob"));
         using var alice = service.As(Key);
-        using var bob = service.As("bob");
+        using var bob = service.As("a-long-key-of-bob");
         await alice.SubmitAsync(Samples.Job(Samples.TwoUnits(), """{"name": "of alice"}"""));
         var foreign = await bob.SubmitAsync(Samples.Job(Samples.TwoUnits(), """{"name": "of bob", "tags": {"a": "b"}}"""));
         var assembly = new JsonObject { ["jobIds"] = new JsonArray(foreign) };

@@ -9,6 +9,7 @@ public sealed class StartupTests(SharedServices services)
     [Theory]
     [InlineData("migrate", "Perspective__Worker", "2", "is not a setting")]
     [InlineData("serve", "ConnectionStrings__Postgres", "postgres://alice:secret@localhost/db", "is not of the form")]
+    [InlineData("serve", "ConnectionStrings__Postgres", "", "is empty")]
     [InlineData("worker", "Perspective__Workers", "1", "Set ConnectionStrings__Postgres")]
     public async Task A_setting_that_cannot_be_honoured_stops_the_start(string command, string name, string value, string message)
     {
@@ -18,6 +19,18 @@ public sealed class StartupTests(SharedServices services)
         Assert.Equal(2, await service.ExitCodeAsync());
         Assert.Contains(message, service.Output, StringComparison.Ordinal);
         Assert.DoesNotContain("secret", service.Output, StringComparison.Ordinal);
+    }
+
+    [Theory, InlineData("LATIN1"), InlineData("SQL_ASCII")]
+    public async Task A_database_that_is_not_UTF8_stops_the_start_and_is_left_empty(string encoding)
+    {
+        await using var store = new Store(StoreKind.Postgres);
+        await store.CreateDatabaseAsync($"TEMPLATE template0 ENCODING '{encoding}' LOCALE 'C'");
+        await using var service = new ServiceProcess(["migrate"], store.Setting);
+
+        Assert.Equal(2, await service.ExitCodeAsync());
+        Assert.Contains($"has the encoding {encoding}, and must have UTF8", service.Output, StringComparison.Ordinal);
+        Assert.Equal(0, await store.CountAsync("pg_stat_user_tables"));
     }
 
     [Fact]

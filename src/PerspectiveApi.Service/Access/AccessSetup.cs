@@ -12,7 +12,7 @@ internal static partial class AccessSetup
     {
         if (access.IsLocal)
             services.Configure<SocketTransportOptions>(transport => transport.CreateBoundListenSocket = LocalOnly.Bind);
-        return services.AddSingleton<RequestRate>().AddCors();
+        return services.AddSingleton<RequestRate>().AddSingleton<WrongKeys>().AddSingleton<Credentials>().AddCors();
     }
 
     public static void UseAccess(this WebApplication app, AccessSettings access)
@@ -45,13 +45,8 @@ internal static partial class AccessSetup
 
         if (access.OpenToAnyone)
             LogOpen(app.Logger);
-        foreach (var owner in access.ApiKeys.OwnersOfShortKeys)
-            LogShortKey(app.Logger, owner, ApiKeys.AdvisedLength);
     }
 
     [LoggerMessage(LogLevel.Warning, "Perspective__OpenToAnyone is true: whoever reaches this service can read, submit and delete everything.")]
     private static partial void LogOpen(ILogger logger);
-
-    [LoggerMessage(LogLevel.Warning, "A key of '{Owner}' has fewer than {Length} characters, and could be guessed.")]
-    private static partial void LogShortKey(ILogger logger, string owner, int length);
 }

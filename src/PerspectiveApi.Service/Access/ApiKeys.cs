@@ -7,13 +7,14 @@ namespace PerspectiveApi.Service.Access;
 /// <summary>The keys and their owners. Only hashes are kept, and they all have one length, so a comparison reveals nothing by its time.</summary>
 internal sealed class ApiKeys
 {
-    public const int AdvisedLength = 16;
+    /// <summary>As random hexadecimal digits, these are 64 bits.</summary>
+    private const int LeastLength = 16;
 
     private const string Setting = nameof(AccessSettings.ApiKeys);
 
     private readonly List<(string Owner, byte[] Hash)> keys = [];
 
-    /// <exception cref="StartupException">A key has no owner or two, or cannot travel in a header. The message never quotes it.</exception>
+    /// <exception cref="StartupException">A key has no owner or two, is short, or cannot travel in a header. No message quotes it.</exception>
     public ApiKeys(IConfigurationSection section)
     {
         if (section.Value is not null)
@@ -27,18 +28,20 @@ internal sealed class ApiKeys
             {
                 if (key.AsSpan().ContainsAnyExceptInRange('!', '~'))
                     throw SettingsSection.Refuse(setting, "has a key with a space, or a character that is not printable ASCII.");
+                if (key.Length < LeastLength)
+                {
+                    throw SettingsSection.Refuse(
+                        setting, $"has a key of fewer than {LeastLength} characters, which could be guessed. Make one with 'openssl rand -hex 32'.");
+                }
+
                 if (OwnerOf(key) is { } other && other != owner)
                     throw SettingsSection.Refuse(setting, $"has a key that '{other}' has too.");
                 keys.Add((owner, Hash(key)));
-                if (key.Length < AdvisedLength)
-                    OwnersOfShortKeys.Add(owner);
             }
         }
     }
 
     public bool AreRequired => keys.Count > 0;
-
-    public SortedSet<string> OwnersOfShortKeys { get; } = [];
 
     /// <summary>The names of settings ignore case, so an owner's must too.</summary>
     public static string OwnerNamed(string name) => name.ToLowerInvariant();

@@ -29,12 +29,12 @@ internal static class SessionCookie
         return $"{expiry}.{ApiKeys.Sign(key, expiry)}";
     }
 
-    /// <summary>Null if there is no cookie, or it has expired, or its key is not known.</summary>
-    public static string? OwnerOf(HttpRequest request, ApiKeys keys) =>
+    /// <summary>Null if there is no cookie, or it has expired.</summary>
+    public static (string Expiry, string Signature)? Read(HttpRequest request) =>
         request.Cookies[Name]?.Split('.') is [var expiry, var signature]
         && long.TryParse(expiry, NumberStyles.None, CultureInfo.InvariantCulture, out var seconds)
         && seconds > DateTimeOffset.UtcNow.ToUnixTimeSeconds()
-            ? keys.SignerOf(expiry, signature)
+            ? (expiry, signature)
             : null;
 
     /// <summary>SameSite alone would trust a neighbouring host name or port.</summary>

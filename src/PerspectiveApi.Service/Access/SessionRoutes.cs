@@ -8,21 +8,21 @@ internal static class SessionRoutes
 {
     public static void MapSession(this RouteGroupBuilder pages)
     {
-        pages.MapGet("/session", Describe);
-        pages.MapPost("/session", SignIn);
+        pages.MapGet("/session", DescribeAsync);
+        pages.MapPost("/session", SignInAsync);
         pages.MapDelete("/session", SignOut);
     }
 
-    private static Ok<Session> Describe(HttpRequest request, ServiceSettings settings)
+    private static async Task<Ok<Session>> DescribeAsync(HttpContext context, ServiceSettings settings, Credentials credentials)
     {
-        var keys = settings.Access.ApiKeys;
-        return TypedResults.Ok(new Session(keys.AreRequired, keys.AreRequired ? SessionCookie.OwnerOf(request, keys) : Database.DefaultOwner));
+        var needsKey = settings.Access.ApiKeys.AreRequired;
+        return TypedResults.Ok(new Session(needsKey, needsKey ? await credentials.OwnerOfCookieAsync(context) : Database.DefaultOwner));
     }
 
-    private static Ok<Session> SignIn(HttpContext context, ServiceSettings settings)
+    private static async Task<Ok<Session>> SignInAsync(HttpContext context, Credentials credentials)
     {
         SessionCookie.RequireOwnPage(context.Request);
-        var (key, owner) = KeyCheck.RequireKey(context.Request, settings.Access.ApiKeys, isDashboard: false);
+        var (key, owner) = await credentials.RequireKeyAsync(context, isDashboard: false);
         SessionCookie.Give(context, key);
         return TypedResults.Ok(new Session(NeedsKey: true, owner));
     }

@@ -14,7 +14,7 @@ internal sealed class ServiceSettings
     public ServiceSettings(IConfiguration configuration)
     {
         var section = new SettingsSection(configuration);
-        Postgres = configuration.GetConnectionString("Postgres") is var postgres && string.IsNullOrWhiteSpace(postgres) ? null : postgres;
+        Postgres = StoreSetting.Read(configuration);
         DataDirectory = section.Folder(nameof(DataDirectory)) ?? Path.Combine(
             Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.DoNotVerify), "perspective");
         RetentionDays = section.Amount(nameof(RetentionDays), "days", 36_500);

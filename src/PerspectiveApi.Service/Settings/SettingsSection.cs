@@ -7,19 +7,24 @@ namespace PerspectiveApi.Service.Settings;
 /// <summary>Reads the <c>Perspective</c> section. Each method gives null for a setting that is absent, and refuses one that is invalid.</summary>
 internal sealed class SettingsSection(IConfiguration configuration)
 {
-    private readonly IConfigurationSection section = configuration.GetSection("Perspective");
+    public const string Name = "Perspective";
+
+    private readonly IConfigurationSection section = configuration.GetSection(Name);
     private readonly List<string> known = [];
 
-    public static string FullName(string name) => $"Perspective__{name}";
+    public static string FullName(string name) => $"{Name}__{name}";
 
     public static StartupException Refuse(string name, string cause) => new($"{FullName(name)} {cause}");
 
     /// <summary>Items separated by commas, or the items of a JSON list.</summary>
-    public static string[] ItemsOf(IConfigurationSection setting) =>
-    [
-        .. setting.GetChildren().Prepend(setting)
-            .SelectMany(item => item.Value?.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries) ?? []),
-    ];
+    public static string[] ItemsOf(IConfigurationSection setting)
+    {
+        var items = setting.GetChildren().ToList();
+        if (items.Find(item => !item.Key.All(char.IsAsciiDigit) || item.GetChildren().Any()) is { } other)
+            throw new StartupException($"{Spelling(other)} is not a setting. {Spelling(setting)} takes a list, separated by commas.");
+        const StringSplitOptions Tidy = StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries;
+        return [.. items.Prepend(setting).SelectMany(item => item.Value?.Split(',', Tidy) ?? [])];
+    }
 
     public IConfigurationSection Section(string name)
     {
@@ -62,7 +67,10 @@ internal sealed class SettingsSection(IConfiguration configuration)
     {
         if (section.GetChildren().FirstOrDefault(child => !known.Contains(child.Key, StringComparer.OrdinalIgnoreCase)) is { } other)
             throw Refuse(other.Key, $"is not a setting.{Wording.DidYouMean(other.Key, known)} The settings are {string.Join(", ", known)}.");
+        NearMisses.Refuse(configuration, known);
     }
+
+    private static string Spelling(IConfigurationSection setting) => setting.Path.Replace(":", "__", StringComparison.Ordinal);
 
     private string? Text(string name) =>
         Section(name) is var setting && setting.GetChildren().Any() ? throw Refuse(name, "takes one value, and no parts.") : setting.Value;

@@ -22,6 +22,9 @@ internal static class Instruments
     public static Counter<long> Attempts { get; } =
         Meter.CreateCounter<long>("perspective.attempts", "{attempt}", "Attempts that this process ended or found lost, by outcome.");
 
+    public static Counter<long> WrongKeys { get; } =
+        Meter.CreateCounter<long>("perspective.keys.wrong", "{request}", "Wrong keys and cookies that this process was sent.");
+
     public static Histogram<double> Wait { get; } =
         Meter.CreateHistogram("perspective.jobs.wait", "s", "From a job's acceptance to its first attempt.", null, MillisecondsToHours);
 

@@ -59,9 +59,11 @@ internal sealed class Store : IAsyncDisposable
             return;
         }
 
-        await OnServerAsync($"CREATE DATABASE {DatabaseName}");
+        await CreateDatabaseAsync();
         await QueryAsync(Encoding.UTF8.GetString(backup));
     }
+
+    public Task CreateDatabaseAsync(string options = "") => OnServerAsync($"CREATE DATABASE {DatabaseName} {options}");
 
     public async Task<long> CountAsync(string rows) => (long)(await QueryAsync($"SELECT count(*) FROM {rows}"))!;
 

@@ -27,6 +27,7 @@ internal sealed class PostgresDatabase(DbContextOptions<PostgresDatabase> option
         var unpooled = new NpgsqlConnectionStringBuilder(Database.GetConnectionString()) { Pooling = false, CommandTimeout = 0 };
         await using var guard = new NpgsqlConnection(unpooled.ConnectionString);
         await guard.OpenAsync(cancellation);
+        RequireUtf8(guard);
         await using (var takeLock = new NpgsqlCommand($"SELECT pg_advisory_lock({MigrationLock})", guard))
             await takeLock.ExecuteNonQueryAsync(cancellation);
 
@@ -86,13 +87,32 @@ internal sealed class PostgresDatabase(DbContextOptions<PostgresDatabase> option
         configurationBuilder.Properties<string>().UseCollation("C");
     }
 
+    /// <summary>In any other encoding, a name that the database cannot hold would keep a result from ever being stored.</summary>
+    private static void RequireUtf8(NpgsqlConnection connection)
+    {
+        if (connection.PostgresParameters["server_encoding"] is not "UTF8" and var encoding)
+        {
+            throw new StartupException(
+                $"The PostgreSQL database '{connection.Database}' has the encoding {encoding}, and must have UTF8. Make another with "
+                + "'createdb --encoding UTF8 --locale C --template template0 NAME', and move any data to it with pg_dump and pg_restore.");
+        }
+    }
+
     private async Task CreateIfAbsentAsync(CancellationToken cancellation)
     {
-        var creator = this.GetService<IRelationalDatabaseCreator>();
+        if (await this.GetService<IRelationalDatabaseCreator>().ExistsAsync(cancellation))
+            return;
+
+        // EF would take the server's default encoding. Only the locale C goes with UTF8 on every server.
+        var name = new NpgsqlCommandBuilder().QuoteIdentifier(Connection.Database);
+        var server = new NpgsqlConnectionStringBuilder(Database.GetConnectionString()) { Database = "postgres", Pooling = false };
+        await using var connection = new NpgsqlConnection(server.ConnectionString);
+        await using var create = connection.CreateCommand();
+        create.CommandText = $"CREATE DATABASE {name} TEMPLATE template0 ENCODING 'UTF8' LC_COLLATE 'C' LC_CTYPE 'C'";
+        await connection.OpenAsync(cancellation);
         try
         {
-            if (!await creator.ExistsAsync(cancellation))
-                await creator.CreateAsync(cancellation);
+            await create.ExecuteNonQueryAsync(cancellation);
         }
         catch (PostgresException exception) when (exception.SqlState is PostgresErrorCodes.DuplicateDatabase or PostgresErrorCodes.UniqueViolation)
         {
