@@ -5,7 +5,7 @@ COPY src src
 RUN dotnet publish src/PerspectiveApi -c Release -o /app
 
 FROM mcr.microsoft.com/dotnet/aspnet:10.0
-RUN install -d -o "$APP_UID" /data
+RUN install -d -m 700 -o "$APP_UID" /data
 COPY --from=build /app /app
 USER $APP_UID
 # The base image makes the service listen on port 8080 of every address, which it does only with API keys.

@@ -38,6 +38,7 @@ public static class ServiceHost
         app.UseMiddleware<ErrorResponses>();
         app.UseAccess(settings.Access);
         app.UseMiddleware<RequestRules>();
+        app.UseMiddleware<FullDisk>();
         var api = app.MapGroup("/v1").Refusing(400, 401, 403, 429, 503);
         api.MapJobs();
         api.MapFollowing();
@@ -127,7 +128,8 @@ public static class ServiceHost
         if (settings.Postgres is null)
         {
             await using var scope = host.Services.CreateAsyncScope();
-            await scope.ServiceProvider.GetRequiredService<JobRecovery>().RebuildQueueAsync();
+            var recovery = scope.ServiceProvider.GetRequiredService<JobRecovery>();
+            await scope.ServiceProvider.GetRequiredService<IDiskSpace>().MakeRoomForAsync(recovery.RebuildQueueAsync);
         }
 
         try

@@ -30,7 +30,11 @@ internal sealed class HealthCommand : Command
         try
         {
             using var client = new HttpClient(new SocketsHttpHandler { UseProxy = false }) { Timeout = TimeSpan.FromSeconds(8) };
-            await parsed.InvocationConfiguration.Output.WriteLineAsync(TerminalText.Safe(await client.GetStringAsync(route, cancellation)));
+            using var answer = await client.GetAsync(route, cancellation);
+            var body = TerminalText.Safe(await answer.Content.ReadAsStringAsync(cancellation));
+            if (!answer.IsSuccessStatusCode)
+                throw new HttpRequestException($"{(int)answer.StatusCode} {body}");
+            await parsed.InvocationConfiguration.Output.WriteLineAsync(body);
             return 0;
         }
         catch (Exception exception) when (exception is HttpRequestException or TaskCanceledException)

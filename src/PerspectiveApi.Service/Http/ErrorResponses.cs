@@ -69,7 +69,9 @@ internal sealed partial class ErrorResponses(RequestDelegate next, ILogger<Error
         if (StorageSetup.IsOutage(exception))
         {
             LogOutage(StorageSetup.FindDatabaseFailure(exception)!.Message);
-            return Error(503, "storage-unavailable", "The database is not available. Try again shortly.");
+            return StorageSetup.IsFull(exception)
+                ? Describe(FullDisk.Refusal())
+                : Error(503, "storage-unavailable", "The database is not available. Try again shortly.");
         }
 
         LogFailure(exception);

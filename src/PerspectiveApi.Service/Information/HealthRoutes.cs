@@ -14,17 +14,20 @@ internal static class HealthRoutes
     {
         var health = app.MapGroup("/health").WithTags(InformationRoutes.Tag).Refusing(403).DisableHttpMetrics();
         health.MapGet("/live", () => TypedResults.Ok(new Health("live"))).Described("getLiveness", "Is the process up?", "Touches nothing else.");
-        health.MapGet("/ready", GetReadinessAsync).Described("getReadiness", "Can it take jobs?", "Runs a query on the database.", 503);
+        health.MapGet("/ready", GetReadinessAsync).Described(
+            "getReadiness", "Can it take jobs?", "Runs a query on the database, and checks that its disk has room.", 503);
         app.MapPrometheusScrapingEndpoint().DisableHttpMetrics();
     }
 
-    private static async Task<Ok<Health>> GetReadinessAsync(Database database, CancellationToken hangUp)
+    private static async Task<Ok<Health>> GetReadinessAsync(Database database, IDiskSpace space, CancellationToken hangUp)
     {
         using var giveUp = CancellationTokenSource.CreateLinkedTokenSource(hangUp);
         giveUp.CancelAfter(Patience);
         try
         {
             await database.AllJobs.AnyAsync(job => job.Id == "", giveUp.Token);
+            if (await space.IsFullAsync(giveUp.Token))
+                throw FullDisk.Refusal();
         }
         catch (Exception exception) when (exception is OperationCanceledException || StorageSetup.FindDatabaseFailure(exception) is not null)
         {

@@ -31,8 +31,11 @@ internal static partial class StorageSetup
         var place = database is SqliteDatabase ? $"SQLite at {connection.DataSource}" : $"the PostgreSQL database '{connection.Database}'";
         try
         {
-            await database.MigrateAsync(cancellation);
-            await new ProblemUpgrade(database, logger).RunAsync(cancellation);
+            await scope.ServiceProvider.GetRequiredService<IDiskSpace>().MakeRoomForAsync(async () =>
+            {
+                await database.MigrateAsync(cancellation);
+                await new ProblemUpgrade(database, logger).RunAsync(cancellation);
+            });
         }
         catch (Exception exception) when (FindDatabaseFailure(exception) is { } failure)
         {
@@ -56,6 +59,10 @@ internal static partial class StorageSetup
         or PostgresException { SqlState: PostgresErrorCodes.ReadOnlySqlTransaction }
         or SqliteException { SqliteErrorCode: 5 or 6 or 10 or 13 };
 
+    /// <summary>Whether the outage is a full disk.</summary>
+    public static bool IsFull(Exception exception) => FindDatabaseFailure(exception)
+        is PostgresException { SqlState: PostgresErrorCodes.DiskFull } or SqliteException { SqliteErrorCode: 13 };
+
     /// <summary>Whether a row broke a key, or refers to a row that has been deleted.</summary>
     public static bool IsConflict(Exception exception) => FindDatabaseFailure(exception)
         is PostgresException { SqlState: PostgresErrorCodes.UniqueViolation or PostgresErrorCodes.ForeignKeyViolation }
@@ -63,10 +70,13 @@ internal static partial class StorageSetup
 
     private static IServiceCollection AddEmbeddedStore(this IServiceCollection services) => services
         .AddSingleton<DataDirectory>()
+        .AddSingleton<DiskReserve>()
+        .AddSingleton<GrowthLimit>()
+        .AddScoped<IDiskSpace, SqliteDiskSpace>()
         .AddDbContext<Database, SqliteDatabase>(
             (provider, options) => options
                 .UseSqlite(provider.GetRequiredService<DataDirectory>().ConnectionString)
-                .AddInterceptors(new BusyTimeout())
+                .AddInterceptors(new BusyTimeout(), provider.GetRequiredService<GrowthLimit>())
                 .UseQueryTrackingBehavior(QueryTrackingBehavior.NoTracking),
             optionsLifetime: ServiceLifetime.Singleton)
         .AddSingleton<JobStorage>(_ => new InMemoryStorage(new InMemoryStorageOptions { MaxExpirationTime = TimeSpan.FromSeconds(10) }))

@@ -41,6 +41,7 @@ internal sealed partial class Housekeeping(IServiceScopeFactory scopes, ServiceS
     private async Task KeepHouseAsync(IServiceProvider services)
     {
         var (database, clock) = (services.GetRequiredService<Database>(), Stopwatch.StartNew());
+        var space = services.GetRequiredService<IDiskSpace>();
         foreach (var state in (JobState[])[JobState.Queued, JobState.Running])
             Instruments.Unfinished.Record(await database.AllJobs.CountAsync(job => job.State == state), Instruments.Label("state", state));
 
@@ -48,23 +49,32 @@ internal sealed partial class Housekeeping(IServiceScopeFactory scopes, ServiceS
         if (clock.Elapsed > Interval)
             inContact.Reset();
         inContact.Start();
+
+        // First, since what follows fails on a full disk.
+        await space.TidyAsync();
+        if (settings.RetentionDays is { } days)
+            await DeleteExpiredAsync(database, space, Database.Now().AddDays(-days));
+
         if (inContact.Elapsed >= truce)
             await services.GetRequiredService<JobRecovery>().RecoverExpiredAsync();
         await services.GetRequiredService<StrandedJobs>().RequeueAsync();
-
-        if (settings.RetentionDays is { } days)
-            await DeleteExpiredAsync(database, Database.Now().AddDays(-days));
     }
 
     /// <summary>Stops in time for the next round, and goes on then.</summary>
-    private static async Task DeleteExpiredAsync(Database database, DateTime before)
+    private static async Task DeleteExpiredAsync(Database database, IDiskSpace space, DateTime before)
     {
         var clock = Stopwatch.StartNew();
         var expired = await database.AllJobs.Where(job => job.FinishedAt < before).OrderBy(job => job.FinishedAt).Take(1000).ToListAsync();
-        foreach (var job in expired.TakeWhile(_ => clock.Elapsed < Interval / 2))
-            await database.DeleteJobAsync(job);
+        if (expired.Count > 0)
+            await space.MakeRoomForAsync(DeleteJobsAsync);
         await database.DeleteEmptyBatchesAsync(before);
         await database.DeleteEmptyComparisonsAsync(before);
+
+        async Task DeleteJobsAsync()
+        {
+            foreach (var job in expired.TakeWhile(_ => clock.Elapsed < Interval / 2))
+                await database.DeleteJobAsync(job);
+        }
     }
 
     [LoggerMessage(LogLevel.Warning, "Could not look for lost or expired jobs: {Cause}")]

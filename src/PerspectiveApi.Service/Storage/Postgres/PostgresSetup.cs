@@ -29,6 +29,7 @@ internal static class PostgresSetup
             .AddSingleton<JobStorage>(_ => Queue(forRecords, settings, announces: true))
             .AddSingleton(_ => new FetchingQueue(Queue(forFetching.ConnectionString, settings, announces: false)))
             .AddKeyedSingleton<JobStorage>(StorageSetup.ForFetching, (provider, _) => provider.GetRequiredService<FetchingQueue>().Storage)
+            .AddScoped<IDiskSpace, PostgresDiskSpace>()
             .AddHostedService<AnnouncementListener>();
     }
 

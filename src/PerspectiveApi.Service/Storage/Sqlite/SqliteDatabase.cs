@@ -8,9 +8,13 @@ namespace PerspectiveApi.Service.Storage.Sqlite;
 /// <summary>The embedded store. One process owns it, and its queue lives in that process's memory.</summary>
 internal sealed class SqliteDatabase(DbContextOptions<SqliteDatabase> options) : Database(options)
 {
+    /// <summary>Copies the write-ahead log into the database, and cuts both files to size.</summary>
+    public const string EmptyLog = "PRAGMA wal_checkpoint(TRUNCATE)";
+
     public override async Task MigrateAsync(CancellationToken cancellation)
     {
         await Database.ExecuteSqlRawAsync("PRAGMA journal_mode = WAL", cancellation);
+        await MakeShrinkableAsync(cancellation);
         if (!(await Database.GetPendingMigrationsAsync(cancellation)).Any())
             return;
 
@@ -57,6 +61,15 @@ internal sealed class SqliteDatabase(DbContextOptions<SqliteDatabase> options) :
     {
         base.ConfigureConventions(configurationBuilder);
         configurationBuilder.Properties<DateTime>().HaveConversion<UtcTime>();
+    }
+
+    /// <summary>This rewrites the file once. With no room for that it waits for another start, and deleted pages are only reused.</summary>
+    private async Task MakeShrinkableAsync(CancellationToken cancellation)
+    {
+        if (await Database.SqlQuery<bool>($"SELECT auto_vacuum > 0 AS Value FROM pragma_auto_vacuum").SingleAsync(cancellation))
+            return;
+        await SqliteDiskSpace.TryAsync(() => Database.ExecuteSqlRawAsync("PRAGMA auto_vacuum = INCREMENTAL; VACUUM", cancellation));
+        await Database.ExecuteSqlRawAsync(EmptyLog, cancellation);
     }
 
     /// <summary>SQLite keeps no time zone.</summary>
