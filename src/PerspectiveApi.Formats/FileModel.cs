@@ -11,6 +11,7 @@ internal sealed class FileModel
     private const double Infinite = 1e20;
 
     private readonly HashSet<string> rowNames = [];
+    private long namesLength;
 
     public string? Name { get; private set; }
 
@@ -40,6 +41,8 @@ internal sealed class FileModel
     /// <summary>It starts continuous, from 0 up.</summary>
     public FileVariable AddVariable(string name, string place)
     {
+        Reading.RequireVariables(Variables.Count + 1);
+        Reading.RequireNames(namesLength += name.Length);
         if (!Names.TryAdd(FitName(name, place)))
             throw new InvalidInputException(place, $"The variable {Wording.Quote(name)} is declared twice.");
         Variables.Add(new FileVariable(name, place));
@@ -50,6 +53,8 @@ internal sealed class FileModel
     public FileRow AddRow(string? name, string place)
     {
         name ??= $"#{Rows.Count}";
+        Reading.RequireConstraints(Rows.Count + 1);
+        Reading.RequireNames(namesLength += name.Length);
         if (!rowNames.Add(FitName(name, place)))
             throw new InvalidInputException(place, $"Two rows have the name {Wording.Quote(name)}.");
         Rows.Add(new FileRow(name, place));

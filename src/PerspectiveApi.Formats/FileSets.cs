@@ -8,6 +8,7 @@ namespace PerspectiveApi.Formats;
 internal sealed class FileSets
 {
     private readonly OrderedDictionary<string, (int Type, List<Member> Members)> sets = [];
+    private int entries;
 
     /// <summary>The name of the set that takes the next member; null before the first.</summary>
     public string? Current => sets.Count == 0 ? null : sets.GetAt(sets.Count - 1).Key;
@@ -15,6 +16,7 @@ internal sealed class FileSets
     /// <summary>Starts a set. An unnamed one is called #index.</summary>
     public void Open(string? name, int type, string place)
     {
+        Reading.RequireItems(++entries);
         name ??= $"#{sets.Count}";
         if (!sets.TryAdd(FileModel.FitName(name, place), (type, [])))
             throw new InvalidInputException(place, $"Two sets have the name {Wording.Quote(name)}.");
@@ -23,6 +25,7 @@ internal sealed class FileSets
     /// <param name="weight">Null for its position in the set, from 1.</param>
     public void Add(int variable, double? weight, string place)
     {
+        Reading.RequireItems(++entries);
         var members = sets.GetAt(sets.Count - 1).Value.Members;
         members.Add(new Member(variable, weight ?? members.Count + 1, place));
     }

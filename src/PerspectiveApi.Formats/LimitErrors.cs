@@ -6,7 +6,7 @@ namespace PerspectiveApi.Formats;
 public static class LimitErrors
 {
     /// <summary>The <see cref="UnsupportedException.Code"/> of every such refusal.</summary>
-    public const string Code = "limit-exceeded";
+    public const string Code = UnsupportedException.PastLimit;
 
     /// <summary>The deepest nesting of expressions that a caller may allow. The parser's recursion then fits a stack of 1 MB.</summary>
     public const int DeepestExpression = 500;

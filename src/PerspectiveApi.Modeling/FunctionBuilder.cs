@@ -10,12 +10,12 @@ public sealed class FunctionBuilder
 {
     private readonly List<long> linearKeys = [];
     private readonly List<double> linearCoefficients = [];
-    private readonly List<long> productKeys = [];
-    private readonly List<double> productCoefficients = [];
-    private readonly List<(Function Affine, double Weight)> squares = [];
-    private readonly List<Quadratic> quadratics = [];
-    private readonly List<Expression> expressions = [];
+
+    /// <summary>Made on first use: a model may hold a million builders at once, and most stay linear.</summary>
+    private NonlinearTerms? nonlinear;
     private double constant;
+
+    private NonlinearTerms Nonlinear => nonlinear ??= new NonlinearTerms([], [], [], [], []);
 
     public FunctionBuilder AddConstant(double value)
     {
@@ -33,8 +33,8 @@ public sealed class FunctionBuilder
     /// <summary>Adds exactly coefficient·first·second.</summary>
     public FunctionBuilder AddProduct(int first, int second, double coefficient)
     {
-        productKeys.Add(((long)Math.Min(first, second) << 32) | (uint)Math.Max(first, second));
-        productCoefficients.Add(coefficient);
+        Nonlinear.ProductKeys.Add(((long)Math.Min(first, second) << 32) | (uint)Math.Max(first, second));
+        Nonlinear.ProductCoefficients.Add(coefficient);
         return this;
     }
 
@@ -46,25 +46,29 @@ public sealed class FunctionBuilder
         if (affine.Variables.IsEmpty)
             return AddConstant(weight * affine.Constant * affine.Constant);
         if (weight != 0)
-            squares.Add((affine, weight));
+            Nonlinear.Squares.Add((affine, weight));
         return this;
     }
 
     public FunctionBuilder AddQuadratic(Quadratic quadratic)
     {
-        quadratics.Add(quadratic);
+        Nonlinear.Quadratics.Add(quadratic);
         return this;
     }
 
     public FunctionBuilder AddExpression(Expression expression)
     {
-        expressions.Add(expression);
+        Nonlinear.Expressions.Add(expression);
         return this;
     }
 
     public Function Build()
     {
         Merge(linearKeys, linearCoefficients);
+        ImmutableArray<int> variables = [.. linearKeys.ConvertAll(key => (int)key)];
+        if (nonlinear is not var (productKeys, productCoefficients, squares, quadratics, expressions))
+            return new Function(constant, variables, [.. linearCoefficients], [], []);
+
         Merge(productKeys, productCoefficients);
         var parts = ImmutableArray.CreateBuilder<Quadratic>();
         parts.AddRange(quadratics);
@@ -82,7 +86,7 @@ public sealed class FunctionBuilder
                 rows.Build(), [.. squares.Select(square => square.Affine.Constant)], [.. squares.Select(square => square.Weight)]));
         }
 
-        return new Function(constant, [.. linearKeys.ConvertAll(key => (int)key)], [.. linearCoefficients], parts.ToImmutable(), [.. expressions]);
+        return new Function(constant, variables, [.. linearCoefficients], parts.ToImmutable(), [.. expressions]);
     }
 
     /// <summary>Sorts terms by key, adds up repeats and drops zeros.</summary>
@@ -110,4 +114,8 @@ public sealed class FunctionBuilder
         CollectionsMarshal.SetCount(keyList, count);
         CollectionsMarshal.SetCount(coefficientList, count);
     }
+
+    private sealed record NonlinearTerms(
+        List<long> ProductKeys, List<double> ProductCoefficients, List<(Function Affine, double Weight)> Squares, List<Quadratic> Quadratics,
+        List<Expression> Expressions);
 }

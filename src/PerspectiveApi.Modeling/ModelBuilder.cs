@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using PerspectiveApi.Modeling.Input;
 
 namespace PerspectiveApi.Modeling;
 
@@ -23,6 +24,7 @@ public sealed class ModelBuilder(string? name = null)
     private readonly ImmutableSortedDictionary<int, Function>.Builder nonlinearParts = ImmutableSortedDictionary.CreateBuilder<int, Function>();
     private readonly Dictionary<int, double> penalties = [];
     private readonly OrderedDictionary<string, OrderedSet> orderedSets = [];
+    private long namesLength;
     private Sense sense;
     private Function objective = Function.Zero;
 
@@ -32,6 +34,8 @@ public sealed class ModelBuilder(string? name = null)
     {
         if (!(lower < double.PositiveInfinity && upper > double.NegativeInfinity))
             throw new ArgumentException($"Variable '{name}' has a bound that no number can meet.");
+        Reading.RequireVariables(variableNames.Count + 1);
+        Reading.RequireNames(namesLength += name.Length);
         if (!variableIndex.TryAdd(name, variableNames.Count))
             throw new ArgumentException($"Variable '{name}' is declared twice.", nameof(name));
         variableNames.Add(name);
@@ -64,6 +68,8 @@ public sealed class ModelBuilder(string? name = null)
             throw new ArgumentException($"Constraint '{name}' has a bound that no number can meet.");
         if (when is { } condition)
             RequireBinary(condition.Variable);
+        Reading.RequireConstraints(row + 1);
+        Reading.RequireNames(namesLength += name.Length);
         if (!usedRowNames.Add(name))
             throw new ArgumentException($"Constraint '{name}' is declared twice.", nameof(name));
         rowNames.Add(name);

@@ -46,8 +46,8 @@ internal sealed partial class WarmUp(IServiceScopeFactory scopes, ServiceSetting
     private async Task RehearseAsync(IServiceProvider services, CancellationToken stopping)
     {
         var submission = Submission.Read(Encoding.UTF8.GetBytes($$"""{"problem": {{Problem}} }"""), settings);
-        var problem = submission.Source!.ReadWithin(settings, "$");
-        Solver.EnsureSupported(problem.Model, submission.Options);
+        var problem = services.GetRequiredService<RequestReader>().Read("$", submission.Source!.Read);
+        Solver.EnsureValid(problem.Model, submission.Options);
 
         // A source of its own, so that it holds no lock on a blob that someone else wants.
         var database = services.GetRequiredService<Database>();

@@ -24,30 +24,47 @@ internal sealed record Overrides(Engine? Engine = null, double[]? Optimum = null
 /// <summary>Solves optimisation models with on/off decisions.</summary>
 public static class Solver
 {
-    /// <summary>Seconds that <see cref="EnsureSupported(Model, SolveOptions)"/> spends on a model. What takes longer is left to the solve.</summary>
+    /// <summary>Seconds that an early check spends on lifting a model. What takes longer is left to the solve.</summary>
     private const double QuickLook = 1;
+
+    /// <summary>With more variables and rows than this, lifting would take longer.</summary>
+    private const int LargestForQuickLook = 10_000;
 
     public static string Version { get; } = typeof(Solver).Assembly.GetName().Version!.ToString(3);
 
     /// <summary>The methods that this version can run.</summary>
     public static IReadOnlyList<Method> Methods { get; } = [.. Enum.GetValues<Method>()];
 
-    /// <summary>Refuses at once what the method cannot handle. The solve may still find a large or quadratic model nonconvex.</summary>
-    /// <exception cref="UnsupportedException">Names the option, row or term in the way.</exception>
-    public static void EnsureSupported(Model model, SolveOptions options)
+    /// <summary>
+    /// Whether a call has returned at its limit and left behind a step that could not be interrupted. That step may hold a core and its
+    /// memory until the process ends.
+    /// </summary>
+    public static bool HasAbandonedWork => SolverThread.HasAbandoned;
+
+    /// <summary>Refuses options that contradict each other, or that are for another model. It compares names, and works nothing out.</summary>
+    /// <exception cref="UnsupportedException">Names the option.</exception>
+    public static void EnsureValid(Model model, SolveOptions options)
     {
         EnsureSupported(options);
+        GivenMultipliers.Match(model, options.Multipliers);
+    }
+
+    /// <summary>Whether <see cref="EnsureSupported(Model, SolveOptions, CancellationToken)"/> may refuse what is valid.</summary>
+    public static bool MayRefuse(Model model, SolveOptions options) => options.Method is Method.P2r or Method.Scip || IsWorthLifting(model, options);
+
+    /// <summary>Refuses early what the method cannot handle. The solve may still find a large or quadratic model nonconvex.</summary>
+    /// <exception cref="UnsupportedException">Names the option, row or term in the way.</exception>
+    public static void EnsureSupported(Model model, SolveOptions options, CancellationToken cancellation = default)
+    {
+        EnsureValid(model, options);
         if (options.Fix is { } fix && new Holding(model, fix) is { Conflict: null } holding)
             model = holding.Model;
-        GivenMultipliers.Match(model, options.Multipliers);
         model = OrderedSets.WriteOut(AsMeant(model));
         if (options.Method is Method.P2r or Method.Scip)
-            Dispatch.EnsureApplies(new Preparation(new SolveRun(model, options, new Budget(null, CancellationToken.None), null), model));
-        var isQuadratic = model.Objective.Expressions.Length + model.Constraints.NonlinearParts.Count == 0;
-        if ((options.RatioCuts is null && (options.Method == Method.Scip || (isQuadratic && options.Method != Method.P2r)))
-            || model.Variables.Count + model.Constraints.Count > 10_000)
+            Dispatch.EnsureApplies(new Preparation(new SolveRun(model, options, new Budget(null, cancellation), null), model));
+        if (!IsWorthLifting(model, options))
             return;
-        var budget = new Budget(QuickLook, CancellationToken.None);
+        var budget = new Budget(QuickLook, cancellation);
         SolverThread.Run(budget, () =>
         {
             var sent = new Preparation(new SolveRun(model, options, budget, null), model,
@@ -129,6 +146,13 @@ public static class Solver
         };
         var findings = SolverThread.Run(budget, () => Verdict.Reach(run, overrides));
         return ResultBuilder.Build(model, run, findings ?? run.Abandon());
+    }
+
+    private static bool IsWorthLifting(Model model, SolveOptions options)
+    {
+        var isQuadratic = model.Objective.Expressions.Length + model.Constraints.NonlinearParts.Count == 0;
+        var isLeftToSolve = options.Method == Method.Scip || (isQuadratic && options.Method != Method.P2r);
+        return (options.RatioCuts is not null || !isLeftToSolve) && model.Variables.Count + model.Constraints.Count <= LargestForQuickLook;
     }
 
     /// <summary>The model without the numbers that only stand for infinity or for 0.</summary>

@@ -11,6 +11,11 @@ internal static class SolverThread
     /// <summary>Lifting recurses once for each level of an expression.</summary>
     private const int StackBytes = 64 << 20;
 
+    private static volatile bool hasAbandoned;
+
+    /// <summary>Whether this process has ever left a thread behind.</summary>
+    public static bool HasAbandoned => hasAbandoned;
+
     /// <returns>Null when the budget ran out before there was a result. The thread may then live on, until its next look at the budget.</returns>
     public static T? Run<T>(Budget budget, Func<T> work)
         where T : class
@@ -39,7 +44,10 @@ internal static class SolverThread
             if (budget.IsSpent)
                 deadline = Math.Min(deadline, budget.Seconds + Patience);
             if (budget.Seconds > deadline)
+            {
+                hasAbandoned = true;
                 return null;
+            }
         }
 
         failure?.Throw();

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using PerspectiveApi.Formats;
 using PerspectiveApi.Formats.Json;
 using PerspectiveApi.Formats.Text;
 
@@ -9,6 +10,9 @@ namespace PerspectiveApi.Templates;
 /// </summary>
 internal static class AddedItems
 {
+    /// <summary>Pairs of a new and a known name that may be compared for a misspelling.</summary>
+    private const int MostComparisons = 5_000_000;
+
     private static readonly Dictionary<string, Kind> Kinds = new()
     {
         ["thermalUnits"] = new() { OneOf = ["linearCost", "quadraticCost", "noLoadCost", "costCurve"] },
@@ -41,11 +45,21 @@ internal static class AddedItems
             var kept = known.Where(item => !removed.Contains(item.Key)).ToDictionary(item => item.Key, item => FieldsOf(item.Value));
             var shared = kind.AreAlike && kept.Count > 0 ? kept.Values.Aggregate((one, other) => [.. one.Intersect(other)]) : [];
             var used = kind.NeedsUse ? changes.Members().Where(field => field.Key != collection).SelectMany(Words).ToHashSet() : null;
+            var inUse = kept.Values.SelectMany(fields => fields).ToHashSet();
+            var sparse = added.Where(item => inUse.Except(KeysOf(item.Value)).Any()).Select(item => item.Key).ToHashSet();
+            if ((long)sparse.Count * kept.Count > MostComparisons)
+            {
+                throw LimitErrors.At(
+                    patch.Path,
+                    $"Comparing {sparse.Count:N0} new names with {kept.Count:N0} others is past the limit of {MostComparisons:N0} pairs. "
+                    + "Give each new item every field that the others use, or send the problem whole.");
+            }
+
             foreach (var (name, item) in added)
             {
-                var given = item.Members().Select(field => field.Key).ToList();
+                var given = KeysOf(item).ToList();
                 Require(item, shared.Except(given), "all the others have");
-                if (Wording.Nearest(name, kept.Keys) is { } nearest && Stem(nearest) != Stem(name))
+                if (sparse.Contains(name) && Wording.Nearest(name, kept.Keys) is { } nearest && Stem(nearest) != Stem(name))
                     Require(item, kept[nearest].Except(given), $"{Wording.Quote(nearest)} has");
                 if (kind.OneOf.Length > 0 && !kind.OneOf.Intersect(given).Any())
                     throw item.Error($"It has no cost. Give one of: {string.Join(", ", kind.OneOf)}.");
@@ -63,6 +77,8 @@ internal static class AddedItems
 
     /// <summary>Names that differ only in a final number belong to a series.</summary>
     private static string Stem(string name) => name.AsSpan().TrimEnd("0123456789").ToString();
+
+    private static IEnumerable<string> KeysOf(JsonInput item) => item.Members().Select(field => field.Key);
 
     private static List<string> FieldsOf(JsonInput item) =>
         [.. item.Members().Where(field => field.Value.Kind != JsonValueKind.Null).Select(field => field.Key)];

@@ -70,8 +70,11 @@ public static class ProblemReader
     /// <exception cref="InvalidInputException">The input is malformed.</exception>
     /// <exception cref="UnsupportedException">This version lacks the format, the template or a section of the file, or a limit is passed.</exception>
     public static Problem Read(
-        ReadOnlyMemory<byte> bytes, string format = "json", string rootPath = "$", int expressionDepth = InputLimits.ExpressionDepth) =>
-        ReaderOf(format)(Unpacker.Unpack(bytes, rootPath), rootPath, expressionDepth);
+        ReadOnlyMemory<byte> bytes, string format = "json", string rootPath = "$", int expressionDepth = InputLimits.ExpressionDepth)
+    {
+        using var reading = Reading.BeginModel();
+        return ReaderOf(format)(Unpacker.Unpack(bytes, rootPath), rootPath, expressionDepth);
+    }
 
     /// <summary>The format that a file's name stands for, which this version may lack. Null when the name has no extension.</summary>
     public static string? FormatOf(string path) => ProblemFile.FormatOf(path);
@@ -84,6 +87,7 @@ public static class ProblemReader
     /// <inheritdoc cref="Read" path="/exception"/>
     public static Problem ReadFile(string path, string? format)
     {
+        using var reading = Reading.BeginModel();
         var bytes = ProblemFile.ReadBytes(path);
         format ??= ProblemFile.FormatOf(path)
             ?? throw new InvalidInputException(path, "The name has no extension, such as .json or .lp, to tell the format.");
@@ -123,6 +127,7 @@ public static class ProblemReader
 
     internal static Problem ReadDocument(JsonInput root, int expressionDepth)
     {
+        using var reading = Reading.BeginModel();
         var field = root.Members().FirstOrDefault(member => member is { Key: "type", Value.Kind: not JsonValueKind.Null });
         var type = field.Key is null ? General : field.Value.Text();
         if (field.Key is null && root.Members().Any(member => PglibReader.IsMark(member.Key)))

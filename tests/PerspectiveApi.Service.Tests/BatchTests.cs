@@ -32,7 +32,7 @@ public sealed class BatchTests(SharedServices services)
         Assert.Equal(batch.At("counts").ToJsonString(), listed.At("counts").ToJsonString());
 
         var lines = await CsvAsync(api, id, "");
-        Assert.Equal("item,jobId,state,status,objective,bound,gap,seconds,brokenRules,error,warnings", lines[0]);
+        Assert.Equal("item,jobId,state,status,objective,bound,gap,seconds,brokenRules,error,warnings,relaxed", lines[0]);
         Assert.Equal(["\"'=1+1\"", "\"misspelt\"", "\"low\"", "\"#3\""], lines[1..].Select(line => line.Split(',')[0]));
         Assert.Contains("Did you mean 'demand'?", lines[2]);
         Assert.Equal("completed", (await api.PostAsync($"/v1/batches/{id}/cancel")).Expect(HttpStatusCode.OK).Text("state"));
@@ -59,6 +59,37 @@ public sealed class BatchTests(SharedServices services)
         Assert.Equal(["$.items[0].name", "$.items[1].name", "$.items[2]"], items.Take(3).Select(item => item.Text("error.path")));
         Assert.Equal(("optimal", """["replaced-values"]"""), (items[3].Text("status"), items[3].At("warnings").ToJsonString()));
         Assert.Contains("replaced-values", (await CsvAsync(api, batch.Text("id"), ""))[4]);
+    }
+
+    [Theory, InlineData(StoreKind.Sqlite), InlineData(StoreKind.Postgres)]
+    public async Task The_items_of_a_large_batch_are_checked_by_the_workers(StoreKind kind)
+    {
+        var api = await services.ApiAsync(kind);
+        var problem = await api.StoreProblemAsync(JsonNode.Parse("""
+            {"type": "unit-commitment", "periods": 10000, "demand": 1, "renewableUnits": {"wind": {"maxOutput": 2, "linearCost": 1}}}
+            """)!);
+        var request = Samples.JobOn(problem, """
+            {"options": {"timeLimit": 60}, "items": [
+              {"changes": {"periods": 3, "renewableUnits": {"sun": {"maxOutput": 0.5, "linearCost": 0}}}},
+              {"changes": {"demand": "much"}},
+              {"changes": {"periods": 3, "renewableUnits": {"wnd": {"maxOutput": 3}}}},
+              {"changes": {"periods": 3}, "options": {"fix": {"values": {"output[wind,1]": 1, "output[wind,4]": 1}}}},
+              {"changes": 7},
+              {"options": {"gap": 2}}]}
+            """);
+
+        var batch = (await api.PostAsync("/v1/batches?wait=120", request)).Expect(HttpStatusCode.Accepted);
+
+        var items = batch.List("items");
+        Assert.Equal(("completed", 1, 5), (batch.Text("state"), batch.Number("counts.completed"), batch.Number("counts.failed")));
+        Assert.Equal(1.5, items[0].Number("objective"), 1e-9);
+        Assert.Equal(
+            ["$.items[1].changes.demand", "$.items[2].changes.renewableUnits.wnd", "$.items[3]", "$.items[4].changes", "$.items[5].options.gap"],
+            items[1..].Select(item => item.Text("error.path")));
+        Assert.Equal([true, true, true, true, true, false], items.Select(item => item["jobId"] is not null));
+        Assert.Equal("invalid-input", (await api.ReadAsync($"/v1/jobs/{items[1].Text("jobId")}")).Text("error.code"));
+        var derived = await api.ReadAsync($"/v1/problems/{(await api.ReadAsync($"/v1/jobs/{items[0].Text("jobId")}")).Text("problemId")}");
+        Assert.Equal((6, 3, "added-item"), (derived.Number("variables"), derived.Number("constraints"), derived.List("warnings")[0].Text("code")));
     }
 
     [Theory]

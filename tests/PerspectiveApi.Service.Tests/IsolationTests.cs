@@ -95,6 +95,42 @@ public sealed class IsolationTests
     }
 
     [Fact]
+    public async Task A_process_that_has_left_a_thread_behind_is_replaced_and_any_other_is_kept()
+    {
+        await using var store = new Store(StoreKind.Sqlite);
+        await using var service = await ServiceProcess.ServeAsync(store, workers: 1, StartupHook.Settings(store));
+        var first = (await service.SolversAsync(1))[0];
+        await service.Api.SolveAsync(Samples.Job(Samples.TwoUnits()));
+        Assert.Equal([first], await service.SolversAsync(1));
+
+        StartupHook.Order(store, first, "abandon");
+        await Eventually.HoldsAsync(() => Task.FromResult(service.Output.Contains(StartupHook.Abandoned, StringComparison.Ordinal)));
+        var job = await service.Api.SolveAsync(Samples.Job(Samples.TwoUnits()));
+
+        Assert.Equal(("optimal", 1), (job.Text("result.status"), job.Number("attempts")));
+        await Eventually.HoldsAsync(async () => await Posix.ChildrenAsync(service.Id) is [var next] && next != first);
+    }
+
+    [Fact]
+    public async Task A_solver_process_tells_whether_a_method_applies_however_the_problem_is_sent()
+    {
+        await using var store = new Store(StoreKind.Sqlite);
+        await using var service = await ServiceProcess.ServeAsync(store, workers: 0);
+        var (api, conic) = (service.Api, """{"options": {"method": "conic"}}""");
+        var (convex, wavy) = (await api.StoreProblemAsync(Samples.TwoUnits()), await api.StoreProblemAsync(Samples.Nonconvex()));
+        await api.SubmitAsync(Samples.JobOn(convex));
+        Assert.Empty(await Posix.ChildrenAsync(service.Id));
+
+        var bent = Samples.JobOn(convex, conic);
+        bent["changes"] = JsonNode.Parse("""{"objective": {"expression": "sin(xA)"}}""");
+        foreach (var job in new[] { Samples.Job(Samples.Nonconvex(), conic), Samples.JobOn(wavy, conic), bent })
+            Assert.Contains("sin", (await api.PostAsync("/v1/jobs", job)).ExpectError(422, "unsupported-option", "$.options.method"));
+
+        await api.SubmitAsync(Samples.JobOn(wavy));
+        Assert.NotEmpty(await Posix.ChildrenAsync(service.Id));
+    }
+
+    [Fact]
     public async Task Solver_processes_hold_no_settings_and_die_with_their_worker()
     {
         await using var store = new Store(StoreKind.Sqlite);

@@ -59,6 +59,7 @@ internal sealed class ExpressionParser(
         {
             var offset = scanner.Offset;
             scanner.Take(symbol);
+            Reading.CountStep();
             sum = stack.Add(sum, symbol == '-' ? stack.Negate(Product()) : Product(), offset);
         }
 
@@ -72,6 +73,7 @@ internal sealed class ExpressionParser(
         {
             var offset = scanner.Offset;
             scanner.Take(symbol);
+            Reading.CountStep();
             product = symbol == '*' ? stack.Multiply(product, Signed(), offset) : stack.Divide(product, Signed(), offset);
         }
 
@@ -87,6 +89,7 @@ internal sealed class ExpressionParser(
             throw new ExpressionException(scanner.Offset, cause) { IsPastLimit = true };
         }
 
+        Reading.CountStep();
         var isNegative = false;
         while (scanner.Current is ('+' or '-') and var sign && scanner.Take(sign))
             isNegative ^= sign == '-';

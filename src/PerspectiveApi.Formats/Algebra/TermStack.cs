@@ -162,6 +162,7 @@ internal sealed class TermStack(int expansionBudget)
         var product = Replace(place, new Term(TermKind.Constant, first.Constant * second.Constant), scale);
         AddLinear(first, second.Constant);
         AddLinear(second, first.Constant);
+        terms.EnsureCapacity(terms.Count + (firstCount * secondCount));
         for (var i = 0; i < firstCount; i++)
         {
             for (var j = 0; j < secondCount; j++)

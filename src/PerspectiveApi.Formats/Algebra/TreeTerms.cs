@@ -18,6 +18,7 @@ internal sealed class TreeTerms(int deepest)
     {
         try
         {
+            Reading.CountStep();
             Stack.Clear();
             Stack.WriteTo(function, push());
         }
@@ -36,7 +37,11 @@ internal sealed class TreeTerms(int deepest)
             throw new ExpressionException(0, $"The expression is nested deeper than the limit of {deepest} levels.") { IsPastLimit = true };
         var (result, count) = (default(Operand), 0);
         foreach (var operand in operands)
+        {
+            Reading.CountStep();
             result = count++ == 0 ? operand : operation.IsBinary() ? Combine(operation, result, operand) : result;
+        }
+
         depth--;
         if (operation is Operation.Add or Operation.Multiply)
             return count > 0 ? result : Stack.Number(operation == Operation.Add ? 0 : 1);
@@ -49,12 +54,16 @@ internal sealed class TreeTerms(int deepest)
 
     public Operand Power(Operand operand, double exponent) => Stack.Power(operand, Stack.Number(exponent), 0);
 
-    public Operand Combine(Operation operation, Operand left, Operand right) => operation switch
+    public Operand Combine(Operation operation, Operand left, Operand right)
     {
-        Operation.Add => Stack.Add(left, right, 0),
-        Operation.Subtract => Stack.Add(left, Stack.Negate(right), 0),
-        Operation.Multiply => Stack.Multiply(left, right, 0),
-        Operation.Divide => Stack.Divide(left, right, 0),
-        _ => Stack.Power(left, right, 0),
-    };
+        Reading.CountStep();
+        return operation switch
+        {
+            Operation.Add => Stack.Add(left, right, 0),
+            Operation.Subtract => Stack.Add(left, Stack.Negate(right), 0),
+            Operation.Multiply => Stack.Multiply(left, right, 0),
+            Operation.Divide => Stack.Divide(left, right, 0),
+            _ => Stack.Power(left, right, 0),
+        };
+    }
 }

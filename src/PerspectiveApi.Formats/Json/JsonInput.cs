@@ -42,6 +42,9 @@ public readonly struct JsonInput
     /// <summary>The number of items in a list.</summary>
     public int Length => Expect(JsonValueKind.Array, "a list").GetArrayLength();
 
+    /// <summary>The number of members in an object, repeats included.</summary>
+    public int MemberCount => Expect(JsonValueKind.Object, "an object").GetPropertyCount();
+
     /// <summary>The value's own text, with its quotes and escapes.</summary>
     public ReadOnlySpan<byte> Raw => JsonMarshal.GetRawUtf8Value(element);
 
@@ -136,7 +139,10 @@ public readonly struct JsonInput
     {
         var (list, position) = (new Container(this), 0);
         foreach (var item in Expect(JsonValueKind.Array, "a list").EnumerateArray())
+        {
+            Reading.ThrowIfCancelled();
             yield return new JsonInput(item, list, null, position++);
+        }
     }
 
     /// <summary>The members of an object whose keys are the user's own, repeats included.</summary>
@@ -152,6 +158,7 @@ public readonly struct JsonInput
 
         foreach (var member in Expect(JsonValueKind.Object, "an object").EnumerateObject())
         {
+            Reading.ThrowIfCancelled();
             var name = KeyOf(member);
             yield return (name, new JsonInput(member.Value, owner, name, 0));
         }

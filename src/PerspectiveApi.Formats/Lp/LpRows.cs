@@ -31,6 +31,7 @@ internal sealed class LpRows(LpScanner scanner, LpVariables variables, LpSums su
 
     public void ReadRow()
     {
+        Reading.RequireConstraints(rows.Count + 1);
         var line = scanner.Current.Line;
         var name = ReadLabel() ?? $"#{rows.Count}";
         if (!names.Add(name))

@@ -27,7 +27,11 @@ internal sealed class LpScanner
 
     private static ReadOnlySpan<double> PowersOfTen => [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
 
-    public void Advance() => current = After(current);
+    public void Advance()
+    {
+        Reading.ThrowIfCancelled();
+        current = After(current);
+    }
 
     public bool Take(LpTokenKind kind)
     {
@@ -125,7 +129,9 @@ internal sealed class LpScanner
             var first when IsNameByte[first] => (LpTokenKind.Name, EndOfName(bytes, start)),
             _ => Symbol(bytes, start),
         };
-        return new LpToken(kind, start, end, line, lineStart < 0 ? -1 : start - lineStart);
+        return end - start <= InputLimits.RecordBytes
+            ? new LpToken(kind, start, end, line, lineStart < 0 ? -1 : start - lineStart)
+            : throw TextLimits.TooLong(Place(line), "word", InputLimits.RecordBytes);
     }
 
     private static (LpTokenKind Kind, int End) Symbol(ReadOnlySpan<byte> bytes, int start) => Pair(bytes, start) switch

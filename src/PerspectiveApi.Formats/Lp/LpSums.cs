@@ -1,4 +1,5 @@
 using PerspectiveApi.Modeling;
+using PerspectiveApi.Modeling.Input;
 
 namespace PerspectiveApi.Formats.Lp;
 
@@ -28,6 +29,7 @@ internal sealed class LpSums(LpScanner scanner, LpVariables variables, LpHeading
 
     private void ReadLinearTerm(FunctionBuilder sum, double coefficient)
     {
+        Reading.CountTerms();
         if (scanner.Current.Kind == LpTokenKind.Number)
         {
             coefficient *= scanner.ReadNumber();
@@ -58,6 +60,7 @@ internal sealed class LpSums(LpScanner scanner, LpVariables variables, LpHeading
                 scanner.Take(LpTokenKind.Times);
             }
 
+            Reading.CountTerms();
             var first = ReadVariable();
             sum.AddProduct(first, ReadSecondFactor(first), coefficient);
         }

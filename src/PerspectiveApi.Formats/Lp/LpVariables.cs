@@ -131,6 +131,7 @@ internal sealed class LpVariables(LpScanner scanner, WarningList warnings)
 
     private Column Declare(in LpToken token)
     {
+        Reading.RequireVariables(columns.Count + 1);
         var name = scanner.TextOf(token);
         if (scanner.IsInfinity(token) || scanner.IsWord(token, "nan"u8))
             throw scanner.Error($"{Wording.Quote(name)} is neither a finite number nor a possible name.");

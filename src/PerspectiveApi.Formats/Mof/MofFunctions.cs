@@ -90,6 +90,8 @@ internal sealed class MofFunctions(VariableNames variables, TreeTerms terms)
             "VectorNonlinearFunction" => ["type", "rows", "node_list"],
             _ => throw Unsupported(function, "function"),
         });
+        Reading.RequireItems(
+            fields.Required(type switch { "VectorOfVariables" => "variables", "VectorNonlinearFunction" => "rows", _ => "constants" }).Length);
         if (type == "VectorOfVariables")
             return [.. fields.Required("variables").Items().Select(name => new FunctionBuilder().AddLinear(Variable(name), 1).Build())];
         if (type == "VectorNonlinearFunction")

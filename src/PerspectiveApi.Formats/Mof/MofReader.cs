@@ -91,12 +91,13 @@ public sealed class MofReader
         if (major.WholeNumber(0, int.MaxValue) != 1)
             throw new UnsupportedException(UnsupportedException.Format, "This version reads only version 1 of MathOptFormat.", major.Path);
         model.SetName(root.Title() ?? "", root.Owner.Path);
+        Reading.RequireVariables(root.Required("variables").Length);
         foreach (var item in root.Required("variables").Items())
             model.AddVariable(item.Fields(["name", "primal_start"]).Required("name").Name(), item.Path).Lower = double.NegativeInfinity;
 
         // Types come first, since they decide what a bound means.
-        var constraints = root.Required("constraints").Items().Select(item => item.Fields(ConstraintFields)).ToList();
-        constraints.RemoveAll(TryReadType);
+        var constraints = root.Required("constraints").Items()
+            .Select(item => item.Fields(ConstraintFields)).Where(item => !TryReadType(item)).ToList();
         constraints.RemoveAll(TryReadBound);
         ReadObjective(root.Required("objective").Fields(["sense", "function"]));
         constraints.ForEach(ReadConstraint);

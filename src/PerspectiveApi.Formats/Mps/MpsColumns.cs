@@ -1,5 +1,6 @@
 using PerspectiveApi.Formats.Text;
 using PerspectiveApi.Modeling;
+using PerspectiveApi.Modeling.Input;
 
 namespace PerspectiveApi.Formats.Mps;
 
@@ -46,6 +47,7 @@ internal sealed class MpsColumns(LineScanner lines, FileModel model, MpsRows row
             if (row.LastColumn == column)
                 throw lines.Error($"The column {Wording.Quote(words[0])} has a second entry in the row {Wording.Quote(words[index])}.");
             var coefficient = lines.Number(index + 1, "a coefficient");
+            Reading.CountTerms();
             row.LastColumn = column;
             row.Row?.Body.AddLinear(column, coefficient);
         }

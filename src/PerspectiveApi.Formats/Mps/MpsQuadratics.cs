@@ -10,7 +10,7 @@ namespace PerspectiveApi.Formats.Mps;
 internal sealed class MpsQuadratics(LineScanner lines, FileModel model, MpsColumns columns)
 {
     private readonly HashSet<FileRow> done = [];
-    private Dictionary<(int First, int Second), (double Value, int Line)> entries = [];
+    private readonly List<(int First, int Second, double Value, int Line)> listed = [];
     private (string Name, string Place, FileRow? Row) section;
 
     /// <param name="row">Null for a row that is ignored.</param>
@@ -23,21 +23,30 @@ internal sealed class MpsQuadratics(LineScanner lines, FileModel model, MpsColum
         var first = columns.Find(lines.Words[0]);
         for (var index = 1; index < Math.Max(lines.Words.Length, 2); index += 2)
         {
-            if (!entries.TryAdd((first, columns.Find(lines.Word(index, "a second column"))), (lines.Number(index + 1, "a coefficient"), lines.Line)))
-                throw lines.Error($"The entry of {Wording.Quote(lines.Words[0])} and {Wording.Quote(lines.Words[index])} is given twice.");
+            Reading.CountTerms();
+            listed.Add((first, columns.Find(lines.Word(index, "a second column")), lines.Number(index + 1, "a coefficient"), lines.Line));
         }
     }
 
     public void Close()
     {
-        if (entries.Count == 0)
+        if (listed.Count == 0)
             return;
+        Dictionary<(int First, int Second), (double Value, int Line)> entries = new(listed.Count);
+        foreach (var (first, second, value, line) in listed)
+        {
+            if (!entries.TryAdd((first, second), (value, line)))
+                throw new InvalidInputException($"line {line}", $"The entry of {Pair(first, second)} is given twice.");
+        }
+
         if (section.Row is { } row)
-            AddTo(done.Add(row) ? row : throw new InvalidInputException(section.Place, "This is the second quadratic section of its row."));
-        entries = [];
+            AddTo(done.Add(row) ? row : throw new InvalidInputException(section.Place, "This is the second quadratic section of its row."), entries);
+        listed.Clear();
     }
 
-    private void AddTo(FileRow row)
+    private string Pair(int first, int second) => $"{Wording.Quote(model.Names.All[first])} and {Wording.Quote(model.Names.All[second])}";
+
+    private void AddTo(FileRow row, Dictionary<(int First, int Second), (double Value, int Line)> entries)
     {
         var isTriangle = section.Name is "QUADOBJ" or "QSECTION";
         string? doubt = null;
@@ -46,9 +55,8 @@ internal sealed class MpsQuadratics(LineScanner lines, FileModel model, MpsColum
             var isMirrored = entries.TryGetValue((second, first), out var mirror);
             if (isTriangle && isMirrored && mirror.Value != value)
             {
-                var pair = $"{Wording.Quote(model.Names.All[first])} and {Wording.Quote(model.Names.All[second])}";
                 throw new InvalidInputException($"line {Math.Max(line, mirror.Line)}",
-                    $"'{section.Name}' holds a symmetric matrix, but the entry of {pair} is both {value} and {mirror.Value}.");
+                    $"'{section.Name}' holds a symmetric matrix, but the entry of {Pair(first, second)} is both {value} and {mirror.Value}.");
             }
 
             if (first != second && isMirrored && section.Name == "QUADOBJ")

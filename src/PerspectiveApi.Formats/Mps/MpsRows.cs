@@ -44,6 +44,7 @@ internal sealed class MpsRows(LineScanner lines, FileModel model)
             lines.End(2);
         if (IsKnown(name))
             throw lines.Error($"Two rows have the name {Wording.Quote(name)}.");
+        Reading.RequireConstraints(rows.Count); // The objective is among them, and so are the N rows that are ignored.
         var row = kind != "N" ? model.AddRow(name, lines.Place) : (objective ??= (name, lines.Place)).Name == name ? model.Objective : null;
         if (row is null)
             model.Warnings.Add("ignored-objective", $"The N row {Wording.Quote(name)} is ignored: only one is the objective.", lines.Place);

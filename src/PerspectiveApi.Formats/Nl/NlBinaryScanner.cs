@@ -1,5 +1,7 @@
 using System.Buffers.Binary;
 using System.Text;
+using PerspectiveApi.Formats.Text;
+using PerspectiveApi.Modeling.Input;
 
 namespace PerspectiveApi.Formats.Nl;
 
@@ -31,7 +33,9 @@ internal sealed class NlBinaryScanner(ReadOnlyMemory<byte> bytes, int offset, bo
         return double.IsNaN(value) ? throw Error($"Expected {what}, but found NaN.") : value;
     }
 
-    public override string ReadName(string what) => Encoding.UTF8.GetString(Take(ReadCount("the length of a name"), what));
+    public override string ReadName(string what) => Take(ReadCount("the length of a name"), what) is { Length: <= InputLimits.RecordBytes } name
+        ? Encoding.UTF8.GetString(name)
+        : throw TextLimits.TooLong(PlaceOf(Position), "name", InputLimits.RecordBytes);
 
     /// <summary>Nothing stands between binary records.</summary>
     public override void EndRecord()

@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using PerspectiveApi.Formats.Algebra;
+using PerspectiveApi.Modeling.Input;
 
 namespace PerspectiveApi.Formats.Nl;
 
@@ -41,6 +42,7 @@ internal sealed class NlExpressions(NlScanner scanner, NlHeader header, NlGraph 
         List<int> terms = [];
         while (terms.Count < count)
         {
+            Reading.CountTerms();
             var node = ReadVariable();
             terms.Add(graph.Scale(scanner.ReadNumber("a coefficient"), node));
             scanner.EndRecord();
@@ -55,6 +57,7 @@ internal sealed class NlExpressions(NlScanner scanner, NlHeader header, NlGraph 
     private void ReadItem()
     {
         const string What = "an operator, a number or a variable";
+        Reading.CountStep();
         var key = scanner.ReadKey(What);
         if (key == 'o')
         {

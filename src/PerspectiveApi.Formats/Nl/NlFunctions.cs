@@ -1,4 +1,5 @@
 using PerspectiveApi.Modeling;
+using PerspectiveApi.Modeling.Input;
 
 namespace PerspectiveApi.Formats.Nl;
 
@@ -38,6 +39,7 @@ internal sealed class NlFunctions(NlScanner scanner, string kind, int count)
         scanner.EndRecord();
         while (entries.Count - start < length)
         {
+            Reading.CountTerms();
             entries.Add((scanner.ReadIndex("a variable", variables), scanner.ReadNumber("a coefficient")));
             scanner.EndRecord();
         }

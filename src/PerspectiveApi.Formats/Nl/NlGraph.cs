@@ -1,5 +1,6 @@
 using PerspectiveApi.Formats.Algebra;
 using PerspectiveApi.Modeling.Expressions;
+using PerspectiveApi.Modeling.Input;
 
 namespace PerspectiveApi.Formats.Nl;
 
@@ -65,6 +66,7 @@ internal sealed class NlGraph(NlScanner scanner)
 
     private int Add(NlNode node)
     {
+        Reading.RequireSteps(nodes.Count + 1);
         nodes.Add(node);
         return nodes.Count - 1;
     }

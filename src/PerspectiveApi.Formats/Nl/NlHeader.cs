@@ -33,6 +33,9 @@ internal sealed class NlHeader
             throw scanner.Error("A problem needs at least one variable.");
         if ((long)Variables + Rows + Objectives > fileLength)
             throw scanner.Error("The file is too short for this many variables, constraints and objectives. It may be cut short.");
+        Reading.RequireVariables(Variables);
+        Reading.RequireConstraints(Rows);
+        Reading.RequireItems(Objectives);
 
         var nonlinear = ReadLine("the numbers of nonlinear constraints and objectives", 2);
         NonlinearRows = nonlinear[0] <= Rows ? nonlinear[0] : throw scanner.Error("There are more nonlinear constraints than constraints.");
@@ -63,6 +66,7 @@ internal sealed class NlHeader
         ReadLine("the lengths of the longest names", 2);
         var defined = ReadLine("the numbers of defined variables", 3).Sum(count => (long)count);
         DefinedVariables = defined <= fileLength ? (int)defined : throw scanner.Error("The file is too short for this many defined variables.");
+        Reading.RequireItems(DefinedVariables);
     }
 
     public string? Name { get; }

@@ -74,6 +74,7 @@ internal sealed class NlHints(NlScanner scanner, NlHeader header, WarningList wa
     {
         for (var entry = 0; entry < count; entry++)
         {
+            Reading.ThrowIfCancelled();
             var index = scanner.ReadIndex(owner, owners);
             var value = areWhole ? scanner.ReadInteger("a whole number") : scanner.ReadLimit("a number");
             if (kept?.TryAdd(index, (value, scanner.PlaceOf(scanner.Position))) == false)

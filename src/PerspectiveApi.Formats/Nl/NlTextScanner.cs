@@ -80,7 +80,7 @@ internal sealed class NlTextScanner : NlScanner
     public override string? PeekName()
     {
         var rest = HasField ? default : text.Span[Offset..];
-        return rest.StartsWith("# \""u8) && rest.IndexOf((byte)'\n') is > 0 and var end
+        return rest.StartsWith("# \""u8) && rest.IndexOf((byte)'\n') is > 0 and <= InputLimits.RecordBytes and var end
             ? Comments.Unquoted(Encoding.UTF8.GetString(rest[1..end]))
             : null;
     }
@@ -99,6 +99,7 @@ internal sealed class NlTextScanner : NlScanner
     private bool SkipLine()
     {
         var length = text.Span[Offset..].IndexOf((byte)'\n');
+        RequireShort(length < 0 ? text.Length - Offset : length);
         (Offset, line) = length < 0 ? (text.Length, line) : (Offset + length + 1, line + 1);
         return length >= 0;
     }
@@ -112,7 +113,15 @@ internal sealed class NlTextScanner : NlScanner
         var start = Offset;
         while (Offset < bytes.Length && !IsSpace(bytes[Offset]) && !EndsFields(bytes[Offset]))
             Offset++;
+        RequireShort(Offset - start);
         return Offset < bytes.Length ? bytes[start..Offset] : throw CutShort("the end of the line");
+    }
+
+    private void RequireShort(int bytes)
+    {
+        Reading.ThrowIfCancelled();
+        if (bytes > InputLimits.RecordBytes)
+            throw TextLimits.TooLong(PlaceOf(line), "line", InputLimits.RecordBytes);
     }
 
     private InvalidInputException Expected(string what, ReadOnlySpan<byte> field) =>

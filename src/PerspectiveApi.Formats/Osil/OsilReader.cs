@@ -113,10 +113,10 @@ public sealed class OsilReader
     }
 
     /// <summary>The names of the entries that the current element stands for; null where it gives none.</summary>
-    private List<string?> RepeatedNames()
+    private (int Count, IEnumerable<string?> Each) RepeatedNames()
     {
         var (name, count) = (xml.Attribute("name"), Repeats());
-        return [.. Enumerable.Range(0, count).Select(copy => name is null || count == 1 ? name : $"{name}[{copy}]")];
+        return (count, Enumerable.Range(0, count).Select(copy => name is null || count == 1 ? name : $"{name}[{copy}]"));
     }
 
     private int ReadVariables()
@@ -126,7 +126,7 @@ public sealed class OsilReader
         if (type is not ("C" or "B" or "I" or "D" or "J"))
             throw xml.Error(Wording.NotOneOf("variable type", type, ["C", "B", "I", "D", "J"]));
         var (lower, upper) = (xml.Limit("lb", 0), xml.Limit("ub", double.PositiveInfinity));
-        foreach (var name in names)
+        foreach (var name in names.Each)
         {
             var variable = model.AddVariable(name ?? $"x{model.Variables.Count}", xml.Place);
             (variable.Lower, variable.Upper, variable.IsInteger, variable.IsSemi) = (lower, upper, type is "I" or "J", type is "D" or "J");
@@ -158,6 +158,7 @@ public sealed class OsilReader
         ReadList("numberOfObjCoef", "coef", () => Once(() =>
         {
             xml.Allow("idx");
+            Reading.CountTerms();
             row.Body.AddLinear(Variable("idx"), xml.Finite(xml.Text()));
         }));
         return 1;
@@ -168,7 +169,7 @@ public sealed class OsilReader
         xml.Allow("name", "lb", "ub", "constant", "mult");
         var (names, constant) = (RepeatedNames(), xml.Number("constant", 0));
         var (lower, upper) = (xml.Limit("lb", double.NegativeInfinity), xml.Limit("ub", double.PositiveInfinity));
-        foreach (var row in names.Select(name => model.AddRow(name, xml.Place)))
+        foreach (var row in names.Each.Select(name => model.AddRow(name, xml.Place)))
         {
             (row.Lower, row.Upper) = (lower, upper);
             if (constant != 0)
@@ -205,6 +206,7 @@ public sealed class OsilReader
             throw new InvalidInputException(place, $"'start' needs {lines + 1} whole numbers that rise from 0 to {values.Count}.");
         }
 
+        Reading.CountTerms(values.Count);
         for (var line = 0; line < lines; line++)
         {
             for (var entry = (int)starts[line]; entry < starts[line + 1]; entry++)
@@ -220,6 +222,7 @@ public sealed class OsilReader
         {
             xml.Allow("mult", "incr");
             var (count, step, first) = (Repeats(), xml.Number("incr", 0), xml.Finite(xml.Text()));
+            Reading.RequireTerms(vector.Count + (long)count);
             for (var copy = 0; copy < count; copy++)
                 vector.Add(range is { } end ? xml.Whole(first + copy * step, "an index", 0, end - 1) : first + copy * step);
         }
@@ -230,6 +233,7 @@ public sealed class OsilReader
     private int ReadProduct()
     {
         xml.Allow("idx", "idxOne", "idxTwo", "coef");
+        Reading.CountTerms();
         Row().Body.AddProduct(Variable("idxOne"), Variable("idxTwo"), xml.Number("coef", 1));
         xml.Leave();
         return 1;

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using System.Text;
 using System.Xml;
 using PerspectiveApi.Formats.Text;
@@ -13,7 +14,8 @@ internal sealed class XmlCursor : IDisposable
 
     public XmlCursor(ReadOnlyMemory<byte> bytes)
     {
-        var text = Utf8Text.From(bytes).Span;
+        var whole = Utf8Text.From(bytes).WithShortRecords("<"u8, "tag or text");
+        var text = whole.Span;
         var start = text.Length - text.TrimStart(" \t\r\n"u8).Length;
         if (start == text.Length)
             throw new InvalidInputException("line 1", "The input is empty.");
@@ -25,7 +27,8 @@ internal sealed class XmlCursor : IDisposable
             IgnoreWhitespace = true,
             LineNumberOffset = text[..start].Count((byte)'\n'),
         };
-        reader = XmlReader.Create(new StringReader(Encoding.UTF8.GetString(text[start..])), settings);
+        MemoryMarshal.TryGetArray(whole[start..], out var segment);
+        reader = XmlReader.Create(new StreamReader(new MemoryStream(segment.Array!, segment.Offset, segment.Count)), settings);
     }
 
     /// <summary>The current element.</summary>
@@ -61,6 +64,7 @@ internal sealed class XmlCursor : IDisposable
         {
             if (reader.NodeType != XmlNodeType.Element)
                 throw Error($"Expected an element, but found {Wording.Quote(reader.Value.Trim())}.");
+            Reading.ThrowIfCancelled();
             yield return Name;
         }
     }
@@ -72,7 +76,12 @@ internal sealed class XmlCursor : IDisposable
     {
         var (text, isEmpty) = (new StringBuilder(), reader.IsEmptyElement);
         while (!isEmpty && reader.Read() && reader.NodeType != XmlNodeType.EndElement)
+        {
             text.Append(reader.NodeType == XmlNodeType.Element ? throw Unsupported() : reader.Value);
+            if (text.Length > InputLimits.RecordBytes)
+                throw TextLimits.TooLong(Place, "text", InputLimits.RecordBytes);
+        }
+
         return text.ToString().Trim();
     }
 
@@ -88,7 +97,12 @@ internal sealed class XmlCursor : IDisposable
     {
         var (depth, isAtEnd) = (reader.Depth, reader.IsEmptyElement);
         while (!isAtEnd)
+        {
+            Reading.ThrowIfCancelled();
             isAtEnd = !reader.Read() || reader.Depth == depth;
+            if (reader.Depth > InputLimits.JsonDepth)
+                throw LimitErrors.At(Place, $"Elements are nested deeper than the limit of {InputLimits.JsonDepth} levels.");
+        }
     }
 
     /// <summary>Refuses any other attribute of the current element.</summary>

@@ -36,6 +36,8 @@ public sealed class QplibReader
         };
         var hasRows = type[2] is not ('N' or 'B');
         (variableCount, rowCount) = (Size("variables"), hasRows ? Size("constraints") : 0);
+        Reading.RequireVariables(variableCount);
+        Reading.RequireConstraints(rowCount);
         ReadObjective(isQuadratic: type[0] != 'L');
         var bodies = hasRows ? ReadBodies(isQuadratic: type[2] != 'L') : [];
 
@@ -76,7 +78,7 @@ public sealed class QplibReader
     {
         var objective = model.Objective.Body;
         if (isQuadratic)
-            Block("quadratic terms in the objective", 3, () => objective.AddProduct(Variable(0), Variable(1), Coefficient(2) / 2));
+            Terms("quadratic terms in the objective", 3, () => objective.AddProduct(Variable(0), Variable(1), Coefficient(2) / 2));
         foreach (var (variable, (coefficient, _)) in Vector("linear terms in the objective", variableCount, Coefficient).Index())
             objective.AddLinear(variable, coefficient);
         Next("the objective's constant", 1);
@@ -90,8 +92,8 @@ public sealed class QplibReader
         var bodies = new List<(int, int, double)>?[rowCount];
         List<(int, int, double)> Row() => bodies[lines.WholeNumber(0, "a constraint", 1, rowCount) - 1] ??= [];
         if (isQuadratic)
-            Block("quadratic terms in the constraints", 4, () => Row().Add((Variable(1), Variable(2), Coefficient(3) / 2)));
-        Block("linear terms in the constraints", 3, () => Row().Add((Variable(1), -1, Coefficient(2))));
+            Terms("quadratic terms in the constraints", 4, () => Row().Add((Variable(1), Variable(2), Coefficient(3) / 2)));
+        Terms("linear terms in the constraints", 3, () => Row().Add((Variable(1), -1, Coefficient(2))));
         return bodies;
     }
 
@@ -125,6 +127,12 @@ public sealed class QplibReader
     private int NewIndex(int length, HashSet<int> given) => lines.WholeNumber(0, "an index", 1, length) is var index && given.Add(index)
         ? index - 1
         : throw lines.Error($"The index {index} is in this block twice.");
+
+    private void Terms(string what, int words, Action readTerm) => Block(what, words, () =>
+    {
+        Reading.CountTerms();
+        readTerm();
+    });
 
     /// <summary>A count, and that many lines.</summary>
     private void Block(string what, int words, Action readLine)

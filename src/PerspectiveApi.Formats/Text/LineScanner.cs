@@ -11,7 +11,7 @@ internal sealed class LineScanner(ReadOnlyMemory<byte> bytes, string commentMark
     /// <summary>With the no-break space of a web page, and the end-of-file mark of DOS.</summary>
     private static readonly char[] Separators = [' ', '\t', '\f', '\v', '\u00a0', '\u001a'];
 
-    private readonly ReadOnlyMemory<byte> text = Utf8Text.Unchecked(bytes);
+    private readonly ReadOnlyMemory<byte> text = Utf8Text.Unchecked(bytes).WithinLines();
     private int position;
     private int linesPassed;
     private string? place;
@@ -53,6 +53,7 @@ internal sealed class LineScanner(ReadOnlyMemory<byte> bytes, string commentMark
     {
         while (position < text.Length)
         {
+            Reading.ThrowIfCancelled();
             var rest = text.Span[position..];
             var length = rest.IndexOfAny("\r\n"u8) is >= 0 and var end ? end : rest.Length;
             position += length + (rest[length..].StartsWith("\r\n"u8) ? 2 : 1);

@@ -7,6 +7,9 @@ namespace PerspectiveApi.Formats.Text;
 /// <summary>Unpacks gzip, and holds any input to the size limit.</summary>
 public static class Unpacker
 {
+    /// <summary>Deflate cannot pack anything smaller than by this factor.</summary>
+    private const long BestRatio = 1032;
+
     /// <summary>
     /// <see cref="GZipStream"/> takes a stream that is cut short for a whole one. This text is appended as one more
     /// gzip member, and comes out only if everything before it was complete.
@@ -31,6 +34,8 @@ public static class Unpacker
             {
                 if (content.Length + count - EndMark.Length > limit)
                     throw TooLarge(place, limit);
+                if (content.Length + count > content.Capacity)
+                    content.Capacity = (int)Math.Min(2 * (content.Length + count), (long)limit + EndMark.Length);
                 content.Write(buffer, 0, count);
             }
         }
@@ -50,7 +55,7 @@ public static class Unpacker
     private static int ExpectedLength(ReadOnlySpan<byte> packed, int limit) =>
         packed.Length < sizeof(uint)
             ? 0
-            : (int)Math.Min(BinaryPrimitives.ReadUInt32LittleEndian(packed[^4..]), Math.Min(limit, 20L * packed.Length));
+            : (int)Math.Min(BinaryPrimitives.ReadUInt32LittleEndian(packed[^4..]), Math.Min(limit, BestRatio * packed.Length));
 
     private static MemoryStream WithEndMark(ReadOnlySpan<byte> packed)
     {

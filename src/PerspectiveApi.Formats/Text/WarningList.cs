@@ -5,7 +5,7 @@ namespace PerspectiveApi.Formats.Text;
 /// <summary>Collects a reader's warnings. Beyond the first few of one code, it only counts them.</summary>
 public sealed class WarningList
 {
-    private const int ListedOfEachCode = 20;
+    internal const int ListedOfEachCode = 20;
 
     private readonly List<Warning> listed = [];
     private readonly OrderedDictionary<string, int> counts = [];

@@ -67,7 +67,10 @@ public sealed class WordScanner(ReadOnlyMemory<byte> bytes, bool isByLine)
     {
         if (!SkipSpace(!isByLine))
             throw Error($"Expected {expected}, but the {(isByLine ? "line" : "file")} ends.");
+        Reading.ThrowIfCancelled();
         var word = Peek();
+        if (word.Length > InputLimits.RecordBytes)
+            throw TextLimits.TooLong($"line {line}", "word", InputLimits.RecordBytes);
         (position, Line) = (position + word.Length, line);
         return word;
     }

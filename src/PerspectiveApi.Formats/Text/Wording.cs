@@ -1,9 +1,14 @@
+using PerspectiveApi.Modeling.Input;
+
 namespace PerspectiveApi.Formats.Text;
 
 /// <summary>Parts of the messages that the readers share.</summary>
 public static class Wording
 {
     private const int LongestQuote = 80;
+
+    /// <summary>Pairs of letters that one search for a misspelling compares, which takes a few tenths of a second.</summary>
+    private const int MostComparedLetters = 100_000_000;
 
     /// <summary>The user's text in quotes, shortened when it is long.</summary>
     public static string Quote(ReadOnlySpan<char> text)
@@ -32,7 +37,8 @@ public static class Wording
         if (word.Length > LongestQuote)
             return null;
         var (nearest, distanceToBeat) = ((string?)null, Math.Min(word.Length / 3, 3) + 1);
-        foreach (var choice in choices)
+        Reading.ThrowIfCancelled();
+        foreach (var choice in choices.Take(MostComparedLetters / ((word.Length + 1) * (word.Length + 1))))
         {
             if (Math.Abs(choice.Length - word.Length) < distanceToBeat && EditDistance(word, choice) is var distance
                 && distance < distanceToBeat)

@@ -9,6 +9,42 @@ internal static class InputLimits
     /// <summary>Levels of JSON objects and lists.</summary>
     public const int JsonDepth = 64;
 
+    /// <summary>Values, keys and closing brackets in a JSON text. The largest covariance has 25 million.</summary>
+    public const int JsonTokens = 30_000_000;
+
+    /// <summary>Entries of one JSON list or object.</summary>
+    public const int JsonEntries = 5_000_000;
+
+    /// <summary>Bytes of one JSON string, which may hold a whole table.</summary>
+    public const int JsonStringBytes = 128 * 1024 * 1024;
+
+    /// <summary>Bytes of one expression's text.</summary>
+    public const int ExpressionBytes = 64 * 1024 * 1024;
+
+    /// <summary>Numbers, variables and operations in all the expressions of a problem.</summary>
+    public const int ExpressionSteps = 8_000_000;
+
+    /// <summary>Linear and quadratic terms that a model file lists.</summary>
+    public const int FileTerms = 8_000_000;
+
+    /// <summary>Lines of a file that is read by the line.</summary>
+    public const int FileLines = 20_000_000;
+
+    /// <summary>Bytes of such a line, and of a word or an XML tag in any other file.</summary>
+    public const int RecordBytes = 1024 * 1024;
+
+    /// <summary>Variables of a model, and its constraints, unless a service has limits of its own.</summary>
+    public const int ModelSize = 12_000_000;
+
+    /// <summary>The same for a service, by default. So many can be counted within a heap of 1 GB.</summary>
+    public const int ServiceModelSize = 2_000_000;
+
+    /// <summary>Characters in all the names of a model. A template or an OSiL file may repeat a long name in many others.</summary>
+    public const int AllNamesLength = 150_000_000;
+
+    /// <summary>Keys that one set of changes adds to the objects of its base.</summary>
+    public const int AddedKeys = 100_000;
+
     /// <summary>Levels of brackets, functions and powers in an expression.</summary>
     public const int ExpressionDepth = 200;
 

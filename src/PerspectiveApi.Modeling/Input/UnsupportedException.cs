@@ -8,6 +8,7 @@ public sealed class UnsupportedException(string code, string message, string? pl
     public const string Model = "unsupported-model";
     public const string Option = "unsupported-option";
     public const string Format = "unsupported-format";
+    internal const string PastLimit = "limit-exceeded";
 
     public string Code { get; } = code;
 

@@ -1,5 +1,7 @@
 using System.ComponentModel;
+using PerspectiveApi.Modeling.Input;
 using PerspectiveApi.Modeling.Results;
+using PerspectiveApi.Service.Http;
 using PerspectiveApi.Service.Storage.Records;
 
 namespace PerspectiveApi.Service.Batches;
@@ -35,7 +37,7 @@ internal sealed record BatchCounts(
     [property: Description("Being solved.")] int Running,
     [property: Description("Solved, whatever the status.")] int Completed,
     [property: Description("Cancelled, with or without a result.")] int Cancelled,
-    [property: Description("Refused when the batch was sent, or failed as a job.")] int Failed,
+    [property: Description("Refused, or failed as a job.")] int Failed,
     [property: Description("Its job has been deleted since, so it has no state.")] int Deleted)
 {
     public static BatchCounts Of(Func<JobState?, int> count) => new(
@@ -45,7 +47,7 @@ internal sealed record BatchCounts(
 [Description("One item of a batch. Its job has the whole result.")]
 internal sealed record BatchItem(
     [property: Description("The name that it was given, or `#i`, counting from 0.")] string Name,
-    [property: Description("Its job. Absent if the item was refused, or the job has been deleted.")] string? JobId,
+    [property: Description("Its job. Absent if the item was refused when the batch was sent, or the job has been deleted.")] string? JobId,
     [property: Description("Its job's state, or `failed` if it was refused. Absent once the job has been deleted.")] JobState? State,
     [property: Description("The status of its result.")] Status? Status,
     [property: Description("The value of its best solution.")] double? Objective,
@@ -59,4 +61,14 @@ internal sealed record BatchItem(
 internal sealed record BatchItemError(
     [property: Description("A stable code, such as `invalid-input`.")] string Code,
     [property: Description("The cause, for a person. The wording may change.")] string Message,
-    [property: Description("The place in the request, such as `$.items[3].changes.maxAssets`.")] string? Path);
+    [property: Description("The place in the request, such as `$.items[3].changes.maxAssets`.")] string? Path)
+{
+    /// <summary>Null for an exception that is not the item's fault.</summary>
+    public static BatchItemError? Of(Exception exception) => exception switch
+    {
+        InvalidInputException { Errors: [var first, ..] } => new("invalid-input", first.Cause, first.Place),
+        UnsupportedException unsupported => new(unsupported.Code, unsupported.Message, unsupported.Place),
+        ApiException refusal => new(refusal.Code, refusal.Message, refusal.Place),
+        _ => null,
+    };
+}

@@ -45,7 +45,12 @@ internal static class InformationRoutes
             Submission.MostTags,
             BatchItemJson.MostItems,
             ComparisonLimits.MostRuns,
-            ComparisonLimits.MostVariants)));
+            ComparisonLimits.MostVariants,
+            InputLimits.JsonTokens,
+            InputLimits.JsonEntries,
+            InputLimits.ExpressionSteps,
+            InputLimits.ExpandedProducts,
+            InputLimits.FileTerms)));
 }
 
 [Description("What this service is and can do.")]
@@ -78,4 +83,9 @@ internal sealed record ServiceLimits(
     [property: Description("The most tags on a job.")] int MaxTags,
     [property: Description("The most items in a batch.")] int MaxBatchItems,
     [property: Description("The most runs in a comparison: problems × variants × seeds.")] int MaxComparisonRuns,
-    [property: Description("The most variants in a comparison.")] int MaxComparisonVariants);
+    [property: Description("The most variants in a comparison.")] int MaxComparisonVariants,
+    [property: Description("The most values and keys in a JSON text. A list or an object counts twice.")] int MaxJsonValues,
+    [property: Description("The most entries of one JSON list or object.")] int MaxJsonEntries,
+    [property: Description("The most numbers, variables and operations in all the expressions of a problem.")] int MaxExpressionSteps,
+    [property: Description("The most terms that multiplying one sum by another may make in a problem.")] int MaxExpandedProducts,
+    [property: Description("The most linear and quadratic terms in a model file.")] int MaxFileTerms);

@@ -1,5 +1,8 @@
 using System.Buffers.Binary;
 using System.Text.Json.Serialization;
+using PerspectiveApi.Formats;
+using PerspectiveApi.Service.Batches;
+using PerspectiveApi.Service.Jobs;
 using PerspectiveApi.Service.Problems;
 using PerspectiveApi.Service.Storage.Records;
 using PerspectiveApi.Service.Workers;
@@ -15,13 +18,16 @@ namespace PerspectiveApi.Service.Isolation;
 [JsonDerivedType(typeof(SolveRequest), nameof(SolveRequest))]
 [JsonDerivedType(typeof(AnalysisRequest), nameof(AnalysisRequest))]
 [JsonDerivedType(typeof(ExportRequest), nameof(ExportRequest))]
+[JsonDerivedType(typeof(MethodRequest), nameof(MethodRequest))]
 [JsonDerivedType(typeof(Stop), nameof(Stop))]
 [JsonDerivedType(typeof(Taken), nameof(Taken))]
 [JsonDerivedType(typeof(Parsed), nameof(Parsed))]
+[JsonDerivedType(typeof(ItemChecked), nameof(ItemChecked))]
 [JsonDerivedType(typeof(Progressed), nameof(Progressed))]
 [JsonDerivedType(typeof(Improved), nameof(Improved))]
 [JsonDerivedType(typeof(Solved), nameof(Solved))]
 [JsonDerivedType(typeof(Derived), nameof(Derived))]
+[JsonDerivedType(typeof(NoObjection), nameof(NoObjection))]
 [JsonDerivedType(typeof(Abandoned), nameof(Abandoned))]
 [JsonDerivedType(typeof(Refused), nameof(Refused))]
 internal abstract record Message
@@ -83,6 +89,11 @@ internal abstract record SolverRequest : Message
 
     public PackedSource Source() => new(new BlobRecord { Hash = Hash, Data = Payload }, Format, Inline, Changes);
 
+    /// <summary>Runs in the solver process. The API has held the problem to the operator's limits, which may be others by now.</summary>
+    /// <param name="report">Sends a message at once.</param>
+    public virtual Problem Read(SourceCache cache, Action<Message> report, CancellationToken stop) =>
+        Source().Read(cache, LimitErrors.DeepestExpression);
+
     /// <summary>Runs in the solver process.</summary>
     /// <param name="report">Sends a message at once.</param>
     public abstract Reply Answer(Problem problem, Action<Message> report, CancellationToken stop);
@@ -97,11 +108,15 @@ internal sealed record Taken : Message;
 internal sealed record Parsed : Message;
 
 /// <summary>The last message about a request.</summary>
-internal abstract record Reply : Message;
+internal abstract record Reply : Message
+{
+    /// <summary>Whether the process has left a thread behind, which would take a core and memory from its next job.</summary>
+    public bool HasStrayThread { get; init; }
+}
 
 /// <summary>The work was stopped on request, and has nothing to show.</summary>
 internal sealed record Abandoned : Reply;
 
 /// <summary>The problem or its options cannot be used, and never will be.</summary>
-/// <param name="Place">The option at fault, if one is.</param>
+/// <param name="Place">The option at fault, or the path in a batch's item, if there is one.</param>
 internal sealed record Refused(string Code, string Cause, string? Place = null) : Reply;

@@ -1,9 +1,11 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
 using System.IO.Pipes;
-using PerspectiveApi.Formats;
 using PerspectiveApi.Modeling.Input;
+using PerspectiveApi.Service.Batches;
 using PerspectiveApi.Service.Problems;
+using PerspectiveApi.Solving;
+using PerspectiveApi.Templates;
 
 namespace PerspectiveApi.Service.Isolation;
 
@@ -69,7 +71,7 @@ public static class SolverHost
         foreach (var (request, stop) in requests.GetConsumingEnumerable())
         {
             Send(new Taken());
-            Send(Answer(request, cache ??= new SourceCache(request.ReuseBytes), Send, stop));
+            Send(Answer(request, cache ??= new SourceCache(request.ReuseBytes), Send, stop) with { HasStrayThread = Solver.HasAbandonedWork });
         }
 
         void Send(Message message)
@@ -87,14 +89,19 @@ public static class SolverHost
     {
         try
         {
-            // The API has held the problem to the operator's limit, which may be another in this process.
-            var problem = request.Source().Read(cache, LimitErrors.DeepestExpression);
+            Problem problem;
+            using (Reading.Begin(SizeLimit.None, SizeLimit.None, stop))
+                problem = request.Read(cache, send, stop);
             send(new Parsed());
             return request.Answer(problem, send, stop);
         }
         catch (OperationCanceledException) when (stop.IsCancellationRequested)
         {
             return new Abandoned();
+        }
+        catch (ItemRefusedException exception)
+        {
+            return new Refused(exception.Error.Code, exception.Error.Message, exception.Error.Path);
         }
         catch (UnsupportedException exception)
         {

@@ -38,7 +38,7 @@ internal sealed partial class SolverPool(ServiceSettings settings, IHostApplicat
             }
             finally
             {
-                Return(process, end is SolverEnd.Answered && process.IsReusable);
+                Return(process, end is SolverEnd.Answered { Reply.HasStrayThread: false } && process.IsReusable);
             }
         }
     }

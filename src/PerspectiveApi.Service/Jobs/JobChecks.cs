@@ -1,6 +1,6 @@
 using System.Diagnostics;
+using PerspectiveApi.Formats;
 using PerspectiveApi.Formats.Json;
-using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Input;
 using PerspectiveApi.Service.Http;
 using PerspectiveApi.Service.Problems;
@@ -18,27 +18,28 @@ namespace PerspectiveApi.Service.Jobs;
 internal sealed record NewJob(JobRecord Job, NewProblem? Problem, IReadOnlyList<object> Parts);
 
 /// <summary>Refuses what cannot be solved, and makes the rows of the rest. The jobs of one request share what it has looked up.</summary>
-internal sealed class JobChecks(Database database, Bases bases, ServiceSettings settings)
+internal sealed class JobChecks(Database database, Bases bases, RequestReader reader, MethodChecks methods, SourceCache cache)
 {
     public const string ProblemIdPath = "$.problemId";
 
-    /// <summary>The solver's own look may take a second for each job. After this long it is left to the solves, which then fail.</summary>
-    private static readonly TimeSpan LongestLook = TimeSpan.FromSeconds(10);
+    /// <summary>Each job stores its own copy of the values that its options name, so one request may ask for thousands.</summary>
+    private const long MostValueBytes = InputLimits.Bytes;
 
-    private readonly Dictionary<StartJson, (Dictionary<string, double> ByName, byte[] Packed)> resolved = [];
-    private readonly Dictionary<string, IReadOnlyDictionary<string, double>> duals = [];
-    private readonly Stopwatch looking = new();
+    private readonly Dictionary<StartJson, byte[]> resolved = [];
+    private readonly Dictionary<string, byte[]> duals = [];
+    private long valueBytes;
 
     /// <summary>Every check of a submission but that of the queue's length.</summary>
     public async Task<Validation> ValidateAsync(Submission submission)
     {
-        var (problem, _) = await CheckAsync(submission);
+        var (problem, _) = await CheckAsync(submission, asksSolver: true);
         return Validation.Of(problem, JobOptions.Of(submission.ToRow(database.Owner, problemId: "")));
     }
 
-    public async Task<NewJob> PrepareAsync(Submission submission)
+    /// <param name="asksSolver">Whether a solver process may be asked if the method applies.</param>
+    public async Task<NewJob> PrepareAsync(Submission submission, bool asksSolver)
     {
-        var (problem, derived) = await CheckAsync(submission);
+        var (problem, derived) = await CheckAsync(submission, asksSolver);
         return ToRows(submission.For(problem.Model), derived ?? submission.Source?.ToRows(problem, database.Owner));
     }
 
@@ -49,47 +50,82 @@ internal sealed class JobChecks(Database database, Bases bases, ServiceSettings 
         var job = submission.ToRow(database.Owner, rows?.Record.Id ?? submission.ProblemId!, Activity.Current?.Id);
         object?[] parts =
         [
-            submission.Start is { } start ? new StartRecord(job.Id, resolved[start].Packed) : null,
-            submission.Fix is { } fix ? new FixRecord(job.Id, resolved[fix].Packed) : null,
-            submission.Multipliers is { } given ? new MultipliersRecord(job.Id, PackedValues.Pack(duals[given.JobId])) : null,
+            submission.Start is { } start ? new StartRecord(job.Id, Counted(resolved[start])) : null,
+            submission.Fix is { } fix ? new FixRecord(job.Id, Counted(resolved[fix])) : null,
+            submission.Multipliers is { } given ? new MultipliersRecord(job.Id, Counted(duals[given.JobId])) : null,
         ];
         return new NewJob(job, rows, [.. parts.OfType<object>()]);
     }
 
-    /// <summary>The submission's options, with the values of the jobs that they name.</summary>
-    public async Task<SolveOptions> ResolveAsync(Submission submission)
+    /// <exception cref="UnsupportedException">The jobs that this request has made so far hold too many values.</exception>
+    public void RequireFewValues()
     {
-        if (submission.Multipliers is { } given && !duals.ContainsKey(given.JobId))
-            duals[given.JobId] = await database.RequireRelaxationDualsAsync(given.JobId, given.Path);
-        return submission.Options with
+        if (valueBytes > MostValueBytes)
         {
-            Start = await ResolveAsync(submission.Start),
-            Fix = await ResolveAsync(submission.Fix),
-            Multipliers = submission.Multipliers is null ? null : duals[submission.Multipliers.JobId],
-        };
+            throw LimitErrors.At(
+                "$",
+                $"The values of 'start', 'fix' and 'multipliers' in these jobs are past the limit of {MostValueBytes >> 20} MB. "
+                + "Choose fewer with a 'prefix', or send fewer jobs at a time.");
+        }
     }
 
-    private async Task<(Problem Problem, NewProblem? Derived)> CheckAsync(Submission submission)
+    /// <summary>Looks up the values of the jobs that the submission's options name.</summary>
+    public async Task ResolveAsync(Submission submission)
+    {
+        if (submission.Multipliers is { } given && !duals.ContainsKey(given.JobId))
+            duals[given.JobId] = PackedValues.Pack(await database.RequireRelaxationDualsAsync(given.JobId, given.Path));
+        foreach (var option in new[] { submission.Start, submission.Fix }.OfType<StartJson>().Where(option => !resolved.ContainsKey(option)))
+            resolved[option] = PackedValues.Pack(option.Resolve(await ValuesOfJobAsync(option)));
+    }
+
+    private byte[] Counted(byte[] values)
+    {
+        valueBytes += values.Length;
+        return values;
+    }
+
+    private async Task<(Problem Problem, NewProblem? Derived)> CheckAsync(Submission submission, bool asksSolver)
     {
         var place = submission.Changes?.Path ?? (submission.Source is null ? ProblemIdPath : "$.problem");
         (Problem Problem, NewProblem? Derived) read = submission.Changes is var (changes, _)
             ? bases.Derive(await bases.OpenAsync(submission.ProblemId!, ProblemIdPath), changes, place, inline: true)
-            : (submission.Source?.ReadWithin(settings, place) ?? await bases.ReadAsync(submission.ProblemId!, place), null);
-        submission = submission.For(read.Problem.Model);
-        var options = await ResolveAsync(submission);
-        submission.Fix?.RequireVariables(read.Problem.Model, options.Fix!);
-        if (looking.Elapsed < LongestLook)
-            EnsureSupported(read.Problem.Model, options, submission.OptionsPath, place);
+            : (submission.Source is { } source ? reader.Read(place, source.Read) : await bases.ReadAsync(submission.ProblemId!, place), null);
+        var model = read.Problem.Model;
+        submission = submission.For(model);
+        await ResolveAsync(submission);
+        var fix = submission.Fix is null ? null : resolved[submission.Fix];
+        submission.Fix?.RequireVariables(model, PackedValues.UnpackByName(fix!));
+        try
+        {
+            var multipliers = submission.Multipliers is { } given ? PackedValues.UnpackByName(duals[given.JobId]) : null;
+            Solver.EnsureValid(model, submission.Options with { Multipliers = multipliers });
+            if (asksSolver && MethodChecks.IsWorthAsking(model, submission.Options) && await PackAsync(submission, read.Derived) is { } packed)
+                await methods.EnsureAppliesAsync(new MethodRequest(submission.Options, fix), packed, reader.HangUp);
+        }
+        catch (UnsupportedException exception)
+        {
+            // The solver knows options and rows by name, and nothing of where they stand in a request.
+            var isOption = exception.Code == UnsupportedException.Option;
+            throw new UnsupportedException(
+                exception.Code, exception.Message, isOption ? $"{submission.OptionsPath}.{exception.Place}".TrimEnd('.') : place);
+        }
+
         return read;
     }
 
-    private async Task<Dictionary<string, double>?> ResolveAsync(StartJson? option)
+    /// <summary>The submission's problem as a solver process takes it. Null if it is large, or has been deleted meanwhile.</summary>
+    private async Task<PackedSource?> PackAsync(Submission submission, NewProblem? derived)
     {
-        if (option is null)
+        var bytes = submission.Source?.Bytes.Length
+            ?? (derived?.Record ?? await database.RequireProblemAsync(submission.ProblemId!, ProblemIdPath)).SourceBytes;
+        if (bytes > LargeRequest.LargestWithoutTurn)
             return null;
-        if (!resolved.ContainsKey(option) && option.Resolve(await ValuesOfJobAsync(option)) is var values)
-            resolved[option] = (values, PackedValues.Pack(values));
-        return resolved[option].ByName;
+        if (submission.Source is { } source)
+            return new PackedSource(BlobRecord.Of(source.Bytes.Span), source.Format, source.Inline, Changes: []);
+        if (derived is { Changes: [] })
+            return new PackedSource(derived.Source, ProblemSource.Json, Inline: false, Changes: []);
+        var stored = await database.LoadSourceAsync(submission.ProblemId!, cache);
+        return stored is null || derived is null ? stored : stored with { Changes = [.. stored.Changes, derived.Source] };
     }
 
     /// <summary>The solution of the job that an option names or, while that has no result, its incumbent.</summary>
@@ -105,24 +141,5 @@ internal sealed class JobChecks(Database database, Bases bases, ServiceSettings 
             ?? await database.Results.Where(result => result.JobId == id).Select(result => result.Solution).SingleOrDefaultAsync()
             ?? throw new ApiException(StatusCodes.Status409Conflict, "no-result", "This job has no solution to take values from.", place);
         return PackedValues.UnpackByName(solution);
-    }
-
-    /// <summary>The solver knows options and rows by name, and nothing of where they stand in a request.</summary>
-    private void EnsureSupported(Model model, SolveOptions options, string placeOfOptions, string placeOfModel)
-    {
-        looking.Start();
-        try
-        {
-            Solver.EnsureSupported(model, options);
-        }
-        catch (UnsupportedException exception)
-        {
-            var place = exception.Code == UnsupportedException.Option ? $"{placeOfOptions}.{exception.Place}".TrimEnd('.') : placeOfModel;
-            throw new UnsupportedException(exception.Code, exception.Message, place);
-        }
-        finally
-        {
-            looking.Stop();
-        }
     }
 }

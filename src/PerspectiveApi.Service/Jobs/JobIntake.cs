@@ -17,7 +17,7 @@ internal sealed class JobIntake(Database database, JobChecks checks, JobQueue qu
     public async Task<JobRecord> AcceptAsync(Submission submission, IdempotencyRecord? key)
     {
         var room = await RequireRoomAsync(1);
-        var job = await checks.PrepareAsync(submission);
+        var job = await checks.PrepareAsync(submission, asksSolver: true);
         await CommitAsync([job], key is null ? [] : [key with { JobId = job.Job.Id }], takesTurn: room < AmpleRoom);
         return job.Job;
     }
@@ -26,6 +26,7 @@ internal sealed class JobIntake(Database database, JobChecks checks, JobQueue qu
     /// <param name="rows">What belongs with them, such as their batch.</param>
     public async Task CommitAsync(IReadOnlyList<NewJob> jobs, IEnumerable<object> rows, bool takesTurn = true)
     {
+        checks.RequireFewValues();
         var stored = jobs.Select(job => job.Problem is null ? job.Job.ProblemId : job.Problem.Record.BaseId).OfType<string>();
         await database.WriteAndEnqueueAsync(WriteAsync, () =>
         {

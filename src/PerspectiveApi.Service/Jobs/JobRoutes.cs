@@ -17,7 +17,13 @@ internal static class JobRoutes
     private const int SecondsToWaitForCancel = 5;
 
     public static IServiceCollection AddJobs(this IServiceCollection services) =>
-        services.AddScoped<JobChecks>().AddScoped<JobIntake>().AddScoped<JobGroups>().AddScoped<JobLookup>().AddScoped<JobEvents>();
+        services
+            .AddSingleton<MethodChecks>()
+            .AddScoped<JobChecks>()
+            .AddScoped<JobIntake>()
+            .AddScoped<JobGroups>()
+            .AddScoped<JobLookup>()
+            .AddScoped<JobEvents>();
 
     public static void MapJobs(this RouteGroupBuilder api)
     {
@@ -84,9 +90,9 @@ internal static class JobRoutes
     /// <summary>The body of a job on its way in. Once a method has returned, nothing holds the body's memory.</summary>
     private sealed record Arrival(
         HttpRequest Request, RequestBody Body, LargeRequest Large, JobChecks Checks, JobIntake Intake, Idempotency Idempotency,
-        ServiceSettings Settings)
+        RequestReader Reader, ServiceSettings Settings)
     {
-        public async Task<Validation> ValidateAsync() => await Checks.ValidateAsync(Submission.Read(await Body.ReadAsync(Request), Settings));
+        public async Task<Validation> ValidateAsync() => await Checks.ValidateAsync(Read(await Body.ReadAsync(Request)));
 
         /// <summary>The job's id, and its row unless an earlier request created it.</summary>
         public async Task<(string Id, JobRecord? Created)> AcceptAsync()
@@ -94,9 +100,11 @@ internal static class JobRoutes
             using var turn = Large;
             var (body, created) = (await Body.ReadAsync(Request), (JobRecord?)null);
             var id = await Idempotency.CreateOnceAsync(Request, "jobs", ProblemSource.Json, body, async key =>
-                (created = await Intake.AcceptAsync(Submission.Read(body, Settings), key)).Id);
+                (created = await Intake.AcceptAsync(Read(body), key)).Id);
             return (id, created);
         }
+
+        private Submission Read(ReadOnlyMemory<byte> body) => Reader.Hold("body", () => Submission.Read(body, Settings));
     }
 
     private sealed class Polling

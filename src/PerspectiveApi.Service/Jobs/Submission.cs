@@ -1,5 +1,7 @@
+using System.Diagnostics;
 using PerspectiveApi.Formats;
 using PerspectiveApi.Formats.Json;
+using PerspectiveApi.Formats.Text;
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Input;
 using PerspectiveApi.Service.Http;
@@ -29,7 +31,8 @@ internal sealed record Submission(
 
     public static Submission Read(ReadOnlyMemory<byte> body, ServiceSettings settings)
     {
-        using var document = JsonSource.Parse(body);
+        var text = Utf8Text.From(body);
+        using var document = JsonSource.Parse(text);
         var fields = new JsonInput(document.RootElement, "$").Fields(Fields);
         var (problem, problemId) = (fields.Optional("problem"), fields.Optional("problemId"));
         if (problem is null && problemId is null)
@@ -41,7 +44,7 @@ internal sealed record Submission(
 
         return ReadShared(fields, settings) with
         {
-            Source = problem is { } inline ? new ProblemSource(inline.ToBytes(), ProblemSource.Json, Inline: true) : null,
+            Source = problem is { } inline ? new ProblemSource(PartOf(text, inline), ProblemSource.Json, Inline: true) : null,
             ProblemId = problemId?.Name(),
             Changes = fields.Optional("changes") is { } changes ? (changes.ToBytes(), changes.Path) : null,
         };
@@ -98,6 +101,10 @@ internal sealed record Submission(
         IsQuick = Options.TimeLimit <= QuickSlot.LongestTimeLimit,
         TraceParent = traceParent,
     };
+
+    /// <summary>A document refers to its text, so a large problem need not be copied out of it.</summary>
+    private static ReadOnlyMemory<byte> PartOf(ReadOnlyMemory<byte> text, JsonInput value) =>
+        text.Span.Overlaps(value.Raw, out var start) ? text.Slice(start, value.Raw.Length) : throw new UnreachableException();
 
     private static string? OriginOf(StartJson? option) => option is null ? null : ServiceJson.Write(
         new JobStart(option.JobId, Values: null, option.Prefix, option.Shift, option.SkipUnknown ? true : null));

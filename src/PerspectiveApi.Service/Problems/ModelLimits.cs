@@ -1,33 +1,65 @@
 using PerspectiveApi.Formats;
+using PerspectiveApi.Formats.Json.Changes;
 using PerspectiveApi.Modeling;
+using PerspectiveApi.Modeling.Input;
 using PerspectiveApi.Modeling.Quadratics;
 using PerspectiveApi.Service.Http;
 using PerspectiveApi.Templates;
 
 namespace PerspectiveApi.Service.Problems;
 
-/// <summary>Holds a problem to the operator's limits on its size.</summary>
-internal static class ModelLimits
+/// <summary>The operator's limits on a problem's size, each with its setting's name. They travel to a solver process that checks an item.</summary>
+internal sealed record ModelLimits(int MaxVariables, int MaxConstraints, int MaxCoefficients, int MaxNesting, int MaxBodyBytes)
 {
-    /// <param name="place">Where the problem stands in the request.</param>
-    public static Problem ReadWithin(this ProblemSource source, ServiceSettings settings, string place) =>
-        source.Read(settings.MaxNesting).Within(settings, place);
+    public static ModelLimits Of(ServiceSettings settings) =>
+        new(settings.MaxVariables, settings.MaxConstraints, settings.MaxCoefficients, settings.MaxNesting, settings.MaxBodyBytes);
 
-    /// <inheritdoc cref="ReadWithin"/>
-    public static Problem Within(this Problem problem, ServiceSettings settings, string place)
+    /// <summary>Runs a reader, and stops it as soon as its model passes a limit.</summary>
+    /// <param name="place">Where the problem stands in the request.</param>
+    public T Hold<T>(string place, Func<T> read, CancellationToken cancellation)
+    {
+        using var reading = Reading.Begin(
+            new SizeLimit(MaxVariables, ApiException.Limit(MaxVariables, "variables", nameof(MaxVariables))),
+            new SizeLimit(MaxConstraints, ApiException.Limit(MaxConstraints, "constraints", nameof(MaxConstraints))),
+            cancellation);
+        try
+        {
+            return read();
+        }
+        catch (UnsupportedException exception) when (exception is { Code: LimitErrors.Code, Place: null })
+        {
+            throw LimitErrors.At(place, exception.Message);
+        }
+    }
+
+    /// <summary>The same for a whole problem, whose finished model is measured too.</summary>
+    /// <param name="read">Gets the levels that an expression may nest.</param>
+    public Problem Read(string place, Func<int, Problem> read, CancellationToken cancellation) =>
+        Hold(place, () => Measured(read(MaxNesting), place), cancellation);
+
+    /// <summary>A base under changes, validated.</summary>
+    /// <param name="path">Where the changes stand in the request.</param>
+    public (ChangedDocument Document, Problem Problem) Apply(
+        ChangedDocument basis, SourceLayer changes, string path, CancellationToken cancellation) => Hold(
+        path,
+        () =>
+        {
+            var (document, problem) = ProblemChanges.Apply(basis, changes, path, MaxNesting);
+            return document.Length <= MaxBodyBytes
+                ? (document, Measured(problem, path))
+                : throw LimitErrors.At(path, $"The changed problem is past {ApiException.Limit(MaxBodyBytes, "bytes", nameof(MaxBodyBytes))}.");
+        },
+        cancellation);
+
+    /// <summary>Soft rules add their variables last.</summary>
+    private Problem Measured(Problem problem, string place)
     {
         var model = problem.Model;
-        Require(model.Variables.Count, settings.MaxVariables, "variables", nameof(settings.MaxVariables));
-        Require(model.Constraints.Count, settings.MaxConstraints, "constraints", nameof(settings.MaxConstraints));
-        var coefficients = model.Constraints.Linear.Coefficients.Length + model.Constraints.NonlinearParts.Values.Append(model.Objective).Sum(Size);
-        Require(coefficients, settings.MaxCoefficients, "coefficients", nameof(settings.MaxCoefficients));
-        return problem;
-
-        void Require(long count, int most, string unit, string setting)
-        {
-            if (count > most)
-                throw LimitErrors.At(place, $"The model has {count:N0} {unit}, which is past {ApiException.Limit(most, unit, setting)}.");
-        }
+        Reading.RequireVariables(model.Variables.Count);
+        Reading.RequireConstraints(model.Constraints.Count);
+        var count = model.Constraints.Linear.Coefficients.Length + model.Constraints.NonlinearParts.Values.Append(model.Objective).Sum(Size);
+        var limit = ApiException.Limit(MaxCoefficients, "coefficients", nameof(MaxCoefficients));
+        return count <= MaxCoefficients ? problem : throw LimitErrors.At(place, $"The model has {count:N0} coefficients, which is past {limit}.");
     }
 
     /// <summary>Each step of a nonlinear term counts as one.</summary>

@@ -9,7 +9,7 @@ using PerspectiveApi.Templates;
 namespace PerspectiveApi.Service.Problems;
 
 /// <summary>Accepts a problem that is sent by itself: whole, or as a base and changes.</summary>
-internal sealed class ProblemIntake(Database database, Bases bases, ServiceSettings settings)
+internal sealed class ProblemIntake(Database database, Bases bases, RequestReader reader)
 {
     private const string BaseIdPath = "$.baseId";
 
@@ -36,7 +36,7 @@ internal sealed class ProblemIntake(Database database, Bases bases, ServiceSetti
     {
         try
         {
-            return (source.ReadWithin(settings, "body"), null);
+            return (reader.Read("body", source.Read), null);
         }
         catch (UnsupportedException exception) when (exception is { Code: UnsupportedException.Format, Place: null })
         {
@@ -45,7 +45,7 @@ internal sealed class ProblemIntake(Database database, Bases bases, ServiceSetti
         catch (InvalidInputException) when (source.Format == ProblemSource.Json)
         {
             // No problem has these fields, so looking for them only now spares a large one a second parse.
-            using var document = JsonSource.Parse(source.Bytes);
+            using var document = reader.Hold("body", () => JsonSource.Parse(source.Bytes));
             var root = new JsonInput(document.RootElement, "$");
             if (root.Kind != JsonValueKind.Object || !root.Members().Any(member => Fields.Contains(member.Key)))
                 throw;

@@ -20,6 +20,8 @@ internal static class ProblemRoutes
         .AddSingleton<Derivations>()
         .AddSingleton<LargeRequest.Turns>()
         .AddSingleton(provider => new SourceCache(provider.GetRequiredService<ServiceSettings>().ReuseBytes))
+        .AddHttpContextAccessor()
+        .AddScoped<RequestReader>()
         .AddScoped<Bases>()
         .AddScoped<ProblemIntake>()
         .AddScoped<LargeRequest>()

@@ -17,27 +17,7 @@ internal sealed record ProblemSource(ReadOnlyMemory<byte> Bytes, string Format, 
     public NewProblem ToRows(Problem problem, string owner)
     {
         var blob = BlobRecord.Of(Bytes.Span);
-        return new NewProblem(blob, RecordOf(problem, owner, blob.Hash, Bytes.Length, Format, Inline, baseId: null));
-    }
-
-    public static ProblemRecord RecordOf(Problem problem, string owner, string hash, int bytes, string format, bool inline, string? baseId)
-    {
-        var size = Validation.Of(problem);
-        return new ProblemRecord
-        {
-            Owner = owner,
-            Name = problem.Model.Name,
-            Type = problem.Type,
-            Format = format,
-            Inline = inline,
-            Variables = size.Variables,
-            Integers = size.Integers,
-            Constraints = size.Constraints,
-            Warnings = ServiceJson.Write(problem.Warnings),
-            BaseId = baseId,
-            SourceHash = hash,
-            SourceBytes = bytes,
-        };
+        return new NewProblem(blob, ProblemFacts.Of(problem, Bytes.Length).ToRow(owner, blob.Hash, Format, Inline, baseId: null));
     }
 }
 
@@ -49,13 +29,13 @@ internal sealed record PackedSource(BlobRecord Blob, string Format, bool Inline,
     public ProblemSource Unpack() => new(Compression.Unpack(Blob.Data), Format, Inline);
 
     /// <summary>Only a derived problem uses the cache: it is the sign that others with the same base will follow.</summary>
-    public Problem Read(SourceCache cache, int expressionDepth) => Changes.Count == 0
-        ? Unpack().Read(expressionDepth)
-        : ProblemChanges.Read(
-            Changes.Aggregate(
-                new ChangedDocument(cache.Parse(Blob, Format, "$")),
-                (document, changes) => ProblemChanges.Merge(document, cache.Parse(changes, ProblemSource.Json, "$"))),
-            expressionDepth);
+    public Problem Read(SourceCache cache, int expressionDepth) =>
+        Changes.Count == 0 ? Unpack().Read(expressionDepth) : ProblemChanges.Read(Merge(cache, Changes), expressionDepth);
+
+    /// <summary>The base under some of its changes.</summary>
+    public ChangedDocument Merge(SourceCache cache, IEnumerable<BlobRecord> some) => some.Aggregate(
+        new ChangedDocument(cache.Parse(Blob, Format, "$")),
+        (document, changes) => ProblemChanges.Merge(document, cache.Parse(changes, ProblemSource.Json, "$")));
 }
 
 /// <param name="Source">What was sent for it: its text, or its own changes.</param>

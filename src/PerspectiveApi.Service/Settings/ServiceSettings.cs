@@ -31,8 +31,8 @@ internal sealed class ServiceSettings
         DefaultTimeLimit = section.Amount(nameof(DefaultTimeLimit), "seconds", MaxTimeLimit) ?? Math.Min(600, MaxTimeLimit);
         MaxBodyBytes = section.WholeNumber(nameof(MaxBodyBytes), 1024, InputLimits.Bytes) ?? InputLimits.Bytes;
         MaxNesting = section.WholeNumber(nameof(MaxNesting), 1, LimitErrors.DeepestExpression) ?? InputLimits.ExpressionDepth;
-        MaxVariables = section.WholeNumber(nameof(MaxVariables), 1) ?? 5_000_000;
-        MaxConstraints = section.WholeNumber(nameof(MaxConstraints), 0) ?? 5_000_000;
+        MaxVariables = section.WholeNumber(nameof(MaxVariables), 1) ?? InputLimits.ServiceModelSize;
+        MaxConstraints = section.WholeNumber(nameof(MaxConstraints), 0) ?? InputLimits.ServiceModelSize;
         MaxCoefficients = section.WholeNumber(nameof(MaxCoefficients), 1) ?? 50_000_000;
         MaxRequestsPerSecond = section.WholeNumber(nameof(MaxRequestsPerSecond), 1) ?? 2000;
         MaxLargeRequests = section.WholeNumber(nameof(MaxLargeRequests), 1, 1024) ?? 4;

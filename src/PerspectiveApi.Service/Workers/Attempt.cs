@@ -1,8 +1,10 @@
 using System.Diagnostics;
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
+using PerspectiveApi.Service.Batches;
 using PerspectiveApi.Service.Isolation;
 using PerspectiveApi.Service.Jobs;
+using PerspectiveApi.Service.Problems;
 using PerspectiveApi.Service.Storage;
 using PerspectiveApi.Service.Storage.Records;
 
@@ -41,6 +43,9 @@ internal sealed class Attempt(JobRecord job, int threads, IncumbentRecord? saved
     /// <summary>Only the attempt that holds the job's token may write to the job.</summary>
     public string Token { get; } = Identifier.Next();
 
+    /// <summary>What the solver process found the problem of a batch's item to be.</summary>
+    public ProblemFacts? Facts { get; private set; }
+
     /// <summary>The job's options with the time that is left and the threads that it was given.</summary>
     public SolveRequest Begin(byte[]? start, byte[]? multipliers)
     {
@@ -61,6 +66,9 @@ internal sealed class Attempt(JobRecord job, int threads, IncumbentRecord? saved
         {
             switch (message)
             {
+                case ItemChecked { Facts: var facts }:
+                    Facts = facts;
+                    break;
                 case Parsed:
                     solving.Start();
                     break;

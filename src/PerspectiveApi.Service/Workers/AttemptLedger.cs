@@ -49,6 +49,9 @@ internal sealed class AttemptLedger(Database database, JobQueue queue, JobSignal
     /// <summary>Ends the job. False if another attempt has it by now.</summary>
     public async Task<bool> FinishAsync(Attempt attempt, Outcome outcome)
     {
+        // By itself, since a problem is locked before its job. Every attempt finds the same facts.
+        if (attempt.Facts is { } facts)
+            await facts.WriteToAsync(database.AllProblems.Where(problem => problem.Id == attempt.Job.ProblemId));
         var finished = await database.InTransactionAsync(() => WriteOutcomeAsync(attempt, outcome));
         await signals.AnnounceAsync(database, attempt.Job.Id);
         return finished;
@@ -64,6 +67,8 @@ internal sealed class AttemptLedger(Database database, JobQueue queue, JobSignal
             return false;
         await Held(attempt).EndAsync(outcome.State, outcome.Error);
         await database.CloseAttemptAsync(id, outcome.AsAttempt());
+        if (outcome.ItemError is { } error && ServiceJson.Write(error) is var refusal)
+            await database.BatchItems.Where(item => item.JobId == id).ExecuteUpdateAsync(set => set.SetProperty(item => item.Refusal, refusal));
         if (outcome.Interruption is { } interruption)
             await database.SalvageAsync(id, interruption);
         if (outcome.Solved is { } solved)

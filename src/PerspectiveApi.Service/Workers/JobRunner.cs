@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
+using PerspectiveApi.Service.Batches;
 using PerspectiveApi.Service.Comparisons;
 using PerspectiveApi.Service.Isolation;
 using PerspectiveApi.Service.Problems;
@@ -13,7 +14,7 @@ namespace PerspectiveApi.Service.Workers;
 /// <summary>One attempt from end to end: claim the job, have a solver process solve it while keeping the lease, and store how it ended.</summary>
 internal sealed partial class JobRunner(
     Database database, AttemptLedger ledger, SolverPool pool, SourceCache cache, JobSignals signals, IHostApplicationLifetime lifetime,
-    ILogger<JobRunner> logger)
+    ServiceSettings settings, ILogger<JobRunner> logger)
 {
     public const int MostCrashes = 3;
     public const string CrashCode = "solver-crashed";
@@ -32,6 +33,7 @@ internal sealed partial class JobRunner(
         using var watcher = signals.Watch(job.Id);
         var (source, start, fix, multipliers, earlier) = await ThroughOutagesAsync(job.Id, () => LoadAsync(job));
         var isCompared = await ThroughOutagesAsync(job.Id, () => database.IsComparedAsync(job.Id));
+        var item = source is { Changes: [] } ? null : await ThroughOutagesAsync(job.Id, () => ItemCheck.FindAsync(database, job, settings));
         var attempt = new Attempt(job, threads, earlier);
         if (source is null || !await ThroughOutagesAsync(job.Id, () => ledger.ClaimAsync(attempt)))
             return;
@@ -42,8 +44,8 @@ internal sealed partial class JobRunner(
             Instruments.Wait.Record(Math.Max(0, (Database.Now() - job.CreatedAt).TotalSeconds));
         var clock = Stopwatch.StartNew();
 
-        var end = await SolveAsync(attempt, attempt.Begin(start, multipliers) with { Fix = fix, IsCompared = isCompared }, source, watcher);
-        var outcome = await RecordAsync(attempt, end);
+        var request = attempt.Begin(start, multipliers) with { Fix = fix, IsCompared = isCompared, Item = item };
+        var outcome = await RecordAsync(attempt, item, await SolveAsync(attempt, request, source, watcher));
 
         if (outcome is not { } recorded)
         {
@@ -122,14 +124,14 @@ internal sealed partial class JobRunner(
     }
 
     /// <summary>Null if the job is another attempt's by now, or has been deleted.</summary>
-    private async Task<AttemptOutcome?> RecordAsync(Attempt attempt, SolverEnd end)
+    private async Task<AttemptOutcome?> RecordAsync(Attempt attempt, ItemCheck? item, SolverEnd end)
     {
         if (end is SolverEnd.Crashed)
             await Task.Delay(PauseAfterCrash);
         var outcome = end switch
         {
             SolverEnd.Answered { Reply: Solved solved } => attempt.Conclude(solved),
-            SolverEnd.Answered { Reply: Refused refused } => Outcome.Failure(refused.Code, refused.Cause),
+            SolverEnd.Answered { Reply: Refused refused } => Outcome.Failure(refused.Code, refused.Cause) with { ItemError = item?.Explain(refused) },
             SolverEnd.Stopped stopped => Outcome.Interrupted(stopped.Limit, stopped.Cause),
             SolverEnd.Crashed crashed when attempt.Job.Crashes + 1 >= MostCrashes && !Shutdown.IsCancellationRequested =>
                 Outcome.Failure(CrashCode, $"The solver crashed {MostCrashes} times. {crashed.Cause} The service's log has the details."),

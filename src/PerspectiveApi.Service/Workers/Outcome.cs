@@ -1,4 +1,5 @@
 using PerspectiveApi.Modeling.Results;
+using PerspectiveApi.Service.Batches;
 using PerspectiveApi.Service.Jobs;
 using PerspectiveApi.Service.Storage.Records;
 
@@ -7,6 +8,9 @@ namespace PerspectiveApi.Service.Workers;
 /// <summary>How a job ends: with the solver's result, with one made from its incumbent, or with an error.</summary>
 internal sealed record Outcome(JobState State, Solved? Solved = null, Interruption? Interruption = null, JobError? Error = null)
 {
+    /// <summary>The error as the job's batch shows it, with its path.</summary>
+    public BatchItemError? ItemError { get; init; }
+
     public static Outcome Of(Solved solved) => new(StateAfter(solved.Limit), Solved: solved);
 
     public static Outcome Interrupted(Limit? limit, string cause) => new(StateAfter(limit), Interruption: new Interruption(limit, cause));

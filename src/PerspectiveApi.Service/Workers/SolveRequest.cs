@@ -1,7 +1,9 @@
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
+using PerspectiveApi.Service.Batches;
 using PerspectiveApi.Service.Comparisons;
 using PerspectiveApi.Service.Isolation;
+using PerspectiveApi.Service.Problems;
 using PerspectiveApi.Service.Results;
 using PerspectiveApi.Service.Storage;
 using PerspectiveApi.Service.Storage.Records;
@@ -25,8 +27,14 @@ internal sealed record SolveRequest(string JobId, SolveOptions Options, byte[]? 
     /// <summary>Whether it is a run of a comparison, whose time must neither include compiling nor gain from an earlier run.</summary>
     public bool IsCompared { get; init; }
 
+    /// <summary>Set if the job is an item of a batch, and its problem is stored as changes.</summary>
+    public ItemCheck? Item { get; init; }
+
     /// <summary>The most seconds that it may solve for.</summary>
     public double Allowance() => Options.TimeLimit + (IsCompared ? FirstRuns.LongestRepeat : 0) ?? double.PositiveInfinity;
+
+    public override Problem Read(SourceCache cache, Action<Message> report, CancellationToken stop) =>
+        Item is null ? base.Read(cache, report, stop) : Item.Read(Source(), cache, Fix, report, stop);
 
     public override Reply Answer(Problem problem, Action<Message> report, CancellationToken stop)
     {

@@ -1,5 +1,6 @@
 using PerspectiveApi.Formats.Json;
 using PerspectiveApi.Formats.Text;
+using PerspectiveApi.Modeling.Input;
 using PerspectiveApi.Templates.Parts;
 
 namespace PerspectiveApi.Templates.Facilities;
@@ -22,13 +23,16 @@ internal sealed record FacilityInput(string? Name, IReadOnlyList<Facility> Facil
 
         // Only a comma in a facility's name can give two pairs the same variable name.
         var pairs = facilities.Exists(facility => facility.Name.Contains(',')) ? new HashSet<string>() : null;
+        var (variables, namesLength) = ((long)facilities.Count, 0L);
         return new FacilityInput(fields.Title(), facilities, new NameIndex("customer").Read(fields.Required("customers"), CustomerFields, Read));
 
         Customer Read(string name, JsonFields customer)
         {
             var links = ReadLinks(customer, index);
+            Reading.RequireVariables(variables += links.Length);
             foreach (var link in links)
             {
+                Reading.RequireNames(namesLength += facilities[link.Facility].Name.Length + name.Length);
                 if (pairs is not null && ShareName(facilities[link.Facility].Name, name) is var share && !pairs.Add(share))
                     throw customer.Owner.Error($"Two pairs of a facility and a customer would be called {Wording.Quote(share)}. Rename one.");
             }

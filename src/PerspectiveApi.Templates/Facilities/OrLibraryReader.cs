@@ -1,4 +1,5 @@
 using PerspectiveApi.Formats.Text;
+using PerspectiveApi.Modeling.Input;
 using PerspectiveApi.Templates.Parts;
 
 namespace PerspectiveApi.Templates.Facilities;
@@ -16,6 +17,7 @@ internal static class OrLibraryReader
         List<Facility> facilities = [];
         while (facilities.Count < facilityCount)
         {
+            Reading.RequireVariables(facilities.Count + 1);
             var name = $"{facilities.Count + 1}";
             var capacity = words.TryTake("capacity") ? double.PositiveInfinity : words.Number($"a capacity for facility {name}", 0, Amounts.Largest);
             facilities.Add(new Facility(name, words.Number($"a fixed cost for facility {name}", 0, Amounts.Largest), capacity));
@@ -24,6 +26,7 @@ internal static class OrLibraryReader
         List<Customer> customers = [];
         while (customers.Count < customerCount)
         {
+            Reading.RequireVariables(facilityCount * (customers.Count + 2L));
             var name = $"{customers.Count + 1}";
             var (demand, cost) = (words.Number($"a demand for customer {name}", 0, Amounts.Largest), $"a cost for customer {name}");
             var links = new Link[facilityCount];

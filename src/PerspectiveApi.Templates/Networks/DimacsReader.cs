@@ -30,6 +30,7 @@ internal sealed class DimacsReader
 
         // Only the nodes that the file mentions are kept, so a huge count costs no memory.
         int[] numbers = [.. supplies.Keys.Union(arcs.Select(arc => arc.From)).Union(arcs.Select(arc => arc.To)).Order()];
+        Reading.RequireConstraints(numbers.Length);
         var nodes = Array.ConvertAll(numbers, number => new Node($"{number}", supplies.GetValueOrDefault(number)));
         if (NetworkInput.Imbalance(nodes) is { } cause)
             throw new InvalidInputException(place, cause);
@@ -79,6 +80,7 @@ internal sealed class DimacsReader
     private void ReadSupply()
     {
         var node = ReadNode();
+        Reading.RequireConstraints(supplies.Count + 1);
         if (!supplies.TryAdd(node, words.Number("a supply", -Amounts.Largest, Amounts.Largest)))
             throw words.Error($"The supply of node {node} is given twice.");
         words.End("the supply");
@@ -88,6 +90,7 @@ internal sealed class DimacsReader
     {
         if (arcs.Count == header?.Arcs)
             throw words.Error($"This is one arc more than the {arcs.Count} that {header?.Place} announces.");
+        Reading.RequireVariables(arcs.Count + 1);
         var (from, to) = (ReadNode(), ReadNode());
         var least = words.Number("a least flow", -Amounts.Largest, Amounts.Largest);
         var capacity = words.Number("a capacity", 0, Amounts.Largest);

@@ -2,6 +2,7 @@ using System.Text.Json.Nodes;
 using PerspectiveApi.Formats.Json;
 using PerspectiveApi.Formats.Text;
 using PerspectiveApi.Modeling;
+using PerspectiveApi.Modeling.Input;
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Templates.Parts;
 
@@ -77,6 +78,7 @@ internal sealed record NetworkProblem(NetworkInput Input, IReadOnlyList<Warning>
     /// <summary>The flows come first, in the order of the arcs. Each row is inflow − outflow = demand, so its dual is the price there.</summary>
     private static Model Formulate(NetworkInput input)
     {
+        Reading.RequireVariables(input.Arcs.Count + input.Arcs.Count(arc => !arc.AlwaysOpen));
         var (model, objective) = (new ModelBuilder(input.Name), new FunctionBuilder());
         var balances = new FunctionBuilder?[input.Nodes.Count];
         foreach (var arc in input.Arcs)

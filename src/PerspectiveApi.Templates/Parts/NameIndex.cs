@@ -29,6 +29,7 @@ internal sealed class NameIndex(string kind)
     /// <summary>The same for an object that may be empty or absent.</summary>
     public List<T> ReadAny<T>(JsonInput? owner, string[] fields, Func<string, JsonFields, T> read)
     {
+        Reading.RequireItems(owner?.MemberCount ?? 0);
         List<T> items = [];
         foreach (var (name, value) in owner?.Members() ?? [])
         {

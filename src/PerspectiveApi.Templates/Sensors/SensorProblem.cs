@@ -2,6 +2,7 @@ using System.Text.Json.Nodes;
 using PerspectiveApi.Formats.Json;
 using PerspectiveApi.Formats.Text;
 using PerspectiveApi.Modeling;
+using PerspectiveApi.Modeling.Input;
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Templates.Parts;
 
@@ -48,6 +49,7 @@ internal sealed record SensorProblem(SensorInput Input, IReadOnlyList<Warning> W
     /// <summary>The coverages come first and then their switches, both in the order of the sensors.</summary>
     private static Model Formulate(SensorInput input)
     {
+        Reading.RequireVariables(2 * input.Sensors.Count);
         var (model, objective, total) = (new ModelBuilder(input.Name), new FunctionBuilder(), new FunctionBuilder());
         foreach (var sensor in input.Sensors)
         {

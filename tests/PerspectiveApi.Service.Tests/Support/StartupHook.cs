@@ -1,4 +1,7 @@
 using System.Runtime.InteropServices;
+using PerspectiveApi.Modeling;
+using PerspectiveApi.Modeling.Results;
+using PerspectiveApi.Solving;
 
 /// <summary>
 /// Plays a misbehaving native library inside a real solver process. The runtime loads it through <c>DOTNET_STARTUP_HOOKS</c>, which
@@ -8,12 +11,14 @@ using System.Runtime.InteropServices;
 internal static class StartupHook
 #pragma warning restore CA1050
 {
+    public const string Abandoned = "A thread was left behind.";
+
     private const string FolderVariable = "PERSPECTIVE_TEST_ORDERS";
 
     public static (string, string)[] Settings(Store store) =>
         [("DOTNET_STARTUP_HOOKS", typeof(StartupHook).Assembly.Location), (FolderVariable, store.Folder)];
 
-    /// <param name="order"><c>abort</c>, or the memory to fill: <c>native</c> or <c>managed</c>.</param>
+    /// <param name="order"><c>abort</c>, <c>abandon</c>, or the memory to fill: <c>native</c> or <c>managed</c>.</param>
     public static void Order(Store store, int process, string order)
     {
         var file = Path.Combine(Directory.CreateDirectory(store.Folder).FullName, $"{process}");
@@ -36,6 +41,11 @@ internal static class StartupHook
         var order = File.ReadAllText(file);
         if (order == "abort")
             Abort();
+        if (order == "abandon")
+        {
+            Abandon();
+            return;
+        }
 
         // Straight to descriptor 1, as printf would.
         using (var output = Console.OpenStandardOutput())
@@ -50,6 +60,27 @@ internal static class StartupHook
         }
     }
 
+    /// <summary>Runs a solve that sticks in its first report, and so never sees that it was cancelled.</summary>
+    private static void Abandon()
+    {
+        var builder = new ModelBuilder();
+        builder.AddVariable("x", VariableType.Binary);
+        var stop = new CancellationTokenSource();
+        new Thread(() => Solver.Solve(builder.Build(), new SolveOptions(), new Stuck(stop), stop.Token)) { IsBackground = true }.Start();
+        while (!Solver.HasAbandonedWork)
+            Thread.Sleep(20);
+        Console.Error.WriteLine(Abandoned);
+    }
+
     [DllImport("libc", EntryPoint = "abort")]
     private static extern void Abort();
+
+    private sealed class Stuck(CancellationTokenSource stop) : IProgress<SolveProgress>
+    {
+        public void Report(SolveProgress value)
+        {
+            stop.Cancel();
+            Thread.Sleep(Timeout.Infinite);
+        }
+    }
 }

@@ -44,8 +44,13 @@ public sealed partial class ChangedDocument
         get
         {
             var warnings = new WarningList();
-            foreach (var added in notes.NewKeys.Where(key => key.IsItem && !IsGeneral && !key.Path.StartsWith(PerAsset, StringComparison.Ordinal)))
-                warnings.Add("added-item", $"The base has no {Wording.Quote(added.Key)}, so the changes add it.{Suggestion(added)}", added.Path);
+            var items = notes.NewKeys.Where(key => key.IsItem && !IsGeneral && !key.Path.StartsWith(PerAsset, StringComparison.Ordinal));
+            foreach (var (position, added) in items.Index())
+            {
+                var suggestion = position < WarningList.ListedOfEachCode ? Suggestion(added) : "";
+                warnings.Add("added-item", $"The base has no {Wording.Quote(added.Key)}, so the changes add it.{suggestion}", added.Path);
+            }
+
             return [.. inherited, .. warnings.Build()];
         }
     }

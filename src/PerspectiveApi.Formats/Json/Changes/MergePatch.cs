@@ -36,6 +36,7 @@ internal sealed class MergePatch(Utf8JsonWriter writer, MergeNotes notes)
 
     public static OrderedDictionary<string, JsonInput> MembersOf(JsonInput patch)
     {
+        Reading.RequireItems(patch.MemberCount);
         OrderedDictionary<string, JsonInput> members = [];
         foreach (var (key, value) in patch.Members())
         {
@@ -78,6 +79,8 @@ internal sealed class MergePatch(Utf8JsonWriter writer, MergeNotes notes)
 
         foreach (var (key, value) in changes.Where(change => !keys.Contains(change.Key)))
         {
+            if (notes.NewKeys.Count == InputLimits.AddedKeys)
+                throw LimitErrors.At(patch.Path, $"The changes are past the limit of {InputLimits.AddedKeys:N0} new keys. Send the problem whole.");
             var isItem = holdsItems && keys.Count > 0 && value.Kind == JsonValueKind.Object;
             notes.NewKeys.Add(new NewKey(value.Path, key, keys, value.Kind == JsonValueKind.Null, isItem));
             writer.WritePropertyName(key);

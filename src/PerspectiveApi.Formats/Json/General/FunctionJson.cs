@@ -2,6 +2,7 @@ using System.Text.Json;
 using PerspectiveApi.Formats.Algebra;
 using PerspectiveApi.Formats.Text;
 using PerspectiveApi.Modeling;
+using PerspectiveApi.Modeling.Input;
 
 namespace PerspectiveApi.Formats.Json.General;
 
@@ -18,6 +19,7 @@ internal sealed class FunctionJson(VariableNames variables, int expressionDepth)
     /// <summary>The number of the last <c>linear</c> object that named each variable, which shows a repeated key.</summary>
     private readonly int[] lastMentions = new int[variables.All.Count];
     private int linearObjects;
+    private int squares;
 
     /// <summary>The sum of the parts, and the comparison in the expression, if it has one.</summary>
     public (Function Function, Relation? Relation) Read(JsonFields fields, bool allowComparison)
@@ -27,6 +29,7 @@ internal sealed class FunctionJson(VariableNames variables, int expressionDepth)
             AddProduct(product, function);
         foreach (var square in fields.Optional("squares")?.Items() ?? [])
         {
+            Reading.RequireItems(++squares);
             var parts = square.Fields(SquareFields);
             function.AddSquare(ReadAffine(parts).Build(), parts.Optional("weight")?.Number() ?? 1);
         }
@@ -73,6 +76,8 @@ internal sealed class FunctionJson(VariableNames variables, int expressionDepth)
 
     private Relation? AddExpression(JsonInput expression, FunctionBuilder function, bool allowComparison)
     {
+        if (expression.Raw.Length > InputLimits.ExpressionBytes)
+            throw TextLimits.TooLong(expression.Path, "expression", InputLimits.ExpressionBytes);
         try
         {
             return parser.Parse(expression.Text(), function, allowComparison);

@@ -30,6 +30,8 @@ public sealed class GeneralJson
         ArgumentOutOfRangeException.ThrowIfGreaterThan(expressionDepth, LimitErrors.DeepestExpression);
         var fields = problem.Fields(ProblemFields);
         _ = fields.Optional("description")?.Text(); // It is for people, and stays in the source.
+        Reading.RequireVariables(fields.Required("variables").Length);
+        Reading.RequireConstraints(fields.Optional("constraints")?.Length ?? 0);
         var reader = new GeneralJson(fields.Title());
         reader.ReadVariables(fields.Required("variables"));
         var functions = new FunctionJson(reader.variables, expressionDepth);

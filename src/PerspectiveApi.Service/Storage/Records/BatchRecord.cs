@@ -7,6 +7,6 @@ internal sealed record BatchRecord(string Id, string Owner, string ProblemId, st
     public bool CancelRequested { get; init; }
 }
 
-/// <param name="JobId">Null for an item that was refused, and once its job has been deleted.</param>
-/// <param name="Refusal">Why it was refused, as JSON.</param>
+/// <param name="JobId">Null for an item that was refused when it was sent, and once its job has been deleted.</param>
+/// <param name="Refusal">Why it was refused, then or by its worker, as JSON.</param>
 internal sealed record BatchItemRecord(string BatchId, int Position, string Name, string? JobId, string? Refusal);

@@ -6,7 +6,7 @@ internal sealed class JobRecord
     /// <summary>
     /// Raise it in a release whose jobs an earlier worker would refuse or misread: a new option, method, template, format or field.
     /// </summary>
-    public const int CurrentRevision = 4;
+    public const int CurrentRevision = 5;
 
     public string Id { get; init; } = Identifier.Next();
 

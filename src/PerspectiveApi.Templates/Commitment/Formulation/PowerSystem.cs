@@ -25,6 +25,7 @@ internal sealed class PowerSystem
 
     public static Model Formulate(CommitmentInput input)
     {
+        ModelSize.Require(input);
         var system = new PowerSystem(input);
         foreach (var unit in input.Thermal)
             ThermalRows.Add(system, unit);
@@ -41,6 +42,10 @@ internal sealed class PowerSystem
         system.Model.SetObjective(Sense.Minimize, system.Cost.Build());
         return system.Model.Build();
     }
+
+    /// <summary>A unit has no reserve in a period that needs none, or in which it can give none.</summary>
+    public static double MostReserve(CommitmentInput input, Unit unit, Series maxReserve, int t) =>
+        input.Reserve[t] == 0 ? 0 : Math.Min(maxReserve[t], unit.MaxOutput[t] - unit.MinOutput[t]);
 
     public static FunctionBuilder Sum(params ReadOnlySpan<(int Variable, double Coefficient)> terms)
     {
@@ -65,11 +70,10 @@ internal sealed class PowerSystem
         return output;
     });
 
-    /// <summary>A unit has no reserve in a period that needs none, or in which it can give none.</summary>
     public int?[] AddReserves(Unit unit, Series maxReserve) => EachPeriod<int?>(t =>
     {
-        var most = Math.Min(maxReserve[t], unit.MaxOutput[t] - unit.MinOutput[t]);
-        if (input.Reserve[t] == 0 || most == 0)
+        var most = MostReserve(input, unit, maxReserve, t);
+        if (most == 0)
             return null;
         var reserve = AddVariable(Names.Of(Names.Reserve, unit.Name, t), 0, most);
         reserves[t].AddLinear(reserve, 1);
