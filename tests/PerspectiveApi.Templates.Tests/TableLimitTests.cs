@@ -23,10 +23,10 @@ public class TableLimitTests
         Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 2 * LittleMemory);
     }
 
-    [Theory, InlineData(','), InlineData('\n')]
-    public void Cells_are_counted_before_they_are_split(char separator)
+    [Theory, InlineData(',', InputLimits.TableCells), InlineData('\n', InputLimits.TableLines)]
+    public void Cells_and_lines_are_counted_before_they_are_split(char separator, int limit)
     {
-        var text = new byte[InputLimits.TableCells + 1];
+        var text = new byte[limit + 1];
         Array.Fill(text, (byte)separator);
 
         AssertRefused(text, "csv");

@@ -69,12 +69,14 @@ public class WorkbookTests
     public void A_workbook_is_measured_before_it_is_expanded()
     {
         var far = Edited(Sheet, "</sheetData>", """<row r="14"><c r="XFD14"><v>1</v></c></row><row r="1048576"></row></sheetData>""");
+        var corners = Enumerable.Range(14, 400).Select(row => $"""<row r="{row}"><c r="XFD{row}"><v>1</v></c></row>""");
+        var wide = Edited(Sheet, "</sheetData>", $"{string.Concat(corners)}</sheetData>");
         var large = Pack(Parts());
 
         // The last entry of the archive's directory has its unpacked length 24 bytes in.
         BitConverter.GetBytes(InputLimits.WorkbookBytes).CopyTo(large, large.AsSpan().LastIndexOf("PK\u0001\u0002"u8) + 24);
 
-        Assert.All([far, large], bytes => Assert.Equal("limit-exceeded", Assert.Throws<UnsupportedException>(() => Read(bytes)).Code));
+        Assert.All([far, wide, large], bytes => Assert.Equal("limit-exceeded", Assert.Throws<UnsupportedException>(() => Read(bytes)).Code));
     }
 
     private static Problem Read(byte[] workbook, string fields = "{}") => ReadBytes(workbook, "xlsx", fields);

@@ -63,7 +63,13 @@ internal static class InputLimits
     /// <summary>Numbers in a table of prices or of observations.</summary>
     public const int TableCells = 50_000_000;
 
-    /// <summary>Bytes of all the parts of a workbook, after unpacking: about five million cells.</summary>
+    /// <summary>Lines of a CSV file.</summary>
+    public const int TableLines = 10_000_000;
+
+    /// <summary>Cells of a workbook's sheets, up to the last that has a value in each.</summary>
+    public const int WorkbookCells = 5_000_000;
+
+    /// <summary>Bytes of all the parts of a workbook, after unpacking.</summary>
     public const int WorkbookBytes = 200 * 1024 * 1024;
 
     /// <summary>Coefficients that a portfolio's rules may create by giving one number for all assets.</summary>

@@ -1,6 +1,8 @@
 using System.Text;
 using System.Text.RegularExpressions;
 using CsvHelper;
+using PerspectiveApi.Formats;
+using PerspectiveApi.Modeling.Input;
 
 namespace PerspectiveApi.Templates.Tables;
 
@@ -11,13 +13,17 @@ internal static partial class CsvRows
     private const int SampleBytes = 2_000_000;
     private const byte DosEndMark = 0x1a;
 
-    /// <summary>About the number of cells, from the separators and the line ends alone.</summary>
-    public static long CountCells(ReadOnlySpan<byte> text)
+    /// <summary>Refuses a text with too many cells or lines, from its separators and line ends alone.</summary>
+    /// <param name="isEscaped">Whether it is still a JSON string.</param>
+    public static void RequireRoom(ReadOnlySpan<byte> text, bool isEscaped, TablePlaces places)
     {
-        var separators = 0;
+        var separators = isEscaped ? text.Count(@"\t"u8) : 0;
         foreach (var separator in $",;\t|{StatedSeparator(text)}")
             separators = Math.Max(separators, text.Count((byte)separator));
-        return (long)separators + Math.Max(text.Count((byte)'\n'), text.Count((byte)'\r'));
+        var lines = isEscaped ? Math.Max(text.Count(@"\n"u8), text.Count(@"\r"u8)) : Math.Max(text.Count((byte)'\n'), text.Count((byte)'\r'));
+        places.RequireRoom((long)separators + lines);
+        if (lines > InputLimits.TableLines)
+            throw LimitErrors.At(places.Place(1), $"The table has more than the limit of {InputLimits.TableLines:N0} lines.");
     }
 
     public static Grid Split(TableSource source)

@@ -18,7 +18,7 @@ internal sealed record TableSource(ReadOnlyMemory<byte> Bytes, bool IsWorkbook, 
         if (WorkbookRows.IsZip(bytes.Span))
             throw places.Error(1, "This is a workbook or another zip file, and not CSV. A workbook has the extension and the format 'xlsx'.");
         var text = Utf8Text.From(bytes);
-        places.RequireRoom(CsvRows.CountCells(text.Span));
+        CsvRows.RequireRoom(text.Span, isEscaped: false, places);
         return new TableSource(text, isWorkbook, places);
     }
 
@@ -45,7 +45,7 @@ internal sealed record TableSource(ReadOnlyMemory<byte> Bytes, bool IsWorkbook, 
 
         var csv = data.Required("csv");
         var places = new TablePlaces(csv.Path);
-        places.RequireRoom(CsvRows.CountCells(csv.Raw) + csv.Raw.Count(@"\n"u8) + csv.Raw.Count(@"\t"u8));
+        CsvRows.RequireRoom(csv.Raw, isEscaped: true, places);
         return new TableSource(Encoding.UTF8.GetBytes(csv.Text().TrimStart('\uFEFF')), IsWorkbook: false, places);
     }
 }

@@ -21,6 +21,8 @@ internal sealed class WorkbookRows
     /// <summary>Over all sheets, blank ones included.</summary>
     private long cellsPassed;
 
+    private long cellsOfEarlierSheets;
+
     // The library asks for a Windows code page, though only older formats use one.
     static WorkbookRows() => Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
 
@@ -52,14 +54,14 @@ internal sealed class WorkbookRows
         using (var archive = new ZipArchive(bytes, ZipArchiveMode.Read, leaveOpen: true))
         {
             if (archive.Entries.Sum(entry => (double)(ulong)entry.Length) > InputLimits.WorkbookBytes)
-            {
-                throw LimitErrors.At(
-                    places.Place(1), $"The workbook is larger than the limit of {InputLimits.WorkbookBytes >> 20} MB unpacked. Save it as CSV.");
-            }
+                throw TooLarge(places, $"{InputLimits.WorkbookBytes >> 20} MB unpacked");
         }
 
         bytes.Position = 0;
     }
+
+    private static UnsupportedException TooLarge(TablePlaces places, string limit) =>
+        LimitErrors.At(places.Place(1), $"The workbook is larger than the limit of {limit}. Save the table as CSV.");
 
     private IEnumerable<string> Sheets()
     {
@@ -111,12 +113,15 @@ internal sealed class WorkbookRows
             var length = reader.FieldCount;
             while (length > 0 && WorkbookCells.Text(reader, length - 1).Length == 0)
                 length--;
-            if (length > 0)
-                rows.Add(new TableRow(line, [.. Enumerable.Range(0, length).Select(column => WorkbookCells.Text(reader, column).AsMemory())]));
+            if (length == 0)
+                continue;
             width = Math.Max(width, length);
+            if (cellsOfEarlierSheets + (rows.Count + 1L) * width > InputLimits.WorkbookCells)
+                throw TooLarge(places, $"{InputLimits.WorkbookCells:N0} cells");
+            rows.Add(new TableRow(line, [.. Enumerable.Range(0, length).Select(column => WorkbookCells.Text(reader, column).AsMemory())]));
         }
 
-        places.RequireRoom((long)rows.Count * width);
+        cellsOfEarlierSheets += (long)rows.Count * width;
         return rows.ConvertAll(row => row.Cells.Length == width ? row : new TableRow(row.Line, [.. Enumerable.Range(0, width).Select(row.Cell)]));
     }
 }

@@ -30,6 +30,7 @@ public class TableLayoutTests
     [InlineData("Close_T,High_T,Low_T")]
     [InlineData("\"('Close', 'T')\",\"('Volume', 'T')\"")]
     [InlineData("T,T Volume")]
+    [InlineData("T.Close,T.Open,T.VWAP")]
     public void Only_the_adjusted_or_closing_price_is_an_asset(string patterns)
     {
         var kinds = Regex.Matches(patterns, "\"[^\"]*\"|[^,]+").Select(match => match.Value).ToList();
@@ -74,6 +75,24 @@ public class TableLayoutTests
         Assert.Equal("row-skipped column-skipped", problem.Codes());
     }
 
+    [Fact]
+    public void Dates_across_the_header_are_no_assets_unless_a_column_dates_the_rows()
+    {
+        const string Rest = ",2024-01,2024-02,2024-03\n2001,5,6,7\n2002,6,7,6\n2003,7,6,5";
+
+        Assert.Equal(["2001", "2002", "2003"], OfText($"Ticker{Rest}").Input.Assets);
+        Assert.Equal(["2024-01", "2024-02", "2024-03"], OfText($"Year{Rest}").Input.Assets);
+        Assert.Contains("no column has the names of the assets", Refusal(() => OfText(Rest)).Cause);
+    }
+
+    [Fact]
+    public void Two_headers_may_have_their_dates_last_and_a_column_of_notes()
+    {
+        var rows = Text("quotes-two-headers.csv").TrimEnd().Split('\n').Select(line => line.Split(','));
+
+        AssertClean(OfText(Lines(rows.Select((row, line) => row[1..].Append(line switch { 0 => "Note", < 3 => "", _ => "x" }).Append(row[0])))));
+    }
+
     [Theory]
     [InlineData("long.csv", "Chips,131.25", "Chips,oops", "Row 7, column 3 ('Chips'): 'oops' is not a number")]
     [InlineData("long.csv", "2024-02-29,Chips", "2024-01-31,Chips", "Row 7, column 2 ('ticker'): 'Chips' is repeated on '2024-01-31': row 3")]
@@ -85,6 +104,8 @@ public class TableLayoutTests
     [InlineData("quotes-two-headers.csv", ",131.25,", ",oops,", "Row 5, column 3 ('Chips'): 'oops' is not a number")]
     [InlineData("quotes-dotted.csv", ".Close", ".Open ", "Row 1, column 14: The ticker 'Bank.Open' is repeated")]
     [InlineData("one-stock-quotes.csv", "Date", "Date", "Row 1, column 2: These are one stock's quotes")]
+    [InlineData("clean.csv", "Bank,Chips", "High,Low", "Row 1, column 2: These are one stock's quotes")]
+    [InlineData("clean.csv", "Bank,Chips", "A.High,A.Low", "Row 1, column 2: These quotes have no closing price")]
     [InlineData("clean.csv", "Chips", "\"Chips", "Row 1: A quote is not closed")]
     public void A_fault_is_named_where_it_stands_in_the_file(string name, string sound, string faulty, string cause)
     {

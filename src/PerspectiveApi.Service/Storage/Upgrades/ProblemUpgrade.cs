@@ -41,8 +41,8 @@ internal sealed partial class ProblemUpgrade(Database database, ILogger logger)
             if (last is null || last.Hash != problem.SourceHash || last.Format != problem.Format)
                 last = await LoadAsync(problem.SourceHash) is { } bytes ? new Source(problem.SourceHash, problem.Format, bytes) : null;
             text = last?.Converted;
-            if (last is not null && problem.Type == StoredPortfolio.Type && StoredPortfolio.Changes(await OpenAsync(last, hashes)) is { } patch)
-                changes = BlobRecord.Of(patch);
+            if (last is not null && problem.Type == StoredPortfolio.Type)
+                changes = StoredPortfolio.Changes(await OpenAsync(last, hashes), problem.Variables) is { } patch ? BlobRecord.Of(patch) : null;
         }
         catch (Exception fault) when (fault is InvalidInputException or UnsupportedException or InvalidDataException)
         {

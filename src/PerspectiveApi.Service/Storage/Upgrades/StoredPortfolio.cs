@@ -16,9 +16,10 @@ internal static class StoredPortfolio
     private static readonly string[] NewReadings = ["quotes", "date-hole", "gap-marks"];
 
     /// <summary>The changes that keep the model; null if it needs none. They use fields that the release lacks only where they must.</summary>
-    public static byte[]? Changes(ChangedDocument document)
+    /// <param name="variables">The size of the model that the release made.</param>
+    public static byte[]? Changes(ChangedDocument document, int variables)
     {
-        var isReadAlike = IsReadAlike(document);
+        var isReadAlike = IsReadAlike(document, variables);
         var table = document.Root.Members().Where(member => member is { Key: "data", Value.Kind: JsonValueKind.Object }).ToList();
         if (table is not [var (_, given)])
             return isReadAlike ? null : Bytes(new JsonObject { ["checkPercentages"] = false });
@@ -32,7 +33,7 @@ internal static class StoredPortfolio
             return data.Count > 0 ? Bytes(changes) : null;
         if (Lacks("periodsPerYear"))
             data["periodsPerYear"] = 1;
-        if (IsReadAlike(document.With(new SourceLayer(Bytes(changes)))))
+        if (IsReadAlike(document.With(new SourceLayer(Bytes(changes))), variables))
             return Bytes(changes);
 
         data["layout"] = "wide";
@@ -43,11 +44,12 @@ internal static class StoredPortfolio
         return Bytes(changes);
     }
 
-    private static bool IsReadAlike(ChangedDocument document)
+    private static bool IsReadAlike(ChangedDocument document, int variables)
     {
         try
         {
-            return !ProblemChanges.Read(document, LimitErrors.DeepestExpression).Warnings.Any(warning => NewReadings.Contains(warning.Code));
+            var problem = ProblemChanges.Read(document, LimitErrors.DeepestExpression);
+            return problem.Model.Variables.Count == variables && !problem.Warnings.Any(warning => NewReadings.Contains(warning.Code));
         }
         catch (Exception refusal) when (refusal is InvalidInputException or UnsupportedException)
         {

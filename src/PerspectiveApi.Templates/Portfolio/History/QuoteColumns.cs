@@ -13,13 +13,17 @@ internal static class QuoteColumns
     /// <summary>The table with one column for each ticker; null if it has no quotes to leave out.</summary>
     public static Table? TryKeepPrices(Table table, WarningList warnings)
     {
+        bool AreQuotes(IEnumerable<QuoteColumn> columns) => columns.DistinctBy(column => column.Quote).Count() > 1
+            && !columns.All(column => MayBeFund(table, column));
         var named = new[] { NamedColumns(table, isTickerFirst: true), NamedColumns(table, isTickerFirst: false) }
             .MaxBy(columns => columns.GroupBy(column => column.Ticker).Count(AreQuotes))!;
         RefuseOneStock(table, named.FindAll(column => column.Ticker.Length == 0));
         var tickers = named.Where(column => column.Ticker.Length > 0).GroupBy(column => column.Ticker).Where(AreQuotes).ToList();
         var prices = tickers.ConvertAll(ticker => FindPrice(table, [.. ticker]));
         var volumes = named.FindAll(column => column.Quote == Quote.Volume);
-        var unused = tickers.SelectMany(ticker => ticker).Union(volumes).Except(prices).Select(column => column.Position).Order().ToList();
+        var quotes = tickers.SelectMany(ticker => ticker).Concat(volumes).Select(column => column.Position);
+        var others = OtherFigures(table, [.. tickers.Select(ticker => ticker.Key)]).Except(named.Select(column => column.Position));
+        var unused = quotes.Union(others).Except(prices.Select(price => price.Position)).Order().ToList();
         if (unused.Count == 0)
             return null;
 
@@ -55,14 +59,19 @@ internal static class QuoteColumns
            select new QuoteColumn(column, name.Ticker, name.Quote),
     ];
 
-    /// <summary>Not so <c>Small High</c> and <c>Small Low</c>, which may be two funds.</summary>
-    private static bool AreQuotes(IEnumerable<QuoteColumn> columns) => columns.DistinctBy(column => column.Quote).Count() > 1
-        && columns.Any(column => column.Quote is not (Quote.High or Quote.Low));
+    /// <summary><c>Small High</c> and <c>Small Low</c> may be two funds, but <c>Bank.High</c> is a quote.</summary>
+    private static bool MayBeFund(Table table, QuoteColumn column) =>
+        column.Quote is Quote.High or Quote.Low && !table.Headings[column.Position].AsSpan().ContainsAny('.', '_');
+
+    /// <summary>Columns such as <c>Bank.VWAP</c>, beside the quotes of <c>Bank</c>.</summary>
+    private static IEnumerable<int> OtherFigures(Table table, HashSet<string> tickers) => table.Columns.Where(
+        column => table.Headings[column].LastIndexOfAny(['.', '_']) is > 0 and var joint && tickers.Contains(table.Headings[column][..joint]));
 
     private static void RefuseOneStock(Table table, List<QuoteColumn> bare)
     {
         var hasPrice = bare.Exists(column => column.Quote is Quote.Adjusted or Quote.Close);
-        if (bare.Count < FewestOfOneStock && !(hasPrice && bare.Count > 1))
+        var hasRange = bare.Exists(column => column.Quote == Quote.High) && bare.Exists(column => column.Quote == Quote.Low);
+        if (bare.Count < FewestOfOneStock && !(hasPrice && bare.Count > 1) && !hasRange)
             return;
         var headings = NameIndex.List("column", "columns", bare.ConvertAll(column => table.Headings[column.Position]));
         throw table.HeaderError(bare[0].Position, $"These are one stock's quotes: {headings} are the volume or prices of one asset. "

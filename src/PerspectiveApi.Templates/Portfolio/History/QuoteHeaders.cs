@@ -15,37 +15,38 @@ internal static class QuoteHeaders
         var rows = grid.Rows;
         var dates = Array.FindIndex(grid.Typical.Cells, cell => !cell.IsEmpty);
         dates = Math.Max(dates, Array.FindIndex(grid.Typical.Cells, cell => CellDates.IsDateLike(cell.Span)));
-        var kinds = rows.FindIndex(0, Math.Min(TopRows, rows.Count), row => NamesQuotes(row, dates));
+        var kinds = rows.FindIndex(0, Math.Min(TopRows, rows.Count), NamesQuotes);
         if (kinds < 0 || (chosen.Count > 0 && chosen.IsSubsetOf(rows[kinds].Cells.Select(cell => cell.ToString()))))
             return null;
-        var tickers = new[] { kinds + 1, kinds - 1 }.FirstOrDefault(row => row >= 0 && row < rows.Count && NamesTickers(rows[row], dates), -1);
+        var first = Array.FindIndex(rows[kinds].Cells, cell => QuoteName.KindOf(cell.Span) is not null);
+        bool NamesTickers(int row) => row >= 0 && row < rows.Count && !rows[row][first].IsEmpty
+            && (rows[row][dates].IsEmpty || CellNumbers.IsWord(rows[row][dates]));
+        var tickers = new[] { kinds + 1, kinds - 1 }.FirstOrDefault(NamesTickers, -1);
         if (tickers < 0)
             return null;
 
-        var width = Math.Max(Length(rows[kinds]), Length(rows[tickers]));
-        var names = Spread(rows[tickers], dates, width).Zip(Spread(rows[kinds], dates, width), (ticker, kind) => $"{ticker}.{kind}".AsMemory());
-        var header = new TableRow(rows[tickers].Line, [.. new ReadOnlyMemory<char>[dates], "Date".AsMemory(), .. names]);
+        var width = Math.Max(dates + 1, Math.Max(Length(rows[kinds]), Length(rows[tickers])));
+        var names = Spread(rows[tickers], width).Zip(Spread(rows[kinds], width), (ticker, kind) => $"{ticker}.{kind}".Trim('.'));
+        var header = new TableRow(rows[tickers].Line, [.. names.Select((name, column) => (column == dates ? "Date" : name).AsMemory())]);
 
         // A third row holds only the name of the dates.
         var data = rows.Skip(Math.Max(kinds, tickers) + 1).SkipWhile(row => row.Filled == 1 && CellNumbers.IsWord(row[dates]));
         return grid with { Rows = [.. rows[..Math.Min(kinds, tickers)], header, .. data] };
     }
 
-    private static bool NamesQuotes(TableRow row, int dates)
+    private static bool NamesQuotes(TableRow row)
     {
-        var cells = row.Cells.Skip(dates + 1).Where(cell => !cell.IsEmpty);
-        return cells.All(cell => QuoteName.KindOf(cell.Span) is not null) && cells.DistinctBy(cell => QuoteName.KindOf(cell.Span)).Count() > 1;
+        var kinds = row.Cells.Select(cell => QuoteName.KindOf(cell.Span)).OfType<Quote>().ToList();
+        return 2 * kinds.Count > row.Filled && kinds.Distinct().Count() > 1;
     }
-
-    private static bool NamesTickers(TableRow row, int dates) => !row[dates + 1].IsEmpty && (row[dates].IsEmpty || CellNumbers.IsWord(row[dates]));
 
     private static int Length(TableRow row) => Array.FindLastIndex(row.Cells, cell => !cell.IsEmpty) + 1;
 
-    /// <summary>The cells after the dates. In a workbook a name spans its columns, and stands only in the first.</summary>
-    private static IEnumerable<string> Spread(TableRow row, int dates, int width)
+    /// <summary>In a workbook a name spans its columns, and stands only in the first.</summary>
+    private static IEnumerable<string> Spread(TableRow row, int width)
     {
         var name = "";
-        for (var column = dates + 1; column < width; column++)
+        for (var column = 0; column < width; column++)
             yield return name = row[column].IsEmpty ? name : row[column].ToString();
     }
 }

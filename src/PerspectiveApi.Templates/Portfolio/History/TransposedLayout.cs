@@ -16,15 +16,15 @@ internal static class TransposedLayout
     public static Grid? TryTurn(Grid grid, WarningList warnings)
     {
         var typical = grid.Typical;
-        var names = Array.FindIndex(typical.Cells, cell => CellNumbers.IsWord(cell.Span));
-        if (names < 0 || Array.Exists(typical.Cells, cell => CellDates.IsDateLike(cell.Span)))
+        if (Array.Exists(typical.Cells, cell => CellDates.IsDateLike(cell.Span)))
             return null;
-        var top = grid.Rows.FindIndex(0, Math.Min(TopRows, grid.Rows.IndexOf(typical)), row => FirstPeriod(row) > names);
-        if (top < 0)
+        var words = Array.FindIndex(typical.Cells, cell => CellNumbers.IsWord(cell.Span));
+        var top = grid.Rows.FindIndex(0, Math.Min(TopRows, grid.Rows.IndexOf(typical)), row => FirstPeriod(row, mayBeNumbers: words >= 0) > words);
+        if (top < 0 || (words >= 0 ? words : FindNumberedNames(grid, grid.Rows[top])) is not { } names)
             return null;
 
         var rows = grid.Rows[top..];
-        var first = FirstPeriod(rows[0]);
+        var first = FirstPeriod(rows[0], mayBeNumbers: true);
         HeaderLayout.WarnOfSkipped(grid.Rows[..top], rows[0], grid.Places, warnings);
         if (first > names + 1)
         {
@@ -41,12 +41,23 @@ internal static class TransposedLayout
         return grid with { Places = places, Rows = [header, .. periods] };
     }
 
-    /// <summary>The column where a row's dates begin; −1 unless most of its cells are dates, or years or dates in digits.</summary>
-    private static int FirstPeriod(TableRow row)
+    /// <summary>The column of tickers that are numbers. Null if it is one of periods, beside assets that are named by dates, as futures are.</summary>
+    private static int? FindNumberedNames(Grid grid, TableRow header)
+    {
+        var corner = Array.FindIndex(header.Cells, cell => !cell.IsEmpty);
+        if (corner < FirstPeriod(header, mayBeNumbers: false))
+            return PeriodColumns.MentionsPeriods(header[corner]) ? null : corner;
+        throw grid.Places.Error(header.Line, corner, "The header has dates, but no column has the names of the assets. "
+            + "Put those in front under 'Ticker', or set 'data.layout' to 'wide' if each column is an asset.");
+    }
+
+    /// <summary>The column where a row's dates begin; −1 unless most of its cells are dates.</summary>
+    /// <param name="mayBeNumbers">Whether years and dates in digits count.</param>
+    private static int FirstPeriod(TableRow row, bool mayBeNumbers)
     {
         int[] columns = [.. Enumerable.Range(0, row.Cells.Length)];
         var periods = Array.FindAll(columns, column => CellDates.IsDateLike(row[column]));
-        if (periods.Length == 0)
+        if (periods.Length == 0 && mayBeNumbers)
         {
             periods = Array.FindAll(columns, column => CellNumbers.IsNumber(row[column]));
             var numbers = Array.ConvertAll(periods, column => CellNumbers.ReadAny(row[column])!.Value);
