@@ -36,6 +36,16 @@ def test_a_server_gives_what_this_process_gives(run, example, tmp_path):
     assert outputs("there") == outputs("here", server=None)
 
 
+def test_csv_spares_an_input_that_a_link_names(executable, examples, tmp_path):
+    prices = (examples / "prices.csv").read_bytes()
+    (tmp_path / "holdings.csv").write_bytes(prices)
+    (tmp_path / "link.csv").symlink_to("holdings.csv")
+
+    run = subprocess.run([executable, "solve", "link.csv", "--csv", "."], cwd=tmp_path, capture_output=True, check=False)
+
+    assert (run.returncode, (tmp_path / "holdings.csv").read_bytes()) == (2, prices)
+
+
 def test_a_stored_problem_is_changed_and_a_detached_job_is_fetched(run):
     problem, job = re.findall(r"(?:problem|job):\S+", run("solve", "two-units.json").stderr)
     changes = '{"constraints": {"demand": {"expression": "pA + pB == 167"}}}'

@@ -70,7 +70,12 @@ internal sealed class CsvFolder
     /// <summary>Null for a pipe, or a file that is not there.</summary>
     private static FileInfo? Resolve(string file)
     {
-        var target = File.Exists(file) ? new FileInfo(File.ResolveLinkTarget(file, returnFinalTarget: true)?.FullName ?? file) : null;
+        if (!File.Exists(file))
+            return null;
+
+        // A link's target is found from the link's folder, which a bare name lacks.
+        var whole = Path.GetFullPath(file);
+        var target = new FileInfo(File.ResolveLinkTarget(whole, returnFinalTarget: true)?.FullName ?? whole);
         return target is { Exists: true, Length: > 0 } ? target : null;
     }
 

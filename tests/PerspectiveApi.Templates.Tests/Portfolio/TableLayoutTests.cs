@@ -66,6 +66,15 @@ public class TableLayoutTests
     }
 
     [Fact]
+    public void Quotes_may_be_melted_into_a_long_table()
+    {
+        var wide = Text("quotes-dotted.csv").TrimEnd().Split('\n').Select(line => line.Split(',')).ToList();
+        var rows = wide.Skip(1).SelectMany(row => row.Index().Skip(1).Select(cell => new[] { row[0], wide[0][cell.Index], cell.Item }));
+
+        AssertClean(OfText(Lines([["Date,variable,value"], .. rows])));
+    }
+
+    [Fact]
     public void A_transposed_table_may_have_a_title_other_labels_and_dates_in_digits()
     {
         var lines = Text("transposed.csv").Replace("-", "").TrimEnd().Split('\n').Select(line => line.Insert(line.IndexOf(','), ",sector"));

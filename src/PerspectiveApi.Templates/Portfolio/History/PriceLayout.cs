@@ -27,8 +27,11 @@ internal static class PriceLayout
         HashSet<string> names = [.. chosen?.Items().Select(item => item.Name()) ?? []];
         grid = TransposedLayout.TryTurn(grid, warnings) ?? QuoteHeaders.TryJoin(grid, names) ?? grid;
         var table = new Table(grid, Kind, warnings);
-        if (names.Count > 0 && names.IsSubsetOf(table.Headings))
-            return table;
-        return LongLayout.TryPivot(table, warnings) ?? QuoteColumns.TryKeepPrices(table, warnings) ?? table;
+        bool HasChosen() => names.Count > 0 && names.IsSubsetOf(table.Headings);
+        if (!HasChosen())
+            table = LongLayout.TryPivot(table, warnings) ?? table;
+        if (!HasChosen())
+            table = QuoteColumns.TryKeepPrices(table, warnings) ?? table;
+        return table;
     }
 }

@@ -7,8 +7,8 @@ namespace PerspectiveApi.Templates.Portfolio.History;
 /// <summary>A table with several quotes of each asset, of which only the closing price is its price.</summary>
 internal static class QuoteColumns
 {
-    /// <summary>OPEN and LOW are tickers too, so among other columns it takes this many to be the quotes of one stock.</summary>
-    private const int FewestOfOneStock = 3;
+    /// <summary>OPEN, HIGH and LOW are tickers too, so without a closing price they are quotes only in a table of up to so many columns.</summary>
+    private const int WidestOneStock = 12;
 
     /// <summary>The table with one column for each ticker; null if it has no quotes to leave out.</summary>
     public static Table? TryKeepPrices(Table table, WarningList warnings)
@@ -71,7 +71,7 @@ internal static class QuoteColumns
     {
         var hasPrice = bare.Exists(column => column.Quote is Quote.Adjusted or Quote.Close);
         var hasRange = bare.Exists(column => column.Quote == Quote.High) && bare.Exists(column => column.Quote == Quote.Low);
-        if (bare.Count < FewestOfOneStock && !(hasPrice && bare.Count > 1) && !hasRange)
+        if (!(hasPrice && bare.Count > 1) && !(hasRange && table.Columns.Length <= WidestOneStock))
             return;
         var headings = NameIndex.List("column", "columns", bare.ConvertAll(column => table.Headings[column.Position]));
         throw table.HeaderError(bare[0].Position, $"These are one stock's quotes: {headings} are the volume or prices of one asset. "
