@@ -54,6 +54,19 @@ public sealed class FullDiskTests
         Assert.Equal("ok", await store.QueryAsync("PRAGMA integrity_check"));
     }
 
+    [Fact]
+    public async Task On_PostgreSQL_the_reserve_is_taken_at_the_start_and_again_by_the_next_delete()
+    {
+        await using var store = new Store(StoreKind.Postgres);
+        await using var service = await ServiceProcess.ServeAsync(store, workers: 0);
+        var problem = await service.Api.StoreProblemAsync(Samples.TwoUnits());
+        await store.QueryAsync("TRUNCATE disk_reserve");
+
+        (await service.Api.DeleteAsync($"/v1/problems/{problem}")).Expect(HttpStatusCode.NoContent);
+
+        Assert.InRange((long)(await store.QueryAsync("SELECT pg_relation_size('disk_reserve')"))!, 8_000_000, 10_000_000);
+    }
+
     private static async Task AssertWorksAsync(Api api)
     {
         Assert.Equal("ready", (await api.ReadAsync("/health/ready")).Text("status"));

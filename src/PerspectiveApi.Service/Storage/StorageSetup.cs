@@ -50,13 +50,14 @@ internal static partial class StorageSetup
         exception is null ? null : exception as DbException ?? FindDatabaseFailure(exception.InnerException);
 
     /// <summary>
-    /// Whether the same request may succeed later: the server is away or is a standby, or SQLite is busy (5, 6), failing to write (10)
-    /// or full (13).
+    /// Whether the same request may succeed later: the server is away, is a standby or cannot begin a session (as on a full disk),
+    /// or SQLite is busy (5, 6), failing to write (10) or full (13).
     /// </summary>
     public static bool IsOutage(Exception exception) => FindDatabaseFailure(exception)
         is { IsTransient: true }
         or (NpgsqlException and not PostgresException)
         or PostgresException { SqlState: PostgresErrorCodes.ReadOnlySqlTransaction }
+        or PostgresException { SqlState: PostgresErrorCodes.InternalError, InvariantSeverity: "FATAL" }
         or SqliteException { SqliteErrorCode: 5 or 6 or 10 or 13 };
 
     /// <summary>Whether the outage is a full disk.</summary>

@@ -2,7 +2,7 @@ using Microsoft.Data.Sqlite;
 
 namespace PerspectiveApi.Service.Storage.Sqlite;
 
-/// <summary>While the disk has room, the pages of deleted rows stay in the database for new rows. When it is full, they go back to it.</summary>
+/// <summary>The pages of deleted rows stay in the database for new rows, until they are many or the disk is full. Then they go back to it.</summary>
 internal sealed class SqliteDiskSpace(Database database, DataDirectory directory, DiskReserve reserve) : IDiskSpace
 {
     /// <summary>SQLite's default, which every database here has.</summary>
@@ -25,7 +25,8 @@ internal sealed class SqliteDiskSpace(Database database, DataDirectory directory
 
     public async Task MakeRoomForAsync(Func<Task> write)
     {
-        if (reserve.Shortfall <= 0 && await TryAsync(write))
+        var isTight = reserve.Shortfall > 0 || await IsFullAsync(CancellationToken.None);
+        if (!isTight && await TryAsync(write))
             return;
         await reserve.LendAsync(async () =>
         {
@@ -42,9 +43,10 @@ internal sealed class SqliteDiskSpace(Database database, DataDirectory directory
 
     public async Task TidyAsync()
     {
-        if (reserve.Shortfall > 0 && await CountUnusedPagesAsync() > 0)
+        var isTight = reserve.Shortfall > 0;
+        if (await CountUnusedPagesAsync() * PageBytes > (isTight ? 0 : reserve.Bytes))
             await reserve.LendAsync(ShrinkAsync);
-        else if (reserve.Shortfall <= 0 && !reserve.IsWhole)
+        else if (!isTight && !reserve.IsWhole)
             await reserve.LendAsync(() => Task.CompletedTask);
     }
 
