@@ -41,7 +41,7 @@ internal static class TransposedLayout
         return grid with { Places = places, Rows = [header, .. periods] };
     }
 
-    /// <summary>The column of tickers that are numbers. Null if it is one of periods, beside assets that are named by dates, as futures are.</summary>
+    /// <summary>The column of tickers that are numbers. Null if it holds periods, beside assets named by dates, as futures are.</summary>
     private static int? FindNumberedNames(Grid grid, TableRow header)
     {
         var corner = Array.FindIndex(header.Cells, cell => !cell.IsEmpty);
