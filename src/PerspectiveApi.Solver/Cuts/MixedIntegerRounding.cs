@@ -19,6 +19,9 @@ internal sealed class MixedIntegerRounding(Formulation formulation, VariableBoun
     private const double Noise = 1e-200;
     private const double LeastDepth = 1e-4;
 
+    /// <summary>The share of each term of b by which it is loosened, since large sides that cancel leave their rounding in it.</summary>
+    private const double DataRounding = 2e-15;
+
     private readonly SparseVector whole = new(formulation.ColumnCount);
     private readonly SparseVector cut = new(formulation.ColumnCount);
     private readonly List<Term> integers = [];
@@ -109,7 +112,7 @@ internal sealed class MixedIntegerRounding(Formulation formulation, VariableBoun
             var (bound, direction) = fromLower ? (lower, 1) : (upper, -1);
             if (!(Math.Abs(bound.Offset) < 1e9))
                 return false;
-            limit -= weight * bound.Offset;
+            Subtract(weight * bound.Offset);
             if (!bound.IsConstant)
                 whole.Add(bound.Column, weight * bound.Scale);
             if (direction * weight < 0 && lower != upper)
@@ -124,13 +127,15 @@ internal sealed class MixedIntegerRounding(Formulation formulation, VariableBoun
                 continue;
             if (!(Math.Abs(bound) < 1e9))
                 return false;
-            limit -= weight * bound;
+            Subtract(weight * bound);
             if (lower < upper)
                 integers.Add(new Term(column, direction * weight, direction * (point[column] - bound), direction, Operand.Constant(bound)));
         }
 
         return true;
     }
+
+    private void Subtract(double term) => limit += DataRounding * Math.Abs(term) - term;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double Depth(double divisor, double activity, double squares)

@@ -23,11 +23,20 @@ internal sealed class Domain
     /// <summary>The share of a curve's value that presolve may have lost. Read back too exactly, it would rule out a whole branch of the curve.</summary>
     private const double Noise = 1e-11;
 
+    /// <summary>The share by which ranges are widened where that could save a branch.</summary>
+    private const double BranchNoise = 1e-9;
+
+    /// <summary>A bound that cuts less than this share of a unit off a curve's values may be noise, and says nothing of its argument.</summary>
+    private const double Unseen = 1e-10;
+
     private readonly Formulation formulation;
     private readonly List<TrailEntry> trail = [];
     private readonly Queue<int> queue = new();
     private readonly bool[] isQueued;
     private readonly Parabolas parabolas;
+
+    /// <summary>The bound of such a column allows for the rounding of its row, since a square's root would make 1e-8 of it.</summary>
+    private readonly bool[] isCurveValue;
 
     public Domain(Formulation formulation, Incidence? incidence = null)
     {
@@ -35,6 +44,9 @@ internal sealed class Domain
         (Lower, Upper, Rows) = ([.. formulation.Lower], [.. formulation.Upper], [.. formulation.Rows]);
         isQueued = new bool[Rows.Length + formulation.Atoms.Length];
         parabolas = new Parabolas(formulation);
+        isCurveValue = new bool[Lower.Length];
+        foreach (var atom in formulation.Atoms.Where(atom => atom is { Curve: not null, W.IsConstant: false }))
+            isCurveValue[atom.W.Column] = true;
     }
 
     public double[] Lower { get; }
@@ -228,7 +240,7 @@ internal sealed class Domain
         var (columns, values) = (row.Columns, row.Values);
         double LeastOf(int k) => Directed.ProductDown(sign * values[k], sign * values[k] > 0 ? Lower[columns[k]] : Upper[columns[k]]);
         var safeRoom = double.NaN;
-        var terms = 0.0;
+        var (terms, inexact) = (0.0, 0.0);
         for (var k = 0; k < columns.Length; k++)
         {
             var (low, high) = Ends(sign * values[k], columns[k]);
@@ -243,6 +255,7 @@ internal sealed class Domain
                     {
                         safeRoom = Directed.SumUp(safeRoom, -least);
                         terms += Math.Abs(least);
+                        inexact += formulation.IsInteger[columns[other]] ? 0 : Math.Abs(least);
                     }
                 }
 
@@ -250,6 +263,7 @@ internal sealed class Domain
             }
 
             var most = open == 0 ? Directed.SumUp(Math.Max(safeRoom, 0), LeastOf(k)) : safeRoom;
+            most += isCurveValue[columns[k]] ? ResidualSlope.Rounding * inexact : 0;
             var own = new Interval(double.NegativeInfinity, most).WithZeroBeside(terms).DividedBy(Interval.At(sign * values[k]));
             if (!TryDerive(columns[k], own.Lower, own.Upper))
                 return false;
@@ -311,12 +325,23 @@ internal sealed class Domain
         if (atom.W.IsConstant ? Math.Abs(values.Clamp(w.Lower) - w.Lower) > Tolerance * Math.Max(atom.Unit, Math.Abs(w.Lower))
             : !TryDerive(atom.W, values))
             return false;
-        if (w.Lower <= values.Lower && w.Upper >= values.Upper)
+        if (w.Lower <= values.Lower + Unseen * atom.Unit && w.Upper >= values.Upper - Unseen * atom.Unit)
             return true;
         w = curve is PowerCurve { Exponent: > 1 } ? AllowingZero(w, atom.W) : w;
         w = Slack > 0 || atom.W.IsConstant || !atom.IsConvex ? w.Widened(Noise + Slack) : w;
+        if (arguments is { Lower: < 0, Upper: > 0 })
+            (w, arguments) = WithBothBranches(atom, w, arguments);
         var preimage = curve.Preimage(w.DividedBy(s).Outward(), arguments);
         return preimage.IsEmpty || TryDerive(atom.X, atom.Numerators(preimage, s));
+    }
+
+    /// <summary>An even curve has a branch on each side of 0. One that the ranges only just reach must not be lost to their rounding.</summary>
+    private static (Interval W, Interval Arguments) WithBothBranches(Atom atom, Interval w, Interval arguments)
+    {
+        if (atom.Curve is not (PowerCurve or AbsCurve) || !(w.Lower > 0))
+            return (w, arguments);
+        var lower = w.Lower - BranchNoise * (w.Lower + Math.Abs(atom.W.Offset) + atom.Unit);
+        return (w with { Lower = lower }, arguments.Widened(BranchNoise));
     }
 
     /// <summary>Where S may be 0, X/S has no bound. At S = 0 the function is X times the curve's slope at infinity.</summary>

@@ -12,14 +12,20 @@ internal sealed class Elimination
     /// <summary>The share of a constant that the rounding of the data, and of a few operations, can move it by.</summary>
     private const double Rounding = 1e-15;
 
-    /// <summary>In a nonconvex model a row is widened by any error of its side above this share.</summary>
+    /// <summary>A row is widened by any error of its side above this share of it, and in a convex model above a share of its coefficients.</summary>
     private const double SideRounding = 1e-14;
 
     /// <summary>A row that presolve has derived holds to this share of its coefficients, which is well within the solvers' tolerances.</summary>
     private const double Accuracy = 1e-9;
 
+    /// <summary>The same where there are curves, which can magnify the error.</summary>
+    private const double CurveAccuracy = 1e-13;
+
     /// <summary>The constant of such a row holds to this share of itself.</summary>
     private const double DerivedShare = 1e-11;
+
+    /// <summary>A row whose coefficients all end below this share of those that were added up shows their error.</summary>
+    private const double Shrunk = 1e-2;
 
     /// <summary>A coefficient below this share of those that were added up is what cancellation has left.</summary>
     private const double Cancelled = 1e-4;
@@ -197,7 +203,9 @@ internal sealed class Elimination
         var hasCancelled = largestBrought > 0 && Array.Exists(mapped.Values, value => Math.Abs(value) < Cancelled * largestBrought)
             && !Array.Exists(row.Values, value => Math.Abs(value) < Cancelled * largestBrought);
         var side = Math.Min(Math.Abs(row.Lower - mapped.Constant), Math.Abs(row.Upper - mapped.Constant));
-        var harmless = isConvex ? Accuracy * Vectors.MaxMagnitude(mapped.Values) : SideRounding * side;
+        var largest = Vectors.MaxMagnitude(mapped.Values);
+        var harmless = isConvex ? (formulation.Atoms.Length == 0 ? Accuracy : CurveAccuracy) * largest + SideRounding * side : SideRounding * side;
+        constantError += largest < Shrunk * largestBrought ? DerivedShare * largestBrought : 0;
         var error = (hasCancelled ? Accuracy * largestBrought + DerivedShare * constants : 0) + (constantError > harmless ? constantError : 0);
         return mapped.Within(row.Lower - error, row.Upper + error, when);
     }

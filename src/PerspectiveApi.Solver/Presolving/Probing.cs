@@ -152,7 +152,9 @@ internal sealed class Probing
             return;
         (whileOff, whileOn) = literal.IsOn ? (whileOff, reach) : (reach, whileOn);
         var values = (double[])row.Values.Clone();
-        values[own] = Math.Abs(whileOff - whileOn) < 1e-10 ? 0 : whileOff - whileOn;
+        if (Math.Abs(whileOff - whileOn) < 1e-10)
+            whileOff = whileOn = sign * Math.Max(sign * whileOff, sign * whileOn);
+        values[own] = whileOff - whileOn;
         var body = values[own] == 0 ? new AffineBuilder().Add(1, row.Columns, values).Build() : new Affine(row.Columns, values, 0);
         domain.Rows[index] = sign > 0 ? body.AtMost(whileOff) : body.AtLeast(whileOff);
         tightenedRows.Add(index);

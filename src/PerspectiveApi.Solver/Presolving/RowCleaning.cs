@@ -7,13 +7,14 @@ namespace PerspectiveApi.Solving.Presolving;
 /// <summary>One pass that propagates the bounds, and then drops or simplifies the rows and atoms that they decide.</summary>
 internal static class RowCleaning
 {
-    /// <summary>An integer's term that stays below this is within the noise of its row.</summary>
-    private const double Faint = 1e-8;
+    /// <summary>A term that stays below the first is within the noise of its row. So is an integer's below the second, beside ordinary terms.</summary>
+    private const double Faint = 1e-11;
+    private const double FaintInteger = 1e-8;
 
     /// <returns>Null when there is no solution.</returns>
     public static Formulation? Run(Formulation formulation)
     {
-        formulation = formulation with { Rows = Array.ConvertAll(formulation.Rows, row => WithoutFaintIntegers(WithoutResidue(row, formulation), formulation)) };
+        formulation = formulation with { Rows = Array.ConvertAll(formulation.Rows, row => WithoutFaintTerms(row, formulation)) };
         var domain = new Domain(formulation);
         foreach (var row in formulation.Rows.Where(row => row is { Columns.Length: 1, When: null }))
         {
@@ -63,30 +64,27 @@ internal static class RowCleaning
         };
     }
 
-    /// <summary>Cancellation leaves terms that can hardly move their row. Dividing by one of those would make a bound of pure rounding.</summary>
-    private static Row WithoutResidue(Row row, Formulation formulation)
+    /// <summary>
+    /// Moves into the sides the terms that can hardly move their row: what cancellation has left, or a big M that was tightened to a range of
+    /// mere rounding. Dividing by one of those would make a bound, or decide a binary, by that rounding.
+    /// </summary>
+    private static Row WithoutFaintTerms(Row row, Formulation formulation)
     {
-        bool IsResidue(int k) => Math.Abs(row.Values[k]) < 1e-10 && Math.Abs(row.Values[k]) * formulation.RangeOf(row.Columns[k]).Magnitude < 1e-11;
-        var count = 0;
+        if (!Array.Exists(row.Values, value => Math.Abs(value) < FaintInteger))
+            return row;
+        var ofIntegers = Vectors.MaxMagnitude(row.Values) >= Math.Sqrt(FaintInteger) ? FaintInteger : Faint;
+        bool IsFaint(int k) => Math.Abs(row.Values[k]) * Math.Max(formulation.RangeOf(row.Columns[k]).Magnitude, 0.1)
+            < (formulation.IsInteger[row.Columns[k]] ? ofIntegers : Faint);
+        var (kept, sides) = (new List<int>(), new Interval(row.Lower, row.Upper));
         for (var k = 0; k < row.Columns.Length; k++)
-            count += IsResidue(k) ? 1 : 0;
-        if (count == 0)
-            return row;
-        var kept = Enumerable.Range(0, row.Columns.Length).Where(k => !IsResidue(k)).ToArray();
-        return row.WithTerms(Array.ConvertAll(kept, k => row.Columns[k]), Array.ConvertAll(kept, k => row.Values[k]));
-    }
+        {
+            if (IsFaint(k))
+                sides = sides.Plus(formulation.RangeOf(row.Columns[k]).Scaled(-row.Values[k]));
+            else
+                kept.Add(k);
+        }
 
-    /// <summary>A big M may have been tightened to a range that is only rounding. That rounding must not then decide its binary.</summary>
-    private static Row WithoutFaintIntegers(Row row, Formulation formulation)
-    {
-        bool IsFaint(int k) => formulation.IsInteger[row.Columns[k]] && Math.Abs(row.Values[k]) < Faint
-            && Math.Abs(row.Values[k]) * formulation.RangeOf(row.Columns[k]).Magnitude < Faint;
-        if (!Array.Exists(row.Values, value => Math.Abs(value) < Faint) || Vectors.MaxMagnitude(row.Values) < Math.Sqrt(Faint))
-            return row;
-        var kept = Enumerable.Range(0, row.Columns.Length).Where(k => !IsFaint(k)).ToArray();
-        var sides = Enumerable.Range(0, row.Columns.Length).Where(IsFaint)
-            .Aggregate(new Interval(row.Lower, row.Upper), (own, k) => own.Plus(formulation.RangeOf(row.Columns[k]).Scaled(-row.Values[k])));
-        return row.WithTerms(Array.ConvertAll(kept, k => row.Columns[k]), Array.ConvertAll(kept, k => row.Values[k])).WithSides(sides.Lower, sides.Upper);
+        return row.WithTerms([.. kept.Select(k => row.Columns[k])], [.. kept.Select(k => row.Values[k])]).WithSides(sides.Lower, sides.Upper);
     }
 
     /// <summary>The rows that say all of an atom, when the bounds have made it linear.</summary>
@@ -123,7 +121,7 @@ internal static class RowCleaning
     private static Row? Merge(Row first, Row second)
     {
         var both = new Interval(first.Lower, first.Upper).Intersect(ParallelRows.SidesLike(second, first));
-        if (both.IsBounded && Math.Abs(both.Width) <= 1e-11 * Math.Max(1, both.Magnitude))
+        if (both.IsBounded && Math.Abs(both.Width) <= Faint * Math.Max(both.IsEmpty ? 1 : 0, both.Magnitude))
             return first.WithSides(both.HasZero ? 0 : both.Lower, both.HasZero ? 0 : both.Lower);
         return both.IsEmpty || (both.IsBounded && double.IsInfinity(first.Upper - first.Lower)) ? null : first.WithSides(both.Lower, both.Upper);
     }

@@ -1,5 +1,4 @@
 using PerspectiveApi.Modeling;
-using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Modeling.Rewriting;
 using PerspectiveApi.Numerics.LinearProgramming;
 
