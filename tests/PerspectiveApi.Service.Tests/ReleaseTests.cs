@@ -25,7 +25,9 @@ public sealed class ReleaseTests(SharedServices services)
 
         foreach (var (route, answer) in recorded.At("answers").AsObject())
         {
-            if (answer is JsonValue text)
+            if (answer is JsonValue table && route.Contains(".csv", StringComparison.Ordinal))
+                Assert.Empty(Compatibility.OfTable(table.GetValue<string>(), Encoding.UTF8.GetString((await api.GetAsync(route)).Bytes), route));
+            else if (answer is JsonValue text)
                 Assert.Equal(text.GetValue<string>(), Encoding.UTF8.GetString((await api.GetAsync(route)).Bytes));
             else
                 Assert.Empty(Compatibility.OfAnswer(answer, await api.ReadAsync(route), route));

@@ -106,7 +106,7 @@ public sealed class ConvexModelTests
     [InlineData("x", "exp(x) == p + 2", "exp of 'x' in constraint '#0'")]
     public void Names_the_term_that_is_not_convex(string objective, string rows, string term) =>
         Assert.Contains(term, Assert.Throws<UnsupportedException>(
-            () => Solver.EnsureSupported(Continuous(objective, rows), new SolveOptions { Method = Method.Ap2r })).Message);
+            () => Continuous(objective, rows).EnsureSupported(Method.Ap2r)).Message);
 
     /// <summary>A model over the free x and z, and the nonnegative p and q.</summary>
     internal static Model Continuous(string objective, string rows) => Json(JsonSerializer.Serialize(new

@@ -130,7 +130,7 @@ public sealed class MethodTests
             {"variables": [{"name": "x", "lower": 1, "upper": 3, "indicator": "a"}, {"name": "a", "type": "binary"}, {"name": "b", "type": "binary"}],
              "objective": {"expression": "{{cost}} - 4*x - b"}, "constraints": [{"name": "rule", "expression": "{{rule}}"}]}
             """);
-        var refusal = Assert.Throws<UnsupportedException>(() => Solver.EnsureSupported(model, new SolveOptions { Method = method })).Message;
+        var refusal = Assert.Throws<UnsupportedException>(() => model.EnsureSupported(method)).Message;
         Assert.Contains(obstacle, refusal);
         Assert.Contains($"'{other}' would work", refusal);
         Assert.Equal(Status.Optimal, model.Solve(new SolveOptions { Method = Named.Single(one => PublicNames.Of(one) == other) }).Status);

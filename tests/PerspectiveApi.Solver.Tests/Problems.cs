@@ -19,6 +19,9 @@ internal static class Problems
     public static Result Solve(this Model model, SolveOptions options, Overrides overrides) =>
         Solver.Solve(model, options, overrides, null, TestContext.Current.CancellationToken);
 
+    public static void EnsureSupported(this Model model, Method method) =>
+        Solver.EnsureSupported(model, new SolveOptions { Method = method }, TestContext.Current.CancellationToken);
+
     /// <summary>A seeded sample covariance of a one-factor market. With fewer observations than assets it is singular.</summary>
     public static double[][] Covariance(int assets, int observations, int seed)
     {

@@ -37,7 +37,10 @@ internal sealed class PercentLimits
         var limits = new PercentLimits(input, fields, warnings);
         var shorts = input.Terms.Sum(terms => terms.MaxShort);
         limits.CheckWeights(longs: input.Terms.Sum(terms => terms.MaxWeight), shorts);
-        limits.CheckTotals(gross: Math.Min(Math.Abs(input.Budget) + 2 * shorts, LargestGross * limits.capital));
+
+        // A budget of 0 says nothing of the unit, which may be money.
+        var gross = Math.Abs(input.Budget) + 2 * shorts;
+        limits.CheckTotals(input.Budget == 0 ? gross : Math.Min(gross, LargestGross * limits.capital));
     }
 
     /// <param name="longs">The most that the long weights can sum to.</param>

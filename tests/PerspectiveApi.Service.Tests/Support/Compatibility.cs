@@ -1,4 +1,6 @@
+using System.Globalization;
 using System.Text.RegularExpressions;
+using CsvHelper;
 
 namespace PerspectiveApi.Service.Tests.Support;
 
@@ -37,7 +39,20 @@ internal sealed partial class Compatibility
         _ => JsonNode.DeepEquals(released, today) ? [] : [$"{place} was {released?.ToJsonString()}, and is {today?.ToJsonString() ?? "gone"}."],
     };
 
+    /// <summary>A CSV table may only gain columns.</summary>
+    public static IEnumerable<string> OfTable(string released, string today, string place) => OfAnswer(RowsOf(released), RowsOf(today), place);
+
     public static IEnumerable<string> OfDocument(JsonNode released, JsonNode today) => new Compatibility(released).Compare(released, today, []);
+
+    /// <summary>The heading is a row too, so that a table with no other keeps its columns.</summary>
+    private static JsonArray RowsOf(string table)
+    {
+        using var parser = new CsvParser(new StringReader(table), CultureInfo.InvariantCulture);
+        List<string[]> rows = [];
+        while (parser.Read())
+            rows.Add(parser.Record!);
+        return [.. rows.Select(row => new JsonObject(rows[0].Zip(row, (column, cell) => KeyValuePair.Create(column, (JsonNode?)cell))))];
+    }
 
     private static List<string> Texts(JsonNode? list) => [.. list?.AsArray().Select(item => item?.ToString() ?? "null") ?? []];
 
