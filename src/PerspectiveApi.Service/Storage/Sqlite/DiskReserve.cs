@@ -8,6 +8,9 @@ internal sealed class DiskReserve : IDisposable
     /// <summary>A small disk gives up only one part in this many.</summary>
     private const int PartsOfDisk = 8;
 
+    /// <summary>Many times the largest write.</summary>
+    private const long AmpleBytes = 4L << 30;
+
     private readonly SemaphoreSlim turn = new(1);
     private readonly DriveInfo disk;
     private readonly string file;
@@ -23,6 +26,9 @@ internal sealed class DiskReserve : IDisposable
     public long Bytes { get; }
 
     public long FreeBytes => disk.AvailableFreeSpace;
+
+    /// <summary>Whether so much is free that no request need spend a query on the room that is left.</summary>
+    public bool IsDiskAmple => FreeBytes > AmpleBytes;
 
     public bool IsWhole => HeldBytes >= Bytes;
 

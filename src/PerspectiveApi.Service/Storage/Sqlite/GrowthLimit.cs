@@ -12,9 +12,15 @@ internal sealed class GrowthLimit(DataDirectory directory, DiskReserve reserve) 
     /// <summary>A log that one large write has stretched is cut back to this, which is twice what it holds otherwise.</summary>
     private const int KeptLogBytes = 8 << 20;
 
+    /// <summary>A pooled connection keeps its limit, so once one has been set, each must be renewed.</summary>
+    private volatile bool isInUse;
+
     public override async Task ConnectionOpenedAsync(
         DbConnection connection, ConnectionEndEventData eventData, CancellationToken cancellationToken = default)
     {
+        if (!isInUse && reserve.IsDiskAmple)
+            return;
+        isInUse = true;
         var free = reserve.FreeBytes;
         var growth = Math.Min(free, (free + directory.LogBytes) / 2);
         var mostPages = (directory.DatabaseBytes + growth) / SqliteDiskSpace.PageBytes;

@@ -13,6 +13,8 @@ internal sealed class SqliteDiskSpace(Database database, DataDirectory directory
 
     public async Task<bool> IsFullAsync(CancellationToken cancellation)
     {
+        if (reserve.IsDiskAmple)
+            return false;
         var usedPages = await database.Database
             .SqlQuery<long>($"SELECT page_count - freelist_count AS Value FROM pragma_page_count, pragma_freelist_count").SingleAsync(cancellation);
 
