@@ -114,6 +114,34 @@ public sealed class LimitTests
         await api.SubmitAsync(Samples.JobOn(id));
     }
 
+    [Fact]
+    public async Task Small_bodies_that_expand_are_refused_one_after_another_within_a_heap_of_1_GB()
+    {
+        await using var store = new Store(StoreKind.Sqlite);
+        await using var service = await ServiceProcess.ServeAsync(store, workers: 0, ("DOTNET_GCHeapHardLimit", "0x40000000"));
+        (string Head, string Part, int Times, string Tail, string Place)[] bodies =
+        [
+            ("\"sos\": [{\"type\": 1, \"variables\": [", "\"x\",", 4_000_000, "\"x\"]}]", "body"),
+            ("\"objective\": {\"expression\": \"", "x+", 32_000_000, "x\"}", "body"),
+            ("\"constraints\": [", "0,", 130_000_000, "0]", "line 1"),
+        ];
+
+        foreach (var (head, part, times, tail, place) in bodies)
+        {
+            // A gzip file may have many members, so the test need not hold the whole text.
+            const int PartsInMember = 1_000_000;
+            var member = Pack(new StringBuilder().Insert(0, part, PartsInMember).ToString());
+            var middle = Enumerable.Repeat(member, times / PartsInMember).SelectMany(bytes => bytes);
+            byte[] body = [.. Pack($$"""{"variables": [{"name": "x"}], {{head}}"""), .. middle, .. Pack($"{tail}}}")];
+
+            (await service.Api.PostAsync("/v1/problems", body)).ExpectError(422, "limit-exceeded", place);
+        }
+
+        await service.Api.StoreProblemAsync(Samples.TwoUnits());
+
+        static byte[] Pack(string text) => Samples.Gzip(Encoding.UTF8.GetBytes(text));
+    }
+
     private static void AssertTooMany(Reply reply, string code, string setting)
     {
         Assert.Contains(setting, reply.ExpectError(429, code, "request"), StringComparison.Ordinal);

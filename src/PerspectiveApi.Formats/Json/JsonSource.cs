@@ -11,7 +11,7 @@ public static class JsonSource
     /// <summary>The document keeps a reference to <paramref name="bytes"/>.</summary>
     /// <exception cref="InvalidInputException">Keyed by line, or by path for a bare NaN or Infinity.</exception>
     /// <exception cref="UnsupportedException">It is nested too deeply, or holds too much.</exception>
-    public static JsonDocument Parse(ReadOnlyMemory<byte> bytes, string rootPath = "$")
+    public static ParsedJson Parse(ReadOnlyMemory<byte> bytes, string rootPath = "$")
     {
         var text = Utf8Text.From(bytes);
         try
@@ -19,7 +19,7 @@ public static class JsonSource
             // A shorter text cannot hold too many entries, since each takes two bytes.
             if (text.Length > 2 * InputLimits.JsonEntries)
                 JsonSize.Measure(text.Span);
-            return JsonDocument.Parse(text, new JsonDocumentOptions { MaxDepth = InputLimits.JsonDepth });
+            return new ParsedJson(text);
         }
         catch (JsonException error)
         {

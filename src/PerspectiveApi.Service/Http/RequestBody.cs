@@ -21,6 +21,7 @@ internal sealed class RequestBody(LargeRequest large, ServiceSettings settings)
             _ => throw new ApiException(415, "unsupported-encoding", "A body is sent plain or as gzip.", "Content-Encoding"),
         };
 
+        HeapRoom.Make();
         var body = await ReceiveAsync(request);
         if (encoded && !IsGzip(body))
             throw new InvalidInputException(Place, "Content-Encoding says gzip, but the body is not.");

@@ -28,7 +28,7 @@ internal sealed class MergePatch(Utf8JsonWriter writer, MergeNotes notes)
                 merge.WriteByName(target, patch, list);
         }
 
-        return JsonDocument.Parse(buffer.WrittenMemory, new JsonDocumentOptions { MaxDepth = InputLimits.JsonDepth }).RootElement;
+        return new ParsedJson(buffer.WrittenMemory).RootElement;
     }
 
     /// <summary>An item that has no name is called by its position, as an unnamed constraint is.</summary>
