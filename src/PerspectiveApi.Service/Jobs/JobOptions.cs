@@ -24,17 +24,12 @@ internal sealed record JobOptions(
     [property: Description("Values to hold while the rest is solved. One that breaks a rule gives `infeasible`.")] JobStart? Fix,
     [property: Description("For `ap2r-plus`: the prices of the rows, to spare solving the relaxation again.")] JobMultipliers? Multipliers)
 {
-    public static JobOptions Of(JobRecord job)
+    public static JobOptions Of(JobRecord job) => ServiceJson.Read<JobOptions>(job.Options) with
     {
-        var stored = ServiceJson.Read<JobOptions>(job.Options);
-        return stored with
-        {
-            PerspectiveCuts = stored.Method == Modeling.Method.Plain ? Modeling.PerspectiveCuts.Off : stored.PerspectiveCuts,
-            Start = job.Start is null ? null : ServiceJson.Read<JobStart>(job.Start),
-            Fix = job.Fix is null ? null : ServiceJson.Read<JobStart>(job.Fix),
-            Multipliers = job.MultipliersJobId is { } id ? new JobMultipliers(id) : null,
-        };
-    }
+        Start = job.Start is null ? null : ServiceJson.Read<JobStart>(job.Start),
+        Fix = job.Fix is null ? null : ServiceJson.Read<JobStart>(job.Fix),
+        Multipliers = job.MultipliersJobId is { } id ? new JobMultipliers(id) : null,
+    };
 }
 
 [Description("An earlier job's relaxation duals, matched to the rows by name.")]

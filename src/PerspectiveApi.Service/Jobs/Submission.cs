@@ -93,7 +93,7 @@ internal sealed record Submission(
         ProblemId = problemId,
         Name = Name,
         Tags = Tags.ConvertAll(tag => new TagRecord { Key = tag.Key, Value = tag.Value }),
-        Options = ServiceJson.Write(Options),
+        Options = ServiceJson.Write(Options.Method == Method.Plain ? Options with { PerspectiveCuts = PerspectiveCuts.Off } : Options),
         Start = OriginOf(Start),
         Fix = OriginOf(Fix),
         MultipliersJobId = Multipliers?.JobId,

@@ -1,6 +1,5 @@
-using System.Globalization;
 using System.Text.RegularExpressions;
-using CsvHelper;
+using Microsoft.VisualBasic.FileIO;
 
 namespace PerspectiveApi.Service.Tests.Support;
 
@@ -47,10 +46,10 @@ internal sealed partial class Compatibility
     /// <summary>The heading is a row too, so that a table with no other keeps its columns.</summary>
     private static JsonArray RowsOf(string table)
     {
-        using var parser = new CsvParser(new StringReader(table), CultureInfo.InvariantCulture);
+        using var parser = new TextFieldParser(new StringReader(table)) { Delimiters = [","], TrimWhiteSpace = false };
         List<string[]> rows = [];
-        while (parser.Read())
-            rows.Add(parser.Record!);
+        while (parser.ReadFields() is { } row)
+            rows.Add(row);
         return [.. rows.Select(row => new JsonObject(rows[0].Zip(row, (column, cell) => KeyValuePair.Create(column, (JsonNode?)cell))))];
     }
 
