@@ -58,7 +58,7 @@ public static class OptionsJson
     public static void RequireCutsToFit(SolveOptions options, string place)
     {
         if (options is { Method: Method.Plain, PerspectiveCuts: not PerspectiveCuts.Off })
-            throw new UnsupportedException(UnsupportedException.Option, "The method 'plain' makes no perspective cuts. Leave out one of the two.", place);
+            throw new UnsupportedException(UnsupportedException.Option, "The method 'plain' makes no perspective cuts. Leave one out.", place);
     }
 
     public static UnsupportedException StartWithRelax(string place) =>

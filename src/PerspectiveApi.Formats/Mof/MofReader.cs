@@ -44,7 +44,7 @@ public sealed class MofReader
         // The schema allows further fields at the root.
         var reader = new MofReader(expressionDepth);
         void Ignore(string key, JsonInput value) =>
-            reader.model.Warnings.Add("ignored-field", $"The field {Wording.Quote(key)} is ignored.{Wording.DidYouMean(key, RootFields)}", value.Path);
+            reader.model.Warnings.Add("ignored-field", $"{Wording.Quote(key)} is ignored.{Wording.DidYouMean(key, RootFields)}", value.Path);
         return reader.ReadModel(new JsonFields(root, RootFields, Ignore));
     }
 

@@ -22,7 +22,8 @@ internal static class BoundDuals
         var sign = model.Sense == Sense.Maximize ? -1 : 1;
         bool IsAt(int variable, double bound) => Math.Abs(values[variable] - bound)
             <= Active * Math.Max(Math.Abs(values[variable]), Math.Min(1, variables.Upper[variable] - variables.Lower[variable]));
-        var priced = Enumerable.Range(0, variables.Count).Where(variable => !variables.IsIntegral(variable) && double.IsFinite(reducedCosts[variable]));
+        var priced = Enumerable.Range(0, variables.Count)
+            .Where(variable => !variables.IsIntegral(variable) && double.IsFinite(reducedCosts[variable]));
         var atLower = priced.Where(variable => sign * reducedCosts[variable] > 0 && IsAt(variable, variables.Lower[variable])).ToList();
         var atUpper = priced.Where(variable => sign * reducedCosts[variable] < 0 && IsAt(variable, variables.Upper[variable])).ToList();
         return Suffix("ipopt_zL_out", atLower, reducedCosts) + Suffix("ipopt_zU_out", atUpper, reducedCosts)
@@ -34,7 +35,8 @@ internal static class BoundDuals
     {
         if (variables.Count == 0)
             return "";
-        var text = new StringBuilder().Append(CultureInfo.InvariantCulture, $"suffix {RealOnVariables} {variables.Count} {name.Length + 1} 0 0\n{name}\n");
+        var text = new StringBuilder();
+        text.Append(CultureInfo.InvariantCulture, $"suffix {RealOnVariables} {variables.Count} {name.Length + 1} 0 0\n{name}\n");
         variables.ForEach(variable => text.Append(CultureInfo.InvariantCulture, $"{variable} {numbers[variable]:R}\n"));
         return text.ToString();
     }

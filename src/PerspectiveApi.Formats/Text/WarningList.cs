@@ -30,8 +30,8 @@ public sealed class WarningList
         Add("forced-off", $"{Wording.Quote(variable)} is always off: its lower limit {lower} is above its upper limit {upper}.", place);
 
     /// <summary>Reports any other variable or row whose range is empty.</summary>
-    public void AddCrossed(string name, double lower, double upper, string place, string hint = "") =>
-        Add("crossed-bounds", $"There is no solution: the lower bound {lower} of {Wording.Quote(name)} is above its upper bound {upper}.{hint}", place);
+    public void AddCrossed(string name, double lower, double upper, string place, string hint = "") => Add(
+        "crossed-bounds", $"There is no solution: the lower bound {lower} of {Wording.Quote(name)} is above its upper bound {upper}.{hint}", place);
 
     public IReadOnlyList<Warning> Build()
     {

@@ -20,7 +20,7 @@ internal sealed class Domain
     /// <summary>A derived bound that keeps a column from 0 by less than this is what cancellation has left.</summary>
     private const double Residue = 1e-12;
 
-    /// <summary>The share of a curve's value that presolve may have lost. Read back too exactly, it would rule out a whole branch of the curve.</summary>
+    /// <summary>The share of a curve's value that presolve may have lost. Read back exactly, it could rule out a whole branch.</summary>
     private const double Noise = 1e-11;
 
     /// <summary>The share by which ranges are widened where that could save a branch.</summary>

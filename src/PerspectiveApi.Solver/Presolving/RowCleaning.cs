@@ -7,7 +7,7 @@ namespace PerspectiveApi.Solving.Presolving;
 /// <summary>One pass that propagates the bounds, and then drops or simplifies the rows and atoms that they decide.</summary>
 internal static class RowCleaning
 {
-    /// <summary>A term that stays below the first is within the noise of its row. So is an integer's below the second, beside ordinary terms.</summary>
+    /// <summary>A term below the first is within the noise of its row. So is an integer's below the second, beside ordinary terms.</summary>
     private const double Faint = 1e-11;
     private const double FaintInteger = 1e-8;
 

@@ -49,7 +49,8 @@ internal static class NearMiss
     {
         var rows = model.Constraints;
         var sides = rows.Lower.Zip(rows.Upper, (lower, upper) => new Interval(lower, upper).Widened(Slack)).ToList();
-        return model with { Constraints = rows with { Lower = [.. sides.Select(side => side.Lower)], Upper = [.. sides.Select(side => side.Upper)] } };
+        var looser = rows with { Lower = [.. sides.Select(side => side.Lower)], Upper = [.. sides.Select(side => side.Upper)] };
+        return model with { Constraints = looser };
     }
 
     private static Model? WithBoundsAtZero(Model model)
