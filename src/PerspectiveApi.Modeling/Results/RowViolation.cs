@@ -15,6 +15,12 @@ internal static class RowViolation
     private const double Noise = 1e-12;
     private const double Headroom = 1e4;
 
+    /// <summary>
+    /// Where an argument is over this many times its least size, noise is held that much tighter. Otherwise a demand of 1e-11 would pass for
+    /// exp(−price) at a price of 1e21, and earn a fortune.
+    /// </summary>
+    private const double Far = 1e3;
+
     /// <summary>A violation this small is not worth measuring more exactly.</summary>
     private const double Slight = 1e-13;
 
@@ -76,8 +82,13 @@ internal static class RowViolation
         var sizes = LeastSizes.Of(model);
         var least = sizes.LeastTerm(body, largest: 1);
         var moved = body.Expressions.IsEmpty ? [] : values.ToArray();
+        var farthest = 0.0;
         foreach (var variable in body.Expressions.SelectMany(expression => expression.Variables()))
+        {
             moved[variable] = values[variable] + Math.Min(sizes[variable], 1);
+            farthest = Math.Max(farthest, Math.Abs(values[variable]) / Math.Max(sizes[variable], 1));
+        }
+
         foreach (var expression in body.Expressions)
         {
             var value = expression.Evaluate(values);
@@ -85,6 +96,6 @@ internal static class RowViolation
             least = LeastSizes.Least(least, Math.Abs(value) < Noise * change ? change : LeastSizes.Least(change, Headroom * Math.Abs(value)));
         }
 
-        return double.IsFinite(least) ? least : 1;
+        return (double.IsFinite(least) ? least : 1) / Math.Max(1, farthest / Far);
     }
 }

@@ -46,6 +46,11 @@ internal sealed class MipTrust
         return new LinearRow([.. columns], [.. values], row.Lower - most, row.Upper - least);
     }
 
+    /// <summary>Beside a bound of 1e17, HiGHS's sums lose the rest of a row, and it cuts off solutions. So it is given no far bound.</summary>
+    public static (double[] Lower, double[] Upper) WithoutFarBounds((double[] Lower, double[] Upper) bounds) => (
+        Array.ConvertAll(bounds.Lower, lower => lower < -Largest ? double.NegativeInfinity : lower),
+        Array.ConvertAll(bounds.Upper, upper => upper > Largest ? double.PositiveInfinity : upper));
+
     /// <summary>What HiGHS's bound proves; −∞ when it does not count.</summary>
     /// <param name="gap">How far the bound may stay below the optimum, and still be of use.</param>
     public double Proved(double bound, double gap) => !hasPlainRows ? double.NegativeInfinity

@@ -42,7 +42,7 @@ internal static class Challenge
             var duals = isBetter || !framed.Run.IsPolishRough
                 ? polished.FixedDuals ?? findings.FixedDuals
                 : findings.FixedDuals ?? polished.FixedDuals;
-            return findings with { Solution = isBetter ? framed.Restore(polished.Solution) : solution, FixedDuals = duals };
+            return findings with { Solution = (isBetter ? framed.Restore(polished.Solution) : null) ?? solution, FixedDuals = duals };
         }
         catch (Exception stop) when (stop is UnsupportedException or OperationCanceledException)
         {

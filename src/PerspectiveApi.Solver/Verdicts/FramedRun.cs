@@ -29,8 +29,8 @@ internal sealed class FramedRun : IProgress<SolveProgress>
     /// <summary>The other run's solution in this one; null when it held there only through the tolerance on terms that cancel.</summary>
     public Solution? Adopt(Solution solution) => Run.Incumbent.Check(translation.Forward(solution.Values), []);
 
-    /// <summary>A solution in the other run's variables, within their bounds whatever adding the origin has rounded.</summary>
-    public Solution Restore(Solution solution)
+    /// <summary>A solution in the other run's variables; null when adding the origin has rounded it so that it fails the check.</summary>
+    public Solution? Restore(Solution solution)
     {
         var (variables, values) = (outer.Model.Variables, translation.Backward(solution.Values));
         for (var variable = 0; variable < values.Length; variable++)
@@ -39,24 +39,32 @@ internal sealed class FramedRun : IProgress<SolveProgress>
                 values[variable] = Math.Clamp(values[variable], variables.Lower[variable], variables.Upper[variable]);
         }
 
-        return new Solution(solution.Cost, values, []);
+        var holds = Run.Options.Relax || SolutionChecker.MaxViolation(outer.Model, values) <= SolutionChecker.Tolerance;
+        return holds ? new Solution(solution.Cost, values, []) : null;
     }
 
     /// <summary>Hands the findings, and what the run says of itself, to the other run.</summary>
     public Findings Restore(Findings findings)
     {
         outer.TakeOver(Run);
+        var restored = findings.Solution is { } found ? Restore(found) : null;
+        var isLost = findings.Solution is not null && restored is null;
         return findings with
         {
-            Solution = findings.Solution is { } found ? Restore(found) : null,
+            Solution = isLost ? outer.Incumbent.Best : restored,
+            FixedDuals = isLost ? null : findings.FixedDuals,
             Guess = findings.Guess is { } guess ? translation.Backward(guess) : null,
         };
     }
 
     void IProgress<SolveProgress>.Report(SolveProgress value)
     {
-        if (value.Values is not null && Run.Incumbent.Best is { } best && outer.Incumbent.Check(Restore(best).Values, []) is { } solution)
+        if (value.Values is not null && Run.Incumbent.Best is { } best && Restore(best) is { } restored
+            && outer.Incumbent.Check(restored.Values, []) is { } solution)
+        {
             outer.Incumbent.Offer(solution);
+        }
+
         var sign = Run.Model.Sense == Sense.Maximize ? -1 : 1;
         outer.Report(sign * value.Bound ?? double.NegativeInfinity, value.Nodes, value.Message);
     }

@@ -2,6 +2,7 @@ using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Input;
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Solving.Conflicts;
+using PerspectiveApi.Solving.Continuous;
 using PerspectiveApi.Solving.Engines;
 
 namespace PerspectiveApi.Solving.Verdicts;
@@ -25,8 +26,13 @@ internal static class Verdict
     {
         if (CrossedBounds.Exist(run.Model))
             return new Findings { Bound = double.PositiveInfinity };
-        if (Frame.FromBounds(run.Model) is not { IsShifted: true } frame)
-            return SearchAndChallenge(run, overrides);
+        var findings = Frame.FromBounds(run.Model) is { IsShifted: true } frame
+            ? SearchInFrame(run, frame, overrides) : SearchAndChallenge(run, overrides);
+        return findings.Solution is { } found && !run.Options.Relax ? findings with { Solution = DomainEdges.WithRoom(found, run) } : findings;
+    }
+
+    private static Findings SearchInFrame(SolveRun run, Frame frame, Overrides overrides)
+    {
         var framed = new FramedRun(run, frame, run.Options);
         return framed.Restore(SearchAndChallenge(framed.Run, overrides with { Optimum = framed.Run.Witness?.Point }));
     }

@@ -123,7 +123,7 @@ internal sealed class Master : IMipListener
     private MipOutcome Solve((double[] Lower, double[] Upper) bounds, MipLimits limits)
     {
         var formulation = problem.Formulation;
-        using var program = new MixedIntegerProgram(formulation.Cost, bounds, formulation.IsInteger, rows);
+        using var program = new MixedIntegerProgram(formulation.Cost, MipTrust.WithoutFarBounds(bounds), formulation.IsInteger, rows);
         var start = Context.Incumbent.Best is { } best ? problem.Presolved.FromLifted(best.Point) : null;
         return program.Solve(limits with { Seconds = Context.Budget.SecondsLeft }, start, this);
     }
