@@ -137,6 +137,19 @@ public sealed class LimitTests
             (await service.Api.PostAsync("/v1/problems", body)).ExpectError(422, "limit-exceeded", place);
         }
 
+        var sparse = Enumerable.Range(0, 14_000).Select(row => $"{DateOnly.FromDayNumber(720_000 + (row + 1) / 2):O},T{row / 2},10\n");
+        (string Text, string Cause)[] tables =
+        [
+            ($"date,ticker,price\n{string.Concat(sparse)}", "7,001 dates by 7,000 tickers"),
+            (new StringBuilder().Insert(0, "1,A,1\n", 9_000_000).ToString(), "9,000,000 lines"),
+            ($"Date{new string(',', 3_000_000)}A\n", "2,000,000 columns"),
+        ];
+        foreach (var (text, cause) in tables)
+        {
+            var reply = await service.Api.PostAsync("/v1/problems?format=csv", Pack(text));
+            Assert.Contains(cause, reply.ExpectError(422, "limit-exceeded", "line 1"), StringComparison.Ordinal);
+        }
+
         await service.Api.StoreProblemAsync(Samples.TwoUnits());
 
         static byte[] Pack(string text) => Samples.Gzip(Encoding.UTF8.GetBytes(text));

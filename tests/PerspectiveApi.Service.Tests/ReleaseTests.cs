@@ -47,7 +47,7 @@ public sealed class ReleaseTests(SharedServices services)
             AssertSameOptimum(job.Number("result.objective"), await api.SolveAsync(Samples.JobOn(job.Text("problemId"))));
     }
 
-    /// <summary>Text in Latin-1 or without its mark, and portfolios that are now refused or read otherwise, from <c>record_awkward.py</c>.</summary>
+    /// <summary>Other encodings, indented comments in MPS, and portfolios that are now read otherwise, from <c>record_awkward.py</c>.</summary>
     [Theory, InlineData(StoreKind.Sqlite), InlineData(StoreKind.Postgres)]
     public async Task A_stored_problem_keeps_its_model_under_stricter_readers(StoreKind kind)
     {

@@ -9,6 +9,7 @@ public sealed class StartupTests(SharedServices services)
     [Theory]
     [InlineData("migrate", "Perspective__Worker", "2", "is not a setting")]
     [InlineData("serve", "ConnectionStrings__Postgres", "postgres://alice:secret@localhost/db", "is not of the form")]
+    [InlineData("serve", "ConnectionStrings__Postgres", "Host=localhost;Password=a;secret=b;Databse=c", "Did you mean 'Database'?")]
     [InlineData("serve", "ConnectionStrings__Postgres", "", "is empty")]
     [InlineData("worker", "Perspective__Workers", "1", "Set ConnectionStrings__Postgres")]
     public async Task A_setting_that_cannot_be_honoured_stops_the_start(string command, string name, string value, string message)

@@ -76,7 +76,9 @@ public class WorkbookTests
         // The last entry of the archive's directory has its unpacked length 24 bytes in.
         BitConverter.GetBytes(InputLimits.WorkbookBytes).CopyTo(large, large.AsSpan().LastIndexOf("PK\u0001\u0002"u8) + 24);
 
-        Assert.All([far, wide, large], bytes => Assert.Equal("limit-exceeded", Assert.Throws<UnsupportedException>(() => Read(bytes)).Code));
+        var styled = Edited("xl/styles.xml", "</cellXfs>", $"{string.Concat(Enumerable.Repeat("<xf/>", 7_000_000))}</cellXfs>");
+
+        Assert.All([far, wide, large, styled], bytes => Assert.Equal("limit-exceeded", Assert.Throws<UnsupportedException>(() => Read(bytes)).Code));
     }
 
     private static Problem Read(byte[] workbook, string fields = "{}") => ReadBytes(workbook, "xlsx", fields);

@@ -39,6 +39,7 @@ public sealed class ModelFileTests
     [Theory]
     [InlineData("lp", "Minimize\n obj: [ x^2 ]/2\nBounds\n x <= -1\nEnd")]
     [InlineData("lp", "Minimize\n obj: y\nBounds\n y >= 2\nBinaries\n y\nEnd")]
+    [InlineData("lp", "Minimize\n obj: x\nSubject To\n c: 5 <= x + y <= 2\nEnd")]
     [InlineData("mps", "ROWS\n N obj\nCOLUMNS\n x obj 1\nBOUNDS\n LO b x 3\n UP b x 1\nENDATA")]
     [InlineData("nl", CrossedNl + "r\n1 9\nb\n0 3 1\n" + Terms)]
     [InlineData("nl", CrossedNl + "r\n0 3 1\nb\n3\n" + Terms)]
@@ -57,6 +58,62 @@ public sealed class ModelFileTests
     [InlineData("", "*SENSE:Maximize\n", 0)]
     public void Only_a_comment_at_the_top_gives_the_sense_and_a_section_overrules_it(string top, string below, double optimum) =>
         Solved.Of($"{top}NAME t\n{below}ROWS\n N obj\nCOLUMNS\n x obj 1\nBOUNDS\n UP b x 10\nENDATA", "mps").AssertOptimal(optimum);
+
+    [Fact]
+    public void A_sense_in_a_comment_further_down_is_reported() => Assert.Equal(
+        "ignored-sense", Assert.Single(Solved.Of("NAME t\n*SENSE:Maximize\nROWS\n N obj\nCOLUMNS\n x obj 1\nENDATA", "mps").Result.Warnings).Code);
+
+    [Theory]
+    [InlineData("   * the plant")]
+    [InlineData("   * c1 5")]
+    [InlineData("   * x obj -7")]
+    [InlineData("   *the second plant")]
+    [InlineData("\t*****")]
+    public void An_indented_star_line_that_is_no_record_is_a_comment_in_every_section(string comment)
+    {
+        string[] lines =
+        [
+            "NAME t", "ROWS", " N obj", " L c1", "COLUMNS", " x obj -1 c1 1", "RHS", " rhs c1 10", "RANGES", "BOUNDS", " UP b x 20", "SOS", "QUADOBJ",
+            "INDICATORS", "ENDATA", "",
+        ];
+
+        Solved.Of(string.Join($"\n{comment}\n", lines), "mps").AssertOptimal(-10);
+    }
+
+    [Theory]
+    [InlineData("    *y obj -5 cl 1")]
+    [InlineData("    *y ojb -5")]
+    [InlineData("    *y obj -5,0")]
+    public void A_mistyped_record_of_a_starred_name_is_no_comment(string record) => Assert.Contains(
+        "line 4", Assert.Throws<InvalidInputException>(() => Solved.Of($"ROWS\n N obj\nCOLUMNS\n{record}\nENDATA", "mps")).Message);
+
+    [Fact]
+    public void A_long_list_of_new_names_is_not_searched_for_misspelt_headings()
+    {
+        var names = string.Concat(Enumerable.Range(0, 10_000).Select(index => $"b{index}\n"));
+
+        var model = Formats.Lp.LpReader.Read(Encoding.UTF8.GetBytes($"min\n x\nbinary\n{names}bound1\nend")).Model;
+
+        Assert.Equal(10_002, model.Variables.Count);
+    }
+
+    /// <summary>x lies in [1.25, 1.5], and the operands of max and min are x, 3 − x and 1.6.</summary>
+    [Theory]
+    [InlineData("asinh", "\"x\"", 1.0475930126)]
+    [InlineData("sinh", "\"x\"", 1.6019190803)]
+    [InlineData("cosh", "\"x\"", 1.8884238772)]
+    [InlineData("tanh", "\"x\"", 0.8482836400)]
+    [InlineData("tan", "\"x\"", 3.0095696739)]
+    [InlineData("acosh", "\"x\"", 0.6931471806)]
+    [InlineData("atanh", """{"type": "-", "args": ["x", 1]}""", 0.2554128119)]
+    [InlineData("max", """ "x", {"type": "-", "args": [3, "x"]}, 1.6""", 1.6)]
+    [InlineData("min", """ "x", {"type": "-", "args": [3, "x"]}, 1.6""", 1.25)]
+    public void MathOptFormat_has_the_functions_of_nl(string function, string operands, double least) => Solved.Of($$"""
+        {"version": {"major": 1, "minor": 7}, "variables": [{"name": "x"}],
+         "objective": {"sense": "min",
+           "function": {"type": "ScalarNonlinearFunction", "node_list": [], "root": {"type": "{{function}}", "args": [{{operands}}]} } },
+         "constraints": [{"function": {"type": "Variable", "name": "x"}, "set": {"type": "Interval", "lower": 1.25, "upper": 1.5} }]}
+        """, "mof").AssertOptimal(least);
 
     [Fact]
     public void A_misspelt_name_in_a_list_is_reported_and_a_misspelt_heading_is_refused()

@@ -11,6 +11,7 @@ from record import EXAMPLES, HERE, OWNER, record_postgres, record_sqlite, serve
 
 TABLES = HERE.parent / "files" / "tables"
 LP = "Maximize\n 2 café + thé\nSubject To\n crème: café + thé <= 4\nEnd\n"
+MPS = "ROWS\n N obj\n L c1\nCOLUMNS\n{}\n x obj -1 c1 1\nRHS\n{}\n rhs c1 10\nENDATA\n"
 FILES = ["clean.csv", "windows-1252.csv", "quotes-dotted.csv", "one-stock-quotes.csv", "one-cell-in-pence.csv", "unadjusted-split.csv",
          "missing-half-year.csv", "row-numbers-no-dates.csv", "stocks-and-bills.csv"]
 
@@ -23,6 +24,8 @@ def sources() -> dict[str, tuple[str, bytes]]:
     return {name: ("csv", (TABLES / name).read_bytes()) for name in FILES} | {
         "Latin-1 LP": ("lp", LP.encode("latin-1")),
         "UTF-16 LP": ("lp", LP.encode("utf-16-be")),
+        "indented comments": ("mps", MPS.format("   * the plant", "   * c1 5").encode()),
+        "comments like records": ("mps", MPS.format("   *café number 2", "   *rhs c1 5").encode("latin-1")),
         "UTF-16 table": ("csv", (TABLES / "clean.csv").read_text().encode("utf-16-le")),
         "UTF-32 JSON": ("json", json.dumps(funds).encode("utf-32-le")),
         "gap marks": ("json", portfolio("minus-99-marks.csv", {"contents": "percent-returns"})),

@@ -28,6 +28,9 @@ internal sealed class LpHeadings(LpScanner scanner, LpVariables variables)
     /// <summary>Shorter titles, such as <c>bin</c>, are too like ordinary names to guess at.</summary>
     private const int LongTitle = 5;
 
+    /// <summary>A guess is slow, and a file that declares more names than this in its lists was written by a program.</summary>
+    private const int MostGuesses = 10_000;
+
     /// <summary>A spelling comes before any that it starts with. A hyphen is a token, and so a word.</summary>
     private static readonly (string[] Words, LpSection Section)[] Spellings =
     [
@@ -48,6 +51,7 @@ internal sealed class LpHeadings(LpScanner scanner, LpVariables variables)
 
     private LpHeading? last;
     private int lastIndent;
+    private int guesses;
 
     /// <summary>Whether the current section has no more in it.</summary>
     public bool AtEndOfSection => scanner.Current.Kind == LpTokenKind.EndOfFile || Peek() is not null;
@@ -66,6 +70,8 @@ internal sealed class LpHeadings(LpScanner scanner, LpVariables variables)
     {
         var first = scanner.Current;
         if (first is not { Kind: LpTokenKind.Name, StartsLine: true } || first.Indent > lastIndent || variables.IsKnown(first))
+            return;
+        if (++guesses > MostGuesses)
             return;
         var word = scanner.TextOf(first);
         if (Wording.DidYouMean(word, Spellings.Select(spelling => spelling.Words[0]).Where(title => title.Length >= LongTitle)) is [_, ..] hint)

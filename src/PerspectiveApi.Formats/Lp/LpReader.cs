@@ -21,7 +21,7 @@ public sealed class LpReader
         variables = new LpVariables(scanner, warnings);
         headings = new LpHeadings(scanner, variables);
         sums = new LpSums(scanner, variables, headings);
-        rows = new LpRows(scanner, variables, sums);
+        rows = new LpRows(scanner, variables, sums, warnings);
         sets = new LpSets(scanner, variables, rows);
     }
 

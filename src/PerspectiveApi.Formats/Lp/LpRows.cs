@@ -8,7 +8,7 @@ namespace PerspectiveApi.Formats.Lp;
 /// Reads rows, <c>[name:] [binary = 0|1 ->] [limit relation] sum [relation limit]</c>, and keeps them until the variables are
 /// known.
 /// </summary>
-internal sealed class LpRows(LpScanner scanner, LpVariables variables, LpSums sums)
+internal sealed class LpRows(LpScanner scanner, LpVariables variables, LpSums sums, WarningList warnings)
 {
     private readonly List<Row> rows = [];
     private readonly HashSet<string> names = [];
@@ -52,8 +52,12 @@ internal sealed class LpRows(LpScanner scanner, LpVariables variables, LpSums su
         // Were this allowed, "x <= 2 y" would be read as a row and the start of the next.
         if (!scanner.Current.StartsLine && !AtLabel)
             throw scanner.Expected("the end of the line, since the right side of a row is one number");
-        if (row.Lower == double.PositiveInfinity || row.Upper == double.NegativeInfinity || row.Lower > row.Upper)
+        if (row.Lower == double.PositiveInfinity || row.Upper == double.NegativeInfinity)
             throw LpScanner.Error(line, $"No number can meet the limits of the row {Wording.Quote(name)}.");
+        if (row.Lower > row.Upper && row.When is not null)
+            throw LpScanner.Error(line, $"No number can meet the limits of the row {Wording.Quote(name)}. Fix its indicator instead.");
+        if (row.Lower > row.Upper)
+            warnings.AddCrossed(name, row.Lower, row.Upper, LpScanner.Place(line));
         if (Overflow.Find(row.Body, variables.Names, row.Lower, row.Upper) is { } cause)
             throw LpScanner.Error(line, cause);
         rows.Add(row);

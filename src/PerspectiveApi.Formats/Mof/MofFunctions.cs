@@ -29,7 +29,15 @@ internal sealed class MofFunctions(VariableNames variables, TreeTerms terms)
         ["abs"] = Operation.Abs,
         ["sin"] = Operation.Sin,
         ["cos"] = Operation.Cos,
+        ["asinh"] = Operation.Asinh,
     };
+
+    /// <summary>Each call pushes the expression again.</summary>
+    private readonly Compounds<Func<Operand>> compounds = new(
+        value => () => terms.Stack.Number(value),
+        (operation, x) => () => terms.Apply(operation, "", new[] { x }.Select(push => push())),
+        (operation, x, y) => () => terms.Apply(operation, "", new[] { x, y }.Select(push => push())),
+        (factor, x) => () => terms.Times(factor, x()));
 
     private List<JsonInput> nodes = [];
     private bool[] isVisited = [];
@@ -160,19 +168,56 @@ internal sealed class MofFunctions(VariableNames variables, TreeTerms terms)
                 return PushListed((int)node.Fields(["type", "index"]).Required("index").WholeNumber(1, nodes.Count) - 1);
         }
 
-        var operation = Operators.TryGetValue(type, out var known) ? known : throw Unsupported(node, "operator");
+        if (!Operators.TryGetValue(type, out var operation))
+            return PushCompound(node, type);
         var operands = node.Fields(["type", "args"]).Required("args");
         var isSign = operation == Operation.Subtract && operands.Length == 1;
-        return terms.Apply(isSign ? Operation.Negate : operation, type, operands.Items().Select(Push));
+        return terms.Apply(isSign ? Operation.Negate : operation, type, operands.Items().Select(operand => Push(operand)));
+    }
+
+    private Operand PushCompound(JsonInput node, string type)
+    {
+        Func<Func<Operand>, Func<Operand>>? function = type switch
+        {
+            "tan" => compounds.Tan,
+            "sinh" => compounds.Sinh,
+            "cosh" => compounds.Cosh,
+            "tanh" => compounds.Tanh,
+            "acosh" => compounds.Acosh,
+            "atanh" => compounds.Atanh,
+            "max" or "min" => null,
+            _ => throw Unsupported(node, "operator"),
+        };
+        var list = node.Fields(["type", "args"]).Required("args");
+        if (list.Length == 0 || (function is not null && list.Length > 1))
+            throw list.Error($"'{type}' takes {(function is null ? "at least " : "")}one operand, but has {list.Length}.");
+        if ((long)list.Length * list.Length > RepeatedNodes)
+            throw LimitErrors.At(list.Path, $"Writing out '{type}' repeats more than {RepeatedNodes:N0} nodes. Bound a variable by each operand.");
+        Func<Operand>[] operands = [.. list.Items().Select(Shared)];
+        return (function?.Invoke(operands[0]) ?? (type == "max" ? compounds.Max(operands) : compounds.Min(operands)))();
+    }
+
+    /// <summary>Pushes a node, and counts it among the repeats from the second time on.</summary>
+    private Func<Operand> Shared(JsonInput node)
+    {
+        var uses = 0;
+        return () => Push(node, isRepeat: uses++ > 0);
     }
 
     private Operand PushListed(int index)
     {
         if (nodes[index].Kind == JsonValueKind.Object && TypeOf(nodes[index]) == "node")
             throw nodes[index].Error("An item of 'node_list' cannot be a bare reference to another.");
-        var repeat = isVisited[index] ? 1 : 0;
-        (isVisited[index], repeats) = (true, repeats + repeat);
-        var operand = Push(nodes[index]);
+        var isRepeat = isVisited[index];
+        isVisited[index] = true;
+        return Push(nodes[index], isRepeat);
+    }
+
+    private Operand Push(JsonInput node, bool isRepeat)
+    {
+        var repeat = isRepeat ? 1 : 0;
+        repeats += repeat;
+        var operand = Push(node);
         repeats -= repeat;
         return operand;
     }

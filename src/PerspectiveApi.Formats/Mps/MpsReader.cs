@@ -26,11 +26,14 @@ public sealed class MpsReader
     private readonly MpsQuadratics quadratics;
     private readonly bool isFixed;
     private (string Name, string Place) section = ("", "");
+    private int headingIndent;
+    private bool hasStarredNames;
+    private bool hasLateSense;
 
     private MpsReader(ReadOnlyMemory<byte> bytes, bool isFixed)
     {
         this.isFixed = isFixed;
-        lines = new LineScanner(bytes, "*") { OnComment = ReadComment };
+        lines = new LineScanner(bytes, "*") { OnComment = ReadComment, IsRecord = StartsWithName };
         rows = new MpsRows(lines, model);
         columns = new MpsColumns(lines, model, rows);
         quadratics = new MpsQuadratics(lines, model, columns);
@@ -102,6 +105,8 @@ public sealed class MpsReader
 
         if (!hasEnded)
             throw lines.Error(section.Name == "" ? "The input is empty." : "Expected 'ENDATA', but the file ends: it is cut short.");
+        if (hasLateSense && model.Sense != Sense.Maximize)
+            model.Warnings.Add("ignored-sense", "The comment '*SENSE:Maximize' counts only above the first section, so this minimises.", "line 1");
         rows.Finish();
         columns.Finish();
         return model.Build(lines.Place);
@@ -110,8 +115,37 @@ public sealed class MpsReader
     /// <summary>PuLP states the sense only in a comment above the first section. A section <c>OBJSENSE</c> overrules it.</summary>
     private void ReadComment(string comment)
     {
-        if (section.Name == "" && comment.Replace(" ", "", StringComparison.Ordinal).Equals("*SENSE:Maximize", StringComparison.OrdinalIgnoreCase))
+        if (!comment.Replace(" ", "", StringComparison.Ordinal).Equals("*SENSE:Maximize", StringComparison.OrdinalIgnoreCase))
+            return;
+        if (section.Name == "")
             model.Sense = Sense.Maximize;
+        else
+            hasLateSense = true;
+    }
+
+    /// <summary>A star that is further in than the headings begins a name, if more follows it at once and the line can be a record.</summary>
+    private bool StartsWithName(string line, int indent, string[] words)
+    {
+        var isRecord = indent > headingIndent && words[0].AsSpan().ContainsAnyExcept('*')
+            && (CanBeRecord(words) || (FixedFields(line) is { } fields && CanBeRecord(fields)));
+        hasStarredNames |= isRecord;
+        return isRecord;
+    }
+
+    /// <summary>One with a single mistyped word counts too, so that its fault is named.</summary>
+    private bool CanBeRecord(string[] words)
+    {
+        var hasPairs = words is [_, _, _] or [_, _, _, _, _] or [_, _, _, ['$', ..], ..] or [_, _, _, _, _, ['$', ..], ..];
+        var isEntry = hasPairs && (rows.IsKnown(words[1]) || LineScanner.TryNumber(words[2]) is not null);
+        return section.Name switch
+        {
+            "OBJNAME" => words.Length == 1,
+            "COLUMNS" => isEntry || columns.IsKnown(words[0]),
+            "RHS" or "RANGES" => isEntry || rows.IsKnown(words[0]),
+            "SOS" => words[0] == model.Sets.Current || columns.IsKnown(words[0]) || columns.IsKnown(words[0].Split(':')[0]),
+            "QUADOBJ" or "QMATRIX" or "QSECTION" or "QCMATRIX" => columns.IsKnown(words[0]) || (isEntry && hasStarredNames),
+            _ => false,
+        };
     }
 
     /// <summary>A heading starts its line, but so may a record in free MPS, and a column may have the name of a section.</summary>
@@ -145,7 +179,7 @@ public sealed class MpsReader
         quadratics.Close();
         var rest = lines.Text.Trim()[heading.Length..].Trim();
         section = (heading, lines.Place);
-        lines.CommentIndent = lines.Indent; // Further in, a star begins a name.
+        headingIndent = lines.Indent;
         switch (heading)
         {
             case "NAME":

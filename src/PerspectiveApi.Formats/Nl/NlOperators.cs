@@ -38,6 +38,9 @@ internal sealed class NlOperators(NlScanner scanner, NlGraph graph)
         (65, ["symbolic if", "exactly", "!atleast", "!atmost", "!exactly", "forall", "exists", "==>", "<==>", "alldiff", "!alldiff"]),
     ];
 
+    private readonly Compounds<int> compounds =
+        new(graph.Number, (operation, x) => graph.Apply(operation, x), (operation, x, y) => graph.Apply(operation, x, y), graph.Scale);
+
     public enum Code
     {
         Plus = 0,
@@ -98,8 +101,8 @@ internal sealed class NlOperators(NlScanner scanner, NlGraph graph)
         return code switch
         {
             Code.Sum => graph.Sum(operands),
-            Code.Min => Extreme(Operation.Subtract, operands),
-            Code.Max => Extreme(Operation.Add, operands),
+            Code.Min => compounds.Min(operands),
+            Code.Max => compounds.Max(operands),
             Code.Less => PositivePart(Minus(operands[0], operands[1])),
             Code.PiecewiseLinear => PiecewiseLinear(operands[..^1], operands[^1]),
             _ => Function(code, operands[0]),
@@ -119,23 +122,14 @@ internal sealed class NlOperators(NlScanner scanner, NlGraph graph)
 
     private int Function(Code code, int x) => code switch
     {
-        Code.Square => Square(x),
-        Code.Tan => Over(graph.Apply(Operation.Sin, x), graph.Apply(Operation.Cos, x)),
-        Code.Sinh => graph.Scale(0.5, Minus(Exp(x), Exp(graph.Apply(Operation.Negate, x)))),
-        Code.Cosh => graph.Scale(0.5, Plus(Exp(x), Exp(graph.Apply(Operation.Negate, x)))),
-        Code.Tanh => Minus(graph.Number(1), Over(graph.Number(2), Plus(Exp(graph.Scale(2, x)), graph.Number(1)))),
-        Code.Atanh => graph.Scale(0.5, Minus(Log(Plus(graph.Number(1), x)), Log(Minus(graph.Number(1), x)))),
-        _ => Log(Plus(x, graph.Apply(Operation.Sqrt, Plus(Square(x), graph.Number(-1))))),
+        Code.Square => compounds.Square(x),
+        Code.Tan => compounds.Tan(x),
+        Code.Sinh => compounds.Sinh(x),
+        Code.Cosh => compounds.Cosh(x),
+        Code.Tanh => compounds.Tanh(x),
+        Code.Atanh => compounds.Atanh(x),
+        _ => compounds.Acosh(x),
     };
-
-    /// <summary>(a + b ± |a − b|) / 2. Halving the list keeps the depth logarithmic.</summary>
-    private int Extreme(Operation sign, ReadOnlySpan<int> list)
-    {
-        if (list.Length == 1)
-            return list[0];
-        var (first, second) = (Extreme(sign, list[..(list.Length / 2)]), Extreme(sign, list[(list.Length / 2)..]));
-        return graph.Scale(0.5, graph.Apply(sign, Plus(first, second), Abs(Minus(first, second))));
-    }
 
     private int PositivePart(int x) => graph.Scale(0.5, Plus(x, Abs(x)));
 
@@ -163,13 +157,5 @@ internal sealed class NlOperators(NlScanner scanner, NlGraph graph)
 
     private int Minus(int left, int right) => graph.Apply(Operation.Subtract, left, right);
 
-    private int Over(int left, int right) => graph.Apply(Operation.Divide, left, right);
-
-    private int Square(int x) => graph.Apply(Operation.Power, x, graph.Number(2));
-
     private int Abs(int x) => graph.Apply(Operation.Abs, x);
-
-    private int Exp(int x) => graph.Apply(Operation.Exp, x);
-
-    private int Log(int x) => graph.Apply(Operation.Log, x);
 }

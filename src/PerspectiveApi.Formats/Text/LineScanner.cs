@@ -16,8 +16,8 @@ internal sealed class LineScanner(ReadOnlyMemory<byte> bytes, string commentMark
     private int linesPassed;
     private string? place;
 
-    /// <summary>A line that is indented further than this is no comment.</summary>
-    public int CommentIndent { get; set; } = int.MaxValue;
+    /// <summary>Is given a line that starts with a comment mark, its indent and its words, and says whether it is a record all the same.</summary>
+    public Func<string, int, string[], bool>? IsRecord { get; init; }
 
     /// <summary>Is given each comment.</summary>
     public Action<string>? OnComment { get; init; }
@@ -61,7 +61,7 @@ internal sealed class LineScanner(ReadOnlyMemory<byte> bytes, string commentMark
             var line = Encoding.UTF8.GetString(rest[..length]);
             if (line.Split(Separators, StringSplitOptions.RemoveEmptyEntries) is not [var first, ..] words)
                 continue;
-            if (!commentMarks.Contains(first[0]) || IndentOf(line) > CommentIndent)
+            if (!commentMarks.Contains(first[0]) || IsRecord?.Invoke(line, IndentOf(line), words) == true)
             {
                 if (line.Contains('\uFFFD'))
                     Utf8Text.Decode(rest[..length], linesPassed);

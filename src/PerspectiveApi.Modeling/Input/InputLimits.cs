@@ -72,6 +72,9 @@ internal static class InputLimits
     /// <summary>Bytes of all the parts of a workbook, after unpacking.</summary>
     public const int WorkbookBytes = 200 * 1024 * 1024;
 
+    /// <summary>Bytes of a workbook's styles, and of its list of sheets. Excel allows 65,490 styles.</summary>
+    public const int WorkbookIndexBytes = 32 * 1024 * 1024;
+
     /// <summary>Coefficients that a portfolio's rules may create by giving one number for all assets.</summary>
     public const int SpreadCoefficients = 10_000_000;
 

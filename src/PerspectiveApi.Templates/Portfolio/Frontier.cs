@@ -55,13 +55,14 @@ internal sealed class Frontier
         report["frontier"] = PortfolioReport.Table(points.Select((point, index) =>
         {
             var row = new JsonObject { ["point"] = index + 1, ["minReturn"] = point.MinReturn, ["status"] = PublicNames.Of(point.Status) };
-            foreach (var (field, figure) in point.Figures)
+            foreach (var (field, figure) in point.Portfolio?.Figures ?? [])
                 row.With(field, figure);
-            if (point.Holdings is { } holdings)
-                row["count"] = holdings.Count;
+            row.With("gap", point.Gap);
+            if (point.Portfolio is { } portfolio)
+                row["count"] = portfolio.Holdings.Count;
             return row;
         }));
-        report["frontierWeights"] = PortfolioReport.Table(points.SelectMany((point, index) => (point.Holdings ?? []).Select(
+        report["frontierWeights"] = PortfolioReport.Table(points.SelectMany((point, index) => (point.Portfolio?.Holdings ?? []).Select(
             holding => new JsonObject { ["point"] = index + 1, ["asset"] = holding.Asset, ["weight"] = holding.Weight })));
     }
 
@@ -88,6 +89,7 @@ internal sealed class Frontier
         List<int> waiting = [.. Enumerable.Range(0, request.Points).Skip(safest is null ? 0 : 1).Reverse()];
         while (waiting.Count > 0 && SecondsLeft > 0)
             waiting = Pass(model, waiting, richest?.Values ?? options.Start);
+        ShareAmongNeighbours();
         if (points.Count(point => point.Status is not (Status.Optimal or Status.Infeasible)) is > 0 and var open)
             Warnings.Add(
                 new Warning("frontier-incomplete", $"{open} of the frontier's {points.Count} points are not proved: see each one's status."));
@@ -115,6 +117,28 @@ internal sealed class Frontier
         return passedOver;
     }
 
+    /// <summary>A portfolio serves every lower point, and a proof holds for each higher point whose return its portfolio reaches.</summary>
+    private void ShareAmongNeighbours()
+    {
+        Point? proved = null;
+        foreach (var (index, point) in points.ToArray().Index())
+        {
+            if (point.Status == Status.Optimal)
+                proved = point;
+            else if (proved?.Portfolio?.NetReturn >= point.MinReturn)
+                points[index] = proved with { MinReturn = point.MinReturn };
+        }
+
+        Candidate? safest = null;
+        foreach (var (index, point) in points.ToArray().Index().Reverse())
+        {
+            if (safest?.Risk < point.Portfolio?.Risk)
+                points[index] = point with { Portfolio = safest };
+            else
+                safest = point.Portfolio ?? safest;
+        }
+    }
+
     /// <summary>Null when no time is left.</summary>
     /// <param name="planned">The points that are to share the time that is left, this one included.</param>
     private Result? Solve(Model model, IReadOnlyDictionary<string, double>? start, double planned)
@@ -133,16 +157,19 @@ internal sealed class Frontier
     private Point Describe(double least, Result? result)
     {
         if (result?.Values is not { } values)
-            return new Point(least, result?.Status ?? Status.NoSolution, [], null);
+            return new Point(least, result?.Status ?? Status.NoSolution, null, null);
         var allocation = new Allocation(input, values);
         var variance = allocation.Variance;
         (string, double?)[] figures =
         [
             ("expectedReturn", allocation.ExpectedReturn), ("netReturn", input.HasCosts ? allocation.NetReturn : null), ("variance", variance),
-            ("volatility", Math.Sqrt(variance)), ("trackingError", allocation.TrackingError), ("gap", result.Gap),
+            ("volatility", Math.Sqrt(variance)), ("trackingError", allocation.TrackingError),
         ];
-        return new Point(least, result.Status, figures, allocation.Holdings);
+        return new Point(least, result.Status, result.Gap, new Candidate(allocation.NetReturn, result.Objective, figures, allocation.Holdings));
     }
 
-    private sealed record Point(double MinReturn, Status Status, (string Field, double? Figure)[] Figures, List<Holding>? Holdings);
+    private sealed record Point(double MinReturn, Status Status, double? Gap, Candidate? Portfolio);
+
+    /// <param name="Risk">The objective, which is the same function at every point.</param>
+    private sealed record Candidate(double? NetReturn, double? Risk, (string Field, double? Figure)[] Figures, List<Holding> Holdings);
 }

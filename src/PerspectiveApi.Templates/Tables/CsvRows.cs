@@ -24,6 +24,7 @@ internal static partial class CsvRows
         places.RequireRoom((long)separators + lines);
         if (lines > InputLimits.TableLines)
             throw LimitErrors.At(places.Place(1), $"The table has more than the limit of {InputLimits.TableLines:N0} lines.");
+        TableMemory.RequireForText(text.Length, lines, (long)separators + lines, places);
     }
 
     public static Grid Split(TableSource source)
@@ -43,8 +44,11 @@ internal static partial class CsvRows
         using var reader = CsvReader.Create(text, options);
         List<TableRow> rows = [];
         var width = 0;
+        var mostColumns = Math.Max(InputLimits.ServiceModelSize, Reading.MostItems);
         while (reader.Read())
         {
+            if (reader.FieldCount > mostColumns)
+                throw LimitErrors.At(source.Places.Place((int)reader.LineNumber), $"The table has more than the limit of {mostColumns:N0} columns.");
             if (CellsOf(reader) is not { } cells)
                 continue;
             rows.Add(new TableRow((int)reader.LineNumber, cells));

@@ -1,5 +1,6 @@
 using System.IO.Compression;
 using System.Text;
+using System.Xml;
 using ExcelDataReader;
 using PerspectiveApi.Formats;
 using PerspectiveApi.Formats.Json;
@@ -55,9 +56,27 @@ internal sealed class WorkbookRows
         {
             if (archive.Entries.Sum(entry => (double)(ulong)entry.Length) > InputLimits.WorkbookBytes)
                 throw TooLarge(places, $"{InputLimits.WorkbookBytes >> 20} MB unpacked");
+            if (archive.Entries.Any(entry => entry.Length > InputLimits.WorkbookIndexBytes && IsIndex(entry)))
+                throw TooLarge(places, $"{InputLimits.WorkbookIndexBytes >> 20} MB of styles or of names of sheets");
         }
 
         bytes.Position = 0;
+    }
+
+    /// <summary>The library keeps an object for each entry of these parts, whatever their names in the archive.</summary>
+    private static bool IsIndex(ZipArchiveEntry entry)
+    {
+        using var part = entry.Open();
+        try
+        {
+            using var xml = XmlReader.Create(part, new XmlReaderSettings { IgnoreComments = true, IgnoreWhitespace = true });
+            xml.MoveToContent();
+            return xml.LocalName is "styleSheet" or "workbook" or "Relationships";
+        }
+        catch (XmlException)
+        {
+            return false; // A picture, for example.
+        }
     }
 
     private static UnsupportedException TooLarge(TablePlaces places, string limit) =>

@@ -88,6 +88,34 @@ public class MandateTests
         Assert.Equal(0.8, (double)points[0]!["variance"]!, 1e-6);
     }
 
+    /// <summary>With one asset held, the returns 1.5 and 2 both need the second, and 2.5 and 3 the third.</summary>
+    [Fact]
+    public void A_point_of_a_frontier_takes_a_neighbour_s_proof_or_better_portfolio()
+    {
+        var problem = ProblemReader.Read("""
+            {"type": "portfolio", "covariance": [[1, 0, 0], [0, 4, 0], [0, 0, 9]], "expectedReturns": [1, 2.2, 3.2], "maxAssets": 1,
+             "frontier": {"points": 5, "from": 1, "to": 3}}
+            """u8.ToArray());
+        List<Result> results = [];
+        Result Unevenly(Model model, SolveOptions options)
+        {
+            // The points come by falling return: the first finds nothing, and the fourth only the portfolio of the second.
+            results.Add(Solver.Solve(model, options, null, TestContext.Current.CancellationToken));
+            return results.Count switch
+            {
+                1 => results[0] with { Status = Status.NoSolution, Values = null },
+                4 => results[1] with { Status = Status.Feasible },
+                _ => results[^1],
+            };
+        }
+
+        var (traced, result) = problem.Solve(new SolveOptions(), own => SolveModel(problem.Model, own), Unevenly);
+        var points = traced.Report(result)!["frontier"]!.AsArray();
+
+        Assert.Equal(["optimal", "feasible", "optimal", "optimal", "optimal"], points.Select(point => (string?)point!["status"]));
+        Assert.Equal([1, 4, 4, 9, 9], points.Select(point => Math.Round((double)point!["variance"]!, 4)));
+    }
+
     [Theory]
     [InlineData("budget")]
     [InlineData("turnover")]

@@ -1,8 +1,10 @@
+using System.ComponentModel;
 using System.Data.Common;
 using Hangfire;
 using Hangfire.PostgreSql;
 using Hangfire.PostgreSql.Factories;
 using Npgsql;
+using PerspectiveApi.Formats.Text;
 
 namespace PerspectiveApi.Service.Storage.Postgres;
 
@@ -68,7 +70,19 @@ internal static class PostgresSetup
         catch (Exception exception) when (exception is ArgumentException or FormatException or KeyNotFoundException)
         {
             // The driver's message may quote the password.
-            throw new StartupException("ConnectionStrings__Postgres is not of the form 'Host=...;Database=...;Username=...;Password=...'.");
+            throw new StartupException(
+                $"ConnectionStrings__Postgres is not of the form 'Host=...;Database=...;Username=...;Password=...'.{Misspelling(connectionString)}");
         }
+    }
+
+    /// <summary>Names only the driver's own keyword, since what looks like one may be part of a password.</summary>
+    private static string Misspelling(string connectionString)
+    {
+        var driver = new NpgsqlConnectionStringBuilder();
+        string[] keywords = [.. TypeDescriptor.GetProperties(driver.GetType()).Cast<PropertyDescriptor>().Select(property => property.DisplayName)];
+        var nearest = connectionString.Split(';').Select(part => part.Split('=')[0].Trim()).Where(word => !driver.ContainsKey(word))
+            .Select(word => Wording.Nearest(word, keywords))
+            .FirstOrDefault(keyword => keyword is not null);
+        return nearest is null ? "" : $" One of its keywords is unknown. Did you mean '{nearest}'?";
     }
 }

@@ -104,6 +104,8 @@ internal sealed partial class ProblemUpgrade(Database database, ILogger logger)
         {
             (Hash, Format) = (hash, format);
             var converted = StoredText.Converted(stored, format);
+            if (format is "mps" or "qps")
+                converted = StoredMps.Converted(converted ?? stored) ?? converted;
             bytes = converted ?? stored;
             Converted = converted is null ? null : BlobRecord.Of(converted);
         }

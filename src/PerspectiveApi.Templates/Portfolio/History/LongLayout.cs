@@ -75,6 +75,7 @@ internal static partial class LongLayout
         // The longest history comes first, so that the dates run as they do in it.
         var periods = assets.OrderByDescending(asset => asset.Count()).SelectMany(asset => asset).DistinctBy(row => row[dates].ToString()).ToList();
         table.Places.RequireRoom((long)periods.Count * (assets.Count + 1), " Each date and ticker make one.");
+        TableMemory.RequireForPivot(periods.Count, assets.Count, table.Places);
         var rows = periods.ToDictionary(period => period[dates].ToString(), _ => new TableRow?[assets.Count]);
         foreach (var (position, asset) in assets.Index())
         {
