@@ -9,6 +9,10 @@ namespace PerspectiveApi.Solving.Reformulation;
 /// </summary>
 internal sealed class Projection(Draft draft)
 {
+    /// <summary>Whether each atom has a value while the block is off and at each breakpoint, which may lie at the pole of a logarithm.</summary>
+    public bool HasValues(Block block, Piece[] pieces, List<int> atoms) => atoms.TrueForAll(index =>
+        pieces.Select(piece => piece.Breakpoint).Append(0).All(distance => double.IsFinite(ValueAt(draft.Atoms[index], block, distance))));
+
     /// <summary>AP²R: x″ is whatever is left of x, and the block's rows stay.</summary>
     /// <param name="inRows">Whether the new form serves the rows too, or only the objective.</param>
     public void LiftBack(Block block, Piece[] pieces, List<int> atoms, bool inRows)
@@ -46,9 +50,14 @@ internal sealed class Projection(Draft draft)
         var (atom, off) = (draft.Atoms[index], found.On.Negated.AsOperand);
         var size = atom.S.Scale * found.On.TrueValue + atom.S.Offset;
         var x = size * (atom.Range.Clamp(argument) - atom.Shift);
+        if (!double.IsFinite(atom.Function(x, size)))
+            return;
         var moved = Copy(atom with { S = Operand.Constant(size) }, new AffineBuilder().Add(1, atom.X).Add(x - found.OffX, off).Build(), atom.Range);
         Replace(index, new AffineBuilder().Add(1, moved).Add(found.OffValue - atom.Function(x, size), off).Build(), inRows: true);
     }
+
+    private static double ValueAt(Atom atom, Block block, double distance) =>
+        atom.Function(atom.X.Scale * block.OffValue + atom.X.Offset + atom.X.Scale * distance, atom.S.Offset);
 
     private List<Part> Split(Block block, Piece[] pieces, bool isLinked)
     {
@@ -74,13 +83,12 @@ internal sealed class Projection(Draft draft)
         {
             var atom = draft.Atoms[index];
             var off = atom.X.Scale * block.OffValue + atom.X.Offset;
-            double ValueAt(double distance) => atom.Function(off + atom.X.Scale * distance, atom.S.Offset);
-            var sum = new AffineBuilder().Add(ValueAt(0), block.On.Negated.AsOperand);
+            var sum = new AffineBuilder().Add(ValueAt(atom, block, 0), block.On.Negated.AsOperand);
             foreach (var (part, distance) in parts.Zip(distances))
             {
                 var arguments = part.Piece.Range.Times(atom.X.Scale).Shift(off + atom.Shift);
                 sum.Add(1, Copy(atom, new AffineBuilder().Add(off).Add(atom.X.Scale, distance).Build(), arguments));
-                sum.Add(-ValueAt(part.Piece.Breakpoint), part.On.Negated.AsOperand);
+                sum.Add(-ValueAt(atom, block, part.Piece.Breakpoint), part.On.Negated.AsOperand);
             }
 
             Replace(index, sum.Build(), inRows);

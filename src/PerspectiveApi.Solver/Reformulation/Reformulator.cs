@@ -138,6 +138,8 @@ internal sealed class Reformulator
                     $"The method 'p2r' needs a bound or a curved cost on '{sent.Model.Variables.Names[block.Column]}'.", "cuts");
             }
 
+            if (!projection.HasValues(block, pieces, atoms))
+                throw Applicability.Refusal($"A cost of '{sent.Model.Variables.Names[block.Column]}' has no value at its breakpoint.", "cuts");
             projection.Project(block, pieces, atoms, branches);
         }
     }
@@ -162,8 +164,11 @@ internal sealed class Reformulator
             foreach (var (block, atoms) in curved)
             {
                 if (breakpoints.PiecesOf(block, 1.0 / curved.Count) is var pieces
-                    && Array.Exists(pieces, piece => double.IsInfinity(piece.Breakpoint)))
+                    && (Array.Exists(pieces, piece => double.IsInfinity(piece.Breakpoint)) || !projection.HasValues(block, pieces, atoms)))
+                {
                     continue;
+                }
+
                 projection.LiftBack(block, pieces, atoms, inRows: multipliers is not null);
                 done.UnionWith(atoms);
             }

@@ -28,7 +28,8 @@ internal static class Verdict
             return new Findings { Bound = double.PositiveInfinity };
         var findings = Frame.FromBounds(run.Model) is { IsShifted: true } frame
             ? SearchInFrame(run, frame, overrides) : SearchAndChallenge(run, overrides);
-        return findings.Solution is { } found && !run.Options.Relax ? findings with { Solution = DomainEdges.WithRoom(found, run) } : findings;
+        return findings.Solution is not { } found || run.Options.Relax ? findings
+            : findings with { Solution = DomainEdges.WithRoom(found, run), Bound = Math.Max(findings.Bound, SquaresBound.Of(run.Model)) };
     }
 
     private static Findings SearchInFrame(SolveRun run, Frame frame, Overrides overrides)

@@ -15,6 +15,14 @@ public sealed class FarValueTests
         Problems.AssertClose(-90 * Math.Exp(-2.3), model.Solve(new SolveOptions { NodeLimit = 2000 }).Objective, 1e-4);
     }
 
+    [Fact]
+    public void A_sum_of_squares_is_never_bounded_below_its_constant()
+    {
+        var result = Sketches.Read("x w | 3e-6*(10116 - 1.7e6*x - 0.62*w)^2 + 7e-7*(0.63*w - 31.6)^2").Solve(new SolveOptions());
+
+        Assert.Equal((Status.Optimal, 0), (result.Status, result.Bound));
+    }
+
     /// <summary>The row allows an argument of e⁻⁹⁰, which the sum cannot resolve.</summary>
     [Fact]
     public void A_logarithm_keeps_a_value_in_any_order_of_evaluation()
