@@ -32,16 +32,17 @@ internal sealed class PercentLimits
 
     public static void Check(PortfolioInput input, JsonFields fields, WarningList warnings)
     {
-        if (fields.Optional(Switch)?.Boolean() == false || Math.Abs(input.Budget) > LargestBudget)
+        if (fields.Optional(Switch)?.Boolean() == false || Math.Abs(input.Budget) > LargestBudget || IsNeutralInMoney(input))
             return;
         var limits = new PercentLimits(input, fields, warnings);
         var shorts = input.Terms.Sum(terms => terms.MaxShort);
         limits.CheckWeights(longs: input.Terms.Sum(terms => terms.MaxWeight), shorts);
-
-        // A budget of 0 says nothing of the unit, which may be money.
-        var gross = Math.Abs(input.Budget) + 2 * shorts;
-        limits.CheckTotals(input.Budget == 0 ? gross : Math.Min(gross, LargestGross * limits.capital));
+        limits.CheckTotals(gross: Math.Min(Math.Abs(input.Budget) + 2 * shorts, LargestGross * limits.capital));
     }
+
+    /// <summary>A budget of 0 says nothing of the unit. Large limits on both sides show it to be percent or money.</summary>
+    private static bool IsNeutralInMoney(PortfolioInput input) =>
+        input.Budget == 0 && input.Terms.Any(terms => terms.MaxShort > LargestBudget) && input.Terms.Any(terms => terms.MaxWeight > LargestBudget);
 
     /// <param name="longs">The most that the long weights can sum to.</param>
     /// <param name="shorts">The most that the sizes of the short weights can sum to.</param>
