@@ -30,6 +30,9 @@ public class TableLayoutTests
     [InlineData("Close_T,High_T,Low_T")]
     [InlineData("\"('Close', 'T')\",\"('Volume', 'T')\"")]
     [InlineData("T,T Volume")]
+    [InlineData("T (Adj Close),T (Close),T (Volume)")]
+    [InlineData("TAdjClose,TClose,TVolume")]
+    [InlineData("Close Price [T],High Price [T]")]
     [InlineData("T.Close,T.Open,T.VWAP")]
     public void Only_the_adjusted_or_closing_price_is_an_asset(string patterns)
     {
@@ -113,8 +116,6 @@ public class TableLayoutTests
     [InlineData("quotes-two-headers.csv", ",131.25,", ",oops,", "Row 5, column 3 ('Chips'): 'oops' is not a number")]
     [InlineData("quotes-dotted.csv", ".Close", ".Open ", "Row 1, column 14: The ticker 'Bank.Open' is repeated")]
     [InlineData("one-stock-quotes.csv", "Date", "Date", "Row 1, column 2: These are one stock's quotes")]
-    [InlineData("clean.csv", "Bank,Chips", "High,Low", "Row 1, column 2: These are one stock's quotes")]
-    [InlineData("clean.csv", "Bank,Chips", "A.High,A.Low", "Row 1, column 2: These quotes have no closing price")]
     [InlineData("clean.csv", "Chips", "\"Chips", "Row 1: A quote is not closed")]
     public void A_fault_is_named_where_it_stands_in_the_file(string name, string sound, string faulty, string cause)
     {

@@ -7,20 +7,17 @@ namespace PerspectiveApi.Templates.Portfolio.History;
 /// <summary>A table with several quotes of each asset, of which only the closing price is its price.</summary>
 internal static class QuoteColumns
 {
-    /// <summary>OPEN, HIGH and LOW are tickers too, so without a closing price they are quotes only in a table of up to so many columns.</summary>
-    private const int WidestOneStock = 12;
-
     /// <summary>The table with one column for each ticker; null if it has no quotes to leave out.</summary>
     public static Table? TryKeepPrices(Table table, WarningList warnings)
     {
         bool AreQuotes(IEnumerable<QuoteColumn> columns) => columns.DistinctBy(column => column.Quote).Count() > 1
-            && !columns.All(column => MayBeFund(table, column));
+            && (columns.Any(column => column.Quote is not (Quote.High or Quote.Low)) || HasRange(table, [.. columns]));
         var named = new[] { NamedColumns(table, isTickerFirst: true), NamedColumns(table, isTickerFirst: false) }
             .MaxBy(columns => columns.GroupBy(column => column.Ticker).Count(AreQuotes))!;
         RefuseOneStock(table, named.FindAll(column => column.Ticker.Length == 0));
         var tickers = named.Where(column => column.Ticker.Length > 0).GroupBy(column => column.Ticker).Where(AreQuotes).ToList();
         var prices = tickers.ConvertAll(ticker => FindPrice(table, [.. ticker]));
-        var volumes = named.FindAll(column => column.Quote == Quote.Volume);
+        var volumes = named.FindAll(column => column.Quote == Quote.Volume && !IsFundNamedVolume(table, column));
         var quotes = tickers.SelectMany(ticker => ticker).Concat(volumes).Select(column => column.Position);
         var others = OtherFigures(table, [.. tickers.Select(ticker => ticker.Key)]).Except(named.Select(column => column.Position));
         var unused = quotes.Union(others).Except(prices.Select(price => price.Position)).Order().ToList();
@@ -59,9 +56,17 @@ internal static class QuoteColumns
            select new QuoteColumn(column, name.Ticker, name.Quote),
     ];
 
-    /// <summary><c>Small High</c> and <c>Small Low</c> may be two funds, but <c>Bank.High</c> is a quote.</summary>
-    private static bool MayBeFund(Table table, QuoteColumn column) =>
-        column.Quote is Quote.High or Quote.Low && !table.Headings[column.Position].AsSpan().ContainsAny('.', '_');
+    /// <summary>HIGH and LOW are tickers too, and <c>Small High</c> and <c>Small Low</c> may be two funds, so their values decide.</summary>
+    private static bool HasRange(Table table, List<QuoteColumn> columns) =>
+        columns.Find(column => column.Quote == Quote.High) is { } high && columns.Find(column => column.Quote == Quote.Low) is { } low
+        && SeriesOf(table, high).IsHighOf(SeriesOf(table, low));
+
+    /// <summary><c>High Volume</c> may be a fund, but <c>Bank Volume</c> beside <c>Bank</c> is not.</summary>
+    private static bool IsFundNamedVolume(Table table, QuoteColumn column) =>
+        column.Ticker.Length > 0 && SeriesOf(table, column).CannotBeVolume && !table.Headings.Contains(column.Ticker);
+
+    private static Series SeriesOf(Table table, QuoteColumn column) =>
+        new([.. table.Rows.Select(row => CellNumbers.ReadAny(row[column.Position]) ?? double.NaN)]);
 
     /// <summary>Columns such as <c>Bank.VWAP</c>, beside the quotes of <c>Bank</c>.</summary>
     private static IEnumerable<int> OtherFigures(Table table, HashSet<string> tickers) => table.Columns.Where(
@@ -70,8 +75,7 @@ internal static class QuoteColumns
     private static void RefuseOneStock(Table table, List<QuoteColumn> bare)
     {
         var hasPrice = bare.Exists(column => column.Quote is Quote.Adjusted or Quote.Close);
-        var hasRange = bare.Exists(column => column.Quote == Quote.High) && bare.Exists(column => column.Quote == Quote.Low);
-        if (!(hasPrice && bare.Count > 1) && !(hasRange && table.Columns.Length <= WidestOneStock))
+        if (!(hasPrice && bare.Count > 1) && !HasRange(table, bare))
             return;
         var headings = NameIndex.List("column", "columns", bare.ConvertAll(column => table.Headings[column.Position]));
         throw table.HeaderError(bare[0].Position, $"These are one stock's quotes: {headings} are the volume or prices of one asset. "

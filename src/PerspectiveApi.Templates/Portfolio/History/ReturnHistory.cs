@@ -35,6 +35,8 @@ internal static class ReturnHistory
         var layout = data?.Optional("layout")?.Choice<Layout>("layout") ?? Layout.Auto;
         var table = PriceTable.Read(PriceLayout.Widen(TableSource.Read(data, file), layout, chosen, warnings), data, chosen, warnings);
         var contents = new ContentsRules(table, warnings).Settle(data?.Optional("contents")?.Choice<TableContents>("kind of contents"));
+        if (contents == TableContents.Prices && layout == Layout.Auto && chosen is null)
+            QuoteValues.Refuse(table);
         table = TreatGaps(table, data?.Optional("gaps")?.Choice<Gaps>("treatment of gaps") ?? Gaps.DropPeriods, warnings);
         var all = contents == TableContents.Prices ? PriceReturns.Of(table, data, warnings) : table.Periods.ConvertAll(period => period.Values);
         var returns = Complete(table, all, contents, warnings);
