@@ -48,6 +48,8 @@ internal sealed class Completer(LiftedModel lifted, SolveRun run)
             values[variable] = isOff || declared.IsEmpty ? 0 : variables.IsIntegral(variable) ? values[variable] : declared.Clamp(values[variable]);
         }
 
+        foreach (var link in lifted.StatedLinks.Where(link => link.OffValue == 0 && clean[link.Switch] == link.OffAt))
+            values[link.Variable] = 0;
         return run.Incumbent.Check(values, clean)
             ?? (DomainEdges.TryStepInside(lifted, run.Model, values) ? run.Incumbent.Check(values, clean) : null);
     }
