@@ -26,6 +26,24 @@ public sealed class CsvFolderTests : IDisposable
         Assert.Equal(File.ReadAllBytes(Prices), File.ReadAllBytes(input));
     }
 
+    [Theory]
+    [InlineData("--sol", "problem.json"), InlineData("--sol", "changes.json"), InlineData("--sol", "start.json")]
+    [InlineData("--state", "problem.json"), InlineData("--state", "start.json")]
+    public async Task No_other_output_overwrites_an_input(string flag, string name)
+    {
+        File.Copy(Repository.PathOf("examples/unit-commitment.json"), PathOf("problem.json"));
+        File.WriteAllText(PathOf("changes.json"), """{"name": "Monday"}""");
+        File.WriteAllText(PathOf("start.json"), """{"values": {}}""");
+        var before = File.ReadAllBytes(PathOf(name));
+
+        var (code, output, error) = await RunAsync(
+            "solve", PathOf("problem.json"), "--changes", PathOf("changes.json"), "--start", PathOf("start.json"), flag, PathOf(name));
+
+        Assert.Equal((2, ""), (code, output));
+        Assert.StartsWith($"error: {flag}: This would overwrite the input", error);
+        Assert.Equal(before, File.ReadAllBytes(PathOf(name)));
+    }
+
     [Fact]
     public async Task An_earlier_runs_tables_go_and_the_users_own_files_stay()
     {

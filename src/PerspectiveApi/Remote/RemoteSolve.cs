@@ -30,9 +30,10 @@ internal sealed class RemoteSolve(Argument<string> file, Option<string> format, 
         var streams = parsed.InvocationConfiguration;
         using var interruption = new Interruption();
         using var client = new ServerClient(address, streams.Error);
-        var (options, output) = (RemoteOptions.Of(parsed, flags.All), forms.ForServer(parsed, parsed.GetRequiredValue(file)));
+        string[] sources = [parsed.GetRequiredValue(file), .. flags.Inputs(parsed)];
+        var (options, output) = (RemoteOptions.Of(parsed, flags.All), forms.ForServer(parsed, [.. sources, .. parsed.GetValue(changes) ?? []]));
         var problem = RemoteProblem.Store(client, parsed.GetRequiredValue(file), parsed.GetValue(format), changes, parsed, interruption.Token);
-        output = output with { State = forms.State.Prepare(parsed, problem.Local, isRelaxed: (bool?)options["relax"] == true) };
+        output = output with { State = forms.State.Prepare(parsed, problem.Local, isRelaxed: (bool?)options["relax"] == true, sources) };
         var job = RemoteJob.Submit(client, problem.Id, options);
         if (parsed.GetValue(detach))
             streams.Output.WriteLine(TerminalText.Safe(job.Name));

@@ -13,9 +13,10 @@ internal sealed record ResultFlags(Option<bool> Json, Option<string> Csv)
 
     public IEnumerable<Option> All => [Json, Csv, Sol, .. State.All];
 
-    public OutputFile? PrepareSol(ParseResult parsed) => parsed.GetValue(Sol) is { } path ? OutputFile.Prepare(path, Sol.Name) : null;
+    public OutputFile? PrepareSol(ParseResult parsed, string[] inputs) =>
+        parsed.GetValue(Sol) is { } path ? OutputFile.Prepare(path, Sol.Name, inputs) : null;
 
     /// <param name="inputs">The files that the run reads.</param>
     public RemoteOutput ForServer(ParseResult parsed, params string[] inputs) =>
-        new(parsed.GetValue(Json), parsed.GetValue(Csv) is { } path ? CsvFolder.Prepare(path, inputs) : null, PrepareSol(parsed));
+        new(parsed.GetValue(Json), parsed.GetValue(Csv) is { } path ? CsvFolder.Prepare(path, inputs) : null, PrepareSol(parsed, inputs));
 }

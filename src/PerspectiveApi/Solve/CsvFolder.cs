@@ -56,7 +56,7 @@ internal sealed class CsvFolder
         var names = earlier.Select(line => line.Split("  ")[^1]).ToHashSet();
         foreach (var file in Directory.GetFiles(path, "*.csv").Where(file => names.Contains(Path.GetFileName(file))))
         {
-            if (earlier.Contains(Entry(file, File.ReadAllBytes(file))) && FindInput(file) is null)
+            if (earlier.Contains(Entry(file, File.ReadAllBytes(file))) && InputFiles.Find(inputs, file) is null)
                 File.Delete(file);
         }
 
@@ -66,18 +66,6 @@ internal sealed class CsvFolder
     });
 
     private static string Entry(string file, byte[] content) => $"{Convert.ToHexStringLower(SHA256.HashData(content))}  {Path.GetFileName(file)}";
-
-    /// <summary>Null for a pipe, or a file that is not there.</summary>
-    private static FileInfo? Resolve(string file)
-    {
-        if (!File.Exists(file))
-            return null;
-
-        // A link's target is found from the link's folder, which a bare name lacks.
-        var whole = Path.GetFullPath(file);
-        var target = new FileInfo(File.ResolveLinkTarget(whole, returnFinalTarget: true)?.FullName ?? whole);
-        return target is { Exists: true, Length: > 0 } ? target : null;
-    }
 
     private static void Attempt(Action write)
     {
@@ -97,13 +85,8 @@ internal sealed class CsvFolder
     {
         foreach (var table in tables)
         {
-            if (FindInput(FileOf(table)) is { } input)
+            if (InputFiles.Find(inputs, FileOf(table)) is { } input)
                 throw new InvalidInputException(Flag, $"The table '{table}' would overwrite the input {input}. Name another folder.");
         }
     }
-
-    /// <summary>Files are compared by content, since links and the case of letters give one file many names.</summary>
-    private string? FindInput(string file) => Resolve(file) is not { } target ? null : Array.Find(inputs, input =>
-        Resolve(input) is { } source && source.Length == target.Length
-        && File.ReadAllBytes(source.FullName).AsSpan().SequenceEqual(File.ReadAllBytes(target.FullName)));
 }

@@ -52,9 +52,11 @@ internal sealed class SolveCommand : Command
         var options = flags.Read(parsed);
         var problem = changes.ReadProblem(parsed, parsed.GetRequiredValue(file), parsed.GetValue(format));
         options = flags.Hold(parsed, options, problem.Model);
-        var state = forms.State.Prepare(parsed, problem, options.Relax);
-        var folder = parsed.GetValue(csv) is { } path ? CsvFolder.Prepare(path, [parsed.GetRequiredValue(file)]) : null;
-        var sol = forms.PrepareSol(parsed);
+        string[] sources = [parsed.GetRequiredValue(file), .. flags.Inputs(parsed)];
+        string[] inputs = [.. sources, .. parsed.GetValue(changes) ?? []];
+        var state = forms.State.Prepare(parsed, problem, options.Relax, sources);
+        var folder = parsed.GetValue(csv) is { } path ? CsvFolder.Prepare(path, inputs) : null;
+        var sol = forms.PrepareSol(parsed, inputs);
         (problem, var result) = problem.Solve(
             options, own => SolveWithProgress(problem.Model, own, error, stop), (model, limits) => Solver.Solve(model, limits, null, stop));
         var report = problem.Report(result);

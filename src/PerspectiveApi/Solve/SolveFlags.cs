@@ -106,6 +106,9 @@ internal sealed class SolveFlags
         return options with { Fix = values };
     });
 
+    /// <summary>What <c>--start</c> and <c>--fix</c> name.</summary>
+    public IEnumerable<string> Inputs(ParseResult parsed) => new[] { parsed.GetValue(start), parsed.GetValue(fix) }.OfType<string>();
+
     /// <summary>Without the flag's name, a line or a path in what it names would seem to be in the problem's file.</summary>
     public static T Within<T>(string flag, Func<T> read)
     {

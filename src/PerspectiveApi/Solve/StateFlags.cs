@@ -22,7 +22,8 @@ internal sealed class StateFlags
 
     /// <summary>Refuses what it can before any time is spent on the solve. Null when no state is asked for.</summary>
     /// <param name="problem">Null when only a server has it.</param>
-    public StateFile? Prepare(ParseResult parsed, Problem? problem, bool isRelaxed)
+    /// <param name="inputs">The files that the run reads, but for its changes: a rolling horizon replaces the state that it began from.</param>
+    public StateFile? Prepare(ParseResult parsed, Problem? problem, bool isRelaxed, params string[] inputs)
     {
         var periods = SolveFlags.WholeNumber(parsed, after, int.MaxValue);
         if (parsed.GetValue(file) is not { } path)
@@ -35,6 +36,6 @@ internal sealed class StateFlags
             throw new InvalidInputException(after.Name, $"Expected a number of periods {range}, but found {periods}.");
         }
 
-        return new StateFile(OutputFile.Prepare(path, file.Name), (int?)periods, parsed.InvocationConfiguration.Error);
+        return new StateFile(OutputFile.Prepare(path, file.Name, inputs), (int?)periods, parsed.InvocationConfiguration.Error);
     }
 }
