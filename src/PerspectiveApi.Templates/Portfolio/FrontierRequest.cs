@@ -12,7 +12,7 @@ internal sealed record FrontierRequest(int Points, double? From, double? To)
 {
     private const int DefaultPoints = 20;
 
-    private static readonly string[] Fields = ["points", "from", "to"];
+    public static readonly string[] Fields = ["points", "from", "to"];
 
     /// <summary>A number alone is the number of points.</summary>
     public static FrontierRequest Read(JsonInput field)

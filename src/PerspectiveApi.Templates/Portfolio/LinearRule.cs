@@ -12,7 +12,7 @@ namespace PerspectiveApi.Templates.Portfolio;
 /// <param name="Penalty">The cost of each unit by which a side is passed; null when none may be.</param>
 internal sealed record LinearRule(string Name, Terms Weights, Terms Held, Limits Sides, double? Penalty)
 {
-    private static readonly string[] Fields = ["weights", "held", "lower", "upper", "penalty"];
+    public static readonly string[] Fields = ["weights", "held", "lower", "upper", "penalty"];
 
     public static List<LinearRule> Read(JsonInput? rules, AssetIndex assets, AssetTerms[] terms)
     {

@@ -18,6 +18,9 @@ internal sealed class PercentLimits
     /// <summary>Short sales may reach a weight of this many times the capital, but few mean to allow it.</summary>
     private const double DoubtfulWeight = 5;
 
+    /// <summary>A return or a cost that is nearer than this factor to what can be reached may be meant, to see whether it can.</summary>
+    private const double FarBeyond = 3;
+
     private readonly PortfolioInput input;
     private readonly JsonFields fields;
     private readonly WarningList warnings;
@@ -37,7 +40,11 @@ internal sealed class PercentLimits
         var limits = new PercentLimits(input, fields, warnings);
         var shorts = input.Terms.Sum(terms => terms.MaxShort);
         limits.CheckWeights(longs: input.Terms.Sum(terms => terms.MaxWeight), shorts);
-        limits.CheckTotals(gross: Math.Min(Math.Abs(input.Budget) + 2 * shorts, LargestGross * limits.capital));
+        var gross = Math.Min(Math.Abs(input.Budget) + 2 * shorts, LargestGross * limits.capital);
+        limits.CheckTotals(gross);
+        limits.CheckSteps(gross);
+        limits.CheckRules(gross);
+        limits.CheckReturns(gross);
     }
 
     /// <summary>A budget of 0 says nothing of the unit. Large limits on both sides show it to be percent or money.</summary>
@@ -75,6 +82,60 @@ internal sealed class PercentLimits
             Refuse(fields.Required("maxVolatility"), gross * input.Universe.Risk.LargestVolatility());
         if (input.MaxTrackingError is >= 1 and <= 100)
             Refuse(fields.Required("maxTrackingError"), (gross + input.Benchmark!.Sum(Math.Abs)) * input.Universe.Risk.LargestVolatility());
+    }
+
+    /// <summary>The least sizes of positions and trades. One dear asset may well have a lot that is larger than the budget.</summary>
+    private void CheckSteps(double gross)
+    {
+        var given = AssetTerms.Spread(fields, input.Universe.Assets);
+        var largestTrade = gross + (input.Holdings?.Max(Math.Abs) ?? 0);
+        foreach (var limit in given["buyIn"].Concat(given["shortBuyIn"]))
+            RefuseSize(limit, gross);
+        foreach (var limit in given["minTrade"])
+            RefuseSize(limit, largestTrade);
+        if (Array.TrueForAll(input.Terms, terms => terms.LotSize > largestTrade))
+            RefuseSize(given["lotSize"][0], largestTrade);
+    }
+
+    /// <summary>Only a rule that adds and subtracts weights is in the units of the budget.</summary>
+    private void CheckRules(double gross)
+    {
+        foreach (var (rule, (_, given)) in input.Rules.Zip(fields.Optional("rules")?.Members() ?? []))
+        {
+            if (rule.Held.Length > 0 || Array.Exists(rule.Weights, term => term.Coefficient is not (0 or 1 or -1)))
+                continue;
+            var sides = given.Fields(LinearRule.Fields);
+            RefuseSize(sides.Optional("lower"), gross);
+            RefuseSize(sides.Optional("upper"), gross);
+        }
+    }
+
+    /// <summary>Where the expected returns are percentages themselves, so are the limits on them.</summary>
+    private void CheckReturns(double gross)
+    {
+        var best = input.ExpectedReturns?.Max(Math.Abs) ?? 0;
+        if (best >= 1 && fields.Optional("expectedReturns") is not null)
+            return;
+        var turnover = gross + (input.Holdings?.Sum(Math.Abs) ?? 0);
+        var costs = input.Terms.Sum(terms => terms.FixedCost) + turnover * input.Terms.Max(terms => terms.ProportionalCost);
+        var hasEnds = input.Frontier is { From: not null } or { To: not null };
+        var ends = (hasEnds ? fields.Optional("frontier") : null)?.Fields(FrontierRequest.Fields);
+        foreach (var limit in new[] { fields.Optional("minReturn"), ends?.Optional("from"), ends?.Optional("to") })
+            RefuseRate(limit, gross * best + costs);
+        RefuseRate(fields.Optional("riskFreeRate"), best);
+        RefuseRate(fields.Optional("maxTradingCost"), costs);
+    }
+
+    private void RefuseSize(JsonInput? field, double reach)
+    {
+        if (field is { } limit && Math.Abs(limit.Number()) is < 100 and var size && size > capital)
+            Refuse(limit, reach);
+    }
+
+    private static void RefuseRate(JsonInput? field, double reach)
+    {
+        if (field is { } limit && Math.Abs(limit.Number()) is >= 1 and < 100 and var size && size > FarBeyond * reach)
+            Refuse(limit, reach);
     }
 
     /// <summary>A limit of 100 means the whole budget however it is read.</summary>

@@ -66,6 +66,9 @@ internal sealed class Table
     /// <summary>A table of these cells in another arrangement.</summary>
     public Table Rearranged(TablePlaces places, TableRow names, List<TableRow> rows) => new(places, (names, rows), hasCommas, kind);
 
+    /// <summary>Other rows under the same header.</summary>
+    public Table WithRows(List<TableRow> rows) => Rearranged(Places, header, rows);
+
     /// <summary>Some of the columns, under new names.</summary>
     public Table Select(int[] columns, Func<int, string> nameOf) => Rearranged(
         Places.Rearranged((line, column) => (line, columns[column])),

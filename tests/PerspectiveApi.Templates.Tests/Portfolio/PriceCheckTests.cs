@@ -41,6 +41,7 @@ public class PriceCheckTests
     [InlineData("yyyyMMdd", "0 7 13 24 31 38", 0), InlineData("yyyyMMdd", "0 7 14 28 35 42", 1)]
     [InlineData("serial", "0 31 60 121 152", 1), InlineData("yyyyMM", "0 31 60 121 152", 1), InlineData("yyyy", "0 366 731 1461 1827", 1)]
     [InlineData("yyyy-MM-dd HH:mm", "0.4 0.5 0.6 3.4 3.5 3.6", 0)]
+    [InlineData("yyyy-MM-dd", "0 31 60 274 486 700", 3), InlineData("yyyy-MM-dd", "0 31 60 63", 0)]
     public void A_holiday_is_no_hole_but_a_missing_period_is(string format, string days, int holes)
     {
         var dates = days.Split(' ').Select(day => new DateTime(2024, 1, 1).AddDays(double.Parse(day, CultureInfo.InvariantCulture)));
@@ -106,6 +107,13 @@ public class PriceCheckTests
     [InlineData(""" "holdings": 0.25, "maxTurnover": 20 """, "$.maxTurnover", "0.2")]
     [InlineData(""" "maxVolatility": 10 """, "$.maxVolatility", "0.1")]
     [InlineData(""" "benchmark": 0.25, "maxTrackingError": 1 """, "$.maxTrackingError", "0.01")]
+    [InlineData(""" "minReturn": 8 """, "$.minReturn", "0.08")]
+    [InlineData(""" "frontier": {"from": 0.05, "to": 20} """, "$.frontier.to", "0.2")]
+    [InlineData(""" "riskFreeRate": 3 """, "$.riskFreeRate", "0.03")]
+    [InlineData(""" "holdings": 0.25, "minTrade": 2 """, "$.minTrade", "0.02")]
+    [InlineData(""" "lotSize": 5, "maxCash": 0.01 """, "$.lotSize", "0.05")]
+    [InlineData(""" "maxTradingCost": 2, "proportionalTradeCost": 0.001 """, "$.maxTradingCost", "0.02")]
+    [InlineData(""" "rules": {"r": {"weights": {"Water": 1}, "upper": 30}} """, "$.rules.r.upper", "0.3")]
     public void A_limit_in_percent_is_refused_with_the_cure(string fields, string place, string cure)
     {
         var error = Refusal(() => Open("clean.csv", $$"""{ {{fields}}, "data": {"periodsPerYear": 12} }"""));
@@ -121,6 +129,10 @@ public class PriceCheckTests
     [InlineData(""" "maxWeight": 2, "maxShort": 1 """, "")]
     [InlineData(""" "maxWeight": 10, "maxShort": 10 """, "percent-weights percent-weights")]
     [InlineData(""" "maxVolatility": 10, "data": {"periodsPerYear": 120000} """, "")]
+    [InlineData(""" "expectedReturns": [5, 10, 7, 3], "minReturn": 40 """, "")]
+    [InlineData(""" "rules": {"duration": {"weights": {"Water": 6}, "upper": 7}} """, "")]
+    [InlineData(""" "lotSize": [0.01, 0.01, 0.01, 5], "maxCash": 0.01 """, "")]
+    [InlineData(""" "budget": 0, "maxWeight": 1000, "maxShort": 1000, "minTrade": 20, "buyIn": 50 """, "")]
     public void A_large_limit_that_can_be_meant_is_taken(string fields, string warnings) =>
         Assert.Equal(warnings, Open("clean.csv", $"{{{fields}}}").Codes());
 
@@ -135,6 +147,37 @@ public class PriceCheckTests
     [Fact]
     public void A_least_return_meets_the_returns_that_were_given() =>
         Assert.Empty(Open("clean.csv", """{"minReturn": 0.08, "expectedReturns": [0.05, 0.1, 0.07, 0.03]}""").Warnings);
+
+    [Fact]
+    public void A_buy_in_in_percent_is_refused() => Assert.Contains("Write 5% as 0.05.", Refusal(() => Open("clean.csv", """{"buyIn": 5}""")).Cause);
+
+    [Theory]
+    [InlineData(""" "expectedReturns": [0.08, 0.1, 0.06, 0.05], "objective": "max-sharpe" """)]
+    [InlineData(""" "expectedReturns": [0.08, 0.1, 0.06, 0.05], "objective": "utility" """)]
+    [InlineData(""" "expectedReturns": {"Oil": 0.08}, "objective": "max-return" """)]
+    public void Returns_that_were_given_never_meet_figures_for_one_period_unnoticed(string fields)
+    {
+        Assert.Equal("not-annualised", Open("clean.csv", $"{{{fields}}}").Codes());
+        Assert.Empty(Open("clean.csv", $$"""{ {{fields}}, "data": {"periodsPerYear": 12} }""").Warnings);
+    }
+
+    [Fact]
+    public void A_jump_among_returns_is_refused_until_it_is_confirmed()
+    {
+        const string Returns = "A,B\n0.01,-0.02\n-0.03,91.5\n0.02,-0.01\n-0.01,0.03";
+
+        Assert.StartsWith("Row 3, column 2 ('B'): '91.5' is a rise by a factor of 92.5", Refusal(() => OfText(Returns)).Cause);
+        Assert.Equal(4, OfText(Returns, """{"data": {"maxPriceJump": 93}}""").Input.Universe.Estimate!.Observations);
+    }
+
+    [Theory, InlineData(2, ""), InlineData(5, "date-hole")]
+    public void A_market_that_trades_all_night_closes_only_for_a_weekend(int closedDays, string warnings)
+    {
+        var hours = Enumerable.Range(0, 96).Select(hour => new DateTime(2024, 1, 1).AddHours(hour).AddDays(hour < 48 ? 0 : closedDays));
+        var rows = hours.Select((time, row) => $"{time:yyyy-MM-dd HH:mm},{50.5 + row}");
+
+        Assert.Equal(warnings, OfText(string.Join('\n', rows.Prepend("Date,A"))).Codes());
+    }
 
     private static Result Solve(Problem problem) => Solver.Solve(problem.Model, new SolveOptions(), null, TestContext.Current.CancellationToken);
 }

@@ -59,6 +59,7 @@ public class TableLayoutTests
     [InlineData(",Date,variable,value", "5,D,T,P")]
     [InlineData("Tag,Titel,Kurs", "D,T,P")]
     [InlineData("date,currency,ticker,name,price,shares", "D,EUR,T,x,P,300")]
+    [InlineData("date,ticker,price,adj_price", "D,T,7,P")]
     public void A_long_table_may_be_in_the_order_of_its_tickers_and_have_other_columns(string header, string pattern)
     {
         var rows = from asset in Enumerable.Range(1, 4)
@@ -66,6 +67,28 @@ public class TableLayoutTests
                    select pattern.Split(',').Select(cell => cell switch { "D" => row[0], "T" => Clean[0][asset], "P" => row[asset], _ => cell });
 
         AssertClean(OfText(Lines([[header], .. rows])));
+    }
+
+    [Fact]
+    public void Two_exchanges_are_joined_on_their_local_days()
+    {
+        var text = Regex.Replace(Text("long.csv"), @"(?<=-[0-9]{2}),(\w+)", match => $" 00:00:00{(match.Value == ",Oil" ? "+09" : "-05")}:00{match}");
+
+        AssertClean(OfText(text));
+        Assert.Contains("different times of day", Refusal(() => OfText(text.Replace(" 00:", " 16:"))).Cause);
+    }
+
+    [Fact]
+    public void A_long_table_may_date_only_the_first_row_of_each_day() =>
+        AssertClean(OfText(Regex.Replace(Text("long.csv"), "[0-9-]{10}(?!,Bank)", "")));
+
+    [Fact]
+    public void A_long_table_may_have_a_row_for_each_kind_of_quote()
+    {
+        var rows = Text("long.csv").TrimEnd().Split('\n').Skip(1).Select(line => line.Split(','))
+            .SelectMany(row => new string[][] { [row[0], row[1], "High", "7"], [row[0], row[1], "Close", row[2]] });
+
+        AssertClean(OfText(Lines([["Date,Ticker,Price,value"], .. rows])));
     }
 
     [Fact]

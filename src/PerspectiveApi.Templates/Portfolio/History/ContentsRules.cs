@@ -37,10 +37,13 @@ internal sealed class ContentsRules(PriceTable table, WarningList warnings)
         var contents = stated ?? Guess();
         CheckValues(contents);
         var size = stated is null && !HasPercentSigns() ? Usual : Huge;
-        if (contents != TableContents.Prices && MostlyAbove(size))
+        if (contents != TableContents.Prices && MostlyAbove(Known, size))
             warnings.Add("large-returns", $"As read, most returns are gains or losses of over {size:0%}. Check or set 'data.contents'.", table.Place);
         return contents;
     }
+
+    /// <summary>Whether most returns are so large that they may be in other units, or for long periods.</summary>
+    public static bool AreLarge(List<double[]> returns) => MostlyAbove(returns.SelectMany(row => row).Where(value => !double.IsNaN(value)), Usual);
 
     /// <summary>Returns have percent signs, or are often negative, or are small and not all positive. Small and all positive may be either.</summary>
     private TableContents Guess()
@@ -49,7 +52,7 @@ internal sealed class ContentsRules(PriceTable table, WarningList warnings)
         if (HasPercentSigns() || 4 * negative > count || (negative > 0 && 2 * small > count))
         {
             RefusePricesAmongReturns();
-            if (negative == 0 && MostlyAbove(Huge))
+            if (negative == 0 && MostlyAbove(Known, Huge))
                 throw table.Error(periods[0], 0, "Most returns are huge. Set 'data.contents' to 'gross-returns' if 100% is no change.");
             return TableContents.Returns;
         }
@@ -84,7 +87,7 @@ internal sealed class ContentsRules(PriceTable table, WarningList warnings)
             && 4 * known.Count(period => period.Values[asset] < 0) <= known.Count;
     }
 
-    private bool MostlyAbove(double size) => 2 * Known.Count(value => Math.Abs(value) > size) > Known.Count();
+    private static bool MostlyAbove(IEnumerable<double> values, double size) => 2 * values.Count(value => Math.Abs(value) > size) > values.Count();
 
     /// <summary>Half the columns are enough, since the returns of cash are smooth.</summary>
     private bool ScattersAroundOne() => !(periods.Count < FewPeriods && periods.Take(1).All(first => first.Values.All(value => value == 1)))

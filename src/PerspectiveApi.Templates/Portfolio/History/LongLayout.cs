@@ -26,6 +26,7 @@ internal static partial class LongLayout
         if (repeats < RepeatedShare * table.Rows.Count && !named.Intersect(words).Any())
             return null;
 
+        table = LongRows.Tidy(table, dates, LongRows.FindKinds(table, [.. words.Where(column => column != tickers)]), warnings);
         int[] others = [.. PeriodColumns.FindAssets(table, dates, warnings).Except(labels)];
         return Pivot(table, dates, tickers, FindValues(table, others, warnings));
     }

@@ -46,6 +46,26 @@ internal static class PriceReturns
         return returns;
     }
 
+    /// <summary>The rows of a table that has returns already. None may be a gain that would be refused as a jump in the price.</summary>
+    public static List<double[]> AsGiven(PriceTable returns, JsonFields? data)
+    {
+        var rows = returns.Periods.ConvertAll(period => period.Values);
+        var largest = data?.Optional("maxPriceJump") is { } field ? ReadFactor(field) : LargestJump;
+        if (ContentsRules.AreLarge(rows))
+            return rows;
+        foreach (var period in returns.Periods)
+        {
+            if (Array.FindIndex(period.Values, value => 1 + value > largest) is >= 0 and var asset)
+            {
+                var factor = 1 + period.Values[asset];
+                throw returns.Error(period, asset, $"{Wording.Quote(returns.TextOf(period, asset))} is a rise by a factor of {factor:G4} in one "
+                    + $"period. Correct a return in other units. If the move is real, set 'data.maxPriceJump' to {Math.Floor(factor) + 1} or more.");
+            }
+        }
+
+        return rows;
+    }
+
     private static double ReadFactor(JsonInput field) =>
         field.Number() is > 1 and var factor ? factor : throw field.Error("This is a factor above 1: 10 allows a price to rise or fall tenfold.");
 

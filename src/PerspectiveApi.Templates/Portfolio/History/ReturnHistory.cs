@@ -38,7 +38,7 @@ internal static class ReturnHistory
         if (contents == TableContents.Prices && layout == Layout.Auto && chosen is null)
             QuoteValues.Refuse(table);
         table = TreatGaps(table, data?.Optional("gaps")?.Choice<Gaps>("treatment of gaps") ?? Gaps.DropPeriods, warnings);
-        var all = contents == TableContents.Prices ? PriceReturns.Of(table, data, warnings) : table.Periods.ConvertAll(period => period.Values);
+        var all = contents == TableContents.Prices ? PriceReturns.Of(table, data, warnings) : PriceReturns.AsGiven(table, data);
         var returns = Complete(table, all, contents, warnings);
 
         var assets = new AssetIndex([.. table.Assets.Select(table.NameOf)], "asset of the table");
@@ -85,6 +85,8 @@ internal static class ReturnHistory
 
         if (complete.Count >= 2)
             return [.. complete];
+        if (complete.Count == 0 && all.Count > 0 && table.Spacing?.UsualDays < 1)
+            advice = $" If the assets are priced at different times of day, write each date as the local day, with no time.{advice}";
         if (contents == TableContents.Prices && all.Count < table.Periods.Count - 1)
             advice += " No return spans a hole in the dates, unless 'data.holes' is 'span'.";
         throw new InvalidInputException(
