@@ -31,13 +31,14 @@ public class TableLayoutTests
     [InlineData("\"('Close', 'T')\",\"('Volume', 'T')\"")]
     [InlineData("T,T Volume")]
     [InlineData("T (Adj Close),T (Close),T (Volume)")]
+    [InlineData("T PX_LAST,T PX_CLOSE,T PX_HIGH")]
     [InlineData("TAdjClose,TClose,TVolume")]
     [InlineData("Close Price [T],High Price [T]")]
     [InlineData("T.Close,T.Open,T.VWAP")]
     public void Only_the_adjusted_or_closing_price_is_an_asset(string patterns)
     {
         var kinds = Regex.Matches(patterns, "\"[^\"]*\"|[^,]+").Select(match => match.Value).ToList();
-        var header = Clean[0].Skip(1).SelectMany(ticker => kinds.Select(kind => kind.Replace("T", ticker))).Prepend("Date");
+        var header = Clean[0].Skip(1).SelectMany(ticker => kinds.Select(kind => Regex.Replace(kind, "(?<!LAS)T", ticker))).Prepend("Date");
         var rows = Clean.Skip(1).Select(row => row.Skip(1).SelectMany(price => kinds.Select((_, kind) => kind == 0 ? price : "7")).Prepend(row[0]));
 
         AssertClean(OfText(Lines([header, .. rows])));

@@ -21,7 +21,8 @@ internal enum Quote
 internal sealed partial record QuoteName(string Ticker, Quote Quote)
 {
     private const string Field =
-        @"((?<Adjusted>adj(usted)?[ ._]*(close|price)|(close|price)[ ._]*adj(usted)?|adjusted)|(?<Close>close(/last)?|(px_)?last|closing)"
+        @"((?<Adjusted>adj(usted)?[ ._]*(close|price)|(close|price)[ ._]*adj(usted)?|adjusted)"
+        + @"|(?<Close>close/last|(px_)?(close|last)|closing)"
         + @"|(adj[ ._]*|px_)?((?<Open>open)|(?<High>high)|(?<Low>low)|(?<Volume>volume|vol\.))"
         + @"|(?<Event>dividends|stock splits|capital gains|repaired\?))([ ._]*price)?";
 
