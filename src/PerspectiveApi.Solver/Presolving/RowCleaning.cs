@@ -72,7 +72,10 @@ internal static class RowCleaning
     {
         if (!Array.Exists(row.Values, value => Math.Abs(value) < FaintInteger))
             return row;
-        var ofIntegers = Vectors.MaxMagnitude(row.Values) >= Math.Sqrt(FaintInteger) ? FaintInteger : Faint;
+
+        // Beside a term that can move, a faint integer may be all that tells two solutions apart.
+        var isAllNoise = row.RangeIn(formulation.Lower, formulation.Upper).Width < Domain.Tolerance;
+        var ofIntegers = !isAllNoise ? 0 : Vectors.MaxMagnitude(row.Values) >= Math.Sqrt(FaintInteger) ? FaintInteger : Faint;
         bool IsFaint(int k) => Math.Abs(row.Values[k]) * Math.Max(formulation.RangeOf(row.Columns[k]).Magnitude, 0.1)
             < (formulation.IsInteger[row.Columns[k]] ? ofIntegers : Faint);
         var (kept, sides) = (new List<int>(), new Interval(row.Lower, row.Upper));

@@ -10,13 +10,14 @@ internal sealed class FramedRun : IProgress<SolveProgress>
     private readonly SolveRun outer;
     private readonly Translation translation;
 
-    public FramedRun(SolveRun outer, Frame frame, SolveOptions options)
+    public FramedRun(SolveRun outer, Frame frame, SolveOptions options, Budget? budget = null)
     {
         this.outer = outer;
         translation = new Translation(frame.Origin);
         var origins = outer.Model.Variables.Names.Zip(frame.Origin).ToDictionary();
         var start = options.Start?.ToDictionary(given => given.Key, given => given.Value - origins.GetValueOrDefault(given.Key));
-        Run = new SolveRun(frame.IsShifted ? translation.Apply(outer.Model) : outer.Model, options with { Start = start }, outer.Budget, this)
+        var model = frame.IsShifted ? translation.Apply(outer.Model) : outer.Model;
+        Run = new SolveRun(model, options with { Start = start }, budget ?? outer.Budget, this)
         {
             Sizes = frame.Sizes,
             GivenDiagonal = outer.GivenDiagonal,

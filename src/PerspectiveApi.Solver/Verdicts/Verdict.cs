@@ -50,7 +50,7 @@ internal static class Verdict
         }
 
         findings = Challenge.Make(run, findings);
-        if (run.Engine == Engine.Scip && run.Model.Variables.Count <= SmallModel && IsSettled(run, findings) && IsRefuted(run, findings))
+        if (run.Engine == Engine.Scip && run.Model.Variables.Count <= SmallModel && IsClaim(findings) && IsRefuted(run, findings))
             findings = findings.WithoutBound() with { IsUnbounded = false };
         for (var search = 1; ; search++)
         {
@@ -82,10 +82,12 @@ internal static class Verdict
     private static bool IsSettled(SolveRun run, Findings findings) => findings.IsUnbounded || (findings.Solution is { } best
         ? run.GapRule.IsMet(best, Math.Min(findings.Bound, best.Cost)) : findings.Bound == double.PositiveInfinity);
 
+    private static bool IsClaim(Findings findings) => findings.IsUnbounded || findings.Bound > double.NegativeInfinity;
+
     /// <summary>SCIP gives no proof, so a short search of our own looks for a solution or a bound that shows its verdict to be false.</summary>
     private static bool IsRefuted(SolveRun run, Findings claimed)
     {
-        var framed = Reframe(run, claimed, CrossCheckNodes);
+        var framed = Reframe(run, claimed, CrossCheckNodes, run.Budget.ForPolishing());
         if (claimed.Solution is not null && framed.Run.Incumbent.Best is null)
             return true;
         run.Log("A short search of our own checks that verdict.");
@@ -103,7 +105,7 @@ internal static class Verdict
     }
 
     /// <summary>A run under 'auto', in the frame of what is known, that starts from the best solution if that holds there.</summary>
-    private static FramedRun Reframe(SolveRun run, Findings known, long? nodeLimit)
+    private static FramedRun Reframe(SolveRun run, Findings known, long? nodeLimit, Budget budget)
     {
         var frame = (known.Solution?.Values ?? known.Guess) is { } values ? Frame.At(run.Model, values) : Frame.AsWritten(run.Model);
         var options = new SolveOptions
@@ -113,7 +115,7 @@ internal static class Verdict
             NodeLimit = nodeLimit,
             Threads = run.Options.Threads,
         };
-        var framed = new FramedRun(run, frame, options);
+        var framed = new FramedRun(run, frame, options, budget);
         if (known.Solution is { } solution && framed.Adopt(solution) is { } adopted)
             framed.Run.Incumbent.Offer(adopted);
         return framed;
@@ -133,7 +135,7 @@ internal static class Verdict
 
     private static Findings SearchAgain(SolveRun run, Findings first)
     {
-        var framed = Reframe(run, first, run.Options.NodeLimit - first.Nodes);
+        var framed = Reframe(run, first, run.Options.NodeLimit - first.Nodes, run.Budget);
         var isFirstSound = framed.Run.Incumbent.Best is not null;
         run.Log("The answer is not settled, so the search starts again, in units taken from what is known.");
         if (TrySearch(framed, run.Engine) is not { } second)

@@ -54,7 +54,12 @@ internal static class TwinOracle
             return Optimum.None;
         var disagreement = Math.Abs(best.Cost - loosest);
         if (disagreement <= LargestDisagreement * (twin.Floor + Math.Abs(loosest)))
-            return best with { Doubt = disagreement * SolverSlack / LooseSlack };
+        {
+            // Where the strict radius holds the point back, the optimum may lie anywhere between the two answers.
+            var isHeld = best.Point.Any(value => Math.Abs(value) > 0.99 * StrictRadius);
+            return best with { Doubt = isHeld ? disagreement : disagreement * SolverSlack / LooseSlack };
+        }
+
         return SolveStrictly(twin, loosestBox)?.Cost < double.PositiveInfinity && Rays.Exist(twin, loosestBox) ? Optimum.Unbounded : null;
     }
 
