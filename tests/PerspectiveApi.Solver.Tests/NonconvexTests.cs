@@ -210,5 +210,20 @@ public sealed class NonconvexTests
         AssertClose(instance.BestValue, result.Objective, 1.1e-4);
     }
 
+    /// <summary>Multiplied out, the row has terms of 0.26, so its tolerance is worth more than the gap. The optimum is from a fine grid.</summary>
+    [Fact]
+    public void A_cost_that_a_row_defines_gains_nothing_from_the_tolerance_of_that_row()
+    {
+        var result = Problems.Json("""
+            {"variables": [{"name": "y", "type": "binary"}, {"name": "x", "lower": 0.011955, "upper": 0.01234}, {"name": "z"}],
+             "objective": {"linear": {"z": 1}},
+             "constraints": [{"linear": {"y": -5.673e-6, "x": -0.02257, "z": 1}, "constant": 0.000275354,
+                              "expression": "-6.1e-6*(14300*x - 174.46)*(10000*x - 122.31) + 9.821e-6*sin(26600*x - 323.58) == 0"}]}
+            """).Solve(new SolveOptions());
+
+        AssertClose(-9.514865683e-6, result.Objective, 1e-5);
+        Assert.True(result.Bound <= -9.514865682e-6);
+    }
+
     private static Model Over(string objective, string rows) => ConvexModelTests.Continuous(objective, rows);
 }

@@ -46,6 +46,9 @@ internal sealed class MipTrust
         return new LinearRow([.. columns], [.. values], row.Lower - most, row.Upper - least);
     }
 
+    /// <summary>A cut passes through integer points, but for rounding. HiGHS's presolve can lose those, so the cut is moved clear of them.</summary>
+    public static LinearRow WithRoom(LinearRow cut) => new(cut.Columns, cut.Values, cut.Lower - Speck, cut.Upper + Speck);
+
     /// <summary>Beside a bound of 1e17, HiGHS's sums lose the rest of a row, and it cuts off solutions. So it is given no far bound.</summary>
     public static (double[] Lower, double[] Upper) WithoutFarBounds((double[] Lower, double[] Upper) bounds) => (
         Array.ConvertAll(bounds.Lower, lower => lower < -Largest ? double.NegativeInfinity : lower),

@@ -17,6 +17,7 @@ internal sealed class Completer(LiftedModel lifted, SolveRun run)
 {
     private readonly int[] integers = [.. lifted.Formulation.Integers];
     private readonly ConcurrentDictionary<(ulong, ulong), double> boundOfChoice = new();
+    private readonly Lazy<DefinedCosts> definedCosts = new(() => new DefinedCosts(run.Model));
     private (Solution Solution, ProgramSolution Optimum)? best;
     private long work;
 
@@ -50,8 +51,10 @@ internal sealed class Completer(LiftedModel lifted, SolveRun run)
 
         foreach (var link in lifted.StatedLinks.Where(link => link.OffValue == 0 && clean[link.Switch] == link.OffAt))
             values[link.Variable] = 0;
-        return run.Incumbent.Check(values, clean)
+        var solution = run.Incumbent.Check(values, clean)
             ?? (DomainEdges.TryStepInside(lifted, run.Model, values) ? run.Incumbent.Check(values, clean) : null);
+        return solution is not null && definedCosts.Value.Corrected(solution.Values, solution.Cost) is { } corrected
+            ? run.Incumbent.Check(corrected, clean) ?? solution : solution;
     }
 
     /// <summary>Solves with the integers as the point has them, unless that has been done before.</summary>

@@ -43,6 +43,7 @@ internal static class ScipBaseline
         var (listener, findings) = (new ScipListener(prepared, form), new Findings());
         run.Warnings.AddRange(form.Warnings);
         run.UnitOf = prepared.Lifted.UnitOf;
+        run.GapRule.TypicalCost = prepared.Lifted.CostUnit;
         foreach (var tolerance in Tolerances)
         {
             listener.CostUnit = ScipForm.UnitFor(CostSize(run, form));

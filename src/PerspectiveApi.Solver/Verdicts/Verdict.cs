@@ -19,7 +19,7 @@ internal static class Verdict
     /// <summary>A model of more variables, with cross terms, is searched again only after a contradiction: it would take too long.</summary>
     private const int SmallModel = 200;
 
-    /// <summary>The nodes of the search that tries to refute a verdict of SCIP's.</summary>
+    /// <summary>The nodes of the search that tries to refute a verdict of SCIP's or HiGHS's.</summary>
     private const int CrossCheckNodes = 500;
 
     public static Findings Reach(SolveRun run, Overrides overrides)
@@ -50,7 +50,8 @@ internal static class Verdict
         }
 
         findings = Challenge.Make(run, findings);
-        if (run.Engine == Engine.Scip && run.Model.Variables.Count <= SmallModel && IsClaim(findings) && IsRefuted(run, findings))
+        var isOnTrust = run.Engine is Engine.Scip or Engine.OuterApproximation;
+        if (isOnTrust && run.Model.Variables.Count <= SmallModel && IsClaim(findings) && IsRefuted(run, findings))
             findings = findings.WithoutBound() with { IsUnbounded = false };
         for (var search = 1; ; search++)
         {
@@ -84,7 +85,7 @@ internal static class Verdict
 
     private static bool IsClaim(Findings findings) => findings.IsUnbounded || findings.Bound > double.NegativeInfinity;
 
-    /// <summary>SCIP gives no proof, so a short search of our own looks for a solution or a bound that shows its verdict to be false.</summary>
+    /// <summary>SCIP and HiGHS give no proof, so a short search of our own looks for a solution or a bound that refutes their verdict.</summary>
     private static bool IsRefuted(SolveRun run, Findings claimed)
     {
         var framed = Reframe(run, claimed, CrossCheckNodes, run.Budget.ForPolishing());

@@ -59,7 +59,7 @@ internal sealed class Master : IMipListener
     public void Adopt(BranchAndCut search)
     {
         Bound = Math.Max(Bound, search.Root.Bound);
-        rows.AddRange(search.Relaxation.HasPoint ? search.Relaxation.Lp.TightRows().Intersect(search.Problem.Pool) : []);
+        rows.AddRange(search.Relaxation.HasPoint ? search.Relaxation.Lp.TightRows().Intersect(search.Problem.Pool).Select(MipTrust.WithRoom) : []);
     }
 
     /// <summary>Outer approximation: solves the whole master, until the gap is met, a limit is reached, or it has nothing more to give.</summary>
