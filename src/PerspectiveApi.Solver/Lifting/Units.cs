@@ -114,8 +114,10 @@ internal sealed class Units
             size = s * Math.Max(size, Finest * Math.Abs(values.Clamp(0)));
         }
 
-        // A term that cannot change suggests nothing, however steep its curve is there.
-        return double.IsFinite(size) && atom is not { Curve: not null, S.IsConstant: true, Range.Width: 0 } ? size : 0;
+        // A term that cannot change has the size of its value, however steep its curve is there.
+        if (atom is { Curve: { } pinned, S.IsConstant: true, Range.Width: 0 })
+            size = s * Math.Abs(pinned.At(atom.Range.Lower).Value);
+        return double.IsFinite(size) ? size : 0;
     }
 
     public Formulation Scale(Formulation unscaled)

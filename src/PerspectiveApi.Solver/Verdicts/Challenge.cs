@@ -26,7 +26,10 @@ internal static class Challenge
         var sized = frame.Sizes!.Variables.Index().Where(variable => variable.Item > 0).ToList();
         var factor = run.IsPolishRough ? RoughFactor : Factor;
         var outOfScale = sized.Count(variable => Math.Abs(Math.Log(variable.Item / unitOf(variable.Index))) > Math.Log(factor));
-        if (outOfScale <= Share * sized.Count && !frame.IsFarShifted)
+
+        // A point that the polish could not confirm may use all of its rows' tolerance, which a product widens by the square of an offset.
+        var isUnconfirmed = run.Engine == Engine.Spatial && findings.FixedDuals is null && frame.IsShifted;
+        if (outOfScale <= Share * sized.Count && !frame.IsFarShifted && !isUnconfirmed)
             return findings;
 
         var framed = new FramedRun(run, frame, new SolveOptions { Gap = run.Options.Gap, AbsoluteGap = run.Options.AbsoluteGap });
