@@ -1,24 +1,20 @@
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Input;
 using PerspectiveApi.Modeling.Results;
-using PerspectiveApi.Solving.Conflicts;
 using PerspectiveApi.Solving.Detection;
-using PerspectiveApi.Solving.Engines;
-using PerspectiveApi.Solving.Lifting;
-using PerspectiveApi.Solving.Ratios;
-using PerspectiveApi.Solving.Reformulation;
-using PerspectiveApi.Solving.Relaxations.Dense;
-using PerspectiveApi.Solving.Verdicts;
+using PerspectiveApi.Solving.Engines.Dense;
+using PerspectiveApi.Solving.Planning;
+using PerspectiveApi.Solving.Rewrites;
 
 namespace PerspectiveApi.Solving;
 
 /// <summary>What tests and benchmarks may decide in the solver's place.</summary>
 /// <param name="Optimum">A known optimum, by variable. The solve throws the moment a cut, fixing or prune removes it.</param>
 /// <param name="Diagonal">By variable, for the dense engine to split off.</param>
-internal sealed record Overrides(Engine? Engine = null, double[]? Optimum = null, double[]? Diagonal = null)
+internal sealed record Overrides(EngineLabel? Engine = null, double[]? Optimum = null, double[]? Diagonal = null)
 {
     /// <summary>The engine of an earlier search that left the answer open. This one then takes the dense engine or our own tree instead.</summary>
-    public Engine? Failed { get; init; }
+    public EngineLabel? Failed { get; init; }
 }
 
 /// <summary>Solves optimisation models with on/off decisions.</summary>
@@ -84,7 +80,7 @@ public static class Solver
     }
 
     /// <summary>The denominator of this model's relative gap for an objective of 0: 1e-4 times the least term that the objective can have.</summary>
-    public static double GapFloor(Model model) => Search.GapRule.FloorOf(model);
+    public static double GapFloor(Model model) => GapRule.FloorOf(model);
 
     /// <summary>Runs presolve and detection alone. A model that no engine takes gets an analysis too, with no engine and the reason.</summary>
     /// <exception cref="UnsupportedException">Names an option that this version lacks.</exception>

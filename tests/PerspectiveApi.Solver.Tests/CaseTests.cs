@@ -1,6 +1,6 @@
 using System.Text.Json.Nodes;
 using PerspectiveApi.Modeling;
-using PerspectiveApi.Solving.Engines;
+using PerspectiveApi.Solving.Planning;
 using static PerspectiveApi.Solving.Tests.Problems;
 
 namespace PerspectiveApi.Solving.Tests;
@@ -19,8 +19,8 @@ public sealed class CaseTests
     public void Gives_the_known_answer(string name)
     {
         AssertKnownAnswer(name, new Overrides(), 1e-9);
-        AssertKnownAnswer(name, new Overrides(Engine.BranchAndCut), 1e-4);
-        AssertKnownAnswer(name, new Overrides(Engine.OuterApproximation), 1e-4);
+        AssertKnownAnswer(name, new Overrides(EngineLabel.BranchAndCut), 1e-4);
+        AssertKnownAnswer(name, new Overrides(EngineLabel.OuterApproximation), 1e-4);
     }
 
     /// <param name="relaxedTolerance">The conic method's duals are less exact than its cost.</param>

@@ -1,7 +1,7 @@
 using System.Text.Json.Nodes;
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
-using PerspectiveApi.Solving.Conflicts;
+using PerspectiveApi.Solving.Planning;
 
 namespace PerspectiveApi.Solving.Tests;
 

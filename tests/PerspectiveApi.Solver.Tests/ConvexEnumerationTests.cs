@@ -1,6 +1,6 @@
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
-using PerspectiveApi.Solving.Engines;
+using PerspectiveApi.Solving.Planning;
 using PerspectiveApi.Solving.Tests.Oracle;
 
 namespace PerspectiveApi.Solving.Tests;
@@ -19,7 +19,7 @@ public sealed class ConvexEnumerationTests
         {
             var model = new ConvexModel(seed);
             var (cost, point) = model.Enumerate();
-            var overrides = new Overrides(seed % 5 == 0 ? Engine.OuterApproximation : Engine.BranchAndCut, double.IsFinite(cost) ? point : null);
+            var overrides = new Overrides(seed % 5 == 0 ? EngineLabel.OuterApproximation : EngineLabel.BranchAndCut, double.IsFinite(cost) ? point : null);
             var result = Problems.Json(model.Json).Solve(new SolveOptions { Gap = 1e-6 }, overrides);
             var agrees = double.IsFinite(cost)
                 ? result is { Status: Status.Optimal, Duals.Fixed: not null }
@@ -56,7 +56,7 @@ public sealed class ConvexEnumerationTests
             if (bigM > 0 && double.IsNegativeInfinity(least))
                 continue;
             var result = (bigM > 0 ? model.WithBigM(bigM) : model).ToModel(new Units(cost, value, row))
-                .Solve(new SolveOptions { Gap = 1e-7 }, new Overrides(Engine.BranchAndCut));
+                .Solve(new SolveOptions { Gap = 1e-7 }, new Overrides(EngineLabel.BranchAndCut));
             var found = result.Objective / (model.Maximises ? -cost : cost);
             var agrees = double.IsFinite(least) ? result.Status == Status.Optimal && Math.Abs(found!.Value - least) <= 1e-6 * (1 + Math.Abs(least))
                 : result.Status == (least > 0 ? Status.Infeasible : Status.Unbounded);

@@ -1,5 +1,5 @@
-using PerspectiveApi.Solving.Expressions;
-using PerspectiveApi.Solving.Expressions.Curves;
+using PerspectiveApi.Solving.Algebra;
+using PerspectiveApi.Solving.Core;
 
 namespace PerspectiveApi.Solving.Tests;
 
@@ -23,8 +23,8 @@ public sealed class CurveTests
     {
         var (graph, random) = (new Graph(), new Random(1));
         var objective = ConvexModelTests.Continuous(text, "").Objective;
-        var node = new Import(graph, column => graph.Leaf(column, Interval.All)).Of(objective);
-        var curve = node.Children is [{ IsAffine: true }] ? node.Curve ?? PowerCurve.Of(node.Numbers[0]) : CompositeCurve.Of(node)!;
+        var vertex = new Import(graph, column => graph.Leaf(column, Interval.All)).Of(objective);
+        var curve = vertex.Children is [{ IsAffine: true }] ? vertex.Curve ?? PowerCurve.Of(vertex.Numbers[0]) : CompositeCurve.Of(vertex)!;
         double Value(double u) => objective.Evaluate([u, 0, 0, 0]).Value;
         for (var trial = 0; trial < 300; trial++)
         {

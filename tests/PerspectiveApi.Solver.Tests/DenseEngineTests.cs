@@ -1,9 +1,8 @@
 using PerspectiveApi.Benchmarks.Families;
 using PerspectiveApi.Modeling;
+using PerspectiveApi.Solving.Core;
 using PerspectiveApi.Solving.Detection;
-using PerspectiveApi.Solving.Relaxations.Dense;
-using PerspectiveApi.Solving.Relaxations.Dense.Formulation;
-using PerspectiveApi.Solving.Relaxations.Dense.Splitting;
+using PerspectiveApi.Solving.Engines.Dense;
 using PerspectiveApi.Solving.Search;
 using static PerspectiveApi.Solving.Tests.Problems;
 
@@ -64,5 +63,5 @@ public sealed class DenseEngineTests
         Assert.True(node.Changes.Count >= 4);
     }
 
-    private static DenseFormulation Formulate(Model model) => new(model, SwitchDetector.Detect(model));
+    private static DenseForm Formulate(Model model) => new(model, SwitchDetector.Detect(model));
 }

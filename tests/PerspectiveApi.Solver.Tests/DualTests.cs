@@ -1,6 +1,7 @@
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
-using PerspectiveApi.Solving.Prices;
+using PerspectiveApi.Solving.Core;
+using PerspectiveApi.Solving.Planning;
 using PerspectiveApi.Solving.Tests.Oracle;
 using static PerspectiveApi.Solving.Tests.Problems;
 
@@ -88,7 +89,7 @@ public sealed class DualTests
              "constraints": [{"name": "demand", "expression": "p + q == 150"}, {"name": "capacity", "expression": "p + r <= 100*on"},
                              {"name": "slack", "expression": "p + 2*q <= 900"}]}
             """);
-        foreach (var engine in new Engines.Engine?[] { null, Engines.Engine.BranchAndCut })
+        foreach (var engine in new EngineLabel?[] { null, EngineLabel.BranchAndCut })
         {
             var duals = model.Solve(new SolveOptions(), new Overrides(engine)).Duals!;
             Problems.AssertClose(-11, duals.Fixed!["capacity"]);

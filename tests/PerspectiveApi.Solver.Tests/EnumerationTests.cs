@@ -1,5 +1,6 @@
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
+using PerspectiveApi.Solving.Planning;
 using PerspectiveApi.Solving.Tests.Oracle;
 
 namespace PerspectiveApi.Solving.Tests;
@@ -92,7 +93,7 @@ public sealed class EnumerationTests
         var status = double.IsFinite(cost) ? Status.Optimal : cost > 0 ? Status.Infeasible : Status.Unbounded;
         foreach (var (units, order) in Rescalings.Select(units => (units, 0)).Prepend((Units.Same, seed + 1)).Prepend((Units.Same, 0)))
         {
-            var result = model.ToModel(units).Solve(new SolveOptions { Gap = 1e-7, Seed = order }, new Overrides(Engines.Engine.Dense));
+            var result = model.ToModel(units).Solve(new SolveOptions { Gap = 1e-7, Seed = order }, new Overrides(EngineLabel.Dense));
             var (unit, tolerance) = (model.Maximises ? -units.Cost : units.Cost, 1e-6 * (1 + Math.Abs(cost)));
             var agrees = result.Status == status && (status != Status.Optimal
                 || (Math.Abs(result.Objective!.Value / unit - cost) <= tolerance && result.Check!.MaxViolation <= 1e-9

@@ -1,10 +1,9 @@
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Numerics.LinearProgramming;
+using PerspectiveApi.Solving.Algebra;
+using PerspectiveApi.Solving.Core;
 using PerspectiveApi.Solving.Detection;
-using PerspectiveApi.Solving.Expressions.Curves;
-using PerspectiveApi.Solving.Formulations;
-using PerspectiveApi.Solving.Lifting;
-using PerspectiveApi.Solving.Nonconvex.Estimation;
+using PerspectiveApi.Solving.Engines.General;
 using PerspectiveApi.Solving.Tests.Oracle;
 using static PerspectiveApi.Solving.Tests.Problems;
 

@@ -1,6 +1,6 @@
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
-using PerspectiveApi.Solving.Engines;
+using PerspectiveApi.Solving.Planning;
 using PerspectiveApi.Solving.Tests.Oracle;
 
 namespace PerspectiveApi.Solving.Tests;
@@ -24,9 +24,9 @@ public sealed class KnownOptimumTests
     public void No_step_of_the_dense_engine_removes_the_optimum()
     {
         foreach (var seed in Enumerable.Range(1000, 150))
-            AssertKept(RandomModel.Draw(seed).ToModel(Units.Same), Engine.Dense);
+            AssertKept(RandomModel.Draw(seed).ToModel(Units.Same), EngineLabel.Dense);
         foreach (var seed in Enumerable.Range(0, 3))
-            AssertKept(Problems.Portfolio(Problems.Covariance(30, 200, seed), maxAssets: 3), Engine.Dense);
+            AssertKept(Problems.Portfolio(Problems.Covariance(30, 200, seed), maxAssets: 3), EngineLabel.Dense);
     }
 
     [Theory]
@@ -45,9 +45,9 @@ public sealed class KnownOptimumTests
             Assert.Throws<InvalidOperationException>(() => model.Solve(Tight, new Overrides(Optimum: [1, 0, 1, 0]))).Message);
     }
 
-    private static void AssertKept(Model model, Engine? engine)
+    private static void AssertKept(Model model, EngineLabel? engine)
     {
-        if (model.Solve(Tight, new Overrides(Engine.BranchAndCut)) is not { Status: Status.Optimal } general)
+        if (model.Solve(Tight, new Overrides(EngineLabel.BranchAndCut)) is not { Status: Status.Optimal } general)
             return;
         var result = model.Solve(Tight, new Overrides(engine, Optimum: [.. general.Values!.Values]));
         Assert.Equal(general.Objective!.Value, result.Objective!.Value, 1e-6 * (1 + Math.Abs(general.Objective.Value)));

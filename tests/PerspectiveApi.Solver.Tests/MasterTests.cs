@@ -1,8 +1,9 @@
 using System.Text.Json;
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
-using PerspectiveApi.Solving.Engines;
-using PerspectiveApi.Solving.Relaxations.Masters;
+using PerspectiveApi.Solving.Core;
+using PerspectiveApi.Solving.Engines.General;
+using PerspectiveApi.Solving.Planning;
 
 namespace PerspectiveApi.Solving.Tests;
 
@@ -22,7 +23,7 @@ public sealed class MasterTests
     [InlineData(true, 0)]
     public void It_finds_the_optimum_of_a_dynamic_programme_over_the_numbers_of_units(bool masterProves, double curvature)
     {
-        var overrides = new Overrides(masterProves ? Engine.OuterApproximation : Engine.BranchAndCut);
+        var overrides = new Overrides(masterProves ? EngineLabel.OuterApproximation : EngineLabel.BranchAndCut);
         var (result, optimum) = (System(curvature).Solve(new SolveOptions { Gap = 1e-3 }, overrides), CountOut(curvature));
 
         Assert.Equal(Status.Optimal, result.Status);

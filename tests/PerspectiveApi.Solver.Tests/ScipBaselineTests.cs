@@ -1,7 +1,8 @@
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Input;
 using PerspectiveApi.Modeling.Results;
-using PerspectiveApi.Solving.Engines;
+using PerspectiveApi.Solving.Core;
+using PerspectiveApi.Solving.Engines.Scip;
 using PerspectiveApi.Solving.Tests.Oracle;
 using static PerspectiveApi.Solving.Tests.Problems;
 

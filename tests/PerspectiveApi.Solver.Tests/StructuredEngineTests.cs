@@ -1,7 +1,9 @@
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
-using PerspectiveApi.Solving.Engines;
-using PerspectiveApi.Solving.Formulations;
+using PerspectiveApi.Solving.Algebra;
+using PerspectiveApi.Solving.Core;
+using PerspectiveApi.Solving.Planning;
+using PerspectiveApi.Solving.Relaxations;
 using PerspectiveApi.Solving.Tests.Oracle;
 using static PerspectiveApi.Solving.Tests.Problems;
 
@@ -12,7 +14,7 @@ public sealed class StructuredEngineTests
 {
     private const int Count = 150;
 
-    private static readonly Overrides General = new(Engine.BranchAndCut);
+    private static readonly Overrides General = new(EngineLabel.BranchAndCut);
 
     [Theory]
     [InlineData("knapsack")]

@@ -1,7 +1,9 @@
 using System.Text.Json;
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
-using PerspectiveApi.Solving.Relaxations.Dense.Subsets;
+using PerspectiveApi.Solving.Core;
+using PerspectiveApi.Solving.Engines.Dense;
+using PerspectiveApi.Solving.Engines.Sequential;
 using static PerspectiveApi.Solving.Tests.Problems;
 
 namespace PerspectiveApi.Solving.Tests;

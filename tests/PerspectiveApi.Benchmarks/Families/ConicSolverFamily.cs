@@ -5,9 +5,10 @@ using PerspectiveApi.Numerics;
 using PerspectiveApi.Numerics.Conic;
 using PerspectiveApi.Numerics.InteriorPoint;
 using PerspectiveApi.Solving;
-using PerspectiveApi.Solving.Continuous;
-using PerspectiveApi.Solving.Engines;
-using PerspectiveApi.Solving.Formulations;
+using PerspectiveApi.Solving.Algebra;
+using PerspectiveApi.Solving.Core;
+using PerspectiveApi.Solving.Planning;
+using PerspectiveApi.Solving.Relaxations;
 
 namespace PerspectiveApi.Benchmarks.Families;
 

@@ -1,7 +1,10 @@
 using System.Diagnostics;
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Solving;
-using PerspectiveApi.Solving.Engines;
+using PerspectiveApi.Solving.Algebra;
+using PerspectiveApi.Solving.Core;
+using PerspectiveApi.Solving.Engines.Dense;
+using PerspectiveApi.Solving.Planning;
 
 namespace PerspectiveApi.Benchmarks.Families;
 

@@ -1,7 +1,9 @@
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Solving;
-using PerspectiveApi.Solving.Engines;
+using PerspectiveApi.Solving.Algebra;
+using PerspectiveApi.Solving.Core;
+using PerspectiveApi.Solving.Planning;
 using PerspectiveApi.Templates;
 
 namespace PerspectiveApi.Benchmarks.Families;

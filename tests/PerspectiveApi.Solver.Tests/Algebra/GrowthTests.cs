@@ -1,7 +1,7 @@
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
-using PerspectiveApi.Solving.Expressions;
-using PerspectiveApi.Solving.Expressions.Curves;
+using PerspectiveApi.Solving.Algebra;
+using PerspectiveApi.Solving.Core;
 using static PerspectiveApi.Solving.Tests.Problems;
 
 namespace PerspectiveApi.Solving.Tests.Algebra;
@@ -64,7 +64,7 @@ public sealed class GrowthTests
     {
         var graph = new Graph();
         var (x, s) = (graph.Leaf(0, new Interval(1, 2)), graph.Leaf(1, new Interval(1, 2)));
-        Node Shared(Node seed) => Enumerable.Range(0, Size).Aggregate(seed, (part, _) =>
+        Vertex Shared(Vertex seed) => Enumerable.Range(0, Size).Aggregate(seed, (part, _) =>
             graph.Sum(0, [(1, graph.Apply(WaveCurve.Sin, part)), (1, graph.Apply(WaveCurve.Cos, part))]));
         var ofRatio = Shared(graph.Product([(x, 1), (s, -1)]));
 

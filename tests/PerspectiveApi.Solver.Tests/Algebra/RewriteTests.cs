@@ -1,8 +1,9 @@
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Expressions;
 using PerspectiveApi.Modeling.Results;
-using PerspectiveApi.Solving.Expressions;
-using PerspectiveApi.Solving.Formulations;
+using PerspectiveApi.Solving.Algebra;
+using PerspectiveApi.Solving.Core;
+using PerspectiveApi.Solving.Planning;
 using static PerspectiveApi.Solving.Tests.Problems;
 
 namespace PerspectiveApi.Solving.Tests.Algebra;
@@ -67,20 +68,20 @@ public sealed class RewriteTests
         AssertClose(optimum, result.Objective, 1e-4);
     }
 
-    private static double ValueOf(Node node, double[] point) => new Expression([.. Postfix.Of(node)]).Evaluate(point);
+    private static double ValueOf(Vertex vertex, double[] point) => new Expression([.. Postfix.Of(vertex)]).Evaluate(point);
 
     private void Check(string form)
     {
         Interval[] box = [DrawRange(), DrawRange()];
         var model = Sketches.Read($"x:{box[0].Lower}:{box[0].Upper} w:{box[1].Lower}:{box[1].Upper} | {form}");
         var graph = new Graph();
-        var node = new Import(graph, column => graph.Leaf(column, box[column])).Of(model.Objective);
+        var vertex = new Import(graph, column => graph.Leaf(column, box[column])).Of(model.Objective);
         Lifting.LiftedModel? lifted = null;
         for (var sample = 0; sample < 8; sample++)
         {
             double[] point = [.. box.Select(range => range.Clamp(range.Lower + range.Width * (1.4 * random.NextDouble() - 0.2)))];
             var (written, place) = (model.Objective.Evaluate(point).Value, $"{form} at {point[0]}, {point[1]} in {box[0]}, {box[1]}");
-            var isDefined = double.IsFinite(ValueOf(node, point)) && graph.LostDomains.TrueForAll(argument => !(ValueOf(argument, point) < -1e-12));
+            var isDefined = double.IsFinite(ValueOf(vertex, point)) && graph.LostDomains.TrueForAll(argument => !(ValueOf(argument, point) < -1e-12));
 
             // At a pole or on the edge of a domain, a value may be a convention, or depend on the order of the operations.
             double[] beside = [.. point.Select((value, k) => value + 1e-9 * (box[k].Lower + box[k].Width / (2 + k) - value))];
@@ -89,8 +90,8 @@ public sealed class RewriteTests
             if (!(drift < 1e-5 * (1 + Math.Abs(written))) || point.Contains(0) || Math.Abs(written) > 1e9)
                 continue;
             var tolerance = 1e-9 * (1 + Math.Abs(written));
-            Assert.True(isDefined && Math.Abs(ValueOf(node, point) - written) <= tolerance, place);
-            Assert.True(Math.Abs(node.Range.Clamp(written) - written) <= tolerance, place);
+            Assert.True(isDefined && Math.Abs(ValueOf(vertex, point) - written) <= tolerance, place);
+            Assert.True(Math.Abs(vertex.Range.Clamp(written) - written) <= tolerance, place);
             AssertPropagationKeeps(lifted ??= model.Lift(), point, place);
         }
     }

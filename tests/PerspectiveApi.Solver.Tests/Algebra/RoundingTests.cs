@@ -1,7 +1,7 @@
 using System.Numerics;
-using PerspectiveApi.Solving.Expressions.Curves;
-using PerspectiveApi.Solving.Formulations;
-using PerspectiveApi.Solving.Nonconvex.Estimation;
+using PerspectiveApi.Solving.Algebra;
+using PerspectiveApi.Solving.Core;
+using PerspectiveApi.Solving.Engines.General;
 
 namespace PerspectiveApi.Solving.Tests.Algebra;
 

@@ -1,8 +1,8 @@
 using System.Globalization;
 using System.Text.Json;
 using PerspectiveApi.Modeling;
+using PerspectiveApi.Solving.Core;
 using PerspectiveApi.Solving.Detection;
-using PerspectiveApi.Solving.Lifting;
 
 namespace PerspectiveApi.Solving.Tests.Algebra;
 

@@ -1,8 +1,8 @@
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Numerics.LinearProgramming;
-using PerspectiveApi.Solving.Expressions.Curves;
-using PerspectiveApi.Solving.Formulations;
-using PerspectiveApi.Solving.Ratios.Scaled;
+using PerspectiveApi.Solving.Algebra;
+using PerspectiveApi.Solving.Core;
+using PerspectiveApi.Solving.Engines.Sequential;
 
 namespace PerspectiveApi.Solving.Tests.Ratios;
 

@@ -3,7 +3,7 @@ using System.Text.Json.Nodes;
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Input;
 using PerspectiveApi.Modeling.Results;
-using PerspectiveApi.Solving.Engines;
+using PerspectiveApi.Solving.Planning;
 using PerspectiveApi.Templates;
 using PerspectiveApi.Templates.Generation;
 using static PerspectiveApi.Solving.Tests.Problems;
@@ -24,7 +24,7 @@ public sealed class OfdmaTests
             var (optimum, model) = (station.Best()?.Objective, station.Read().Model);
             List<Result> results = [model.Solve(Exact with { Seed = seed % 2 })];
             Assert.Equal("assignment", results[0].Statistics.Engine);
-            foreach (var engine in seed is > 0 and < 5 ? new[] { Engine.BiPerspective, Engine.Dinkelbach } : [])
+            foreach (var engine in seed is > 0 and < 5 ? new[] { EngineLabel.BiPerspective, EngineLabel.Dinkelbach } : [])
                 results.Add(model.Solve(new() { Gap = 1e-6, NodeLimit = 1000 }, new(engine)));
             foreach (var result in results)
             {
@@ -67,7 +67,7 @@ public sealed class OfdmaTests
         Assert.Equal(duals["demand[1]"], Slope(by => station with { Demands = [15 + by, 7.5] })!.Value, 1e-5);
         Assert.Equal(duals["power"], Slope(by => station with { MaxPower = 22 + by })!.Value, 1e-5);
         Assert.Equal(relax, duals.ContainsKey("carrier[1]"));
-        var general = station.Read().Model.Solve(options, new(Engine.Dinkelbach)).Duals!;
+        var general = station.Read().Model.Solve(options, new(EngineLabel.Dinkelbach)).Duals!;
         Assert.All(duals, dual => Assert.Equal(dual.Value, (relax ? general.Relaxation : general.Fixed)![dual.Key], 1e-5));
     }
 

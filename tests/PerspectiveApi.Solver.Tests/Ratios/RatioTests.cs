@@ -2,7 +2,7 @@ using System.Text.Json;
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Input;
 using PerspectiveApi.Modeling.Results;
-using PerspectiveApi.Solving.Engines;
+using PerspectiveApi.Solving.Planning;
 using static PerspectiveApi.Solving.Tests.Problems;
 
 namespace PerspectiveApi.Solving.Tests.Ratios;
@@ -197,9 +197,9 @@ public sealed class RatioTests
     public void The_hook_fails_when_a_bound_passes_the_point_that_it_holds(string name)
     {
         var engine = Enum.Parse<Engine>(name);
-        var model = Blocks("maximize", engine == Engine.Frontier ? "(a + b + c)/sqrt(1 + a^2 + b^2 + c^2)" : "(a + b + c)/(9 + a + b + c)");
+        var model = Blocks("maximize", engine == EngineLabel.Frontier ? "(a + b + c)/sqrt(1 + a^2 + b^2 + c^2)" : "(a + b + c)/(9 + a + b + c)");
         double[] tooGood = [3, 3, 3, 1, 1, 1];
-        if (engine == Engine.Assignment)
+        if (engine == EngineLabel.Assignment)
             (model, tooGood) = (new Station([1], [[1]], 2, 1, [0], "max-rate").Read().Model, [9, 1]);
 
         Assert.Contains("removed the known optimum",
@@ -266,7 +266,7 @@ public sealed class RatioTests
         var model = Blocks("maximize", "(sqrt(a) + log(1 + b) + c)/(3 + a + b + 2*c + x + y + z)");
         var optimum = Enumerate(model);
 
-        foreach (var engine in new[] { Engine.Dinkelbach, Engine.BiPerspective })
+        foreach (var engine in new[] { EngineLabel.Dinkelbach, EngineLabel.BiPerspective })
             Assert.InRange(model.Solve(new() { NodeLimit = 1 }, new(engine)).Bound!.Value, optimum * (1 - 1e-9), 10);
     }
 

@@ -1,6 +1,7 @@
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
-using PerspectiveApi.Solving.Engines;
+using PerspectiveApi.Solving.Engines.Dense;
+using PerspectiveApi.Solving.Planning;
 using PerspectiveApi.Solving.Tests.Verdicts;
 using static PerspectiveApi.Solving.Tests.Problems;
 
@@ -52,11 +53,11 @@ public sealed class RatioVerdictTests(ITestOutputHelper output)
     }
 
     /// <summary>Every seed is solved by auto, and by one of these in turn.</summary>
-    private static (string Name, SolveOptions Options, Engine? Engine) OtherWay(int seed) => (seed / 2 % 7) switch
+    private static (string Name, SolveOptions Options, EngineLabel? Engine) OtherWay(int seed) => (seed / 2 % 7) switch
     {
         0 => ("cuts", Usual with { Method = Method.Cuts }, null),
         1 => ("plain", Usual with { Method = Method.Plain }, null),
-        2 => ("dinkelbach", Usual, Engine.Dinkelbach),
+        2 => ("dinkelbach", Usual, EngineLabel.Dinkelbach),
         3 => ("relax", Usual with { Relax = true }, null),
         4 => ("relax cuts", Usual with { Relax = true, Method = Method.Cuts }, null),
         5 => ("tight", Usual with { Gap = 1e-6 }, null),
@@ -91,7 +92,7 @@ public sealed class RatioVerdictTests(ITestOutputHelper output)
         /// <summary>False where the relaxation is not convex, so that it need not give a bound.</summary>
         public bool HasRelaxation { get; init; } = true;
 
-        public (Outcome Outcome, string Story) Judge(SolveOptions options, Engine? engine)
+        public (Outcome Outcome, string Story) Judge(SolveOptions options, EngineLabel? engine)
         {
             var model = Json(Text);
             try

@@ -1,0 +1,184 @@
+using PerspectiveApi.Modeling;
+using PerspectiveApi.Modeling.Results;
+using PerspectiveApi.Solving.Planning;
+using PerspectiveApi.Solving.Search;
+
+namespace PerspectiveApi.Solving.Core;
+
+/// <summary>The state of one solve that does not depend on the engine, and its reports of progress.</summary>
+internal sealed class SolveRun
+{
+    private const double ReportInterval = 0.1;
+    private const double LogInterval = 5;
+
+    private readonly IProgress<SolveProgress>? progress;
+    private readonly Lock gate = new();
+    private Solution? reported;
+    private double bestBound = double.NegativeInfinity;
+    private long mostNodes;
+    private bool isClosed;
+    private double lastReport;
+    private double lastLog;
+    private double loggedCost = double.PositiveInfinity;
+
+    public SolveRun(Model model, SolveOptions options, Budget budget, IProgress<SolveProgress>? progress)
+    {
+        (Model, Options, Budget, this.progress) = (model, options, budget, progress);
+        GapRule = new GapRule(model, options);
+        Incumbent = new Incumbent(model, GapRule);
+    }
+
+    public Model Model { get; }
+
+    public SolveOptions Options { get; }
+
+    public Budget Budget { get; }
+
+    public GapRule GapRule { get; }
+
+    public Incumbent Incumbent { get; }
+
+    public double[]? GivenDiagonal { get; init; }
+
+    /// <summary>A known optimum in the model's variables, which a test has handed in.</summary>
+    public Witness? Witness { get; init; }
+
+    public KnownSizes? Sizes { get; init; }
+
+    /// <summary>The unit in which the engine measures each variable; null for one that has no units.</summary>
+    public Func<int, double>? UnitOf { get; set; }
+
+    /// <summary>Whether the last polish of a solution ended short of exact values.</summary>
+    public bool IsPolishRough { get; set; }
+
+    public List<Warning> Warnings { get; } = [];
+
+    public EngineLabel Engine { get; private set; } = EngineLabel.BranchAndCut;
+
+    public int Threads => Math.Min(Options.Threads, Environment.ProcessorCount);
+
+    public int Blocks { get; set; }
+
+    public Dictionary<string, double>? RelaxationDuals { get; set; }
+
+    /// <summary>The start in the model's order, with NaN where it says nothing and for the further variables of a reformulation.</summary>
+    public double[]? ReadStart(int variableCount)
+    {
+        if (Options.Start is not { } start || Options.Relax)
+            return null;
+        double[] values = [.. Model.Variables.Names.Select(name => start.GetValueOrDefault(name, double.NaN))];
+        var unknown = start.Keys.Except(Model.Variables.Names).ToList();
+        if (unknown.Count > 0 && !Warnings.Exists(warning => warning.Code == "unknown-start"))
+            Warnings.Add(new Warning("unknown-start", $"The model lacks {unknown.Count} of the start's variables, such as '{unknown[0]}'.", "start"));
+        return [.. values, .. Enumerable.Repeat(double.NaN, variableCount - values.Length)];
+    }
+
+    /// <summary>A cost as the user's objective; null when it is not finite.</summary>
+    public double? ToObjective(double cost) => double.IsFinite(cost) ? (Model.Sense == Sense.Maximize ? -cost : cost) + 0.0 : null;
+
+    public void Begin(EngineChoice choice, double typicalCost, IEnumerable<Warning> warnings)
+    {
+        Engine = choice.Engine;
+        GapRule.TypicalCost = typicalCost;
+        AddNew(warnings);
+        Log($"Engine: {PublicNames.Of(choice.Engine)}. {choice.Reason}");
+    }
+
+    /// <summary>Takes on what a run of the same model in another frame says of itself.</summary>
+    public void TakeOver(SolveRun other)
+    {
+        Engine = other.Engine;
+        Blocks = other.Blocks;
+        UnitOf = other.UnitOf;
+        IsPolishRough = other.IsPolishRough;
+        GapRule.TypicalCost = other.GapRule.TypicalCost;
+        RelaxationDuals = other.RelaxationDuals ?? RelaxationDuals;
+        AddNew(other.Warnings);
+    }
+
+    public void DropBound(string reason)
+    {
+        lock (gate)
+            bestBound = double.NegativeInfinity;
+        Log(reason);
+    }
+
+    public void Log(string message) => Report(double.NegativeInfinity, 0, message);
+
+    /// <summary>Says what came of mending a start that gave no solution as it was.</summary>
+    public void LogRepair() => Log(Incumbent.Best is null ? "The start could not be repaired." : "Repaired the start.");
+
+    /// <summary>Records a bound, and reports the best one so far.</summary>
+    public void Report(double bound, long nodes, string? message)
+    {
+        lock (gate)
+        {
+            if (isClosed)
+                return;
+            (bestBound, mostNodes) = (bound > bestBound ? bound : bestBound, Math.Max(nodes, mostNodes));
+            var best = Options.Relax ? null : Incumbent.Best;
+            var cost = best?.Cost ?? double.PositiveInfinity;
+            bound = Math.Min(bestBound, cost);
+            double? gap = double.IsFinite(cost) && double.IsFinite(bound) ? GapRule.Gap(best!, bound) : null;
+            var values = progress is null || best is null || ReferenceEquals(best, reported)
+                ? null : Model.Variables.Names.Zip(best.Values).ToDictionary();
+            reported = best;
+            progress?.Report(new SolveProgress(ToObjective(cost), ToObjective(bound), gap, mostNodes, Budget.Seconds, message) { Values = values });
+        }
+    }
+
+    /// <summary>Reports where a tree stands, if that is due.</summary>
+    public void Watch(BranchAndBound tree)
+    {
+        if (Budget.Seconds >= lastReport + ReportInterval)
+            Watch(tree.Bound, tree.Nodes);
+    }
+
+    /// <summary>Records a bound, and reports it if that is due.</summary>
+    public void Watch(double bound, long nodes)
+    {
+        lock (gate)
+        {
+            bestBound = bound > bestBound ? bound : bestBound;
+            if (Budget.Seconds < lastReport + ReportInterval)
+                return;
+            lastReport = Budget.Seconds;
+            var message = Incumbent.Cost < loggedCost ? "Found a better solution."
+                : lastReport >= lastLog + Math.Max(LogInterval, lastLog / 10) ? "Searching."
+                : null;
+            if (message is not null)
+                (lastLog, loggedCost) = (lastReport, Incumbent.Cost);
+            Report(bound, nodes, message);
+        }
+    }
+
+    /// <summary>What is known of a solve that the budget ended in the middle of a step.</summary>
+    public Findings Abandon()
+    {
+        lock (gate)
+        {
+            return new Findings
+            {
+                Solution = Options.Relax ? null : Incumbent.Best,
+                Bound = Incumbent.Best is { } best && GapRule.Contradicts(best, bestBound) ? double.NegativeInfinity : bestBound,
+                Nodes = mostNodes,
+                Limit = Budget.Reached,
+                RelaxationDuals = RelaxationDuals,
+            };
+        }
+    }
+
+    /// <summary>Makes the last report. A thread that was left behind makes none after it.</summary>
+    public void End(double bound, long nodes)
+    {
+        lock (gate)
+        {
+            bestBound = bound;
+            Report(bound, nodes, "The search has ended.");
+            isClosed = true;
+        }
+    }
+
+    public void AddNew(IEnumerable<Warning> warnings) =>
+        Warnings.AddRange(warnings.ExceptBy([.. Warnings.Select(warning => warning.Code)], warning => warning.Code));
+}

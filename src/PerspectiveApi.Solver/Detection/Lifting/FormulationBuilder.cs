@@ -1,0 +1,128 @@
+using PerspectiveApi.Solving.Algebra;
+
+namespace PerspectiveApi.Solving.Detection;
+
+/// <summary>The value that an added column takes in a solution, given the columns before it.</summary>
+internal readonly record struct ColumnDefinition(int Column, Func<double[], double> Value);
+
+/// <summary>The term of the model that an atom comes from.</summary>
+/// <param name="Row">The user's row, or <see cref="Objective"/>.</param>
+internal readonly record struct TermSource(int Row, Vertex Term)
+{
+    public const int Objective = -1;
+}
+
+/// <summary>Collects the columns, rows and atoms of a <see cref="Formulation"/>.</summary>
+/// <param name="firstColumn">Above 0 for a trial, which builds on the columns of another builder and is thrown away.</param>
+internal sealed class FormulationBuilder(int firstColumn = 0)
+{
+    private readonly List<Interval> bounds = [];
+    private readonly List<bool> isInteger = [];
+    private readonly Dictionary<(Operand, Operand, Curve?, double, Interval), int> atomIndex = [];
+    private readonly Dictionary<Affine, int> columnOfSum = new(new SameTerms());
+
+    public int ColumnCount => firstColumn + bounds.Count;
+
+    public List<Row> Rows { get; } = [];
+
+    public List<Atom> Atoms { get; } = [];
+
+    public List<TermSource> Sources { get; } = [];
+
+    public List<ColumnDefinition> Definitions { get; } = [];
+
+    /// <summary>The added columns that stand for sums of others.</summary>
+    public List<(int Column, Affine Sum)> Sums { get; } = [];
+
+    /// <summary>For each of those, the row that says so.</summary>
+    public Dictionary<int, int> DefiningRows { get; } = [];
+
+    /// <summary>Ranges that added columns have in every solution, and that propagation would not find.</summary>
+    public List<(int Column, Interval Range)> Implied { get; } = [];
+
+    /// <summary>The user's row that is being lifted.</summary>
+    public int CurrentRow { get; set; }
+
+    public int AddVariable(Interval range, bool integer)
+    {
+        bounds.Add(range);
+        isInteger.Add(integer);
+        return ColumnCount - 1;
+    }
+
+    public int AddColumn(Interval range, Func<double[], double> definition, bool integer = false)
+    {
+        Definitions.Add(new ColumnDefinition(AddVariable(range, integer), definition));
+        return ColumnCount - 1;
+    }
+
+    public int AddRow(Row row)
+    {
+        Rows.Add(row);
+        return Rows.Count - 1;
+    }
+
+    public void AddSwitched(Affine sum, Literal on, Interval range) => Rows.AddRange(Conditions.Switched(sum, on, range));
+
+    /// <summary>An affine function as one operand, with a column of its own if it has several.</summary>
+    public Operand ToOperand(Affine sum)
+    {
+        if (sum.AsOperand is { } operand)
+            return operand;
+        var terms = sum with { Constant = 0 };
+        if (!columnOfSum.TryGetValue(terms, out var column))
+        {
+            columnOfSum[terms] = column = AddColumn(Interval.All, point => terms.ValueAt(point));
+            Sums.Add((column, terms));
+            DefiningRows[column] = Rows.Count;
+            AddRow(new AffineBuilder().Add(1, terms).Add(-1, column).Build().Within(0, 0));
+        }
+
+        return new Operand(column, 1, sum.Constant);
+    }
+
+    /// <summary>Requires a sum not to be negative: by a bound where it can, since an interior-point method never leaves those.</summary>
+    public void RequireNonnegative(Affine sum)
+    {
+        if (sum.AsOperand is { IsConstant: false } operand && operand.Column >= firstColumn
+            && Interval.Nonnegative.Shift(-operand.Offset).DividedBy(operand.Scale).Intersect(bounds[operand.Column - firstColumn])
+                is { IsEmpty: false } inside)
+        {
+            bounds[operand.Column - firstColumn] = inside;
+        }
+        else
+        {
+            AddRow(sum.AtLeast(0));
+        }
+    }
+
+    /// <summary>The column W of an atom, whose own W is ignored. Equal atoms share one.</summary>
+    public Operand AddAtom(Atom atom, Vertex term)
+    {
+        var key = (atom.X, atom.S, atom.Curve, atom.Shift, atom.Range);
+        if (atomIndex.TryGetValue(key, out var known))
+            return (Atoms[known] = Atoms[known] with { Sides = Atoms[known].Sides | atom.Sides }).W;
+        atomIndex[key] = Atoms.Count;
+        var column = AddColumn(Interval.All, point => atom.FunctionAt(point));
+        Atoms.Add(atom with { W = new Operand(column), Shape = atom.Curve?.ShapeOn(atom.Range) ?? Shape.Unknown, Origin = Atoms.Count });
+        Sources.Add(new TermSource(CurrentRow, term));
+        return new Operand(column);
+    }
+
+    public Formulation Build(Affine objective)
+    {
+        var cost = new double[ColumnCount];
+        foreach (var (column, value) in objective.Columns.Zip(objective.Values))
+            cost[column] = value;
+        return new Formulation(
+            [.. bounds.Select(range => range.Lower)], [.. bounds.Select(range => range.Upper)],
+                [.. isInteger], cost, objective.Constant, [.. Rows], [.. Atoms]);
+    }
+
+    private sealed class SameTerms : IEqualityComparer<Affine>
+    {
+        public bool Equals(Affine? x, Affine? y) => x!.Columns.AsSpan().SequenceEqual(y!.Columns) && x.Values.AsSpan().SequenceEqual(y.Values);
+
+        public int GetHashCode(Affine sum) => sum.Columns.Zip(sum.Values).Aggregate(0, (hash, term) => HashCode.Combine(hash, term));
+    }
+}

@@ -1,0 +1,24 @@
+using PerspectiveApi.Modeling;
+using PerspectiveApi.Modeling.Rewriting;
+using PerspectiveApi.Solving.Planning;
+
+namespace PerspectiveApi.Solving.Detection;
+
+/// <summary>A minimisation that a ratio comes down to. The user's variables come first and keep their places.</summary>
+/// <param name="FromUser">The point that stands for values of the user's variables.</param>
+/// <param name="ToUser">The way back.</param>
+internal sealed record Subproblem(Model Model, Func<double[], double[]> FromUser, Func<double[], double[]> ToUser)
+{
+    public static bool IsConvex(Preparation prepared) => prepared.Dense is not null || prepared.Lifted.Formulation.IsConvex;
+
+    public static bool IsConvex(Model model, Budget budget) =>
+        IsConvex(new Preparation(new SolveRun(model, new SolveOptions(), budget, null), model, usesPerspective: false));
+
+    /// <summary>The same problem, with a function kept within a range.</summary>
+    public Subproblem Keeping(Function function, Interval range)
+    {
+        var draft = new ModelDraft(Model);
+        draft.Keep("ratio", function, range);
+        return this with { Model = draft.Build() };
+    }
+}

@@ -1,0 +1,132 @@
+using System.Runtime.CompilerServices;
+using PerspectiveApi.Numerics;
+
+namespace PerspectiveApi.Solving.Engines.Dense;
+
+/// <summary>A point of a node's relaxation, its multipliers and the node's bounds. The arrays fit any subproblem of the root.</summary>
+internal sealed class Iterate(DenseProblem root)
+{
+    private readonly int[] support = new int[root.ColumnCount];
+
+    public DenseProblem Problem { get; set; } = root;
+
+    public double[] Lower { get; } = new double[root.VariableCount];
+
+    public double[] Upper { get; } = new double[root.VariableCount];
+
+    /// <summary>The columns x, then the switches y.</summary>
+    public double[] Point { get; } = new double[root.VariableCount];
+
+    public double[] Multipliers { get; } = new double[root.Rows.Length];
+
+    /// <summary>Rx. Like <see cref="Residuals"/>, it is computed afresh by <see cref="Evaluate"/>, so no error builds up.</summary>
+    public double[] Remainder { get; } = new double[root.ColumnCount];
+
+    /// <summary>Rows·(x, y) − RightSides.</summary>
+    public double[] Residuals { get; } = new double[root.Rows.Length];
+
+    public int SupportSize { get; private set; }
+
+    /// <summary>The size of the objective's largest slope, which sets the rounding in all of them.</summary>
+    public double SlopeSize { get; private set; }
+
+    /// <summary>The summed sizes of the objective's terms.</summary>
+    public double CostSize { get; private set; }
+
+    /// <summary>Starts from the origin, within the problem's own bounds.</summary>
+    public void Reset(DenseProblem problem)
+    {
+        Problem = problem;
+        problem.Lower.CopyTo(Lower, 0);
+        problem.Upper.CopyTo(Upper, 0);
+        Array.Clear(Point, 0, problem.VariableCount);
+        Array.Clear(Multipliers);
+    }
+
+    public void CopyFrom(Iterate other)
+    {
+        Problem = other.Problem;
+        Array.Copy(other.Lower, Lower, Problem.VariableCount);
+        Array.Copy(other.Upper, Upper, Problem.VariableCount);
+        Array.Copy(other.Point, Point, Problem.VariableCount);
+        other.Multipliers.CopyTo(Multipliers, 0);
+    }
+
+    /// <summary>Moves to the subproblem that the bounds leave, taking the point along.</summary>
+    public void Compact()
+    {
+        Problem = Problem.Restrict(Lower, Upper, out var kept);
+        Problem.Lower.CopyTo(Lower, 0);
+        Problem.Upper.CopyTo(Upper, 0);
+        for (var variable = 0; variable < kept.Length; variable++)
+            Point[variable] = Point[kept[variable]];
+    }
+
+    /// <summary>
+    /// Whether a column has no curvature and a side without a bound. The relaxation lets it move to that side even at y = 0,
+    /// unless its block is fixed off.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool IsLoose(int column) =>
+        double.IsInfinity(Upper[column] - Lower[column]) && Problem.Diagonal.Values[column] == 0
+            && Upper[Problem.ColumnCount + Problem.BlockOf[column]] > 0;
+
+    /// <summary>The range [l·y, u·y] of a column.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public (double Lower, double Upper) RangeAt(int column, double y) =>
+        y > 0 ? (Lower[column] * y, Upper[column] * y)
+        : !IsLoose(column) ? (0, 0)
+        : (double.IsFinite(Lower[column]) ? 0 : Lower[column], double.IsFinite(Upper[column]) ? 0 : Upper[column]);
+
+    /// <summary>Sets a column to a value, or to the nearest end of its range.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Place(int column, double x)
+    {
+        var (lower, upper) = RangeAt(column, Point[Problem.ColumnCount + Problem.BlockOf[column]]);
+        Point[column] = double.MinNative(double.MaxNative(x, lower), upper);
+    }
+
+    public bool IsFree(int block) => Lower[Problem.ColumnCount + block] < Upper[Problem.ColumnCount + block];
+
+    public void Fix(int block, double value) => Lower[Problem.ColumnCount + block] = Upper[Problem.ColumnCount + block] = value;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Evaluate()
+    {
+        var problem = Problem;
+        var x = Point.AsSpan(0, problem.ColumnCount);
+        var count = Vectors.FindNonzeros(x, support);
+        var nonzero = support.AsSpan(0, count);
+        var (remainder, diagonal, squares, linear) = (Remainder, problem.Diagonal.Values, problem.Curvature.Squares, problem.Linear);
+        double slopeSize = 0, costSize = 0;
+        problem.Curvature.Multiply(x, nonzero, remainder);
+        foreach (var column in nonzero)
+        {
+            remainder[column] -= diagonal[column] * x[column];
+            var slope = squares[column] * Math.Abs(x[column]) + Math.Abs(linear[column]);
+            slopeSize = double.MaxNative(slopeSize, slope);
+            costSize += slope * Math.Abs(x[column]);
+        }
+
+        for (var row = 0; row < Residuals.Length; row++)
+            Residuals[row] = Vectors.Dot(problem.Rows[row], Point) - problem.RightSides[row];
+        (SupportSize, SlopeSize, CostSize) = (count, slopeSize, costSize);
+    }
+
+    /// <summary>Whether each residual is within the tolerance, relative to the row's terms.</summary>
+    public bool SatisfiesRows(double tolerance)
+    {
+        for (var row = 0; row < Residuals.Length; row++)
+        {
+            if (Math.Abs(Residuals[row]) <= tolerance)
+                continue;
+            var size = Math.Abs(Problem.RightSides[row]);
+            for (var variable = 0; variable < Problem.VariableCount; variable++)
+                size = Math.Max(size, Math.Abs(Problem.Rows[row][variable] * Point[variable]));
+            if (!(Math.Abs(Residuals[row]) <= tolerance * size))
+                return false;
+        }
+
+        return true;
+    }
+}

@@ -1,0 +1,100 @@
+namespace PerspectiveApi.Solving.Engines.Dense;
+
+/// <summary>Switches on the fractional block nearest to on and solves again, until the point is integral. A dead end switches it off
+/// instead.</summary>
+internal sealed class Diving(DenseContext context)
+{
+    private readonly FixedSolver fixedSolver = new(context);
+
+    public long Work => fixedSolver.Work;
+
+    public void Run(Iterate start)
+    {
+        var solver = fixedSolver.Solver;
+        var iterate = solver.Iterate;
+        iterate.CopyFrom(start);
+        var cutoff = context.Incumbent.Cost / context.Form.Units.Cost;
+        while ((NearestToOn(iterate) ?? Rivals.FindConflict(iterate, countsEmpty: false)) is { } block)
+        {
+            iterate.Fix(block, 1);
+            if (Rivals.TryPropagate(iterate, null) && solver.Solve(cutoff, ActiveSetSolver.Rough) == Outcome.Converged)
+                continue;
+            iterate.Fix(block, 0);
+            start.Multipliers.CopyTo(iterate.Multipliers, 0);
+            if (solver.Solve(cutoff, ActiveSetSolver.Rough) != Outcome.Converged || context.Budget.IsSpent)
+                return;
+        }
+
+        if (TryRoundIntegers(cutoff) && TryImprove())
+            DropCostlyBlocks(start);
+    }
+
+    /// <summary>Rounding all at once would break a row that ties them, so each is rounded in turn, and the others make up for it.</summary>
+    private bool TryRoundIntegers(double cutoff)
+    {
+        var (solver, iterate) = (fixedSolver.Solver, fixedSolver.Solver.Iterate);
+        var problem = iterate.Problem;
+        double Position(int column) => iterate.Point[column] / problem.Spacing[column];
+        double Distance(int column) => Math.Abs(Position(column) - Math.Round(Position(column)));
+        var integers = Enumerable.Range(0, problem.ColumnCount).Where(column => context.IsInteger(problem.Origin[column])).ToList();
+        if (!integers.Exists(column => Distance(column) > 1e-6))
+            return true;
+        Rivals.DropEmpty(iterate);
+        for (var block = 0; block < problem.BlockCount; block++)
+            iterate.Fix(block, Math.Round(iterate.Point[problem.ColumnCount + block]));
+        while (integers.FindAll(column => Distance(column) > 1e-6 && iterate.Lower[column] < iterate.Upper[column]) is [_, ..] fractional)
+        {
+            var column = fractional.MinBy(Distance);
+            var (position, nearest) = (Position(column), Math.Round(Position(column)));
+            bool TryAt(double value)
+            {
+                iterate.Lower[column] = iterate.Upper[column] = value * problem.Spacing[column];
+                return !context.Budget.IsSpent && solver.Solve(cutoff, ActiveSetSolver.Rough) == Outcome.Converged;
+            }
+
+            if (!TryAt(nearest) && !TryAt(nearest + Math.Sign(position - nearest)))
+                return false;
+        }
+
+        return true;
+    }
+
+    private bool TryImprove()
+    {
+        if (fixedSolver.Solve(fixedSolver.Solver.Iterate, context.Incumbent.Cost) is not { } solution)
+            return false;
+        context.Incumbent.Offer(solution);
+        return true;
+    }
+
+    /// <summary>The dive only rounds up, so it may have switched on blocks that cost more than they are worth.</summary>
+    private void DropCostlyBlocks(Iterate start)
+    {
+        var (iterate, worth) = (fixedSolver.Solver.Iterate, fixedSolver.Solver.Lagrangian.Worth);
+        var columns = iterate.Problem.ColumnCount;
+        var costly = Enumerable.Range(0, iterate.Problem.BlockCount)
+            .Where(block => start.IsFree(block) && iterate.Point[columns + block] == 1 && worth[block] > 0)
+            .OrderByDescending(block => worth[block])
+            .ToList();
+        foreach (var block in costly)
+        {
+            iterate.Point[columns + block] = 0;
+            if (!TryImprove())
+                return;
+        }
+    }
+
+    private static int? NearestToOn(Iterate iterate)
+    {
+        var problem = iterate.Problem;
+        var (best, largest) = ((int?)null, 0.0);
+        for (var block = 0; block < problem.BlockCount; block++)
+        {
+            var y = iterate.Point[problem.ColumnCount + block];
+            if (y > largest && y < 1 - 1e-6 && (y > 1e-6 || Math.Abs(iterate.Point[block]) > 1e-6))
+                (best, largest) = (block, y);
+        }
+
+        return best;
+    }
+}

@@ -1,0 +1,53 @@
+using PerspectiveApi.Solving.Detection;
+using PerspectiveApi.Solving.Relaxations;
+
+namespace PerspectiveApi.Solving.Engines.Dense;
+
+/// <summary>
+/// Decides when a subtree gets a problem of its own. Once blocks are off, Q − D need only be semidefinite on the others, so
+/// the diagonal can grow. That often closes the whole gap and sometimes next to none, so it gets a share of the work that
+/// follows the gain observed.
+/// </summary>
+internal sealed class Narrowing(ActiveSetSolver solver, Budget budget, bool splitsAgain)
+{
+    /// <summary>On so few blocks a node costs too little for either step to pay.</summary>
+    private const int FewBlocks = 20;
+
+    /// <summary>The share of the blocks left alive at which to compact: early for a new diagonal, later just to save work.</summary>
+    private const double ShareForSplit = 0.8;
+    private const double ShareForSpeed = 0.5;
+
+    private static readonly RaiseEffort AtRoot = new(Steps: 20, Reduction: 20);
+    private static readonly RaiseEffort InTree = new(Steps: 12, Reduction: 8);
+
+    private readonly DiagonalSplitter splitter = new(budget);
+    private bool hasNarrowed;
+    private double closedShare = 0.5;
+    private long splitWork;
+
+    public long Work => splitter.Work;
+
+    /// <summary>May move the solver, which holds a solved node, to a smaller problem or a better diagonal.</summary>
+    public bool TryNarrow(bool isRoot, double cutoff)
+    {
+        var iterate = solver.Iterate;
+        var blocks = iterate.Problem.BlockCount;
+        var live = blocks - iterate.Upper.AsSpan(iterate.Problem.ColumnCount, blocks).Count(0.0);
+        var before = solver.Work + splitter.Work;
+        var splits = splitsAgain && live > FewBlocks && live < 0.9 * splitter.SingularOrder
+            && (isRoot || splitWork <= (before - splitWork) * (0.05 + 20 * closedShare * closedShare));
+        var shrinks = blocks > FewBlocks + 4 && live <= (splits ? ShareForSplit : ShareForSpeed) * blocks;
+        if (!shrinks && !(splits && isRoot && !hasNarrowed))
+            return false;
+
+        hasNarrowed = true;
+        iterate.Compact();
+        if (splits && iterate.Problem.Curvature is DenseCurvature)
+        {
+            closedShare += 0.1 * (splitter.RaiseBound(solver, cutoff, isRoot ? AtRoot : InTree) - closedShare);
+            splitWork += isRoot ? 0 : solver.Work + splitter.Work - before;
+        }
+
+        return true;
+    }
+}

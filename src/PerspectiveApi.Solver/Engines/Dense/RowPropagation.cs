@@ -1,0 +1,105 @@
+using System.Runtime.CompilerServices;
+using PerspectiveApi.Numerics;
+using PerspectiveApi.Solving.Search;
+
+namespace PerspectiveApi.Solving.Engines.Dense;
+
+/// <summary>
+/// Fixes the switches that one row alone decides: once the holdings limit is reached, or the buy-ins of the blocks that are on
+/// leave no room for another. Each side of each row is read as Σ (least term of a block while on)·y ≤ right side.
+/// </summary>
+internal sealed class RowPropagation(DenseProblem root)
+{
+    private const double Tolerance = 1e-9;
+
+    private readonly Side[] sides = [.. Enumerable.Range(0, 2 * root.Rows.Length).Select(_ => new Side(root.BlockCount))];
+    private readonly List<int> integerColumns = [];
+    private double[][]? loadedRows;
+
+    /// <summary>Adds what follows to the iterate's bounds and the node's changes. False when a row cannot be met.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public bool TryPropagate(Iterate iterate, Node node)
+    {
+        var problem = iterate.Problem;
+        if (loadedRows != problem.Rows)
+            Load(problem);
+        var lower = iterate.Lower.AsSpan(problem.ColumnCount, problem.BlockCount);
+        var upper = iterate.Upper.AsSpan(problem.ColumnCount, problem.BlockCount);
+        for (var index = 0; index < sides.Length; index++)
+        {
+            var (side, row, sign) = (sides[index], index / 2, index % 2 == 0 ? 1 : -1);
+            if (side.IsOpen)
+                continue;
+            var room = sign * problem.RightSides[row] - Vectors.Dot(lower, side.Positive) - Vectors.Dot(upper, side.Negative);
+            foreach (var column in integerColumns)
+            {
+                var entry = sign * problem.Rows[row][column];
+                room -= LeastTerm(entry, iterate.Lower[column], iterate.Upper[column]);
+            }
+
+            room += Tolerance * side.Size;
+            if (room < 0)
+                return false;
+            for (var block = 0; room < side.Largest && block < lower.Length; block++)
+            {
+                if (lower[block] == upper[block] || side.Positive[block] - side.Negative[block] <= room)
+                    continue;
+                var value = lower[block] = upper[block] = side.Positive[block] > 0 ? 0 : 1;
+                node.Changes.Add(new BoundChange(problem.ColumnCount + block, value, value));
+            }
+        }
+
+        return true;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double LeastTerm(double entry, double lower, double upper) => entry == 0 ? 0 : entry * (entry > 0 ? lower : upper);
+
+    /// <summary>Integer columns that are always on are left out, because branching moves their bounds.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Load(DenseProblem problem)
+    {
+        loadedRows = problem.Rows;
+        integerColumns.Clear();
+        bool IsLeftOut(int column) => problem.Spacing[column] > 0 && problem.Lower[problem.ColumnCount + problem.BlockOf[column]] > 0;
+        for (var column = 0; column < problem.ColumnCount; column++)
+        {
+            if (IsLeftOut(column))
+                integerColumns.Add(column);
+        }
+
+        for (var index = 0; index < sides.Length; index++)
+        {
+            var (side, row, sign) = (sides[index], problem.Rows[index / 2], index % 2 == 0 ? 1 : -1);
+            (side.IsOpen, side.Largest, side.Size) = (false, 0, 1 + Math.Abs(problem.RightSides[index / 2]));
+            for (var block = 0; block < problem.BlockCount; block++)
+            {
+                var owner = problem.ColumnCount + block;
+                var term = sign * row[owner];
+                for (var column = block; column != DenseProblem.NoColumn; column = problem.NextColumn[column])
+                    term += IsLeftOut(column) ? 0 : LeastTerm(sign * row[column], problem.Lower[column], problem.Upper[column]);
+                (side.Positive[block], side.Negative[block]) = term > 0 ? (term, 0.0) : (0, term);
+                side.IsOpen |= double.IsInfinity(term);
+                side.Size = double.MaxNative(side.Size, Math.Abs(term));
+                if (problem.Lower[owner] < problem.Upper[owner])
+                    side.Largest = double.MaxNative(side.Largest, Math.Abs(term));
+            }
+        }
+    }
+
+    private sealed class Side(int blockCount)
+    {
+        /// <summary>Each block's least term while on, where that is positive.</summary>
+        public double[] Positive { get; } = new double[blockCount];
+
+        public double[] Negative { get; } = new double[blockCount];
+
+        /// <summary>Whether some term has no bound, so that nothing follows.</summary>
+        public bool IsOpen { get; set; }
+
+        /// <summary>The largest change that one free switch can make.</summary>
+        public double Largest { get; set; }
+
+        public double Size { get; set; }
+    }
+}

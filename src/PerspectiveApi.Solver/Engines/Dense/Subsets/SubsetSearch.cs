@@ -1,0 +1,38 @@
+namespace PerspectiveApi.Solving.Engines.Dense;
+
+/// <summary>Before the tree, on a choice among many features: a solution by <see cref="Stepwise"/>, and a <see cref="SubsetBound"/>.</summary>
+internal static class SubsetSearch
+{
+    /// <summary>Products in the correlations of all features, for each unit of <see cref="Budget.Work"/>, that take a small part of it.</summary>
+    private const double ProductsForWork = 4;
+
+    /// <summary>The bound on the model's cost; −∞ when the model is of another kind.</summary>
+    public static double Run(SolveRun run, DenseContext context)
+    {
+        var root = context.Root;
+        if (root.ColumnCount <= FactoredCurvature.ExpandedOrder || SubsetForm.TryRead(context.Form) is not var (problem, constant, blocks))
+            return double.NegativeInfinity;
+        var (chosen, cost) = Stepwise.Select(problem);
+        var solver = new FixedSolver(context);
+        var iterate = solver.Solver.Iterate;
+        iterate.Reset(root);
+        for (var variable = root.ColumnCount; variable < root.VariableCount; variable++)
+            iterate.Point[variable] = root.Lower[variable];
+        Array.ForEach(chosen, feature => iterate.Point[root.ColumnCount + blocks[feature]] = 1);
+        if (solver.Solve(iterate, double.PositiveInfinity) is not { } solution)
+            return double.NegativeInfinity;
+        run.Incumbent.Offer(solution);
+        run.Log($"Stepwise selection chose {chosen.Length} of {blocks.Length} features.");
+
+        // If what the form leaves out costs something, its bound cannot close the gap.
+        if (chosen.Length > SubsetBound.MostFeatures || constant + cost < run.Incumbent.Cutoff - 1e-7 * cost
+            || 0.5 * blocks.Length * blocks.Length * problem.Target.Length > ProductsForWork * run.Budget.Work)
+        {
+            return double.NegativeInfinity;
+        }
+
+        var bound = constant + SubsetBound.Find(problem, chosen, run.Incumbent.Cutoff - constant, run.Budget);
+        run.Report(bound, 0, "Bounded every other subset by the correlations between the features.");
+        return bound;
+    }
+}

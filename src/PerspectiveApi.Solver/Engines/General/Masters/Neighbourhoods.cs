@@ -1,0 +1,96 @@
+using PerspectiveApi.Solving.Cutting;
+using PerspectiveApi.Solving.Relaxations;
+
+namespace PerspectiveApi.Solving.Engines.General;
+
+/// <summary>
+/// Finds solutions by solving the master with most integers held: as a relaxation has them at first, and then as the incumbent does.
+/// Continuous columns far from a window are held too, which keeps the LPs small; completing a solution frees them again.
+/// </summary>
+/// <param name="relaxed">A relaxation's optimum, in the problem's columns.</param>
+internal sealed class Neighbourhoods(CutProblem problem, Master master, double[] relaxed)
+{
+    private const double Integrality = 1e-3;
+
+    /// <summary>A sweep ends after this many windows in a row that close less than <see cref="LeastGain"/> of the gap.</summary>
+    private const int MostFailures = 6;
+    private const double LeastGain = 0.02;
+
+    /// <summary>A window holds a quarter of the integers, or this many if that is fewer.</summary>
+    private const int LargestWindow = 3000;
+
+    private LiftedProblem Context => problem.Context;
+
+    private LinkedBlocks Blocks => field ??= new LinkedBlocks(problem);
+
+    private double[]? Best => Context.Incumbent.Best is { } best ? problem.Presolved.FromLifted(best.Point) : null;
+
+    /// <summary>Frees the integers on which the relaxation disagrees with the incumbent, or with no incumbent, those that are fractional.</summary>
+    public void SearchDifferences() => SearchDifferences(Best ?? Array.ConvertAll(relaxed, Math.Round));
+
+    /// <summary>Holds the integers that a hint gives.</summary>
+    public void Complete(double[] hint)
+    {
+        master.SolvePart(hint, column => problem.Formulation.IsInteger[column] && double.IsFinite(hint[column]));
+        Context.Run.Log(Context.Incumbent.Best is null ? "The start led to no solution." : "The start gave a solution.");
+    }
+
+    /// <summary>Holds only those of a hint's integers that the relaxation agrees with.</summary>
+    public void Repair(double[] hint)
+    {
+        SearchDifferences(hint);
+        Context.Run.LogRepair();
+    }
+
+    /// <summary>Sweeps windows while that pays. With no incumbent yet, it first frees every block that holds a fraction.</summary>
+    public void Improve()
+    {
+        var blocks = problem.Integers.Where(column => Math.Abs(Math.Round(relaxed[column]) - relaxed[column]) > Integrality)
+            .Select(Blocks.BlockOf).ToHashSet();
+        if (Best is null)
+            Search(relaxed, column => problem.Formulation.IsInteger[column] && !blocks.Contains(Blocks.BlockOf(column)));
+        var size = Math.Min(problem.Integers.Length / 4, LargestWindow);
+        for (var sweep = 0; Best is not null && Sweep(sweep % 2 == 0 ? size : 1.5 * size); sweep++)
+            SearchDifferences();
+    }
+
+    private void SearchDifferences(double[] point) =>
+        Search(point, column => problem.Formulation.IsInteger[column] && Math.Abs(point[column] - relaxed[column]) <= Integrality);
+
+    /// <summary>Goes through windows of so many integers, overlapping by half, first where the incumbent is far from the relaxation.</summary>
+    private bool Sweep(double size)
+    {
+        var (isSeen, isBetter) = (new bool[relaxed.Length], false);
+        for (var failures = 0; failures < MostFailures && !master.IsDone;)
+        {
+            var best = Best!;
+            var centre = Blocks.LinkingRows.Where(row => 2 * row.Columns.Count(column => isSeen[column]) < row.Columns.Length)
+                .MaxBy(row => row.Columns.Zip(row.Values).Sum(term => Math.Abs(term.Second * (best[term.First] - relaxed[term.First]))));
+            if (centre is null)
+                break;
+            var (isHeld, integers) = ((bool[])problem.Formulation.IsInteger.Clone(), 0);
+            Array.ForEach(centre.Columns, column => isSeen[column] = true);
+            foreach (var column in Blocks.Near(centre.Columns))
+            {
+                var isInteger = problem.Formulation.IsInteger[column];
+                integers += isInteger ? 1 : 0;
+                isSeen[column] |= 2 * integers < size;
+                isHeld[column] = integers > (isInteger ? size : 2 * size);
+            }
+
+            (isBetter, failures) = Search(best, column => isHeld[column]) ? (true, 0) : (isBetter, failures + 1);
+        }
+
+        return isBetter;
+    }
+
+    /// <summary>Whether it closed a good part of the gap. A neighbourhood that frees most integers is left to the whole master.</summary>
+    private bool Search(double[] point, Func<int, bool> isHeld)
+    {
+        if (master.IsDone || problem.Integers.Count(isHeld) < 0.4 * problem.Integers.Length)
+            return false;
+        var cost = Context.Incumbent.Cost;
+        master.SolvePart(point, isHeld);
+        return cost - Context.Incumbent.Cost >= LeastGain * (cost - master.Bound);
+    }
+}

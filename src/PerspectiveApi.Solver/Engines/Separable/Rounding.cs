@@ -1,0 +1,85 @@
+using PerspectiveApi.Solving.Search;
+
+namespace PerspectiveApi.Solving.Engines.Separable;
+
+/// <summary>Finds solutions near a relaxation's openings, by rounding at a threshold and by a dive.</summary>
+internal sealed class Rounding(SeparableContext context, SeparableRelaxation relaxation) : IHeuristic
+{
+    /// <summary>Opening a block lets it take more, which repays a part of its cost, so this is below a half.</summary>
+    private const double Threshold = 0.4;
+
+    private readonly List<Candidate> fractional = [];
+    private Pricer? own;
+    private long earlierWork;
+    private long nextVisit;
+    private int visits;
+    private int failures;
+
+    private long Work => earlierWork + (own?.Work ?? 0);
+
+    private Incumbent Incumbent => context.Incumbent;
+
+    public void Visit(Node node)
+    {
+        if (relaxation.Work < nextVisit || relaxation.Candidates.IsEmpty)
+            return;
+        var (cost, work, from) = (Incumbent.Cost, Work, relaxation.Pricer);
+        bool IsOpen() => node.Bound < Incumbent.Cutoff && !context.Run.Budget.IsSpent;
+        foreach (var threshold in visits++ == 0 ? new[] { Threshold, 1e-9 } : [])
+            Offer(IsOpen() && (threshold > 0.1 || Incumbent.Best is null || relaxation.Candidates.Length == 1) ? RoundAt(from, threshold) : null);
+        if (IsOpen())
+            Dive(from);
+        failures = Incumbent.Cost < cost ? 0 : failures + 1;
+        nextVisit = relaxation.Work + (Work - work) * Math.Min(1 + 3 * failures, 20);
+    }
+
+    /// <summary>The solution with the blocks on whose openings reach the threshold, if that beats the incumbent.</summary>
+    public Solution? RoundAt(Pricer from, double threshold)
+    {
+        var pricer = Follow(from);
+        for (var block = 0; block < pricer.States.Length; block++)
+        {
+            if (pricer.States[block] == BlockState.Free)
+                pricer.States[block] = from.Openings[block] >= threshold ? BlockState.On : BlockState.Off;
+        }
+
+        return pricer.Solve(Math.Min(Incumbent.Cost, context.Ceiling), Pricer.Exact) ? context.ToSolution(pricer) : null;
+    }
+
+    private void Offer(Solution? solution)
+    {
+        if (solution is not null)
+            Incumbent.Offer(solution);
+    }
+
+    private Pricer Follow(Pricer from)
+    {
+        if (ReferenceEquals(from, own))
+            return from;
+        if (!ReferenceEquals(own?.Problem, from.Problem))
+            (earlierWork, own) = (Work, context.NewPricer(from.Problem));
+        own.Load(from.Save());
+        from.States.CopyTo(own.States, 0);
+        return own;
+    }
+
+    /// <summary>
+    /// Fixes the openings that are furthest from the threshold, a share at a time, and solves again. The blocks that are closed stay free.
+    /// </summary>
+    private void Dive(Pricer from)
+    {
+        var pricer = Follow(from);
+        SeparableRelaxation.FindCandidates(from, fractional);
+        while (fractional.Count > 0)
+        {
+            foreach (var candidate in fractional.OrderByDescending(candidate => Math.Abs(candidate.Fraction - Threshold))
+                .Take(1 + fractional.Count / 6))
+                pricer.States[candidate.Variable] = candidate.Fraction > Threshold ? BlockState.On : BlockState.Off;
+            if (!pricer.Solve(Math.Min(Incumbent.Cost, context.Ceiling), context.ToleranceBelow(from.Bound)))
+                return;
+            SeparableRelaxation.FindCandidates(pricer, fractional);
+        }
+
+        Offer(RoundAt(pricer, 0.5));
+    }
+}

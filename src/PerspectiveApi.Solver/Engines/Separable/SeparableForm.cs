@@ -1,0 +1,121 @@
+using PerspectiveApi.Modeling;
+using PerspectiveApi.Solving.Detection;
+using PerspectiveApi.Solving.Planning;
+
+namespace PerspectiveApi.Solving.Engines.Separable;
+
+/// <summary>A model as a <see cref="SeparableProblem"/>, and the way back to the user's variables and rows.</summary>
+/// <param name="Variables">Each arc's variable, or −1 for the slack of an inequality.</param>
+/// <param name="Scales">An arc's flow for each unit of its variable.</param>
+/// <param name="Binaries">Each block's binary, or one of the negative marks of <see cref="OnOffStructure"/>.</param>
+/// <param name="RowScales">The factor on each of the user's rows in <see cref="SeparableModel.Rows"/>.</param>
+internal sealed record SeparableForm(
+    EngineLabel Engine, SeparableModel Source, SeparableProblem Problem, int[] Variables, double[] Scales, int[] Binaries, double[] RowScales)
+{
+    /// <summary>A bound that had to be made up and may strengthen the relaxation; infinite when there is none.</summary>
+    public required double MadeUpBound { get; init; }
+
+    public bool HasMadeUpBounds => double.IsFinite(MadeUpBound);
+
+    public double TypicalCost =>
+        Magnitudes.LowerMedian([.. Enumerable.Range(0, Problem.BlockCount).Where(block => block % (1 + Problem.BlockCount / 1000) == 0)
+        .Select(block => Problem.FixedCosts[block] is not 0 and var cost ? cost : Problem.ArcsOf(block)[0] is var arc
+            ? arc.CostAt(arc.Upper) : 0)]) is > 0 and var median ? median : 1;
+
+    public int BlockCount => Binaries.Count(binary => binary != OnOffStructure.NoSwitch);
+
+    private Model Model => Source.Model;
+
+    public bool MayBeOff(int block) => Binaries[block] >= 0 ? Source.Structure.Ranges[Binaries[block]].HasZero
+        : Binaries[block] == OnOffStructure.OwnSwitch;
+
+    /// <summary>Prices at which no arc reaches a made-up bound are those of the model's own relaxation.</summary>
+    public bool IsOwnRelaxation(Pricer solved) => !HasMadeUpBounds
+        || Array.TrueForAll(Problem.Arcs, arc => Math.Abs(arc.Response(solved.Prices[arc.Head] - solved.Prices[arc.Tail])) != MadeUpBound);
+
+    /// <summary>A start's switches. One that it leaves out follows its block's variables.</summary>
+    public double[] ToOpenings(double[] start) => [.. Binaries.Select((binary, block) => binary >= 0 && double.IsFinite(start[binary]) ? start[binary]
+        : Variables[Problem.Starts[block]..Problem.Starts[block + 1]].Any(variable => variable >= 0 && Math.Abs(start[variable]) > 0) ? 1 : 0)];
+
+    public double[] ToValues(double[] openings, double[] flows)
+    {
+        var values = new double[Model.Variables.Count];
+        for (var variable = 0; variable < values.Length; variable++)
+            values[variable] = Model.Variables.IsBinary(variable) ? Source.BestValueOf(variable) : 0;
+        for (var block = 0; block < Binaries.Length; block++)
+        {
+            var y = openings[block];
+            if (Binaries[block] >= 0)
+                values[Binaries[block]] = y;
+            for (var arc = Problem.Starts[block]; y > 0 && arc < Problem.Starts[block + 1]; arc++)
+            {
+                if (Variables[arc] >= 0)
+                    values[Variables[arc]] = y * Snap(flows[arc] / Scales[arc] / y, Source.Structure.Ranges[Variables[arc]]) + 0.0;
+            }
+        }
+
+        Source.Epigraphs.Complete(values);
+        return values;
+    }
+
+    /// <summary>A row that became a bound gets the reduced cost of its variable, if it is the bound that holds the variable back.</summary>
+    public Dictionary<string, double> ToDuals(Pricer solved, bool isFixed)
+    {
+        var (duals, boundRows) = (new double[Model.Constraints.Count], Source.Structure.BoundRows);
+        foreach (var (row, modelRow) in Source.Rows.Index())
+            duals[modelRow] = solved.Prices[row] * RowScales[row];
+        var (slopes, shares) = boundRows.Count == 0 ? ([], []) : ReducedCosts(solved, isFixed);
+        foreach (var row in boundRows)
+        {
+            if (Model.Variables.IsBinary(row.Variable) && isFixed)
+                duals[row.Row] = double.NaN;
+            var (slope, isOff) = (slopes[row.Variable], isFixed && shares[row.Variable] == 0);
+            double End(Interval range) => slope > 0 ? range.Lower : range.Upper;
+            var active = isOff ? 0 : End(Source.Structure.Ranges[row.Variable]);
+            if (slope == 0 || double.IsNaN(duals[row.Row]) || !(Math.Abs(End(isOff ? row.Off : row.On) - active) <= 1e-12 * Math.Abs(active)))
+                continue;
+
+            // A bound that scales with y, like l·y, is felt in full; one that holds only while on is felt y times.
+            (duals[row.Row], slopes[row.Variable]) = ((isFixed || End(row.Off) == 0 ? 1 : shares[row.Variable]) * slope / row.Coefficient, 0);
+        }
+
+        if (Source.Epigraphs.Terms.Count > 0)
+            Source.Epigraphs.WriteDuals(ToValues(solved.Openings, solved.Flows), duals);
+        var (sign, named) = (Model.Sense == Sense.Maximize ? -1 : 1, new Dictionary<string, double>(duals.Length));
+        for (var row = 0; row < duals.Length; row++)
+        {
+            if (double.IsFinite(duals[row]))
+                named[Model.Constraints.Names[row]] = sign * duals[row] + 0.0;
+        }
+
+        return named;
+    }
+
+    private static double Snap(double x, Interval range) => Math.Abs(x - range.Lower) <= 1e-13 * Math.Abs(x) ? range.Lower
+        : Math.Abs(x - range.Upper) <= 1e-13 * Math.Abs(x) ? range.Upper : range.Clamp(x);
+
+    /// <summary>By variable: the slope of the priced cost at its best value, and its block's opening.</summary>
+    private (double[] Slopes, double[] Shares) ReducedCosts(Pricer solved, bool isFixed)
+    {
+        var (slopes, shares) = ((double[])Source.Linear.Clone(), Array.ConvertAll(Source.Linear, _ => 1.0));
+        for (var block = 0; block < Binaries.Length; block++)
+        {
+            var y = solved.Openings[block];
+            if (Binaries[block] >= 0)
+                slopes[Binaries[block]] = y is 0 or 1 ? solved.Worth[block] : 0;
+            for (var index = Problem.Starts[block]; index < Problem.Starts[block + 1]; index++)
+            {
+                if (Variables[index] is not (>= 0 and var variable))
+                    continue;
+                var arc = Problem.Arcs[index];
+                var price = solved.Prices[arc.Head] - solved.Prices[arc.Tail];
+                var isOff = isFixed && y == 0;
+                var slope = arc.Linear + (isOff ? 0 : 2 * arc.Square * arc.Response(price)) - price;
+                var isDeclaredOff = isOff && (Model.Variables.Indicators[variable] != VariableTable.NoIndicator || Model.Variables.IsSemi(variable));
+                (slopes[variable], shares[variable]) = (isDeclaredOff || Math.Abs(slope) <= 1e-9 * Math.Abs(price) ? 0 : slope * Scales[index], y);
+            }
+        }
+
+        return (slopes, shares);
+    }
+}

@@ -1,0 +1,85 @@
+using System.Runtime.CompilerServices;
+using PerspectiveApi.Solving.Search;
+
+namespace PerspectiveApi.Solving.Engines.Separable;
+
+internal enum BlockState : byte
+{
+    Free,
+    On,
+    Off,
+}
+
+/// <summary>A flow x from the row <paramref name="Tail"/> to the row <paramref name="Head"/>, at the cost Square·x² + Linear·x.</summary>
+/// <param name="Lower">Its bounds while it is on. Both are finite.</param>
+internal readonly record struct Arc(double Square, double Linear, double Lower, double Upper, int Head, int Tail)
+{
+    public double CostAt(double x) => (Square * x + Linear) * x;
+
+    /// <summary>The x that minimises the cost less price·x, while it is on.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double Response(double price) => price - Linear is var gain && gain <= 2 * Square * Lower ? Lower
+        : gain >= 2 * Square * Upper ? Upper : gain / (2 * Square);
+}
+
+/// <summary>
+/// An arc's cost with its switch projected away. It is linear, with the slope UpPrice, from 0 to the breakpoint Up, and the arc's own cost
+/// after it; likewise below 0. A side that the arc cannot reach has an infinite price.
+/// </summary>
+internal readonly record struct ArcEnvelope(double Up, double UpPrice, double Down, double DownPrice)
+{
+    public static ArcEnvelope Of(Arc arc, double fixedCost)
+    {
+        var best = fixedCost <= 0 ? 0 : Math.Sqrt(fixedCost / arc.Square);
+        var up = arc.Upper > 0 ? Math.Clamp(best, Math.Max(arc.Lower, 0), arc.Upper) : 0;
+        var down = arc.Lower < 0 ? Math.Clamp(-best, arc.Lower, Math.Min(arc.Upper, 0)) : 0;
+        return new ArcEnvelope(
+            up, up > 0 ? (arc.CostAt(up) + fixedCost) / up : double.PositiveInfinity,
+            down, down < 0 ? (arc.CostAt(down) + fixedCost) / down : double.NegativeInfinity);
+    }
+
+    /// <summary>The switch's value that goes with a flow.</summary>
+    public double OpeningAt(double x) => x > 0 && Up > 0 ? Math.Min(x / Up, 1) : x < 0 && Down < 0 ? Math.Min(x / Down, 1) : 0;
+}
+
+/// <summary>
+/// min Constant + Σ FixedCosts·y + Σ cost(x) subject to inflow − outflow = demand in each row, where block b's arcs, from Starts[b] on, are 0
+/// unless y is 1. The row after the last is the ground, which has no equation and the price 0.
+/// </summary>
+/// <param name="States">A block that could be on at no cost and with no flow is never free.</param>
+/// <param name="Origins">Each block's number at the root, ascending.</param>
+internal sealed record SeparableProblem(
+    Arc[] Arcs, int[] Starts, double[] FixedCosts, BlockState[] States, int[] Origins, double[] Demands, double Constant) : ISubproblem
+{
+    public int BlockCount => FixedCosts.Length;
+
+    public int RowCount => Demands.Length;
+
+    public long Bytes => 0;
+
+    public ReadOnlySpan<Arc> ArcsOf(int block) => Arcs.AsSpan(Starts[block], Starts[block + 1] - Starts[block]);
+
+    /// <summary>No solution costs this much, so a higher bound proves that there is none.</summary>
+    public double Ceiling()
+    {
+        var most = Math.Abs(Constant) + FixedCosts.Sum(Math.Abs);
+        foreach (var arc in Arcs)
+            most += Math.Max(Math.Abs(arc.CostAt(arc.Lower)), Math.Abs(arc.CostAt(arc.Upper)));
+        return 2 * most + 1;
+    }
+
+    /// <summary>The problem in these states, without the blocks that are off.</summary>
+    public SeparableProblem Compact(BlockState[] states)
+    {
+        int[] kept = [.. Enumerable.Range(0, BlockCount).Where(block => states[block] != BlockState.Off)];
+        var (arcs, starts) = (new List<Arc>(), new int[kept.Length + 1]);
+        for (var k = 0; k < kept.Length; k++)
+        {
+            arcs.AddRange(ArcsOf(kept[k]));
+            starts[k + 1] = arcs.Count;
+        }
+
+        T[] Gather<T>(T[] values) => Array.ConvertAll(kept, block => values[block]);
+        return new SeparableProblem([.. arcs], starts, Gather(FixedCosts), Gather(states), Gather(Origins), Demands, Constant);
+    }
+}

@@ -1,0 +1,105 @@
+using PerspectiveApi.Modeling;
+using PerspectiveApi.Modeling.Quadratics;
+using PerspectiveApi.Modeling.Results;
+using PerspectiveApi.Modeling.Rewriting;
+using PerspectiveApi.Solving.Algebra;
+using PerspectiveApi.Solving.Rewrites;
+
+namespace PerspectiveApi.Solving.Planning;
+
+internal enum PartKind
+{
+    Row,
+    Set,
+    Lower,
+    Upper,
+}
+
+/// <summary>Something that a conflict may blame: a row, a special ordered set, or one bound of a variable.</summary>
+internal readonly record struct Part(PartKind Kind, int Index)
+{
+    public bool IsBound => Kind is PartKind.Lower or PartKind.Upper;
+}
+
+/// <summary>A model taken apart. Types and switches are no parts: they hold in every selection.</summary>
+internal sealed class ModelParts(Model model)
+{
+    private readonly ModelDraft draft = new(model);
+
+    public IEnumerable<Part> All =>
+    [
+        .. Enumerable.Range(0, model.Constraints.Count).Select(row => new Part(PartKind.Row, row)),
+        .. Enumerable.Range(0, model.OrderedSets.Length).Select(set => new Part(PartKind.Set, set)),
+        .. Enumerable.Range(0, model.Variables.Count).Where(variable => model.Variables.Lower[variable] > WidestRange(variable).Lower)
+            .Select(variable => new Part(PartKind.Lower, variable)),
+        .. Enumerable.Range(0, model.Variables.Count).Where(variable => model.Variables.Upper[variable] < WidestRange(variable).Upper)
+            .Select(variable => new Part(PartKind.Upper, variable)),
+    ];
+
+    /// <summary>What the type alone allows.</summary>
+    public Interval WidestRange(int variable) => model.Variables.Types[variable] == VariableType.Binary ? new Interval(0, 1) : Interval.All;
+
+    /// <summary>The variables that these parts speak of, with their switches.</summary>
+    public SortedSet<int> VariablesOf(IEnumerable<Part> parts)
+    {
+        SortedSet<int> found = [];
+        foreach (var member in parts.SelectMany(VariablesOf))
+        {
+            var variable = member;
+            while (variable != VariableTable.NoIndicator && found.Add(variable))
+                variable = model.Variables.Indicators[variable];
+        }
+
+        return found;
+    }
+
+    /// <summary>The model with only these parts and their variables, and no objective.</summary>
+    public Model Select(IReadOnlySet<Part> parts)
+    {
+        var (variables, builder, position) = (model.Variables, new ModelBuilder(), new int[model.Variables.Count]);
+        var kept = VariablesOf(parts);
+        foreach (var variable in kept)
+        {
+            position[variable] = builder.AddVariable(
+                variables.Names[variable], variables.Types[variable],
+                parts.Contains(new Part(PartKind.Lower, variable)) ? variables.Lower[variable] : double.NegativeInfinity,
+                parts.Contains(new Part(PartKind.Upper, variable)) ? variables.Upper[variable] : double.PositiveInfinity);
+        }
+
+        foreach (var variable in kept.Where(variable => variables.Indicators[variable] != VariableTable.NoIndicator))
+            builder.SetIndicator(position[variable], position[variables.Indicators[variable]]);
+        foreach (var (name, body, lower, upper, when) in Indices(parts, PartKind.Row).Select(row => draft.Rows[row]))
+        {
+            Condition? condition = when is var (binary, isOn) ? new Condition(position[binary], isOn) : null;
+            builder.AddConstraint(name, Permutation.Renumber(body, position).Build(), lower, upper, condition);
+        }
+
+        foreach (var set in Indices(parts, PartKind.Set).Select(set => model.OrderedSets[set]))
+            builder.AddOrderedSet(set.Name, set.Type, set.Variables.Select(variable => position[variable]));
+        return builder.Build();
+    }
+
+    public Conflict Name(IReadOnlySet<Part> parts, bool isMinimal) => new(
+        [.. Indices(parts, PartKind.Row).Select(row => model.Constraints.Names[row])],
+        [
+            .. parts.Where(part => part.IsBound).Select(part => part.Index).Distinct().Order().Select(variable => new ConflictBound(
+                model.Variables.Names[variable],
+                parts.Contains(new Part(PartKind.Lower, variable)) ? model.Variables.Lower[variable] : null,
+                parts.Contains(new Part(PartKind.Upper, variable)) ? model.Variables.Upper[variable] : null)),
+        ],
+        [.. Indices(parts, PartKind.Set).Select(set => model.OrderedSets[set].Name)],
+        isMinimal);
+
+    private static IEnumerable<int> Indices(IEnumerable<Part> parts, PartKind kind) =>
+        parts.Where(part => part.Kind == kind).Select(part => part.Index).Order();
+
+    private IEnumerable<int> VariablesOf(Part part)
+    {
+        if (part.Kind != PartKind.Row)
+            return part.IsBound ? [part.Index] : model.OrderedSets[part.Index].Variables;
+        var row = draft.Rows[part.Index];
+        var named = row.Body.Variables.Concat(row.Body.NonlinearVariables())
+            .Concat(row.Body.Quadratics.OfType<DenseQuadratic>().SelectMany(dense => dense.Variables));
+        return row.When is { } when ? named.Append(when.Variable) : named;
+    }
+}

@@ -1,0 +1,55 @@
+using PerspectiveApi.Modeling;
+using PerspectiveApi.Modeling.Input;
+using PerspectiveApi.Modeling.Results;
+using PerspectiveApi.Numerics;
+
+namespace PerspectiveApi.Solving.Planning;
+
+/// <summary>
+/// Solves the continuous problem at the best solution's integers once more, in the frame of that solution. Every engine polishes its
+/// solution, so where the engine's units are near to that frame, this has been done already.
+/// </summary>
+internal static class Challenge
+{
+    /// <summary>A unit is out of scale beyond this factor. The frames differ when more than this share of the units are.</summary>
+    private const double Factor = 1e3;
+    private const double Share = 0.05;
+
+    /// <summary>The factor when the engine's own polish did not end on exact values.</summary>
+    private const double RoughFactor = 10;
+
+    public static Findings Make(SolveRun run, Findings findings)
+    {
+        if (findings is not { Solution: { } solution, Limit: null, IsUnbounded: false } || run.UnitOf is not { } unitOf)
+            return findings;
+        var frame = Frame.At(run.Model, solution.Values);
+        var sized = frame.Sizes!.Variables.Index().Where(variable => variable.Item > 0).ToList();
+        var factor = run.IsPolishRough ? RoughFactor : Factor;
+        var outOfScale = sized.Count(variable => Math.Abs(Math.Log(variable.Item / unitOf(variable.Index))) > Math.Log(factor));
+
+        // A point that the polish could not confirm may use all of its rows' tolerance, which a product widens by the square of an offset.
+        var isUnconfirmed = run.Engine == EngineLabel.Spatial && findings.FixedDuals is null && frame.IsShifted;
+        if (outOfScale <= Share * sized.Count && !frame.IsFarShifted && !isUnconfirmed)
+            return findings;
+
+        var framed = new FramedRun(run, frame, new SolveOptions { Gap = run.Options.Gap, AbsoluteGap = run.Options.AbsoluteGap });
+        if (framed.Adopt(solution) is not { } adopted)
+            return findings with { IsDoubted = true };
+        var rounding = ResidualSlope.Roundoff * run.Model.Objective.Evaluate(solution.Values).LargestTerm;
+        if (frame.IsFarShifted && !framed.Run.GapRule.IsMet(adopted, Math.Min(findings.Bound + rounding, adopted.Cost)))
+            return findings with { IsDoubted = true };
+        try
+        {
+            var polished = new Preparation(framed.Run, framed.Run.Model, usesPerspective: false).PolishOnLifted(findings, adopted);
+            var isBetter = polished.Solution!.Cost < solution.Cost;
+            var duals = isBetter || !framed.Run.IsPolishRough
+                ? polished.FixedDuals ?? findings.FixedDuals
+                : findings.FixedDuals ?? polished.FixedDuals;
+            return findings with { Solution = (isBetter ? framed.Restore(polished.Solution) : null) ?? solution, FixedDuals = duals };
+        }
+        catch (Exception stop) when (stop is UnsupportedException or OperationCanceledException)
+        {
+            return findings;
+        }
+    }
+}

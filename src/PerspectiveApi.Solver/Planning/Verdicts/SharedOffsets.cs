@@ -1,0 +1,73 @@
+using System.Runtime.InteropServices;
+using PerspectiveApi.Modeling;
+
+namespace PerspectiveApi.Solving.Planning;
+
+/// <summary>
+/// Finds variables that rows only compare with each other, as in start₂ − start₁ ≥ 14, and that lie far from 0 beside those differences, as
+/// times since 1970 do. They have one origin in common.
+/// </summary>
+internal static class SharedOffsets
+{
+    /// <summary>The variables share an offset when a bound keeps one of them this many of their usual differences from 0.</summary>
+    private const double Offset = 1e4;
+
+    /// <summary>The origin of each variable that has one.</summary>
+    public static Dictionary<int, double> Find(Model model)
+    {
+        var (variables, rows) = (model.Variables, model.Constraints);
+        var (groups, differences) = (new Partition<int>(), new List<(int First, int Second, double Step)>());
+        var nearest = variables.Lower.Zip(variables.Upper, (lower, upper) => new Interval(lower, upper).Clamp(0)).ToArray();
+        for (var row = 0; row < rows.Count; row++)
+        {
+            if (rows.NonlinearParts.ContainsKey(row))
+                continue;
+            if (rows.Linear.VariablesOf(row) is [var only] && rows.Conditions[row] is null)
+            {
+                var allowed = new Interval(rows.Lower[row], rows.Upper[row]).DividedBy(rows.Linear.CoefficientsOf(row)[0]);
+                nearest[only] = allowed.Clamp(nearest[only]);
+            }
+            else if (AsDifference(model, row) is { } difference)
+            {
+                differences.Add(difference);
+                groups.Join(difference.First, difference.Second);
+            }
+        }
+
+        var origins = new Dictionary<int, double>();
+        foreach (var group in differences.GroupBy(difference => groups.RootOf(difference.First)))
+        {
+            var members = group.SelectMany(difference => new[] { difference.First, difference.Second }).Distinct().ToList();
+            var origin = members.Select(member => nearest[member]).MaxBy(Math.Abs);
+            var step = Magnitudes.LowerMedian(CollectionsMarshal.AsSpan(group.Select(difference => difference.Step).ToList()));
+            if (step > 0 && double.IsFinite(origin) && Math.Abs(origin) > Offset * step)
+                members.ForEach(member => origins[member] = origin);
+        }
+
+        return origins;
+    }
+
+    /// <summary>A row a·(x − z) + integers, with the least side that it puts on x − z while its integers are all 0, or all 1.</summary>
+    private static (int First, int Second, double Step)? AsDifference(Model model, int row)
+    {
+        var rows = model.Constraints;
+        var members = rows.Linear.VariablesOf(row);
+        var coefficients = rows.Linear.CoefficientsOf(row);
+        var (first, second, whole) = (-1, -1, 0.0);
+        for (var term = 0; term < members.Length; term++)
+        {
+            if (model.Variables.IsIntegral(members[term]))
+                whole += coefficients[term];
+            else if (second >= 0 || !Frame.MayShift(model.Variables, members[term]))
+                return null;
+            else
+                (first, second) = (term, first);
+        }
+
+        if (second < 0 || coefficients[first] != -coefficients[second])
+            return null;
+        double LeastOf(double side) => LeastSizes.Least(Math.Abs(side), Math.Abs(side - whole));
+        var step = LeastSizes.Least(LeastOf(rows.Lower[row]), LeastOf(rows.Upper[row]));
+        return (members[first], members[second], step / Math.Abs(coefficients[first]));
+    }
+}
