@@ -2,6 +2,7 @@ using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Input;
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Solving.Detection;
+using PerspectiveApi.Solving.Engines;
 using PerspectiveApi.Solving.Engines.Dense;
 using PerspectiveApi.Solving.Planning;
 using PerspectiveApi.Solving.Rewrites;
@@ -11,11 +12,7 @@ namespace PerspectiveApi.Solving;
 /// <summary>What tests and benchmarks may decide in the solver's place.</summary>
 /// <param name="Optimum">A known optimum, by variable. The solve throws the moment a cut, fixing or prune removes it.</param>
 /// <param name="Diagonal">By variable, for the dense engine to split off.</param>
-internal sealed record Overrides(EngineLabel? Engine = null, double[]? Optimum = null, double[]? Diagonal = null)
-{
-    /// <summary>The engine of an earlier search that left the answer open. This one then takes the dense engine or our own tree instead.</summary>
-    public EngineLabel? Failed { get; init; }
-}
+internal sealed record Overrides(EngineLabel? Engine = null, double[]? Optimum = null, double[]? Diagonal = null);
 
 /// <summary>Solves optimisation models with on/off decisions.</summary>
 public static class Solver
@@ -56,26 +53,16 @@ public static class Solver
         if (options.Fix is { } fix && new Holding(model, fix) is { Conflict: null } holding)
             model = holding.Model;
         model = OrderedSets.WriteOut(AsMeant(model));
-        if (options.Method is Method.P2r or Method.Scip)
-            Dispatch.EnsureApplies(new Preparation(new SolveRun(model, options, new Budget(null, cancellation), null), model));
+        var budget = new Budget(QuickLook, cancellation);
+        var needsDiagonal = options.Method == Method.P2r || options.Diagonal is DiagonalChoice.LargeSdp or DiagonalChoice.Blend;
+        var planner = new Planner(new SolveRun(model, options, budget, null), model, needsDiagonal);
+        planner.EnsureWrittenForMethod();
         if (!IsWorthLifting(model, options))
             return;
-        var budget = new Budget(QuickLook, cancellation);
         SolverThread.Run(budget, () =>
         {
-            var sent = new Preparation(new SolveRun(model, options, budget, null), model,
-                usesPerspective: options.Method == Method.P2r || options.Diagonal is DiagonalChoice.LargeSdp or DiagonalChoice.Blend);
-            if (RatioPlan.For(sent) is { } ratio)
-                return ratio.EnsureDefined();
-            Dispatch.EnsureApplies(sent);
-            if (options.Method == Method.P2r && (sent.Separable is not null || sent.Dense is not null))
-                return EngineChoice.Dense;
-            var choice = EngineChoice.For(sent.Lifted);
-            if (options.Method is not (Method.Auto or Method.Plain or Method.Cuts))
-                EngineChoice.EnsureConvex(sent.Lifted, options.Method);
-            if (options.Method == Method.P2r && sent.Lifted.Formulation.IsConvex)
-                Reformulator.Apply(sent, Method.P2r, isForExport: false);
-            return choice;
+            planner.EnsureApplies();
+            return planner;
         });
     }
 
@@ -90,7 +77,7 @@ public static class Solver
         EnsureSupported(options);
         cancellation.ThrowIfCancellationRequested();
         var budget = new Budget(null, cancellation);
-        return SolverThread.Run(budget, () => Analyze(OrderedSets.WriteOut(AsMeant(model)), budget))
+        return SolverThread.Run(budget, () => Analyser.Analyze(new SolveRun(OrderedSets.WriteOut(AsMeant(model)), new SolveOptions(), budget, null)))
             ?? throw new OperationCanceledException(cancellation);
     }
 
@@ -104,9 +91,7 @@ public static class Solver
         return SolverThread.Run(budget, () =>
         {
             var written = options.Method is Method.Plain or Method.Scip ? model : OrderedSets.WriteOut(model);
-            var sent = new Preparation(new SolveRun(written, options, budget, null), written);
-            Applicability.EnsureExportable(sent, options.Method);
-            var reformulated = Reformulator.Apply(sent, options.Method, isForExport: true);
+            var reformulated = new Planner(new SolveRun(written, options, budget, null)).Export();
             budget.ThrowIfSpent(); // A diagonal or a relaxation that was cut short is not the one asked for.
             return reformulated;
         }) ?? throw new OperationCanceledException(cancellation);
@@ -122,7 +107,7 @@ public static class Solver
         if (result.Status != Status.Infeasible || options.SkipsConflict)
             return result;
         var holding = options.Fix is { } fix ? new Holding(model, fix) : null;
-        return holding?.Conflict is null ? ConflictSearch.Explain(holding?.Model ?? model, result, options.TimeLimit, cancellation) : result;
+        return holding?.Conflict is null ? ConflictSearch.Explain(holding?.Model ?? model, result, options.TimeLimit, (part, own) => Solve(part, own, new Overrides(), null, cancellation), cancellation) : result;
     }
 
     internal static Result Solve(Model model, SolveOptions options, Overrides overrides,
@@ -137,10 +122,11 @@ public static class Solver
         (var written, options) = OrderedSets.WriteOut(model, options);
         var run = new SolveRun(options.Seed == 0 ? written : Permutation.Shuffle(written, options.Seed), options, budget, progress)
         {
+            Forced = overrides.Engine,
             GivenDiagonal = overrides.Diagonal,
             Witness = overrides.Optimum is { } optimum ? Witness.Of(model, optimum) : null,
         };
-        var findings = SolverThread.Run(budget, () => Verdict.Reach(run, overrides));
+        var findings = SolverThread.Run(budget, () => Verdict.Reach(run));
         return ResultBuilder.Build(model, run, findings ?? run.Abandon());
     }
 
@@ -154,35 +140,6 @@ public static class Solver
     /// <summary>The model without the numbers that only stand for infinity or for 0.</summary>
     private static Model AsMeant(Model model) => Residues.Remove(FarBounds.Remove(model));
 
-    private static Analysis Analyze(Model model, Budget budget)
-    {
-        var structure = SwitchDetector.Detect(model);
-        var analysis = SwitchCensus.Of(model, structure);
-        try
-        {
-            if (RatioPlan.For(new Preparation(new SolveRun(model, new SolveOptions(), budget, null), model))?.Analyze() is { } ratio)
-                return ratio;
-            var separable = EngineChoice.ForSeparable(model, structure, new SolveOptions());
-            var choice = separable is null ? EngineChoice.Dense : EngineChoice.For(separable.Engine);
-            if (separable is not null)
-            {
-                analysis = SwitchCensus.Of(separable.Source);
-            }
-            else if (EngineChoice.ForDense(model, structure) is null && !DenseForms.Suit(model, structure))
-            {
-                var lifted = ModelLifter.Lift(model, structure, new LiftingOptions(), budget);
-                analysis = SwitchCensus.Of(lifted, budget);
-                choice = EngineChoice.For(lifted);
-            }
-
-            return analysis with { Engine = PublicNames.Of(choice.Engine), Reason = choice.Reason };
-        }
-        catch (UnsupportedException refusal)
-        {
-            return analysis with { Reason = refusal.Message };
-        }
-    }
-
     private static void EnsureSupported(SolveOptions options)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(options.Threads, 1);
@@ -191,6 +148,8 @@ public static class Solver
         if (options.PerspectiveCuts == PerspectiveCuts.Off && options.Method is not (Method.Auto or Method.Plain))
             throw new UnsupportedException(
                 UnsupportedException.Option, "Only the methods 'auto' and 'plain' can do without them.", "perspectiveCuts");
+        if (options.RatioCuts is not null && options.Method is not (Method.Auto or Method.Cuts))
+            throw new UnsupportedException(UnsupportedException.Option, "Only the methods 'auto' and 'cuts' take these cuts.", "ratioCuts");
         if (options.Multipliers is not null && options.Method != Method.Ap2rPlus)
             throw new UnsupportedException(UnsupportedException.Option, "Only the method 'ap2r-plus' takes multipliers.", "multipliers");
     }

@@ -1,7 +1,42 @@
+using NetArchTest.Rules;
+
 namespace PerspectiveApi.Solving.Tests;
 
 public sealed class ArchitectureTests
 {
+    private const string Root = "PerspectiveApi.Solving";
+
+    /// <summary>From the bottom up. The engines of one layer stand side by side.</summary>
+    private static readonly string[][] Layers =
+    [
+        ["Core"], ["Search"], ["Algebra"], ["Detection"], ["Relaxations"], ["Rewrites"], ["Cutting"], ["Engines"],
+        ["Engines.Assignment", "Engines.Dense", "Engines.General", "Engines.Scip", "Engines.Separable", "Engines.Sequential"],
+        ["Planning"], [""],
+    ];
+
+    private static readonly Type[] SolverTypes =
+        [.. typeof(Solver).Assembly.GetTypes().Where(type => !type.IsNested && type.Namespace?.StartsWith(Root, StringComparison.Ordinal) == true)];
+
+    [Fact]
+    public void Each_layer_of_the_solver_uses_only_those_below_it()
+    {
+        static string LayerOf(Type type) => type.Namespace![Root.Length..].TrimStart('.');
+        Assert.Equal(Layers.SelectMany(layer => layer).Order(), SolverTypes.Select(LayerOf).Distinct().Order());
+        foreach (var (height, name) in Layers.Index().SelectMany(layer => layer.Item.Select(name => (layer.Index, name))))
+        {
+            var allowed = Layers.Take(height).SelectMany(layer => layer).Append(name).ToHashSet();
+            string[] forbidden = [.. SolverTypes.Where(type => !allowed.Contains(LayerOf(type))).Select(type => type.FullName!)];
+            var result = Types.InAssembly(typeof(Solver).Assembly).That().ResideInNamespaceMatching($@"^{$"{Root}.{name}".TrimEnd('.')}$")
+                .Should().NotHaveDependencyOnAny(forbidden).GetResult();
+            Assert.NotEmpty(result.SelectedTypesForTesting);
+            Assert.Empty(result.FailingTypes.Select(type => $"{type.FullName}: {type.Explanation}"));
+        }
+    }
+
+    [Fact]
+    public void No_two_types_of_the_solver_share_a_name() =>
+        Assert.Empty(SolverTypes.CountBy(type => type.Name).Where(name => name.Value > 1));
+
     [Fact]
     public void The_solver_knows_no_template_format_http_or_storage() =>
         Assert.Equal(["PerspectiveApi.Modeling", "PerspectiveApi.Numerics"], ReferencesOf(typeof(Solver)));

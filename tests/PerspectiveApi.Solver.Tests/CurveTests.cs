@@ -1,5 +1,4 @@
 using PerspectiveApi.Solving.Algebra;
-using PerspectiveApi.Solving.Core;
 
 namespace PerspectiveApi.Solving.Tests;
 

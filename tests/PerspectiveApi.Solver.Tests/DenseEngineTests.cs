@@ -1,6 +1,5 @@
 using PerspectiveApi.Benchmarks.Families;
 using PerspectiveApi.Modeling;
-using PerspectiveApi.Solving.Core;
 using PerspectiveApi.Solving.Detection;
 using PerspectiveApi.Solving.Engines.Dense;
 using PerspectiveApi.Solving.Search;
@@ -17,7 +16,7 @@ public sealed class DenseEngineTests
     {
         var folder = Repository.PublicData("mean-variance");
         var formulation = Formulate(PortfolioData.ReadMeanVariance(Path.Combine(folder, "size200/pard200_a")).ToModel());
-        var weights = Array.ConvertAll(formulation.Scaling.Variables, unit => formulation.Scaling.Cost / (unit * unit));
+        var weights = Array.ConvertAll(formulation.Units.Variables, unit => formulation.Units.Cost / (unit * unit));
 
         var diagonal = new DiagonalSplitter(Unlimited).BySmallSdp(formulation.Problem.Curvature, weights, accuracy: 1e-4);
 
@@ -63,5 +62,5 @@ public sealed class DenseEngineTests
         Assert.True(node.Changes.Count >= 4);
     }
 
-    private static DenseForm Formulate(Model model) => new(model, SwitchDetector.Detect(model));
+    private static DenseForm Formulate(Model model) => new(model, null, null);
 }

@@ -1,6 +1,5 @@
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
-using PerspectiveApi.Solving.Core;
 using PerspectiveApi.Solving.Planning;
 using PerspectiveApi.Solving.Tests.Oracle;
 using static PerspectiveApi.Solving.Tests.Problems;

@@ -1,7 +1,6 @@
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Numerics.LinearProgramming;
 using PerspectiveApi.Solving.Algebra;
-using PerspectiveApi.Solving.Core;
 using PerspectiveApi.Solving.Detection;
 using PerspectiveApi.Solving.Engines.General;
 using PerspectiveApi.Solving.Tests.Oracle;

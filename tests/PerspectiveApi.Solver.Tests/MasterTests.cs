@@ -1,7 +1,6 @@
 using System.Text.Json;
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
-using PerspectiveApi.Solving.Core;
 using PerspectiveApi.Solving.Engines.General;
 using PerspectiveApi.Solving.Planning;
 
@@ -36,7 +35,7 @@ public sealed class MasterTests
         var model = System(curvature: 1);
         var run = new SolveRun(model, new SolveOptions(), new Budget(null, TestContext.Current.CancellationToken), null);
 
-        var groups = Twins.OfAtoms(new Preparation(run, model).Lifted.Formulation).ToList();
+        var groups = Twins.OfAtoms(new Planner(run).Lifted.Lifted.Formulation).ToList();
 
         Assert.Equal(Enumerable.Repeat(Copies, Kinds.Length * Demand.Length), groups.Select(group => group.Length));
     }

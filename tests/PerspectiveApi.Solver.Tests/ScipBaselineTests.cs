@@ -1,7 +1,7 @@
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Input;
 using PerspectiveApi.Modeling.Results;
-using PerspectiveApi.Solving.Core;
+using PerspectiveApi.Solving.Engines;
 using PerspectiveApi.Solving.Engines.Scip;
 using PerspectiveApi.Solving.Tests.Oracle;
 using static PerspectiveApi.Solving.Tests.Problems;
@@ -75,7 +75,7 @@ public sealed class ScipBaselineTests
     [InlineData("x", """{"name": "r", "expression": "x^3 <= 1"}""", "'x^3' in the row 'r'")]
     public void Refuses_another_term_by_name(string objective, string rows, string term)
     {
-        var refusal = Assert.Throws<UnsupportedException>(() => ScipBaseline.EnsureApplies(Over(objective, rows)));
+        var refusal = Assert.Throws<UnsupportedException>(() => ScipForm.EnsureFits(Over(objective, rows)));
 
         Assert.Equal((UnsupportedException.Option, "method"), (refusal.Code, refusal.Place));
         Assert.Contains($"{term}. The method 'auto' would work", refusal.Message);
@@ -127,7 +127,7 @@ public sealed class ScipBaselineTests
     {
         using var cancellation = new CancellationTokenSource();
         var run = new SolveRun(Hard, Usual, new Budget(60, cancellation.Token), new Canceller(cancellation));
-        var findings = ScipBaseline.Solve(run);
+        var findings = Runner.Run(run, [ScipEngine.Fit(run)]);
 
         Assert.Equal(Limit.Cancelled, findings.Limit);
         Assert.InRange(SolutionChecker.MaxViolation(run.Model, findings.Solution!.Values), 0, 1e-8);

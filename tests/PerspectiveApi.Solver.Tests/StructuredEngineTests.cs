@@ -1,7 +1,6 @@
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Solving.Algebra;
-using PerspectiveApi.Solving.Core;
 using PerspectiveApi.Solving.Planning;
 using PerspectiveApi.Solving.Relaxations;
 using PerspectiveApi.Solving.Tests.Oracle;
@@ -127,9 +126,9 @@ public sealed class StructuredEngineTests
     private static Result RelaxOnStatedSwitches(Model model)
     {
         var run = new SolveRun(model, new SolveOptions { Relax = true }, new Budget(null, TestContext.Current.CancellationToken), null);
-        var prepared = new Preparation(run, model);
+        var prepared = new Planner(run).Lifted;
         var stated = prepared.Lifted.WithStatedSwitches(new Switches(prepared.Lifted.Formulation));
-        return ResultBuilder.Build(model, run, new RootRelaxation(prepared.Context, stated).AsFindings());
+        return ResultBuilder.Build(model, run, new RootRelaxation(prepared, stated).AsFindings());
     }
 
     private static void AssertSame(Result expected, Result actual, int seed) => Assert.True(

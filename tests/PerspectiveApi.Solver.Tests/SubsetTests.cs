@@ -1,9 +1,7 @@
 using System.Text.Json;
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
-using PerspectiveApi.Solving.Core;
 using PerspectiveApi.Solving.Engines.Dense;
-using PerspectiveApi.Solving.Engines.Sequential;
 using static PerspectiveApi.Solving.Tests.Problems;
 
 namespace PerspectiveApi.Solving.Tests;

@@ -12,6 +12,9 @@ public sealed record Analysis
     /// <summary>Why that engine, or what stands in the way of all.</summary>
     public required string Reason { get; init; }
 
+    /// <summary>The faster engines that do not take the model, fastest first.</summary>
+    public IReadOnlyList<DeclinedEngine> Declined { get; init; } = [];
+
     /// <summary>The switches that fix at least one other variable.</summary>
     public int Blocks { get; init; }
 
@@ -39,6 +42,10 @@ public sealed record Analysis
     /// <summary>The first blocks, in the model's order.</summary>
     public IReadOnlyList<SwitchBlock> Switches { get; init; } = [];
 }
+
+/// <param name="Engines">The names that the engine goes by.</param>
+/// <param name="Reason">What in the model keeps it out.</param>
+public sealed record DeclinedEngine(IReadOnlyList<string> Engines, string Reason);
 
 /// <param name="Switch">The binary, or a semicontinuous variable that is its own switch.</param>
 /// <param name="OffAt">The value of the switch that fixes the variables: 0 or 1.</param>

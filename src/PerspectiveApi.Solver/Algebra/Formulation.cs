@@ -6,6 +6,8 @@ namespace PerspectiveApi.Solving.Algebra;
 /// </summary>
 internal sealed record Formulation(double[] Lower, double[] Upper, bool[] IsInteger, double[] Cost, double Constant, Row[] Rows, Atom[] Atoms)
 {
+    private const int ManyIntegers = 400;
+
     public int ColumnCount => Cost.Length;
 
     public bool IsConvex => Array.TrueForAll(Atoms, atom => atom.IsConvex);
@@ -13,6 +15,13 @@ internal sealed record Formulation(double[] Lower, double[] Upper, bool[] IsInte
     public long Entries => Rows.Sum(row => (long)row.Columns.Length);
 
     public IEnumerable<int> Integers => Enumerable.Range(0, ColumnCount).Where(column => IsInteger[column]);
+
+    /// <summary>With fewer integers, a tree finds solutions as fast as searches of a master's parts do.</summary>
+    public bool HasManyIntegers => Integers.Count() >= ManyIntegers;
+
+    /// <summary>Whether it is large, with many rows that join integers to each other, as least up and down times do.</summary>
+    public bool IsLogical => HasManyIntegers
+        && 2 * Rows.Count(row => row.Columns.Length > 1 && row.Columns.All(column => IsInteger[column])) >= Integers.Count();
 
     public bool IsBinary(int column) => IsInteger[column] && Lower[column] == 0 && Upper[column] == 1;
 

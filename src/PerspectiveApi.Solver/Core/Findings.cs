@@ -9,6 +9,8 @@ internal sealed record Findings
 {
     public Solution? Solution { get; init; }
 
+    public static Findings Infeasible { get; } = new() { Bound = double.PositiveInfinity };
+
     /// <summary>No solution costs less: +∞ when there is none, −∞ when nothing is known.</summary>
     public double Bound { get; init; } = double.NegativeInfinity;
 
@@ -32,6 +34,9 @@ internal sealed record Findings
     /// <summary>Whether the verdict is to be confirmed by another search before it is given.</summary>
     public bool IsDoubted { get; init; }
 
+    /// <summary>Why the engine leaves the rest to the next one in the plan; null when it does not.</summary>
+    public string? Withdrawal { get; init; }
+
     /// <summary>Values that may be no solution, but show where the variables lie.</summary>
     public double[]? Guess { get; init; }
 
@@ -43,14 +48,4 @@ internal sealed record Findings
     public Dictionary<string, double>? RelaxationDuals { get; init; }
 
     public Findings WithoutBound() => this with { Bound = double.NegativeInfinity, RootBound = double.NegativeInfinity, IsContradicted = true };
-
-    public static Findings Of(SearchOutcome outcome) => new()
-    {
-        Bound = outcome.Bound,
-        RootBound = outcome.RootBound,
-        Nodes = outcome.Nodes,
-        Limit = outcome.Limit,
-        IsUnbounded = outcome.IsUnbounded,
-        Unresolved = outcome.Unresolved,
-    };
 }

@@ -24,6 +24,7 @@ internal sealed class SolveRun
     public SolveRun(Model model, SolveOptions options, Budget budget, IProgress<SolveProgress>? progress)
     {
         (Model, Options, Budget, this.progress) = (model, options, budget, progress);
+        NodeLimit = options.NodeLimit ?? long.MaxValue;
         GapRule = new GapRule(model, options);
         Incumbent = new Incumbent(model, GapRule);
     }
@@ -53,7 +54,18 @@ internal sealed class SolveRun
 
     public List<Warning> Warnings { get; } = [];
 
-    public EngineLabel Engine { get; private set; } = EngineLabel.BranchAndCut;
+    /// <summary>The engine that a test has chosen in the planner's place.</summary>
+    public EngineLabel? Forced { get; set; }
+
+    /// <summary>The engine of an earlier search that left the answer open. This run then takes the dense engine or our own tree.</summary>
+    public EngineLabel? Failed { get; set; }
+
+    public EngineLabel Engine { get; set; } = EngineLabel.BranchAndCut;
+
+    /// <summary>What the engines that have withdrawn left of the node limit.</summary>
+    public long NodeLimit { get; set; }
+
+    public bool IsReportDue => Budget.Seconds >= lastReport + ReportInterval;
 
     public int Threads => Math.Min(Options.Threads, Environment.ProcessorCount);
 
@@ -76,12 +88,14 @@ internal sealed class SolveRun
     /// <summary>A cost as the user's objective; null when it is not finite.</summary>
     public double? ToObjective(double cost) => double.IsFinite(cost) ? (Model.Sense == Sense.Maximize ? -cost : cost) + 0.0 : null;
 
-    public void Begin(EngineChoice choice, double typicalCost, IEnumerable<Warning> warnings)
+    /// <summary>A run that only asks what kind of model another one is.</summary>
+    public SolveRun Aside(Model other) => new(other, new SolveOptions(), Budget, null);
+
+    /// <summary>Takes on the size of a cost as an engine sees it, and that engine's warnings.</summary>
+    public void Adopt(double typicalCost, IEnumerable<Warning> warnings)
     {
-        Engine = choice.Engine;
         GapRule.TypicalCost = typicalCost;
         AddNew(warnings);
-        Log($"Engine: {PublicNames.Of(choice.Engine)}. {choice.Reason}");
     }
 
     /// <summary>Takes on what a run of the same model in another frame says of itself.</summary>
@@ -105,9 +119,6 @@ internal sealed class SolveRun
 
     public void Log(string message) => Report(double.NegativeInfinity, 0, message);
 
-    /// <summary>Says what came of mending a start that gave no solution as it was.</summary>
-    public void LogRepair() => Log(Incumbent.Best is null ? "The start could not be repaired." : "Repaired the start.");
-
     /// <summary>Records a bound, and reports the best one so far.</summary>
     public void Report(double bound, long nodes, string? message)
     {
@@ -127,20 +138,13 @@ internal sealed class SolveRun
         }
     }
 
-    /// <summary>Reports where a tree stands, if that is due.</summary>
-    public void Watch(BranchAndBound tree)
-    {
-        if (Budget.Seconds >= lastReport + ReportInterval)
-            Watch(tree.Bound, tree.Nodes);
-    }
-
     /// <summary>Records a bound, and reports it if that is due.</summary>
     public void Watch(double bound, long nodes)
     {
         lock (gate)
         {
             bestBound = bound > bestBound ? bound : bestBound;
-            if (Budget.Seconds < lastReport + ReportInterval)
+            if (!IsReportDue)
                 return;
             lastReport = Budget.Seconds;
             var message = Incumbent.Cost < loggedCost ? "Found a better solution."

@@ -9,7 +9,7 @@ namespace PerspectiveApi.Solving.Core;
 /// <summary>A test hook: a known optimum, in the columns of one formulation. It throws the moment anything removes it.</summary>
 internal sealed record Witness(double[] Point, double Cost)
 {
-    private const double Tolerance = 1e-5;
+    public const double Tolerance = 1e-5;
 
     /// <summary>The size below which costs are compared absolutely.</summary>
     public double CostUnit { get; init; } = 1;
@@ -39,20 +39,6 @@ internal sealed record Witness(double[] Point, double Cost)
 
     /// <summary>Whether a cost is clearly above the optimum.</summary>
     public bool IsBelow(double cost) => cost > Cost + Tolerance * Math.Max(CostUnit, Math.Abs(Cost));
-
-    public void Check(LinearRow row, string what) => Require(
-        (row is Row { When: { } when } && when.ValueAt(Point) < 0.5)
-        || row.Violation(Point) <= Tolerance * Math.Max(1,
-            row.Columns.Zip(row.Values, (column, value) => Math.Abs(value * Point[column])).DefaultIfEmpty().Max()),
-        what);
-
-    public void Check(Formulation formulation, string what)
-    {
-        Require(IsWithin(formulation.Lower, formulation.Upper), $"A bound from {what}");
-        Require(!IsBelow(formulation.CostAt(Point)), $"The cost after {what}");
-        foreach (var row in formulation.Rows)
-            Check(row, $"A row from {what}");
-    }
 
     public static void Require(bool holds, string what)
     {

@@ -72,50 +72,45 @@ internal sealed class BranchAndCut : IDisposable
             heuristics.SearchNeighbourhood();
     }
 
-    /// <summary>Searches the part of the problem in which the integers are as a point of the lifted model has them, where it is not NaN.</summary>
-    /// <remarks>If that gives nothing, it keeps only those that the relaxation agrees with, and then only those of them that are not 0.</remarks>
-    public void SearchAround(double[] hint)
-    {
-        var (formulation, point) = (Problem.Formulation, Problem.Presolved.FromLifted(hint));
-        bool IsAgreed(int column) => Math.Abs(relaxation.Lp.Point[column] - point[column]) <= LinearRelaxation.Integrality;
-        var isSolved = Finds(column => double.IsFinite(point[column]));
-        Context.Run.Log(isSolved ? "The start gave a solution." : "The start led to no solution.");
-        if (isSolved)
-            return;
-        if (!Finds(IsAgreed))
-            Finds(column => IsAgreed(column) && point[column] != 0);
-        Context.Run.LogRepair();
+    public void TryStart(double[] hint) => Finds(hint, (column, value) => double.IsFinite(value));
 
-        bool Finds(Func<int, bool> isKept)
-        {
-            var (lower, upper) = ((double[])formulation.Lower.Clone(), (double[])formulation.Upper.Clone());
-            foreach (var column in Problem.Integers.Where(isKept))
-                lower[column] = upper[column] = formulation.RangeOf(column).Clamp(Math.Round(point[column]));
-            SearchPart(Problem, formulation with { Lower = lower, Upper = upper }, relaxation);
-            return Context.Incumbent.Best is not null;
-        }
+    public void Repair(double[] hint)
+    {
+        bool IsAgreed(int column, double value) => Math.Abs(relaxation.Lp.Point[column] - value) <= LinearRelaxation.Integrality;
+        if (!Finds(hint, IsAgreed))
+            Finds(hint, (column, value) => IsAgreed(column, value) && value != 0);
     }
 
-    public SearchOutcome Search(int threads, long nodeLimit, Func<bool>? isEnough = null)
+    private bool Finds(double[] hint, Func<int, double, bool> isKept)
+    {
+        var (formulation, point) = (Problem.Formulation, Problem.Presolved.FromLifted(hint));
+        var (lower, upper) = ((double[])formulation.Lower.Clone(), (double[])formulation.Upper.Clone());
+        foreach (var column in Problem.Integers.Where(column => isKept(column, point[column])))
+            lower[column] = upper[column] = formulation.RangeOf(column).Clamp(Math.Round(point[column]));
+        SearchPart(Problem, formulation with { Lower = lower, Upper = upper }, relaxation);
+        return Context.Incumbent.Best is not null;
+    }
+
+    public Findings Search(int threads, long nodeLimit, Func<bool>? isEnough = null)
     {
         if (IsClosed)
-            return new SearchOutcome(Math.Min(Root.Bound, Context.Incumbent.Cost), Root.Bound, 1, null, IsUnbounded: false, Unresolved: 0);
+            return new Findings { Bound = Math.Min(Root.Bound, Context.Incumbent.Cost), RootBound = Root.Bound, Nodes = 1 };
         var costs = new PseudoCosts(Problem.Formulation.ColumnCount);
         var others = Enumerable.Range(1, threads - 1).Select(_ => new LinearRelaxation(Problem)).ToList();
         var otherHeuristics = others.ConvertAll(other => new LpHeuristics(Problem, other, usesNeighbourhoods: true));
         try
         {
             var kits = others.Prepend(relaxation).Zip(otherHeuristics.Prepend(heuristics), (own, heuristic) =>
-                new SearchKit(own, heuristic, new ReliabilityBranching(own, costs, Context) { Reliability = isPart ? 1 : 2 })).ToArray();
+                new SearchKit(own, new ReliabilityBranching(own, costs, Context) { Reliability = isPart ? 1 : 2 }, heuristic)).ToArray();
             var root = new Node(Problem);
             relaxation.SaveWarmStart(Root);
             root.CopyFrom(Root);
-            var tree = new BranchAndBound(Context.Incumbent, kits[0].Rule!, Context.Budget)
+            var tree = new BranchAndBound(Context.Incumbent,  Context.Budget)
             {
                 NodeLimit = nodeLimit,
                 Patience = 0.4,
                 IsEnough = isEnough,
-                Watcher = isPart ? null : Context.Run.Watch,
+                Reporter = isPart ? null : Context.Run,
             };
             return tree.Run(root, kits);
         }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using PerspectiveApi.Modeling;
 
 namespace PerspectiveApi.Solving.Detection;
@@ -8,6 +9,8 @@ namespace PerspectiveApi.Solving.Detection;
 /// </summary>
 internal sealed class SwitchDetector
 {
+    private static readonly ConditionalWeakTable<Model, OnOffStructure> Detected = [];
+
     private readonly Model model;
     private readonly VariableTable variables;
     private readonly List<BoundRow>?[] boundRowsOf;
@@ -27,19 +30,7 @@ internal sealed class SwitchDetector
         reasonsToBeOn = new(() => DownLocks.Count(model));
     }
 
-    public static OnOffStructure Detect(Model model)
-    {
-        var detector = new SwitchDetector(model);
-        for (var row = 0; row < model.Constraints.Count; row++)
-        {
-            if (AsBoundRow(model, row) is { } boundRow)
-                (detector.boundRowsOf[boundRow.Variable] ??= []).Add(boundRow);
-        }
-
-        for (var variable = 0; variable < model.Variables.Count; variable++)
-            detector.Classify(variable);
-        return new OnOffStructure(detector.switches, detector.ranges, detector.absorbed, detector.implications);
-    }
+    public static OnOffStructure Detect(Model model) => Detected.GetValue(model, Read);
 
     /// <summary>The row as a bound on one variable, if it is one.</summary>
     public static BoundRow? AsBoundRow(Model model, int row)
@@ -63,6 +54,20 @@ internal sealed class SwitchDetector
         var (x, y) = variables.IsBinary(terms[1]) ? (0, 1) : (1, 0);
         return new BoundRow(
             row, terms[x], terms[y], coefficients[x], sides.DividedBy(coefficients[x]), sides.Shift(-coefficients[y]).DividedBy(coefficients[x]));
+    }
+
+    private static OnOffStructure Read(Model model)
+    {
+        var detector = new SwitchDetector(model);
+        for (var row = 0; row < model.Constraints.Count; row++)
+        {
+            if (AsBoundRow(model, row) is { } boundRow)
+                (detector.boundRowsOf[boundRow.Variable] ??= []).Add(boundRow);
+        }
+
+        for (var variable = 0; variable < model.Variables.Count; variable++)
+            detector.Classify(variable);
+        return new OnOffStructure(detector.switches, detector.ranges, detector.absorbed, detector.implications);
     }
 
     private void Classify(int variable)

@@ -1,13 +1,41 @@
+using PerspectiveApi.Modeling;
+using PerspectiveApi.Solving.Algebra;
 using PerspectiveApi.Solving.Detection;
 using PerspectiveApi.Solving.Search;
 
 namespace PerspectiveApi.Solving.Relaxations;
 
-/// <summary>What every part of one run on a lifted model shares.</summary>
-/// <param name="UsesPerspective">False leaves switches out of the cuts for atoms.</param>
-internal sealed record LiftedProblem(LiftedModel Lifted, SolveRun Run, bool UsesPerspective = true)
+/// <summary>A model of one run in its lifted form, with what follows from that. Each part is worked out when it is first asked for.</summary>
+internal sealed class LiftedProblem
 {
-    public Completer Completer { get; } = new(Lifted, Run);
+    public LiftedProblem(SolveRun run, Model model, LiftingOptions options)
+    {
+        Run = run;
+        Options = options;
+        Lifted = ModelLifter.Lift(model, SwitchDetector.Detect(model), options, run.Budget);
+        Completer = new Completer(Lifted, run);
+    }
+
+    /// <summary>The run's own model as it is written, with no perspective.</summary>
+    public LiftedProblem(SolveRun run) : this(run, run.Model, OptionsOf(run, usesPerspective: false))
+    {
+    }
+
+    public SolveRun Run { get; }
+
+    public LiftingOptions Options { get; }
+
+    public LiftedModel Lifted { get; }
+
+    public Completer Completer { get; }
+
+    public Probing Probing => field ??= Probing.Run(Lifted.WithImpliedBounds, Budget);
+
+    public Switches Switches => field ??= Lifted.WithStatedSwitches(Probing.Implications.Switches);
+
+    public RootRelaxation Relaxation => field ??= new RootRelaxation(this, UsesPerspective ? Switches : null);
+
+    public bool UsesPerspective => Options.UsesPerspective;
 
     public Incumbent Incumbent => Run.Incumbent;
 
@@ -17,5 +45,15 @@ internal sealed record LiftedProblem(LiftedModel Lifted, SolveRun Run, bool Uses
 
     public double CostUnit => Lifted.CostUnit;
 
+    public static LiftingOptions OptionsOf(SolveRun run, bool usesPerspective) =>
+        new(run.Options.Diagonal, usesPerspective, JoinsCurves: run.Options.Method != Method.Conic) { Sizes = run.Sizes };
+
     public bool IsUnboundedFrom(Solution solution) => Recession.ProvesUnbounded(Lifted, Run, solution.Point, solution);
+
+    /// <summary>Adds the exact optimum for the integers of a solution that was found in other variables, and the duals there.</summary>
+    public Findings Polish(Findings findings, Solution found)
+    {
+        var (solution, duals) = Completer.Polish(found with { Point = Lifted.ToPoint(found.Values) }, Budget.ForPolishing());
+        return findings with { Solution = solution, FixedDuals = duals };
+    }
 }

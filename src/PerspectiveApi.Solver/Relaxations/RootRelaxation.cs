@@ -36,7 +36,7 @@ internal sealed class RootRelaxation
         formulation = formulation with { Lower = unbounded.Lower, Upper = unbounded.Upper };
         var isAll = context.Run.Options.Relax || context.Run.Options.Method is Modeling.Method.Ap2rPlus or Modeling.Method.Conic
             || !lifted.Formulation.Integers.Any();
-        var share = context.Run.Engine == EngineLabel.OuterApproximation || EngineChoice.IsLogical(lifted.Formulation) ? LargeShare : Share;
+        var share = context.Run.Engine == EngineLabel.OuterApproximation || lifted.Formulation.IsLogical ? LargeShare : Share;
         var end = isAll ? double.PositiveInfinity : budget.Seconds + share * budget.SecondsLeft;
         var limits = new NonlinearLimits(isAll ? double.PositiveInfinity : share * budget.Work,
             () => budget.IsSpent || budget.Seconds > end, Restores: false);

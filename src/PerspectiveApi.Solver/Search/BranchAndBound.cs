@@ -3,24 +3,27 @@ using PerspectiveApi.Modeling.Results;
 
 namespace PerspectiveApi.Solving.Search;
 
-/// <summary>The parts that one thread searches with.</summary>
-/// <param name="Rule">This thread's own branching rule, in place of the tree's.</param>
-internal sealed record SearchKit(IRelaxation Relaxation, IHeuristic? Heuristic = null, IBranchingRule? Rule = null);
-
-/// <param name="Bound">No solution costs less. Infinite when there is provably none.</param>
-/// <param name="RootBound">The bound before the first branching.</param>
-/// <param name="Unresolved">Nodes that could be neither closed nor split. Their bounds are part of <paramref name="Bound"/>.</param>
-internal sealed record SearchOutcome(double Bound, double RootBound, long Nodes, Limit? Limit, bool IsUnbounded, long Unresolved);
+/// <summary>The parts that one thread searches with. Threads may share a rule.</summary>
+internal sealed record SearchKit(IRelaxation Relaxation, IBranchingRule Rule, IHeuristic? Heuristic = null);
 
 /// <summary>
 /// The one search tree. Each thread takes the open node of least bound, searches below it depth first for a while, and hands
 /// back what is left. On one thread nothing depends on the clock but the moment of stopping.
 /// </summary>
-internal sealed class BranchAndBound(Incumbent incumbent, IBranchingRule rule, Budget budget)
+internal sealed class BranchAndBound(Incumbent incumbent, Budget budget)
 {
+    public const double UsualPatience = 0.4;
+
     private SearchWorker[] workers = [];
     private NodeQueue queue = new(1, 0);
     private long nodes;
+
+    /// <summary>The tree of a whole run, which keeps to its node limit and reports to it.</summary>
+    public BranchAndBound(SolveRun run) : this(run.Incumbent, run.Budget)
+    {
+        NodeLimit = run.NodeLimit;
+        Reporter = run;
+    }
 
     public long NodeLimit { get; init; } = long.MaxValue;
 
@@ -33,21 +36,24 @@ internal sealed class BranchAndBound(Incumbent incumbent, IBranchingRule rule, B
     /// <summary>Ends the search, as the node limit does, once it says true.</summary>
     public Func<bool>? IsEnough { get; init; }
 
-    /// <summary>Called now and then on a searching thread.</summary>
-    public Action<BranchAndBound>? Watcher { get; init; }
+    /// <summary>The run that is told of the bound now and then; null for a tree over a part of the problem.</summary>
+    public SolveRun? Reporter { get; init; }
 
     public KnownOptimum? Optimum { get; init; }
+
+    /// <summary>A bound on the run's solutions that the root leaves out.</summary>
+    public double BoundElsewhere { get; init; } = double.PositiveInfinity;
 
     public long Nodes => Interlocked.Read(ref nodes);
 
     /// <summary>The least of the open nodes' bounds, the closed nodes' bounds and the incumbent's cost.</summary>
     public double Bound => Math.Min(Math.Min(queue.Bound, workers.Min(worker => worker.ClosedBound)), incumbent.Cost);
 
-    public SearchOutcome Run(Node root, params SearchKit[] kits)
+    public Findings Run(Node root, params SearchKit[] kits)
     {
         queue = new NodeQueue(kits.Length, Patience is null ? 48 << 20 : 400 << 20);
         queue.Add([root]);
-        workers = [.. kits.Select((kit, thread) => new SearchWorker(this, queue, thread, kit, incumbent, kit.Rule ?? rule))];
+        workers = [.. kits.Select((kit, thread) => new SearchWorker(this, queue, thread, kit, incumbent))];
         ExceptionDispatchInfo? failure = null;
         void Search(SearchWorker worker)
         {
@@ -74,14 +80,23 @@ internal sealed class BranchAndBound(Incumbent incumbent, IBranchingRule rule, B
             : queue.Bound < incumbent.Cutoff ? budget.Reached ?? Limit.Nodes
             : unresolved > 0 ? budget.Reached // A node may be unresolved only because time ran out in it.
             : null;
-        return new SearchOutcome(Bound, workers.Max(worker => worker.RootBound), Nodes, limit, isUnbounded, unresolved);
+        return new Findings
+        {
+            Bound = Bound,
+            RootBound = workers.Max(worker => worker.RootBound),
+            Nodes = Nodes,
+            Limit = limit,
+            IsUnbounded = isUnbounded,
+            Unresolved = unresolved,
+        };
     }
 
     /// <summary>Counts nodes that were solved, and says whether the search may go on.</summary>
     public bool Proceed(int solved)
     {
         var total = Interlocked.Add(ref nodes, solved);
-        Watcher?.Invoke(this);
+        if (Reporter is { IsReportDue: true })
+            Reporter.Watch(Math.Min(Bound, BoundElsewhere), total);
         return total < NodeLimit && !budget.IsSpent && IsEnough?.Invoke() != true;
     }
 }

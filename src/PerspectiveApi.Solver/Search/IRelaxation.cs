@@ -58,7 +58,7 @@ internal interface IHeuristic
     void Visit(Node node);
 }
 
-/// <summary>Chooses where to split a node. All threads share one.</summary>
+/// <summary>Chooses where to split a node.</summary>
 internal interface IBranchingRule
 {
     Candidate Choose(ReadOnlySpan<Candidate> candidates);

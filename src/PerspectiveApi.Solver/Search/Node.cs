@@ -33,6 +33,13 @@ internal sealed class Node(ISubproblem subproblem)
 
     public long Bytes => 200 + 24L * Changes.Capacity + 8L * WarmStart.Capacity + (SharedStart?.Bytes ?? 0);
 
+    public Node Copy()
+    {
+        var copy = new Node(Subproblem);
+        copy.CopyFrom(this);
+        return copy;
+    }
+
     public void CopyFrom(Node other)
     {
         (Subproblem, SharedStart, Bound, Depth) = (other.Subproblem, other.SharedStart, other.Bound, other.Depth);

@@ -4,7 +4,7 @@ using System.Runtime.InteropServices;
 namespace PerspectiveApi.Solving.Search;
 
 /// <summary>One thread of the search.</summary>
-internal sealed class SearchWorker(BranchAndBound tree, NodeQueue queue, int thread, SearchKit kit, Incumbent incumbent, IBranchingRule rule)
+internal sealed class SearchWorker(BranchAndBound tree, NodeQueue queue, int thread, SearchKit kit, Incumbent incumbent)
 {
     /// <summary>Work between looks at the clock and the limits: about a tenth of a millisecond.</summary>
     private const long CheckInterval = 300_000;
@@ -13,6 +13,7 @@ internal sealed class SearchWorker(BranchAndBound tree, NodeQueue queue, int thr
     private const int DiveLength = 200;
 
     private readonly IRelaxation relaxation = kit.Relaxation;
+    private readonly IBranchingRule rule = kit.Rule;
     private readonly List<Node> stack = [];
     private readonly Stack<Node> spares = new();
     private int uncounted;

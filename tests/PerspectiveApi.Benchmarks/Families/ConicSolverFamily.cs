@@ -6,7 +6,6 @@ using PerspectiveApi.Numerics.Conic;
 using PerspectiveApi.Numerics.InteriorPoint;
 using PerspectiveApi.Solving;
 using PerspectiveApi.Solving.Algebra;
-using PerspectiveApi.Solving.Core;
 using PerspectiveApi.Solving.Planning;
 using PerspectiveApi.Solving.Relaxations;
 
@@ -34,7 +33,7 @@ internal sealed class ConicSolverFamily : IFamily
     {
         var (options, budget) = (new SolveOptions { Method = Method.Conic }, new Budget(settings.TimeLimit, CancellationToken.None));
         var model = Solver.Reformulate(sent, options).Model;
-        var lifted = new Preparation(new SolveRun(model, options, budget, null), model, usesPerspective: false).Lifted;
+        var lifted = new LiftedProblem(new SolveRun(model, options, budget, null)).Lifted;
         var formulation = Conditions.Linearise(lifted.Formulation, keepsRest: false).Formulation;
         var reduced = new ReducedProgram(formulation, new Reduction(formulation, formulation.Lower, formulation.Upper));
         var (program, constant) = ConicForm.Of(reduced.Program);

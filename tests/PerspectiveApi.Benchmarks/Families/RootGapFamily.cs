@@ -2,7 +2,7 @@ using System.Diagnostics;
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Solving;
 using PerspectiveApi.Solving.Algebra;
-using PerspectiveApi.Solving.Core;
+using PerspectiveApi.Solving.Detection;
 using PerspectiveApi.Solving.Engines.Dense;
 using PerspectiveApi.Solving.Planning;
 
@@ -82,7 +82,7 @@ internal sealed class RootGapFamily : IFamily
     {
         var clock = Stopwatch.StartNew();
         var run = new SolveRun(model, new SolveOptions { Diagonal = diagonal }, new Budget(null, CancellationToken.None), null);
-        var entries = new Preparation(run, model).AnyDense!.DiagonalByVariable()!;
+        var entries = ((DenseEngine)new Planner(run).ForcedDenseStep.Engine!).DiagonalByVariable()!;
         seconds[$"{diagonal}"] = clock.Elapsed.TotalSeconds;
         return entries;
     }

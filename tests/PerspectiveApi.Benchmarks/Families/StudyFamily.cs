@@ -2,7 +2,6 @@ using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Solving;
 using PerspectiveApi.Solving.Algebra;
-using PerspectiveApi.Solving.Core;
 using PerspectiveApi.Solving.Planning;
 using PerspectiveApi.Templates;
 
@@ -93,7 +92,7 @@ internal sealed class StudyFamily : IFamily
         var counts = instances.CountBy(instance =>
         {
             var model = ProblemReader.ReadFile(instance.Path).Model;
-            var prepared = new Preparation(new SolveRun(model, new SolveOptions(), new Budget(null, CancellationToken.None), null), model);
+            var prepared = new Planner(new SolveRun(model, new SolveOptions(), new Budget(null, CancellationToken.None), null)).Lifted;
             var formulation = prepared.Lifted.Formulation;
             var switched = formulation.Atoms
                 .Where(atom => prepared.Switches.Of(atom).Length > 0

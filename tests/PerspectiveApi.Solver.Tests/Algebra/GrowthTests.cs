@@ -1,7 +1,7 @@
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Solving.Algebra;
-using PerspectiveApi.Solving.Core;
+using PerspectiveApi.Solving.Detection;
 using static PerspectiveApi.Solving.Tests.Problems;
 
 namespace PerspectiveApi.Solving.Tests.Algebra;
@@ -68,8 +68,8 @@ public sealed class GrowthTests
             graph.Sum(0, [(1, graph.Apply(WaveCurve.Sin, part)), (1, graph.Apply(WaveCurve.Cos, part))]));
         var ofRatio = Shared(graph.Product([(x, 1), (s, -1)]));
 
-        Assert.True(Lifting.Ratios.IsFunctionOfRatios(ofRatio));
-        Assert.Same(Shared(x), Lifting.Ratios.OverRatios(graph, ofRatio, s, top => top));
+        Assert.True(RatioArguments.IsFunctionOfRatios(ofRatio));
+        Assert.Same(Shared(x), RatioArguments.OverRatios(graph, ofRatio, s, top => top));
         Assert.Same(Shared(s), graph.Substitute(Shared(x), _ => s));
         Assert.Null(CompositeCurve.Of(Shared(x)));
     }

@@ -1,7 +1,6 @@
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Solving.Algebra;
-using PerspectiveApi.Solving.Core;
 using PerspectiveApi.Solving.Relaxations;
 using PerspectiveApi.Templates;
 using static PerspectiveApi.Solving.Tests.Problems;

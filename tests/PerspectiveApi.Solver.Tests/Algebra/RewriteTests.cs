@@ -2,7 +2,7 @@ using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Expressions;
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Solving.Algebra;
-using PerspectiveApi.Solving.Core;
+using PerspectiveApi.Solving.Detection;
 using PerspectiveApi.Solving.Planning;
 using static PerspectiveApi.Solving.Tests.Problems;
 
@@ -76,7 +76,7 @@ public sealed class RewriteTests
         var model = Sketches.Read($"x:{box[0].Lower}:{box[0].Upper} w:{box[1].Lower}:{box[1].Upper} | {form}");
         var graph = new Graph();
         var vertex = new Import(graph, column => graph.Leaf(column, box[column])).Of(model.Objective);
-        Lifting.LiftedModel? lifted = null;
+        LiftedModel? lifted = null;
         for (var sample = 0; sample < 8; sample++)
         {
             double[] point = [.. box.Select(range => range.Clamp(range.Lower + range.Width * (1.4 * random.NextDouble() - 0.2)))];
@@ -97,7 +97,7 @@ public sealed class RewriteTests
     }
 
     /// <summary>Each column in turn is narrowed to near the point, which must stay inside every range.</summary>
-    private void AssertPropagationKeeps(Lifting.LiftedModel lifted, double[] values, string place)
+    private void AssertPropagationKeeps(LiftedModel lifted, double[] values, string place)
     {
         var (point, domain) = (lifted.ToPoint(values), new Domain(lifted.WithImpliedBounds));
         Assert.True(domain.TryPropagateAll(), place);

@@ -1,6 +1,5 @@
 using System.Numerics;
 using PerspectiveApi.Solving.Algebra;
-using PerspectiveApi.Solving.Core;
 using PerspectiveApi.Solving.Engines.General;
 
 namespace PerspectiveApi.Solving.Tests.Algebra;

@@ -1,7 +1,6 @@
 using System.Globalization;
 using System.Text.Json;
 using PerspectiveApi.Modeling;
-using PerspectiveApi.Solving.Core;
 using PerspectiveApi.Solving.Detection;
 
 namespace PerspectiveApi.Solving.Tests.Algebra;

@@ -196,7 +196,7 @@ public sealed class RatioTests
     [InlineData("Frontier"), InlineData("Dinkelbach"), InlineData("BiPerspective"), InlineData("Assignment")]
     public void The_hook_fails_when_a_bound_passes_the_point_that_it_holds(string name)
     {
-        var engine = Enum.Parse<Engine>(name);
+        var engine = Enum.Parse<EngineLabel>(name);
         var model = Blocks("maximize", engine == EngineLabel.Frontier ? "(a + b + c)/sqrt(1 + a^2 + b^2 + c^2)" : "(a + b + c)/(9 + a + b + c)");
         double[] tooGood = [3, 3, 3, 1, 1, 1];
         if (engine == EngineLabel.Assignment)

@@ -3,6 +3,10 @@ namespace PerspectiveApi.Solving.Algebra;
 /// <summary>Makes a formulation smaller and tighter, by rounds of cleaning, elimination and probing.</summary>
 internal static class Presolver
 {
+    /// <summary>The most rounds for a whole model, and for one that has been presolved before and changed since.</summary>
+    public const int Thorough = 3;
+    public const int Brief = 1;
+
     private const int Passes = 8;
 
     /// <returns>The result and its implications; null when there is no solution.</returns>

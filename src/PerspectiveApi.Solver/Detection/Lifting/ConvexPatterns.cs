@@ -137,12 +137,12 @@ internal sealed class ConvexPatterns(TermLifter lifter)
     /// <summary>s·h(x/s) is convex when h is. That covers x²/s, √(x·s), x·log(x/s), and the form with s = ε + (1 − ε)·y.</summary>
     private Affine? TryPerspective(Vertex vertex, Sides side, Operand scale)
     {
-        foreach (var s in lifter.TrialDepth < DeepestPerspective ? Ratios.Denominators(vertex) : [])
+        foreach (var s in lifter.TrialDepth < DeepestPerspective ? RatioArguments.Denominators(vertex) : [])
         {
             var inner = Graph.Product(vertex.Factors.Select(factor => (factor.Vertex, factor.Exponent - (factor.Vertex == s ? 1 : 0))));
             Affine LiftBy(TermLifter by) => by.Lift(
-                Ratios.OverRatios(Graph, inner, s, top => RatioLeaf(by, top, s, scale)), side, LiftDenominator(by, s, scale));
-            if (Ratios.IsFunctionOfRatios(inner) && lifter.IsConvex(trial => LiftBy(trial)))
+                RatioArguments.OverRatios(Graph, inner, s, top => RatioLeaf(by, top, s, scale)), side, LiftDenominator(by, s, scale));
+            if (RatioArguments.IsFunctionOfRatios(inner) && lifter.IsConvex(trial => LiftBy(trial)))
                 return LiftBy(lifter);
         }
 
@@ -187,7 +187,7 @@ internal sealed class ConvexPatterns(TermLifter lifter)
     private Affine? TryMonomial(Vertex vertex, Sides side, Operand scale)
     {
         var (degree, rising) = (vertex.Numbers.Sum(), vertex.Numbers.Count(exponent => exponent > 0));
-        var isHomogeneous = Ratios.IsDegree(degree, 1);
+        var isHomogeneous = RatioArguments.IsDegree(degree, 1);
         var fits = side == Sides.Below ? rising == vertex.Numbers.Length && (degree < 1 || isHomogeneous)
             : rising == 0 || (rising == 1 && (degree > 1 || isHomogeneous));
         if (!fits || !Array.TrueForAll(vertex.Children, child => child.IsAffine && child.Range.Lower >= 0))

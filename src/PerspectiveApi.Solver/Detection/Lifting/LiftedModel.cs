@@ -154,6 +154,14 @@ internal sealed class LiftedModel
         return $"{atom.Curve?.Name ?? "a product"}{of} in {place}";
     }
 
+    /// <summary>Names a term that keeps the formulation from being convex; null when there is none.</summary>
+    public string? DescribeNonconvexity() => Array.Find(Formulation.Atoms, atom => !atom.IsConvex) switch
+    {
+        null => null,
+        { Sides: Sides.Both, Shape: not 0 } bent => $"A term, {Describe(bent)}, must hold from both sides, which is not convex",
+        var bent => $"A term, {Describe(bent)}, is not known to be convex there",
+    };
+
     /// <summary>The model's variables in the term that an atom comes from.</summary>
     public IEnumerable<int> VariablesOf(Atom atom) => termSources[atom.Origin].Term.Leaves()
         .Select(leaf => originals.GetValueOrDefault(leaf.Column, leaf.Column)).Where(column => column < Model.Variables.Count).Distinct();

@@ -151,7 +151,7 @@ internal sealed class QuadraticFactoring(Graph graph, LinearPart linear, Diagona
             DiagonalChoice.LargeSdp or DiagonalChoice.Blend => throw new UnsupportedException(
                 UnsupportedException.Option, "The large SDP is for the objective of a model with at most 250 rows, all linear. Use 'small-sdp'.",
                     "diagonal"),
-            DiagonalChoice.Auto => splitter.BySmallSdp(curvature, IfSwitched(column => mean / curvature.Squares[column]), 0.02),
+            DiagonalChoice.Auto => splitter.BySmallSdp(curvature, IfSwitched(column => mean / curvature.Squares[column]), DiagonalSplitter.Rough),
             _ => splitter.BySmallSdp(curvature, IfSwitched(_ => 1), 1e-4),
         };
         return split.Values;

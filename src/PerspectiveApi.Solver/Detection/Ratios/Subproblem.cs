@@ -9,11 +9,6 @@ namespace PerspectiveApi.Solving.Detection;
 /// <param name="ToUser">The way back.</param>
 internal sealed record Subproblem(Model Model, Func<double[], double[]> FromUser, Func<double[], double[]> ToUser)
 {
-    public static bool IsConvex(Preparation prepared) => prepared.Dense is not null || prepared.Lifted.Formulation.IsConvex;
-
-    public static bool IsConvex(Model model, Budget budget) =>
-        IsConvex(new Preparation(new SolveRun(model, new SolveOptions(), budget, null), model, usesPerspective: false));
-
     /// <summary>The same problem, with a function kept within a range.</summary>
     public Subproblem Keeping(Function function, Interval range)
     {

@@ -31,42 +31,49 @@ internal sealed class AssignmentReader
     }
 
     /// <param name="ratio">The objective as a ratio, if it is one.</param>
-    public static AssignmentForm? TryRead(Model model, OnOffStructure structure, RatioForm? ratio)
+    public static AssignmentForm? TryRead(Model model, RatioForm? ratio, out string obstacle)
     {
-        if (ratio is { IsRoot: true } or { Denominator.IsLinear: false } || structure.Implications.Count > 0 || !model.Objective.Quadratics.IsEmpty
-            || !model.Objective.Expressions.Any(term => term.Program.Any(step =>
-                step.Operation is Operation.Log or Operation.Log2 or Operation.Log10)))
+        obstacle = "The objective is no sum of logarithms, alone or over a linear denominator.";
+        if (ratio is { IsRoot: true } or { Denominator.IsLinear: false } || !model.Objective.Quadratics.IsEmpty
+            || !model.Objective.Expressions.Any(term => term.Program.Any(step => step.Operation is Operation.Log or Operation.Log2 or Operation.Log10)))
         {
             return null;
         }
 
-        var reader = new AssignmentReader(model, structure);
-        return !reader.TryPairVariables() || !reader.TrySortRows() ? null : ratio is null
-            ? reader.TryBuild(FunctionSums.Combine((model.Sense == Sense.Maximize ? -1 : 1, model.Objective)), Function.Zero with { Constant = 1 })
+        var reader = new AssignmentReader(model, SwitchDetector.Detect(model));
+        var misfit = reader.PairVariables() ?? reader.SortRows();
+        obstacle = misfit ?? "Each variable needs one term log(a + b*x), on the convex side, and there may be no other nonlinear term.";
+        var sign = model.Sense == Sense.Maximize ? -1 : 1;
+        return misfit is not null ? null
+            : ratio is null ? reader.TryBuild(FunctionSums.Combine((sign, model.Objective)), Function.Zero with { Constant = 1 })
             : reader.TryBuild(FunctionSums.Combine((1, ratio.Numerator), (ratio.Offset, ratio.Denominator)), ratio.Denominator);
     }
 
-    private bool TryPairVariables()
+    /// <returns>What stands in the way, or null.</returns>
+    private string? PairVariables()
     {
+        if (structure.Implications is [var (follower, _, _), ..])
+            return $"The switch of '{model.Variables.Names[follower]}' depends on another switch.";
         foreach (var variable in Enumerable.Range(0, model.Variables.Count).Where(variable => !model.Variables.IsBinary(variable)))
         {
             var (binary, range) = (structure.Switches[variable], structure.Ranges[variable]);
             if (binary < 0 || variableOf[binary] >= 0 || model.Variables.IsIntegral(variable) || !(range.IsBounded || range.IsEmpty))
-                return false;
+                return $"'{model.Variables.Names[variable]}' is not a bounded continuous variable with a switch of its own.";
             variableOf[binary] = variable;
         }
 
-        return true;
+        return null;
     }
 
     /// <summary>Each row is a bound, makes a group, or ties the groups together.</summary>
-    private bool TrySortRows()
+    /// <returns>What stands in the way, or null.</returns>
+    private string? SortRows()
     {
         var (rows, isGrouped) = (model.Constraints, new bool[model.Variables.Count]);
         foreach (var row in Enumerable.Range(0, rows.Count).Except(structure.BoundRows.Select(bound => bound.Row)))
         {
-            if (rows.Conditions[row] is not null || coupling.Count > MostRows)
-                return false;
+            if (rows.Conditions[row] is not null)
+                return $"Constraint '{rows.Names[row]}' holds only under a condition.";
             int[] members = [.. rows.Linear.VariablesOf(row)];
             var coefficients = rows.Linear.CoefficientsOf(row);
             if (members.Length > 1 && !rows.NonlinearParts.ContainsKey(row) && !coefficients.ContainsAnyExcept(coefficients[0])
@@ -85,7 +92,9 @@ internal sealed class AssignmentReader
         var hasGroups = groups.Count > 0;
         groups.AddRange(Enumerable.Range(0, isGrouped.Length).Where(variable => model.Variables.IsBinary(variable) && !isGrouped[variable])
             .Select(binary => (-1, new[] { binary }, true)));
-        return hasGroups && coupling.Count <= MostRows;
+        return !hasGroups ? "No constraint allows at most one of a group of switches to be on."
+            : coupling.Count > MostRows ? $"{coupling.Count} constraints tie the groups together, and this engine takes up to {MostRows}."
+            : null;
     }
 
     private AssignmentForm? TryBuild(Function numerator, Function denominator)

@@ -18,9 +18,9 @@ internal sealed record DenseContext(DenseForm Form, Incumbent Incumbent, Budget 
     {
         var model = Form.Sent with { Objective = Function.Zero };
         var found = new Incumbent(model, new GapRule(model, new SolveOptions()));
-        var tree = new BranchAndBound(found, new PseudoCostBranching(Root.VariableCount), Budget) { NodeLimit = FeasibilityNodes };
-        var outcome =
-            tree.Run(new Node(problem.WithoutObjective()), new SearchKit(new DenseRelaxation(this with { Incumbent = found }, splitsAgain: false)));
+        var tree = new BranchAndBound(found, Budget) { NodeLimit = FeasibilityNodes };
+        var relaxation = new DenseRelaxation(this with { Incumbent = found }, splitsAgain: false);
+        var outcome = tree.Run(new Node(problem.WithoutObjective()), new SearchKit(relaxation, new PseudoCostBranching(Root.VariableCount)));
         return found.Best is not null ? true : outcome.Bound == double.PositiveInfinity ? false : null;
     }
 }

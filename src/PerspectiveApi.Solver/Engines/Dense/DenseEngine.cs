@@ -6,35 +6,29 @@ using PerspectiveApi.Solving.Search;
 
 namespace PerspectiveApi.Solving.Engines.Dense;
 
-/// <summary>The engine for a convex quadratic objective over on/off blocks and few rows: split, relax, search, polish.</summary>
-internal sealed class DenseEngine
+/// <summary>The engine for a convex quadratic objective over on/off blocks and few rows.</summary>
+/// <param name="usesPerspective">False splits no diagonal off, which leaves the plain continuous relaxation at every node.</param>
+internal sealed class DenseEngine(SolveRun run, DenseForm form, bool usesPerspective) : Engine(run)
 {
-    private readonly SolveRun run;
-    private readonly DenseForm form;
-    private readonly DenseContext context;
-    private readonly ActiveSetSolver solver;
-    private readonly DiagonalSplitter splitter;
-    private readonly bool usesPerspective;
+    /// <summary>A polished solution may cost this share more than another engine's, which kept its rows less exactly.</summary>
+    private const double PolishAllowance = 1e-7;
 
-    /// <param name="usesPerspective">False splits no diagonal off, which leaves the plain continuous relaxation at every node.</param>
-    public DenseEngine(SolveRun run, DenseForm form, bool usesPerspective)
-    {
-        (this.run, this.form, this.usesPerspective) = (run, form, usesPerspective);
-        context = new DenseContext(form, run.Incumbent, run.Budget);
-        solver = new ActiveSetSolver(form.Problem, run.Budget);
-        splitter = new DiagonalSplitter(run.Budget);
-    }
+    private readonly DenseContext context = new(form, run.Incumbent, run.Budget);
+    private readonly ActiveSetSolver solver = new(form.Problem, run.Budget);
+    private Outcome rootOutcome;
+    private bool hasRoot;
 
-    public double CostUnit => form.Units.Cost;
+    /// <summary>The bound of a <see cref="SubsetSearch"/>.</summary>
+    private double known = double.NegativeInfinity;
 
-    public IReadOnlyList<Warning> Warnings => form.Warnings;
-
-    /// <summary>
-    /// After <see cref="Solve"/>: the bound of the root's relaxation, and its slope in the right side of each row that the engine has.
-    /// </summary>
+    /// <summary>After the root: the bound of its relaxation, and its slope in the right side of each row that the engine has.</summary>
     public (double Bound, Dictionary<string, double> Duals)? Root { get; private set; }
 
-    private DenseProblem SplitProblem => field ??= Split(form.Problem);
+    private double CostUnit => form.Units.Cost;
+
+    private DenseProblem SplitProblem => field ??= usesPerspective
+        ? new RootSplit(Run, form, solver, SolveRelaxation).Find()
+        : form.Problem with { Diagonal = new Diagonal(new double[form.Problem.ColumnCount]) };
 
     /// <summary>The diagonal in the user's units; null when the objective was not expanded.</summary>
     public double[]? DiagonalByVariable()
@@ -46,57 +40,113 @@ internal sealed class DenseEngine
     }
 
     public Dictionary<string, double>? RelaxationDuals() =>
-        !form.Layout.IsInfeasible && SolveRoot(SplitProblem) == Outcome.Converged
+        !form.Layout.IsInfeasible && SolveRelaxation(SplitProblem) == Outcome.Converged
             ? new DualMap(form, solver).Read(isFixed: false) : null;
 
     /// <summary>Polishes a solution that another engine found.</summary>
-    public Findings Polish(Findings findings, double[] values) =>
-        Complete(values, run.Budget.ForPolishing()) is { } own && own.Cost <= findings.Solution!.Cost + 1e-7 * Math.Max(Math.Abs(own.Cost), CostUnit)
-            ? Polish(findings, form.Problem, own) : findings;
+    public Findings PolishForeign(Findings findings, Solution found) =>
+        Complete(found.Values, Run.Budget.ForPolishing()) is { } own && own.Cost <= found.Cost + PolishAllowance * Math.Max(Math.Abs(own.Cost), CostUnit)
+            ? Polish(findings, own)
+            : findings;
 
-    public Findings Solve()
+    public override Findings? Begin()
     {
+        Run.Adopt(CostUnit, form.Warnings);
+        Run.Log($"On/off blocks: {Run.Blocks}. Rows that became bounds: {form.Structure.BoundRows.Count}. "
+            + $"Other rows: {form.Model.Constraints.Count - form.Structure.BoundRows.Count}.");
         if (form.Layout.IsInfeasible)
-            return new Findings { Bound = double.PositiveInfinity };
+            return Findings.Infeasible;
         if (form.Pieces is null)
-            run.UnitOf = variable => form.Units.Variables[form.Layout.LinearOf(variable).Index];
-        run.Incumbent.Restate(best => best with { Point = ToPoint(best.Values) });
-        var start = run.ReadStart(form.Sent.Variables.Count);
-        if (start is not null)
-        {
-            if (Complete(start, run.Budget) is { } solution)
-                run.Incumbent.Offer(solution);
-            run.Log(run.Incumbent.Best is null ? "The start led to no solution." : "The start gave a solution.");
-        }
+            Run.UnitOf = variable => form.Units.Variables[form.Layout.LinearOf(variable).Index];
+        Run.Incumbent.Restate(best => best with { Point = ToPoint(best.Values) });
+        return null;
+    }
 
-        var known = usesPerspective && run.Options is { Method: Method.Auto, Diagonal: DiagonalChoice.Auto, Relax: false }
-            ? SubsetSearch.Run(run, context) : double.NegativeInfinity;
-        if (run.Incumbent.Best is { } proved && known >= run.Incumbent.Cutoff)
-            return Polish(new Findings { Bound = known, RootBound = known, Nodes = 1, SkippedRelaxation = true }, form.Problem, proved);
+    public override bool TryStart(double[] start)
+    {
+        if (Complete(start, Run.Budget) is { } solution)
+            Run.Incumbent.Offer(solution);
+        return true;
+    }
 
-        var outcome = SolveRoot(SplitProblem);
-        if (outcome == Outcome.Converged)
-            run.Report(solver.Lagrangian.Bound * CostUnit, 0, $"Solved the {(usesPerspective ? "perspective" : "continuous")} relaxation.");
-        if (usesPerspective && outcome == Outcome.Converged)
+    public override Findings SolveRoot()
+    {
+        if (usesPerspective && Run.Options is { Method: Method.Auto, Diagonal: DiagonalChoice.Auto, Relax: false })
+            known = SubsetSearch.Run(Run, context);
+        if (known >= Run.Incumbent.Cutoff)
+            return new Findings { Bound = known, RootBound = known, Nodes = 1, SkippedRelaxation = true };
+
+        rootOutcome = SolveRelaxation(SplitProblem);
+        hasRoot = true;
+        var bound = rootOutcome is Outcome.Converged or Outcome.Stalled ? solver.Lagrangian.Bound * CostUnit : double.NegativeInfinity;
+        if (rootOutcome == Outcome.Converged)
+            Run.Report(bound, 0, $"Solved the {(usesPerspective ? "perspective" : "continuous")} relaxation.");
+        if (rootOutcome == Outcome.Converged && usesPerspective)
         {
-            Root = (solver.Lagrangian.Bound * CostUnit, new DualMap(form, solver).Read(isFixed: false));
+            Root = (bound, new DualMap(form, solver).Read(isFixed: false));
             if (Rivals.FindConflict(solver.Iterate, countsEmpty: false) is null)
-                run.RelaxationDuals = OfSentRows(Root.Value.Duals, solver.Iterate, isFixed: false);
+                Run.RelaxationDuals = OfSentRows(Root.Value.Duals, solver.Iterate, isFixed: false);
         }
 
-        if (start is not null && run.Incumbent.Best is null && outcome == Outcome.Converged)
-        {
+        return Run.Options.Relax ? ReadRelaxation(rootOutcome) : new Findings { Bound = bound, RootBound = Math.Max(bound, known) };
+    }
+
+    public override void Repair(double[] start)
+    {
+        if (rootOutcome == Outcome.Converged)
             StartRepair.Run(context, ToPoint(start), solver.Iterate);
-            run.LogRepair();
+    }
+
+    public override Findings Search(Findings root)
+    {
+        var node = new Node(SplitProblem) { Bound = root.Bound };
+        if (rootOutcome is Outcome.Converged or Outcome.Stalled)
+            NodeState.SaveWarmStart(solver.Iterate, node);
+        var rule = new PseudoCostBranching(SplitProblem.VariableCount);
+        var hasNeighbour = Run.Options.Reuse is { IsSeries: true } && Run.Incumbent.Best is not null;
+        var kits = Enumerable.Range(0, Run.Threads).Select(thread =>
+        {
+            var relaxation = new DenseRelaxation(context, Run.Options is { Diagonal: DiagonalChoice.Auto, Method: Method.Auto });
+            return new SearchKit(relaxation, rule, new HeuristicSchedule(context, SplitProblem, relaxation, Run.Options.Seed + thread + 1, hasNeighbour));
+        });
+        var tree = new BranchAndBound(Run)
+        {
+            Optimum = Run.Witness is { } witness ? ToKnownOptimum(witness) : null,
+            IsEnough = () => Run.Incumbent.Cost <= Run.Incumbent.Ceiling || known >= Run.Incumbent.Cutoff,
+        };
+        var findings = tree.Run(node, [.. kits]);
+        return findings with { Bound = Math.Max(findings.Bound, known), Limit = known >= Run.Incumbent.Cutoff ? null : findings.Limit };
+    }
+
+    /// <summary>Solves once more with everything fixed, for the prices. Blocks that are on for nothing go off, if the rows let them.</summary>
+    public override Findings Polish(Findings findings, Solution best)
+    {
+        var problem = hasRoot ? SplitProblem : form.Problem;
+        var fixedSolver = new FixedSolver(context with { Budget = Run.Budget.ForPolishing() });
+        var iterate = fixedSolver.Solver.Iterate;
+        var empty = form.Layout.Blocks
+            .Where(block => (block.IsFree || block.IsIdle) && block.ModelVariable != BlockLayout.Hidden && best.Point[block.Index] == 1)
+            .Where(block => block.Columns.TrueForAll(column => best.Point[column.Index] == 0))
+            .ToList();
+        foreach (var dropped in new[] { empty, empty.FindAll(block => block.IsIdle), [] }.DistinctBy(blocks => blocks.Count))
+        {
+            iterate.Reset(problem);
+            best.Point.CopyTo(iterate.Point, 0);
+            dropped.ForEach(block => iterate.Point[block.Index] = 0);
+            var polished = fixedSolver.Solve(iterate, double.PositiveInfinity);
+            if (fixedSolver.Outcome != Outcome.Converged || !(polished?.Cost <= best.Cost + 1e-13 * Math.Abs(best.Cost) || dropped.Count == 0))
+                continue;
+            var duals = OfSentRows(new DualMap(form, fixedSolver.Solver).Read(isFixed: true), iterate, isFixed: true);
+            return findings with { Solution = dropped.Count > 0 || polished?.Cost < best.Cost ? polished : best, FixedDuals = duals };
         }
 
-        return (run.Options.Relax ? ReadRelaxation(outcome) : Search(outcome, known)) with { RelaxationDuals = run.RelaxationDuals };
+        return findings with { Solution = best };
     }
 
     private Dictionary<string, double> OfSentRows(Dictionary<string, double> duals, Iterate iterate, bool isFixed) =>
         form.Pieces?.RestoreDuals(duals, form.ToValues(form.ToRootPoint(iterate)), isFixed) ?? duals;
 
-    private Outcome SolveRoot(DenseProblem problem)
+    private Outcome SolveRelaxation(DenseProblem problem)
     {
         solver.Iterate.Reset(problem);
         return form.Factors?.FitIfNeeded(solver.Iterate) is null
@@ -151,60 +201,6 @@ internal sealed class DenseEngine
             && Enumerable.Range(root.ColumnCount, root.BlockCount).Except(problem.Origin).All(dropped => point[dropped] == 0));
     }
 
-    private DenseProblem Split(DenseProblem problem)
-    {
-        if (!usesPerspective)
-            return problem with { Diagonal = new Diagonal(new double[problem.ColumnCount]) };
-        if (problem.Curvature is not DenseCurvature)
-        {
-            if (run.Options.Diagonal != DiagonalChoice.Auto && !problem.Diagonal.Values.SequenceEqual(problem.Curvature.Squares))
-                run.Warnings.Add(new Warning("diagonal-not-applied", "The objective was too large to expand, so its own squares are the diagonal."));
-            return problem;
-        }
-
-        var (units, typical, columns) = (form.Units.Variables, form.Units.Typical, form.Layout.Columns);
-        double[] PerColumn(Func<int, double> entry) => [.. columns.Select(column => entry(column.Index))];
-        if ((form.Pieces is { } pieces ? pieces.Diagonal : run.GivenDiagonal) is { } given)
-        {
-            double Scaled(int column) => given.ElementAtOrDefault(columns[column].ModelVariable) * units[column] * units[column] / CostUnit;
-            return problem with { Diagonal = new Diagonal(PerColumn(Scaled)) };
-        }
-
-        if (run.Options is { Diagonal: DiagonalChoice.Auto, Reuse: { } kept }
-            && new SharedDiagonal(form, kept, run.Budget).Find(splitter, accuracy: 0.02, run.Log) is { } shared)
-        {
-            return problem with { Diagonal = shared };
-        }
-
-        double IfSwitched(int column, double weight) => columns[column].Block.IsFree ? weight : 0;
-        var diagonal = run.Options.Diagonal switch
-        {
-            DiagonalChoice.Eigenvalue => splitter.ByEigenvalue(problem.Curvature, PerColumn(column => units[column] * units[column])),
-            not DiagonalChoice.Auto =>
-                splitter.BySmallSdp(problem.Curvature, PerColumn(column => IfSwitched(column, Math.Pow(units[column], -2))), 1e-4),
-            _ => splitter.BySmallSdp(problem.Curvature, PerColumn(column => IfSwitched(column, Math.Pow(typical[column] / units[column], 2))), 0.02),
-        };
-        problem = problem with { Diagonal = diagonal };
-        if (run.Options.Diagonal is not (DiagonalChoice.LargeSdp or DiagonalChoice.Blend) || SolveRoot(problem) != Outcome.Converged)
-            return problem;
-        var bound = solver.Lagrangian.Bound;
-        var large = LargeSdp.Solve(solver.Iterate, bound, run.Budget);
-        if (SolveRoot(problem with { Diagonal = large }) != Outcome.Converged
-            || solver.Lagrangian.Bound < bound - 1e-4 * Math.Max(Math.Abs(bound), 1e-3))
-        {
-            if (!run.Budget.IsSpent)
-                run.Warnings.Add(
-                    new Warning("diagonal-not-applied", "The large SDP could not be solved accurately, so the diagonal is the small SDP's."));
-            return problem;
-        }
-
-        return problem with
-        {
-            Diagonal = run.Options.Diagonal == DiagonalChoice.LargeSdp
-                ? large : new Diagonal([.. large.Values.Zip(diagonal.Values, (a, b) => (a + b) / 2)]),
-        };
-    }
-
     private Findings ReadRelaxation(Outcome outcome)
     {
         if (outcome == Outcome.DescentRay)
@@ -212,74 +208,16 @@ internal sealed class DenseEngine
             solver.Iterate.Reset(form.Problem.WithoutObjective());
             outcome = solver.Solve(double.PositiveInfinity, ActiveSetSolver.Exact);
             if (outcome != Outcome.Infeasible)
-                return new Findings { IsUnbounded = outcome == Outcome.Converged, Limit = run.Budget.Reached };
+                return new Findings { IsUnbounded = outcome == Outcome.Converged, Limit = Run.Budget.Reached };
         }
 
         var bound = outcome == Outcome.Infeasible ? double.PositiveInfinity
             : outcome == Outcome.Unfit ? form.Factors!.Fit(solver.Iterate).Bound * CostUnit
             : solver.Lagrangian.Bound * CostUnit;
         if (outcome != Outcome.Converged || double.IsInfinity(bound))
-            return new Findings { Bound = bound, Limit = run.Budget.Reached };
+            return new Findings { Bound = bound, Limit = Run.Budget.Reached };
         var (cost, point) = (bound + solver.Lagrangian.Rounding * CostUnit, form.ToRootPoint(solver.Iterate));
         var proved = cost - bound <= GapRule.Exact * Math.Abs(cost) ? cost : bound;
         return new Findings { Solution = new Solution(cost, form.ToValues(point), point), Bound = proved, RootBound = proved };
-    }
-
-    /// <param name="known">A bound from elsewhere.</param>
-    private Findings Search(Outcome rootOutcome, double known)
-    {
-        var problem = solver.Iterate.Problem;
-        var root = new Node(problem);
-        if (rootOutcome is Outcome.Converged or Outcome.Stalled)
-        {
-            root.Bound = solver.Lagrangian.Bound * CostUnit;
-            NodeState.SaveWarmStart(solver.Iterate, root);
-        }
-
-        var rootBound = root.Bound;
-        var hasNeighbour = run.Options.Reuse is { IsSeries: true } && run.Incumbent.Best is not null;
-        var kits = Enumerable.Range(0, run.Threads).Select(thread =>
-        {
-            var relaxation = new DenseRelaxation(context, run.Options is { Diagonal: DiagonalChoice.Auto, Method: Method.Auto });
-            return new SearchKit(relaxation, new HeuristicSchedule(context, problem, relaxation, run.Options.Seed + thread + 1, hasNeighbour));
-        });
-        var tree = new BranchAndBound(run.Incumbent, new PseudoCostBranching(problem.VariableCount), run.Budget)
-        {
-            NodeLimit = run.Options.NodeLimit ?? long.MaxValue,
-            Watcher = run.Watch,
-            Optimum = run.Witness is { } witness ? ToKnownOptimum(witness) : null,
-            IsEnough = () => run.Incumbent.Cost <= run.Incumbent.Ceiling || known >= run.Incumbent.Cutoff,
-        };
-        var outcome = tree.Run(root, [.. kits]);
-        var findings = Findings.Of(outcome with { Bound = Math.Max(outcome.Bound, known) }) with
-        {
-            RootBound = Math.Max(Math.Max(rootBound, outcome.RootBound), known),
-            Limit = known >= run.Incumbent.Cutoff ? null : outcome.Limit,
-        };
-        return run.Incumbent.Best is { } best && !outcome.IsUnbounded ? Polish(findings, problem, best) : findings;
-    }
-
-    /// <summary>Solves once more with everything fixed, for the prices. Blocks that are on for nothing go off, if the rows let them.</summary>
-    private Findings Polish(Findings findings, DenseProblem problem, Solution best)
-    {
-        var fixedSolver = new FixedSolver(context with { Budget = run.Budget.ForPolishing() });
-        var iterate = fixedSolver.Solver.Iterate;
-        var empty = form.Layout.Blocks
-            .Where(block => (block.IsFree || block.IsIdle) && block.ModelVariable != BlockLayout.Hidden && best.Point[block.Index] == 1)
-            .Where(block => block.Columns.TrueForAll(column => best.Point[column.Index] == 0))
-            .ToList();
-        foreach (var dropped in new[] { empty, empty.FindAll(block => block.IsIdle), [] }.DistinctBy(blocks => blocks.Count))
-        {
-            iterate.Reset(problem);
-            best.Point.CopyTo(iterate.Point, 0);
-            dropped.ForEach(block => iterate.Point[block.Index] = 0);
-            var polished = fixedSolver.Solve(iterate, double.PositiveInfinity);
-            if (fixedSolver.Outcome != Outcome.Converged || !(polished?.Cost <= best.Cost + 1e-13 * Math.Abs(best.Cost) || dropped.Count == 0))
-                continue;
-            var duals = OfSentRows(new DualMap(form, fixedSolver.Solver).Read(isFixed: true), iterate, isFixed: true);
-            return findings with { Solution = dropped.Count > 0 || polished?.Cost < best.Cost ? polished : best, FixedDuals = duals };
-        }
-
-        return findings with { Solution = best };
     }
 }

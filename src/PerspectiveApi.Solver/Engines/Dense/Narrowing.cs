@@ -20,7 +20,7 @@ internal sealed class Narrowing(ActiveSetSolver solver, Budget budget, bool spli
     private static readonly RaiseEffort AtRoot = new(Steps: 20, Reduction: 20);
     private static readonly RaiseEffort InTree = new(Steps: 12, Reduction: 8);
 
-    private readonly DiagonalSplitter splitter = new(budget);
+    private readonly DiagonalRaiser splitter = new(budget);
     private bool hasNarrowed;
     private double closedShare = 0.5;
     private long splitWork;

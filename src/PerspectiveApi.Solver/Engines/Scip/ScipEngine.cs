@@ -3,11 +3,12 @@ using PerspectiveApi.Modeling.Input;
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Numerics.Scip;
 using PerspectiveApi.Solving.Planning;
+using PerspectiveApi.Solving.Relaxations;
 
 namespace PerspectiveApi.Solving.Engines.Scip;
 
 /// <summary>The method <c>scip</c>: the SCIP inside OR-Tools, on a linear or quadratic model as it was written.</summary>
-internal static class ScipBaseline
+internal sealed class ScipEngine(SolveRun run) : Engine(run)
 {
     /// <summary>SCIP's default, and a tighter one for when that leaves the gap open on the checked solution.</summary>
     private static readonly double[] Tolerances = [1e-6, 1e-8];
@@ -19,27 +20,32 @@ internal static class ScipBaseline
     private const double GapShare = 0.9;
 
     /// <exception cref="UnsupportedException">Names a term that is neither linear nor quadratic, and a method that would work.</exception>
-    public static void EnsureApplies(Model model) => ScipForm.EnsureFits(model);
-
-    /// <summary>The solution's point is its values. There are no duals.</summary>
-    /// <inheritdoc cref="EnsureApplies" path="/exception"/>
-    public static Findings Solve(SolveRun run)
+    public static PlanStep Fit(SolveRun run)
     {
-        EnsureApplies(run.Model);
-        run.Begin(new EngineChoice(EngineLabel.Scip, "It is the SCIP inside OR-Tools, as a baseline."), typicalCost: double.PositiveInfinity, []);
-        if (!run.Options.Relax)
-            return Search(run);
+        ScipForm.EnsureFits(run.Model);
+        return new PlanStep(new ScipEngine(run), "It is the SCIP inside OR-Tools, as a baseline.", EngineLabel.Scip);
+    }
 
-        var options = run.Options with { Relax = false, Start = null, NodeLimit = null, Gap = Math.Min(run.Options.Gap, RelaxationGap) };
-        var relaxed = new SolveRun(ScipForm.Relax(run.Model), options with { AbsoluteGap = 0 }, run.Budget, null);
-        var findings = Search(relaxed);
-        var values = findings.Solution?.Values[..run.Model.Variables.Count];
+    public override Findings? Begin() => null;
+
+    /// <summary>SCIP's root is a part of its search, so only the option <c>relax</c> leaves anything to do here.</summary>
+    public override Findings SolveRoot()
+    {
+        if (!Run.Options.Relax)
+            return new Findings();
+        var gap = Math.Min(Run.Options.Gap, RelaxationGap);
+        var options = Run.Options with { Relax = false, Start = null, NodeLimit = null, Gap = gap, AbsoluteGap = 0 };
+        var findings = Search(new SolveRun(ScipForm.Relax(Run.Model), options, Run.Budget, null));
+        var values = findings.Solution?.Values[..Run.Model.Variables.Count];
         return values is null ? findings : findings with { Solution = findings.Solution! with { Values = values, Point = values } };
     }
 
+    /// <summary>The solution's point is its values. There are no duals.</summary>
+    public override Findings Search(Findings root) => Search(Run);
+
     private static Findings Search(SolveRun run)
     {
-        var prepared = new Preparation(run, run.Model, usesPerspective: false);
+        var prepared = new LiftedProblem(run);
         var form = new ScipForm(run.Model, prepared.Lifted.UnitOf);
         var (listener, findings) = (new ScipListener(prepared, form), new Findings());
         run.Warnings.AddRange(form.Warnings);

@@ -2,12 +2,13 @@ using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Numerics.Scip;
 using PerspectiveApi.Solving.Planning;
+using PerspectiveApi.Solving.Relaxations;
 using PerspectiveApi.Solving.Search;
 
 namespace PerspectiveApi.Solving.Engines.Scip;
 
 /// <summary>Turns what SCIP reports into checked solutions, and into bounds in the user's units.</summary>
-internal sealed class ScipListener(Preparation prepared, ScipForm form) : IScipListener
+internal sealed class ScipListener(LiftedProblem prepared, ScipForm form) : IScipListener
 {
     /// <summary>SCIP is not going to end once it has taken this many nodes more than a convex model's integers need.</summary>
     private const long SpareNodes = 300;
@@ -106,7 +107,7 @@ internal sealed class ScipListener(Preparation prepared, ScipForm form) : IScipL
 
     /// <summary>The best solution with the same integers, by our own continuous solve. Null for a choice that was completed before.</summary>
     private Solution? Complete(double[] values) =>
-        prepared.Context.Completer.Complete(prepared.Lifted.ToPoint(values)).Completion.Solution is { } found
+        prepared.Completer.Complete(prepared.Lifted.ToPoint(values)).Completion.Solution is { } found
             ? found with { Point = found.Values }
             : null;
 }

@@ -17,6 +17,7 @@ internal sealed class NetworkLayout
     private readonly (int Row, double Value)[] firsts;
     private readonly (int Row, double Value)[] seconds;
     private readonly double[] rowScales;
+    private string obstacle = "";
 
     private NetworkLayout(SeparableModel source)
     {
@@ -27,8 +28,27 @@ internal sealed class NetworkLayout
     }
 
     /// <returns>Null when the rows are no knapsack, network or set of customers.</returns>
-    public static SeparableForm? TryBuild(SeparableModel source) =>
-        new NetworkLayout(source) is var layout && layout.TryReadEntries() && layout.TryScaleRows() ? layout.Build() : null;
+    public static SeparableForm? TryBuild(SeparableModel source, out string obstacle)
+    {
+        var layout = new NetworkLayout(source);
+        var form = layout.TryReadEntries() && layout.TryScaleRows() ? layout.Build() : null;
+        obstacle = layout.obstacle;
+        return form;
+    }
+
+    private bool Fail(string why)
+    {
+        obstacle = why;
+        return false;
+    }
+
+    /// <summary>Names a variable with the rows that hold it.</summary>
+    private string PlacesOf(int variable)
+    {
+        var rows = source.Model.Constraints;
+        var names = source.Rows.Where(row => rows.Linear.VariablesOf(row).Contains(variable)).Take(3).Select(row => $"'{rows.Names[row]}'");
+        return $"'{source.Model.Variables.Names[variable]}' stands in the constraints {string.Join(" and ", names)}";
+    }
 
     private bool TryReadEntries()
     {
@@ -39,7 +59,7 @@ internal sealed class NetworkLayout
             {
                 var variable = linear.Variables[entry];
                 if (seconds[variable].Row != ground)
-                    return false;
+                    return Fail($"{PlacesOf(variable)}, but a flow may stand in two at most.");
                 (firsts[variable].Row == ground ? firsts : seconds)[variable] = (row, linear.Coefficients[entry]);
             }
         }
@@ -69,7 +89,7 @@ internal sealed class NetworkLayout
                     }
                     else if (other.Row != ground && Math.Abs(rowScales[other.Row] - scale) > 1e-13 * Math.Abs(scale))
                     {
-                        return false;
+                        return Fail($"{PlacesOf(variable)}, with coefficients that are not those of a flow from one node to another.");
                     }
                 }
             }
@@ -83,9 +103,13 @@ internal sealed class NetworkLayout
     {
         var (variables, starts, binaries) = GroupByBlock();
         var (arcs, scales, demands) = (new List<Arc>(variables.Count + ground), new List<double>(variables.Count + ground), new double[ground]);
-        var (hasVectors, hasTwoRows) = (variables.Count > binaries.Count, variables.Exists(variable => seconds[variable].Row != ground));
-        if (hasVectors && hasTwoRows)
+        var hasVectors = variables.Count > binaries.Count;
+        if (hasVectors && variables.FindIndex(variable => seconds[variable].Row != ground) is >= 0 and var shared)
+        {
+            obstacle = $"{PlacesOf(variables[shared])}, but where a switch opens several variables, each may stand in only one.";
             return null;
+        }
+
         foreach (var variable in variables)
         {
             var scale = firsts[variable].Row == ground ? 1 : rowScales[firsts[variable].Row] * firsts[variable].Value;
@@ -152,7 +176,11 @@ internal sealed class NetworkLayout
                 var cost = binaries[block] >= 0 ? Math.Max(source.Linear[binaries[block]], 0) : 0;
                 var end = arc.Square > 0 && engine != EngineLabel.Facility ? Math.Max(far, 2 * Math.Sqrt(cost / arc.Square)) : far;
                 if (!double.IsFinite(end) && !double.IsFinite(arc.Upper - arc.Lower))
+                {
+                    obstacle = "Nothing limits the flow on some arc. Give every variable a lower and an upper bound.";
                     return null;
+                }
+
                 var (isLow, isHigh) = (arc.Lower < -Huge * end, arc.Upper > Huge * end);
                 if (!isLow && !isHigh)
                     continue;

@@ -1,53 +1,120 @@
+using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
+using PerspectiveApi.Solving.Detection;
 using PerspectiveApi.Solving.Search;
 
 namespace PerspectiveApi.Solving.Engines.Separable;
 
-/// <summary>The engine for knapsacks, flows and facilities: relax, search, polish.</summary>
-internal sealed class SeparableEngine(SolveRun run, SeparableForm form)
+/// <summary>The engine for knapsacks, flows and facilities.</summary>
+internal sealed class SeparableEngine(SolveRun run, SeparableForm form) : Engine(run)
 {
+    /// <summary>With no curvature a network's relaxation is weak, and it is better left to a MILP engine and its cuts.</summary>
+    private const int MostArcsForOneCurved = 3;
+
+    private const string Inaccurate = "Some subproblem could not be solved accurately.";
+
     private readonly SeparableContext stated = new(run, form, form.Problem);
+    private Node? root;
 
-    public Findings Solve()
+    public static EngineLabel[] Labels { get; } = [EngineLabel.Knapsack, EngineLabel.Flow, EngineLabel.Facility];
+
+    private SeparableContext Context => field ??= Run.Options.Relax ? stated : new SeparableContext(Run, form, ImpliedBounds.Tighten(form.Problem));
+
+    /// <summary>The first thread's relaxation, which solves the root too.</summary>
+    private SeparableRelaxation First => field ??= new SeparableRelaxation(Context);
+
+    public static PlanStep Fit(SolveRun run)
     {
-        var context = run.Options.Relax ? stated : new SeparableContext(run, form, ImpliedBounds.Tighten(form.Problem));
-        var relaxations = Enumerable.Range(0, run.Options.Relax ? 1 : run.Threads).Select(_ => new SeparableRelaxation(context)).ToList();
-        var pricer = relaxations[0].Pricer;
-        run.Incumbent.Restate(best => best with { Point = form.ToOpenings(best.Values) });
-        var start = run.ReadStart(run.Model.Variables.Count) is { } values ? form.ToOpenings(values) : null;
-        if (start is not null)
+        var source = SeparableModel.Read(run.Model);
+        if (source.Obstacle is { } obstacle || NetworkLayout.TryBuild(source, out obstacle) is not { } form)
+            return new PlanStep(null, obstacle, Labels);
+        if (Drawback(form, run.Options) is { } drawback)
+            return new PlanStep(null, drawback, Labels);
+        var shape = form.Engine switch
         {
-            TryOpenings(start, pricer, relaxations[0].Rounding);
-            run.Log(run.Incumbent.Best is null ? "The start led to no solution." : "The start gave a solution.");
-        }
-
-        var isSolved = pricer.Solve(context.Ceiling, Pricer.Exact);
-        if (pricer.Bound >= context.Ceiling && (run.Options.Relax || run.Incumbent.Best is null))
-            return new Findings { Bound = double.PositiveInfinity };
-        var prices = pricer.Save();
-        var root = new Node(context.Root) { Bound = pricer.Bound, SharedStart = prices };
-        run.Report(root.Bound, 0, $"{(isSolved ? "Solved" : "Could not solve")} the perspective relaxation.");
-        run.RelaxationDuals = isSolved ? RelaxationDuals(pricer) : null;
-        if (run.Options.Relax)
-            return isSolved ? ReadRelaxation(pricer) : new Findings { Bound = root.Bound, Limit = run.Budget.Reached };
-        if (start is not null && run.Incumbent.Best is null && isSolved)
-        {
-            // What the relaxation uses is opened besides.
-            TryOpenings([.. start.Zip(pricer.Openings, (given, relaxed) => relaxed > 0 ? 1 : given)], pricer, relaxations[0].Rounding);
-            run.LogRepair();
-        }
-
-        var tree = new BranchAndBound(run.Incumbent, new PseudoCostBranching(context.Root.BlockCount), run.Budget)
-        {
-            NodeLimit = run.Options.NodeLimit ?? long.MaxValue,
-            Patience = 0.4,
-            Watcher = run.Watch,
-            Optimum = run.Witness is { } witness ? ToKnownOptimum(witness) : null,
+            EngineLabel.Knapsack => "and one row ties the blocks together",
+            EngineLabel.Flow => "and the rows are those of a network's nodes",
+            _ => "each switch opens many variables, and each variable serves one row",
         };
-        var rootBound = root.Bound;
-        var outcome = tree.Run(root, [.. relaxations.Select(relaxation => new SearchKit(relaxation, relaxation.Rounding))]);
-        var findings = Findings.Of(outcome) with { RootBound = Math.Max(rootBound, outcome.RootBound), RelaxationDuals = run.RelaxationDuals };
-        return run.Incumbent.Best is { } best ? findings with { Solution = best, FixedDuals = FixedDuals(best, prices) } : findings;
+        return new PlanStep(new SeparableEngine(run, form), $"The cost is separable, {shape}.", form.Engine);
+    }
+
+    public override Analysis Census() => SwitchCensus.Of(form.Source);
+
+    public override Findings? Begin()
+    {
+        Run.Adopt(form.TypicalCost, []);
+        Run.Blocks = form.BlockCount;
+        Run.Log($"On/off blocks: {Run.Blocks}. Rows that tie them together: {form.Problem.RowCount}.");
+        Run.Incumbent.Restate(best => best with { Point = form.ToOpenings(best.Values) });
+        return null;
+    }
+
+    public override bool TryStart(double[] start)
+    {
+        TryOpenings(form.ToOpenings(start));
+        return true;
+    }
+
+    public override Findings SolveRoot()
+    {
+        var pricer = First.Pricer;
+        var isSolved = pricer.Solve(Context.Ceiling, Pricer.Exact);
+        if (pricer.Bound >= Context.Ceiling && (Run.Options.Relax || Run.Incumbent.Best is null))
+            return Findings.Infeasible;
+        root = new Node(Context.Root) { Bound = pricer.Bound, SharedStart = pricer.Save() };
+        Run.Report(root.Bound, 0, $"{(isSolved ? "Solved" : "Could not solve")} the perspective relaxation.");
+        Run.RelaxationDuals = isSolved ? RelaxationDuals(pricer) : null;
+        var findings = new Findings { Bound = root.Bound, RootBound = root.Bound };
+        if (!Run.Options.Relax)
+            return findings;
+        return isSolved ? findings with { Solution = new Solution(pricer.Bound, form.ToValues(pricer.Openings, pricer.Flows), pricer.Openings) }
+            : findings with { Limit = Run.Budget.Reached, Withdrawal = Run.Budget.IsSpent ? null : Inaccurate };
+    }
+
+    /// <summary>What the relaxation uses is opened besides.</summary>
+    public override void Repair(double[] start) =>
+        TryOpenings([.. form.ToOpenings(start).Zip(First.Pricer.Openings, (given, relaxed) => relaxed > 0 ? 1 : given)]);
+
+    public override Findings Search(Findings relaxed)
+    {
+        var rule = new PseudoCostBranching(Context.Root.BlockCount);
+        var relaxations = Enumerable.Range(0, Run.Threads).Select(thread => thread == 0 ? First : new SeparableRelaxation(Context));
+        var tree = new BranchAndBound(Run)
+        {
+            Patience = BranchAndBound.UsualPatience,
+            Optimum = Run.Witness is { } witness ? ToKnownOptimum(witness) : null,
+        };
+        var findings = tree.Run(root!.Copy(), [.. relaxations.Select(relaxation => new SearchKit(relaxation, rule, relaxation.Rounding))]);
+        return findings is { Limit: null, Unresolved: > 0 } ? findings with { Withdrawal = Inaccurate } : findings;
+    }
+
+    public override Findings Polish(Findings findings, Solution best)
+    {
+        var polishing = new SolveRun(Run.Model, Run.Options, Run.Budget.ForPolishing(), null);
+        var pricer = (stated with { Run = polishing }).NewPricer(form.Problem);
+        pricer.Load((PriceStart)root!.SharedStart!);
+        for (var block = 0; block < best.Point.Length; block++)
+            pricer.States[block] = best.Point[block] == 1 ? BlockState.On : BlockState.Off;
+        return findings with { FixedDuals = pricer.Solve(stated.Ceiling, Pricer.Exact) ? form.ToDuals(pricer, isFixed: true) : null };
+    }
+
+    /// <summary>Why a model that has the right shape is still left to another engine; null when it is not.</summary>
+    private static string? Drawback(SeparableForm form, SolveOptions options)
+    {
+        var (model, structure) = (form.Source.Model, form.Source.Structure);
+        var curved = form.Problem.Arcs.Count(arc => arc.Square > 0);
+        if (options.Relax && form.HasMadeUpBounds)
+            return "Some switched variable has no bound, which its relaxation would need.";
+        if (options.Method == Method.P2r)
+        {
+            var isProjectable = form.Engine != EngineLabel.Facility && !structure.BoundRows.Any(row => model.Variables.IsBinary(row.Variable));
+            return isProjectable ? null : "Some switch does more than open one variable, so it cannot be projected away.";
+        }
+
+        if (form.Engine == EngineLabel.Flow && MostArcsForOneCurved * curved < form.Problem.Arcs.Length)
+            return $"Only {curved} of the network's {form.Problem.Arcs.Length} arcs have a quadratic cost, so cuts give a better bound.";
+        return curved == 0 && form.BlockCount == 0 ? "The model has no switch and no quadratic cost." : null;
     }
 
     /// <summary>A block that a subproblem lacks is off.</summary>
@@ -62,11 +129,11 @@ internal sealed class SeparableEngine(SolveRun run, SeparableForm form)
             && form.Problem.Origins.Except(problem.Origins).All(dropped => IsHeld(dropped, BlockState.Off)));
     }
 
-    private void TryOpenings(double[] openings, Pricer pricer, Rounding rounding)
+    private void TryOpenings(double[] openings)
     {
-        openings.CopyTo(pricer.Openings, 0);
-        if (rounding.RoundAt(pricer, 0.5) is { } solution)
-            run.Incumbent.Offer(solution);
+        openings.CopyTo(First.Pricer.Openings, 0);
+        if (First.Rounding.RoundAt(First.Pricer, 0.5) is { } solution)
+            Run.Incumbent.Offer(solution);
     }
 
     /// <summary>Bounds that the rows only imply would take a share of the duals, so those come from the problem as it was stated.</summary>
@@ -82,22 +149,4 @@ internal sealed class SeparableEngine(SolveRun run, SeparableForm form)
 
         return form.IsOwnRelaxation(pricer) ? form.ToDuals(pricer, isFixed: false) : null;
     }
-
-    private Dictionary<string, double>? FixedDuals(Solution best, PriceStart near)
-    {
-        var polishing = new SolveRun(run.Model, run.Options, run.Budget.ForPolishing(), null);
-        var pricer = (stated with { Run = polishing }).NewPricer(form.Problem);
-        pricer.Load(near);
-        for (var block = 0; block < best.Point.Length; block++)
-            pricer.States[block] = best.Point[block] == 1 ? BlockState.On : BlockState.Off;
-        return pricer.Solve(stated.Ceiling, Pricer.Exact) ? form.ToDuals(pricer, isFixed: true) : null;
-    }
-
-    private Findings ReadRelaxation(Pricer solved) => new()
-    {
-        Solution = new Solution(solved.Bound, form.ToValues(solved.Openings, solved.Flows), solved.Openings),
-        Bound = solved.Bound,
-        RootBound = solved.Bound,
-        RelaxationDuals = run.RelaxationDuals,
-    };
 }

@@ -24,14 +24,14 @@ internal sealed record ContinuousOptimum(double Bound)
         own?.ToDictionary(dual => dual.Key, dual => (run.Model.Sense == Sense.Maximize ? -factor : factor) * dual.Value + 0.0);
 
     /// <summary>Adds to a search's findings the exact optimum for the incumbent's integers, and the duals there.</summary>
-    public static Findings Polish(Findings findings, Subproblems solves, Func<Solution, Budget, ContinuousOptimum?> complete)
+    public static Findings Polish(Findings findings, Subproblems solves, Func<Budget, ContinuousOptimum?> complete)
     {
         var best = solves.Run.Incumbent.Best!;
         var most = best.Cost + Allowance * (best.Cost - solves.Run.Incumbent.Cutoff);
         var budget = solves.Run.Budget.ForPolishing();
         try
         {
-            if (complete(best, budget) is { Values: { } values } optimum && solves.Check(values) is { } polished && polished.Cost <= most)
+            if (complete(budget) is { Values: { } values } optimum && solves.Check(values) is { } polished && polished.Cost <= most)
                 return findings with { Solution = polished, FixedDuals = optimum.Duals };
         }
         catch (OperationCanceledException) when (budget.IsSpent)

@@ -7,33 +7,49 @@ using PerspectiveApi.Solving.Search;
 
 namespace PerspectiveApi.Solving.Engines.Sequential;
 
-/// <summary>Solves a ratio F/D of the convex class: bound the denominator, settle the sign, search, polish, relax.</summary>
-internal sealed class QuotientEngine(RatioForm form, Subproblems solves)
+/// <summary>Solves a ratio F/D of the convex class.</summary>
+internal sealed class QuotientEngine(RatioForm ratio, Subproblems subproblems) : SequentialEngine(ratio, subproblems)
 {
-    private readonly SolveRun run = solves.Run;
+    private bool isSearched;
 
-    /// <summary>Null when the ratio turns out to lie outside the class.</summary>
-    /// <exception cref="UnsupportedException">The denominator can reach 0.</exception>
-    public Findings? Solve(EngineLabel engine)
+    private bool UsesCuts => Run.Engine == EngineLabel.BiPerspective;
+
+    public override Analysis Census()
     {
-        if (Denominators.Bound(form, solves) is not { } bounded)
-            return null;
-        if ((form = bounded).Range.Lower == double.PositiveInfinity)
-            return new Findings { Bound = double.PositiveInfinity };
-        if (form.Shape != RatioForm.Affine && !HasConvexSign(out var outside))
-            return outside;
-        if (run.Options.Relax)
-            return engine == EngineLabel.BiPerspective ? new ScaledEngine(form, solves).Relax() : Relax();
+        EnsureDefined();
+        return SwitchCensus.Of(Solves.Planner.Lift(Form.Minimising(1, 0).Model).Lifted, Run.Budget);
+    }
 
-        var findings = engine == EngineLabel.BiPerspective ? new ScaledEngine(form, solves).Search() : Dinkelbach.Search(form, solves);
-        if (findings.IsUnbounded || run.Incumbent.Best is null)
+    /// <summary>Bounds the denominator, and settles the numerator's sign.</summary>
+    /// <exception cref="UnsupportedException">The denominator can reach 0.</exception>
+    public override Findings SolveRoot()
+    {
+        if (Denominators.Bound(Form, Solves) is not { } bounded)
+            return Withdraw();
+        Form = bounded;
+        if (Form.Range.Lower == double.PositiveInfinity)
+            return Findings.Infeasible;
+        if (Form.Shape != RatioForm.Affine && !HasConvexSign(out var outside))
+            return outside ?? Withdraw();
+        return !Run.Options.Relax ? new Findings() : UsesCuts ? new ScaledEngine(Form, Solves).Relax() : Relax();
+    }
+
+    public override Findings Search(Findings root)
+    {
+        isSearched = true;
+        return UsesCuts ? new ScaledEngine(Form, Solves).Search() : Dinkelbach.Search(Form, Solves);
+    }
+
+    /// <summary>The relaxation comes last, since only its duals are wanted.</summary>
+    public override Findings Polish(Findings findings, Solution best)
+    {
+        if (!isSearched)
             return findings;
-        solves.Report(findings.Bound, null);
-        findings = ContinuousOptimum.Polish(findings, solves,
-            (best, budget) => new ContinuousRatio(form.FixedAt(best.Values), solves, budget, isRelaxed: false).Solve(best));
-        var relaxed = run.Budget.IsSpent ? null : Relax();
-        var rootBound = engine == EngineLabel.BiPerspective || relaxed?.RelaxationDuals is null ? findings.RootBound : relaxed.Bound;
-        return findings with { RootBound = rootBound, RelaxationDuals = run.RelaxationDuals };
+        Solves.Report(findings.Bound, null);
+        findings = ContinuousOptimum.Polish(
+            findings, Solves, budget => new ContinuousRatio(Form.FixedAt(best.Values), Solves, budget, isRelaxed: false).Solve(best));
+        var relaxed = Run.Budget.IsSpent ? null : Relax();
+        return UsesCuts || relaxed?.RelaxationDuals is null ? findings : findings with { RootBound = relaxed.Bound };
     }
 
     /// <summary>
@@ -43,18 +59,18 @@ internal sealed class QuotientEngine(RatioForm form, Subproblems solves)
     /// <param name="outside">What is known if that fails; null when another engine must take over.</param>
     private bool HasConvexSign(out Findings? outside)
     {
-        var least = run.Options.Relax ? solves.Relax(form.Minimising(1, 0), run.Budget) : Numerators.Least(form, solves);
-        var isNegative = least.IsUnbounded || Numerators.IsNegative(form, least);
+        var least = Run.Options.Relax ? Solves.Relax(Form.Minimising(1, 0), Run.Budget) : Numerators.Least(Form, Solves);
+        var isNegative = least.IsUnbounded || Numerators.IsNegative(Form, least);
         outside = least.Bound == double.PositiveInfinity ? new Findings { Bound = least.Bound } : null;
-        if (outside is null && isNegative == (form.Shape == Shape.Convex))
+        if (outside is null && isNegative == (Form.Shape == Shape.Convex))
             return true;
-        run.Budget.ThrowIfSpent();
-        if (form.Shape == Shape.Convex && least.Solution is { } point)
+        Run.Budget.ThrowIfSpent();
+        if (Form.Shape == Shape.Convex && least.Solution is { } point)
         {
-            Numerators.WarnNotNegative(run, point.Cost);
-            var bound = form.BoundAt(0, least.Bound);
-            if (!run.Options.Relax && bound >= run.Incumbent.Cutoff)
-                outside = new Findings { Solution = run.Incumbent.Best, Bound = bound, RootBound = bound, IsExplained = true };
+            Numerators.WarnNotNegative(Run, point.Cost);
+            var bound = Form.BoundAt(0, least.Bound);
+            if (!Run.Options.Relax && bound >= Run.Incumbent.Cutoff)
+                outside = new Findings { Solution = Run.Incumbent.Best, Bound = bound, RootBound = bound, IsExplained = true };
         }
 
         return false;
@@ -66,18 +82,18 @@ internal sealed class QuotientEngine(RatioForm form, Subproblems solves)
         try
         {
             // Newton's method needs a level to start from at which its subproblem has a minimum.
-            if (run.Incumbent.Best is null && !form.Range.IsBounded)
-                solves.Search(form.Minimising(0, form.Shape == Shape.Concave ? 0 : 1), gap: 1, absoluteGap: 0, isSearch: false);
-            relaxed = new ContinuousRatio(form, solves, run.Budget, isRelaxed: true).Solve(run.Incumbent.Best);
-            run.RelaxationDuals = relaxed.Duals;
+            if (Run.Incumbent.Best is null && !Form.Range.IsBounded)
+                Solves.Search(Form.Minimising(0, Form.Shape == Shape.Concave ? 0 : 1), gap: 1, absoluteGap: 0, isSearch: false);
+            relaxed = new ContinuousRatio(Form, Solves, Run.Budget, isRelaxed: true).Solve(Run.Incumbent.Best);
+            Run.RelaxationDuals = relaxed.Duals;
         }
-        catch (OperationCanceledException) when (run.Budget.IsSpent)
+        catch (OperationCanceledException) when (Run.Budget.IsSpent)
         {
             // What the search has found stands without the relaxation.
         }
 
         var bound = relaxed?.Bound ?? double.NegativeInfinity;
-        return relaxed?.Values is not { } values ? new Findings { Bound = bound, Limit = run.Budget.Reached }
+        return relaxed?.Values is not { } values ? new Findings { Bound = bound, Limit = Run.Budget.Reached }
             : new Findings { Solution = new Solution(relaxed.Cost, values, []), Bound = bound, RootBound = bound, RelaxationDuals = relaxed.Duals };
     }
 }

@@ -9,8 +9,7 @@ using PerspectiveApi.Solving.Search;
 namespace PerspectiveApi.Solving.Engines.Sequential;
 
 /// <summary>Runs the on/off problems that a ratio comes down to, on whichever engine suits each, and keeps what they find.</summary>
-/// <param name="engine">Forced on the searches, by a test.</param>
-internal sealed class Subproblems(SolveRun run, EngineLabel? engine)
+internal sealed class Subproblems(SolveRun run, ISubproblemPlanner planner)
 {
     /// <summary>A solution keeps its rows only so nearly, so its cost may pass a true bound by this share of its largest term.</summary>
     private const double Slack = 1e-6;
@@ -27,6 +26,8 @@ internal sealed class Subproblems(SolveRun run, EngineLabel? engine)
     private RecentCache<double[]> kept = new(KeptBytes);
 
     public SolveRun Run => run;
+
+    public ISubproblemPlanner Planner => planner;
 
     /// <summary>Whether <see cref="Search"/> solves only the relaxation, so that the run's incumbent is a point of that.</summary>
     public bool IsRelaxed { get; private init; }
@@ -50,7 +51,7 @@ internal sealed class Subproblems(SolveRun run, EngineLabel? engine)
     {
         var relaxed = new SolveRun(run.Model, options with { Relax = true }, run.Budget, null) { Witness = run.Witness };
         relaxed.GapRule.TypicalCost = run.GapRule.TypicalCost;
-        return new Subproblems(relaxed, null) { IsRelaxed = true, Diagonal = Diagonal, kept = kept };
+        return new Subproblems(relaxed, planner) { IsRelaxed = true, Diagonal = Diagonal, kept = kept };
     }
 
     /// <summary>Searches from the best solution so far, or else from the user's start.</summary>
@@ -69,7 +70,8 @@ internal sealed class Subproblems(SolveRun run, EngineLabel? engine)
             Start = start is null ? null
                 : problem.Model.Variables.Names.Zip(problem.FromUser(start)).Where(pair => double.IsFinite(pair.Second)).ToDictionary(),
         };
-        var findings = Solve(problem, options, run.Budget, new Listener(this, problem), isSearch ? engine : null);
+        var forced = isSearch && run.Forced is EngineLabel.OuterApproximation or EngineLabel.Dense ? run.Forced : null;
+        var findings = Solve(problem, options, run.Budget, new Listener(this, problem), forced);
         Nodes += isSearch ? findings.Nodes : 0;
         Limit = findings.Limit ?? Limit;
         if (findings.Solution is { } found)
@@ -122,8 +124,9 @@ internal sealed class Subproblems(SolveRun run, EngineLabel? engine)
         var inner = new SolveRun(model, options with { Diagonal = run.Options.Diagonal, Reuse = kept }, budget, progress)
         {
             GivenDiagonal = Diagonal is var (quadratic, values) && model.Objective.Quadratics.Contains(quadratic) ? values : null,
+            Forced = forced,
         };
-        var findings = Verdict.Reach(inner, new Overrides(forced));
+        var findings = planner.Solve(inner);
         lock (run.Warnings)
             run.AddNew(inner.Warnings);
 

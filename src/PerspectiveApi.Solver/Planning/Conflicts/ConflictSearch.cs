@@ -21,21 +21,23 @@ internal sealed class ConflictSearch
     private readonly ModelParts parts;
     private readonly HashSet<Part> kept;
     private readonly Budget budget;
-    private readonly CancellationToken cancellation;
+    private readonly Func<Model, SolveOptions, Result> solve;
     private bool isProved;
     private bool isMinimal = true;
 
-    private ConflictSearch(Model model, Budget budget, CancellationToken cancellation)
+    private ConflictSearch(Model model, Budget budget, Func<Model, SolveOptions, Result> solve)
     {
-        (parts, this.budget, this.cancellation) = (new ModelParts(model), budget, cancellation);
+        this.budget = budget;
+        this.solve = solve;
+        parts = new ModelParts(model);
         kept = [.. parts.All];
     }
 
     /// <summary>Adds a conflict to an infeasible result, or a warning. It leaves half of the remaining time to the caller.</summary>
-    public static Result Explain(Model model, Result result, double? timeLimit, CancellationToken cancellation)
+    public static Result Explain(Model model, Result result, double? timeLimit, Func<Model, SolveOptions, Result> solve, CancellationToken cancellation)
     {
         var budget = new Budget(Math.Min(MostSeconds, (timeLimit - result.Statistics.Seconds) / 2 ?? MostSeconds), cancellation);
-        var conflict = budget.IsSpent ? null : SolverThread.Run(budget, () => new ConflictSearch(model, budget, cancellation).Run(model)!);
+        var conflict = budget.IsSpent ? null : SolverThread.Run(budget, () => new ConflictSearch(model, budget, solve).Run(model)!);
         var why = budget.IsSpent ? "in its share of the time" : $"among the rows and bounds, with at most {MostParts:N0} parts";
         return result with
         {
@@ -104,7 +106,7 @@ internal sealed class ConflictSearch
         try
         {
             var options = new SolveOptions { TimeLimit = Math.Max(budget.SecondsLeft / 3, 0), NodeLimit = NodesOfOneSolve };
-            return Solver.Solve(selection, options, new Overrides(), null, cancellation).Status;
+            return solve(selection, options).Status;
         }
         catch (UnsupportedException)
         {

@@ -2,6 +2,7 @@ using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Input;
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Numerics;
+using PerspectiveApi.Solving.Relaxations;
 
 namespace PerspectiveApi.Solving.Planning;
 
@@ -40,7 +41,7 @@ internal static class Challenge
             return findings with { IsDoubted = true };
         try
         {
-            var polished = new Preparation(framed.Run, framed.Run.Model, usesPerspective: false).PolishOnLifted(findings, adopted);
+            var polished = new LiftedProblem(framed.Run).Polish(findings, adopted);
             var isBetter = polished.Solution!.Cost < solution.Cost;
             var duals = isBetter || !framed.Run.IsPolishRough
                 ? polished.FixedDuals ?? findings.FixedDuals

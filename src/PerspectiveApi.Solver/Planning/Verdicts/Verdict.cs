@@ -1,6 +1,8 @@
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Input;
 using PerspectiveApi.Modeling.Results;
+using PerspectiveApi.Solving.Detection;
+using PerspectiveApi.Solving.Engines;
 using PerspectiveApi.Solving.Relaxations;
 
 namespace PerspectiveApi.Solving.Planning;
@@ -20,29 +22,30 @@ internal static class Verdict
     /// <summary>The nodes of the search that tries to refute a verdict of SCIP's or HiGHS's.</summary>
     private const int CrossCheckNodes = 500;
 
-    public static Findings Reach(SolveRun run, Overrides overrides)
+    public static Findings Reach(SolveRun run)
     {
         if (CrossedBounds.Exist(run.Model))
-            return new Findings { Bound = double.PositiveInfinity };
+            return Findings.Infeasible;
         var findings = Frame.FromBounds(run.Model) is { IsShifted: true } frame
-            ? SearchInFrame(run, frame, overrides) : SearchAndChallenge(run, overrides);
+            ? SearchInFrame(run, frame) : SearchAndChallenge(run);
         return findings.Solution is not { } found || run.Options.Relax ? findings
             : findings with { Solution = DomainEdges.WithRoom(found, run), Bound = Math.Max(findings.Bound, SquaresBound.Of(run.Model)) };
     }
 
-    private static Findings SearchInFrame(SolveRun run, Frame frame, Overrides overrides)
+    private static Findings SearchInFrame(SolveRun run, Frame frame)
     {
         var framed = new FramedRun(run, frame, run.Options);
-        return framed.Restore(SearchAndChallenge(framed.Run, overrides with { Optimum = framed.Run.Witness?.Point }));
+        framed.Run.Forced = run.Forced;
+        return framed.Restore(SearchAndChallenge(framed.Run));
     }
 
-    private static Findings SearchAndChallenge(SolveRun run, Overrides overrides)
+    private static Findings SearchAndChallenge(SolveRun run)
     {
-        var findings = Search(run, overrides);
+        var findings = Search(run);
         if (run.Options.Relax)
             return findings;
         if (run.Engine == EngineLabel.Spatial && findings is { Solution: null, Bound: double.PositiveInfinity }
-            && NearMiss.TrySolve(run, near => Search(near, new Overrides())) is { } within)
+            && NearMiss.TrySolve(run, Search) is { } within)
         {
             return within;
         }
@@ -54,7 +57,7 @@ internal static class Verdict
         for (var search = 1; ; search++)
         {
             findings = WithoutContradiction(run, findings);
-            if (search == MostSearches || overrides.Engine is not null || !IsWorthAnotherSearch(run, findings))
+            if (search == MostSearches || run.Forced is not null || !IsWorthAnotherSearch(run, findings))
                 return findings;
             var before = (findings.Solution?.Cost, run.Engine);
             findings = SearchAgain(run, findings);
@@ -64,9 +67,10 @@ internal static class Verdict
     }
 
     /// <summary>An engine that took over from another may have ended with no solution of its own.</summary>
-    private static Findings Search(SolveRun run, Overrides overrides)
+    private static Findings Search(SolveRun run)
     {
-        var findings = FarkasSupport.Settle(run, Dispatch.Solve(run, overrides));
+        run.Blocks = SwitchDetector.Detect(run.Model).BlockCount;
+        var findings = FarkasSupport.Settle(run, Runner.Run(run, new Planner(run).Plan()));
         return findings is { Solution: null, IsUnbounded: false } && !run.Options.Relax ? findings with { Solution = run.Incumbent.Best } : findings;
     }
 
@@ -98,7 +102,7 @@ internal static class Verdict
 
     private static bool IsWorthAnotherSearch(SolveRun run, Findings findings)
     {
-        var isAffordable = findings.IsContradicted || run.Model.Variables.Count <= SmallModel || !EngineChoice.HasCrossTerms(run.Model);
+        var isAffordable = findings.IsContradicted || run.Model.Variables.Count <= SmallModel || CrossTerms.Of(run.Model) == 0;
         return (!IsSettled(run, findings) || findings.IsDoubted) && isAffordable
             && findings is { Limit: null, IsExplained: false } && !run.Budget.IsSpent && !(findings.Nodes >= run.Options.NodeLimit);
     }
@@ -124,7 +128,8 @@ internal static class Verdict
     {
         try
         {
-            return Search(framed.Run, new Overrides(Optimum: framed.Run.Witness?.Point) { Failed = failed });
+            framed.Run.Failed = failed;
+            return Search(framed.Run);
         }
         catch (UnsupportedException)
         {

@@ -8,15 +8,11 @@ namespace PerspectiveApi.Solving.Rewrites;
 /// <summary>Refuses a method that does not apply, naming what is in the way and a method that would work.</summary>
 internal static class Applicability
 {
-    /// <summary>Another solver may take a nonconvex model, but the methods that solve its relaxation first cannot write one.</summary>
-    public static void EnsureExportable(Preparation sent, Method method)
+    /// <summary>For a method that rests on the model being convex.</summary>
+    public static void EnsureConvex(LiftedModel lifted, Method method, string alternative = "auto")
     {
-        if (method == Method.Scip)
-            throw Refusal("The method 'scip' is a solver, and has no formulation of its own to export.", "plain");
-        if (method == Method.P2r)
-            EnsureProjectable(sent.Model, sent.Structure);
-        if (method is Method.Cuts or Method.Ap2rPlus && sent.Dense is null)
-            EngineChoice.EnsureConvex(sent.Lifted, method, "plain");
+        if (!lifted.IsInfeasible && lifted.DescribeNonconvexity() is { } fault)
+            throw Refusal($"The method '{PublicNames.Of(method)}' needs a convex model. {fault}.", alternative);
     }
 
     /// <summary>A switch can be projected away only if nothing but its one variable and the cost depends on it.</summary>

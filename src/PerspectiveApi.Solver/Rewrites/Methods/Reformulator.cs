@@ -9,13 +9,13 @@ namespace PerspectiveApi.Solving.Rewrites;
 /// <summary>Each method as a function from a model to a model. Solving and export share them.</summary>
 internal sealed class Reformulator
 {
-    private readonly Preparation sent;
+    private readonly LiftedProblem sent;
     private readonly Formulation formulation;
     private readonly Draft draft;
     private readonly List<LinkedColumn> blocks;
     private readonly List<Warning> warnings = [];
 
-    private Reformulator(Preparation sent)
+    private Reformulator(LiftedProblem sent)
     {
         (this.sent, formulation, draft) = (sent, sent.Lifted.Formulation, sent.Lifted.ToDraft());
         Perspective.WidenRanges(draft, formulation);
@@ -39,14 +39,13 @@ internal sealed class Reformulator
     }
 
     /// <param name="isForExport">False for the form that this solver's own tree works on. They differ only for P²R, and in ε.</param>
-    public static Reformulated Apply(Preparation sent, Method method, bool isForExport)
+    /// <param name="multipliers">Gives the duals of the perspective relaxation, if a method asks for them.</param>
+    public static Reformulated Apply(LiftedProblem sent, Method method, bool isForExport, Func<IReadOnlyDictionary<string, double>?> multipliers)
     {
-        if (method is Method.Plain or Method.Scip)
-            return new Reformulated(sent.Model, "The model as it was written.", []);
         if (isForExport && sent.Lifted is { IsInfeasible: true, Formulation.IsConvex: false })
         {
             var warning = new Warning("nothing-to-reformulate", "The bounds show that the model is infeasible, so it is left as it is.");
-            return Apply(sent, Method.Plain, isForExport) with { Warnings = [warning] };
+            return AsWritten(sent.Lifted.Model) with { Warnings = [warning] };
         }
 
         var own = new Reformulator(sent);
@@ -68,18 +67,20 @@ internal sealed class Reformulator
                     + "It is only a relaxation: each switch is continuous, and measures its linear piece.";
                 break;
             default:
-                own.LiftBack(method == Method.Ap2rPlus);
+                own.LiftBack(method == Method.Ap2rPlus, method == Method.Ap2rPlus ? multipliers() : null);
                 label = $"The approximated projected perspective reformulation ({(method == Method.Ap2r ? "AP2R" : "AP2R+, with priced rows")}).";
                 break;
         }
 
-        foreach (var name in isForExport ? sent.Lifted.FarBounded.Select(variable => sent.Model.Variables.Names[variable]) : [])
+        foreach (var name in isForExport ? sent.Lifted.FarBounded.Select(variable => sent.Lifted.Model.Variables.Names[variable]) : [])
             own.warnings.Add(new Warning("far-bound", $"The equality for '{name}' became an inequality. That is exact unless it ends on a bound."));
         var model = Lowering.ToModel(sent.Lifted, own.draft, kept, isForExport);
         if (method == Method.P2r && isForExport)
             model = model with { Variables = model.Variables with { Types = [.. model.Variables.Types.Select(_ => VariableType.Continuous)] } };
         return new Reformulated(model, label, [.. sent.Lifted.Warnings, .. own.warnings]);
     }
+
+    public static Reformulated AsWritten(Model model) => new(model, "The model as it was written.", []);
 
     private string WriteCones()
     {
@@ -134,21 +135,20 @@ internal sealed class Reformulator
             if (Array.Exists(pieces, piece => double.IsInfinity(piece.Breakpoint)))
             {
                 throw Applicability.Refusal(
-                    $"The method 'p2r' needs a bound or a curved cost on '{sent.Model.Variables.Names[block.Column]}'.", "cuts");
+                    $"The method 'p2r' needs a bound or a curved cost on '{sent.Lifted.Model.Variables.Names[block.Column]}'.", "cuts");
             }
 
             if (!projection.HasValues(block, pieces, atoms))
-                throw Applicability.Refusal($"A cost of '{sent.Model.Variables.Names[block.Column]}' has no value at its breakpoint.", "cuts");
+                throw Applicability.Refusal($"A cost of '{sent.Lifted.Model.Variables.Names[block.Column]}' has no value at its breakpoint.", "cuts");
             projection.Project(block, pieces, atoms, branches);
         }
     }
 
     private List<int> InObjective(List<int> atoms) => atoms.FindAll(index => formulation.Cost[formulation.Atoms[index].W.Column] != 0);
 
-    private void LiftBack(bool isPriced)
+    private void LiftBack(bool isPriced, IReadOnlyDictionary<string, double>? multipliers)
     {
-        warnings.AddRange(GivenMultipliers.Match(sent.Model, sent.Run.Options.Multipliers));
-        var multipliers = isPriced ? sent.Multipliers : null;
+        warnings.AddRange(GivenMultipliers.Match(sent.Lifted.Model, sent.Run.Options.Multipliers));
         if (isPriced && multipliers is null)
             warnings.Add(new Warning(
                 "no-multipliers", "The perspective relaxation gave no multipliers, so no row is priced and the form is that of 'ap2r'."));

@@ -17,7 +17,7 @@ internal sealed class NeighbourhoodSearch(DenseContext context, DenseProblem roo
     private readonly DenseRelaxation relaxation = new(context, splitsAgain: false);
     private readonly FixedSolver fixedSolver = new(context);
     private readonly ActiveSetSolver solver = new(root, context.Budget);
-    private readonly DiagonalSplitter splitter = new(context.Budget);
+    private readonly DiagonalRaiser splitter = new(context.Budget);
     private readonly Random random = new(seed);
 
     public long Work => relaxation.Work + fixedSolver.Work + solver.Work + splitter.Work;
@@ -76,7 +76,7 @@ internal sealed class NeighbourhoodSearch(DenseContext context, DenseProblem roo
             splitter.RaiseBound(solver, cutoff, new RaiseEffort(Steps: 6, Reduction: 4));
         var node = new Node(iterate.Problem);
         NodeState.SaveWarmStart(iterate, node);
-        new BranchAndBound(context.Incumbent, new PseudoCostBranching(root.VariableCount), context.Budget) { NodeLimit = NodeLimit }
-            .Run(node, new SearchKit(relaxation));
+        new BranchAndBound(context.Incumbent, context.Budget) { NodeLimit = NodeLimit }
+            .Run(node, new SearchKit(relaxation, new PseudoCostBranching(root.VariableCount)));
     }
 }

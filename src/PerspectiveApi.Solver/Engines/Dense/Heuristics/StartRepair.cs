@@ -25,7 +25,7 @@ internal static class StartRepair
         iterate.Compact();
         var node = new Node(iterate.Problem);
         NodeState.SaveWarmStart(iterate, node);
-        new BranchAndBound(context.Incumbent, new PseudoCostBranching(root.VariableCount), context.Budget) { NodeLimit = NodeLimit }
-            .Run(node, new SearchKit(new DenseRelaxation(context, splitsAgain: false)));
+        new BranchAndBound(context.Incumbent, context.Budget) { NodeLimit = NodeLimit }
+            .Run(node, new SearchKit(new DenseRelaxation(context, splitsAgain: false), new PseudoCostBranching(root.VariableCount)));
     }
 }

@@ -15,8 +15,10 @@ internal sealed class DenseForm
     private const double RoundingShift = 1e-6;
 
     /// <param name="pieces">How the model was rewritten from the user's, if it was.</param>
-    public DenseForm(Model model, OnOffStructure structure, PieceModel? pieces = null, RecentCache<double[]>? kept = null)
+    /// <exception cref="UnsupportedException">The model is too large for the engine, or is not convex.</exception>
+    public DenseForm(Model model, PieceModel? pieces, RecentCache<double[]>? kept)
     {
+        var structure = SwitchDetector.Detect(model);
         (Model, Structure, Pieces) = (model, structure, pieces);
         Layout = new BlockLayout(model, structure, pieces?.Rivals ?? []);
         var objective = new ObjectiveTerms(model, Layout);
@@ -92,19 +94,6 @@ internal sealed class DenseForm
 
     /// <summary>The objective's squares as they were sent, for where Q has lost too many of their digits. Null when it has none.</summary>
     public SquareFactors? Factors { get; }
-
-    /// <summary>Null when a model with linear rows and a quadratic objective is too large for the engine, or is not convex.</summary>
-    public static DenseForm? TryBuild(Model model, OnOffStructure structure, PieceModel? pieces = null, RecentCache<double[]>? kept = null)
-    {
-        try
-        {
-            return new DenseForm(model, structure, pieces, kept);
-        }
-        catch (UnsupportedException)
-        {
-            return null;
-        }
-    }
 
     /// <summary>An iterate's point in the variables of the root, with what is within rounding of a bound or of 0 put there.</summary>
     public double[] ToRootPoint(Iterate iterate)

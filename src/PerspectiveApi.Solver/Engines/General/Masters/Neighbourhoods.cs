@@ -29,18 +29,9 @@ internal sealed class Neighbourhoods(CutProblem problem, Master master, double[]
     public void SearchDifferences() => SearchDifferences(Best ?? Array.ConvertAll(relaxed, Math.Round));
 
     /// <summary>Holds the integers that a hint gives.</summary>
-    public void Complete(double[] hint)
-    {
-        master.SolvePart(hint, column => problem.Formulation.IsInteger[column] && double.IsFinite(hint[column]));
-        Context.Run.Log(Context.Incumbent.Best is null ? "The start led to no solution." : "The start gave a solution.");
-    }
+    public void Complete(double[] hint) => master.SolvePart(hint, column => problem.Formulation.IsInteger[column] && double.IsFinite(hint[column]));
 
-    /// <summary>Holds only those of a hint's integers that the relaxation agrees with.</summary>
-    public void Repair(double[] hint)
-    {
-        SearchDifferences(hint);
-        Context.Run.LogRepair();
-    }
+    public void Repair(double[] hint) => SearchDifferences(hint);
 
     /// <summary>Sweeps windows while that pays. With no incumbent yet, it first frees every block that holds a fraction.</summary>
     public void Improve()

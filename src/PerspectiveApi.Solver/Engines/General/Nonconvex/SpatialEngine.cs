@@ -11,7 +11,7 @@ namespace PerspectiveApi.Solving.Engines.General;
 
 /// <summary>Solves a nonconvex lifted model: presolve, cut and tighten the bounds in turn while that pays, then search, then polish.</summary>
 /// <param name="rescalings">How often the model has been lifted again, within tighter bounds.</param>
-internal sealed class SpatialEngine(Preparation prepared, Witness? witness, int rescalings = 0)
+internal sealed class SpatialEngine(LiftedProblem prepared, int rescalings = 0) : GeneralEngine(prepared)
 {
     /// <summary>The code of the warning that says why there is no bound.</summary>
     public const string Boundless = "unbounded-term";
@@ -24,28 +24,16 @@ internal sealed class SpatialEngine(Preparation prepared, Witness? witness, int 
 
     private readonly SolveRun run = prepared.Run;
     private readonly LiftedModel lifted = prepared.Lifted;
-    private readonly LiftedProblem context = prepared.Context;
-    private readonly LocalSearch local = new(prepared.Context);
+    private readonly LiftedProblem context = prepared;
+    private readonly Witness? witness = WitnessIn(prepared);
+    private readonly LocalSearch local = new(prepared);
 
-    public Findings Solve()
+    public override Findings SolveRoot() => run.Options.Relax ? Explain(Relax(), Problem.Probing.Result ?? lifted.WithImpliedBounds) : new Findings();
+
+    public override Findings Search(Findings root) => Explain(SearchAndRetry(run.NodeLimit), Problem.Probing.Result ?? lifted.WithImpliedBounds);
+
+    public override Findings Polish(Findings findings, Solution best)
     {
-        if (prepared.UsesPerspective)
-            run.Blocks = SwitchCensus.CountBlocks(lifted, prepared.Switches);
-        var atoms = lifted.Formulation.Atoms;
-        run.Log(
-            $"On/off blocks: {run.Blocks}. Convex terms: {atoms.Count(atom => atom.IsConvex)}. Other terms: {atoms.Count(atom => !atom.IsConvex)}.");
-        if (run.Options.Relax)
-            return Explain(Relax(), prepared.Probing.Result ?? lifted.WithImpliedBounds);
-        if (prepared.Probing.Result is not { } probed)
-            return new Findings { Bound = double.PositiveInfinity };
-        if (run.ReadStart(prepared.Model.Variables.Count) is { } start)
-            TryStart(start, probed);
-        var findings = Explain(SearchAndRetry(run.Options.NodeLimit ?? long.MaxValue), probed);
-        if (witness is not null)
-            Witness.Require(!witness.IsBelow(Math.Min(findings.Bound, run.Incumbent.Cost) / lifted.CostUnit), "The final bound");
-        if (run.Incumbent.Best is not { } best || findings.IsUnbounded)
-            return findings;
-        run.Report(findings.Bound, findings.Nodes, null);
         var (polished, duals) = local.Polish(best, run.Budget.ForPolishing());
         if (duals is { Count: > 0 })
         {
@@ -57,19 +45,20 @@ internal sealed class SpatialEngine(Preparation prepared, Witness? witness, int 
     }
 
     /// <summary>A variable that the start leaves out begins at its value nearest to 0, and an integer stays there.</summary>
-    private void TryStart(double[] values, Formulation probed)
+    public override bool TryStart(double[] values)
     {
+        var probed = Problem.Probing.Result!;
         var point = lifted.ToPoint([.. values.Select((value, variable) =>
             double.IsFinite(value) ? value : probed.RangeOf(variable).Clamp(0) * lifted.UnitOf(variable))]);
         if (context.Completer.Check(point) is { } given)
             run.Incumbent.Offer(given);
         local.Run(point, 1e-3);
-        run.Log(run.Incumbent.Best is null ? "The start led to no solution." : "The start gave a solution.");
+        return true;
     }
 
     private Findings Search(long nodeLimit)
     {
-        if (prepared.Probing.Result is not { } probed)
+        if (Problem.Probing.Result is not { } probed)
             return Closed();
         var presolved = Presolved.Start(lifted.WithImpliedBounds, witness).Then(probed, "probing");
         var (bound, work) = (double.NegativeInfinity, 0.0);
@@ -87,7 +76,7 @@ internal sealed class SpatialEngine(Preparation prepared, Witness? witness, int 
                 return new Findings { Bound = search.Bound, RootBound = search.Bound, Limit = Limit.Nodes };
             if (pass > 0 && !search.IsClosed && rescalings < MostRescalings && FinerUnits.TryNarrow(lifted, smaller) is { } narrower)
             {
-                var within = SearchWithin(narrower, prepared.TrustsBounds, nodeLimit);
+                var within = SearchWithin(narrower, Problem.Options.TrustsBounds, nodeLimit);
                 return within with { Bound = Math.Max(search.Bound, within.Bound) };
             }
 
@@ -118,7 +107,7 @@ internal sealed class SpatialEngine(Preparation prepared, Witness? witness, int 
 
             search.CutIntegers();
             run.Report(search.Bound, 0, $"Finished the root in {pass + 1} passes.");
-            return Findings.Of(search.Search(run.Threads, nodeLimit)) with { Guess = local.NearMiss };
+            return search.Search(run.Threads, nodeLimit) with { Guess = local.NearMiss };
         }
     }
 
@@ -136,14 +125,11 @@ internal sealed class SpatialEngine(Preparation prepared, Witness? witness, int 
     /// <summary>Searches the model within bounds that keep every better solution. The incumbent's point moves to those units and back.</summary>
     private Findings SearchWithin(Model narrower, bool trustsBounds, long nodeLimit)
     {
-        var inner = new Preparation(run, narrower, prepared.UsesPerspective) { TrustsBounds = trustsBounds };
+        var inner = new LiftedProblem(run, narrower, Problem.Options with { TrustsBounds = trustsBounds, PassesFarBounds = true });
         void MoveIncumbent(LiftedModel to) => run.Incumbent.Restate(best => best with { Point = to.ToPoint(best.Values) });
         MoveIncumbent(inner.Lifted);
         run.GapRule.TypicalCost = Math.Min(run.GapRule.TypicalCost, inner.Lifted.CostUnit);
-        var optimum = witness is null ? null : inner.Lifted.ToPoint(lifted.ToValues(witness.Point));
-        var findings = new SpatialEngine(
-            inner, optimum is null ? null : new Witness(optimum, inner.Lifted.Formulation.CostAt(optimum)), rescalings + 1)
-            .Search(nodeLimit);
+        var findings = new SpatialEngine(inner, rescalings + 1).Search(nodeLimit);
         MoveIncumbent(lifted);
         return findings;
     }
@@ -157,9 +143,9 @@ internal sealed class SpatialEngine(Preparation prepared, Witness? witness, int 
         var formulation = lifted.WithImpliedBounds;
         var domain = new Domain(formulation with { IsInteger = new bool[formulation.ColumnCount] });
         if (!domain.TryPropagateAll())
-            return new Findings { Bound = double.PositiveInfinity };
+            return Findings.Infeasible;
         formulation = Conditions.Linearise(formulation with { Lower = domain.Lower, Upper = domain.Upper }, keepsRest: false).Formulation;
-        var implications = prepared.Probing.Implications with { ImpliedBounds = [] };
+        var implications = Problem.Probing.Implications with { ImpliedBounds = [] };
         using var search = new SpatialSearch(
             new SpatialProblem(Presolved.Start(formulation, null), implications, context, addsProducts: false), local, double.NegativeInfinity);
         search.CutAtoms(rounds: 200, leastGain: 0);

@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using PerspectiveApi.Numerics.LinearProgramming;
+using PerspectiveApi.Solving.Algebra;
 using PerspectiveApi.Solving.Cutting;
 using PerspectiveApi.Solving.Relaxations;
 using PerspectiveApi.Solving.Search;
@@ -188,3 +189,4 @@ internal sealed class SpatialRelaxation : IRelaxation, IDisposable
             Linear.AddRows(cuts);
     }
 }
+

@@ -69,10 +69,10 @@ internal sealed class SpatialSearch : IDisposable
         }
     }
 
-    public SearchOutcome Search(int threads, long nodeLimit)
+    public Findings Search(int threads, long nodeLimit)
     {
         if (IsClosed)
-            return new SearchOutcome(Math.Min(root.Bound, Context.Incumbent.Cost), root.Bound, 1, null, IsUnbounded: false, Unresolved: 0);
+            return new Findings { Bound = Math.Min(root.Bound, Context.Incumbent.Cost), RootBound = root.Bound, Nodes = 1 };
         var costs = new PseudoCosts(Problem.Formulation.ColumnCount);
         var others = Enumerable.Range(1, threads - 1).Select(_ => new SpatialRelaxation(Problem, new LocalSearch(Context))).ToList();
         Heuristics.Linearised.RootCuts = Relaxation.Linear.HasPoint ? [.. Relaxation.Linear.Lp.TightRows().OfType<Cut>()] : [];
@@ -81,19 +81,18 @@ internal sealed class SpatialSearch : IDisposable
         try
         {
             var kits = others.Prepend(Relaxation).Select((own, thread) => new SearchKit(
-                own, thread == 0 ? Heuristics : new SpatialHeuristics(Problem, own, thread),
-                new SpatialBranching(new ReliabilityBranching(own.Linear, costs, Context), own.Splits))).ToArray();
+                own, new SpatialBranching(new ReliabilityBranching(own.Linear, costs, Context), own.Splits), thread == 0 ? Heuristics : new SpatialHeuristics(Problem, own, thread))).ToArray();
             var start = new Node(Problem.Linear);
             Relaxation.SaveWarmStart(root);
             start.CopyFrom(root);
             BranchAndBound? tree = null;
-            tree = new BranchAndBound(Context.Incumbent, kits[0].Rule!, Context.Budget)
+            tree = new BranchAndBound(Context.Incumbent,  Context.Budget)
             {
                 NodeLimit = nodeLimit,
                 Patience = 0.4,
                 IsEnough = () => Heuristics.Bound >= Context.Incumbent.Cutoff || IsStuck()
                     || (IsHopeless() && tree!.Bound == double.NegativeInfinity),
-                Watcher = Context.Run.Watch,
+                Reporter = Context.Run,
             };
             var outcome = tree.Run(start, kits);
             var isLimited = Context.Budget.IsSpent || outcome.Nodes >= nodeLimit;

@@ -5,6 +5,8 @@ using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Solving.Algebra;
 using PerspectiveApi.Solving.Detection;
 using PerspectiveApi.Solving.Planning;
+using PerspectiveApi.Solving.Relaxations;
+using PerspectiveApi.Solving.Rewrites;
 using PerspectiveApi.Solving.Search;
 
 namespace PerspectiveApi.Solving.Engines.Sequential;
@@ -21,7 +23,7 @@ internal sealed class ScaledEngine
     /// <summary>The ratio that is solved with the binaries fixed: as the user wrote it, where that is a plain quotient.</summary>
     private readonly RatioForm quotient;
     private readonly Subproblems solves;
-    private readonly Preparation prepared;
+    private readonly LiftedProblem prepared;
     private readonly LiftedModel lifted;
     private readonly ConcurrentDictionary<string, double> boundOfChoice = new();
 
@@ -36,8 +38,8 @@ internal sealed class ScaledEngine
         var known = run.Incumbent.Best is { } best ? ratio.Denominator.Evaluate(best.Values).Value : quotient.Range.Lower;
         (form, reference) = (quotient.WithVariableDenominator(), ratio.IsRoot ? Math.Sqrt(known) : known);
         quotient = ratio.IsRoot ? form : quotient;
-        prepared = new Preparation(run, form.Minimising(1, 0).Model);
-        EngineChoice.EnsureConvex(lifted = prepared.Lifted, Modeling.Method.Cuts);
+        prepared = solves.Planner.Lift(form.Minimising(1, 0).Model);
+        Applicability.EnsureConvex(lifted = prepared.Lifted, Modeling.Method.Cuts);
         var denominator = form.Denominator.Variables[0];
         Scaled = new CharnesCooper(Formulation, denominator, reference / lifted.UnitOf(denominator),
             new Interval(reference / form.Range.Upper, reference / form.Range.Lower));
@@ -67,7 +69,7 @@ internal sealed class ScaledEngine
     public Findings Relax()
     {
         if (IsInfeasible)
-            return new Findings { Bound = double.PositiveInfinity };
+            return Findings.Infeasible;
         using var lp = NewLp();
         var isSolved = lp.Solve(double.PositiveInfinity, run.Options.Gap / 2, _ => false);
         var bound = ToCost(lp.Bound);
@@ -88,7 +90,7 @@ internal sealed class ScaledEngine
     public Findings Search()
     {
         if (IsInfeasible)
-            return new Findings { Bound = double.PositiveInfinity };
+            return Findings.Infeasible;
         if (run.ReadStart(form.Model.Variables.Count) is { } start)
         {
             var point = lifted.ToPoint(Array.ConvertAll(start, value => double.IsFinite(value) ? value : 0));
@@ -100,13 +102,9 @@ internal sealed class ScaledEngine
         try
         {
             var relaxations = lps.ConvertAll(lp => new ScaledRelaxation(this, lp));
-            var tree = new BranchAndBound(Incumbent, new PseudoCostBranching(Formulation.ColumnCount), run.Budget)
-            {
-                NodeLimit = run.Options.NodeLimit ?? long.MaxValue,
-                Watcher = searched => run.Watch(Math.Min(searched.Bound, form.BoundElsewhere), searched.Nodes),
-                Optimum = Witness is { } witness ? ToKnownOptimum(witness) : null,
-            };
-            return Findings.Of(tree.Run(new Node(relaxations[0]), [.. relaxations.Select(relaxation => new SearchKit(relaxation, relaxation))]));
+            var rule = new PseudoCostBranching(Formulation.ColumnCount);
+            var tree = new BranchAndBound(run) { BoundElsewhere = form.BoundElsewhere, Optimum = Witness is { } witness ? ToKnownOptimum(witness) : null };
+            return tree.Run(new Node(relaxations[0]), [.. relaxations.Select(relaxation => new SearchKit(relaxation, rule, relaxation))]);
         }
         finally
         {

@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using PerspectiveApi.Numerics.LinearProgramming;
+using PerspectiveApi.Solving.Algebra;
 
 namespace PerspectiveApi.Solving.Engines.Sequential;
 

@@ -59,9 +59,9 @@ internal sealed class Homogenised
     public Subproblem Problem => new(draft.Build(), FromUser, ToUser);
 
     /// <summary>Whether t²·v(y/t) is convex, which it is where v is negative nowhere, whatever the rows.</summary>
-    public static bool IsConvex(RatioForm form, Budget budget) =>
+    public static bool IsConvex(RatioForm form, ISubproblemPlanner planner) =>
         IsHomogeneous(form.Denominator with { Constant = Math.Min(form.Denominator.Constant, 0) })
-        || Subproblem.IsConvex(new Homogenised(form, 1, isCapped: true).Problem.Model, budget);
+        || planner.IsConvex(new Homogenised(form, 1, isCapped: true).Problem.Model);
 
     /// <summary>Whether every term of a quadratic is of the second degree.</summary>
     public static bool IsHomogeneous(Function quadratic) =>

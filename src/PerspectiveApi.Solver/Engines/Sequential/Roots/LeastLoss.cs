@@ -41,7 +41,7 @@ internal static class LeastLoss
         findings = Iterate(findings, form, solves, level => form.Minimising(FunctionSums.Combine((1, squared), (-level * level, form.Denominator))),
             shortfall => Math.Sqrt(1 + shortfall / (leastNumerator * leastNumerator)));
         return ContinuousOptimum.Polish(findings with { Nodes = solves.Nodes, Limit = solves.Limit }, solves,
-            (best, budget) => Complete(form, solves, best, budget));
+            budget => Complete(form, solves, incumbent.Best!, budget));
     }
 
     /// <param name="problemAt">For a level S, a problem whose minimum is not negative only if no ratio is below S.</param>

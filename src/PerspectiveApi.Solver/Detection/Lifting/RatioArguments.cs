@@ -4,7 +4,7 @@ using PerspectiveApi.Solving.Engines.Sequential;
 namespace PerspectiveApi.Solving.Detection;
 
 /// <summary>Recognises a perspective s·h(a/s, b/s, …) that is written out, with affine a, b and s.</summary>
-internal static class Ratios
+internal static class RatioArguments
 {
     /// <summary>The affine factors of a product that could be its s, the likeliest first.</summary>
     public static IEnumerable<Vertex> Denominators(Vertex product) => product.Factors

@@ -1,4 +1,4 @@
-namespace PerspectiveApi.Solving.Rewrites;
+namespace PerspectiveApi.Solving.Algebra;
 
 internal static class Bisection
 {

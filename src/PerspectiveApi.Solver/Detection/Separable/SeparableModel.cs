@@ -1,5 +1,6 @@
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Quadratics;
+using PerspectiveApi.Solving.Algebra;
 
 namespace PerspectiveApi.Solving.Detection;
 
@@ -31,13 +32,14 @@ internal sealed class SeparableModel
     /// <summary>The rows that tie the variables together. They hold no binary.</summary>
     public List<int> Rows { get; } = [];
 
-    public static SeparableModel? TryRead(Model model, OnOffStructure structure)
+    /// <summary>What keeps the model from being of this kind. While there is one, nothing else here means anything.</summary>
+    public string? Obstacle { get; private set; }
+
+    public static SeparableModel Read(Model model)
     {
-        if (structure.Implications.Count > 0 || !model.Objective.Expressions.IsEmpty
-            || model.Objective.Quadratics.Any(part => part is DenseQuadratic))
-            return null;
-        var read = new SeparableModel(model, structure);
-        return read.HasPlainVariables() && read.TryReadCost() && read.TryReadEpigraphs() && read.TryReadRows() ? read : null;
+        var read = new SeparableModel(model, SwitchDetector.Detect(model));
+        read.Obstacle = read.ReadCost() ?? read.CheckVariables() ?? read.ReadEpigraphs() ?? read.ReadRows();
+        return read;
     }
 
     /// <summary>Whether a variable is left to solve for, and is no binary.</summary>
@@ -46,13 +48,33 @@ internal sealed class SeparableModel
     /// <summary>The cheaper value of a binary by itself.</summary>
     public double BestValueOf(int binary) => Linear[binary] < 0 ? Structure.Ranges[binary].Upper : Structure.Ranges[binary].Lower + 0.0;
 
-    /// <summary>A variable with no value to take is left to an engine that can say so.</summary>
-    private bool HasPlainVariables() => Enumerable.Range(0, Switches.Length).All(variable =>
-        (Model.Variables.IsBinary(variable) || !Model.Variables.IsIntegral(variable)) && (!Structure.Ranges[variable].IsEmpty
-            || Switches[variable] == OnOffStructure.OwnSwitch || (Switches[variable] >= 0 && Structure.Ranges[Switches[variable]].HasZero)));
+    public string NameOf(int row) => $"Constraint '{Model.Constraints.Names[row]}'";
 
-    private bool TryReadCost()
+    /// <summary>This and the steps below return their obstacle, or null.</summary>
+    private string? CheckVariables()
     {
+        var names = Model.Variables.Names;
+        if (Structure.Implications is [var (follower, leader, _), ..])
+            return $"'{names[follower]}' has '{names[leader]}' as its indicator, so one switch depends on another.";
+        foreach (var (variable, binary) in Switches.Index())
+        {
+            if (Model.Variables.IsIntegral(variable) && !Model.Variables.IsBinary(variable))
+                return $"'{names[variable]}' is an integer, and no binary.";
+            var mayBeOff = binary == OnOffStructure.OwnSwitch || (binary >= 0 && Structure.Ranges[binary].HasZero);
+            if (Structure.Ranges[variable].IsEmpty && !mayBeOff)
+                return $"The bounds leave '{names[variable]}' no value.";
+        }
+
+        return null;
+    }
+
+    private string? ReadCost()
+    {
+        const string HasCrossTerms = "The objective multiplies different variables with each other.";
+        if (!Model.Objective.Expressions.IsEmpty)
+            return "The objective has a term that is neither linear nor quadratic.";
+        if (Model.Objective.Quadratics.Any(part => part is DenseQuadratic))
+            return HasCrossTerms;
         var (objective, sign) = (Model.Objective, Model.Sense == Sense.Maximize ? -1 : 1);
         void AddSquare(int variable, double weight) => (Model.Variables.IsBinary(variable) ? Linear : Squares)[variable] += sign * weight;
         Constant = sign * objective.Constant;
@@ -61,7 +83,7 @@ internal sealed class SeparableModel
         foreach (var sparse in objective.Quadratics.OfType<SparseQuadratic>())
         {
             if (!sparse.First.AsSpan().SequenceEqual(sparse.Second.AsSpan()))
-                return false;
+                return HasCrossTerms;
             for (var term = 0; term < sparse.First.Length; term++)
                 AddSquare(sparse.First[term], sparse.Coefficients[term]);
         }
@@ -71,7 +93,7 @@ internal sealed class SeparableModel
             for (var square = 0; square < rows.Count; square++)
             {
                 if (rows.VariablesOf(square) is not [var variable])
-                    return false;
+                    return HasCrossTerms;
                 var (slope, constant, weight) = (rows.CoefficientsOf(square)[0], constants[square], weights[square]);
                 AddSquare(variable, weight * slope * slope);
                 (Linear[variable], Constant) =
@@ -79,21 +101,23 @@ internal sealed class SeparableModel
             }
         }
 
-        return Array.TrueForAll(Squares, square => square >= 0);
+        return Array.TrueForAll(Squares, square => square >= 0) ? null : "The quadratic objective is not convex.";
     }
 
-    private bool TryReadEpigraphs()
+    private string? ReadEpigraphs()
     {
-        if (Epigraphs.TryRead(Model, Structure, Squares, Linear) is not { } epigraphs)
-            return false;
-        foreach (var term in (Epigraphs = epigraphs).Terms.Where(term => term.X >= 0))
+        string Misfit(int row) => $"{NameOf(row)} is not linear, and does more than define the cost of one variable.";
+        Epigraphs = new Epigraphs(Model, Structure, Squares, Linear);
+        if (Epigraphs.ReadRows() is { } other)
+            return Misfit(other);
+        foreach (var term in Epigraphs.Terms.Where(term => term.X >= 0))
         {
             if (!IsColumn(term.X) || (term.Y >= 0 && !TrySwitch(term.X, term.Y)))
-                return false;
+                return Misfit(term.Row);
             Squares[term.X] += Linear[term.Z] * term.Ratio;
         }
 
-        return true;
+        return null;
     }
 
     private bool TrySwitch(int variable, int binary)
@@ -103,7 +127,7 @@ internal sealed class SeparableModel
         return Switches[variable] == binary;
     }
 
-    private bool TryReadRows()
+    private string? ReadRows()
     {
         var (rows, isTaken, sums) = (Model.Constraints, new bool[Model.Constraints.Count], new List<int>());
         foreach (var row in Structure.BoundRows.Select(bound => bound.Row).Concat(Epigraphs.Rows))
@@ -115,13 +139,17 @@ internal sealed class SeparableModel
             var binaries = 0;
             foreach (var variable in rows.Linear.VariablesOf(row))
                 binaries += Model.Variables.IsBinary(variable) ? 1 : 0;
-            if (rows.Conditions[row] is not null || binaries > 1 || rows.Lower[row] > rows.Upper[row])
-                return false;
+            if (binaries > 1)
+                return $"{NameOf(row)} ties several switches together.";
+            if (rows.Conditions[row] is not null || rows.Lower[row] > rows.Upper[row])
+                return $"{NameOf(row)} {(rows.Conditions[row] is null ? "has its sides crossed" : "holds only under a condition")}.";
             (binaries == 0 ? Rows : sums).Add(row);
         }
 
         var most = sums.Count == 0 ? [] : LargestValues();
-        return Rows.Count > 0 && sums.TrueForAll(row => TryReadSum(row, most));
+        if (sums.FindIndex(row => !TryReadSum(row, most)) is >= 0 and var binding)
+            return $"{NameOf(sums[binding])} holds a switch, and limits its variables in more ways than by switching them off.";
+        return Rows.Count > 0 ? null : "No constraint ties the variables together.";
     }
 
     /// <summary>Upper bounds, with those that a row of nonnegative terms implies.</summary>

@@ -1,5 +1,6 @@
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Quadratics;
+using PerspectiveApi.Solving.Algebra;
 
 namespace PerspectiveApi.Solving.Detection;
 
@@ -20,7 +21,8 @@ internal sealed class Epigraphs
     private readonly int[] nonlinearUses;
     private readonly int[] lastRows;
 
-    private Epigraphs(Model model, OnOffStructure structure, double[] squares, double[] costs)
+    /// <param name="costs">The linear cost of each variable, as a minimisation.</param>
+    public Epigraphs(Model model, OnOffStructure structure, double[] squares, double[] costs)
     {
         var (rows, count) = (model.Constraints, model.Constraints.NonlinearParts.IsEmpty ? 0 : model.Variables.Count);
         (this.model, this.structure, this.costs, linearUses, nonlinearUses, lastRows) =
@@ -44,15 +46,11 @@ internal sealed class Epigraphs
 
     public IEnumerable<int> Rows => Terms.SelectMany(term => term.Definitions.Select(definition => definition.Row).Append(term.Row));
 
-    /// <param name="costs">The linear cost of each variable, as a minimisation.</param>
-    public static Epigraphs? TryRead(Model model, OnOffStructure structure, double[] squares, double[] costs)
-    {
-        if (model.Constraints.NonlinearParts.Values.Any(
-            part => !part.Expressions.IsEmpty || part.Quadratics is not [SparseQuadratic { First.Length: <= 4 }]))
-            return null;
-        var read = new Epigraphs(model, structure, squares, costs);
-        return model.Constraints.NonlinearParts.All(part => read.TryAdd(part.Key, (SparseQuadratic)part.Value.Quadratics[0])) ? read : null;
-    }
+    /// <returns>The first row that is no epigraph, or null.</returns>
+    public int? ReadRows() => model.Constraints.NonlinearParts
+        .Where(part => part.Value is not { Expressions: [], Quadratics: [SparseQuadratic { First.Length: <= 4 } sparse] } || !TryAdd(part.Key, sparse))
+        .Select(int? (part) => part.Key)
+        .FirstOrDefault();
 
     /// <summary>Writes the values of the replaced variables.</summary>
     public void Complete(double[] values)

@@ -1,0 +1,84 @@
+using PerspectiveApi.Modeling.Results;
+using PerspectiveApi.Solving.Detection;
+using PerspectiveApi.Solving.Relaxations;
+
+namespace PerspectiveApi.Solving.Engines.General;
+
+/// <summary>The engine that takes any model, in its lifted form.</summary>
+internal abstract class GeneralEngine(LiftedProblem problem) : Engine(problem.Run)
+{
+    /// <summary>A smaller MILP is solved before a MILP solver has got under way.</summary>
+    private const int FewIntegers = 30;
+
+    /// <summary>With fewer integers, our own tree closes a nonlinear model before a master has been solved often enough.</summary>
+    private const int MasterIntegers = 2500;
+
+    protected LiftedProblem Problem { get; } = problem;
+
+    protected LiftedModel Lifted => Problem.Lifted;
+
+    /// <summary>The first always fits. Each further one is for when the one before has withdrawn.</summary>
+    /// <param name="label">The way of working that the method calls for, on a convex model.</param>
+    public static IEnumerable<PlanStep> Fit(LiftedProblem problem, EngineLabel? label)
+    {
+        yield return StepFor(problem, label);
+        if (ReachesFarBound(problem))
+            yield return StepFor(new LiftedProblem(problem.Run, problem.Lifted.Model, problem.Options with { PassesFarBounds = false }), label);
+    }
+
+    /// <summary>A test's known optimum, in the columns of a lifted model. A reformulation has none.</summary>
+    public static Witness? WitnessIn(LiftedProblem problem)
+    {
+        if (problem.Run.Witness is not { } known || known.Point.Length != problem.Lifted.Model.Variables.Count)
+            return null;
+        var point = problem.Lifted.ToPoint(known.Point);
+        return new Witness(point, problem.Lifted.Formulation.CostAt(point));
+    }
+
+    public override Analysis Census() => SwitchCensus.Of(Lifted, Run.Budget);
+
+    public override Findings? Begin()
+    {
+        Run.UnitOf = Lifted.UnitOf;
+        Run.Adopt(Lifted.CostUnit, Lifted.Warnings);
+        if (ReachesFarBound(Problem))
+            return new Findings { Withdrawal = "An equality was loosened to make the model convex, and the relaxation shows that it may not be." };
+        if (Lifted.IsInfeasible && !Run.Options.Relax)
+            return Findings.Infeasible;
+        Run.Incumbent.Restate(best => best with { Point = Lifted.ToPoint(best.Values) });
+        if (Problem.UsesPerspective)
+            Run.Blocks = SwitchCensus.CountBlocks(Lifted, Problem.Switches);
+        var convex = Lifted.Formulation.Atoms.Count(atom => atom.IsConvex);
+        Run.Log($"On/off blocks: {Run.Blocks}. Convex terms: {convex}. Other terms: {Lifted.Formulation.Atoms.Length - convex}. "
+            + $"Big-M rows tightened: {Problem.Probing.TightenedRows.Count}.");
+        return Problem.Probing.Result is null && !Run.Options.Relax && Run.Incumbent.Best is null ? Findings.Infeasible : null;
+    }
+
+    /// <summary>A start, with NaN for the further variables of a reformulation.</summary>
+    protected double[] Extend(double[] start) => [.. start, .. Enumerable.Repeat(double.NaN, Lifted.Model.Variables.Count - start.Length)];
+
+    private static bool ReachesFarBound(LiftedProblem problem) =>
+        problem.Lifted is { FarBounded: not [], IsInfeasible: false } && problem.Relaxation.Point is { } point && problem.Lifted.ReachesFarBound(point);
+
+    private static PlanStep StepFor(LiftedProblem problem, EngineLabel? label)
+    {
+        if (problem.Lifted.DescribeNonconvexity() is { } fault)
+            return new(new SpatialEngine(problem), $"{fault}, so the search splits ranges as well as integers.", EngineLabel.Spatial);
+        var formulation = problem.Lifted.Formulation;
+        var (chosen, reason) = (formulation.Integers.Count(), formulation.Atoms.Length) switch
+        {
+            _ when label is { } called => (called, "The method calls for it."),
+            (0, 0) => (EngineLabel.Simplex, "The model is linear and has no integers."),
+            (0, _) => (EngineLabel.InteriorPoint, "The model is convex and has no integers."),
+            ( >= FewIntegers, 0) =>
+                (EngineLabel.OuterApproximation, "The model is linear, so all its difficulty is in the integers, and one MILP master solves it."),
+            (_, 0) => (EngineLabel.BranchAndCut, "The model is linear and has few integers."),
+            ( >= MasterIntegers, _) when formulation.IsLogical =>
+                (EngineLabel.OuterApproximation, "The model is convex and large, and many rows join its integers, so a MILP master suits it."),
+            _ => (EngineLabel.BranchAndCut, "The model is convex, with sparse rows or nonlinear terms that cuts can follow as the tree goes."),
+        };
+        return chosen == EngineLabel.OuterApproximation && problem.Run.Failed is not null
+            ? new(new ConvexEngine(problem), "Its bounds rest on no other program.", EngineLabel.BranchAndCut)
+            : new(new ConvexEngine(problem), reason, chosen);
+    }
+}

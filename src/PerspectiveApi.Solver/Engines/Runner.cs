@@ -1,0 +1,98 @@
+using PerspectiveApi.Modeling.Results;
+using PerspectiveApi.Solving.Detection;
+
+namespace PerspectiveApi.Solving.Engines;
+
+/// <summary>Runs a plan. The incumbent is in the user's variables and belongs to the run, so it outlives any engine.</summary>
+internal static class Runner
+{
+    /// <summary>
+    /// The first engine that fits solves the model. The one rule for falling back: an engine that cannot settle the answer withdraws,
+    /// and the next that fits goes on from its solution, its bound and its count of nodes.
+    /// </summary>
+    public static Findings Run(SolveRun run, IEnumerable<PlanStep> plan)
+    {
+        var earlier = new Findings();
+        foreach (var step in plan)
+        {
+            if (step.Engine is not { } engine)
+            {
+                run.Log($"Not {string.Join(" or ", step.Names)}: {step.Reason}");
+                continue;
+            }
+
+            run.Engine = step.Labels.Single();
+            run.Log($"Engine: {step.Names[0]}. {step.Reason}");
+            var own = Indivisible(run) ?? step.Finish(Run(engine));
+            earlier = own with { Bound = Math.Max(own.Bound, earlier.Bound), Nodes = own.Nodes + earlier.Nodes };
+            if (own.Withdrawal is null)
+                return earlier;
+            run.NodeLimit = Math.Max(run.NodeLimit - own.Nodes, 0);
+            run.Log($"{own.Withdrawal} The next engine takes over.");
+        }
+
+        return earlier with { Withdrawal = null };
+    }
+
+    /// <summary>One engine's steps: start, root, tree, polish.</summary>
+    public static Findings Run(Engine engine)
+    {
+        using var owned = engine;
+        var run = engine.Run;
+        if (engine.Begin() is { } settled)
+            return settled;
+        if (run.Options.Relax)
+            return WithDuals(run, engine.SolveRoot());
+
+        var start = run.ReadStart(run.Model.Variables.Count);
+        var isStartTried = TryStart(engine, start);
+
+        var findings = engine.SolveRoot();
+        if (IsOpen(run, findings))
+        {
+            if (start is not null && run.Incumbent.Best is null && (isStartTried || TryStart(engine, start)))
+                RepairIfNeeded(engine, start);
+            var tree = engine.Search(findings);
+            findings = tree with { Bound = Math.Max(tree.Bound, findings.Bound), RootBound = Math.Max(tree.RootBound, findings.RootBound) };
+        }
+
+        if (run.Incumbent.Best is { } best && findings is { IsUnbounded: false, Withdrawal: null })
+        {
+            run.Report(findings.Bound, findings.Nodes, null);
+            findings = engine.Polish(findings with { Solution = findings.Solution ?? best }, best);
+        }
+
+        return WithDuals(run, findings);
+    }
+
+    private static bool IsOpen(SolveRun run, Findings root) =>
+        root is { IsUnbounded: false, Limit: null, Withdrawal: null } && !(root.Bound >= run.Incumbent.Cutoff);
+
+    private static bool TryStart(Engine engine, double[]? start)
+    {
+        if (start is null || !engine.TryStart(start))
+            return false;
+        engine.Run.Log(engine.Run.Incumbent.Best is null ? "The start led to no solution." : "The start gave a solution.");
+        return true;
+    }
+
+    private static void RepairIfNeeded(Engine engine, double[] start)
+    {
+        if (engine.Run.Incumbent.Best is not null)
+            return;
+        engine.Repair(start);
+        engine.Run.Log(engine.Run.Incumbent.Best is null ? "The start could not be repaired." : "Repaired the start.");
+    }
+
+    private static Findings WithDuals(SolveRun run, Findings findings) =>
+        findings with { RelaxationDuals = findings.RelaxationDuals ?? run.RelaxationDuals };
+
+    /// <summary>A row of whole multiples that no sum of them can meet would keep a tree branching for ever.</summary>
+    private static Findings? Indivisible(SolveRun run)
+    {
+        if (run.Options.Relax || run.Engine == EngineLabel.Scip || Divisibility.FindImpossibleRow(run.Model) is not { } row)
+            return null;
+        run.Log($"No whole numbers meet constraint '{run.Model.Constraints.Names[row]}'.");
+        return Findings.Infeasible;
+    }
+}
