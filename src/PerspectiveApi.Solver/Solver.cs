@@ -23,7 +23,7 @@ public static class Solver
     /// <summary>With more variables and rows than this, lifting would take longer.</summary>
     private const int LargestForQuickLook = 10_000;
 
-    public static string Version { get; } = typeof(Solver).Assembly.GetName().Version!.ToString(3);
+    public static string Version => Release.Version;
 
     /// <summary>The methods that this version can run.</summary>
     public static IReadOnlyList<Method> Methods { get; } = [.. Enum.GetValues<Method>()];
@@ -104,10 +104,10 @@ public static class Solver
         CancellationToken cancellation = default)
     {
         var result = Solve(model, options, new Overrides(), progress, cancellation);
-        if (result.Status != Status.Infeasible || options.SkipsConflict)
+        var holding = result.Status == Status.Infeasible && options.Fix is { } fix ? new Holding(model, fix) : null;
+        if (result.Status != Status.Infeasible || options.SkipsConflict || holding?.Conflict is not null)
             return result;
-        var holding = options.Fix is { } fix ? new Holding(model, fix) : null;
-        return holding?.Conflict is null ? ConflictSearch.Explain(holding?.Model ?? model, result, options.TimeLimit, (part, own) => Solve(part, own, new Overrides(), null, cancellation), cancellation) : result;
+        return ConflictSearch.Explain(holding?.Model ?? model, result, options.TimeLimit, SolveWithin, cancellation);
     }
 
     internal static Result Solve(Model model, SolveOptions options, Overrides overrides,
@@ -115,19 +115,30 @@ public static class Solver
     {
         EnsureSupported(options);
         options = options.PerspectiveCuts == PerspectiveCuts.Off ? options with { Method = Method.Plain } : options;
-        if (options.Fix is { } fix)
-            return new Holding(model, fix).Solve(options, held => Solve(held, options with { Fix = null }, overrides, progress, cancellation));
-        var budget = new Budget(options.TimeLimit, cancellation);
-        model = AsMeant(model);
-        (var written, options) = OrderedSets.WriteOut(model, options);
-        var run = new SolveRun(options.Seed == 0 ? written : Permutation.Shuffle(written, options.Seed), options, budget, progress)
+        Result SolveHeld(Model held) => Solve(held, options with { Fix = null }, new Budget(options.TimeLimit, cancellation), overrides, progress);
+        return options.Fix is { } fix ? new Holding(model, fix).Solve(options, SolveHeld) : SolveHeld(model);
+    }
+
+    internal static Result SolveWithin(Model model, SolveOptions options, Budget budget) => Solve(model, options, budget, new Overrides(), null);
+
+    /// <summary>Rewrite, then plan, run and challenge, then check on the model as it was sent.</summary>
+    private static Result Solve(Model sent, SolveOptions options, Budget budget, Overrides overrides, IProgress<SolveProgress>? progress)
+    {
+        SolveRun run;
+        using (budget.Profile.Time("rewriting"))
         {
-            Forced = overrides.Engine,
-            GivenDiagonal = overrides.Diagonal,
-            Witness = overrides.Optimum is { } optimum ? Witness.Of(model, optimum) : null,
-        };
+            sent = AsMeant(sent);
+            (var written, options) = OrderedSets.WriteOut(sent, options);
+            run = new SolveRun(options.Seed == 0 ? written : Permutation.Shuffle(written, options.Seed), options, budget, progress)
+            {
+                Forced = overrides.Engine,
+                GivenDiagonal = overrides.Diagonal,
+                Witness = overrides.Optimum is { } optimum ? Witness.Of(sent, optimum) : null,
+            };
+        }
+
         var findings = SolverThread.Run(budget, () => Verdict.Reach(run));
-        return ResultBuilder.Build(model, run, findings ?? run.Abandon());
+        return ResultBuilder.Build(sent, run, findings ?? run.Abandon());
     }
 
     private static bool IsWorthLifting(Model model, SolveOptions options)

@@ -92,7 +92,7 @@ public sealed class ResolveTests
         var other = SolveWith(Portfolio(covariance, maxAssets: 2), kept);
 
         Assert.Equal((false, true, false, false), (first.IsReused, second.IsReused, alone.IsReused, other.IsReused));
-        Assert.Equal(alone.Result.Statistics with { Seconds = 0 }, second.Result.Statistics with { Seconds = 0 });
+        Assert.Equal(alone.Result.Statistics with { Seconds = 0, Phases = [] }, second.Result.Statistics with { Seconds = 0, Phases = [] });
         Assert.Equal(Status.Optimal, second.Result.Status);
         AssertClose(account.Solve().Objective!.Value, second.Result.Objective);
     }

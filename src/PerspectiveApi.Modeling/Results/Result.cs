@@ -73,7 +73,15 @@ public sealed record Check(double MaxViolation);
 /// <param name="Blocks">The on/off blocks that were found.</param>
 /// <param name="RootBound">The bound before any branching.</param>
 /// <param name="Seconds">From the parsed model to the checked result.</param>
-public sealed record Statistics(Method Method, string Engine, int Blocks, double? RootBound, long Nodes, double Seconds);
+public sealed record Statistics(Method Method, string Engine, int Blocks, double? RootBound, long Nodes, double Seconds)
+{
+    /// <summary>Where the time went, in the order in which the phases first ran.</summary>
+    public IReadOnlyList<Phase> Phases { get; init; } = [];
+}
+
+/// <param name="Name">A step of the solve, or a part of its search.</param>
+/// <param name="Seconds">Without the phases inside it, and added up over the threads.</param>
+public sealed record Phase(string Name, long Calls, double Seconds);
 
 /// <param name="Code">A stable kebab-case code.</param>
 /// <param name="Path">The place in the input that it concerns, if there is one.</param>

@@ -17,6 +17,9 @@ internal sealed record MipLimits(double AbsoluteGap, double RelativeGap = 0, dou
 {
     public double Seconds { get; init; } = double.PositiveInfinity;
 
+    /// <summary>It stops at its first chance after so many steps of the simplex method.</summary>
+    public double Pivots { get; init; } = double.PositiveInfinity;
+
     /// <summary>Whether to run the heuristics that solve MILPs of their own. They are slow, and heed nothing but <see cref="Seconds"/>.</summary>
     public bool Searches { get; init; }
 
@@ -33,6 +36,7 @@ internal sealed unsafe class MixedIntegerProgram : HighsModel
     private IMipListener? listener;
     private ExceptionDispatchInfo? failure;
     private bool isStopped;
+    private double pivotLimit;
 
     public MixedIntegerProgram(double[] cost, (double[] Lower, double[] Upper) bounds, bool[] isInteger, IEnumerable<LinearRow> rows)
         : base(cost, bounds.Lower, bounds.Upper)
@@ -48,7 +52,9 @@ internal sealed unsafe class MixedIntegerProgram : HighsModel
 
     public MipOutcome Solve(MipLimits limits, double[]? start, IMipListener caller)
     {
-        (listener, isStopped) = (caller, false);
+        listener = caller;
+        isStopped = false;
+        pivotLimit = limits.Pivots;
         _ = Highs_setDoubleOptionValue(Handle, "mip_abs_gap", limits.AbsoluteGap);
         _ = Highs_setDoubleOptionValue(Handle, "mip_rel_gap", limits.RelativeGap);
         _ = Highs_setDoubleOptionValue(Handle, "objective_bound", limits.Cutoff);
@@ -80,6 +86,7 @@ internal sealed unsafe class MixedIntegerProgram : HighsModel
                     new Span<double>(Highs_getCallbackDataOutItem(data, "mip_solution"), ColumnCount).ToArray(),
                     *Highs_getCallbackDataOutItem(data, "objective_function_value"))
                 : listener!.OnBound(*Highs_getCallbackDataOutItem(data, "mip_dual_bound")));
+            isStopped |= kind == Callback.MipInterrupt && *(long*)Highs_getCallbackDataOutItem(data, "mip_total_lp_iterations") > pivotLimit;
         }
         catch (Exception exception)
         {

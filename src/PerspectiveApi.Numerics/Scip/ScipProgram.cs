@@ -165,6 +165,8 @@ internal sealed unsafe class ScipProgram : IDisposable
             if (happened != Events.BestSolutionFound)
             {
                 listener!.OnBound(Bound, SCIPgetNTotalNodes(scip));
+                if (listener.IsStopped) // A stop that the nodes call for must not wait for the clock.
+                    _ = SCIPinterruptSolve(scip);
             }
             else if (SCIPgetBestSol(scip) is not 0 and var best)
             {

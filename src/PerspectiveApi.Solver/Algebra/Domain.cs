@@ -14,6 +14,9 @@ internal sealed class Domain
     /// <summary>Bounds that cross by less than this are rounding, not a contradiction.</summary>
     public const double Tolerance = 1e-7;
 
+    /// <summary>What one unit of <see cref="Work"/> costs, in the units of the budget.</summary>
+    public const int WorkOfStep = 10;
+
     /// <summary>A continuous bound must cut off this share of the range to be worth passing on.</summary>
     private const double Progress = 0.03;
 

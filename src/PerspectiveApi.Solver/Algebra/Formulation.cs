@@ -27,5 +27,14 @@ internal sealed record Formulation(double[] Lower, double[] Upper, bool[] IsInte
 
     public Interval RangeOf(int column) => new(Lower[column], Upper[column]);
 
+    /// <summary>The same formulation with some columns fixed, each as near to a value as its bounds allow.</summary>
+    public Formulation Holding(IEnumerable<(int Column, double Value)> held)
+    {
+        var part = this with { Lower = [.. Lower], Upper = [.. Upper] };
+        foreach (var (column, value) in held)
+            part.Lower[column] = part.Upper[column] = RangeOf(column).Clamp(value) + 0.0;
+        return part;
+    }
+
     public double CostAt(ReadOnlySpan<double> point) => Constant + Numerics.Vectors.Dot(Cost, point);
 }

@@ -6,6 +6,12 @@ namespace PerspectiveApi.Solving.Core;
 /// <summary>The clock of one solve, and what ends it early.</summary>
 internal sealed class Budget(double? timeLimit, CancellationToken cancellation)
 {
+    /// <summary>What an ordinary core does in a second, in the units in which all work is counted.</summary>
+    public const double WorkInASecond = 3e9;
+
+    /// <summary>The seconds that the polish and the duals get beyond a limit.</summary>
+    private const double Grace = 0.5;
+
     private readonly long start = Stopwatch.GetTimestamp();
 
     public double Seconds => (double)(Stopwatch.GetTimestamp() - start) / Stopwatch.Frequency;
@@ -16,8 +22,18 @@ internal sealed class Budget(double? timeLimit, CancellationToken cancellation)
 
     public bool IsSpent => Reached is not null;
 
-    /// <summary>For the polish and the duals, which still run after a limit: this budget, and half a second more.</summary>
-    public Budget ForPolishing() => IsSpent ? new(0.5, CancellationToken.None) : new(timeLimit - Seconds + 0.5, cancellation);
+    /// <summary>
+    /// The work that an ordinary core does within the time limit. Effort is shared out by this, and the clock only ends a solve. So a busy
+    /// machine takes longer over the same search.
+    /// </summary>
+    public double Work { get; init; } = WorkInASecond * (timeLimit ?? double.PositiveInfinity);
+
+    public Profile Profile { get; init; } = new();
+
+    /// <summary>For the polish and the duals, which still run after a limit: this budget, and a little more.</summary>
+    public Budget ForPolishing() => IsSpent
+        ? new(Grace, CancellationToken.None) { Profile = Profile }
+        : new(timeLimit - Seconds + Grace, cancellation) { Profile = Profile, Work = Work + WorkInASecond * Grace };
 
     /// <summary>Ends a phase that has no partial result to give.</summary>
     public void ThrowIfSpent()
@@ -25,7 +41,4 @@ internal sealed class Budget(double? timeLimit, CancellationToken cancellation)
         if (IsSpent)
             throw new OperationCanceledException();
     }
-
-    /// <summary>The work that an ordinary core does within the time limit.</summary>
-    public double Work => 3e9 * (timeLimit ?? double.PositiveInfinity);
 }

@@ -4,126 +4,142 @@ using PerspectiveApi.Solving.Search;
 
 namespace PerspectiveApi.Solving.Cutting;
 
-/// <summary>Branch-and-cut on one presolved formulation: cuts and heuristics at the root, then the tree.</summary>
+/// <summary>The one branch-and-cut: cuts and heuristics at the root, then the tree. The problem lists the parts.</summary>
 internal sealed class BranchAndCut : IDisposable
 {
-    private readonly LinearRelaxation relaxation;
-    private readonly LpHeuristics heuristics;
-    private readonly bool isPart;
+    /// <summary>With fewer atoms, rough tangents are cheap enough to add beside the known ones.</summary>
+    private const int FewAtoms = 300;
 
-    /// <param name="isPart">Whether it only looks for solutions, in a part of another search's problem.</param>
-    public BranchAndCut(CutProblem problem, double[] arguments, double[]? liftedPoint, bool isPart = false)
+    /// <summary>The first LP has the lazy rows that are this near to tight at the relaxation, or with no relaxation, all of up to so many.</summary>
+    private const double NearlyTight = 1e-5;
+    private const int FewLazyRows = 3000;
+
+    /// <summary>A part gets these rounds of cuts and these nodes, and half of the search's work so far or this much if that is more.</summary>
+    private const int PartRounds = 3;
+    private const int PartNodes = 200;
+    private const double PartWork = 3e7;
+
+    /// <summary>What presolve costs for each entry and column.</summary>
+    private const long PresolveWork = 3000;
+
+    private readonly List<LinearRelaxation> threads;
+
+    /// <param name="bound">What is known already.</param>
+    public BranchAndCut(CutProblem problem, double bound = double.NegativeInfinity)
     {
-        (Problem, this.isPart, relaxation, Root) = (problem, isPart, new LinearRelaxation(problem), new Node(problem));
-        heuristics = new LpHeuristics(problem, relaxation, usesNeighbourhoods: !isPart);
-        RootCutting.Seed(problem, relaxation, arguments, liftedPoint is null ? null : problem.Presolved.FromLifted(liftedPoint));
+        Problem = problem;
+        Root = new Node(problem) { Bound = bound };
+        threads = [new LinearRelaxation(problem)];
     }
 
     public CutProblem Problem { get; }
 
     public Node Root { get; }
 
-    public LinearRelaxation Relaxation => relaxation;
+    /// <summary>The first thread's, which solves the root.</summary>
+    public LinearRelaxation Relaxation => threads[0];
+
+    public IReadOnlyList<LinearRelaxation> Threads => threads;
 
     /// <summary>Whether the root's bound has settled the problem.</summary>
     public bool IsClosed => Root.Bound >= Context.Incumbent.Cutoff;
 
     private LiftedProblem Context => Problem.Context;
 
-    private long Work => relaxation.Work + heuristics.Work;
+    private HeuristicSchedule Heuristics => field ??= Problem.HeuristicsFor(Relaxation, thread: 0);
 
-    /// <summary>Searches a restriction of a problem briefly, and returns the work that took.</summary>
-    public static long SearchPart(CutProblem whole, Formulation part, LinearRelaxation from)
+    /// <summary>The search of neighbourhoods in which each part is a small branch-and-cut of its own.</summary>
+    public static NeighbourhoodSearch NeighbourhoodsOf(LinearRelaxation from) =>
+        new(from.Problem.Integers, LinearRelaxation.Integrality, held => SearchPart(from, from.Problem.Formulation.Holding(held)));
+
+    /// <summary>Gives the first LP tangents at the given arguments, or rough ones where there are none, and the rows that are tight.</summary>
+    /// <param name="arguments">By the atoms' origins; NaN or absent where unknown.</param>
+    public BranchAndCut Seed(double[] arguments, double[]? liftedPoint)
     {
-        var context = whole.Context;
-        var work = 3000 * (part.Entries + part.ColumnCount);
+        var atoms = Problem.Formulation.Atoms;
+        foreach (var (index, atom) in atoms.Index().Where(entry => entry.Item.IsConvex))
+        {
+            var known = atom.Origin < arguments.Length ? arguments[atom.Origin] : double.NaN;
+            IEnumerable<double> first = double.IsFinite(known) ? [known] : [];
+            if (!double.IsFinite(known) || atoms.Length < FewAtoms)
+                first = first.Concat(Relaxation.Tangents.FirstArguments(index));
+            Relaxation.Pending.AddRange(first.Select(argument => Relaxation.Tangents.At(index, argument)).OfType<Cut>());
+        }
+
+        var point = liftedPoint is null ? null : Problem.Presolved.FromLifted(liftedPoint);
+        Relaxation.Pending.AddRange(Problem.Lazy.Where(row => point is null ? Problem.Lazy.Length < FewLazyRows : row.Violation(point) > -NearlyTight));
+        Relaxation.Flush();
+        return this;
+    }
+
+    /// <summary>Solves the root, and leaves the relaxation on its last LP.</summary>
+    public void Cut(int integerRounds, CutStage stage = CutStage.Root)
+    {
+        Relaxation.Stage = stage;
+        Relaxation.IntegerRounds = integerRounds;
+        var status = Relaxation.Solve(Root, Context.Incumbent.Cutoff);
+        Root.Bound = status == RelaxationStatus.Infeasible ? double.PositiveInfinity : Math.Max(Root.Bound, Relaxation.Bound);
+        Relaxation.Stage = CutStage.Tree;
+        Relaxation.IntegerRounds = 0;
+    }
+
+    /// <summary>Completes a root that is whole, and otherwise dives and searches the neighbourhood of what that gives.</summary>
+    public void FindSolutions()
+    {
+        if (!IsClosed && Relaxation.Candidates.IsEmpty && Relaxation.Complete() is { } solution)
+            Context.Incumbent.Offer(solution);
+        if (IsClosed || Relaxation.Candidates.IsEmpty)
+            return;
+        using (Context.Budget.Profile.TimeWhole("dive"))
+            new LpDiving(Relaxation).Run(Root, DiveRule.Upwards);
+        using var phase = Context.Budget.Profile.TimeWhole("neighbourhood");
+        if (!IsClosed)
+            NeighbourhoodsOf(Relaxation).Around(Relaxation.Lp.Point, Problem.Guide);
+    }
+
+    /// <param name="isEnough">Ends the search as the node limit does.</param>
+    /// <param name="boundElsewhere">On the run's solutions that the problem leaves out.</param>
+    public Findings Search(long nodeLimit, Predicate<BranchAndBound>? isEnough = null, double boundElsewhere = double.PositiveInfinity)
+    {
+        if (IsClosed)
+            return new Findings { Bound = Math.Min(Root.Bound, Context.Incumbent.Cost), RootBound = Root.Bound, Nodes = 1 };
+        while (threads.Count < (Problem.IsPart ? 1 : Context.Run.Threads))
+            threads.Add(new LinearRelaxation(Problem));
+        var tree = new BranchAndBound(Context.Incumbent, Context.Budget)
+        {
+            NodeLimit = nodeLimit,
+            Patience = BranchAndBound.UsualPatience,
+            IsEnough = isEnough,
+            Reporter = Problem.IsPart ? null : Context.Run,
+            BoundElsewhere = boundElsewhere,
+        };
+        Relaxation.SaveWarmStart(Root);
+        var kits = threads.Select((own, thread) => new SearchKit(own, own, thread == 0 ? Heuristics : Problem.HeuristicsFor(own, thread)));
+        var findings = tree.Run(Root.Copy(), [.. kits]);
+        return findings with { RootBound = Math.Max(findings.RootBound, Root.Bound) };
+    }
+
+    public void Dispose() => threads.ForEach(relaxation => relaxation.Dispose());
+
+    /// <summary>Searches a restriction of a relaxation's problem briefly, and returns the work that took.</summary>
+    private static long SearchPart(LinearRelaxation from, Formulation part)
+    {
+        var (whole, context) = (from.Problem.Presolved, from.Problem.Context);
+        var work = PresolveWork * (part.Entries + part.ColumnCount);
         try
         {
-            if (Presolver.Run(whole.Presolved with { Formulation = part, Witness = null }, 1, context.Budget) is not var (presolved, implications))
+            if (Presolver.Run(whole with { Formulation = part, Witness = null }, Presolver.Brief, context.Budget) is not var (presolved, implications))
                 return work;
-            var point = whole.Presolved.ToLifted(from.Lp.Point);
-            using var search = new BranchAndCut(new CutProblem(presolved, implications, context),
-                Completer.ArgumentsAt(context.Lifted.Formulation, point), point, isPart: true);
-            search.Cut(rounds: 3);
-            if (!search.IsClosed)
-                search.Search(threads: 1, nodeLimit: 200, () => search.Work > Math.Max(0.5 * from.Work, 3e7));
-            return work + search.Work;
+            var point = whole.ToLifted(from.Lp.Point);
+            using var search = new BranchAndCut(new CutProblem(presolved, implications, context) { IsPart = true });
+            long Spent() => search.Relaxation.Work + search.Heuristics.Work;
+            search.Seed(Completer.ArgumentsAt(context.Lifted.Formulation, point), point).Cut(PartRounds);
+            search.Search(PartNodes, _ => Spent() > Math.Max(from.Work / 2.0, PartWork));
+            return work + Spent();
         }
         catch (OperationCanceledException)
         {
             return work;
         }
-    }
-
-    public void Cut(int rounds)
-    {
-        if (!RootCutting.Run(Problem, relaxation, Root, rounds, bound => { if (!isPart) Context.Run.Watch(bound, 0); }))
-            Root.Bound = double.PositiveInfinity;
-    }
-
-    public void FindSolutions()
-    {
-        if (!IsClosed && relaxation.Candidates.IsEmpty && relaxation.Complete() is { } solution)
-            Context.Incumbent.Offer(solution);
-        if (IsClosed || relaxation.Candidates.IsEmpty)
-            return;
-        heuristics.Dive(Root, DiveRule.Upwards);
-        if (!IsClosed)
-            heuristics.SearchNeighbourhood();
-    }
-
-    public void TryStart(double[] hint) => Finds(hint, (column, value) => double.IsFinite(value));
-
-    public void Repair(double[] hint)
-    {
-        bool IsAgreed(int column, double value) => Math.Abs(relaxation.Lp.Point[column] - value) <= LinearRelaxation.Integrality;
-        if (!Finds(hint, IsAgreed))
-            Finds(hint, (column, value) => IsAgreed(column, value) && value != 0);
-    }
-
-    private bool Finds(double[] hint, Func<int, double, bool> isKept)
-    {
-        var (formulation, point) = (Problem.Formulation, Problem.Presolved.FromLifted(hint));
-        var (lower, upper) = ((double[])formulation.Lower.Clone(), (double[])formulation.Upper.Clone());
-        foreach (var column in Problem.Integers.Where(column => isKept(column, point[column])))
-            lower[column] = upper[column] = formulation.RangeOf(column).Clamp(Math.Round(point[column]));
-        SearchPart(Problem, formulation with { Lower = lower, Upper = upper }, relaxation);
-        return Context.Incumbent.Best is not null;
-    }
-
-    public Findings Search(int threads, long nodeLimit, Func<bool>? isEnough = null)
-    {
-        if (IsClosed)
-            return new Findings { Bound = Math.Min(Root.Bound, Context.Incumbent.Cost), RootBound = Root.Bound, Nodes = 1 };
-        var costs = new PseudoCosts(Problem.Formulation.ColumnCount);
-        var others = Enumerable.Range(1, threads - 1).Select(_ => new LinearRelaxation(Problem)).ToList();
-        var otherHeuristics = others.ConvertAll(other => new LpHeuristics(Problem, other, usesNeighbourhoods: true));
-        try
-        {
-            var kits = others.Prepend(relaxation).Zip(otherHeuristics.Prepend(heuristics), (own, heuristic) =>
-                new SearchKit(own, new ReliabilityBranching(own, costs, Context) { Reliability = isPart ? 1 : 2 }, heuristic)).ToArray();
-            var root = new Node(Problem);
-            relaxation.SaveWarmStart(Root);
-            root.CopyFrom(Root);
-            var tree = new BranchAndBound(Context.Incumbent,  Context.Budget)
-            {
-                NodeLimit = nodeLimit,
-                Patience = 0.4,
-                IsEnough = isEnough,
-                Reporter = isPart ? null : Context.Run,
-            };
-            return tree.Run(root, kits);
-        }
-        finally
-        {
-            others.ForEach(other => other.Dispose());
-            otherHeuristics.ForEach(other => other.Dispose());
-        }
-    }
-
-    public void Dispose()
-    {
-        relaxation.Dispose();
-        heuristics.Dispose();
     }
 }

@@ -5,20 +5,31 @@ using PerspectiveApi.Solving.Search;
 
 namespace PerspectiveApi.Solving.Cutting;
 
-/// <summary>What the threads of one branch-and-cut share. Only the root, before any search, adds to it.</summary>
-internal sealed class CutProblem : ISubproblem
+/// <summary>
+/// What the threads of one branch-and-cut share, and the lists of its parts. These are the parts for a convex formulation; other kinds of
+/// problem list their own. Only the root, before any search, adds to what is shared.
+/// </summary>
+internal class CutProblem : ISubproblem
 {
     /// <summary>A formulation with more inequalities keeps them in the pool, and only the ones that matter in the LP.</summary>
     private const int MostPermanentRows = 300;
 
+    /// <summary>The heuristics take half of the work until there is a solution, and then from a third down to a twentieth.</summary>
+    private static readonly Pause Eager = new(First: 1, Step: 0, Most: 1);
+    private static readonly Pause Usual = new(First: 2, Step: 3, Most: 20);
+
     public CutProblem(Presolved presolved, Implications implications, LiftedProblem context)
     {
-        (Presolved, Implications, Context) = (presolved, implications, context);
         var formulation = presolved.Formulation;
+        Presolved = presolved;
+        Implications = implications;
+        Context = context;
+        CostUnit = context.CostUnit;
         Incidence = new Incidence(formulation);
         Switches = Array.ConvertAll(formulation.Atoms, atom => context.UsesPerspective ? implications.Switches.Of(atom) : []);
         Pool = [.. implications.ImpliedBounds];
         Integers = [.. formulation.Integers];
+        PseudoCosts = new PseudoCosts(formulation.ColumnCount);
         Conditional = Array.FindAll(formulation.Rows, row => row.When is not null);
         var isSmall = formulation.Rows.Count(row => !row.IsEquality) <= MostPermanentRows;
         Permanent = Array.FindAll(formulation.Rows, row => row.When is null && (isSmall || row.IsEquality));
@@ -33,16 +44,24 @@ internal sealed class CutProblem : ISubproblem
 
     public LiftedProblem Context { get; }
 
+    /// <summary>The tree's cost for a cost of 1 in the LP.</summary>
+    public double CostUnit { get; protected init; }
+
     public Incidence Incidence { get; }
 
     public AtomSwitch[][] Switches { get; }
 
     public int[] Integers { get; }
 
-    public Row[] Permanent { get; }
+    /// <summary>The other columns whose ranges the search narrows.</summary>
+    public int[] Branchable { get; protected init; } = [];
+
+    public PseudoCosts PseudoCosts { get; }
+
+    public LinearRow[] Permanent { get; protected init; }
 
     /// <summary>Rows that enter the LP whenever its solution breaks them.</summary>
-    public Row[] Lazy { get; }
+    public Row[] Lazy { get; protected init; }
 
     /// <summary>Rows that enter the LP once branching has made their condition true.</summary>
     public Row[] Conditional { get; }
@@ -50,5 +69,29 @@ internal sealed class CutProblem : ISubproblem
     /// <summary>The root's cuts, which come back into the LP when they are broken by enough.</summary>
     public List<LinearRow> Pool { get; }
 
+    /// <summary>Whether it only looks for solutions, in a part of another search's problem.</summary>
+    public bool IsPart { get; init; }
+
+    /// <summary>The incumbent in the formulation's columns.</summary>
+    public double[]? Guide => Context.Incumbent.Best is { } best ? Presolved.FromLifted(best.Point) : null;
+
     public long Bytes => 0;
+
+    public virtual Parts PartsFor(LinearRelaxation node) => new(
+        [new TangentCuts(node), new WiderBox(node), new IntegerCuts(node)],
+        new ConvexCompleter(node),
+        [ReliabilityBranching.Of(node), new(node.FindWholeSplit)]);
+
+    public virtual HeuristicSchedule HeuristicsFor(LinearRelaxation node, int thread)
+    {
+        var diving = new LpDiving(node);
+        Heuristic Dive(DiveRule rule) => new("dive", () => !node.Candidates.IsEmpty, start => diving.Run(start, rule));
+        Heuristic near = new("neighbourhood",
+            () => !IsPart && !node.Candidates.IsEmpty && Context.Incumbent.Best is not null,
+            _ => BranchAndCut.NeighbourhoodsOf(node).Around(node.Lp.Point, Guide));
+        return new(node, Context.Incumbent, Context.Budget, Usual, Dive(DiveRule.Upwards), near, Dive(DiveRule.Nearest), near, Dive(DiveRule.Guided), near)
+        {
+            PauseWithoutSolution = Eager,
+        };
+    }
 }

@@ -7,32 +7,44 @@ using PerspectiveApi.Solving.Search;
 
 namespace PerspectiveApi.Solving.Cutting;
 
-/// <summary>A node's LP with its atoms replaced by cuts, as the tree sees it. The tree's costs are in the user's units.</summary>
-internal sealed class LinearRelaxation : IRelaxation, IDisposable
+/// <summary>
+/// One thread of the branch-and-cut, as the tree sees it: a node's LP, solved again while some separator changes it. The tree's costs are in
+/// the user's units.
+/// </summary>
+internal sealed class LinearRelaxation : IRelaxation, IBranchingRule, IDisposable
 {
     public const double Integrality = 1e-6;
 
-    /// <summary>Rounds of cuts at an integral point before it is worth completing, and after that before the node is split instead.</summary>
-    private const int RoundsBeforeCompleting = 2;
-    private const int MostRounds = 100;
+    /// <summary>A row of the model is broken by more than this.</summary>
+    private const double Broken = 10 * Simplex.Tolerance;
 
-    private readonly CutProblem problem;
+    /// <summary>Cuts leave after this many solves without a dual, once they are this share of the rows.</summary>
+    private const int OldAge = 10;
+    private const double OldShare = 0.15;
+
     private readonly NodeBounds bounds;
+    private readonly Parts parts;
     private readonly List<Candidate> candidates = [];
-    private readonly List<LinearRow> pending = [];
+
+    /// <summary>By separator: its turns, and the LP's value at the last.</summary>
+    private readonly (int Count, double Objective)[] turns;
+
+    private LinearRelaxation? diver;
     private SavedBasis? current;
-    private bool hasPoint;
-    private bool isCompleted;
-    private bool isRepeat;
+    private bool solvesAgain;
     private bool isUnbounded;
 
     public LinearRelaxation(CutProblem problem)
     {
-        this.problem = problem;
+        Problem = problem;
         bounds = new NodeBounds(problem.Formulation, problem.Incidence);
         Lp = new NodeLp(problem.Formulation, problem.Permanent, problem.Context.Budget);
         Tangents = new Tangents(problem.Formulation, problem.Switches);
+        parts = problem.PartsFor(this);
+        turns = new (int, double)[parts.Separators.Length];
     }
+
+    public CutProblem Problem { get; }
 
     public NodeLp Lp { get; }
 
@@ -40,88 +52,92 @@ internal sealed class LinearRelaxation : IRelaxation, IDisposable
 
     public Domain Domain => bounds.Domain;
 
-    /// <summary>The most rounds of cuts at a fractional point.</summary>
-    public int Rounds { get; set; } = 3;
+    /// <summary>The rows that join the LP before it is next solved.</summary>
+    public List<LinearRow> Pending { get; } = [];
+
+    public CutStage Stage { get; set; } = CutStage.Tree;
+
+    /// <summary>The most rounds of cuts for integrality. Only the root has any.</summary>
+    public int IntegerRounds { get; set; }
+
+    /// <summary>The relaxation in which this one's heuristics dive.</summary>
+    public LinearRelaxation Diver => diver ??= new LinearRelaxation(Problem) { Stage = CutStage.Dive };
+
+    /// <summary>The depth of the node last solved.</summary>
+    public int Depth { get; private set; }
+
+    /// <summary>Whether that node is solved for the second time, after its point was completed.</summary>
+    public bool IsRepeat { get; private set; }
 
     /// <summary>Whether the last solve ended on an optimum of its LP.</summary>
-    public bool HasPoint => hasPoint;
+    public bool HasPoint { get; private set; }
+
+    /// <summary>The nodes that were solved and still had no finite bound.</summary>
+    public int Boundless { get; private set; }
+
+    /// <summary>The nodes that stayed open with nothing left to split.</summary>
+    public int Stuck { get; private set; }
 
     public double Bound { get; private set; }
 
     public ReadOnlySpan<Candidate> Candidates => CollectionsMarshal.AsSpan(candidates);
 
-    public long Work => Lp.Work + 10 * Domain.Work;
+    public long Work => Lp.Work + Domain.WorkOfStep * Domain.Work + parts.Separators.Sum(separator => separator.Work);
 
-    private LiftedProblem Context => problem.Context;
+    public NodeCompleter Completer => parts.Completer;
+
+    private Budget Budget => Problem.Context.Budget;
 
     public RelaxationStatus Solve(Node node, double cutoff)
     {
-        var status = SolveNode(node, cutoff / Context.CostUnit);
-        if (problem.Presolved.Witness is { } witness && Holds(node, witness))
-            Witness.Require(status != RelaxationStatus.Infeasible && !witness.IsBelow(Bound / Context.CostUnit), "A node's bound");
+        var status = isUnbounded ? RelaxationStatus.Unbounded
+            : TryEnter(node) && CutAndSolve(cutoff / Problem.CostUnit) ? RelaxationStatus.Bounded
+            : RelaxationStatus.Infeasible;
+        if (status == RelaxationStatus.Bounded && Math.Max(Bound, node.Bound) == double.NegativeInfinity)
+            Boundless++;
+        if (Problem.Presolved.Witness is { } witness && node.Changes.TrueForAll(change => change.Holds(witness)))
+            Witness.Require(status != RelaxationStatus.Infeasible && !witness.IsBelow(Bound / Problem.CostUnit), "A node's bound");
         return status;
     }
 
     public Solution? Complete()
     {
-        if (!hasPoint)
-            return null;
-        var lifted = problem.Presolved.ToLifted(Lp.Point);
-        var direct = Context.Completer.Check(lifted);
-        if (direct is not null && direct.Cost - Bound <= 0.1 * (direct.Cost - Context.GapRule.Cutoff(direct.Cost)))
-            return direct;
-        var (completion, isNew) = Context.Completer.Complete(lifted);
-        if (Array.TrueForAll(problem.Integers, Domain.IsFixed))
-            Bound = Math.Max(Bound, completion.Bound);
-        for (var index = 0; isNew && completion.Arguments.Length > 0 && index < problem.Formulation.Atoms.Length; index++)
-        {
-            if (completion.Arguments[problem.Formulation.Atoms[index].Origin] is var argument
-                && double.IsFinite(argument) && Tangents.At(index, argument) is { } cut)
-                pending.Add(cut);
-        }
-
-        isCompleted = isNew || !isRepeat;
-        var best = direct is null || completion.Solution?.Cost <= direct.Cost ? completion.Solution : direct;
-        isUnbounded |= Bound == double.NegativeInfinity && Recession.ProvesUnbounded(Context.Lifted, Context.Run, lifted, best);
-        return best;
+        var completed = parts.Completer.Complete();
+        Bound = Math.Max(Bound, completed.Bound);
+        solvesAgain = completed.SolvesAgain;
+        isUnbounded |= completed.IsUnbounded;
+        return completed.Solution;
     }
 
-    /// <summary>Moving an integer off its bound raises the bound by its reduced cost for each step.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public double Tighten(Node node, double cutoff)
-    {
-        var (room, least, first) = (cutoff / Context.CostUnit - Lp.Bound, double.PositiveInfinity, node.Changes.Count);
-        if (!hasPoint || !double.IsFinite(room))
-            return least;
-        foreach (var column in problem.Integers)
-        {
-            var (slope, lower, upper) = (Lp.ReducedCosts[column], Domain.Lower[column], Domain.Upper[column]);
-            var steps = Math.Max(Math.Ceiling(room / Math.Abs(slope)), 1);
-            if (!(steps <= upper - lower) || Math.Abs(slope) < 1e-6 || double.IsInfinity(slope > 0 ? lower : upper) || steps > 1e6)
-                continue;
-            node.Changes.Add(slope > 0 ? new BoundChange(column, lower, lower + steps - 1) : new BoundChange(column, upper - steps + 1, upper));
-            least = Math.Min(least, (Lp.Bound + steps * Math.Abs(slope)) * Context.CostUnit);
-        }
+    public double Tighten(Node node, double cutoff) => HasPoint ? ReducedCostFixing.Apply(this, node, cutoff) : double.PositiveInfinity;
 
-        if (problem.Presolved.Witness is { } witness && witness.IsBelow(least / Context.CostUnit) && witness.IsWithin(Domain.Lower, Domain.Upper))
-            Witness.Require(node.Changes.Skip(first).All(change => Holds(change, witness)), "A fixing by reduced cost");
-        return least;
-    }
-
-    /// <summary>
-    /// An integral point that was completed is solved again, with the tangents at its completion. A fractional root with no bound is
-    /// tried for a ray first, since branching far out may never reach a whole point.
-    /// </summary>
+    /// <summary>A fractional root with no bound is tried for a ray first, since branching far out may never reach a whole point.</summary>
     public bool TryNarrow(Node node, double cutoff)
     {
-        isUnbounded |= node.Depth == 0 && hasPoint && candidates.Count > 0 && Bound == double.NegativeInfinity
-            && Recession.ProvesUnbounded(Context.Lifted, Context.Run, problem.Presolved.ToLifted(Lp.Point), Context.Incumbent.Best);
-        return isCompleted || isUnbounded;
+        isUnbounded |= node.Depth == 0 && HasPoint && candidates.Count > 0 && Bound == double.NegativeInfinity && parts.Completer.FindsRay();
+        return solvesAgain || isUnbounded;
     }
 
-    public void SaveWarmStart(Node node) => node.SharedStart = current ??= hasPoint ? Lp.Save() : null;
+    public void SaveWarmStart(Node node) => node.SharedStart = current ??= HasPoint ? Lp.Save() : null;
 
-    public Candidate? FindAnySplit() => bounds.FindAnySplit(problem.Integers, Lp.Point, problem.Conditional);
+    public Candidate Choose(ReadOnlySpan<Candidate> fractional) => FindAnySplit()!.Value;
+
+    public Candidate? FindAnySplit()
+    {
+        using var phase = Budget.Profile.TimeWhole("branching");
+        var split = parts.Branching.Select(rule => rule.Find()).FirstOrDefault(found => found is not null);
+        Stuck += split is null ? 1 : 0;
+        return split;
+    }
+
+    public void Observe(Branch branch, double gain)
+    {
+        foreach (var rule in parts.Branching)
+            rule.Observe?.Invoke(branch, gain);
+    }
+
+    /// <inheritdoc cref="NodeBounds.FindAnySplit"/>
+    public Candidate? FindWholeSplit() => bounds.FindAnySplit(Problem.Integers, Lp.Point, Problem.Conditional);
 
     /// <summary>Whether propagation alone finds nothing against a node.</summary>
     public bool IsConsistent(Node node) => bounds.TryLoad(node.Changes);
@@ -129,94 +145,109 @@ internal sealed class LinearRelaxation : IRelaxation, IDisposable
     /// <summary>The basis of the node last solved, for a caller that is about to move the LP away from it.</summary>
     public SavedBasis Pin() => current ??= Lp.Save();
 
-    public void AddRows(List<LinearRow> rows)
-    {
-        foreach (var row in problem.Presolved.Witness is null ? [] : rows.OfType<Cut>())
-            problem.Presolved.Witness!.Check(row, "A cut");
-        Lp.Add(CollectionsMarshal.AsSpan(rows));
-        rows.Clear();
-    }
-
-    public void Dispose() => Lp.Dispose();
-
-    private static bool Holds(BoundChange change, Witness witness) =>
-        witness.Point[change.Variable] >= change.Lower - 1e-6 && witness.Point[change.Variable] <= change.Upper + 1e-6;
-
-    private static bool Holds(Node node, Witness witness) => node.Changes.TrueForAll(change => Holds(change, witness));
-
-    private RelaxationStatus SolveNode(Node node, double cutoff)
-    {
-        isRepeat = isCompleted && node.Origin is null;
-        (hasPoint, isCompleted, Bound) = (false, false, double.NegativeInfinity);
-        candidates.Clear();
-        if (isUnbounded || !bounds.TryLoad(node.Changes))
-            return isUnbounded ? RelaxationStatus.Unbounded : RelaxationStatus.Infeasible;
-        if (node.SharedStart is SavedBasis saved && !ReferenceEquals(saved, current))
-            Lp.Restore(saved);
-        (current, node.SharedStart) = (null, null);
-        if (problem.Conditional.Length > 0)
-            Lp.RemoveWhere((row, _) => row is Row { When: { } when } && !Domain.IsTrue(when));
-        Lp.RemoveAged(10, 0.15);
-        Lp.SetBounds(Domain.Lower, Domain.Upper);
-        return CutAndSolve(cutoff) ? RelaxationStatus.Bounded : RelaxationStatus.Infeasible;
-    }
-
-    /// <summary>False when the LP is infeasible.</summary>
-    private bool CutAndSolve(double cutoff)
-    {
-        var previous = double.NegativeInfinity;
-        for (var round = 0; ;)
-        {
-            AddRows(pending);
-            var status = Lp.Solve(cutoff);
-            (hasPoint, Bound) = (status == LpStatus.Optimal, Math.Max(Bound, Lp.Bound * Context.CostUnit));
-            candidates.Clear();
-            if (!hasPoint || Lp.Bound >= cutoff)
-                return status != LpStatus.Infeasible;
-            FindCandidates();
-            var isBoxed = Lp.Bound == double.NegativeInfinity;
-            var gap = Math.Min(cutoff - Lp.Objective, (Rounds > 10 ? 0.002 : 0.1) * (Math.Abs(Lp.Objective) + 1));
-            var isExact = candidates.Count == 0 || isBoxed;
-            FindBrokenRows(problem.Lazy, 10 * Simplex.Tolerance);
-            FindBrokenConditions();
-            var isNeeded = pending.Count > 0;
-            if (round < (!isExact ? Rounds : isRepeat || isBoxed ? MostRounds : RoundsBeforeCompleting))
-            {
-                var needed = pending.Count;
-                var shortfall = Tangents.Separate(Lp.Point, isExact ? 1e-9 : Rounds > 10 ? 1e-5 : 1e-3, pending);
-                if (!isExact)
-                    FindBrokenRows(CollectionsMarshal.AsSpan(problem.Pool), 1e-2);
-                if (!isExact && Lp.Objective - previous < 0.05 * gap && shortfall < 0.2 * gap)
-                    pending.RemoveRange(needed, pending.Count - needed);
-                (round, previous) = (round + 1, Lp.Objective);
-            }
-
-            if (pending.Count == 0 && isBoxed && Lp.Box < 1e8)
-                Lp.SetBox(100 * Lp.Box);
-            else if (pending.Count == 0 || (!isNeeded && Context.Budget.IsSpent))
-                return true;
-        }
-    }
-
+    /// <summary>Adds to <see cref="Pending"/> the rows that the LP lacks and its point breaks.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void FindCandidates()
-    {
-        foreach (var column in problem.Integers)
-        {
-            var value = Math.Clamp(Lp.Point[column], Domain.Lower[column], Domain.Upper[column]);
-            if (value - Math.Floor(value) is > Integrality and < 1 - Integrality and var fraction)
-                candidates.Add(new Candidate(column, column, Math.Floor(value), Math.Floor(value) + 1, fraction));
-        }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void FindBrokenRows(ReadOnlySpan<LinearRow> rows, double tolerance)
+    public void FindBrokenRows(ReadOnlySpan<LinearRow> rows, double tolerance = Broken)
     {
         var point = Lp.Point;
         foreach (var row in rows)
         {
             if (row.Violation(point) > tolerance && !Lp.Contains(row))
-                pending.Add(row);
+                Pending.Add(row);
+        }
+    }
+
+    /// <summary>Moves <see cref="Pending"/> into the LP.</summary>
+    public void Flush()
+    {
+        if (Problem.Presolved.Witness is { } witness)
+        {
+            var isInNode = witness.IsWithin(Domain.Lower, Domain.Upper);
+            Pending.FindAll(row => row is Cut || isInNode).ForEach(row => witness.Check(row, "A cut"));
+        }
+
+        Lp.Add(CollectionsMarshal.AsSpan(Pending));
+        Pending.Clear();
+    }
+
+    public void Dispose()
+    {
+        Lp.Dispose();
+        diver?.Dispose();
+    }
+
+    /// <summary>False when the node's bounds are contradictory.</summary>
+    private bool TryEnter(Node node)
+    {
+        IsRepeat = solvesAgain && node.Origin is null;
+        solvesAgain = false;
+        HasPoint = false;
+        Bound = double.NegativeInfinity;
+        Depth = node.Depth;
+        candidates.Clear();
+        if (!bounds.TryLoad(node.Changes))
+            return false;
+        foreach (var separator in parts.Separators)
+            separator.Enter(node);
+        if (node.SharedStart is SavedBasis saved && !ReferenceEquals(saved, current))
+            Lp.Restore(saved);
+        current = null;
+        node.SharedStart = null;
+        if (Problem.Conditional.Length > 0)
+            Lp.RemoveWhere((row, _) => row is Row { When: { } when } && !Domain.IsTrue(when));
+        Lp.RemoveAged(OldAge, OldShare);
+        Lp.SetBounds(Domain.Lower, Domain.Upper);
+        return true;
+    }
+
+    /// <summary>The one loop of LPs and cuts. False when the LP is infeasible.</summary>
+    private bool CutAndSolve(double cutoff)
+    {
+        Array.Fill(turns, (0, double.NegativeInfinity));
+        while (true)
+        {
+            Flush();
+            var status = Lp.Solve(cutoff);
+            HasPoint = status == LpStatus.Optimal;
+            Bound = Math.Max(Bound, Lp.Bound * Problem.CostUnit);
+            candidates.Clear();
+            if (!HasPoint || Lp.Bound >= cutoff)
+                return status != LpStatus.Infeasible;
+            FindCandidates();
+            FindBrokenRows(Problem.Lazy);
+            FindBrokenConditions();
+            if ((Pending.Count == 0 && Budget.IsSpent) || !Separate(cutoff))
+                return true;
+        }
+    }
+
+    /// <summary>Asks the separators in order, until one changes the LP. Those before it then begin their rounds anew.</summary>
+    private bool Separate(double cutoff)
+    {
+        foreach (var (index, separator) in parts.Separators.Index())
+        {
+            using var phase = Budget.Profile.Time(separator.Name);
+            var round = new CutRound(turns[index].Count, Lp.Objective - turns[index].Objective, cutoff - Lp.Objective);
+            turns[index] = (round.Number + 1, Lp.Objective);
+            if (!separator.Separate(round) && Pending.Count == 0)
+                continue;
+            Array.Fill(turns, (0, double.NegativeInfinity), 0, index);
+            if (index > 0)
+                Lp.RemoveAged(OldAge, OldShare);
+            return true;
+        }
+
+        return false;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void FindCandidates()
+    {
+        foreach (var column in Problem.Integers)
+        {
+            var value = Math.Clamp(Lp.Point[column], Domain.Lower[column], Domain.Upper[column]);
+            if (value - Math.Floor(value) is > Integrality and < 1 - Integrality and var fraction)
+                candidates.Add(new Candidate(column, column, Math.Floor(value), Math.Floor(value) + 1, fraction));
         }
     }
 
@@ -225,13 +256,13 @@ internal sealed class LinearRelaxation : IRelaxation, IDisposable
     /// </summary>
     private void FindBrokenConditions()
     {
-        foreach (var row in problem.Conditional)
+        foreach (var row in Problem.Conditional)
         {
             var when = row.When!.Value;
-            if (when.ValueAt(Lp.Point) < 1 - Integrality || row.Violation(Lp.Point) <= 10 * Simplex.Tolerance || Lp.Contains(row))
+            if (when.ValueAt(Lp.Point) < 1 - Integrality || row.Violation(Lp.Point) <= Broken || Lp.Contains(row))
                 continue;
             if (Domain.IsTrue(when))
-                pending.Add(row);
+                Pending.Add(row);
             else
                 candidates.Add(new Candidate(when.Column, when.Column, 0, 1, 0.5));
         }

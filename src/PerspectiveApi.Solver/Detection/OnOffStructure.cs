@@ -1,3 +1,5 @@
+using PerspectiveApi.Solving.Algebra;
+
 namespace PerspectiveApi.Solving.Detection;
 
 /// <summary>The on/off blocks of a model, whether declared or written as plain rows.</summary>
@@ -13,6 +15,11 @@ internal sealed record OnOffStructure(int[] Switches, Interval[] Ranges, IReadOn
     public const int OwnSwitch = -2;
 
     public int BlockCount => Switches.Count(binary => binary == OwnSwitch) + Switches.Where(binary => binary >= 0).Distinct().Count();
+
+    /// <summary><see cref="Switches"/> as links.</summary>
+    public IEnumerable<Link> Links => Switches.Index()
+        .Where(entry => entry.Item != NoSwitch)
+        .Select(entry => new Link(entry.Index, entry.Item >= 0 ? entry.Item : entry.Index, 0, 0, Ranges[entry.Index]));
 }
 
 /// <summary>A row that only bounds one variable: to <paramref name="Off"/> while a binary is 0, to <paramref name="On"/> while it is 1.</summary>
@@ -23,3 +30,9 @@ internal readonly record struct BoundRow(int Row, int Variable, int Binary, doub
 /// <summary>The switch of <paramref name="Variable"/> is at most <paramref name="Binary"/>; when <paramref name="IsEquivalence"/>, equal
 /// to it.</summary>
 internal readonly record struct Implication(int Variable, int Binary, bool IsEquivalence);
+
+/// <summary>
+/// A variable is <paramref name="OffValue"/> while its switch is <paramref name="OffAt"/>, and otherwise in <paramref name="OnRange"/>.
+/// </summary>
+/// <param name="Switch">A binary, or the variable itself when it is semicontinuous.</param>
+internal readonly record struct Link(int Variable, int Switch, int OffAt, double OffValue, Interval OnRange);

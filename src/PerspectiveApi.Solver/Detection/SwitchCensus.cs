@@ -12,9 +12,10 @@ internal static class SwitchCensus
         Links(lifted, switches).Select(link => (link.Switch, link.OffAt)).Distinct().Count();
 
     /// <summary>From the declarations and two-variable rows, which are all that the dense engine uses.</summary>
-    public static Analysis Of(Model model, OnOffStructure structure)
+    public static Analysis Of(Model model, OnOffStructure? structure = null)
     {
-        var analysis = Tally(model, [.. StatedLinks.Of(structure)]);
+        structure ??= SwitchDetector.Detect(model);
+        var analysis = Tally(model, [.. structure.Links]);
         return analysis with
         {
             ConvexTerms = NonlinearVariables.Of(model.Objective).Count(),

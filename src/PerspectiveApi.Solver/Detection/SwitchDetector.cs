@@ -9,6 +9,9 @@ namespace PerspectiveApi.Solving.Detection;
 /// </summary>
 internal sealed class SwitchDetector
 {
+    /// <summary>A range is one value when its width is at most this share of its size.</summary>
+    private const double PointWidth = 1e-11;
+
     private static readonly ConditionalWeakTable<Model, OnOffStructure> Detected = [];
 
     private readonly Model model;
@@ -31,6 +34,13 @@ internal sealed class SwitchDetector
     }
 
     public static OnOffStructure Detect(Model model) => Detected.GetValue(model, Read);
+
+    /// <summary>
+    /// The structure's links, those with another off-value or that are off at 1, and every further switch of a variable. They hold even
+    /// where other rows fix the switch.
+    /// </summary>
+    public static IEnumerable<Link> AllLinks(Model model) =>
+        Detect(model).Links.Concat(LinksOfRows(model)).DistinctBy(link => (link.Variable, link.Switch, link.OffAt));
 
     /// <summary>The row as a bound on one variable, if it is one.</summary>
     public static BoundRow? AsBoundRow(Model model, int row)
@@ -68,6 +78,24 @@ internal sealed class SwitchDetector
         for (var variable = 0; variable < model.Variables.Count; variable++)
             detector.Classify(variable);
         return new OnOffStructure(detector.switches, detector.ranges, detector.absorbed, detector.implications);
+    }
+
+    private static IEnumerable<Link> LinksOfRows(Model model)
+    {
+        var variables = model.Variables;
+        var pairs = Enumerable.Range(0, model.Constraints.Count).Select(row => AsBoundRow(model, row)).OfType<BoundRow>()
+            .Where(row => row.Binary >= 0 && row.Binary != row.Variable && !variables.IsSemi(row.Variable) && variables.Indicators[row.Variable] < 0);
+        foreach (var pair in pairs.GroupBy(row => (row.Variable, row.Binary)))
+        {
+            var declared = new Interval(variables.Lower[pair.Key.Variable], variables.Upper[pair.Key.Variable]);
+            Interval[] ranges = [pair.Aggregate(declared, (range, row) => range.Intersect(row.Off)),
+                pair.Aggregate(declared, (range, row) => range.Intersect(row.On))];
+            for (var offAt = 0; offAt < 2; offAt++)
+            {
+                if (ranges[offAt].IsBounded && Math.Abs(ranges[offAt].Width) <= PointWidth * ranges[offAt].Magnitude)
+                    yield return new Link(pair.Key.Variable, pair.Key.Binary, offAt, ranges[offAt].Lower, ranges[1 - offAt]);
+            }
+        }
     }
 
     private void Classify(int variable)

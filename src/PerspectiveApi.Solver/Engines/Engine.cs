@@ -11,7 +11,7 @@ internal abstract class Engine(SolveRun run) : IDisposable
 
     /// <summary>The on/off structure as this engine sees it. It may be called in place of the steps.</summary>
     /// <exception cref="UnsupportedException">As <see cref="EnsureDefined"/>.</exception>
-    public virtual Analysis Census() => SwitchCensus.Of(Run.Model, SwitchDetector.Detect(Run.Model));
+    public virtual Analysis Census() => SwitchCensus.Of(Run.Model);
 
     /// <summary>An early look at what only solving would show.</summary>
     /// <exception cref="UnsupportedException">The objective has no value at some solution.</exception>

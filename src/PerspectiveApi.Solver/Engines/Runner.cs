@@ -24,7 +24,12 @@ internal static class Runner
             run.Engine = step.Labels.Single();
             run.Log($"Engine: {step.Names[0]}. {step.Reason}");
             var own = Indivisible(run) ?? step.Finish(Run(engine));
-            earlier = own with { Bound = Math.Max(own.Bound, earlier.Bound), Nodes = own.Nodes + earlier.Nodes };
+            earlier = own with
+            {
+                Bound = Math.Max(own.Bound, earlier.Bound),
+                RootBound = Math.Max(own.RootBound, earlier.RootBound),
+                Nodes = own.Nodes + earlier.Nodes,
+            };
             if (own.Withdrawal is null)
                 return earlier;
             run.NodeLimit = Math.Max(run.NodeLimit - own.Nodes, 0);
@@ -41,36 +46,30 @@ internal static class Runner
         var run = engine.Run;
         if (engine.Begin() is { } settled)
             return settled;
-        if (run.Options.Relax)
-            return WithDuals(run, engine.SolveRoot());
 
         var start = run.ReadStart(run.Model.Variables.Count);
-        var isStartTried = TryStart(engine, start);
+        var isStartTried = start is not null && TryStart(engine, start);
 
-        var findings = engine.SolveRoot();
+        var findings = SolveRoot(engine);
         if (IsOpen(run, findings))
         {
             if (start is not null && run.Incumbent.Best is null && (isStartTried || TryStart(engine, start)))
                 RepairIfNeeded(engine, start);
-            var tree = engine.Search(findings);
-            findings = tree with { Bound = Math.Max(tree.Bound, findings.Bound), RootBound = Math.Max(tree.RootBound, findings.RootBound) };
+            findings = Search(engine, findings);
         }
 
-        if (run.Incumbent.Best is { } best && findings is { IsUnbounded: false, Withdrawal: null })
-        {
-            run.Report(findings.Bound, findings.Nodes, null);
-            findings = engine.Polish(findings with { Solution = findings.Solution ?? best }, best);
-        }
-
-        return WithDuals(run, findings);
+        if (run.Incumbent.Best is { } best && !run.Options.Relax && findings is { IsUnbounded: false, Withdrawal: null })
+            findings = Polish(engine, findings, best);
+        return findings with { RelaxationDuals = findings.RelaxationDuals ?? run.RelaxationDuals };
     }
 
     private static bool IsOpen(SolveRun run, Findings root) =>
-        root is { IsUnbounded: false, Limit: null, Withdrawal: null } && !(root.Bound >= run.Incumbent.Cutoff);
+        !run.Options.Relax && root is { IsUnbounded: false, Limit: null, Withdrawal: null } && !(root.Bound >= run.Incumbent.Cutoff);
 
-    private static bool TryStart(Engine engine, double[]? start)
+    private static bool TryStart(Engine engine, double[] start)
     {
-        if (start is null || !engine.TryStart(start))
+        using var phase = engine.Run.Budget.Profile.TimeWhole("start");
+        if (!engine.TryStart(start))
             return false;
         engine.Run.Log(engine.Run.Incumbent.Best is null ? "The start led to no solution." : "The start gave a solution.");
         return true;
@@ -80,12 +79,30 @@ internal static class Runner
     {
         if (engine.Run.Incumbent.Best is not null)
             return;
+        using var phase = engine.Run.Budget.Profile.TimeWhole("start");
         engine.Repair(start);
         engine.Run.Log(engine.Run.Incumbent.Best is null ? "The start could not be repaired." : "Repaired the start.");
     }
 
-    private static Findings WithDuals(SolveRun run, Findings findings) =>
-        findings with { RelaxationDuals = findings.RelaxationDuals ?? run.RelaxationDuals };
+    private static Findings SolveRoot(Engine engine)
+    {
+        using var phase = engine.Run.Budget.Profile.Time("root");
+        return engine.SolveRoot();
+    }
+
+    private static Findings Search(Engine engine, Findings root)
+    {
+        using var phase = engine.Run.Budget.Profile.Time("tree");
+        var tree = engine.Search(root);
+        return tree with { Bound = Math.Max(tree.Bound, root.Bound), RootBound = Math.Max(tree.RootBound, root.RootBound) };
+    }
+
+    private static Findings Polish(Engine engine, Findings findings, Solution best)
+    {
+        using var phase = engine.Run.Budget.Profile.TimeWhole("polish");
+        engine.Run.Report(findings.Bound, findings.Nodes, null);
+        return engine.Polish(findings with { Solution = findings.Solution ?? best }, best);
+    }
 
     /// <summary>A row of whole multiples that no sum of them can meet would keep a tree branching for ever.</summary>
     private static Findings? Indivisible(SolveRun run)

@@ -22,7 +22,7 @@ internal static class Analyser
         }
         catch (UnsupportedException refusal)
         {
-            return SwitchCensus.Of(run.Model, SwitchDetector.Detect(run.Model)) with { Reason = refusal.Message, Declined = declined };
+            return SwitchCensus.Of(run.Model) with { Reason = refusal.Message, Declined = declined };
         }
     }
 

@@ -98,7 +98,7 @@ internal sealed class Planner(SolveRun run, Model model, bool usesPerspective = 
         if (options.Method == Method.Scip)
             ScipForm.EnsureFits(model);
         if (options.Method == Method.P2r && SeparableEngine.Fit(run).Engine is null)
-            Applicability.EnsureProjectable(model, SwitchDetector.Detect(model));
+            Applicability.EnsureProjectable(model);
     }
 
     /// <summary>Refuses what the plan would refuse, and solves no relaxation for a rewrite.</summary>
@@ -117,7 +117,7 @@ internal sealed class Planner(SolveRun run, Model model, bool usesPerspective = 
         if (options.Method == Method.Scip)
             throw Applicability.Refusal("The method 'scip' is a solver, and has no formulation of its own to export.", "plain");
         if (options.Method == Method.P2r)
-            Applicability.EnsureProjectable(model, SwitchDetector.Detect(model));
+            Applicability.EnsureProjectable(model);
         if (options.Method is Method.Cuts or Method.Ap2rPlus && Dense is null)
             Applicability.EnsureConvex(Lifted.Lifted, options.Method, "plain");
         return Rewrite(isForExport: true);
@@ -198,14 +198,18 @@ internal sealed class Planner(SolveRun run, Model model, bool usesPerspective = 
         options.Method == Method.Plain ? Reformulator.AsWritten(model) : Reformulator.Apply(Lifted, options.Method, isForExport, () => Multipliers);
 
     /// <summary>The exact optimum for the integers of a solution that was found on another model, and the duals there.</summary>
-    private Findings Polish(Findings findings) =>
-        findings is not { Solution: { } found, IsUnbounded: false } || options.Relax ? findings
-        : Dense is { } engine ? engine.PolishForeign(findings, found)
-        : Lifted.Polish(findings, found);
+    private Findings Polish(Findings findings)
+    {
+        if (findings is not { Solution: { } found, IsUnbounded: false } || options.Relax)
+            return findings;
+        using var phase = run.Budget.Profile.TimeWhole("polish");
+        return Dense is { } engine ? engine.PolishForeign(findings, found) : Lifted.Polish(findings, found);
+    }
 
     /// <summary>Adds the relaxation's duals where the engine could give none, unless the budget ends first.</summary>
     private Findings WithDuals(Findings findings)
     {
+        using var phase = run.Budget.Profile.TimeWhole("relaxation");
         if (findings is not { RelaxationDuals: null, Solution: not null, Limit: null, Withdrawal: null })
             return findings;
         try

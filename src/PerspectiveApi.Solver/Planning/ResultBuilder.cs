@@ -9,6 +9,7 @@ internal static class ResultBuilder
 {
     public static Result Build(Model sent, SolveRun run, Findings findings)
     {
+        using var phase = run.Budget.Profile.Time(Profile.Last);
         var values = findings.Solution is { } found ? ByName(run.Model, found.Values) : null;
         if (!ReferenceEquals(sent, run.Model))
             values = InOrder(sent.Variables.Names, values);
@@ -50,9 +51,12 @@ internal static class ResultBuilder
             Check = check,
             Statistics = new Statistics(
                 run.Options.Method, PublicNames.Of(run.Engine), run.Blocks,
-                    run.ToObjective(Math.Min(findings.RootBound, bound)), findings.Nodes, run.Budget.Seconds),
+                    run.ToObjective(Math.Min(findings.RootBound, bound)), findings.Nodes, run.Budget.Seconds)
+            {
+                Phases = run.Budget.Profile.Read(),
+            },
             Warnings = [.. run.Warnings],
-            SolverVersion = Solver.Version,
+            SolverVersion = Release.Version,
         };
     }
 

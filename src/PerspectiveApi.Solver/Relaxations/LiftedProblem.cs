@@ -10,6 +10,7 @@ internal sealed class LiftedProblem
 {
     public LiftedProblem(SolveRun run, Model model, LiftingOptions options)
     {
+        using var phase = run.Budget.Profile.Time("lifting");
         Run = run;
         Options = options;
         Lifted = ModelLifter.Lift(model, SwitchDetector.Detect(model), options, run.Budget);

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Numerics;
 using PerspectiveApi.Numerics.LinearProgramming;
 using PerspectiveApi.Solving.Algebra;
@@ -22,6 +23,11 @@ internal sealed class NodeLp : IDisposable
 {
     /// <summary>A bound may fall short of the LP's value by this share, unless that keeps it below the cut-off.</summary>
     private const double Shortfall = 1e-6;
+
+    /// <summary>The box of an LP that has been unbounded, what each widening multiplies it by, and where that ends.</summary>
+    private const double FirstBox = 1e4;
+    private const double BoxGrowth = 100;
+    private const double WidestBox = 1e8;
 
     private readonly Formulation formulation;
     private readonly Budget budget;
@@ -61,7 +67,8 @@ internal sealed class NodeLp : IDisposable
 
     public double[] ReducedCosts { get; }
 
-    public ReadOnlySpan<double> PermanentDuals => duals.AsSpan(0, permanentRows);
+    /// <summary>By row. The permanent rows come first.</summary>
+    public ReadOnlySpan<double> Duals => duals.AsSpan(0, rows.Count);
 
     public double[] Activities { get; private set; } = [];
 
@@ -158,10 +165,13 @@ internal sealed class NodeLp : IDisposable
         Simplex.SetBounds(changes.Columns.AsSpan(0, count), changes.Lower, changes.Upper);
     }
 
-    public void SetBox(double box)
+    /// <summary>False when the box is as wide as the LP's accuracy allows.</summary>
+    public bool TryWidenBox()
     {
-        Box = box;
-        SetBounds(bounds.Lower, bounds.Upper);
+        if (Box >= WidestBox)
+            return false;
+        SetBox(BoxGrowth * Box);
+        return true;
     }
 
     public SavedBasis Save()
@@ -202,6 +212,7 @@ internal sealed class NodeLp : IDisposable
     /// <summary>Only <see cref="LpStatus.Optimal"/> comes with a point. <see cref="Bound"/> is valid after any status.</summary>
     public LpStatus Solve(double cutoff)
     {
+        using var phase = budget.Profile.Time("lp");
         if (formulation.ColumnCount == 0)
             return (Bound = Objective = rows.Exists(row => row.Violation([]) > Domain.Tolerance)
                 ? double.PositiveInfinity : formulation.Constant) < double.PositiveInfinity ? LpStatus.Optimal : LpStatus.Infeasible;
@@ -212,7 +223,7 @@ internal sealed class NodeLp : IDisposable
             status = Verify(Count(Simplex.Solve()), cutoff);
         if (status == LpStatus.Unbounded && double.IsInfinity(Box))
         {
-            SetBox(1e4);
+            SetBox(FirstBox);
             return Solve(cutoff);
         }
 
@@ -241,6 +252,12 @@ internal sealed class NodeLp : IDisposable
     }
 
     public void Dispose() => Simplex.Dispose();
+
+    private void SetBox(double box)
+    {
+        Box = box;
+        SetBounds(bounds.Lower, bounds.Upper);
+    }
 
     private LpStatus Count(LpStatus status)
     {

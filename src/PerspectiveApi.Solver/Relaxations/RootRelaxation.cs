@@ -9,7 +9,7 @@ namespace PerspectiveApi.Solving.Relaxations;
 /// <summary>The perspective relaxation of the model as sent. It gives the relaxation duals, a first bound, and the first tangents.</summary>
 internal sealed class RootRelaxation
 {
-    /// <summary>Unless it is all that was asked for, it may take this share of the time limit.</summary>
+    /// <summary>Unless it is all that was asked for, it may take this share of the work that the time limit allows.</summary>
     private const double Share = 0.3;
 
     /// <summary>The share where the first solution comes from its optimum, and the search would only solve it again more slowly.</summary>
@@ -21,6 +21,7 @@ internal sealed class RootRelaxation
     /// <param name="switches">Null for the plain continuous relaxation.</param>
     public RootRelaxation(LiftedProblem context, Switches? switches)
     {
+        using var phase = context.Budget.Profile.TimeWhole("relaxation");
         this.context = context;
         var (lifted, budget) = (context.Lifted, context.Budget);
         var draft = new Draft(lifted.Formulation);
@@ -37,15 +38,12 @@ internal sealed class RootRelaxation
         var isAll = context.Run.Options.Relax || context.Run.Options.Method is Modeling.Method.Ap2rPlus or Modeling.Method.Conic
             || !lifted.Formulation.Integers.Any();
         var share = context.Run.Engine == EngineLabel.OuterApproximation || lifted.Formulation.IsLogical ? LargeShare : Share;
-        var end = isAll ? double.PositiveInfinity : budget.Seconds + share * budget.SecondsLeft;
-        var limits = new NonlinearLimits(isAll ? double.PositiveInfinity : share * budget.Work,
-            () => budget.IsSpent || budget.Seconds > end, Restores: false);
-        optimum = ContinuousSolver.Solve(formulation, (formulation.Lower, formulation.Upper), null, limits);
-        if (optimum.Status != ProgramStatus.Converged && !limits.IsStopped() && (context.Run.Options.Relax || optimum.Iterations > 0))
-            optimum = CuttingPlanes.Solve(formulation, optimum, budget, limits.IsStopped);
-        else if (optimum.Status == ProgramStatus.Converged && context.Run.Options.Relax
-            && !IsClosed(formulation.CostAt(optimum.Point), optimum.Bound))
-            optimum = optimum with { Bound = Math.Max(optimum.Bound, CuttingPlanes.Solve(formulation, optimum, budget, limits.IsStopped).Bound) };
+        var work = isAll ? double.PositiveInfinity : share * budget.Work;
+        optimum = ContinuousSolver.Solve(formulation, (formulation.Lower, formulation.Upper), null, new(work, () => budget.IsSpent, Restores: false));
+        if (optimum.Status != ProgramStatus.Converged && !budget.IsSpent && (context.Run.Options.Relax || optimum.Iterations > 0))
+            optimum = CuttingPlanes.Solve(formulation, optimum, budget, work - optimum.Work);
+        else if (optimum.Status == ProgramStatus.Converged && context.Run.Options.Relax && !IsClosed(formulation.CostAt(optimum.Point), optimum.Bound))
+            optimum = optimum with { Bound = Math.Max(optimum.Bound, CuttingPlanes.Solve(formulation, optimum, budget, work).Bound) };
         Bound = optimum.Bound * lifted.CostUnit;
         if (optimum.Status != ProgramStatus.Converged)
             return;

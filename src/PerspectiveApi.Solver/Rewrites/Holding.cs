@@ -48,7 +48,7 @@ internal sealed class Holding
             Relaxed = options.Relax,
             Statistics = new Statistics(options.Method, "none", Blocks: 0, RootBound: null, Nodes: 0, Seconds: 0),
             Warnings = [Conflict],
-            SolverVersion = Solver.Version,
+            SolverVersion = Release.Version,
         };
 
         // The held values are not to blame for a rule that cannot be met without them.

@@ -34,7 +34,7 @@ internal sealed class BranchAndBound(Incumbent incumbent, Budget budget)
     public double? Patience { get; init; }
 
     /// <summary>Ends the search, as the node limit does, once it says true.</summary>
-    public Func<bool>? IsEnough { get; init; }
+    public Predicate<BranchAndBound>? IsEnough { get; init; }
 
     /// <summary>The run that is told of the bound now and then; null for a tree over a part of the problem.</summary>
     public SolveRun? Reporter { get; init; }
@@ -59,6 +59,7 @@ internal sealed class BranchAndBound(Incumbent incumbent, Budget budget)
         {
             try
             {
+                using var phase = worker == workers[0] ? default : budget.Profile.Time("tree");
                 worker.Run();
             }
             catch (Exception exception)
@@ -97,6 +98,6 @@ internal sealed class BranchAndBound(Incumbent incumbent, Budget budget)
         var total = Interlocked.Add(ref nodes, solved);
         if (Reporter is { IsReportDue: true })
             Reporter.Watch(Math.Min(Bound, BoundElsewhere), total);
-        return total < NodeLimit && !budget.IsSpent && IsEnough?.Invoke() != true;
+        return total < NodeLimit && !budget.IsSpent && IsEnough?.Invoke(this) != true;
     }
 }

@@ -8,7 +8,13 @@ internal interface ISubproblem
 }
 
 /// <summary>Tightens the bounds of one variable of a subproblem.</summary>
-internal readonly record struct BoundChange(int Variable, double Lower, double Upper);
+internal readonly record struct BoundChange(int Variable, double Lower, double Upper)
+{
+    private const double Tolerance = 1e-6;
+
+    /// <summary>Whether it keeps a test's known optimum, which is in the same variables.</summary>
+    public bool Holds(Witness witness) => witness.Point[Variable] >= Lower - Tolerance && witness.Point[Variable] <= Upper + Tolerance;
+}
 
 /// <summary>A subproblem, bound changes on it and a warm start. Nodes are reused, so their lists soon stop growing.</summary>
 internal sealed class Node(ISubproblem subproblem)

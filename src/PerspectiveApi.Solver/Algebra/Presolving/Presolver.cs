@@ -12,6 +12,7 @@ internal static class Presolver
     /// <returns>The result and its implications; null when there is no solution.</returns>
     public static (Presolved Presolved, Implications Implications)? Run(Presolved presolved, int rounds, Budget budget)
     {
+        using var phase = budget.Profile.TimeWhole("presolve");
         presolved = Elimination.Run(presolved); // Free columns go before propagation gives them bounds.
         for (var round = 1; ; round++)
         {

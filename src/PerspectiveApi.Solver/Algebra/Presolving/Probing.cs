@@ -43,6 +43,7 @@ internal sealed class Probing
 
     public static Probing Run(Formulation formulation, Budget budget)
     {
+        using var phase = budget.Profile.Time("presolve");
         var probing = new Probing(formulation);
         var domain = probing.domain;
         if (!domain.TryPropagateAll())

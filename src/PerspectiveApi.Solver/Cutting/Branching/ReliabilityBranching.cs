@@ -3,32 +3,11 @@ using PerspectiveApi.Solving.Search;
 
 namespace PerspectiveApi.Solving.Cutting;
 
-/// <summary>The average gain in bound for each unit that a column has been pushed down or up. Threads update it without a lock.</summary>
-internal sealed class PseudoCosts(int columnCount)
-{
-    private readonly (double Sum, int Count)[] rates = new (double, int)[2 * columnCount];
-    private (double Sum, int Count) all;
-
-    public int Observations(int column) => Math.Min(rates[2 * column].Count, rates[2 * column + 1].Count);
-
-    public double Gain(int column, bool isUp, double distance) =>
-        distance * (rates[2 * column + (isUp ? 1 : 0)] is (var sum, > 0 and var count) ? sum / count : all.Count > 0 ? all.Sum / all.Count : 1);
-
-    public void Observe(Branch branch, double gain)
-    {
-        if (branch.Distance < 1e-4 || !double.IsFinite(gain))
-            return;
-        var rate = Math.Max(gain, 0) / branch.Distance;
-        ref var own = ref rates[2 * branch.Key + (branch.IsUp ? 1 : 0)];
-        (own, all) = ((own.Sum + rate, own.Count + 1), (all.Sum + rate, all.Count + 1));
-    }
-}
-
 /// <summary>
-/// Branches where the product of the two gains is largest. Gains come from pseudo-costs, and for a column with too few observations from
-/// some pivots on each child's LP, while those stay within a share of all work.
+/// Splits the fractional integer with the largest product of its two gains. Gains come from pseudo-costs, and for a column with too few
+/// observations from some pivots on each child's LP, while those stay within a share of all work.
 /// </summary>
-internal sealed class ReliabilityBranching(LinearRelaxation relaxation, PseudoCosts costs, LiftedProblem context) : IBranchingRule
+internal sealed class ReliabilityBranching(LinearRelaxation node)
 {
     /// <summary>The choice ends after this many candidates in a row that are no better.</summary>
     private const int Lookahead = 6;
@@ -37,53 +16,95 @@ internal sealed class ReliabilityBranching(LinearRelaxation relaxation, PseudoCo
     private const double ProbingShare = 0.5;
     private const double FreeSolves = 100;
 
-    private long probingWork;
+    /// <summary>A probe takes twice the pivots of a usual solve, within these limits.</summary>
+    private const int LeastPivots = 10;
+    private const int MostPivots = 200;
+
+    /// <summary>A gain counts as at least this share of the LP's value, so that the other side's still decides.</summary>
+    private const double LeastGain = 1e-7;
+
+    /// <summary>The gain of a shorter move says more about rounding than about the column.</summary>
+    private const double LeastDistance = 1e-4;
+
+    /// <summary>The search goes down first only if that gains less than this share of going up.</summary>
+    private const double Lopsided = 0.3;
+
+    private readonly PseudoCosts costs = node.Problem.PseudoCosts;
+    private readonly NodeLp lp = node.Lp;
+    private readonly double costUnit = node.Problem.CostUnit;
 
     /// <summary>Observations on each side that make a pseudo-cost reliable.</summary>
-    public int Reliability { get; init; } = 2;
+    private readonly int reliability = node.Problem.IsPart ? 1 : 2;
 
-    public Candidate Choose(ReadOnlySpan<Candidate> candidates)
+    private long probingWork;
+
+    public static BranchingRule Of(LinearRelaxation node)
     {
-        var lp = relaxation.Lp;
-        var (objective, cutoff) = (lp.Objective, context.Incumbent.Cutoff / context.CostUnit);
-        var least = 1e-7 * Math.Max(1, Math.Abs(objective)) * context.CostUnit;
-        double Score((double Down, double Up) gain) => Math.Max(gain.Down, least) * Math.Max(gain.Up, least);
-        (double Down, double Up) Expected(Candidate candidate) =>
-            (costs.Gain(candidate.Key, isUp: false, candidate.Fraction), costs.Gain(candidate.Key, isUp: true, 1 - candidate.Fraction));
-        var ranked = candidates.ToArray().OrderByDescending(candidate => Score(Expected(candidate))).ToList();
-        var (best, bestGain, sinceBest, start, basis) = (ranked[0], (Down: -1.0, Up: -1.0), 0, lp.Work, (SavedBasis?)null);
-        var pivotLimit = (int)Math.Clamp(2 * lp.Pivots / Math.Max(lp.Solves, 1), 10, 200);
-        foreach (var candidate in ranked.TakeWhile(_ => sinceBest < Lookahead && !context.Budget.IsSpent))
-        {
-            var gain = Expected(candidate);
-            if (ranked.Count > 1 && costs.Observations(candidate.Key) < Reliability && double.IsFinite(lp.Bound)
-                && probingWork + lp.Work - start < ProbingShare * (start - probingWork) + FreeSolves * (start / Math.Max(lp.Solves, 1)))
-            {
-                basis ??= relaxation.Pin();
-                double Try(double lower, double upper) =>
-                    (Math.Min(lp.Probe(candidate.Variable, lower, upper, cutoff, pivotLimit), double.PositiveInfinity)
-                        - objective) * context.CostUnit;
-                gain.Down = Try(double.NegativeInfinity, candidate.Below);
-                lp.Restore(basis);
-                gain.Up = Try(candidate.Above, double.PositiveInfinity);
-                lp.Restore(basis);
-                var gap = (cutoff - objective) * context.CostUnit;
-                Observe(new Branch(candidate.Key, IsUp: false, candidate.Fraction), Math.Min(gain.Down, gap));
-                Observe(new Branch(candidate.Key, IsUp: true, 1 - candidate.Fraction), Math.Min(gain.Up, gap));
-            }
+        var rule = new ReliabilityBranching(node);
+        return new BranchingRule(rule.Find, rule.Observe);
+    }
 
-            (best, bestGain, sinceBest) = bestGain.Down < 0 || Score(gain) > Score(bestGain)
-                ? (candidate, (Math.Max(gain.Down, 0), gain.Up), 0) : (best, bestGain, sinceBest + 1);
-            if (double.IsInfinity(Score(gain)))
+    private Candidate? Find()
+    {
+        if (node.Candidates.IsEmpty)
+            return null;
+        var least = LeastGain * Math.Max(1, Math.Abs(lp.Objective)) * costUnit;
+        double Score(Gains gains) => Math.Max(gains.Down, least) * Math.Max(gains.Up, least);
+        var ranked = node.Candidates.ToArray().OrderByDescending(candidate => Score(Expected(candidate))).ToList();
+        var startWork = lp.Work;
+        var pivotLimit = (int)Math.Clamp(2 * lp.Pivots / Math.Max(lp.Solves, 1), LeastPivots, MostPivots);
+        bool MayProbe() => ranked.Count > 1 && double.IsFinite(lp.Bound)
+            && probingWork + lp.Work - startWork < ProbingShare * (startWork - probingWork) + FreeSolves * (startWork / Math.Max(lp.Solves, 1));
+
+        var best = ranked[0];
+        Gains? bestGains = null;
+        var sinceBest = 0;
+        foreach (var candidate in ranked.TakeWhile(_ => sinceBest < Lookahead && !node.Problem.Context.Budget.IsSpent))
+        {
+            var gains = !IsReliable(candidate.Key) && MayProbe() ? Probe(candidate, pivotLimit) : Expected(candidate);
+            sinceBest++;
+            if (bestGains is null || Score(gains) > Score(bestGains.Value))
+                (best, bestGains, sinceBest) = (candidate, gains, 0);
+            if (double.IsInfinity(Score(gains)))
                 break;
         }
 
-        probingWork += lp.Work - start;
-        return best with
-        {
-            StartsBelow = double.IsInfinity(bestGain.Up) ? false : double.IsInfinity(bestGain.Down) || bestGain.Down < 0.3 * bestGain.Up,
-        };
+        probingWork += lp.Work - startWork;
+        var (down, up) = bestGains ?? default;
+        return best with { StartsBelow = !double.IsInfinity(up) && (double.IsPositiveInfinity(down) || Math.Max(down, 0) < Lopsided * up) };
     }
 
-    public void Observe(Branch branch, double gain) => costs.Observe(branch, gain);
+    /// <summary>Keys past the columns are another rule's.</summary>
+    private void Observe(Branch branch, double gain)
+    {
+        if (branch.Key < node.Problem.Formulation.ColumnCount && branch.Distance >= LeastDistance)
+            costs.Observe(branch.Key, branch.IsUp, gain, branch.Distance);
+    }
+
+    private bool IsReliable(int column) => Math.Min(costs.Of(column, isUp: false).Count, costs.Of(column, isUp: true).Count) >= reliability;
+
+    private Gains Expected(Candidate candidate)
+    {
+        double Rate(bool isUp) => costs.Of(candidate.Key, isUp) is { Count: > 0 } own ? own.Mean : costs.Typical();
+        return new Gains(candidate.Fraction * Rate(isUp: false), (1 - candidate.Fraction) * Rate(isUp: true));
+    }
+
+    private Gains Probe(Candidate candidate, int pivotLimit)
+    {
+        var basis = node.Pin();
+        var cutoff = node.Problem.Context.Incumbent.Cutoff / costUnit;
+        double Try(double lower, double upper, Branch branch)
+        {
+            var gain = (lp.Probe(candidate.Variable, lower, upper, cutoff, pivotLimit) - lp.Objective) * costUnit;
+            lp.Restore(basis);
+            Observe(branch, Math.Min(gain, (cutoff - lp.Objective) * costUnit));
+            return gain;
+        }
+
+        return new Gains(
+            Try(double.NegativeInfinity, candidate.Below, new Branch(candidate.Key, IsUp: false, candidate.Fraction)),
+            Try(candidate.Above, double.PositiveInfinity, new Branch(candidate.Key, IsUp: true, 1 - candidate.Fraction)));
+    }
+
+    private readonly record struct Gains(double Down, double Up);
 }

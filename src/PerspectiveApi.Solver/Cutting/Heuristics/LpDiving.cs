@@ -15,15 +15,29 @@ internal enum DiveRule
 }
 
 /// <summary>Rounds a few fractional integers, propagates and solves again, until the point is integral. A dead end flips the last rounding.</summary>
-internal sealed class LpDiving(CutProblem problem, LinearRelaxation relaxation)
+internal sealed class LpDiving(LinearRelaxation searcher)
 {
     private const int MostFailures = 6;
 
-    public void Run(Node start, DiveRule rule, long workLimit)
+    /// <summary>A dive may take half of the search's work so far, or this much if that is more. It then rounds all that is left at once.</summary>
+    private const long LeastWork = 300_000_000;
+
+    /// <summary>Each step rounds one in so many of the fractional integers, and half as many after each failure.</summary>
+    private const int Batch = 12;
+
+    /// <summary>Dives from the node that the searcher has just solved, and returns the work that it took.</summary>
+    public long Run(Node start, DiveRule rule)
     {
-        var (context, node, end) = (problem.Context, new Node(problem), relaxation.Work + workLimit);
-        var guide = rule == DiveRule.Guided && context.Incumbent.Best is { } best ? problem.Presolved.FromLifted(best.Point) : null;
-        node.CopyFrom(start);
+        var before = searcher.Diver.Work;
+        searcher.SaveWarmStart(start);
+        Dive(searcher.Diver, start.Copy(), rule, end: before + Math.Max(searcher.Work / 2, LeastWork));
+        return searcher.Diver.Work - before;
+    }
+
+    private static void Dive(LinearRelaxation relaxation, Node node, DiveRule rule, long end)
+    {
+        var context = relaxation.Problem.Context;
+        var guide = rule == DiveRule.Guided ? relaxation.Problem.Guide : null;
         bool IsAlive() => relaxation.Solve(node, context.Incumbent.Cost) == RelaxationStatus.Bounded
             && relaxation.HasPoint && relaxation.Bound < context.Incumbent.Cost;
         for (var (failures, isAlive) = (0, IsAlive()); isAlive && !context.Budget.IsSpent;)
@@ -40,7 +54,7 @@ internal sealed class LpDiving(CutProblem problem, LinearRelaxation relaxation)
 
             var roundings = relaxation.Candidates.ToArray().Select(candidate => Round(candidate, rule, guide))
                 .OrderBy(rounding => rounding.Distance).ToList();
-            var (kept, count) = (node.Changes.Count, relaxation.Work > end ? roundings.Count : 1 + roundings.Count / (12 << Math.Min(failures, 8)));
+            var (kept, count) = (node.Changes.Count, relaxation.Work > end ? roundings.Count : 1 + roundings.Count / (Batch << failures));
             foreach (var (change, _, _) in roundings.Take(count))
             {
                 node.Changes.Add(change);

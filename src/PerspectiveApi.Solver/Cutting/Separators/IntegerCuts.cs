@@ -2,29 +2,66 @@ using System.Runtime.CompilerServices;
 using PerspectiveApi.Numerics.LinearProgramming;
 using PerspectiveApi.Solving.Algebra;
 using PerspectiveApi.Solving.Relaxations;
+using PerspectiveApi.Solving.Search;
 
 namespace PerspectiveApi.Solving.Cutting;
 
 /// <summary>The linear cuts that integrality allows: rounded tableau rows, rounded sums of a few tight rows, and cliques.</summary>
-internal sealed class IntegerCuts(Formulation formulation, Implications implications, Budget budget)
+internal sealed class IntegerCuts(LinearRelaxation node) : Separator("integer-cuts")
 {
     private const int TableauRows = 150;
     private const int PathLength = 5;
 
-    private readonly MixedIntegerRounding rounding =
-        new(formulation, new VariableBounds(formulation, formulation.Rows.Concat(implications.ImpliedBounds)));
-    private readonly SparseVector equation = new(formulation.ColumnCount);
+    /// <summary>A round is idle if it gains less than this share of all rounds' gain and the gap, or than noise in the bound.</summary>
+    private const double LeastGain = 0.02;
+    private const double Noise = 1e-6;
+    private const int MostIdleRounds = 3;
 
-    public long Work { get; private set; }
+    /// <summary>A round adds up to so many cuts, or one for every so many rows if that is more.</summary>
+    private const int FewCuts = 100;
+    private const int RowsForOneCut = 10;
+
+    private readonly Formulation formulation = node.Problem.Formulation;
+    private readonly Budget budget = node.Problem.Context.Budget;
+    private readonly SparseVector equation = new(node.Problem.Formulation.ColumnCount);
+    private double firstBound;
+    private double bound;
+    private int idleRounds;
+
+    private MixedIntegerRounding Rounding =>
+        field ??= new(formulation, new VariableBounds(formulation, formulation.Rows.Concat(node.Problem.Implications.ImpliedBounds)));
+
+    public override void Enter(Node entered) => bound = entered.Bound;
+
+    public override bool Separate(CutRound round)
+    {
+        if (round.Number >= node.IntegerRounds || node.Candidates.IsEmpty)
+            return false;
+        var gain = Math.Max(node.Bound - bound, 0);
+        bound = Math.Max(bound, node.Bound);
+        firstBound = round.Number == 0 ? bound : firstBound;
+        if (!node.Problem.IsPart)
+            node.Problem.Context.Run.Watch(bound, 0);
+        var gap = node.Problem.Context.Incumbent.Cutoff - bound;
+        var pays = round.Number == 0 || gain > LeastGain * (bound - firstBound + (double.IsFinite(gap) ? gap : 0)) + Noise * Math.Abs(bound);
+        idleRounds = pays ? 0 : idleRounds + 1;
+        if (idleRounds >= MostIdleRounds || gap <= 0)
+            return false;
+        var cuts = Find(node.Lp, Math.Max(FewCuts, node.Lp.Rows.Count / RowsForOneCut));
+        node.Problem.Pool.AddRange(cuts);
+        node.Pending.AddRange(cuts);
+        return cuts.Count > 0;
+    }
 
     /// <summary>The deepest cuts for the LP's solution, without those that are nearly parallel to a deeper one.</summary>
-    public List<LinearRow> Separate(NodeLp lp, int most)
+    private List<LinearRow> Find(NodeLp lp, int most)
     {
-        var (view, found) = (new LpView(lp.Rows, lp.Point, lp.Activities), new List<LinearRow>());
-        rounding.Prepare(view);
+        var view = new LpView(lp.Rows, lp.Point, lp.Activities);
+        var found = new List<LinearRow>();
+        Rounding.Prepare(view);
         RoundTableau(lp, found);
         RoundPaths(view, found);
-        found.AddRange(Cliques.Separate(implications.Conflicts, formulation, lp.Point));
+        found.AddRange(Cliques.Separate(node.Problem.Implications.Conflicts, formulation, lp.Point));
         return Select(found, lp.Point, most);
     }
 
@@ -58,7 +95,6 @@ internal sealed class IntegerCuts(Formulation formulation, Implications implicat
     {
         equation.Add(weight, row.Columns, row.Values);
         equation.Add(formulation.ColumnCount + index, -weight);
-        Work += 10 * row.Columns.Length;
     }
 
     private void RoundTableau(NodeLp lp, List<LinearRow> found)
@@ -72,7 +108,7 @@ internal sealed class IntegerCuts(Formulation formulation, Implications implicat
         foreach (var position in positions.OrderByDescending(position => Fraction(basic[position])).Take(TableauRows).TakeWhile(_ => !budget.IsSpent))
         {
             var rows = lp.Simplex.ReadTableauRow(position, multipliers, support);
-            if (rows.Length > 5 * rounding.LongestCut)
+            if (rows.Length > 5 * Rounding.LongestCut)
                 continue;
             equation.Clear(formulation.ColumnCount + basic.Length);
             foreach (var row in rows)
@@ -81,11 +117,11 @@ internal sealed class IntegerCuts(Formulation formulation, Implications implicat
                     AddRow(multipliers[row], lp.Rows[row], row);
             }
 
-            if (rounding.Round(equation, 1, isTableauRow: true) is { } gomory)
+            if (Rounding.Round(equation, 1, isTableauRow: true) is { } gomory)
                 found.Add(gomory);
             for (var sign = -1; sign <= 1; sign += 2)
             {
-                if (rounding.Round(equation, sign, isTableauRow: false) is { } cut)
+                if (Rounding.Round(equation, sign, isTableauRow: false) is { } cut)
                     found.Add(cut);
             }
         }
@@ -98,7 +134,7 @@ internal sealed class IntegerCuts(Formulation formulation, Implications implicat
         var (tight, rowsOf) = (new List<int>(), new List<(int Row, double Value)>?[formulation.ColumnCount]);
         foreach (var (index, row) in lp.Rows.Index())
         {
-            if (Math.Min(lp.Activities[index] - row.Lower, row.Upper - lp.Activities[index]) > 1e-6 || row.Columns.Length > 2 * rounding.LongestCut
+            if (Math.Min(lp.Activities[index] - row.Lower, row.Upper - lp.Activities[index]) > 1e-6 || row.Columns.Length > 2 * Rounding.LongestCut
                 || (row.Columns is [var a, var b] && formulation.IsInteger[a] != formulation.IsInteger[b] && !row.IsEquality))
             {
                 continue;
@@ -121,7 +157,7 @@ internal sealed class IntegerCuts(Formulation formulation, Implications implicat
                 var before = found.Count;
                 for (var sign = -1; sign <= 1; sign += 2)
                 {
-                    if (rounding.Round(equation, sign, isTableauRow: false) is { } cut)
+                    if (Rounding.Round(equation, sign, isTableauRow: false) is { } cut)
                         found.Add(cut);
                 }
 
@@ -138,14 +174,14 @@ internal sealed class IntegerCuts(Formulation formulation, Implications implicat
         foreach (var column in equation.Indices)
         {
             if (column >= formulation.ColumnCount || formulation.IsInteger[column]
-                || Math.Abs(equation[column]) < 1e-9 || rounding.Room(column) <= widest)
+                || Math.Abs(equation[column]) < 1e-9 || Rounding.Room(column) <= widest)
                 continue;
             var shortest = int.MaxValue;
             foreach (var (row, value) in rowsOf[column] ?? [])
             {
                 var (weight, length) = (-equation[column] / value, lp.Rows[row].Columns.Length + (lp.Rows[row].IsEquality ? 0 : 3));
                 if (length < shortest && Math.Abs(weight) is > 1e-4 and < 1e4 && !path.Contains(row))
-                    (best, widest, shortest) = ((row, weight), rounding.Room(column), length);
+                    (best, widest, shortest) = ((row, weight), Rounding.Room(column), length);
             }
         }
 

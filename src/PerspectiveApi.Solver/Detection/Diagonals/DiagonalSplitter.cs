@@ -26,6 +26,7 @@ internal class DiagonalSplitter(Budget budget)
     /// <summary>Solves max λ s.t. Q − λ·Diag(shape) ⪰ 0 by bisection: with shape = 1, the smallest eigenvalue.</summary>
     public Diagonal ByEigenvalue(Curvature curvature, double[] shape)
     {
+        using var phase = budget.Profile.Time("diagonal");
         Barrier.Load(curvature);
         var direction = Barrier.Gather(shape);
         double[] At(double lambda) => Array.ConvertAll(direction, entry => lambda * entry);
@@ -42,6 +43,7 @@ internal class DiagonalSplitter(Budget budget)
     /// <summary>Solves the small SDP, max weights'd s.t. 0 ⪯ D ⪯ Q, by following the barrier's path to the given relative accuracy.</summary>
     public Diagonal BySmallSdp(Curvature curvature, double[] columnWeights, double accuracy)
     {
+        using var phase = budget.Profile.Time("diagonal");
         Barrier.Load(curvature);
         if (Barrier.Order == 0 || budget.IsSpent || FindInterior() is not { } d)
             return Barrier.ToDiagonal(null);

@@ -100,7 +100,7 @@ internal sealed class ModelLifter
             DualShifts = lifter.shifts,
             FarBounded = lifter.definitions.FarBounded,
             IsInfeasible = lifter.Linear.IsInfeasible,
-            StatedLinks = [.. StatedLinks.All(model, structure)
+            StatedLinks = [.. SwitchDetector.AllLinks(model)
                 .Select(link => link.Switch == link.Variable ? link with { Switch = lifter.switches[link.Variable] } : link)
                 .Where(link => link.Switch >= 0)],
         };

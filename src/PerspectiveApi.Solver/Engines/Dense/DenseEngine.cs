@@ -94,7 +94,7 @@ internal sealed class DenseEngine(SolveRun run, DenseForm form, bool usesPerspec
     public override void Repair(double[] start)
     {
         if (rootOutcome == Outcome.Converged)
-            StartRepair.Run(context, ToPoint(start), solver.Iterate);
+            new BlockExchange(context, SplitProblem, Run.Options.Seed).Repair(ToPoint(start), solver.Iterate);
     }
 
     public override Findings Search(Findings root)
@@ -107,12 +107,13 @@ internal sealed class DenseEngine(SolveRun run, DenseForm form, bool usesPerspec
         var kits = Enumerable.Range(0, Run.Threads).Select(thread =>
         {
             var relaxation = new DenseRelaxation(context, Run.Options is { Diagonal: DiagonalChoice.Auto, Method: Method.Auto });
-            return new SearchKit(relaxation, rule, new HeuristicSchedule(context, SplitProblem, relaxation, Run.Options.Seed + thread + 1, hasNeighbour));
+            var exchange = new BlockExchange(context, SplitProblem, Run.Options.Seed + thread + 1);
+            return new SearchKit(relaxation, rule, exchange.ScheduleFor(relaxation, hasNeighbour));
         });
         var tree = new BranchAndBound(Run)
         {
             Optimum = Run.Witness is { } witness ? ToKnownOptimum(witness) : null,
-            IsEnough = () => Run.Incumbent.Cost <= Run.Incumbent.Ceiling || known >= Run.Incumbent.Cutoff,
+            IsEnough = _ => Run.Incumbent.Cost <= Run.Incumbent.Ceiling || known >= Run.Incumbent.Cutoff,
         };
         var findings = tree.Run(node, [.. kits]);
         return findings with { Bound = Math.Max(findings.Bound, known), Limit = known >= Run.Incumbent.Cutoff ? null : findings.Limit };

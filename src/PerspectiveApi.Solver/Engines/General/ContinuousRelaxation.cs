@@ -37,7 +37,7 @@ internal sealed class ContinuousRelaxation(Formulation formulation, Incidence in
         if (found.Status != ProgramStatus.Converged && found.Bound < limits.Cutoff && found.Bound < double.PositiveInfinity && !budget.IsSpent)
         {
             var rows = Array.FindAll(formulation.Rows, row => row.When is not { } when || bounds.Domain.IsTrue(when));
-            found = CuttingPlanes.Solve(formulation with { Lower = lower, Upper = upper, Rows = rows }, found, budget, limits.IsStopped);
+            found = CuttingPlanes.Solve(formulation with { Lower = lower, Upper = upper, Rows = rows }, found, budget, double.PositiveInfinity);
         }
 
         (Bound, Work, point) = (found.Bound * context.CostUnit, Work + 1_000_000 + (long)found.Work,
@@ -58,21 +58,7 @@ internal sealed class ContinuousRelaxation(Formulation formulation, Incidence in
     {
         if (candidates.Count == 0 || (int.PopCount(++visits) > 1 && visits % 32 != 0))
             return;
-        var (domain, rounded) = (bounds.Domain, (double[])point.Clone());
-        var mark = domain.Mark;
-        foreach (var column in integers.OrderByDescending(column => point[column]))
-        {
-            var (before, up) = (domain.Mark, Math.Floor(point[column] + (visits % 3 == 1 ? 0.5 : 0.9)));
-            foreach (var value in (ReadOnlySpan<double>)[up, up > point[column] ? up - 1 : up + 1])
-            {
-                rounded[column] = domain[column].Clamp(value);
-                if (domain.TryRestrict(column, rounded[column], rounded[column]) && domain.TryPropagate(1000))
-                    break;
-                domain.Undo(before);
-            }
-        }
-
-        domain.Undo(mark);
+        var rounded = bounds.Domain.Round(integers, point, upwards: visits % 3 == 1 ? 0.5 : 0.9);
         if (context.Completer.Complete(rounded).Completion.Solution is { } solution)
             context.Incumbent.Offer(solution);
     }

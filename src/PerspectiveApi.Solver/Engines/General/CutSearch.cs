@@ -3,6 +3,7 @@ using PerspectiveApi.Solving.Algebra;
 using PerspectiveApi.Solving.Cutting;
 using PerspectiveApi.Solving.Planning;
 using PerspectiveApi.Solving.Relaxations;
+using PerspectiveApi.Solving.Search;
 
 namespace PerspectiveApi.Solving.Engines.General;
 
@@ -32,7 +33,7 @@ internal sealed class CutSearch : IDisposable
     private readonly RootRelaxation relaxed;
     private readonly SolveRun run;
     private readonly Master? master;
-    private readonly Neighbourhoods? near;
+    private readonly WindowSweep? near;
     private BranchAndCut? tree;
 
     /// <summary>Where no master serves, this cuts the root.</summary>
@@ -54,39 +55,30 @@ internal sealed class CutSearch : IDisposable
         }
 
         master = new Master(problem, relaxed.Arguments, relaxed.Bound);
-        near = new Neighbourhoods(problem, master, problem.Presolved.FromLifted(relaxed.Point!));
+        near = new WindowSweep(problem, master, problem.Presolved.FromLifted(relaxed.Point!));
     }
 
     private bool MasterProves => run.Engine == EngineLabel.OuterApproximation;
 
     private bool IsLarge => problem.Context.Lifted.Formulation.HasManyIntegers;
 
-    /// <param name="hint">A point of the lifted model, NaN where it says nothing.</param>
-    public void TryStart(double[] hint)
-    {
-        if (near is null)
-            tree!.TryStart(hint);
-        else
-            near.Complete(problem.Presolved.FromLifted(hint));
-    }
+    /// <summary>The neighbourhoods of a start, and the problem and the relaxation's point that they are in.</summary>
+    private (NeighbourhoodSearch Search, CutProblem Problem, double[] Relaxed) AroundStart => near is null
+        ? (BranchAndCut.NeighbourhoodsOf(tree!.Relaxation), tree.Problem, tree.Relaxation.Lp.Point)
+        : (near.Search, problem, problem.Presolved.FromLifted(relaxed.Point!));
+
+    /// <param name="start">A point of the lifted model, NaN where it says nothing.</param>
+    public void TryStart(double[] start) => AroundStart.Search.Complete(AroundStart.Problem.Presolved.FromLifted(start));
 
     /// <inheritdoc cref="TryStart"/>
-    public void Repair(double[] hint)
-    {
-        if (near is null)
-            tree!.Repair(hint);
-        else
-            near.Repair(problem.Presolved.FromLifted(hint));
-    }
+    public void Repair(double[] start) => AroundStart.Search.Repair(AroundStart.Problem.Presolved.FromLifted(start), AroundStart.Relaxed, run.Incumbent);
 
     public Findings Run()
     {
         if (master is null)
         {
-            var bound = tree!.Root.Bound;
-            tree.FindSolutions();
-            var alone = tree.Search(run.Threads, run.NodeLimit);
-            return alone with { RootBound = Math.Max(bound, alone.RootBound) };
+            tree!.FindSolutions();
+            return tree.Search(run.NodeLimit);
         }
 
         if (IsLarge)
@@ -108,7 +100,7 @@ internal sealed class CutSearch : IDisposable
 
     private BranchAndCut CutRoot()
     {
-        tree ??= new BranchAndCut(problem, relaxed.Arguments, relaxed.Point);
+        tree ??= new BranchAndCut(problem).Seed(relaxed.Arguments, relaxed.Point);
         tree.Root.Bound = Math.Max(tree.Root.Bound, master?.Bound ?? relaxed.Bound);
         tree.Cut(RootRounds);
         run.Report(tree.Root.Bound, 0, "Finished the cuts at the root.");
@@ -124,7 +116,7 @@ internal sealed class CutSearch : IDisposable
             master.Adopt(search);
             if (IsLarge && search.Relaxation.HasPoint)
             {
-                var nearRoot = new Neighbourhoods(problem, master, [.. search.Relaxation.Lp.Point]);
+                var nearRoot = new WindowSweep(problem, master, [.. search.Relaxation.Lp.Point]);
                 nearRoot.SearchDifferences();
                 nearRoot.Improve();
             }
@@ -136,14 +128,14 @@ internal sealed class CutSearch : IDisposable
 
         if (run.Incumbent.Best is null)
             search.FindSolutions();
-        var findings = search.Search(run.Threads, run.NodeLimit - master.Nodes);
-        return findings with { RootBound = master.Nodes > 0 ? rootBound : Math.Max(rootBound, findings.RootBound), Nodes = master.Nodes + findings.Nodes };
+        var findings = search.Search( run.NodeLimit - master.Nodes);
+        return findings with { RootBound = master.Nodes > 0 ? rootBound : findings.RootBound, Nodes = master.Nodes + findings.Nodes };
     }
 
     /// <summary>Starts on the hull of the big-M rows where that raises the root's bound by enough to pay for its size.</summary>
     private BranchAndCut WithOrWithoutHull(double leastRows)
     {
-        var (context, plain) = (problem.Context, new BranchAndCut(problem, relaxed.Arguments, relaxed.Point));
+        var (context, plain) = (problem.Context, new BranchAndCut(problem).Seed(relaxed.Arguments, relaxed.Point));
         var hull = Hull.Of(problem.Formulation, run.Budget);
         if (hull.RowCount < leastRows || hull.RowCount is 0 or > MostHullRows || !context.UsesPerspective)
             return plain;
@@ -154,7 +146,7 @@ internal sealed class CutSearch : IDisposable
         try
         {
             if (Presolver.Run(hull.ApplyTo(problem.Presolved), HullPresolveRounds, run.Budget) is var (extended, more))
-                (strong = new BranchAndCut(new CutProblem(extended, more, context), relaxed.Arguments, null)).Cut(0);
+                (strong = new BranchAndCut(new CutProblem(extended, more, context))).Seed(relaxed.Arguments, null).Cut(0);
         }
         catch (OperationCanceledException)
         {

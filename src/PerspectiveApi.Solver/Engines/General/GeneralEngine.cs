@@ -23,7 +23,13 @@ internal abstract class GeneralEngine(LiftedProblem problem) : Engine(problem.Ru
     {
         yield return StepFor(problem, label);
         if (ReachesFarBound(problem))
-            yield return StepFor(new LiftedProblem(problem.Run, problem.Lifted.Model, problem.Options with { PassesFarBounds = false }), label);
+        {
+            problem = new LiftedProblem(problem.Run, problem.Lifted.Model, problem.Options with { PassesFarBounds = false });
+            yield return StepFor(problem, label);
+        }
+
+        if (!problem.Lifted.Formulation.IsConvex)
+            yield return new(new SpatialEngine(problem, trustsBounds: true), "This time it takes its units from the bounds.", EngineLabel.Spatial);
     }
 
     /// <summary>A test's known optimum, in the columns of a lifted model. A reformulation has none.</summary>
@@ -63,7 +69,7 @@ internal abstract class GeneralEngine(LiftedProblem problem) : Engine(problem.Ru
     private static PlanStep StepFor(LiftedProblem problem, EngineLabel? label)
     {
         if (problem.Lifted.DescribeNonconvexity() is { } fault)
-            return new(new SpatialEngine(problem), $"{fault}, so the search splits ranges as well as integers.", EngineLabel.Spatial);
+            return new(new SpatialEngine(problem, trustsBounds: false), $"{fault}, so the search splits ranges as well as integers.", EngineLabel.Spatial);
         var formulation = problem.Lifted.Formulation;
         var (chosen, reason) = (formulation.Integers.Count(), formulation.Atoms.Length) switch
         {

@@ -3,35 +3,27 @@ using PerspectiveApi.Solving.Search;
 namespace PerspectiveApi.Solving.Engines.Separable;
 
 /// <summary>Finds solutions near a relaxation's openings, by rounding at a threshold and by a dive.</summary>
-internal sealed class Rounding(SeparableContext context, SeparableRelaxation relaxation) : IHeuristic
+internal sealed class Rounding(SeparableContext context, SeparableRelaxation relaxation)
 {
     /// <summary>Opening a block lets it take more, which repays a part of its cost, so this is below a half.</summary>
     private const double Threshold = 0.4;
 
+    /// <summary>Any opening above this is in use.</summary>
+    private const double Used = 1e-9;
+
+    private static readonly Pause Pause = new(First: 1, Step: 3, Most: 20);
+
     private readonly List<Candidate> fractional = [];
     private Pricer? own;
     private long earlierWork;
-    private long nextVisit;
-    private int visits;
-    private int failures;
+    private bool isFirst = true;
 
     private long Work => earlierWork + (own?.Work ?? 0);
 
     private Incumbent Incumbent => context.Incumbent;
 
-    public void Visit(Node node)
-    {
-        if (relaxation.Work < nextVisit || relaxation.Candidates.IsEmpty)
-            return;
-        var (cost, work, from) = (Incumbent.Cost, Work, relaxation.Pricer);
-        bool IsOpen() => node.Bound < Incumbent.Cutoff && !context.Run.Budget.IsSpent;
-        foreach (var threshold in visits++ == 0 ? new[] { Threshold, 1e-9 } : [])
-            Offer(IsOpen() && (threshold > 0.1 || Incumbent.Best is null || relaxation.Candidates.Length == 1) ? RoundAt(from, threshold) : null);
-        if (IsOpen())
-            Dive(from);
-        failures = Incumbent.Cost < cost ? 0 : failures + 1;
-        nextVisit = relaxation.Work + (Work - work) * Math.Min(1 + 3 * failures, 20);
-    }
+    public HeuristicSchedule Schedule() =>
+        new(relaxation, Incumbent, context.Run.Budget, Pause, new Heuristic("dive", () => !relaxation.Candidates.IsEmpty, Run));
 
     /// <summary>The solution with the blocks on whose openings reach the threshold, if that beats the incumbent.</summary>
     public Solution? RoundAt(Pricer from, double threshold)
@@ -44,6 +36,21 @@ internal sealed class Rounding(SeparableContext context, SeparableRelaxation rel
         }
 
         return pricer.Solve(Math.Min(Incumbent.Cost, context.Ceiling), Pricer.Exact) ? context.ToSolution(pricer) : null;
+    }
+
+    /// <summary>At the root, two plain roundings come before the dive.</summary>
+    private long Run(Node node)
+    {
+        var before = Work;
+        bool IsOpen() => node.Bound < Incumbent.Cutoff && !context.Run.Budget.IsSpent;
+        if (isFirst && IsOpen())
+            Offer(RoundAt(relaxation.Pricer, Threshold));
+        if (isFirst && IsOpen() && (Incumbent.Best is null || relaxation.Candidates.Length == 1))
+            Offer(RoundAt(relaxation.Pricer, Used));
+        isFirst = false;
+        if (IsOpen())
+            Dive(relaxation.Pricer);
+        return Work - before;
     }
 
     private void Offer(Solution? solution)

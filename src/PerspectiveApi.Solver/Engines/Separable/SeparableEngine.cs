@@ -85,7 +85,7 @@ internal sealed class SeparableEngine(SolveRun run, SeparableForm form) : Engine
             Patience = BranchAndBound.UsualPatience,
             Optimum = Run.Witness is { } witness ? ToKnownOptimum(witness) : null,
         };
-        var findings = tree.Run(root!.Copy(), [.. relaxations.Select(relaxation => new SearchKit(relaxation, rule, relaxation.Rounding))]);
+        var findings = tree.Run(root!.Copy(), [.. relaxations.Select(relaxation => new SearchKit(relaxation, rule, relaxation.Rounding.Schedule()))]);
         return findings is { Limit: null, Unresolved: > 0 } ? findings with { Withdrawal = Inaccurate } : findings;
     }
 

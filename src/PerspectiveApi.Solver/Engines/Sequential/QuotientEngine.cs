@@ -31,13 +31,13 @@ internal sealed class QuotientEngine(RatioForm ratio, Subproblems subproblems) :
             return Findings.Infeasible;
         if (Form.Shape != RatioForm.Affine && !HasConvexSign(out var outside))
             return outside ?? Withdraw();
-        return !Run.Options.Relax ? new Findings() : UsesCuts ? new ScaledEngine(Form, Solves).Relax() : Relax();
+        return !Run.Options.Relax ? new Findings() : UsesCuts ? new BiPerspectiveSearch(Form, Solves).Relax() : Relax();
     }
 
     public override Findings Search(Findings root)
     {
         isSearched = true;
-        return UsesCuts ? new ScaledEngine(Form, Solves).Search() : Dinkelbach.Search(Form, Solves);
+        return UsesCuts ? new BiPerspectiveSearch(Form, Solves).Search() : Dinkelbach.Search(Form, Solves);
     }
 
     /// <summary>The relaxation comes last, since only its duals are wanted.</summary>

@@ -13,7 +13,17 @@ internal sealed class ConflictSearch
     /// <summary>A longer list explains nothing.</summary>
     private const int MostParts = 2000;
 
+    /// <summary>The most work, as the seconds that it takes an ordinary core.</summary>
     private const double MostSeconds = 10;
+
+    /// <summary>About what a solve costs, and each of its nodes: in itself, and for each variable, row and coefficient.</summary>
+    private const double SolveWork = 1e6;
+    private const double SolveWorkOfEntry = 15_000;
+    private const double NodeWork = 150_000;
+    private const double NodeWorkOfEntry = 300;
+
+    /// <summary>The nodes of one solve may take this share of the work that is left.</summary>
+    private const double ShareOfOneSolve = 1.0 / 3;
 
     /// <summary>With its bounds gone, an integer programme may never end.</summary>
     private const int NodesOfOneSolve = 20_000;
@@ -21,11 +31,12 @@ internal sealed class ConflictSearch
     private readonly ModelParts parts;
     private readonly HashSet<Part> kept;
     private readonly Budget budget;
-    private readonly Func<Model, SolveOptions, Result> solve;
+    private readonly Func<Model, SolveOptions, Budget, Result> solve;
+    private double work;
     private bool isProved;
     private bool isMinimal = true;
 
-    private ConflictSearch(Model model, Budget budget, Func<Model, SolveOptions, Result> solve)
+    private ConflictSearch(Model model, Budget budget, Func<Model, SolveOptions, Budget, Result> solve)
     {
         this.budget = budget;
         this.solve = solve;
@@ -33,17 +44,26 @@ internal sealed class ConflictSearch
         kept = [.. parts.All];
     }
 
+    private bool IsOver => budget.IsSpent || work >= budget.Work;
+
     /// <summary>Adds a conflict to an infeasible result, or a warning. It leaves half of the remaining time to the caller.</summary>
-    public static Result Explain(Model model, Result result, double? timeLimit, Func<Model, SolveOptions, Result> solve, CancellationToken cancellation)
+    public static Result Explain(
+        Model model, Result result, double? timeLimit, Func<Model, SolveOptions, Budget, Result> solve, CancellationToken cancellation)
     {
-        var budget = new Budget(Math.Min(MostSeconds, (timeLimit - result.Statistics.Seconds) / 2 ?? MostSeconds), cancellation);
-        var conflict = budget.IsSpent ? null : SolverThread.Run(budget, () => new ConflictSearch(model, budget, solve).Run(model)!);
-        var why = budget.IsSpent ? "in its share of the time" : $"among the rows and bounds, with at most {MostParts:N0} parts";
+        var statistics = result.Statistics;
+        var budget = new Budget((timeLimit - statistics.Seconds) / 2, cancellation)
+        {
+            Work = Budget.WorkInASecond * Math.Min(MostSeconds, timeLimit / 2 ?? MostSeconds),
+        };
+        var search = new ConflictSearch(model, budget, solve);
+        var conflict = search.IsOver ? null : SolverThread.Run(budget, () => search.Run(model)!);
+        var why = search.IsOver ? "in its share of the time" : $"among the rows and bounds, with at most {MostParts:N0} parts";
+        var phase = new Phase("conflict", 1, budget.Seconds);
         return result with
         {
             Conflict = conflict,
             Warnings = conflict is null ? [.. result.Warnings, new Warning("no-conflict", $"No small conflict was found {why}.")] : result.Warnings,
-            Statistics = result.Statistics with { Seconds = result.Statistics.Seconds + budget.Seconds },
+            Statistics = statistics with { Seconds = statistics.Seconds + phase.Seconds, Phases = [.. statistics.Phases, phase] },
         };
     }
 
@@ -73,7 +93,7 @@ internal sealed class ConflictSearch
         if (status == Status.Infeasible)
             return true;
         var hasSolution = status is Status.Optimal or Status.Feasible;
-        if (group.Length == 1 || budget.IsSpent)
+        if (group.Length == 1 || IsOver)
         {
             isMinimal &= hasSolution && group.Length == 1;
             return false;
@@ -87,7 +107,7 @@ internal sealed class ConflictSearch
     /// <summary>Solves without a group, and leaves it out for good if the rest is infeasible.</summary>
     private Status TryWithout(Part[] group)
     {
-        if (budget.IsSpent)
+        if (IsOver)
             return Status.NoSolution;
         kept.ExceptWith(group);
         var status = kept.Count == 0 ? Status.Optimal : StatusOf(parts.Select(kept));
@@ -105,8 +125,13 @@ internal sealed class ConflictSearch
             return rows.Lower.Zip(rows.Upper).All(row => row is { First: <= 0, Second: >= 0 }) ? Status.Optimal : Status.Infeasible;
         try
         {
-            var options = new SolveOptions { TimeLimit = Math.Max(budget.SecondsLeft / 3, 0), NodeLimit = NodesOfOneSolve };
-            return solve(selection, options).Status;
+            var size = selection.Variables.Count + rows.Count + rows.Linear.Variables.Length;
+            var nodeWork = NodeWork + NodeWorkOfEntry * size;
+            var nodeLimit = (long)Math.Clamp(ShareOfOneSolve * (budget.Work - work) / nodeWork, 1, NodesOfOneSolve);
+            work += SolveWork + SolveWorkOfEntry * size;
+            var result = solve(selection, new SolveOptions { NodeLimit = nodeLimit }, budget);
+            work += nodeWork * result.Statistics.Nodes;
+            return result.Status;
         }
         catch (UnsupportedException)
         {

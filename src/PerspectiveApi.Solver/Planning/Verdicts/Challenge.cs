@@ -21,6 +21,7 @@ internal static class Challenge
 
     public static Findings Make(SolveRun run, Findings findings)
     {
+        using var phase = run.Budget.Profile.TimeWhole("recheck");
         if (findings is not { Solution: { } solution, Limit: null, IsUnbounded: false } || run.UnitOf is not { } unitOf)
             return findings;
         var frame = Frame.At(run.Model, solution.Values);

@@ -24,6 +24,7 @@ internal static class Verdict
 
     public static Findings Reach(SolveRun run)
     {
+        using var phase = run.Budget.Profile.Time("planning");
         if (CrossedBounds.Exist(run.Model))
             return Findings.Infeasible;
         var findings = Frame.FromBounds(run.Model) is { IsShifted: true } frame
@@ -90,6 +91,7 @@ internal static class Verdict
     /// <summary>SCIP and HiGHS give no proof, so a short search of our own looks for a solution or a bound that refutes their verdict.</summary>
     private static bool IsRefuted(SolveRun run, Findings claimed)
     {
+        using var phase = run.Budget.Profile.TimeWhole("recheck");
         var framed = Reframe(run, claimed, CrossCheckNodes, run.Budget.ForPolishing());
         if (claimed.Solution is not null && framed.Run.Incumbent.Best is null)
             return true;

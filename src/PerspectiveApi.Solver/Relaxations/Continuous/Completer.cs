@@ -61,6 +61,7 @@ internal sealed class Completer(LiftedModel lifted, SolveRun run)
     /// <summary>Solves with the integers as the point has them, unless that has been done before.</summary>
     public (Completion Completion, bool IsNew) Complete(double[] point)
     {
+        using var phase = run.Budget.Profile.TimeWhole("completion");
         var key = (14695981039346656037UL, 0UL);
         foreach (var bits in integers.Select(column => (ulong)(long)Math.Round(point[column])))
             key = ((key.Item1 ^ bits) * 1099511628211, ulong.RotateLeft(key.Item2 + bits + 1, 23) * 0x9E3779B97F4A7C15);
@@ -95,10 +96,8 @@ internal sealed class Completer(LiftedModel lifted, SolveRun run)
     private (Solution? Solution, ProgramSolution Optimum) Solve(double[] point, Budget budget)
     {
         var formulation = lifted.Formulation;
-        var (lower, upper) = ((double[])formulation.Lower.Clone(), (double[])formulation.Upper.Clone());
-        foreach (var column in integers)
-            lower[column] = upper[column] = formulation.RangeOf(column).Clamp(Math.Round(point[column]) + 0.0);
-        var optimum = ContinuousSolver.Solve(formulation, (lower, upper), point,
+        var held = formulation.Holding(integers.Select(column => (column, Math.Round(point[column]))));
+        var optimum = ContinuousSolver.Solve(formulation, (held.Lower, held.Upper), point,
             new NonlinearLimits(budget.Work, () => budget.IsSpent, Restores: integers.Length == 0));
         Interlocked.Add(ref work, (long)optimum.Work);
         var solution = optimum.Point.Length == formulation.ColumnCount && optimum.Status != ProgramStatus.Diverged ? Check(optimum.Point) : null;

@@ -12,14 +12,14 @@ internal static class CuttingPlanes
     private const int MostRounds = 200;
 
     /// <param name="attempt">What the interior-point method reached. It is returned when this does no better.</param>
-    public static ProgramSolution Solve(Formulation formulation, ProgramSolution attempt, Budget budget, Func<bool> isStopped)
+    public static ProgramSolution Solve(Formulation formulation, ProgramSolution attempt, Budget budget, double workLimit)
     {
         using var lp = new NodeLp(formulation, formulation.Rows, budget);
         var tangents = new Tangents(formulation, Array.ConvertAll(formulation.Atoms, _ => Array.Empty<AtomSwitch>()));
         var known = attempt.Point.Length > 0 ? Completer.ArgumentsAt(formulation, attempt.Point) : null;
         List<LinearRow> cuts = [.. Enumerable.Range(0, formulation.Atoms.Length).SelectMany(index => tangents.FirstArguments(index)
             .Append(known?[index] ?? double.NaN).Where(double.IsFinite).Select(argument => tangents.At(index, argument)).OfType<Cut>())];
-        for (var round = 0; round < MostRounds && !isStopped(); round++)
+        for (var round = 0; round < MostRounds && lp.Work < workLimit && !budget.IsSpent; round++)
         {
             lp.Add(CollectionsMarshal.AsSpan(cuts));
             cuts.Clear();
@@ -36,14 +36,13 @@ internal static class CuttingPlanes
                 {
                     Status = ProgramStatus.Converged,
                     Point = [.. lp.Point],
-                    Duals = lp.PermanentDuals.ToArray(),
+                    Duals = lp.Duals[..formulation.Rows.Length].ToArray(),
                     Bound = lp.Bound,
                 };
             if (Recession.HasRay(formulation, lp.Point, budget))
                 return attempt with { Status = ProgramStatus.Diverged, Bound = double.NegativeInfinity };
-            if (lp.Box >= 1e8)
+            if (!lp.TryWidenBox())
                 break;
-            lp.SetBox(100 * lp.Box);
         }
 
         return Unsolved(attempt);

@@ -16,15 +16,15 @@ internal static class Applicability
     }
 
     /// <summary>A switch can be projected away only if nothing but its one variable and the cost depends on it.</summary>
-    public static void EnsureProjectable(Model model, OnOffStructure structure)
+    public static void EnsureProjectable(Model model)
     {
         var (names, rows, variableOf) = (model.Variables.Names, model.Constraints, new Dictionary<int, int>());
         void Refuse(int binary, string obstacle) =>
             throw Refusal($"The method 'p2r' cannot project the switch '{names[binary]}' away: {obstacle}.", "ap2r-plus");
-        var links = StatedLinks.All(model, structure).DistinctBy(link => link.Variable).Where(link => link.Switch != link.Variable).ToList();
+        var links = SwitchDetector.AllLinks(model).DistinctBy(link => link.Variable).Where(link => link.Switch != link.Variable).ToList();
         foreach (var link in links.Where(link => !variableOf.TryAdd(link.Switch, link.Variable)))
             Refuse(link.Switch, $"it switches both '{names[variableOf[link.Switch]]}' and '{names[link.Variable]}'");
-        foreach (var (variable, binary, _) in structure.Implications
+        foreach (var (variable, binary, _) in SwitchDetector.Detect(model).Implications
             .Where(implication => variableOf.ContainsKey(implication.Binary) || variableOf.ContainsKey(implication.Variable)))
             Refuse(variableOf.ContainsKey(binary) ? binary : variable, $"'{names[variable]}' has '{names[binary]}' as its indicator");
         foreach (var binary in NonlinearVariables.Of(model.Objective).Where(variableOf.ContainsKey))

@@ -22,6 +22,7 @@ internal sealed class DiagonalRaiser(Budget budget) : DiagonalSplitter(budget)
     /// <returns>The share of the gap to the cut-off that was closed.</returns>
     public double RaiseBound(ActiveSetSolver solver, double cutoff, RaiseEffort effort)
     {
+        using var phase = Budget.Profile.Time("diagonal");
         var iterate = solver.Iterate;
         var (original, originalBound) = (iterate.Problem, solver.Lagrangian.Bound);
         double GapAt(double bound) => Math.Min(cutoff - bound, 0.2 * Math.Abs(bound));

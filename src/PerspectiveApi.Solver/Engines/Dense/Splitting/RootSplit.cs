@@ -50,6 +50,7 @@ internal sealed class RootSplit(SolveRun run, DenseForm form, ActiveSetSolver so
 
     private DenseProblem WithLargeSdp(DenseProblem small)
     {
+        using var phase = run.Budget.Profile.Time("diagonal");
         if (relax(small) != Outcome.Converged)
             return small;
         var bound = solver.Lagrangian.Bound;

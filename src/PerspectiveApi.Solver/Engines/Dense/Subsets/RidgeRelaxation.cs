@@ -22,6 +22,9 @@ internal sealed class RidgeRelaxation(LeastSquares problem, int[] excluded)
     private readonly double[] otherRidges =
         [.. problem.Ridges.Select((ridge, feature) => excluded.Contains(feature) ? double.PositiveInfinity : ridge)];
 
+    /// <summary>One unit for each product.</summary>
+    public long Work { get; private set; }
+
     /// <summary>Starts where the last call ended, and stops once the bound is <paramref name="enough"/>.</summary>
     public double Bound(int[] on, int count, double enough)
     {
@@ -34,7 +37,9 @@ internal sealed class RidgeRelaxation(LeastSquares problem, int[] excluded)
             for (var sweep = 0; sweep < Sweeps; sweep++)
                 norm = Sweep(on, working, count, norm);
 
-            var (slopes, squares) = (problem.Correlate(residual), Vectors.Dot(residual, residual));
+            Work += (long)residual.Length * (coefficients.Length + Sweeps * (on.Length + working.Count));
+            var slopes = problem.Correlate(residual);
+            var squares = Vectors.Dot(residual, residual);
             var gain = on.Sum(feature => slopes[feature] * slopes[feature] / problem.Ridges[feature]) + Largest.Gain(slopes, otherRidges, count);
             if (squares > 0)
                 bound = Math.Max(bound, Math.Pow(Vectors.Dot(residual, problem.Target), 2) / (squares + gain));

@@ -13,6 +13,10 @@ internal sealed class SubsetBound
     /// <summary>More others than this are bounded by their penalties alone.</summary>
     private const int MostOthers = 30;
 
+    /// <summary>The relaxations may take this share of the work. The rest is for the tree.</summary>
+    private const double RelaxingShare = 0.75;
+
+    private const double RoundingShare = 1e-9;
     private const int MostRelaxations = 2000;
     private const int RowsForDirection = 200;
     private const int MostDirections = 4;
@@ -39,15 +43,16 @@ internal sealed class SubsetBound
     /// <exception cref="OperationCanceledException">The budget was spent.</exception>
     public static double Find(LeastSquares problem, int[] good, double enough, Budget budget)
     {
+        using var phase = budget.Profile.Time("subset-bound");
         if (enough <= 0)
             return 0;
         var empty = Fit.Empty(problem);
-        var (reserve, rounding) = (budget.SecondsLeft / 4, 1e-9 * empty.Value);
+        var rounding = RoundingShare * empty.Value;
         var search = new SubsetBound(problem, good, enough + 2 * rounding, budget);
         var shared = Enumerable.Range(problem.Features.Length, search.directions.Count)
             .Aggregate(Fit.Empty(problem.Extend(search.directions)), (fit, direction) => fit.Add(direction) ?? fit);
         search.Visit(empty, shared, 0);
-        search.Relax(reserve);
+        search.Relax();
         return Math.Max(search.bound - rounding, 0);
     }
 
@@ -76,14 +81,13 @@ internal sealed class SubsetBound
         }
     }
 
-    /// <param name="reserve">The seconds to leave for the tree.</param>
-    private void Relax(double reserve)
+    private void Relax()
     {
         var relaxation = new RidgeRelaxation(problem, good);
         var left = problem.Ridges.Min() > 0 ? MostRelaxations : 0;
         foreach (var (on, count, paid, least) in open.OrderBy(one => one.Least).TakeWhile(one => one.Least < bound))
         {
-            var relaxes = left-- > 0 && !budget.IsSpent && budget.SecondsLeft >= reserve;
+            var relaxes = left-- > 0 && !budget.IsSpent && relaxation.Work < RelaxingShare * budget.Work;
             bound = Math.Min(bound, relaxes ? Math.Max(least, paid + relaxation.Bound(on, count, bound - paid)) : least);
         }
     }

@@ -66,6 +66,7 @@ internal sealed class Master : IMipListener
     /// <summary>Outer approximation: solves the whole master, until the gap is met, a limit is reached, or it has nothing more to give.</summary>
     public void Prove(long nodeLimit, bool isLarge)
     {
+        using var phase = Context.Budget.Profile.Time("master");
         for (var known = -1; known < rows.Count && !IsDone && Nodes < nodeLimit;)
         {
             known = rows.Count;
@@ -80,21 +81,18 @@ internal sealed class Master : IMipListener
         }
     }
 
-    /// <summary>Looks briefly for a better solution, with some columns held as a point has them.</summary>
-    public void SolvePart(double[] point, Func<int, bool> isHeld)
+    /// <summary>Looks briefly for a better solution with some columns held. No schedule weighs it, so its work counts as 0.</summary>
+    public long SolvePart(List<(int Column, double Value)> held)
     {
-        var formulation = problem.Formulation;
-        var (lower, upper) = ((double[])formulation.Lower.Clone(), (double[])formulation.Upper.Clone());
-        foreach (var column in Enumerable.Range(0, lower.Length).Where(isHeld))
-        {
-            var value = formulation.IsInteger[column] ? Math.Round(point[column]) : point[column];
-            lower[column] = upper[column] = formulation.RangeOf(column).Clamp(value);
-        }
-
+        if (IsDone)
+            return 0;
+        using var phase = Context.Budget.Profile.TimeWhole("neighbourhood");
         trust = null;
+        var part = problem.Formulation.Holding(held);
         var open = (Context.Incumbent.Best is { } best ? best.Cost - Bound : FirstGap * Math.Abs(Bound)) / Context.CostUnit;
-        Solve((lower, upper), new MipLimits(Math.Max(OwnGap, PartGap * open), Nodes: PartNodes) { Probes = false });
+        Solve((part.Lower, part.Upper), new MipLimits(Math.Max(OwnGap, PartGap * open), Nodes: PartNodes) { Probes = false });
         LearnFromSolutions();
+        return 0;
     }
 
     public bool OnSolution(double[] point, double cost)
@@ -125,8 +123,7 @@ internal sealed class Master : IMipListener
     {
         var formulation = problem.Formulation;
         using var program = new MixedIntegerProgram(formulation.Cost, MipTrust.WithoutFarBounds(bounds), formulation.IsInteger, rows);
-        var start = Context.Incumbent.Best is { } best ? problem.Presolved.FromLifted(best.Point) : null;
-        return program.Solve(limits with { Seconds = Context.Budget.SecondsLeft }, start, this);
+        return program.Solve(limits with { Seconds = Context.Budget.SecondsLeft }, problem.Guide, this);
     }
 
     /// <summary>A choice of integers that has been completed cannot come back below its true cost, and a point that was cut off not at all.</summary>

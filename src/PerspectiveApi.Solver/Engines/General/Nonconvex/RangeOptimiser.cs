@@ -20,8 +20,9 @@ internal static class RangeOptimiser
     /// <returns>The domain, or null when it is empty; the mean share of the ranges that was cut off; and the work done.</returns>
     public static (Domain? Domain, double Shrinkage, long Work) Run(SpatialProblem problem, NodeLp root, long workLimit)
     {
+        using var phase = problem.Context.Budget.Profile.TimeWhole("bound-tightening");
         var (formulation, context, direction) = (problem.Formulation, problem.Context, new double[problem.Formulation.ColumnCount]);
-        var domain = new Domain(formulation, problem.Linear.Incidence);
+        var domain = new Domain(formulation, problem.Incidence);
         var envelopes = new EnvelopeCuts(formulation, problem.Alternatives, domain, tightens: false);
         List<LinearRow> rows = [.. formulation.Rows.Where(row => row.When is null), .. root.Rows.Where(row => row is not Row)];
         if (double.IsFinite(root.Bound)) // Otherwise the cost may fall along a ray too gently for the LP to see.
@@ -29,7 +30,7 @@ internal static class RangeOptimiser
         using var lp = new NodeLp(formulation with { Cost = direction, Constant = 0 }, [.. rows], context.Budget);
         lp.Simplex.UsePrimalMethod();
         List<(int Column, int Sign)> open = [.. problem.Branchable.Where(column => !formulation.IsBinary(column))
-            .OrderByDescending(column => problem.Linear.Incidence[column].Length).SelectMany(column => new[] { (column, 1), (column, -1) })];
+            .OrderByDescending(column => problem.Incidence[column].Length).SelectMany(column => new[] { (column, 1), (column, -1) })];
         bool IsReached((int Column, int Sign) end, double[] point) => domain[end.Column] is var range
             && Math.Abs(point[end.Column] - (end.Sign > 0 ? range.Lower : range.Upper)) <= 1e-6 + (range.IsBounded ? 0.01 * range.Width : 0);
         var gained = 0.0;

@@ -9,7 +9,7 @@ namespace PerspectiveApi.Solving.Engines.General;
 /// Chooses a range to split at an integral point. Each broken atom shares its violation among its columns, by how much of their first ranges
 /// is left. A column's total is weighed by what splitting it has gained before, for each unit of such violation.
 /// </summary>
-internal sealed class SpatialSplits(SpatialProblem problem, Domain domain)
+internal sealed class SpatialSplits(SpatialProblem problem, LinearRelaxation node)
 {
     /// <summary>A range is not split below this share of its size, nor beyond this value: the LP could not tell the parts apart.</summary>
     private const double Narrowest = 1e-9;
@@ -18,29 +18,30 @@ internal sealed class SpatialSplits(SpatialProblem problem, Domain domain)
     /// <summary>How far a split is drawn from the point towards the middle of the range.</summary>
     private const double Pull = 0.5;
 
+    /// <summary>A node whose LP gives no point is split down to this depth, by which its ranges have few digits left.</summary>
+    private const int DeepestWithoutPoint = 60;
+
+    /// <summary>A column that has gained nothing so far still scores this share of a typical one.</summary>
+    private const double LeastScore = 0.05;
+
+    private readonly Domain domain = node.Domain;
     private readonly int[][] arguments = Array.ConvertAll(problem.Terms, atom => new[] { atom.X.Column, atom.S.Column });
     private readonly int[] splittable = [.. problem.Branchable.Union(problem.Variables?.SelectMany(columns => columns) ?? [])];
     private readonly double[] violations = new double[problem.Formulation.ColumnCount];
-    private readonly (double Sum, int Count)[] gains = new (double, int)[problem.Formulation.ColumnCount];
-    private (double Sum, int Count) allGains;
+
+    /// <summary>What a split gains shrinks with the ranges, so only the latest count. Both sides are kept as one.</summary>
+    private readonly PseudoCosts gains = new(problem.Formulation.ColumnCount) { Memory = (Own: 10, All: 1000) };
 
     /// <summary>Keys from this one on are splits of ranges.</summary>
-    public int FirstKey => violations.Length;
-
-    public double LargestViolation(double[] point)
-    {
-        var largest = 0.0;
-        foreach (var atom in problem.Terms)
-            largest = Math.Max(largest, Violation(atom, point));
-        return largest;
-    }
+    private int FirstKey => violations.Length;
 
     /// <summary>
     /// Null when no broken atom has a range that can be split. In a model of few variables, every other split is of one of those: the
     /// ranges of inner steps overlook that two steps share a variable, and may show a pole that only a narrower variable removes.
     /// </summary>
-    public Candidate? Choose(double[] point, int depth) =>
-        (problem.Variables is { } variables && int.IsOddInteger(depth) ? Choose(point, variables) : null) ?? Choose(point, arguments);
+    public Candidate? FindBroken() => !node.HasPoint ? null
+        : (problem.Variables is { } variables && int.IsOddInteger(node.Depth) ? Choose(node.Lp.Point, variables) : null)
+            ?? Choose(node.Lp.Point, arguments);
 
     /// <param name="columnsOf">For each atom, the columns that share its violation.</param>
     private Candidate? Choose(double[] point, int[][] columnsOf)
@@ -54,10 +55,11 @@ internal sealed class SpatialSplits(SpatialProblem problem, Domain domain)
                 violations[column] += violation * ShareLeft(column) / shares;
         }
 
-        var (best, bestScore, typical) = (-1, 0.0, allGains.Sum > 0 ? allGains.Sum / allGains.Count : 1);
+        var typical = gains.Typical(isUp: false);
+        var (best, bestScore) = (-1, 0.0);
         foreach (var column in splittable)
         {
-            var score = Math.Sqrt(violations[column]) * ((gains[column].Sum + typical) / (gains[column].Count + 1) + 0.05 * typical);
+            var score = Math.Sqrt(violations[column]) * (gains.Of(column, isUp: false).Towards(typical) + LeastScore * typical);
             if (score > bestScore)
                 (best, bestScore) = (column, score);
         }
@@ -66,26 +68,22 @@ internal sealed class SpatialSplits(SpatialProblem problem, Domain domain)
     }
 
     /// <summary>For a node whose LP gave no point.</summary>
-    public Candidate? Widest() => problem.Branchable.Where(column => ShareLeft(column) > 0).OrderByDescending(ShareLeft)
+    public Candidate? FindWidest() => node.HasPoint || node.Depth >= DeepestWithoutPoint ? null : problem.Branchable.Where(column => ShareLeft(column) > 0).OrderByDescending(ShareLeft)
         .Select(Candidate? (column) => Split(column, domain[column].IsBounded ? Middle(domain[column]) : 0)).FirstOrDefault();
 
-    /// <summary>Learns the gain of one side of a split.</summary>
     public void Observe(Branch branch, double gain)
     {
-        if (!double.IsFinite(gain))
-            return;
-        var (column, rate) = (branch.Key - FirstKey, Math.Max(gain, 0));
-        (gains[column], allGains) = ((0.9 * gains[column].Sum + rate, gains[column].Count + 1), (0.999 * allGains.Sum + rate, allGains.Count + 1));
-        (gains[column].Count, allGains.Count) = (Math.Min(gains[column].Count, 10), Math.Min(allGains.Count, 1000));
+        if (branch.Key >= FirstKey)
+            gains.Observe(branch.Key - FirstKey, isUp: false, gain, distance: 1);
     }
 
-    private static double Middle(Interval range) => (range.Lower + range.Upper) / 2;
-
-    private static double Violation(Atom atom, double[] point)
+    public static double Violation(Atom atom, double[] point)
     {
         var excess = (atom.FunctionAt(point) - atom.W.ValueAt(point)) / atom.Unit;
         return !double.IsFinite(excess) ? 1e6 : Math.Min(atom.Sides == Sides.Both ? Math.Abs(excess) : atom.Sides.Sign() * excess, 1e6);
     }
+
+    private static double Middle(Interval range) => (range.Lower + range.Upper) / 2;
 
     /// <summary>The share of a column's first range that is left; more than 1 when it is unbounded, and 0 when it cannot be split.</summary>
     private double ShareLeft(int column)
@@ -130,19 +128,5 @@ internal sealed class SpatialSplits(SpatialProblem problem, Domain domain)
         }
 
         return null;
-    }
-}
-
-/// <summary>Leaves the integers to reliability branching, and passes on what splits of ranges have gained.</summary>
-internal sealed class SpatialBranching(ReliabilityBranching integers, SpatialSplits ranges) : IBranchingRule
-{
-    public Candidate Choose(ReadOnlySpan<Candidate> candidates) => integers.Choose(candidates);
-
-    public void Observe(Branch branch, double gain)
-    {
-        if (branch.Key < ranges.FirstKey)
-            integers.Observe(branch, gain);
-        else
-            ranges.Observe(branch, gain);
     }
 }

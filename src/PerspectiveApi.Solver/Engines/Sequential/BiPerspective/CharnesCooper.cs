@@ -1,4 +1,6 @@
+using PerspectiveApi.Numerics.LinearProgramming;
 using PerspectiveApi.Solving.Algebra;
+using PerspectiveApi.Solving.Relaxations;
 
 namespace PerspectiveApi.Solving.Engines.Sequential;
 
@@ -90,6 +92,20 @@ internal sealed class CharnesCooper
 
     /// <summary>A point of the lifted model in the scaled problem's columns.</summary>
     public double[] FromLifted(double[] point, double t) => [.. point.Select(value => t * value), t, .. Binaries.Select(binary => point[binary])];
+
+    /// <summary>The multipliers of the lifted model's rows, as the cost's change for each unit of their right sides.</summary>
+    public double[] LiftedDuals(NodeLp lp)
+    {
+        var sources = Rows.Concat(LazyRows).Where(row => row.Source >= 0).ToDictionary(LinearRow (row) => row.Row);
+        var duals = new double[lifted.Rows.Length];
+        foreach (var (index, row) in lp.Rows.Index())
+        {
+            if (sources.TryGetValue(row, out var known))
+                duals[known.Source] += lp.Duals[index] * (known.IsScaled ? lp.Point[Scale] : 1);
+        }
+
+        return duals;
+    }
 
     /// <summary>A bound of 0 stays a bound of the column.</summary>
     private static double NoneAtZero(double bound, int direction) => bound == 0 ? direction * double.PositiveInfinity : bound;

@@ -26,8 +26,7 @@ internal sealed class RootEngine(RatioForm ratio, Subproblems subproblems) : Seq
     public override Analysis Census()
     {
         EnsureDefined();
-        var variance = Form.Minimising(0, 1).Model;
-        return SwitchCensus.Of(variance, SwitchDetector.Detect(variance));
+        return SwitchCensus.Of(Form.Minimising(0, 1).Model);
     }
 
     public override void EnsureDefined()
@@ -100,7 +99,7 @@ internal sealed class RootEngine(RatioForm ratio, Subproblems subproblems) : Seq
         var relaxed = Solves.Relaxed(Run.Options);
         var most = FindMostReturn(relaxed);
         if (most.IsUnbounded || Gains(most, relaxed))
-            return Run.Engine == EngineLabel.BiPerspective && Form.Range.Lower > 0 ? new ScaledEngine(Form, Solves).Relax() : TryRelax(Run.Options, new());
+            return Run.Engine == EngineLabel.BiPerspective && Form.Range.Lower > 0 ? new BiPerspectiveSearch(Form, Solves).Relax() : TryRelax(Run.Options, new());
         if (most.Solution is not { } point)
             return WithoutSolution(most);
         Numerators.WarnNotNegative(Run, point.Cost);

@@ -93,7 +93,7 @@ internal sealed class RootSearch(RatioForm form, Subproblems solves, bool hasCon
             return new Findings { Bound = Math.Max(known, Cone?.Bound(usualReturn, isCapped: false).Bound ?? known), Limit = solves.Limit };
         var restricted = double.IsFinite(leastReturn) ? bounded.WithReturnFrom(leastReturn) : bounded;
         var findings = engine != EngineLabel.BiPerspective ? Dinkelbach.Search(restricted.WithVariableDenominator(), solves)
-            : new ScaledEngine(restricted, solves).Search();
+            : new BiPerspectiveSearch(restricted, solves).Search();
         return findings with { Bound = Math.Max(findings.Bound, known) };
     }
 

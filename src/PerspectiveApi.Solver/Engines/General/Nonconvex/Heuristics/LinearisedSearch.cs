@@ -10,6 +10,10 @@ namespace PerspectiveApi.Solving.Engines.General;
 /// </summary>
 internal sealed class LinearisedSearch(SpatialProblem problem, LocalSearch local) : IMipListener
 {
+    /// <summary>What a MILP spends for each step of the simplex method, with all else that it does: in itself, and for each entry.</summary>
+    private const double PivotWork = 100_000;
+    private const double PivotWorkOfEntry = 15;
+
     private readonly List<double[]> found = [];
 
     public long Work { get; private set; }
@@ -18,24 +22,25 @@ internal sealed class LinearisedSearch(SpatialProblem problem, LocalSearch local
     public long RootWork => 20_000_000 + 50_000 * (problem.Formulation.Entries + 10L * problem.Terms.Length);
 
     /// <summary>The cuts from the root's LP, which hold everywhere.</summary>
-    public LinearRow[] RootCuts { get; set; } = [];
+    public LinearRow[] RootCuts { get; init; } = [];
 
     private LiftedProblem Context => problem.Context;
 
-    /// <param name="timeShare">Of what is left of the time limit.</param>
+    /// <param name="workLimit">Ends the MILP early, as the node limit does.</param>
     /// <returns>A bound on the solutions in the domain, in the user's units, and whether more nodes could raise it to the cut-off.</returns>
-    public (double Bound, bool IsOpen) Run(Domain domain, long nodeLimit, double timeShare)
+    public (double Bound, bool IsOpen) Run(Domain domain, long nodeLimit, double workLimit)
     {
         var (formulation, incumbent, rows) = (problem.Formulation, Context.Incumbent, Rows(domain));
         using var program = new MixedIntegerProgram(formulation.Cost, (domain.Lower, domain.Upper), formulation.IsInteger, rows);
         var cutoff = (incumbent.Best is null ? incumbent.Cutoff : incumbent.Cutoff + 0.1 * (incumbent.Cost - incumbent.Cutoff)) / Context.CostUnit;
         var limits = new MipLimits(0, 0.3 * Context.Run.Options.Gap, cutoff - formulation.Constant, nodeLimit);
-        var outcome = program.Solve(limits with { Seconds = timeShare * Context.Budget.SecondsLeft }, null, this);
-        var share = (1.0 + problem.Linear.Integers.Count(column => !domain.IsFixed(column))) / (1 + problem.Linear.Integers.Length);
+        var pivotWork = PivotWork + PivotWorkOfEntry * rows.Sum(row => (long)row.Columns.Length);
+        var outcome = program.Solve(limits with { Seconds = Context.Budget.SecondsLeft, Pivots = workLimit / pivotWork }, null, this);
+        var share = (1.0 + problem.Integers.Count(column => !domain.IsFixed(column))) / (1 + problem.Integers.Length);
         var (before, best) = (local.Work, found.Select(point => formulation.CostAt(point)).DefaultIfEmpty(double.PositiveInfinity).Min());
         foreach (var point in found.AsEnumerable().Reverse().Take(5).Where(point => formulation.CostAt(point) * Context.CostUnit < incumbent.Cutoff))
         {
-            var lifted = problem.Linear.Presolved.ToLifted(point);
+            var lifted = problem.Presolved.ToLifted(point);
             if (Context.Completer.Check(lifted) is { } direct)
                 incumbent.Offer(direct);
             local.Run(lifted, 1e-3);
@@ -63,7 +68,7 @@ internal sealed class LinearisedSearch(SpatialProblem problem, LocalSearch local
         List<LinearRow> rows = [.. formulation.Rows.SelectMany(row => Conditions.Linearise(row, domain.Lower, domain.Upper))
             .Where(row => row.When is not { } when || domain.IsTrue(when)), .. RootCuts];
         new EnvelopeCuts(formulation, problem.Alternatives, domain, tightens: false).EncloseAll(5, rows);
-        var tangents = new Tangents(formulation, problem.Linear.Switches);
+        var tangents = new Tangents(formulation, problem.Switches);
         foreach (var index in Enumerable.Range(0, formulation.Atoms.Length).Where(index => formulation.Atoms[index].IsConvex))
             rows.AddRange(tangents.Grid(index, 5).Select(argument => tangents.At(index, argument)).OfType<Cut>());
         return rows;

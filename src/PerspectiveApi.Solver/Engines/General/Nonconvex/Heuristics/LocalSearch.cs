@@ -17,6 +17,8 @@ internal sealed class LocalSearch(LiftedProblem context)
     private long treeWork;
     private int runs;
 
+    public LiftedProblem Context => context;
+
     public long Work { get; private set; }
 
     /// <summary>The last local optimum that failed the check, by variable. Its sizes may serve another search as units.</summary>

@@ -1,103 +1,122 @@
+using System.Runtime.InteropServices;
 using PerspectiveApi.Solving.Algebra;
+using PerspectiveApi.Solving.Cutting;
 using PerspectiveApi.Solving.Relaxations;
 using PerspectiveApi.Solving.Search;
 
 namespace PerspectiveApi.Solving.Engines.General;
 
 /// <summary>
-/// Gives a share of one thread's work, in turn, to the linearised problem as a whole, to parts of it in which a factor of each product or
-/// most of the integers are fixed, and to local solves from random points.
+/// One thread's heuristics for a nonconvex problem: its linearisation as a whole, parts of that in which a factor of each product or most of
+/// the integers are fixed, and local solves from random points.
 /// </summary>
-internal sealed class SpatialHeuristics(SpatialProblem problem, SpatialRelaxation relaxation, int thread) : IHeuristic
+internal sealed class SpatialHeuristics
 {
-    private readonly Domain domain = new(problem.Formulation, problem.Linear.Incidence);
-    private readonly Random random = new(thread);
-    private long masterNodes = thread == 0 ? 300 : 0;
-    private long? nextVisit;
-    private int turn;
-    private int failures;
+    /// <summary>The nodes of the whole linearisation at first, and what they are multiplied by while more could close the gap.</summary>
+    private const int FirstWholeNodes = 300;
+    private const int WholeGrowth = 8;
+    private const int PartNodes = 200;
 
-    public LinearisedSearch Linearised { get; } = new(problem, relaxation.Local);
+    /// <summary>The shares of the work that is left, for the whole linearisation and for a part.</summary>
+    private const double WholeShare = 0.5;
+    private const double PartShare = 0.15;
 
-    /// <summary>A bound on the whole problem, from its linearisation.</summary>
-    public double Bound { get; private set; } = double.NegativeInfinity;
+    /// <summary>A neighbourhood holds at most this share of the integers, and keeps half of the other columns within this share of their ranges.</summary>
+    private const double MostHeld = 0.75;
+    private const double Reach = 0.15;
+
+    /// <summary>The root gets so many local solves from random points, while they take less than its LPs or than this work.</summary>
+    private const int FirstAttempts = 4;
+    private const double FirstWork = 2e7;
+
+    /// <summary>How far inside its bounds a local solve starts, from the LP's point and from a random one.</summary>
+    private const double NearMargin = 1e-2;
+    private const double FarMargin = 0.1;
+
+    /// <summary>What a turn costs even when it searches nothing.</summary>
+    private const long TurnWork = 100_000;
+
+    private static readonly Pause Eager = new(First: 0.3, Step: 0.1, Most: 2);
+    private static readonly Pause Usual = new(First: 0.5, Step: 1, Most: 12);
+
+    private readonly LinearRelaxation node;
+    private readonly SpatialProblem problem;
+    private readonly LocalSearch local;
+    private readonly LinearisedSearch linearised;
+    private readonly Domain domain;
+    private readonly Random random;
+    private long wholeNodes;
+
+    public SpatialHeuristics(LinearRelaxation node, int thread)
+    {
+        this.node = node;
+        problem = (SpatialProblem)node.Problem;
+        local = ((LocalCompleter)node.Completer).Local;
+        linearised = new LinearisedSearch(problem, local) { RootCuts = node.HasPoint ? [.. node.Lp.TightRows().OfType<Cut>()] : [] };
+        domain = new Domain(problem.Formulation, problem.Incidence);
+        random = new Random(thread);
+        wholeNodes = thread == 0 ? FirstWholeNodes : 0;
+    }
 
     private LiftedProblem Context => problem.Context;
 
-    private long Work => Linearised.Work + 10 * domain.Work;
+    private long Work => linearised.Work + Domain.WorkOfStep * domain.Work;
 
-    private double[]? Guide => Context.Incumbent.Best is { } best ? problem.Linear.Presolved.FromLifted(best.Point) : null;
+    private double WorkLeft => Math.Max(Context.Budget.Work - node.Work - Work, PartShare * Context.Budget.Work);
+
+    private double[] Point => node.Lp.Point;
 
     /// <summary>Local solves from the root's point with its integers rounded, and then from random points while they are cheap.</summary>
     public void Start()
     {
-        var (local, point) = (relaxation.Local, relaxation.Linear.Lp.Point);
-        var end = local.Work + Math.Max(relaxation.Work, 2e7);
-        SolveLocally(point, 0.5, 1e-2);
-        for (var attempt = 0; attempt < 4 && local.Work < end && relaxation.Bound < Context.Incumbent.Cutoff && !Context.Budget.IsSpent; attempt++)
-            SolveLocally(Scatter(point), attempt % 2 == 0 ? 0.9 : 0.5, 0.1);
+        using var phase = Context.Budget.Profile.TimeWhole("local-search");
+        var end = local.Work + Math.Max(node.Work, FirstWork);
+        SolveLocally(Point, upwards: 0.5, NearMargin);
+        for (var attempt = 0; attempt < FirstAttempts && local.Work < end && node.Bound < Context.Incumbent.Cutoff && !Context.Budget.IsSpent; attempt++)
+            SolveLocally(Scatter(Point), upwards: attempt % 2 == 0 ? 0.9 : 0.5, FarMargin);
     }
 
-    public void Visit(Node node)
+    public HeuristicSchedule Schedule()
     {
-        nextVisit ??= relaxation.Work + Linearised.RootWork / 4;
-        if (relaxation.Work < nextVisit || !relaxation.Linear.HasPoint)
+        var neighbourhoods = new NeighbourhoodSearch(problem.Integers, LinearRelaxation.Integrality, SearchPart);
+        Heuristic[] onIntegers =
+        [
+            Turn("linearisation", SearchWholeOrCover),
+            Turn("linearisation", () => SearchCover(Point)),
+            Turn("linearisation", () => SearchCover(problem.Guide ?? Scatter(Point))),
+            Turn("neighbourhood", () => neighbourhoods.Around(Point, problem.Guide)),
+        ];
+        var scattered = Turn("local-search", () => SolveLocally(Scatter(problem.Guide ?? Point), upwards: 0.5, FarMargin));
+        return new(node, Context.Incumbent, Context.Budget, Usual, [.. problem.Integers is [] ? [] : onIntegers, scattered])
+        {
+            PauseWithoutSolution = Eager,
+            NextVisit = node.Work + linearised.RootWork / 4,
+        };
+    }
+
+    private Heuristic Turn(string name, Action search) => new(name, () => node.HasPoint, _ =>
+    {
+        var (before, localBefore) = (Work, local.Work);
+        search();
+        domain.Undo(0);
+        return Math.Max(Work - before, local.Work - localBefore) + TurnWork;
+    });
+
+    private void SearchWholeOrCover()
+    {
+        if (wholeNodes == 0)
+        {
+            SearchCover(Point);
             return;
-        var (cost, work, point) = (Context.Incumbent.Cutoff, Work, relaxation.Linear.Lp.Point);
-        var (localWork, hasIntegers) = (relaxation.Local.Work, problem.Linear.Integers.Length > 0);
-        switch (hasIntegers ? turn++ % 5 : 4)
-        {
-            case 0 when masterNodes > 0:
-                var (bound, isOpen) = Linearised.Run(domain, masterNodes, 0.5);
-                (Bound, masterNodes) = (Math.Max(Bound, bound), isOpen ? 8 * masterNodes : 0);
-                break;
-            case 0 or 1:
-                SearchCover(point);
-                break;
-            case 2:
-                SearchCover(Guide ?? Scatter(point));
-                break;
-            case 3:
-                SearchNeighbourhood(point);
-                break;
-            default:
-                SolveLocally(Scatter(Guide ?? point), 0.5, 0.1);
-                break;
         }
 
-        domain.Undo(0);
-        failures = Context.Incumbent.Cost < cost ? 0 : failures + 1;
-        var spent = Math.Max(Work - work, relaxation.Local.Work - localWork) + 100_000;
-        nextVisit = relaxation.Work
-            + (long)(spent * (Context.Incumbent.Best is null ? Math.Min(0.3 + 0.1 * failures, 2) : Math.Min(0.5 + failures, 12)));
+        var (bound, isOpen) = linearised.Run(domain, wholeNodes, WholeShare * WorkLeft);
+        problem.LinearisedBound = Math.Max(problem.LinearisedBound, bound);
+        wholeNodes = isOpen ? WholeGrowth * wholeNodes : 0;
     }
 
-    /// <summary>Fixes a column and propagates, unless that is contradictory.</summary>
-    private bool TryFix(int column, double value)
-    {
-        var mark = domain.Mark;
-        value = domain[column].Clamp(problem.Formulation.IsInteger[column] ? Math.Round(value) : value);
-        if (domain.TryRestrict(column, value, value) && domain.TryPropagate(2000))
-            return true;
-        domain.Undo(mark);
-        return false;
-    }
-
-    /// <summary>Rounds the integers with propagation, the largest first, and solves for the rest.</summary>
-    private void SolveLocally(double[] point, double upwards, double margin)
-    {
-        var rounded = (double[])point.Clone();
-        foreach (var column in problem.Linear.Integers.OrderByDescending(column => point[column]))
-        {
-            var value = Math.Floor(point[column] + upwards);
-            if (!TryFix(column, value) && !TryFix(column, value > point[column] || value >= domain.Upper[column] ? value - 1 : value + 1))
-                break;
-            rounded[column] = domain.Lower[column];
-        }
-
-        domain.Undo(0);
-        relaxation.Local.Run(problem.Linear.Presolved.ToLifted(rounded), margin);
-    }
+    private void SolveLocally(double[] point, double upwards, double margin) =>
+        local.Run(problem.Presolved.ToLifted(domain.Round(problem.Integers, point, upwards)), margin);
 
     /// <summary>The point with its continuous columns drawn anew from their ranges.</summary>
     private double[] Scatter(double[] point) => [.. point.Select((value, column) =>
@@ -128,26 +147,26 @@ internal sealed class SpatialHeuristics(SpatialProblem problem, SpatialRelaxatio
         }
 
         foreach (var column in isFixed.Where(entry => entry.Value).Select(entry => entry.Key))
-            TryFix(column, point[column]);
+            domain.TryHold(column, problem.Formulation.IsInteger[column] ? Math.Round(point[column]) : point[column]);
         if (domain.Mark > 0)
-            Linearised.Run(domain, 200, 0.15);
+            linearised.Run(domain, PartNodes, PartShare * WorkLeft);
     }
 
-    /// <summary>Fixes the integers on which a point agrees with the incumbent, or is whole.</summary>
-    private void SearchNeighbourhood(double[] point)
+    private long SearchPart(List<(int Column, double Value)> held)
     {
-        var (guide, integers) = (Guide, problem.Linear.Integers);
-        var agreed = Array.FindAll(integers, column => Math.Abs(point[column] - Math.Round(guide?[column] ?? point[column])) < 1e-6);
-        random.Shuffle(agreed);
-        foreach (var column in agreed.Take((int)(0.75 * integers.Length)))
-            TryFix(column, point[column]);
+        random.Shuffle(CollectionsMarshal.AsSpan(held));
+        foreach (var (column, value) in held.Take((int)(MostHeld * problem.Integers.Length)))
+            domain.TryHold(column, value);
+        var guide = problem.Guide;
         foreach (var column in guide is null ? [] : problem.Branchable.Where(column => domain[column].IsBounded && random.Next(2) == 0))
         {
-            var (mark, reach, centre) = (domain.Mark, 0.15 * domain[column].Width, domain[column].Clamp(guide![column]));
-            if (centre > domain.Lower[column] && !(domain.TryRestrict(column, centre - reach, centre + reach) && domain.TryPropagate(2000)))
-                domain.Undo(mark);
+            var centre = domain[column].Clamp(guide![column]);
+            if (centre > domain.Lower[column])
+                domain.TryHold(column, new Interval(-Reach, Reach).Times(domain[column].Width).Shift(centre));
         }
 
-        Linearised.Run(domain, 200, 0.15);
+        var before = Work;
+        linearised.Run(domain, PartNodes, PartShare * WorkLeft);
+        return Work - before;
     }
 }

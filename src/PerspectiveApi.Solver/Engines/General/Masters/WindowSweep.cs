@@ -1,5 +1,6 @@
 using PerspectiveApi.Solving.Cutting;
 using PerspectiveApi.Solving.Relaxations;
+using PerspectiveApi.Solving.Search;
 
 namespace PerspectiveApi.Solving.Engines.General;
 
@@ -8,7 +9,7 @@ namespace PerspectiveApi.Solving.Engines.General;
 /// Continuous columns far from a window are held too, which keeps the LPs small; completing a solution frees them again.
 /// </summary>
 /// <param name="relaxed">A relaxation's optimum, in the problem's columns.</param>
-internal sealed class Neighbourhoods(CutProblem problem, Master master, double[] relaxed)
+internal sealed class WindowSweep(CutProblem problem, Master master, double[] relaxed)
 {
     private const double Integrality = 1e-3;
 
@@ -19,19 +20,15 @@ internal sealed class Neighbourhoods(CutProblem problem, Master master, double[]
     /// <summary>A window holds a quarter of the integers, or this many if that is fewer.</summary>
     private const int LargestWindow = 3000;
 
+    public NeighbourhoodSearch Search => field ??= new(problem.Integers, Integrality, master.SolvePart);
+
     private LiftedProblem Context => problem.Context;
 
     private LinkedBlocks Blocks => field ??= new LinkedBlocks(problem);
 
-    private double[]? Best => Context.Incumbent.Best is { } best ? problem.Presolved.FromLifted(best.Point) : null;
+    private double[]? Best => problem.Guide;
 
-    /// <summary>Frees the integers on which the relaxation disagrees with the incumbent, or with no incumbent, those that are fractional.</summary>
-    public void SearchDifferences() => SearchDifferences(Best ?? Array.ConvertAll(relaxed, Math.Round));
-
-    /// <summary>Holds the integers that a hint gives.</summary>
-    public void Complete(double[] hint) => master.SolvePart(hint, column => problem.Formulation.IsInteger[column] && double.IsFinite(hint[column]));
-
-    public void Repair(double[] hint) => SearchDifferences(hint);
+    public void SearchDifferences() => Search.Around(relaxed, Best);
 
     /// <summary>Sweeps windows while that pays. With no incumbent yet, it first frees every block that holds a fraction.</summary>
     public void Improve()
@@ -39,14 +36,11 @@ internal sealed class Neighbourhoods(CutProblem problem, Master master, double[]
         var blocks = problem.Integers.Where(column => Math.Abs(Math.Round(relaxed[column]) - relaxed[column]) > Integrality)
             .Select(Blocks.BlockOf).ToHashSet();
         if (Best is null)
-            Search(relaxed, column => problem.Formulation.IsInteger[column] && !blocks.Contains(Blocks.BlockOf(column)));
+            Search.Holding(relaxed, column => !blocks.Contains(Blocks.BlockOf(column)));
         var size = Math.Min(problem.Integers.Length / 4, LargestWindow);
         for (var sweep = 0; Best is not null && Sweep(sweep % 2 == 0 ? size : 1.5 * size); sweep++)
             SearchDifferences();
     }
-
-    private void SearchDifferences(double[] point) =>
-        Search(point, column => problem.Formulation.IsInteger[column] && Math.Abs(point[column] - relaxed[column]) <= Integrality);
 
     /// <summary>Goes through windows of so many integers, overlapping by half, first where the incumbent is far from the relaxation.</summary>
     private bool Sweep(double size)
@@ -69,19 +63,20 @@ internal sealed class Neighbourhoods(CutProblem problem, Master master, double[]
                 isHeld[column] = integers > (isInteger ? size : 2 * size);
             }
 
-            (isBetter, failures) = Search(best, column => isHeld[column]) ? (true, 0) : (isBetter, failures + 1);
+            (isBetter, failures) = SearchWindow(best, isHeld) ? (true, 0) : (isBetter, failures + 1);
         }
 
         return isBetter;
     }
 
-    /// <summary>Whether it closed a good part of the gap. A neighbourhood that frees most integers is left to the whole master.</summary>
-    private bool Search(double[] point, Func<int, bool> isHeld)
+    /// <summary>Whether it closed a good part of the gap.</summary>
+    private bool SearchWindow(double[] best, bool[] isHeld)
     {
-        if (master.IsDone || problem.Integers.Count(isHeld) < 0.4 * problem.Integers.Length)
-            return false;
         var cost = Context.Incumbent.Cost;
-        master.SolvePart(point, isHeld);
+        var far = Enumerable.Range(0, best.Length).Where(column => isHeld[column] && !problem.Formulation.IsInteger[column]);
+        var window = new NeighbourhoodSearch(
+            problem.Integers, Integrality, held => master.SolvePart([.. held, .. far.Select(column => (column, best[column]))]));
+        window.Holding(best, column => isHeld[column]);
         return cost - Context.Incumbent.Cost >= LeastGain * (cost - master.Bound);
     }
 }

@@ -1,0 +1,136 @@
+using PerspectiveApi.Solving.Detection;
+using PerspectiveApi.Solving.Relaxations;
+using PerspectiveApi.Solving.Search;
+
+namespace PerspectiveApi.Solving.Engines.Dense;
+
+/// <summary>
+/// Searches a small tree over the incumbent's blocks and a few promising others. On so few blocks even a singular Q leaves
+/// room for a large diagonal, so the small tree is often closed in a few hundred nodes.
+/// </summary>
+internal sealed class BlockExchange(DenseContext context, DenseProblem root, int seed)
+{
+    /// <summary>The free blocks of a neighbourhood, of which at least half are new.</summary>
+    private const int Size = 30;
+    private const int NodeLimit = 100;
+    private const int RepairNodeLimit = 200;
+
+    /// <summary>A start's switch agrees with the relaxation within this.</summary>
+    private const double Agreement = 1e-6;
+
+    /// <summary>With the incumbent of nearly the same model, a tree of this much work does as well alone.</summary>
+    private const long HeadStart = 30_000_000;
+
+    /// <summary>What a turn costs for each variable, even when it searches nothing.</summary>
+    private const long TurnWork = 100;
+
+    /// <summary>A fifth of the work while the searches succeed, and then a tenth.</summary>
+    private static readonly Pause Pause = new(First: 4, Step: 3, Most: 10);
+
+    private readonly DenseRelaxation relaxation = new(context, splitsAgain: false);
+    private readonly FixedSolver fixedSolver = new(context);
+    private readonly ActiveSetSolver solver = new(root, context.Budget);
+    private readonly DiagonalRaiser splitter = new(context.Budget);
+    private readonly Diving diving = new(context);
+    private readonly Random random = new(seed);
+
+    private long Work => diving.Work + relaxation.Work + fixedSolver.Work + solver.Work + splitter.Work;
+
+    /// <summary>Searches around the node and around the incumbent in turn. While there is no incumbent, a dive comes first.</summary>
+    /// <param name="hasNeighbour">Whether the incumbent comes from the optimum of nearly the same model.</param>
+    public HeuristicSchedule ScheduleFor(DenseRelaxation searcher, bool hasNeighbour)
+    {
+        Heuristic Turn(bool isAroundIncumbent) => new("neighbourhood", () => double.IsFinite(searcher.Bound), node =>
+        {
+            var before = Work;
+            if (context.Incumbent.Best is null)
+                diving.Run(searcher.Iterate);
+            if (isAroundIncumbent && context.Incumbent.Best is { } best)
+                AroundIncumbent(best);
+            else if (node.Bound < context.Incumbent.Cutoff)
+                AroundRelaxation(searcher.Iterate, searcher.Lagrangian);
+            return Work - before + TurnWork * root.VariableCount;
+        });
+        return new(searcher, context.Incumbent, context.Budget, Pause, Turn(false), Turn(true)) { NextVisit = hasNeighbour ? HeadStart : 0 };
+    }
+
+    /// <param name="start">A point of the root, of which only the switches count.</param>
+    /// <param name="relaxed">The root's solution.</param>
+    public void Repair(double[] start, Iterate relaxed)
+    {
+        int[] switches = [.. Enumerable.Range(0, root.BlockCount).Where(relaxed.IsFree).Select(block => root.ColumnCount + block)];
+        var neighbourhood = new NeighbourhoodSearch(switches, Agreement, held =>
+        {
+            solver.Iterate.CopyFrom(relaxed);
+            held.ForEach(own => solver.Iterate.Fix(own.Column - root.ColumnCount, own.Value));
+            solver.Iterate.Compact();
+            SearchTree(RepairNodeLimit);
+            return Work;
+        });
+        neighbourhood.Repair(start, relaxed.Point, context.Incumbent);
+    }
+
+    /// <summary>Adds the blocks that a node's relaxation likes best.</summary>
+    private void AroundRelaxation(Iterate node, Lagrangian lagrangian)
+    {
+        var scores = new double[root.BlockCount];
+        Array.Fill(scores, double.PositiveInfinity);
+        var problem = node.Problem;
+        for (var block = 0; block < problem.BlockCount; block++)
+        {
+            var y = node.Point[problem.ColumnCount + block];
+            if (node.Upper[problem.ColumnCount + block] > 0)
+                scores[problem.Origin[block]] = y > 0 ? -y : Math.Max(lagrangian.Worth[block], 0);
+        }
+
+        Search(scores);
+    }
+
+    /// <summary>Adds the blocks that would gain most if one of the incumbent's, drawn at random, were gone.</summary>
+    private void AroundIncumbent(Solution incumbent)
+    {
+        var iterate = solver.Iterate;
+        iterate.Reset(root);
+        incumbent.Point.CopyTo(iterate.Point, 0);
+        var held = Enumerable.Range(0, root.BlockCount).Where(block => iterate.IsFree(block) && incumbent.Point[root.ColumnCount + block] > 0)
+            .ToArray();
+        random.Shuffle(held);
+        var dropped = random.Next(1, 4);
+        foreach (var (rank, block) in held.Index())
+            iterate.Fix(block, rank < dropped ? 0 : 1);
+        if (solver.Solve(double.PositiveInfinity, ActiveSetSolver.Rough) == Outcome.Converged)
+            AroundRelaxation(iterate, solver.Lagrangian);
+    }
+
+    private void Search(double[] scores)
+    {
+        var iterate = solver.Iterate;
+        iterate.Reset(root);
+        var point = context.Incumbent.Best?.Point;
+        point?.CopyTo(iterate.Point, 0);
+        var free = Enumerable.Range(0, root.BlockCount).Where(iterate.IsFree).ToList();
+        var others = free.Where(block => iterate.Point[root.ColumnCount + block] == 0).OrderBy(block => scores[block]).ToList();
+        var added = Math.Max(Size - (free.Count - others.Count), Size / 2);
+        if (others.Count <= 2 * added)
+            return;
+        foreach (var block in others.Skip(added))
+            iterate.Fix(block, 0);
+        iterate.Compact();
+
+        var cutoff = context.Incumbent.Cutoff / context.Form.Units.Cost;
+        if (solver.Solve(cutoff, ActiveSetSolver.Rough) != Outcome.Converged)
+            return;
+        if (iterate.Problem.Curvature is DenseCurvature)
+            splitter.RaiseBound(solver, cutoff, new RaiseEffort(Steps: 6, Reduction: 4));
+        SearchTree(NodeLimit);
+    }
+
+    /// <summary>Searches the problem that the solver holds.</summary>
+    private void SearchTree(int nodeLimit)
+    {
+        var node = new Node(solver.Iterate.Problem);
+        NodeState.SaveWarmStart(solver.Iterate, node);
+        var tree = new BranchAndBound(context.Incumbent, context.Budget) { NodeLimit = nodeLimit };
+        tree.Run(node, new SearchKit(relaxation, new PseudoCostBranching(root.VariableCount)));
+    }
+}
