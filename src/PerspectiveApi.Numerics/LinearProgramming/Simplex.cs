@@ -98,6 +98,16 @@ internal sealed class Simplex : HighsModel
         return true;
     }
 
+    /// <summary>Takes back every <see cref="TrySharpen"/>, whose large costs can make the method fail. False when there was none.</summary>
+    public bool TryBlunt()
+    {
+        if (costFactor == 1)
+            return false;
+        costFactor = 1;
+        SetCost(cost);
+        return true;
+    }
+
     /// <summary>
     /// Solves B'δ = r for what the multipliers leave of the basic columns' reduced costs, and adds δ. A multiplier that this mostly takes
     /// away was noise, and becomes 0.

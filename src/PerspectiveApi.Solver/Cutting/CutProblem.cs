@@ -80,7 +80,7 @@ internal class CutProblem : ISubproblem
     public virtual Parts PartsFor(LinearRelaxation node) => new(
         [new TangentCuts(node), new WiderBox(node), new IntegerCuts(node)],
         new ConvexCompleter(node),
-        [ReliabilityBranching.Of(node), new(node.FindWholeSplit)]);
+        [IsPart ? ReliabilityBranching.Of(node, reliability: 1) : ReliabilityBranching.Of(node), new(node.FindWholeSplit)]);
 
     public virtual HeuristicSchedule HeuristicsFor(LinearRelaxation node, int thread)
     {

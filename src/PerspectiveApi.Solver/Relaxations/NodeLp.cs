@@ -221,6 +221,8 @@ internal sealed class NodeLp : IDisposable
             status = Verify(Count(Simplex.Solve()), cutoff);
         while (status is LpStatus.Optimal or LpStatus.Failed && isBlunt && Simplex.TrySharpen())
             status = Verify(Count(Simplex.Solve()), cutoff);
+        if (status == LpStatus.Failed && Simplex.TryBlunt())
+            status = Verify(Count(Simplex.Solve()), cutoff);
         if (status == LpStatus.Unbounded && double.IsInfinity(Box))
         {
             SetBox(FirstBox);

@@ -7,7 +7,8 @@ namespace PerspectiveApi.Solving.Cutting;
 /// Splits the fractional integer with the largest product of its two gains. Gains come from pseudo-costs, and for a column with too few
 /// observations from some pivots on each child's LP, while those stay within a share of all work.
 /// </summary>
-internal sealed class ReliabilityBranching(LinearRelaxation node)
+/// <param name="reliability">The observations on each side that make a pseudo-cost reliable.</param>
+internal sealed class ReliabilityBranching(LinearRelaxation node, int reliability)
 {
     /// <summary>The choice ends after this many candidates in a row that are no better.</summary>
     private const int Lookahead = 6;
@@ -33,14 +34,11 @@ internal sealed class ReliabilityBranching(LinearRelaxation node)
     private readonly NodeLp lp = node.Lp;
     private readonly double costUnit = node.Problem.CostUnit;
 
-    /// <summary>Observations on each side that make a pseudo-cost reliable.</summary>
-    private readonly int reliability = node.Problem.IsPart ? 1 : 2;
-
     private long probingWork;
 
-    public static BranchingRule Of(LinearRelaxation node)
+    public static BranchingRule Of(LinearRelaxation node, int reliability = 2)
     {
-        var rule = new ReliabilityBranching(node);
+        var rule = new ReliabilityBranching(node, reliability);
         return new BranchingRule(rule.Find, rule.Observe);
     }
 

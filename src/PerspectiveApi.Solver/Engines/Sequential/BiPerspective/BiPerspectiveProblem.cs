@@ -30,10 +30,11 @@ internal sealed class BiPerspectiveProblem : CutProblem
             program.Witness?.Check(row, "A row of the Charnes-Cooper form");
     }
 
+    /// <summary>A child's bound rises only with new cuts, so trying a branch on the LP as it stands would show little.</summary>
     public override Parts PartsFor(LinearRelaxation node) => new(
         [new BiPerspectiveSeparator(node, newCuts(), search.Scaled.Scale)],
         new RatioCompleter(search, node),
-        [ReliabilityBranching.Of(node), new(node.FindWholeSplit)]);
+        [ReliabilityBranching.Of(node, reliability: 0), new(node.FindWholeSplit)]);
 
     public override HeuristicSchedule HeuristicsFor(LinearRelaxation node, int thread) =>
         new(node, Context.Incumbent, Context.Budget, Pause, new Heuristic("rounding", () => !node.Candidates.IsEmpty, _ =>
