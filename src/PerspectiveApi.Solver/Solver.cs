@@ -1,9 +1,7 @@
-using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Input;
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Solving.Detection;
 using PerspectiveApi.Solving.Engines;
-using PerspectiveApi.Solving.Engines.Dense;
 using PerspectiveApi.Solving.Planning;
 using PerspectiveApi.Solving.Rewrites;
 

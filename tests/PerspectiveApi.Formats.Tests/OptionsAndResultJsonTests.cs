@@ -134,7 +134,7 @@ public class OptionsAndResultJsonTests
         };
 
         Assert.Equal(
-            """{"status":"no-solution","statistics":{"method":"auto","engine":"dense","blocks":0,"nodes":0,"seconds":1},"warnings":[],"solverVersion":"1"}""",
+            """{"status":"no-solution","statistics":{"method":"auto","engine":"dense","blocks":0,"nodes":0,"seconds":1,"phases":[]},"warnings":[],"solverVersion":"1"}""",
             Written(writer => ResultJson.Write(writer, result, null)));
     }
 

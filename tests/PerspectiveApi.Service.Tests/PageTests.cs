@@ -23,6 +23,10 @@ public sealed class PageTests(SharedServices services, Browser browser)
         await tab.PressAsync("A general model");
         await tab.SeeAsync(".tiles dd", "2,580");
         await tab.SeeAsync(".story li", "Detection found 2 on/off switches");
+        await tab.Page.GetByText("Why the method auto takes no faster engine").ClickAsync();
+        await tab.SeeAsync(".declined li", "Not frontier or dinkelbach: The objective is not a ratio.");
+        await tab.Page.GetByText("Where the time went").ClickAsync();
+        await tab.SeeAsync(".phases td", "root");
         await tab.FollowAsync("Compare methods");
         await tab.Page.GetByLabel("Seeds").FillAsync("1");
         await tab.PressAsync("Run the comparison");

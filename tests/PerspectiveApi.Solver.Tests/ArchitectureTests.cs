@@ -1,3 +1,5 @@
+using Mono.Cecil;
+using Mono.Cecil.Cil;
 using NetArchTest.Rules;
 
 namespace PerspectiveApi.Solving.Tests;
@@ -35,7 +37,22 @@ public sealed class ArchitectureTests
 
     [Fact]
     public void No_two_types_of_the_solver_share_a_name() =>
-        Assert.Empty(SolverTypes.CountBy(type => type.Name).Where(name => name.Value > 1));
+        Assert.DoesNotContain(SolverTypes.CountBy(type => type.Name), name => name.Value > 1);
+
+    /// <summary>All others share effort by counted work, so that a busy machine takes longer over the same search.</summary>
+    [Fact]
+    public void The_clock_is_read_only_to_report_and_to_end_a_solve_at_its_limit()
+    {
+        using var module = ModuleDefinition.ReadModule(typeof(Solver).Assembly.Location);
+        static bool IsClock(Instruction step) => step.Operand is MethodReference called
+            && (called.DeclaringType.Name, called.Name) is ("Budget", "get_Seconds" or "get_SecondsLeft") or ("Stopwatch" or "DateTime", _);
+        var readers = module.GetTypes()
+            .Where(type => type.Methods.Any(method => method.HasBody && method.Body.Instructions.Any(IsClock)))
+            .Select(type => type.FullName.Split('/')[0].Split('.')[^1]);
+        string[] reporting = ["ConflictSearch", "Profile", "ResultBuilder", "SolveRun"];
+        string[] ending = ["Budget", "LinearisedSearch", "Master", "NodeLp", "ScipEngine", "SolverThread"];
+        Assert.Equal(reporting.Concat(ending).Order(), readers.Distinct().Order());
+    }
 
     [Fact]
     public void The_solver_knows_no_template_format_http_or_storage() =>

@@ -1,6 +1,5 @@
 using System.Text.Json.Nodes;
 using PerspectiveApi.Modeling;
-using PerspectiveApi.Solving.Planning;
 using static PerspectiveApi.Solving.Tests.Problems;
 
 namespace PerspectiveApi.Solving.Tests;

@@ -81,7 +81,8 @@ public sealed class ConflictTests
     {
         var model = Problems.Json("""{"variables": [{"name": "x", "upper": -1}], "objective": {"expression": "-log(x)"}}""");
         var result = model.Solve();
-        var late = ConflictSearch.Explain(model, result with { Warnings = [] }, timeLimit: 0, Solver.SolveWithin, TestContext.Current.CancellationToken);
+        var late = ConflictSearch.Explain(model, result with { Warnings = [] }, timeLimit: 0, Solver.SolveWithin,
+            TestContext.Current.CancellationToken);
 
         Assert.Equal((Status.Infeasible, null, "no-conflict"), (result.Status, result.Conflict, result.Warnings[^1].Code));
         Assert.Contains("time", Assert.Single(late.Warnings).Message);

@@ -1,6 +1,5 @@
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
-using PerspectiveApi.Solving.Planning;
 using PerspectiveApi.Solving.Tests.Oracle;
 
 namespace PerspectiveApi.Solving.Tests;
@@ -19,7 +18,8 @@ public sealed class ConvexEnumerationTests
         {
             var model = new ConvexModel(seed);
             var (cost, point) = model.Enumerate();
-            var overrides = new Overrides(seed % 5 == 0 ? EngineLabel.OuterApproximation : EngineLabel.BranchAndCut, double.IsFinite(cost) ? point : null);
+            var overrides =
+                new Overrides(seed % 5 == 0 ? EngineLabel.OuterApproximation : EngineLabel.BranchAndCut, double.IsFinite(cost) ? point : null);
             var result = Problems.Json(model.Json).Solve(new SolveOptions { Gap = 1e-6 }, overrides);
             var agrees = double.IsFinite(cost)
                 ? result is { Status: Status.Optimal, Duals.Fixed: not null }

@@ -1,8 +1,10 @@
 using System.Text;
 using System.Text.Json;
+using System.Text.Json.Nodes;
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Templates;
+using PerspectiveApi.Templates.Generation;
 
 namespace PerspectiveApi.Solving.Tests;
 
@@ -12,6 +14,21 @@ internal static class Problems
     public static Model Json(string text) => ProblemReader.Read(Encoding.UTF8.GetBytes(text)).Model;
 
     public static Model Lp(string text) => ProblemReader.Read(Encoding.UTF8.GetBytes(text), "lp").Model;
+
+    /// <summary>What <c>perspective generate</c> writes.</summary>
+    public static JsonNode Generate(string family, GeneratorOptions options)
+    {
+        using var text = new MemoryStream();
+        Generators.Write(family, options, text);
+        return JsonNode.Parse(text.ToArray())!;
+    }
+
+    /// <summary>The result, and the lines of the log.</summary>
+    public static (Result Result, List<string> Log) SolveAloud(this Model model, SolveOptions options)
+    {
+        var log = new LogLines();
+        return (Solver.Solve(model, options, log, TestContext.Current.CancellationToken), log.Lines);
+    }
 
     public static Result Solve(this Model model, SolveOptions? options = null) =>
         Solver.Solve(model, options ?? new SolveOptions { Gap = 1e-8 }, cancellation: TestContext.Current.CancellationToken);
@@ -38,5 +55,12 @@ internal static class Problems
     {
         Assert.NotNull(actual);
         Assert.Equal(expected, actual.Value, tolerance * (expected == 0 ? 1 : Math.Abs(expected)));
+    }
+
+    private sealed class LogLines : IProgress<SolveProgress>
+    {
+        public List<string> Lines { get; } = [];
+
+        public void Report(SolveProgress value) => Lines.AddRange(value.Message is { } line ? [line] : []);
     }
 }

@@ -8,6 +8,9 @@ namespace PerspectiveApi.Formats.Json;
 /// <summary>The result document. What is not known is absent.</summary>
 public static class ResultJson
 {
+    /// <summary>The decimals of a phase's time.</summary>
+    private const int Microseconds = 6;
+
     /// <param name="report">The result in a template's vocabulary, if there is one.</param>
     public static void Write(Utf8JsonWriter writer, Result result, JsonObject? report)
     {
@@ -107,6 +110,17 @@ public static class ResultJson
         WriteKnown(writer, "rootBound", statistics.RootBound);
         writer.WriteNumber("nodes", statistics.Nodes);
         WriteKnown(writer, "seconds", statistics.Seconds);
+        writer.WriteStartArray("phases");
+        foreach (var phase in statistics.Phases)
+        {
+            writer.WriteStartObject();
+            writer.WriteString("name", phase.Name);
+            writer.WriteNumber("calls", phase.Calls);
+            writer.WriteNumber("seconds", Math.Round(phase.Seconds, Microseconds));
+            writer.WriteEndObject();
+        }
+
+        writer.WriteEndArray();
         writer.WriteEndObject();
     }
 

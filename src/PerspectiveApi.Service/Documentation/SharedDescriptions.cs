@@ -53,6 +53,7 @@ internal static class SharedDescriptions
         [(typeof(Analysis), null)] = "What presolve and detection find in a model, and which engine would solve it.",
         [(typeof(Analysis), "engine")] = "The engine that would run. Absent when none takes the model.",
         [(typeof(Analysis), "reason")] = "Why that engine, or what stands in the way of all. The wording may change.",
+        [(typeof(Analysis), "declined")] = "The faster engines that do not take the model, fastest first.",
         [(typeof(Analysis), "blocks")] = "The switches that fix at least one other variable.",
         [(typeof(Analysis), "switchedVariables")] = "The variables that some switch fixes.",
         [(typeof(Analysis), "switchedNonlinearVariables")] = "Those of them that stand in a quadratic or nonlinear term.",
@@ -62,6 +63,15 @@ internal static class SharedDescriptions
         [(typeof(Analysis), "tightenedRows")] = "The rows whose big-M was made smaller.",
         [(typeof(Analysis), "hullRows")] = "The rows that a switch turns off, and whose convex hull can be rebuilt.",
         [(typeof(Analysis), "switches")] = $"The first {Analysis.ListLimit} blocks, in the model's order.",
+
+        [(typeof(DeclinedEngine), null)] = "An engine that does not take the model.",
+        [(typeof(DeclinedEngine), "engines")] = "The names that it goes by in `statistics.engine`.",
+        [(typeof(DeclinedEngine), "reason")] = "What in the model keeps it out. The wording may change.",
+
+        [(typeof(Phase), null)] = "A step of a solve, or a part of its search.",
+        [(typeof(Phase), "name")] = "Such as `root`, `tree` or `lp`. The names may change in any release.",
+        [(typeof(Phase), "calls")] = "How often it ran.",
+        [(typeof(Phase), "seconds")] = "Its time without the phases inside it, added up over the threads.",
 
         [(typeof(SwitchBlock), null)] = "A switch and the variables that it fixes.",
         [(typeof(SwitchBlock), "switch")] = "The binary, or a semicontinuous variable that is its own switch.",

@@ -54,7 +54,9 @@ internal sealed record JobStatistics(
     [property: Description("The on/off blocks that were found.")] int? Blocks,
     [property: Description("The bound before any branching.")] double? RootBound,
     [property: Description("Nodes of the search tree, in the last attempt.")] long Nodes,
-    [property: Description("From the parsed model to the checked result, in the last attempt.")] double Seconds);
+    [property: Description("From the parsed model to the checked result, in the last attempt.")] double Seconds,
+    [property: Description("Where the time went, in the order in which the phases first ran. Results of release 0.1.0 have none.")]
+        IReadOnlyList<Phase>? Phases = null);
 
 [Description("The value of one variable.")]
 internal sealed record VariableValue(

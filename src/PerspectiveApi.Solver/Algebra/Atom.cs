@@ -1,6 +1,3 @@
-using PerspectiveApi.Modeling;
-using PerspectiveApi.Solving.Engines.Sequential;
-
 namespace PerspectiveApi.Solving.Algebra;
 
 /// <summary>Which way a column that stands for a function may differ from it, without harm to the model.</summary>

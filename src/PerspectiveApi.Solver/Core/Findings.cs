@@ -1,6 +1,5 @@
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Solving.Planning;
-using PerspectiveApi.Solving.Search;
 
 namespace PerspectiveApi.Solving.Core;
 

@@ -1,5 +1,4 @@
 using PerspectiveApi.Numerics;
-using PerspectiveApi.Solving.Algebra;
 using static PerspectiveApi.Solving.Core.Directed;
 
 namespace PerspectiveApi.Solving.Core;

@@ -1,5 +1,3 @@
-using PerspectiveApi.Modeling;
-
 namespace PerspectiveApi.Solving.Core;
 
 /// <summary>The solves of one request, such as the points of a frontier, work out what follows from their common objective only once.</summary>

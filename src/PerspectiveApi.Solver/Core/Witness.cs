@@ -1,9 +1,3 @@
-using PerspectiveApi.Modeling;
-using PerspectiveApi.Modeling.Results;
-using PerspectiveApi.Numerics.LinearProgramming;
-using PerspectiveApi.Solving.Algebra;
-using PerspectiveApi.Solving.Search;
-
 namespace PerspectiveApi.Solving.Core;
 
 /// <summary>A test hook: a known optimum, in the columns of one formulation. It throws the moment anything removes it.</summary>

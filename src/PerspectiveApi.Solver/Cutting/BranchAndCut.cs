@@ -67,7 +67,8 @@ internal sealed class BranchAndCut : IDisposable
         }
 
         var point = liftedPoint is null ? null : Problem.Presolved.FromLifted(liftedPoint);
-        Relaxation.Pending.AddRange(Problem.Lazy.Where(row => point is null ? Problem.Lazy.Length < FewLazyRows : row.Violation(point) > -NearlyTight));
+        Relaxation.Pending.AddRange(
+            Problem.Lazy.Where(row => point is null ? Problem.Lazy.Length < FewLazyRows : row.Violation(point) > -NearlyTight));
         Relaxation.Flush();
         return this;
     }
@@ -128,7 +129,8 @@ internal sealed class BranchAndCut : IDisposable
         var work = PresolveWork * (part.Entries + part.ColumnCount);
         try
         {
-            if (Presolver.Run(whole with { Formulation = part, Witness = null }, Presolver.Brief, context.Budget) is not var (presolved, implications))
+            var restricted = whole with { Formulation = part, Witness = null };
+            if (Presolver.Run(restricted, Presolver.Brief, context.Budget) is not var (presolved, implications))
                 return work;
             var point = whole.ToLifted(from.Lp.Point);
             using var search = new BranchAndCut(new CutProblem(presolved, implications, context) { IsPart = true });

@@ -89,9 +89,7 @@ internal class CutProblem : ISubproblem
         Heuristic near = new("neighbourhood",
             () => !IsPart && !node.Candidates.IsEmpty && Context.Incumbent.Best is not null,
             _ => BranchAndCut.NeighbourhoodsOf(node).Around(node.Lp.Point, Guide));
-        return new(node, Context.Incumbent, Context.Budget, Usual, Dive(DiveRule.Upwards), near, Dive(DiveRule.Nearest), near, Dive(DiveRule.Guided), near)
-        {
-            PauseWithoutSolution = Eager,
-        };
+        Heuristic[] turns = [Dive(DiveRule.Upwards), near, Dive(DiveRule.Nearest), near, Dive(DiveRule.Guided), near];
+        return new(node, Context.Incumbent, Context.Budget, Usual, turns) { PauseWithoutSolution = Eager };
     }
 }

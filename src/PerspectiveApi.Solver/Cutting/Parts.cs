@@ -40,7 +40,8 @@ internal abstract class Separator(string name)
 /// <summary>What came of a point whose integers are whole.</summary>
 /// <param name="Bound">No solution in the node costs less.</param>
 /// <param name="SolvesAgain">Whether it has added cuts that may close the node.</param>
-internal readonly record struct Completed(Solution? Solution, double Bound = double.NegativeInfinity, bool SolvesAgain = false, bool IsUnbounded = false);
+internal readonly record struct Completed(
+    Solution? Solution, double Bound = double.NegativeInfinity, bool SolvesAgain = false, bool IsUnbounded = false);
 
 /// <summary>Turns the LP's points into solutions of the user's model.</summary>
 internal abstract class NodeCompleter

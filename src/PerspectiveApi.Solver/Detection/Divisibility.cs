@@ -1,4 +1,3 @@
-using PerspectiveApi.Modeling;
 using PerspectiveApi.Numerics;
 
 namespace PerspectiveApi.Solving.Detection;

@@ -1,5 +1,3 @@
-using PerspectiveApi.Modeling;
-
 namespace PerspectiveApi.Solving.Detection;
 
 /// <summary>Counts, for each binary, the parts of a model that could suffer when it goes from 1 to 0.</summary>

@@ -1,4 +1,4 @@
-using PerspectiveApi.Modeling;
+using PerspectiveApi.Solving.Algebra;
 
 namespace PerspectiveApi.Solving.Detection;
 

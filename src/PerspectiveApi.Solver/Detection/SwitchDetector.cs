@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using PerspectiveApi.Modeling;
 
 namespace PerspectiveApi.Solving.Detection;
 

@@ -5,7 +5,7 @@ using PerspectiveApi.Solving.Detection;
 namespace PerspectiveApi.Solving.Engines;
 
 /// <summary>One way of solving, set up for one model. <see cref="Runner"/> calls its steps, in this order.</summary>
-internal abstract class Engine(SolveRun run) : IDisposable
+internal abstract class Engine(SolveRun run)
 {
     public SolveRun Run { get; } = run;
 
@@ -41,9 +41,4 @@ internal abstract class Engine(SolveRun run) : IDisposable
 
     /// <summary>Adds the exact optimum for the best solution's integers, and the duals there.</summary>
     public virtual Findings Polish(Findings findings, Solution best) => findings;
-
-    /// <summary>Frees the LPs that the steps share.</summary>
-    public virtual void Dispose()
-    {
-    }
 }

@@ -1,5 +1,3 @@
-using PerspectiveApi.Modeling;
-
 namespace PerspectiveApi.Solving.Engines;
 
 /// <summary>An engine's answer to a model: that it fits, or that it declines. The reason is a sentence in the user's terms.</summary>

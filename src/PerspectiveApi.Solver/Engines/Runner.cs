@@ -17,7 +17,7 @@ internal static class Runner
         {
             if (step.Engine is not { } engine)
             {
-                run.Log($"Not {string.Join(" or ", step.Names)}: {step.Reason}");
+                run.Log($"Not {string.Join(", ", step.Names[..^1])}{(step.Names.Length > 1 ? " or " : "")}{step.Names[^1]}: {step.Reason}");
                 continue;
             }
 
@@ -42,7 +42,7 @@ internal static class Runner
     /// <summary>One engine's steps: start, root, tree, polish.</summary>
     public static Findings Run(Engine engine)
     {
-        using var owned = engine;
+        using var owned = engine as IDisposable;
         var run = engine.Run;
         if (engine.Begin() is { } settled)
             return settled;

@@ -1,4 +1,3 @@
-using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Input;
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Solving.Detection;
@@ -78,7 +77,8 @@ internal sealed class Planner(SolveRun run, Model model, bool usesPerspective = 
 
     /// <summary>The duals of the perspective relaxation: those that the options give, or else its own.</summary>
     private IReadOnlyDictionary<string, double>? Multipliers =>
-        field ??= options.Multipliers ?? (options.Method != Method.Ap2rPlus && Dense is { } engine ? engine.RelaxationDuals() : Lifted.Relaxation.Duals);
+        field ??= options.Multipliers
+            ?? (options.Method != Method.Ap2rPlus && Dense is { } engine ? engine.RelaxationDuals() : Lifted.Relaxation.Duals);
 
     /// <exception cref="UnsupportedException">The method does not apply. This is thrown as the plan is read.</exception>
     public IEnumerable<PlanStep> Plan()
@@ -165,7 +165,8 @@ internal sealed class Planner(SolveRun run, Model model, bool usesPerspective = 
         run.Warnings.AddRange(rewrite.Warnings);
         if (options.Multipliers is null) // Given ones may be another model's.
             run.RelaxationDuals = Multipliers?.ToDictionary();
-        run.Log($"Method: {PublicNames.Of(options.Method)}, on {rewrite.Model.Variables.Count} variables and {rewrite.Model.Constraints.Count} rows.");
+        var (variables, rows) = (rewrite.Model.Variables.Count, rewrite.Model.Constraints.Count);
+        run.Log($"Method: {PublicNames.Of(options.Method)}, on {variables} variables and {rows} rows.");
         var label = options switch
         {
             { Method: Method.Conic } => EngineLabel.Conic,

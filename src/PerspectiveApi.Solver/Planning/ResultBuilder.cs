@@ -1,4 +1,3 @@
-using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Solving.Engines.General;
 
@@ -36,6 +35,7 @@ internal static class ResultBuilder
         var duals = new Duals(InOrder(sent.Constraints.Names, fixedDuals), InOrder(sent.Constraints.Names, findings.RelaxationDuals));
         Warn(run, findings, status, hasDuals);
         run.End(bound, findings.Nodes);
+        var phases = run.Budget.Profile.Read();
         return new Result
         {
             Status = status,
@@ -53,7 +53,7 @@ internal static class ResultBuilder
                 run.Options.Method, PublicNames.Of(run.Engine), run.Blocks,
                     run.ToObjective(Math.Min(findings.RootBound, bound)), findings.Nodes, run.Budget.Seconds)
             {
-                Phases = run.Budget.Profile.Read(),
+                Phases = phases,
             },
             Warnings = [.. run.Warnings],
             SolverVersion = Release.Version,

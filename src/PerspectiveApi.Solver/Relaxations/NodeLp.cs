@@ -4,7 +4,6 @@ using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Numerics;
 using PerspectiveApi.Numerics.LinearProgramming;
 using PerspectiveApi.Solving.Algebra;
-using PerspectiveApi.Solving.Engines.General;
 using PerspectiveApi.Solving.Search;
 
 namespace PerspectiveApi.Solving.Relaxations;

@@ -1,8 +1,6 @@
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Numerics.InteriorPoint;
 using PerspectiveApi.Solving.Algebra;
-using PerspectiveApi.Solving.Planning;
-using PerspectiveApi.Solving.Search;
 
 namespace PerspectiveApi.Solving.Relaxations;
 
@@ -42,7 +40,8 @@ internal sealed class RootRelaxation
         optimum = ContinuousSolver.Solve(formulation, (formulation.Lower, formulation.Upper), null, new(work, () => budget.IsSpent, Restores: false));
         if (optimum.Status != ProgramStatus.Converged && !budget.IsSpent && (context.Run.Options.Relax || optimum.Iterations > 0))
             optimum = CuttingPlanes.Solve(formulation, optimum, budget, work - optimum.Work);
-        else if (optimum.Status == ProgramStatus.Converged && context.Run.Options.Relax && !IsClosed(formulation.CostAt(optimum.Point), optimum.Bound))
+        else if (optimum.Status == ProgramStatus.Converged && context.Run.Options.Relax
+            && !IsClosed(formulation.CostAt(optimum.Point), optimum.Bound))
             optimum = optimum with { Bound = Math.Max(optimum.Bound, CuttingPlanes.Solve(formulation, optimum, budget, work).Bound) };
         Bound = optimum.Bound * lifted.CostUnit;
         if (optimum.Status != ProgramStatus.Converged)

@@ -1,6 +1,4 @@
-using PerspectiveApi.Modeling;
 using PerspectiveApi.Numerics;
-using PerspectiveApi.Solving.Engines.Dense;
 
 namespace PerspectiveApi.Solving.Rewrites;
 

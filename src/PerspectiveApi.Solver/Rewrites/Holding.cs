@@ -1,4 +1,3 @@
-using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
 
 namespace PerspectiveApi.Solving.Rewrites;

@@ -1,4 +1,3 @@
-using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Rewriting;
 
 namespace PerspectiveApi.Solving.Rewrites;

@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Expressions;
 using PerspectiveApi.Modeling.Quadratics;
 using PerspectiveApi.Modeling.Rewriting;

@@ -15,7 +15,8 @@ internal readonly record struct Pause(double First, double Step, double Most)
 }
 
 /// <summary>Gives a list of heuristics, in turn, a share of one thread's work.</summary>
-internal sealed class HeuristicSchedule(IRelaxation relaxation, Incumbent incumbent, Budget budget, Pause pause, params Heuristic[] turns) : IHeuristic
+internal sealed class HeuristicSchedule(IRelaxation relaxation, Incumbent incumbent, Budget budget, Pause pause, params Heuristic[] turns)
+    : IHeuristic
 {
     private int turn;
     private int failures;

@@ -6,7 +6,6 @@ using PerspectiveApi.Numerics.Conic;
 using PerspectiveApi.Numerics.InteriorPoint;
 using PerspectiveApi.Solving;
 using PerspectiveApi.Solving.Algebra;
-using PerspectiveApi.Solving.Planning;
 using PerspectiveApi.Solving.Relaxations;
 
 namespace PerspectiveApi.Benchmarks.Families;

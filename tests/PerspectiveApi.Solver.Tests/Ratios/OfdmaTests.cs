@@ -3,7 +3,6 @@ using System.Text.Json.Nodes;
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Input;
 using PerspectiveApi.Modeling.Results;
-using PerspectiveApi.Solving.Planning;
 using PerspectiveApi.Templates;
 using PerspectiveApi.Templates.Generation;
 using static PerspectiveApi.Solving.Tests.Problems;

@@ -1,7 +1,6 @@
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Solving.Engines;
-using PerspectiveApi.Solving.Planning;
 using PerspectiveApi.Solving.Tests.Verdicts;
 using static PerspectiveApi.Solving.Tests.Problems;
 

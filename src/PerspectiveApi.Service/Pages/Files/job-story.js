@@ -1,5 +1,5 @@
-import { card, html, note, show } from './dom.js';
-import { count, number, percent, plural } from './format.js';
+import { card, html, note, show, table } from './dom.js';
+import { count, number, percent, plural, seconds } from './format.js';
 import { pagedTable, pagesOf } from './paging.js';
 
 export const methods = {
@@ -26,7 +26,7 @@ export function storyCard(api, problem) {
   api.whenReady(`v1/problems/${problem.id}/analysis`).then(response => response.json()).then(
     found => {
       analysis = found;
-      show(blocks, found.switches.length > 0 && blockList(found));
+      show(blocks, found.declined.length > 0 && declinedList(found), found.switches.length > 0 && blockList(found));
     },
     error => (obstacle = `The structure could not be analysed: ${error.message}`)).then(draw);
 
@@ -37,6 +37,26 @@ export function storyCard(api, problem) {
       draw();
     },
   };
+}
+
+/** Where a solve's time went, the longest phase first. */
+export function phasesCard({ phases = [] }) {
+  const total = phases.reduce((sum, phase) => sum + phase.seconds, 0);
+  const layout = [
+    ['Phase', phase => phase.name, 'text'],
+    ['Calls', phase => count(phase.calls), 'number'],
+    ['Time', phase => seconds(phase.seconds), 'number'],
+    ['Share', phase => `${(100 * phase.seconds / total).toFixed(1)}%`, 'number'],
+  ];
+  return total > 0 && html('details', { class: 'card phases' }, html('summary', null, 'Where the time went'),
+    note('A phase leaves out those inside it. Its time is added up over the threads.'),
+    table('Phases', layout, phases.toSorted((first, second) => second.seconds - first.seconds)));
+}
+
+function declinedList({ declined }) {
+  const either = new Intl.ListFormat('en-GB', { type: 'disjunction' });
+  return html('details', { class: 'declined' }, html('summary', { class: 'small' }, 'Why the method auto takes no faster engine'),
+    html('ul', null, declined.map(({ engines, reason }) => html('li', null, `Not ${either.format(engines)}: ${reason}`))));
 }
 
 function sizeOf({ type, variables, integers, constraints }) {

@@ -1,7 +1,7 @@
 import { action, card, columns, empty, failure, heading, html, linkButton, notice, scroller, show, stack, tiles } from './dom.js';
 import { count, hasEnded, jobBadge, moment, number, percent, plural, seconds, standingOf, tagsOf, titleOf } from './format.js';
 import { downloadsCard, faultCards, reportCard, rowsCard } from './job-results.js';
-import { storyCard } from './job-story.js';
+import { phasesCard, storyCard } from './job-story.js';
 import { picturesOf } from './pictures.js';
 import { plot } from './plot.js';
 
@@ -59,7 +59,8 @@ export async function jobView({ page, api, ids: [id] }) {
     const hasSolution = job.result?.objective !== undefined;
     const downloads = downloadsCard(api, job, problem);
     show(faults, faultCards(job.result));
-    show(results, hasSolution && columns(rowsCard(api, job, 'values'), rowsCard(api, job, 'duals')), downloads);
+    show(results, hasSolution && columns(rowsCard(api, job, 'values'), rowsCard(api, job, 'duals')), downloads,
+      job.result && phasesCard(job.result.statistics));
     if (!hasSolution || job.result.relaxed || problem.type === 'general') return;
     const report = await api.get(`v1/jobs/${id}/report`);
     show(pictures, picturesOf(problem.type, report));

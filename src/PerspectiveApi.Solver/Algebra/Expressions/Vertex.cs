@@ -1,5 +1,3 @@
-using PerspectiveApi.Modeling;
-
 namespace PerspectiveApi.Solving.Algebra;
 
 internal enum VertexKind

@@ -1,5 +1,4 @@
 using PerspectiveApi.Numerics;
-using PerspectiveApi.Solving.Engines.Separable;
 
 namespace PerspectiveApi.Solving.Algebra;
 

@@ -1,6 +1,5 @@
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Numerics;
-using PerspectiveApi.Solving.Engines.Separable;
 
 namespace PerspectiveApi.Solving.Algebra;
 

@@ -1,6 +1,4 @@
 using PerspectiveApi.Numerics;
-using PerspectiveApi.Solving.Engines.Dense;
-using PerspectiveApi.Solving.Relaxations;
 
 namespace PerspectiveApi.Solving.Detection;
 

@@ -73,7 +73,8 @@ internal sealed class ConvexPatterns(TermLifter lifter)
     {
         AffineBuilder? taken = null;
         var removed = new List<(double, Vertex)>();
-        bool IsRight((double Weight, Vertex Vertex) term) => CompositeCurve.Of(term.Vertex) is { } curve && Fits(curve, term.Vertex, side.Times(term.Weight));
+        bool IsRight((double Weight, Vertex Vertex) term) =>
+            CompositeCurve.Of(term.Vertex) is { } curve && Fits(curve, term.Vertex, side.Times(term.Weight));
         var groups = sum.IsQuadratic
             ? [] : sum.Terms.Where(term => !term.Vertex.IsAffine && term.Vertex.Core is not null).GroupBy(term => term.Vertex.Core);
         foreach (var group in groups.Where(group => group.Skip(1).Any() && !group.All(IsRight)))
@@ -116,7 +117,8 @@ internal sealed class ConvexPatterns(TermLifter lifter)
     private static bool Fits(CompositeCurve curve, Vertex vertex, Sides side) => ((int)curve.ShapeOn(vertex.Core!.Range) & (int)side) != 0;
 
     private Literal? CommonSwitch(Vertex vertex) => lifter.Context.Options.UsesPerspective
-        && vertex.Leaves().Select(lifter.Context.Linear.SwitchOf).Distinct().Take(2).ToList() is [{ } binary] ? new Literal(binary, IsOn: true) : null;
+        && vertex.Leaves().Select(lifter.Context.Linear.SwitchOf).Distinct().Take(2).ToList() is [{ } binary]
+        ? new Literal(binary, IsOn: true) : null;
 
     private Affine? TryComposite(Vertex vertex, Sides side, Operand scale) =>
         lifter.Context.Options.JoinsCurves && CompositeCurve.Of(vertex) is { IsSmooth: true } curve

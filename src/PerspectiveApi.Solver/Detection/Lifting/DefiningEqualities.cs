@@ -1,6 +1,4 @@
-using PerspectiveApi.Modeling;
 using PerspectiveApi.Solving.Algebra;
-using PerspectiveApi.Solving.Detection;
 
 namespace PerspectiveApi.Solving.Detection;
 

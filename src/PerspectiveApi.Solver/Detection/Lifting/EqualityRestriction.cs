@@ -1,4 +1,3 @@
-using PerspectiveApi.Modeling;
 using PerspectiveApi.Numerics;
 using PerspectiveApi.Solving.Algebra;
 

@@ -1,4 +1,3 @@
-using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Input;
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Solving.Algebra;
@@ -50,7 +49,8 @@ internal sealed class LiftedModel
             && new Domain(unscaled) { Huge = 1e100 } is var domain && domain.TryPropagateAll() ? PinnedRanges.Of(unscaled, domain) : null;
         Interval RangeOf(int variable) =>
             implied?[variable] is { } range && (!isConvex || Math.Abs(range.Clamp(0)) > Far) ? range : linear.Range(variable);
-        units = new LiftedUnits(unscaled, builder.Sums, column => originals.GetValueOrDefault(column, column) is var own && own < model.Variables.Count
+        units = new LiftedUnits(unscaled, builder.Sums, column =>
+            originals.GetValueOrDefault(column, column) is var own && own < model.Variables.Count
             ? RangeOf(own) : unscaled.RangeOf(column), isConvex ? null : implied, terms.Context.Options,
             terms.Context.Options.Sizes?.Point is { } known ? Extend(known, unscaled.ColumnCount) : null);
         Formulation = units.Scale(unscaled);

@@ -1,7 +1,5 @@
 using System.Runtime.InteropServices;
-using PerspectiveApi.Modeling;
 using PerspectiveApi.Solving.Algebra;
-using PerspectiveApi.Solving.Engines.Sequential;
 
 namespace PerspectiveApi.Solving.Detection;
 

@@ -1,10 +1,6 @@
-using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Numerics;
 using PerspectiveApi.Solving.Algebra;
-using PerspectiveApi.Solving.Detection;
-using PerspectiveApi.Solving.Engines.Dense;
-using PerspectiveApi.Solving.Engines.Separable;
 
 namespace PerspectiveApi.Solving.Detection;
 

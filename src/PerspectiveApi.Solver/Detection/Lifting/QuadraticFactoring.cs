@@ -1,9 +1,6 @@
-using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Input;
 using PerspectiveApi.Numerics.Sparse;
 using PerspectiveApi.Solving.Algebra;
-using PerspectiveApi.Solving.Engines.Dense;
-using PerspectiveApi.Solving.Engines.Separable;
 
 namespace PerspectiveApi.Solving.Detection;
 

@@ -1,5 +1,4 @@
 using PerspectiveApi.Solving.Algebra;
-using PerspectiveApi.Solving.Engines.Sequential;
 
 namespace PerspectiveApi.Solving.Detection;
 

@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using PerspectiveApi.Modeling;
 using PerspectiveApi.Solving.Algebra;
 
 namespace PerspectiveApi.Solving.Detection;

@@ -43,7 +43,8 @@ internal sealed class TermLifter
         if (vertex.IsConstant && !double.IsFinite(vertex.Constant) && !Graph.HasOverflowed)
             return Exclude(scale);
         if (vertex.IsAffine)
-            return vertex.Terms.Aggregate(new AffineBuilder(), (sum, term) => sum.Add(term.Weight, term.Vertex.Column)).Add(vertex.Constant, scale).Build();
+            return vertex.Terms.Aggregate(new AffineBuilder(), (sum, term) => sum.Add(term.Weight, term.Vertex.Column)).Add(vertex.Constant, scale)
+                .Build();
         if (lifted.TryGetValue((vertex, sides, scale), out var known))
             return known;
         Context.Budget.ThrowIfSpent();

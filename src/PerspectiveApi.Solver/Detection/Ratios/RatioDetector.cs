@@ -1,9 +1,6 @@
-using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Expressions;
 using PerspectiveApi.Modeling.Rewriting;
 using PerspectiveApi.Solving.Algebra;
-using PerspectiveApi.Solving.Detection;
-using PerspectiveApi.Solving.Planning;
 
 namespace PerspectiveApi.Solving.Detection;
 

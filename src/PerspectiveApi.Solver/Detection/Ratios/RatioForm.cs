@@ -1,4 +1,3 @@
-using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Rewriting;
 using PerspectiveApi.Solving.Algebra;
 

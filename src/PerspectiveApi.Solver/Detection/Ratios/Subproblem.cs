@@ -1,6 +1,4 @@
-using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Rewriting;
-using PerspectiveApi.Solving.Planning;
 
 namespace PerspectiveApi.Solving.Detection;
 

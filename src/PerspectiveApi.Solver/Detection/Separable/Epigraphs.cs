@@ -1,4 +1,3 @@
-using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Quadratics;
 using PerspectiveApi.Solving.Algebra;
 
@@ -48,7 +47,8 @@ internal sealed class Epigraphs
 
     /// <returns>The first row that is no epigraph, or null.</returns>
     public int? ReadRows() => model.Constraints.NonlinearParts
-        .Where(part => part.Value is not { Expressions: [], Quadratics: [SparseQuadratic { First.Length: <= 4 } sparse] } || !TryAdd(part.Key, sparse))
+        .Where(part =>
+        part.Value is not { Expressions: [], Quadratics: [SparseQuadratic { First.Length: <= 4 } sparse] } || !TryAdd(part.Key, sparse))
         .Select(int? (part) => part.Key)
         .FirstOrDefault();
 

@@ -1,7 +1,5 @@
-using PerspectiveApi.Modeling;
 using PerspectiveApi.Solving.Algebra;
 using PerspectiveApi.Solving.Detection;
-using PerspectiveApi.Solving.Engines.Sequential;
 
 namespace PerspectiveApi.Solving.Engines.Assignment;
 

@@ -1,4 +1,3 @@
-using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Expressions;
 using PerspectiveApi.Solving.Algebra;
 using PerspectiveApi.Solving.Detection;
@@ -35,7 +34,8 @@ internal sealed class AssignmentReader
     {
         obstacle = "The objective is no sum of logarithms, alone or over a linear denominator.";
         if (ratio is { IsRoot: true } or { Denominator.IsLinear: false } || !model.Objective.Quadratics.IsEmpty
-            || !model.Objective.Expressions.Any(term => term.Program.Any(step => step.Operation is Operation.Log or Operation.Log2 or Operation.Log10)))
+            || !model.Objective.Expressions.Any(term =>
+            term.Program.Any(step => step.Operation is Operation.Log or Operation.Log2 or Operation.Log10)))
         {
             return null;
         }

@@ -1,4 +1,3 @@
-using PerspectiveApi.Solving.Engines.Dense;
 using PerspectiveApi.Solving.Search;
 
 namespace PerspectiveApi.Solving.Engines.Assignment;

@@ -1,5 +1,4 @@
 using PerspectiveApi.Numerics;
-using PerspectiveApi.Solving.Engines.Dense;
 using static PerspectiveApi.Solving.Engines.Assignment.AssignmentForm;
 
 namespace PerspectiveApi.Solving.Engines.Assignment;

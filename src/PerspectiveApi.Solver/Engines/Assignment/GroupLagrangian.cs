@@ -1,8 +1,6 @@
 using System.Runtime.CompilerServices;
-using PerspectiveApi.Modeling;
 using PerspectiveApi.Solving.Algebra;
 using PerspectiveApi.Solving.Detection;
-using PerspectiveApi.Solving.Engines.Separable;
 
 namespace PerspectiveApi.Solving.Engines.Assignment;
 

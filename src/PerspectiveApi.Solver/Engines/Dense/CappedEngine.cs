@@ -1,9 +1,6 @@
-using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Solving.Detection;
-using PerspectiveApi.Solving.Planning;
 using PerspectiveApi.Solving.Relaxations;
-using PerspectiveApi.Solving.Search;
 
 namespace PerspectiveApi.Solving.Engines.Dense;
 

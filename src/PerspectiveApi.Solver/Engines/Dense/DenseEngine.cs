@@ -1,4 +1,3 @@
-using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Numerics;
 using PerspectiveApi.Solving.Detection;
@@ -45,7 +44,8 @@ internal sealed class DenseEngine(SolveRun run, DenseForm form, bool usesPerspec
 
     /// <summary>Polishes a solution that another engine found.</summary>
     public Findings PolishForeign(Findings findings, Solution found) =>
-        Complete(found.Values, Run.Budget.ForPolishing()) is { } own && own.Cost <= found.Cost + PolishAllowance * Math.Max(Math.Abs(own.Cost), CostUnit)
+        Complete(found.Values, Run.Budget.ForPolishing()) is { } own
+            && own.Cost <= found.Cost + PolishAllowance * Math.Max(Math.Abs(own.Cost), CostUnit)
             ? Polish(findings, own)
             : findings;
 

@@ -1,5 +1,3 @@
-using PerspectiveApi.Solving.Search;
-
 namespace PerspectiveApi.Solving.Engines.Dense;
 
 /// <summary>Solves the quadratic programme that is left when the switches and integers of a point are rounded and fixed.</summary>

@@ -1,15 +1,13 @@
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Solving.Algebra;
 using PerspectiveApi.Solving.Cutting;
-using PerspectiveApi.Solving.Detection;
-using PerspectiveApi.Solving.Planning;
 using PerspectiveApi.Solving.Relaxations;
 using PerspectiveApi.Solving.Search;
 
 namespace PerspectiveApi.Solving.Engines.General;
 
 /// <summary>The general engine on a convex model.</summary>
-internal sealed class ConvexEngine(LiftedProblem problem) : GeneralEngine(problem)
+internal sealed class ConvexEngine(LiftedProblem problem) : GeneralEngine(problem), IDisposable
 {
     private readonly Witness? witness = WitnessIn(problem);
 
@@ -80,7 +78,7 @@ internal sealed class ConvexEngine(LiftedProblem problem) : GeneralEngine(proble
         return findings with { Solution = polished, FixedDuals = duals };
     }
 
-    public override void Dispose() => search?.Dispose();
+    public void Dispose() => search?.Dispose();
 
     private void Complete(double[] point)
     {
@@ -91,7 +89,8 @@ internal sealed class ConvexEngine(LiftedProblem problem) : GeneralEngine(proble
     /// <summary>Branch-and-bound on the nonlinear relaxations themselves, with no presolve and no cuts.</summary>
     private Findings SearchContinuously()
     {
-        var formulation = Run.Engine == EngineLabel.Conic ? Conditions.Linearise(Lifted.Formulation, keepsRest: true).Formulation : Lifted.Formulation;
+        var formulation = Run.Engine == EngineLabel.Conic
+            ? Conditions.Linearise(Lifted.Formulation, keepsRest: true).Formulation : Lifted.Formulation;
         var incidence = new Incidence(formulation);
         var rule = new PseudoCostBranching(formulation.ColumnCount);
         var relaxations = Enumerable.Range(0, Run.Threads).Select(_ => new ContinuousRelaxation(formulation, incidence, Problem)).ToList();

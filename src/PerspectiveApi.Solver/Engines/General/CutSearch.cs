@@ -1,7 +1,6 @@
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Solving.Algebra;
 using PerspectiveApi.Solving.Cutting;
-using PerspectiveApi.Solving.Planning;
 using PerspectiveApi.Solving.Relaxations;
 using PerspectiveApi.Solving.Search;
 
@@ -71,7 +70,8 @@ internal sealed class CutSearch : IDisposable
     public void TryStart(double[] start) => AroundStart.Search.Complete(AroundStart.Problem.Presolved.FromLifted(start));
 
     /// <inheritdoc cref="TryStart"/>
-    public void Repair(double[] start) => AroundStart.Search.Repair(AroundStart.Problem.Presolved.FromLifted(start), AroundStart.Relaxed, run.Incumbent);
+    public void Repair(double[] start) =>
+        AroundStart.Search.Repair(AroundStart.Problem.Presolved.FromLifted(start), AroundStart.Relaxed, run.Incumbent);
 
     public Findings Run()
     {
@@ -128,7 +128,7 @@ internal sealed class CutSearch : IDisposable
 
         if (run.Incumbent.Best is null)
             search.FindSolutions();
-        var findings = search.Search( run.NodeLimit - master.Nodes);
+        var findings = search.Search(run.NodeLimit - master.Nodes);
         return findings with { RootBound = master.Nodes > 0 ? rootBound : findings.RootBound, Nodes = master.Nodes + findings.Nodes };
     }
 

@@ -64,12 +64,14 @@ internal abstract class GeneralEngine(LiftedProblem problem) : Engine(problem.Ru
     protected double[] Extend(double[] start) => [.. start, .. Enumerable.Repeat(double.NaN, Lifted.Model.Variables.Count - start.Length)];
 
     private static bool ReachesFarBound(LiftedProblem problem) =>
-        problem.Lifted is { FarBounded: not [], IsInfeasible: false } && problem.Relaxation.Point is { } point && problem.Lifted.ReachesFarBound(point);
+        problem.Lifted is { FarBounded: not [], IsInfeasible: false } && problem.Relaxation.Point is { } point
+            && problem.Lifted.ReachesFarBound(point);
 
     private static PlanStep StepFor(LiftedProblem problem, EngineLabel? label)
     {
         if (problem.Lifted.DescribeNonconvexity() is { } fault)
-            return new(new SpatialEngine(problem, trustsBounds: false), $"{fault}, so the search splits ranges as well as integers.", EngineLabel.Spatial);
+            return new(new SpatialEngine(problem, trustsBounds: false), $"{fault}, so the search splits ranges as well as integers.",
+                EngineLabel.Spatial);
         var formulation = problem.Lifted.Formulation;
         var (chosen, reason) = (formulation.Integers.Count(), formulation.Atoms.Length) switch
         {

@@ -1,8 +1,6 @@
-using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Input;
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Numerics.Scip;
-using PerspectiveApi.Solving.Planning;
 using PerspectiveApi.Solving.Relaxations;
 
 namespace PerspectiveApi.Solving.Engines.Scip;

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using PerspectiveApi.Modeling;
 using PerspectiveApi.Numerics;
 using PerspectiveApi.Numerics.Sparse;
 

@@ -1,6 +1,5 @@
 using PerspectiveApi.Solving.Algebra;
 using PerspectiveApi.Solving.Detection;
-using PerspectiveApi.Solving.Planning;
 
 namespace PerspectiveApi.Solving.Engines.Separable;
 
@@ -133,7 +132,8 @@ internal sealed class NetworkLayout
             starts.Add(arcs.Count);
         }
 
-        var engine = hasVectors ? EngineLabel.Facility : ground == 1 && arcs.TrueForAll(arc => arc.Head == 0) ? EngineLabel.Knapsack : EngineLabel.Flow;
+        var engine = hasVectors ? EngineLabel.Facility
+            : ground == 1 && arcs.TrueForAll(arc => arc.Head == 0) ? EngineLabel.Knapsack : EngineLabel.Flow;
         return Bound(engine, [.. arcs], [.. starts], [.. binaries], demands) is var (problem, madeUp)
             ? new SeparableForm(engine, source, problem with { States = StatesOf(problem, binaries, variables) },
                 [.. variables], [.. scales], [.. binaries], rowScales)

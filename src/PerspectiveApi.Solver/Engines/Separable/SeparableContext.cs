@@ -1,6 +1,3 @@
-using PerspectiveApi.Solving.Planning;
-using PerspectiveApi.Solving.Search;
-
 namespace PerspectiveApi.Solving.Engines.Separable;
 
 /// <summary>What the threads of one search share.</summary>

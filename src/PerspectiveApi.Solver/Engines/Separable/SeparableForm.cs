@@ -1,6 +1,4 @@
-using PerspectiveApi.Modeling;
 using PerspectiveApi.Solving.Detection;
-using PerspectiveApi.Solving.Planning;
 
 namespace PerspectiveApi.Solving.Engines.Separable;
 

@@ -1,6 +1,5 @@
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Solving.Detection;
-using PerspectiveApi.Solving.Search;
 
 namespace PerspectiveApi.Solving.Engines.Sequential;
 

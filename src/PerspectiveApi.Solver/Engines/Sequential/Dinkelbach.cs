@@ -1,7 +1,6 @@
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Solving.Algebra;
 using PerspectiveApi.Solving.Detection;
-using PerspectiveApi.Solving.Engines.Dense;
 
 namespace PerspectiveApi.Solving.Engines.Sequential;
 

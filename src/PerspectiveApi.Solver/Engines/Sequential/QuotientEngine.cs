@@ -2,8 +2,6 @@ using PerspectiveApi.Modeling.Input;
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Solving.Algebra;
 using PerspectiveApi.Solving.Detection;
-using PerspectiveApi.Solving.Planning;
-using PerspectiveApi.Solving.Search;
 
 namespace PerspectiveApi.Solving.Engines.Sequential;
 

@@ -1,4 +1,3 @@
-using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Input;
 using PerspectiveApi.Solving.Algebra;
 using PerspectiveApi.Solving.Detection;
@@ -51,7 +50,8 @@ internal abstract class SequentialEngine(RatioForm form, Subproblems solves) : E
         }
 
         if (options.Method is not (Method.Auto or Method.Cuts or Method.Plain))
-            throw Refusal($"The method '{PublicNames.Of(options.Method)}' does not apply to a ratio objective. Use 'auto', 'cuts' or 'plain'.", "method");
+            throw Refusal($"The method '{PublicNames.Of(options.Method)}' does not apply to a ratio objective. Use 'auto', 'cuts' or 'plain'.",
+                "method");
         var solves = new Subproblems(run, planner);
         Engine engine = form.IsRoot ? new RootEngine(form, solves) : new QuotientEngine(form, solves);
         if (WantsCuts(run))

@@ -1,10 +1,6 @@
-using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Solving.Algebra;
 using PerspectiveApi.Solving.Detection;
-using PerspectiveApi.Solving.Engines.Dense;
-using PerspectiveApi.Solving.Planning;
-using PerspectiveApi.Solving.Search;
 
 namespace PerspectiveApi.Solving.Engines.Sequential;
 

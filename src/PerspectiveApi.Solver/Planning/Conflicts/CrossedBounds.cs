@@ -1,5 +1,3 @@
-using PerspectiveApi.Modeling;
-
 namespace PerspectiveApi.Solving.Planning;
 
 /// <summary>A file may give a variable or a row a lower bound above its upper one. No engine needs to see such a model.</summary>

@@ -1,5 +1,3 @@
-using PerspectiveApi.Modeling;
-
 namespace PerspectiveApi.Solving.Planning;
 
 /// <summary>The user's model at a solution, with its integers and on/off states fixed there.</summary>

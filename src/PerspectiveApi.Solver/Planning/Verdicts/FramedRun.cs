@@ -1,7 +1,5 @@
-using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Solving.Rewrites;
-using PerspectiveApi.Solving.Search;
 
 namespace PerspectiveApi.Solving.Planning;
 

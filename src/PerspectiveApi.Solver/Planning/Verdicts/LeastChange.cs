@@ -1,9 +1,7 @@
-using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Modeling.Rewriting;
 using PerspectiveApi.Numerics.LinearProgramming;
 using PerspectiveApi.Solving.Detection;
-using PerspectiveApi.Solving.Search;
 
 namespace PerspectiveApi.Solving.Planning;
 

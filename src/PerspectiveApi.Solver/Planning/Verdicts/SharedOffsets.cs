@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using PerspectiveApi.Modeling;
 
 namespace PerspectiveApi.Solving.Planning;
 

@@ -1,4 +1,3 @@
-using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Quadratics;
 
 namespace PerspectiveApi.Solving.Planning;

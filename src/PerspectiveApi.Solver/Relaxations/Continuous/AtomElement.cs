@@ -1,6 +1,5 @@
 using PerspectiveApi.Numerics.InteriorPoint;
 using PerspectiveApi.Solving.Algebra;
-using PerspectiveApi.Solving.Planning;
 
 namespace PerspectiveApi.Solving.Relaxations;
 

@@ -4,7 +4,6 @@ using PerspectiveApi.Numerics;
 using PerspectiveApi.Numerics.InteriorPoint;
 using PerspectiveApi.Solving.Algebra;
 using PerspectiveApi.Solving.Detection;
-using PerspectiveApi.Solving.Search;
 
 namespace PerspectiveApi.Solving.Relaxations;
 

@@ -2,7 +2,6 @@ using PerspectiveApi.Numerics.Conic;
 using PerspectiveApi.Numerics.InteriorPoint;
 using PerspectiveApi.Numerics.LinearProgramming;
 using PerspectiveApi.Solving.Algebra;
-using PerspectiveApi.Solving.Engines.Assignment;
 
 namespace PerspectiveApi.Solving.Relaxations;
 

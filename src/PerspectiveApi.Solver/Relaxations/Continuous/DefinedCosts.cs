@@ -1,8 +1,6 @@
-using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Rewriting;
 using PerspectiveApi.Solving.Algebra;
 using PerspectiveApi.Solving.Detection;
-using PerspectiveApi.Solving.Engines.Separable;
 
 namespace PerspectiveApi.Solving.Relaxations;
 

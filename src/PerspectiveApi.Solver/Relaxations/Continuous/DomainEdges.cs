@@ -1,7 +1,5 @@
-using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Expressions;
 using PerspectiveApi.Solving.Detection;
-using PerspectiveApi.Solving.Search;
 
 namespace PerspectiveApi.Solving.Relaxations;
 

@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Rewriting;
 using PerspectiveApi.Numerics;
 using PerspectiveApi.Solving.Algebra;

@@ -3,8 +3,6 @@ using PerspectiveApi.Numerics.InteriorPoint;
 using PerspectiveApi.Numerics.LinearProgramming;
 using PerspectiveApi.Solving.Algebra;
 using PerspectiveApi.Solving.Detection;
-using PerspectiveApi.Solving.Engines.Sequential;
-using PerspectiveApi.Solving.Search;
 
 namespace PerspectiveApi.Solving.Relaxations;
 

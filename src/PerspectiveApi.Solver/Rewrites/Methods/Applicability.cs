@@ -1,7 +1,5 @@
-using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Input;
 using PerspectiveApi.Solving.Detection;
-using PerspectiveApi.Solving.Planning;
 
 namespace PerspectiveApi.Solving.Rewrites;
 

@@ -1,6 +1,5 @@
 using PerspectiveApi.Solving.Algebra;
 using PerspectiveApi.Solving.Detection;
-using PerspectiveApi.Solving.Planning;
 using PerspectiveApi.Solving.Relaxations;
 
 namespace PerspectiveApi.Solving.Rewrites;

@@ -1,6 +1,3 @@
-using PerspectiveApi.Solving.Engines.Separable;
-using PerspectiveApi.Solving.Engines.Sequential;
-
 namespace PerspectiveApi.Solving.Algebra;
 
 /// <summary>A function of t for all large t: its leading terms, fastest first, plus a remainder that is at most a multiple of some growth.</summary>

@@ -1,5 +1,4 @@
 using PerspectiveApi.Modeling.Expressions;
-using PerspectiveApi.Solving.Relaxations;
 
 namespace PerspectiveApi.Solving.Algebra;
 

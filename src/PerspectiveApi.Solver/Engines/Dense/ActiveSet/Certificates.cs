@@ -1,6 +1,4 @@
 using PerspectiveApi.Numerics;
-using PerspectiveApi.Solving.Engines.Separable;
-using PerspectiveApi.Solving.Engines.Sequential;
 
 namespace PerspectiveApi.Solving.Engines.Dense;
 

@@ -1,7 +1,6 @@
 using System.Runtime.CompilerServices;
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Numerics;
-using PerspectiveApi.Solving.Engines.Sequential;
 
 namespace PerspectiveApi.Solving.Engines.Dense;
 

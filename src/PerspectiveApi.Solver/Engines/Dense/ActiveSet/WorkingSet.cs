@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using PerspectiveApi.Numerics;
-using PerspectiveApi.Solving.Detection;
 
 namespace PerspectiveApi.Solving.Engines.Dense;
 

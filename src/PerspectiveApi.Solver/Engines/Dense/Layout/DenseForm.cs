@@ -1,10 +1,8 @@
 using System.Diagnostics.CodeAnalysis;
-using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Input;
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Numerics;
 using PerspectiveApi.Solving.Detection;
-using PerspectiveApi.Solving.Engines.Separable;
 
 namespace PerspectiveApi.Solving.Engines.Dense;
 

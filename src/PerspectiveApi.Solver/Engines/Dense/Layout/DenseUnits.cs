@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using PerspectiveApi.Modeling;
 using static PerspectiveApi.Solving.Engines.Dense.BlockLayout;
 
 namespace PerspectiveApi.Solving.Engines.Dense;

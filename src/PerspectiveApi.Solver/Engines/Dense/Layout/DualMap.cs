@@ -1,4 +1,3 @@
-using PerspectiveApi.Modeling;
 using PerspectiveApi.Solving.Detection;
 
 namespace PerspectiveApi.Solving.Engines.Dense;

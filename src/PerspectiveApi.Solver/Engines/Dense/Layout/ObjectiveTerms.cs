@@ -1,8 +1,8 @@
 using System.Runtime.CompilerServices;
-using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Input;
 using PerspectiveApi.Modeling.Quadratics;
 using PerspectiveApi.Numerics;
+using PerspectiveApi.Solving.Detection;
 
 namespace PerspectiveApi.Solving.Engines.Dense;
 

@@ -1,7 +1,5 @@
-using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Quadratics;
 using PerspectiveApi.Solving.Detection;
-using PerspectiveApi.Solving.Engines.Separable;
 
 namespace PerspectiveApi.Solving.Engines.Dense;
 

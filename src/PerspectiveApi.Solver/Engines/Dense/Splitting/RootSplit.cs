@@ -1,4 +1,3 @@
-using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Solving.Detection;
 
@@ -43,7 +42,8 @@ internal sealed class RootSplit(SolveRun run, DenseForm form, ActiveSetSolver so
             return splitter.ByEigenvalue(curvature, PerColumn(column => units[column] * units[column]));
         if (run.Options.Diagonal != DiagonalChoice.Auto)
             return splitter.BySmallSdp(curvature, IfSwitched(column => Math.Pow(units[column], -2)), DiagonalSplitter.Exact);
-        var shared = run.Options.Reuse is { } kept ? new SharedDiagonal(form, kept, run.Budget).Find(splitter, DiagonalSplitter.Rough, run.Log) : null;
+        var shared = run.Options.Reuse is { } kept
+            ? new SharedDiagonal(form, kept, run.Budget).Find(splitter, DiagonalSplitter.Rough, run.Log) : null;
         return shared
             ?? splitter.BySmallSdp(curvature, IfSwitched(column => Math.Pow(form.Units.Typical[column] / units[column], 2)), DiagonalSplitter.Rough);
     }

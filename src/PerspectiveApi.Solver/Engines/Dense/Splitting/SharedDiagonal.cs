@@ -1,6 +1,5 @@
 using System.Runtime.InteropServices;
 using System.Security.Cryptography;
-using PerspectiveApi.Modeling;
 using PerspectiveApi.Solving.Detection;
 
 namespace PerspectiveApi.Solving.Engines.Dense;

@@ -1,18 +1,13 @@
-using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Solving.Algebra;
 using PerspectiveApi.Solving.Cutting;
-using PerspectiveApi.Solving.Detection;
-using PerspectiveApi.Solving.Engines.Separable;
-using PerspectiveApi.Solving.Planning;
 using PerspectiveApi.Solving.Relaxations;
-using PerspectiveApi.Solving.Search;
 
 namespace PerspectiveApi.Solving.Engines.General;
 
 /// <summary>The general engine on a nonconvex model.</summary>
 /// <param name="trustsBounds">Takes the units from the bounds alone, after a search that may have met values far above its own.</param>
-internal sealed class SpatialEngine(LiftedProblem problem, bool trustsBounds) : GeneralEngine(problem)
+internal sealed class SpatialEngine(LiftedProblem problem, bool trustsBounds) : GeneralEngine(problem), IDisposable
 {
     /// <summary>The code of the warning that says why there is no bound.</summary>
     public const string Boundless = "unbounded-term";
@@ -82,7 +77,7 @@ internal sealed class SpatialEngine(LiftedProblem problem, bool trustsBounds) : 
         return findings with { Solution = polished, FixedDuals = duals };
     }
 
-    public override void Dispose() => root?.Search?.Dispose();
+    public void Dispose() => root?.Search?.Dispose();
 
     /// <summary>The convex relaxation: each nonconvex term is replaced by its cuts over the bounds that propagation gives.</summary>
     private Findings Relax()

@@ -1,8 +1,6 @@
-using PerspectiveApi.Modeling;
 using PerspectiveApi.Solving.Algebra;
 using PerspectiveApi.Solving.Cutting;
 using PerspectiveApi.Solving.Detection;
-using PerspectiveApi.Solving.Relaxations;
 using PerspectiveApi.Solving.Search;
 
 namespace PerspectiveApi.Solving.Engines.General;

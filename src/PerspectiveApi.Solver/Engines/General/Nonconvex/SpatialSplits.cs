@@ -68,7 +68,8 @@ internal sealed class SpatialSplits(SpatialProblem problem, LinearRelaxation nod
     }
 
     /// <summary>For a node whose LP gave no point.</summary>
-    public Candidate? FindWidest() => node.HasPoint || node.Depth >= DeepestWithoutPoint ? null : problem.Branchable.Where(column => ShareLeft(column) > 0).OrderByDescending(ShareLeft)
+    public Candidate? FindWidest() => node.HasPoint || node.Depth >= DeepestWithoutPoint
+        ? null : problem.Branchable.Where(column => ShareLeft(column) > 0).OrderByDescending(ShareLeft)
         .Select(Candidate? (column) => Split(column, domain[column].IsBounded ? Middle(domain[column]) : 0)).FirstOrDefault();
 
     public void Observe(Branch branch, double gain)

@@ -1,5 +1,4 @@
 using System.Collections.Concurrent;
-using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Input;
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Solving.Algebra;
@@ -139,7 +138,8 @@ internal sealed class BiPerspectiveSearch
         var values = form.FromUser(known.Point);
         if (double.IsFinite(form.BoundElsewhere) && SolutionChecker.MaxViolation(form.Model, values) > SolutionChecker.Tolerance)
             return null;
-        return new Witness(Scaled.FromLifted(lifted.ToPoint(values), reference / values[^1]), known.Cost / CostUnit) { CostUnit = known.CostUnit / CostUnit };
+        var point = Scaled.FromLifted(lifted.ToPoint(values), reference / values[^1]);
+        return new Witness(point, known.Cost / CostUnit) { CostUnit = known.CostUnit / CostUnit };
     }
 
     /// <summary>The denominator's range over the perspective relaxation, at each end where finding it is a convex problem.</summary>

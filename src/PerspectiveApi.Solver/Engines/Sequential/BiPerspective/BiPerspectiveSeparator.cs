@@ -50,7 +50,8 @@ internal sealed class BiPerspectiveSeparator : Separator
 
     public override bool Separate(CutRound round)
     {
-        var rounds = node.Stage == CutStage.Exhaustive || node.Candidates.IsEmpty ? MostRounds : node.Stage == CutStage.Root ? RootRounds : TreeRounds;
+        var rounds = node.Stage == CutStage.Exhaustive || node.Candidates.IsEmpty ? MostRounds
+            : node.Stage == CutStage.Root ? RootRounds : TreeRounds;
         if (!(node.Lp.Point[scale] > 0) || round.Number >= MostRounds || (round.Number >= rounds && node.Pending.Count == 0))
             return false;
         var bound = node.Bound;

@@ -1,5 +1,3 @@
-using PerspectiveApi.Solving.Engines.Separable;
-
 namespace PerspectiveApi.Solving.Engines.Sequential;
 
 /// <summary>A point of the plane of return r and variance v.</summary>

@@ -1,9 +1,6 @@
-using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Modeling.Rewriting;
 using PerspectiveApi.Solving.Detection;
-using PerspectiveApi.Solving.Engines.Dense;
-using PerspectiveApi.Solving.Search;
 
 namespace PerspectiveApi.Solving.Engines.Sequential;
 

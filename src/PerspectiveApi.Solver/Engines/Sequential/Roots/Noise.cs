@@ -1,6 +1,5 @@
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Solving.Detection;
-using PerspectiveApi.Solving.Engines.Separable;
 
 namespace PerspectiveApi.Solving.Engines.Sequential;
 

@@ -1,9 +1,6 @@
-using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Modeling.Rewriting;
 using PerspectiveApi.Solving.Detection;
-using PerspectiveApi.Solving.Engines.Separable;
-using PerspectiveApi.Solving.Planning;
 
 namespace PerspectiveApi.Solving.Engines.Sequential;
 

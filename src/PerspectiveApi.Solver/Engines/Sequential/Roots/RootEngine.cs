@@ -1,10 +1,6 @@
-using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Input;
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Solving.Detection;
-using PerspectiveApi.Solving.Engines.Dense;
-using PerspectiveApi.Solving.Planning;
-using PerspectiveApi.Solving.Search;
 
 namespace PerspectiveApi.Solving.Engines.Sequential;
 
@@ -99,7 +95,8 @@ internal sealed class RootEngine(RatioForm ratio, Subproblems subproblems) : Seq
         var relaxed = Solves.Relaxed(Run.Options);
         var most = FindMostReturn(relaxed);
         if (most.IsUnbounded || Gains(most, relaxed))
-            return Run.Engine == EngineLabel.BiPerspective && Form.Range.Lower > 0 ? new BiPerspectiveSearch(Form, Solves).Relax() : TryRelax(Run.Options, new());
+            return Run.Engine == EngineLabel.BiPerspective && Form.Range.Lower > 0
+                ? new BiPerspectiveSearch(Form, Solves).Relax() : TryRelax(Run.Options, new());
         if (most.Solution is not { } point)
             return WithoutSolution(most);
         Numerators.WarnNotNegative(Run, point.Cost);

@@ -1,6 +1,5 @@
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Solving.Detection;
-using PerspectiveApi.Solving.Planning;
 
 namespace PerspectiveApi.Solving.Engines.Sequential;
 

@@ -1,6 +1,5 @@
 using PerspectiveApi.Numerics;
 using PerspectiveApi.Solving.Algebra;
-using PerspectiveApi.Solving.Engines.Sequential;
 
 namespace PerspectiveApi.Solving.Engines.General;
 

@@ -1,9 +1,7 @@
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Numerics.InteriorPoint;
 using PerspectiveApi.Solving.Algebra;
-using PerspectiveApi.Solving.Planning;
 using PerspectiveApi.Solving.Relaxations;
-using PerspectiveApi.Solving.Search;
 
 namespace PerspectiveApi.Solving.Engines.General;
 

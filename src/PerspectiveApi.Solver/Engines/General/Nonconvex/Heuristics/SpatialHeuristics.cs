@@ -21,7 +21,9 @@ internal sealed class SpatialHeuristics
     private const double WholeShare = 0.5;
     private const double PartShare = 0.15;
 
-    /// <summary>A neighbourhood holds at most this share of the integers, and keeps half of the other columns within this share of their ranges.</summary>
+    /// <summary>
+    /// A neighbourhood holds at most this share of the integers, and keeps half of the other columns within this share of their ranges.
+    /// </summary>
     private const double MostHeld = 0.75;
     private const double Reach = 0.15;
 
@@ -72,7 +74,8 @@ internal sealed class SpatialHeuristics
         using var phase = Context.Budget.Profile.TimeWhole("local-search");
         var end = local.Work + Math.Max(node.Work, FirstWork);
         SolveLocally(Point, upwards: 0.5, NearMargin);
-        for (var attempt = 0; attempt < FirstAttempts && local.Work < end && node.Bound < Context.Incumbent.Cutoff && !Context.Budget.IsSpent; attempt++)
+        for (var attempt = 0; attempt < FirstAttempts && local.Work < end && node.Bound < Context.Incumbent.Cutoff
+            && !Context.Budget.IsSpent; attempt++)
             SolveLocally(Scatter(Point), upwards: attempt % 2 == 0 ? 0.9 : 0.5, FarMargin);
     }
 

@@ -1,0 +1,76 @@
+using PerspectiveApi.Modeling;
+using PerspectiveApi.Modeling.Results;
+using PerspectiveApi.Solving.Engines;
+using PerspectiveApi.Templates;
+using static PerspectiveApi.Solving.Tests.Problems;
+
+namespace PerspectiveApi.Solving.Tests;
+
+/// <summary>The plan, as the analysis and the log give it.</summary>
+public sealed class PlanTests
+{
+    private const string TwoArcs = """
+        min
+         cost: 3 a + 4 b + [ 2 x ^ 2 + 4 y ^ 2 ] / 2
+        st
+         source: x + y = 5
+         linkA: x - 4 a <= 0
+         linkB: y - 4 b <= 0
+        RULES
+        binary
+         a b
+        end
+        """;
+
+    [Fact]
+    public void The_analysis_gives_the_plan_that_the_solve_starts_with_for_every_case_and_example()
+    {
+        var cases = Directory.GetFiles(Repository.PathOf("tests/cases/verdicts"), "*.json")
+            .Select(path => KnownCase.Read($"verdicts/{Path.GetFileNameWithoutExtension(path)}"))
+            .Where(known => known.Expect["rejected"] is null)
+            .Concat(KnownCase.Accepted)
+            .Select(known => (known.Name, known.Model));
+        var examples = Directory.GetFiles(Repository.PathOf("examples"))
+            .Where(path => Path.GetExtension(path) is not (".md" or ".py") && Path.GetFileName(path) is not ("accounts.json" or "rents.csv"))
+            .Select(path => (Name: Path.GetFileName(path), ProblemReader.ReadFile(path).Model));
+        var engines = new HashSet<string?>();
+        foreach (var (name, model) in cases.Concat(examples))
+        {
+            var analysis = Analyze(model);
+            var log = model.SolveAloud(new SolveOptions { NodeLimit = 1, SkipsConflict = true }).Log;
+            var declined = log.TakeWhile(line => !line.StartsWith("Engine:", StringComparison.Ordinal)).ToList();
+            Assert.Equal((name, $"Engine: {analysis.Engine}. {analysis.Reason}"), (name, log.ElementAtOrDefault(declined.Count)));
+            Assert.Equal(analysis.Declined.Select(engine => engine.Reason), declined.Select(line => line.Split(": ", 2)[1]));
+            engines.Add(analysis.Engine);
+        }
+
+        Assert.Superset(new HashSet<string?> { "assignment", "frontier", "knapsack", "flow", "facility", "dense", "branch-and-cut", "spatial" },
+            engines);
+    }
+
+    [Theory]
+    [InlineData("fewArcs: a + b <= 1", "flow", "Constraint 'fewArcs' ties several switches together.")]
+    [InlineData("sink: x + y = 5\n toll: 2 x + y <= 9", "flow", "'x' stands in the constraints 'source' and 'sink' and 'toll'")]
+    [InlineData("toll: 2 x + y <= 9", "flow", "'source' and 'toll', with coefficients that are not those of a flow")]
+    [InlineData("shared: x + y - 6 a <= 0", "flow", "Constraint 'shared' holds a switch")]
+    [InlineData("circle: [ x ^ 2 + y ^ 2 ] <= 20", "flow", "Constraint 'circle' is not linear")]
+    [InlineData("circle: [ x ^ 2 + y ^ 2 ] <= 20", "dense", "Constraint 'circle' is not linear.")]
+    public void An_engine_that_one_more_rule_keeps_out_names_that_rule(string rule, string engine, string reason)
+    {
+        Assert.Equal("knapsack", Analyze(Lp(TwoArcs.Replace("RULES", ""))).Engine);
+        var declined = Analyze(Lp(TwoArcs.Replace("RULES", $" {rule}"))).Declined;
+        Assert.Contains(reason, Assert.Single(declined, step => step.Engines.Contains(engine)).Reason);
+    }
+
+    [Fact]
+    public void The_dense_engine_gives_the_count_that_is_past_its_limit()
+    {
+        var rules = string.Join("\n", Enumerable.Range(1, 40).Select(rule => $" toll{rule}: {rule + 1} x + y <= {9 * rule}"));
+        var analysis = Analyze(Lp(TwoArcs.Replace("RULES", rules)));
+        Assert.Equal("branch-and-cut", analysis.Engine);
+        Assert.Equal(["dense"], analysis.Declined[^1].Engines);
+        Assert.Matches("has 41 constraints .* up to 40", analysis.Declined[^1].Reason);
+    }
+
+    private static Analysis Analyze(Model model) => Solver.Analyze(model, new SolveOptions(), TestContext.Current.CancellationToken);
+}
