@@ -1,6 +1,5 @@
 using PerspectiveApi.Modeling.Input;
 using PerspectiveApi.Modeling.Results;
-using PerspectiveApi.Solving.Detection;
 using PerspectiveApi.Solving.Engines;
 using PerspectiveApi.Solving.Planning;
 using PerspectiveApi.Solving.Rewrites;
@@ -127,7 +126,8 @@ public static class Solver
         {
             sent = AsMeant(sent);
             (var written, options) = OrderedSets.WriteOut(sent, options);
-            run = new SolveRun(options.Seed == 0 ? written : Permutation.Shuffle(written, options.Seed), options, budget, progress)
+            Action<SolveProgress>? report = progress is null ? null : progress.Report;
+            run = new SolveRun(options.Seed == 0 ? written : Permutation.Shuffle(written, options.Seed), options, budget, report)
             {
                 Forced = overrides.Engine,
                 GivenDiagonal = overrides.Diagonal,

@@ -37,8 +37,9 @@ public sealed class DenseEngineTests
     {
         var model = Portfolio(Covariance(60, 30, seed: 3), maxAssets: 5);
         var formulation = Formulate(model);
-        var context = new DenseContext(formulation, new Incumbent(model, new GapRule(model, new SolveOptions())), Unlimited);
-        var (relaxation, rule) = (new DenseRelaxation(context, splitsAgain: true), new PseudoCostBranching(formulation.Problem.VariableCount));
+        var incumbent = new Incumbent(model, new GapRule(model, new SolveOptions()));
+        var relaxation = new DenseRelaxation(formulation, incumbent, Unlimited, splitsAgain: true);
+        var rule = new PseudoCostBranching(formulation.Problem.VariableCount);
         var node = new Node(formulation.Problem);
         long Dive()
         {

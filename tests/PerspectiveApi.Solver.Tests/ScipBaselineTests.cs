@@ -126,7 +126,11 @@ public sealed class ScipBaselineTests
     public void Cancelling_ends_SCIP_itself_and_keeps_its_solution()
     {
         using var cancellation = new CancellationTokenSource();
-        var run = new SolveRun(Hard, Usual, new Budget(60, cancellation.Token), new Canceller(cancellation));
+        var run = new SolveRun(Hard, Usual, new Budget(60, cancellation.Token), progress =>
+        {
+            if (progress.Objective is not null)
+                cancellation.Cancel();
+        });
         var findings = Runner.Run(run, [ScipEngine.Fit(run)]);
 
         Assert.Equal(Limit.Cancelled, findings.Limit);
@@ -148,13 +152,4 @@ public sealed class ScipBaselineTests
         """);
 
     private static Result Solve(Model model, SolveOptions options) => model.Solve(options with { Method = Method.Scip });
-
-    private sealed class Canceller(CancellationTokenSource cancellation) : IProgress<SolveProgress>
-    {
-        public void Report(SolveProgress value)
-        {
-            if (value.Objective is not null)
-                cancellation.Cancel();
-        }
-    }
 }

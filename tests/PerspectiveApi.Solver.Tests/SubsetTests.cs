@@ -20,7 +20,7 @@ public sealed class SubsetTests
             var (x, y) = Draw(random, rows: new[] { 8, 30, 250 }[seed % 3], features: 11, shared: seed % 4 * 0.5, noise: seed % 5 * 0.4);
             var (ridge, penalty) = (new[] { 0, 0.01, 3 }[seed / 3 % 3], seed % 2 * 0.02 * y.Sum(value => value * value));
             double[] Varied(double size) => [.. x.Select(_ => size * (1 + random.NextDouble()))];
-            var problem = new LeastSquares(x, y, Varied(ridge), Varied(penalty), limit: random.Next(1, 7));
+            var problem = new LeastSquares(x, y, Varied(ridge), Varied(penalty), Limit: random.Next(1, 7));
             var optimum = Subsets(x.Length, problem.Limit).Min(subset => CostOf(problem, subset));
             var (good, cost) = Stepwise.Select(problem);
             var (bound, rounding) = (SubsetBound.Find(problem, good, 2 * cost, Unlimited), 1e-8 * y.Sum(value => value * value));

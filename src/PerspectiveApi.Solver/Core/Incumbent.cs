@@ -26,11 +26,11 @@ internal sealed class Incumbent(Model model, GapRule rule)
     public double Cost => Best?.Cost ?? double.PositiveInfinity;
 
     /// <summary>The checked solution with these values, or null when they break the model. A reformulation's own variables come last.</summary>
-    public Solution? Check(double[] values, double[] point)
+    public Solution? Check(double[] values, double[] point, double tolerance = Tolerance)
     {
         values = values.Length > model.Variables.Count ? values[..model.Variables.Count] : values;
         var objective = model.Objective.Evaluate(values).Value;
-        return double.IsFinite(objective) && SolutionChecker.MaxViolation(model, values) <= Tolerance
+        return double.IsFinite(objective) && SolutionChecker.MaxViolation(model, values) <= tolerance
             ? new Solution(model.Sense == Sense.Maximize ? -objective : objective, values, point)
             : null;
     }
@@ -44,11 +44,11 @@ internal sealed class Incumbent(Model model, GapRule rule)
     /// <summary>What <see cref="Cutoff"/> will be once this solution has been offered.</summary>
     public double CutoffOf(Solution solution) => solution.Cost < Cost && !(solution.Cost > Ceiling) ? rule.Cutoff(solution) : Cutoff;
 
-    public void Offer(Solution solution)
+    public void Offer(Solution? solution)
     {
         lock (gate)
         {
-            if (solution.Cost < Cost)
+            if (solution?.Cost < Cost)
                 (Best, Cutoff) = (solution, CutoffOf(solution));
         }
     }

@@ -8,7 +8,7 @@ internal sealed class SolveRun
     private const double ReportInterval = 0.1;
     private const double LogInterval = 5;
 
-    private readonly IProgress<SolveProgress>? progress;
+    private readonly Action<SolveProgress>? progress;
     private readonly Lock gate = new();
     private Solution? reported;
     private double bestBound = double.NegativeInfinity;
@@ -18,7 +18,7 @@ internal sealed class SolveRun
     private double lastLog;
     private double loggedCost = double.PositiveInfinity;
 
-    public SolveRun(Model model, SolveOptions options, Budget budget, IProgress<SolveProgress>? progress)
+    public SolveRun(Model model, SolveOptions options, Budget budget, Action<SolveProgress>? progress)
     {
         (Model, Options, Budget, this.progress) = (model, options, budget, progress);
         NodeLimit = options.NodeLimit ?? long.MaxValue;
@@ -131,7 +131,7 @@ internal sealed class SolveRun
             var values = progress is null || best is null || ReferenceEquals(best, reported)
                 ? null : Model.Variables.Names.Zip(best.Values).ToDictionary();
             reported = best;
-            progress?.Report(new SolveProgress(ToObjective(cost), ToObjective(bound), gap, mostNodes, Budget.Seconds, message) { Values = values });
+            progress?.Invoke(new SolveProgress(ToObjective(cost), ToObjective(bound), gap, mostNodes, Budget.Seconds, message) { Values = values });
         }
     }
 

@@ -1,4 +1,3 @@
-using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Solving.Detection;
 using PerspectiveApi.Solving.Search;
 
@@ -48,7 +47,7 @@ internal sealed class AssignmentEngine(SolveRun run, AssignmentForm form) : Engi
             return Findings.Infeasible;
         hasRoot = true;
         Run.GapRule.TypicalCost = Root.CostSize / Root.Lagrangian.Activities[AssignmentForm.Denominator] / form.GroupCount;
-        Run.RelaxationDuals = isSolved ? AssignmentResults.Duals(form, Root.Lagrangian, isFixed: false) : null;
+        Run.RelaxationDuals = isSolved ? form.ToDuals(Root.Lagrangian, isFixed: false) : null;
         Run.Report(Root.Bound, 0, $"{(isSolved ? "Solved" : "Could not solve")} the perspective relaxation.");
         var findings = new Findings { Bound = Root.Bound, RootBound = Root.Bound };
         return Run.Options.Relax ? findings with { Solution = isSolved ? RelaxedSolution() : null, Limit = Run.Budget.Reached } : findings;
@@ -69,7 +68,7 @@ internal sealed class AssignmentEngine(SolveRun run, AssignmentForm form) : Engi
         var polish = new SwapSearch(form, Run.Incumbent, Run.Budget.ForPolishing());
         var chosen = best.Point is [] ? ChoicesAt(best.Values) : Array.ConvertAll(best.Point, choice => (int)choice);
         var isExact = polish.TryComplete(chosen, Root.Lagrangian.Multipliers);
-        var duals = isExact ? AssignmentResults.Duals(form, polish.Fixed.Lagrangian, isFixed: true) : null;
+        var duals = isExact ? form.ToDuals(polish.Fixed.Lagrangian, isFixed: true) : null;
         return findings with { Solution = Run.Incumbent.Best, FixedDuals = duals };
     }
 
@@ -79,7 +78,7 @@ internal sealed class AssignmentEngine(SolveRun run, AssignmentForm form) : Engi
         var lagrangian = Root.Lagrangian;
         var excess = (lagrangian.Exact + lagrangian.Error + lagrangian.Slackness) / lagrangian.Activities[AssignmentForm.Denominator];
         var cost = Math.Max(Root.Bound, lagrangian.Level + excess);
-        return new Solution(cost, AssignmentResults.Values(form, lagrangian, isFixed: false), []);
+        return new Solution(cost, form.ToValues(lagrangian, isFixed: false), []);
     }
 
     /// <summary>A node's variables are the choices, and then the counts.</summary>

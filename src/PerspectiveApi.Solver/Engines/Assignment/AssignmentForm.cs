@@ -1,4 +1,3 @@
-using PerspectiveApi.Solving.Algebra;
 using PerspectiveApi.Solving.Detection;
 
 namespace PerspectiveApi.Solving.Engines.Assignment;
@@ -76,6 +75,60 @@ internal sealed record AssignmentForm
         }
 
         return total;
+    }
+
+    /// <summary>The user's variables at a Lagrangian's optimum.</summary>
+    /// <param name="isFixed">Then a binary that is on for nothing goes off, if its group lets it.</param>
+    public double[] ToValues(GroupLagrangian lagrangian, bool isFixed)
+    {
+        var values = new double[Model.Variables.Count];
+        for (var group = 0; group < GroupCount; group++)
+        {
+            var mayBeOff = isFixed && IsAllowed[GroupStarts[group + 1] - 1];
+            foreach (var index in ChoicesOf(group).Where(index => lagrangian.Shares[index] > 0 && Choices[index].Binary >= 0))
+            {
+                var (choice, share) = (Choices[index], lagrangian.Shares[index]);
+                var isIdle = mayBeOff && lagrangian.Powers[index] == 0
+                    && Array.TrueForAll(EntriesOf(index).ToArray(), entry => entry.Constant == 0 || entry.Row >= FirstCount);
+                values[choice.Binary] = isIdle ? 0 : share;
+                if (choice.Variable >= 0)
+                    values[choice.Variable] = share * lagrangian.Powers[index];
+            }
+        }
+
+        return values;
+    }
+
+    /// <summary>The multipliers are those of F − λ·D, so the ratio's are theirs over D.</summary>
+    /// <param name="isFixed">Leaves out the rows of integers alone.</param>
+    public Dictionary<string, double> ToDuals(GroupLagrangian lagrangian, bool isFixed)
+    {
+        var rows = Model.Constraints;
+        var duals = new double[rows.Count];
+        foreach (var (index, row) in ModelRows.Index())
+            duals[row] = -lagrangian.Multipliers[FirstRow + index];
+        foreach (var (group, row) in GroupRows.Index().Where(entry => entry.Item >= 0 && !isFixed))
+            duals[row] = ChoicesOf(group).Where(choice => IsAllowed[choice]).Min(choice => lagrangian.Worths[choice])
+                / rows.Linear.CoefficientsOf(row)[0];
+        var boundRows = Structure.BoundRows.ToLookup(bound => bound.Variable);
+        var values = ToValues(lagrangian, isFixed);
+        foreach (var (index, choice) in Choices.Index().Where(entry => boundRows.Contains(entry.Item.Variable)))
+        {
+            var isOff = isFixed && values[choice.Binary] == 0;
+            if (isOff && Model.Variables.Indicators[choice.Variable] != VariableTable.NoIndicator)
+                continue;
+            if (isOff)
+                lagrangian.Powers[index] = 0;
+            var (slope, p) = (0.0, lagrangian.Powers[index]);
+            foreach (var entry in EntriesOf(index))
+                slope += lagrangian.Multipliers[entry.Row] * lagrangian.SlopeOf(index, entry);
+            bool Holds(BoundRow bound) => (isOff ? bound.Off : bound.On) is var range && (slope < 0 ? range.Upper : range.Lower) == p;
+            foreach (var bound in boundRows[choice.Variable].Where(Holds).Take(1))
+                duals[bound.Row] = slope / bound.Coefficient * (isFixed || bound.Binary != OnOffStructure.NoSwitch ? 1 : lagrangian.Shares[index]);
+        }
+
+        var factor = (Model.Sense == Sense.Maximize ? -1 : 1) / lagrangian.Activities[Denominator];
+        return RowDuals.Named(Model, duals, factor, isFixed);
     }
 
     private double Use(int choice, int row, double p)

@@ -1,4 +1,5 @@
 using PerspectiveApi.Modeling.Expressions;
+using PerspectiveApi.Modeling.Rewriting;
 using PerspectiveApi.Solving.Algebra;
 using PerspectiveApi.Solving.Detection;
 
@@ -8,26 +9,17 @@ namespace PerspectiveApi.Solving.Engines.Assignment;
 /// Finds an <see cref="AssignmentForm"/> in a general model: every variable is a binary, or has a binary of its own as its switch, a bounded
 /// range and a logarithm in the objective. That logarithm is its only nonlinear term anywhere, and it stands on the convex side.
 /// </summary>
-internal sealed class AssignmentReader
+internal sealed class AssignmentReader(Model model, OnOffStructure structure)
 {
     /// <summary>A Newton step takes time cubic in the rows.</summary>
     private const int MostRows = 128;
 
-    private readonly Model model;
-    private readonly OnOffStructure structure;
-    private readonly Import import;
-    private readonly int[] variableOf;
-    private readonly double[] noises;
-    private readonly List<Entry>?[] entriesOf;
+    private readonly Import import = RatioDetector.GraphOf(model, structure).Import;
+    private readonly int[] variableOf = [.. Enumerable.Repeat(-1, model.Variables.Count)];
+    private readonly double[] noises = new double[model.Variables.Count];
+    private readonly List<Entry>?[] entriesOf = new List<Entry>?[model.Variables.Count];
     private readonly List<(int Row, int[] Binaries, bool MayBeOff)> groups = [];
     private readonly List<int> coupling = [];
-
-    private AssignmentReader(Model model, OnOffStructure structure)
-    {
-        (this.model, this.structure, import) = (model, structure, RatioDetector.GraphOf(model, structure).Import);
-        var count = model.Variables.Count;
-        (variableOf, noises, entriesOf) = ([.. Enumerable.Repeat(-1, count)], new double[count], new List<Entry>?[count]);
-    }
 
     /// <param name="ratio">The objective as a ratio, if it is one.</param>
     public static AssignmentForm? TryRead(Model model, RatioForm? ratio, out string obstacle)
@@ -109,11 +101,9 @@ internal sealed class AssignmentReader
         var (rows, sides) = (model.Constraints, new List<Interval> { Interval.All, Interval.All });
         foreach (var row in coupling)
         {
-            var body = import.Of(rows.NonlinearParts.GetValueOrDefault(row, Function.Zero),
-                rows.Linear.VariablesOf(row), rows.Linear.CoefficientsOf(row));
             var signs = new Interval(double.IsFinite(rows.Upper[row]) ? 0 : double.NegativeInfinity,
                 double.IsFinite(rows.Lower[row]) ? 0 : double.PositiveInfinity);
-            if (TryAdd(sides.Count, body, signs) is not { } constant)
+            if (TryAdd(sides.Count, import.Of(rows.BodyOf(row)), signs) is not { } constant)
                 return null;
             sides.Add(new Interval(rows.Lower[row], rows.Upper[row]).Shift(-constant));
         }

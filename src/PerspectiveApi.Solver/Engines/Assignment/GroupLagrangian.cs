@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using PerspectiveApi.Solving.Algebra;
 using PerspectiveApi.Solving.Detection;
 
 namespace PerspectiveApi.Solving.Engines.Assignment;
@@ -9,7 +8,7 @@ namespace PerspectiveApi.Solving.Engines.Assignment;
 /// at the water-filling level p = b/a − noise, and a group its least δ. For Newton's method that minimum is smoothed to
 /// −τ·log Σ exp(−δ/τ), which shares the group among its choices. Bounds come from the exact φ alone.
 /// </summary>
-internal sealed class GroupLagrangian
+internal sealed class GroupLagrangian(AssignmentForm form)
 {
     /// <summary>A choice that is this many τ worse than the best has no share.</summary>
     private const double Negligible = 30;
@@ -17,55 +16,43 @@ internal sealed class GroupLagrangian
     /// <summary>The share of the size of a sum's terms that rounding can add to it: several times the last digit, for each of a few steps.</summary>
     private const double Rounding = 2e-15;
 
-    private readonly AssignmentForm form;
-    private readonly double[] flexibilities;
-
     /// <summary>For each choice, the most that rounding has added to its δ.</summary>
-    private readonly double[] errors;
-    private readonly double[] mean;
-    private readonly int[] touched;
-    private readonly bool[] isTouched;
+    private readonly double[] errors = new double[form.Choices.Length];
+    private readonly double[] mean = new double[form.RowCount];
+    private readonly int[] touched = new int[form.RowCount];
+    private readonly bool[] isTouched = new bool[form.RowCount];
 
-    public GroupLagrangian(AssignmentForm form)
-    {
-        var (choices, rows) = (form.Choices.Length, form.RowCount);
-        (this.form, IsAllowed, Sides) = (form, [.. form.IsAllowed], [.. form.Sides]);
-        (Multipliers, Activities, Sizes, mean) = (new double[rows], new double[rows], new double[rows], new double[rows]);
-        (Worths, Powers, Shares, flexibilities) = (new double[choices], new double[choices], new double[choices], new double[choices]);
-        errors = new double[choices];
-        (Uses, touched, isTouched) = (new double[form.Entries.Length], new int[rows], new bool[rows]);
-        Curvature = [.. Enumerable.Range(0, rows).Select(_ => new double[rows])];
-        Multipliers[AssignmentForm.Numerator] = 1;
-    }
+    public bool[] IsAllowed { get; } = [.. form.IsAllowed];
 
-    public bool[] IsAllowed { get; }
-
-    public Interval[] Sides { get; }
+    public Interval[] Sides { get; } = [.. form.Sides];
 
     /// <summary>1, −λ and then μ, which is above 0 at an upper side.</summary>
-    public double[] Multipliers { get; }
+    public double[] Multipliers { get; } = [1, .. new double[form.RowCount - 1]];
 
     public double Level { get => -Multipliers[AssignmentForm.Denominator]; set => Multipliers[AssignmentForm.Denominator] = -value; }
 
     /// <summary>Each choice's δ.</summary>
-    public double[] Worths { get; }
+    public double[] Worths { get; } = new double[form.Choices.Length];
 
     /// <summary>Each choice's p.</summary>
-    public double[] Powers { get; }
+    public double[] Powers { get; } = new double[form.Choices.Length];
 
-    public double[] Shares { get; }
+    /// <summary>How fast each choice's p falls as its price rises; 0 at an end of its range.</summary>
+    public double[] Flexibilities { get; } = new double[form.Choices.Length];
+
+    public double[] Shares { get; } = new double[form.Choices.Length];
 
     /// <summary>What each entry adds to its row at that p.</summary>
-    public double[] Uses { get; }
+    public double[] Uses { get; } = new double[form.Entries.Length];
 
     /// <summary>The rows' sums under the shares. Those of F and D include their constants.</summary>
-    public double[] Activities { get; }
+    public double[] Activities { get; } = new double[form.RowCount];
 
     /// <summary>The same sums in absolute values.</summary>
-    public double[] Sizes { get; }
+    public double[] Sizes { get; } = new double[form.RowCount];
 
     /// <summary>Minus the Hessian of the smoothed φ, in the rows from <see cref="AssignmentForm.FirstRow"/> on.</summary>
-    public double[][] Curvature { get; }
+    public double[][] Curvature { get; } = [.. form.Sides.Select(_ => new double[form.RowCount])];
 
     /// <summary>φ, less what rounding may have added.</summary>
     public double Exact { get; private set; }
@@ -95,7 +82,7 @@ internal sealed class GroupLagrangian
         ref readonly var own = ref form.Choices[choice];
         var p = Powers[choice] = a > 0 ? own.Range.Clamp(b / a - own.Noise) : own.Range.Upper;
         var logarithm = p == 0 ? 0 : Math.Log(1 + p / own.Noise);
-        flexibilities[choice] = p > own.Range.Lower && p < own.Range.Upper ? (own.Noise + p) * (own.Noise + p) / b : 0;
+        Flexibilities[choice] = p > own.Range.Lower && p < own.Range.Upper ? (own.Noise + p) * (own.Noise + p) / b : 0;
 
         // The terms can cancel. A logarithm is also off by the last digit of 1 + p/noise, however small p is.
         var size = 0.0;
@@ -113,9 +100,6 @@ internal sealed class GroupLagrangian
 
     /// <summary>The derivative of an entry's use in p.</summary>
     public double SlopeOf(int choice, in Entry entry) => entry.Linear - entry.Logarithmic / (form.Choices[choice].Noise + Powers[choice]);
-
-    /// <summary>How fast a choice's p falls as its price rises; 0 at an end of its range.</summary>
-    public double FlexibilityOf(int choice) => flexibilities[choice];
 
     /// <summary>Every group must have a choice that is allowed.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -194,7 +178,7 @@ internal sealed class GroupLagrangian
                 if (!isTouched[row])
                     (isTouched[row], mean[row], touched[count++]) = (true, 0, row);
                 mean[row] += share * uses[k];
-                var (give, spread) = (share * flexibilities[choice] * SlopeOf(choice, entries[k]), share * sharpness * uses[k]);
+                var (give, spread) = (share * Flexibilities[choice] * SlopeOf(choice, entries[k]), share * sharpness * uses[k]);
                 for (var other = 0; other < entries.Length; other++)
                     Curvature[row][entries[other].Row] += give * SlopeOf(choice, entries[other]) + spread * uses[other];
             }

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using PerspectiveApi.Solving.Algebra;
 using static PerspectiveApi.Solving.Engines.Assignment.AssignmentForm;
 
 namespace PerspectiveApi.Solving.Engines.Assignment;
@@ -8,52 +7,35 @@ namespace PerspectiveApi.Solving.Engines.Assignment;
 /// Rounds a relaxation to one choice for each group, and improves that by moves and swaps. They are judged on a quadratic model of the dual:
 /// the choices cost Σδ, and a row that they miss by g costs about g²/2H more, where H says how readily the powers make up for it.
 /// </summary>
-internal sealed class SwapSearch
+internal sealed class SwapSearch(AssignmentForm form, Incumbent incumbent, Budget budget)
 {
     private const int Partners = 100;
     private const int Passes = 8;
 
-    private readonly AssignmentForm form;
-    private readonly Incumbent incumbent;
-    private readonly DualAscent fixedDual;
-    private readonly GroupLagrangian prices;
-    private readonly int[] choiceOfClass;
-    private readonly double[] activities;
-    private readonly double[] curvatures;
-    private readonly double[] penalties;
-    private readonly double[] changes;
-    private readonly int[] changed;
+    private readonly GroupLagrangian prices = new(form);
+    private readonly int[] choiceOfClass = ChoicesByClass(form);
+    private readonly double[] activities = new double[form.FirstCount];
+    private readonly double[] curvatures = new double[form.FirstCount];
+    private readonly double[] penalties = new double[form.FirstCount];
+    private readonly double[] changes = new double[form.FirstCount];
+    private readonly int[] changed = new int[4 * form.FirstCount];
     private int changedCount;
     private int shift;
     private long work;
 
-    public SwapSearch(AssignmentForm form, Incumbent incumbent, Budget budget)
-    {
-        (this.form, this.incumbent, fixedDual, prices) = (form, incumbent, new DualAscent(form, budget), new GroupLagrangian(form));
-        var rows = form.FirstCount;
-        (activities, curvatures, penalties, changes, changed) =
-            (new double[rows], new double[rows], new double[rows], new double[rows], new int[4 * rows]);
-        choiceOfClass = [.. Enumerable.Repeat(-1, form.GroupCount * (form.ClassCount + 1))];
-        for (var group = 0; group < form.GroupCount; group++)
-        {
-            foreach (var choice in form.ChoicesOf(group).Where(choice => form.IsAllowed[choice]))
-                choiceOfClass[group * (form.ClassCount + 1) + form.Choices[choice].Class] = choice;
-        }
-    }
-
-    public long Work => work + fixedDual.Lagrangian.Work;
+    public long Work => work + Fixed.Lagrangian.Work;
 
     /// <summary>The dual of the choices that were completed last.</summary>
-    public DualAscent Fixed => fixedDual;
+    public DualAscent Fixed { get; } = new(form, budget);
 
     public void Run(DualAscent relaxed)
     {
         var (chosen, guide, cost) = (Round(relaxed.Lagrangian), relaxed, double.PositiveInfinity);
         for (var round = 0; round < 6 && (Improve(chosen, guide) || round == 0); round++)
         {
-            if (!TryComplete(chosen, guide.Lagrangian.Multipliers) || fixedDual.Bound >= cost)
+            if (!TryComplete(chosen, guide.Lagrangian.Multipliers) || Fixed.Bound >= cost)
                 return;
-            (cost, guide) = (fixedDual.Bound, fixedDual);
+            (cost, guide) = (Fixed.Bound, Fixed);
             if (incumbent.Cutoff <= relaxed.Bound)
                 return;
         }
@@ -63,16 +45,27 @@ internal sealed class SwapSearch
     /// <param name="start">The multipliers to begin from.</param>
     public bool TryComplete(int[] chosen, double[] start)
     {
-        var lagrangian = fixedDual.Lagrangian;
+        var lagrangian = Fixed.Lagrangian;
         Array.Copy(start, lagrangian.Multipliers, form.FirstCount);
         Array.Clear(lagrangian.IsAllowed);
         Array.ForEach(chosen, choice => lagrangian.IsAllowed[choice] = true);
-        if (!fixedDual.Solve(double.PositiveInfinity, 1e-10, isFixed: true))
+        if (!Fixed.Solve(double.PositiveInfinity, 1e-10, isFixed: true))
             return false;
-        if (fixedDual.Bound < incumbent.Cost
-            && incumbent.Check(AssignmentResults.Values(form, lagrangian, isFixed: true), [.. chosen]) is { } solution)
-            incumbent.Offer(solution);
+        if (Fixed.Bound < incumbent.Cost)
+            incumbent.Offer(incumbent.Check(form.ToValues(lagrangian, isFixed: true), [.. chosen]));
         return true;
+    }
+
+    private static int[] ChoicesByClass(AssignmentForm form)
+    {
+        int[] choices = [.. Enumerable.Repeat(-1, form.GroupCount * (form.ClassCount + 1))];
+        for (var group = 0; group < form.GroupCount; group++)
+        {
+            foreach (var choice in form.ChoicesOf(group).Where(choice => form.IsAllowed[choice]))
+                choices[group * (form.ClassCount + 1) + form.Choices[choice].Class] = choice;
+        }
+
+        return choices;
     }
 
     /// <summary>Rounds the counts first, and then shares them out so that each class's rounding errors cancel.</summary>
@@ -155,7 +148,7 @@ internal sealed class SwapSearch
                 if (entry.Row < FirstRow || entry.Row >= form.FirstCount)
                     continue;
                 activities[entry.Row] += use;
-                curvatures[entry.Row] += prices.FlexibilityOf(choice) * Math.Pow(prices.SlopeOf(choice, entry), 2);
+                curvatures[entry.Row] += prices.Flexibilities[choice] * Math.Pow(prices.SlopeOf(choice, entry), 2);
             }
         }
 

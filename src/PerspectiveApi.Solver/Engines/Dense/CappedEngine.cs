@@ -1,4 +1,5 @@
 using PerspectiveApi.Modeling.Results;
+using PerspectiveApi.Modeling.Rewriting;
 using PerspectiveApi.Solving.Detection;
 using PerspectiveApi.Solving.Relaxations;
 
@@ -13,7 +14,7 @@ namespace PerspectiveApi.Solving.Engines.Dense;
 /// the cap makes the level a bound. Short searches halfway to the bound alternate with full ones just below the incumbent.
 /// </summary>
 /// <param name="swapped">From <see cref="Swap"/>.</param>
-internal sealed class CappedEngine(SolveRun run, Model swapped) : Engine(run), IProgress<SolveProgress>
+internal sealed class CappedEngine(SolveRun run, Model swapped) : Engine(run)
 {
     private const long ProbeNodes = 50;
 
@@ -80,8 +81,6 @@ internal sealed class CappedEngine(SolveRun run, Model swapped) : Engine(run), I
         return best with { Bound = bound, Nodes = nodes, Limit = limit, Unresolved = isOpen && limit is null ? 1 : 0 };
     }
 
-    void IProgress<SolveProgress>.Report(SolveProgress value) => Run.Watch(bound, nodes + value.Nodes);
-
     /// <summary>The model with its objective and its quadratic row exchanged, and no side on that row; null when it is not of this kind.</summary>
     private static Model? Swap(Model model, OnOffStructure structure)
     {
@@ -89,28 +88,19 @@ internal sealed class CappedEngine(SolveRun run, Model swapped) : Engine(run), I
         if (!model.Objective.IsLinear || model.Objective.Variables.Length < 3 || rows.NonlinearParts.Count != 1 || structure.BlockCount == 0)
             return null;
         var (row, quadratic) = rows.NonlinearParts.Single();
-        var risk = quadratic with { Variables = [.. rows.Linear.VariablesOf(row)], Coefficients = [.. rows.Linear.CoefficientsOf(row)] };
+        var risk = rows.BodyOf(row);
         if (!risk.Expressions.IsEmpty || rows.Conditions[row] is not null || double.IsFinite(rows.Lower[row]) || !double.IsFinite(rows.Upper[row])
             || !double.IsFinite(LeastCost(model, structure)) || risk.Variables.Except(NonlinearVariables.Of(quadratic)).Any())
         {
             return null;
         }
 
-        var (linear, sign) = (new SparseRowsBuilder(), model.Sense == Sense.Maximize ? -1 : 1);
+        var cost = FunctionSums.Combine((model.Sense == Sense.Maximize ? -1 : 1, model.Objective));
+        var linear = new SparseRowsBuilder();
         for (var other = 0; other < rows.Count; other++)
-        {
-            linear.Add(other == row
-                ? model.Objective with { Coefficients = [.. model.Objective.Coefficients.Select(coefficient => sign * coefficient)] }
-                : Function.Zero with { Variables = [.. rows.Linear.VariablesOf(other)], Coefficients = [.. rows.Linear.CoefficientsOf(other)] });
-        }
-
-        rows = rows with
-        {
-            Linear = linear.Build(),
-            Upper =
-            rows.Upper.SetItem(row, double.PositiveInfinity),
-            NonlinearParts = rows.NonlinearParts.Clear()
-        };
+            linear.Add(other == row ? cost : rows.BodyOf(other));
+        var upper = rows.Upper.SetItem(row, double.PositiveInfinity);
+        rows = rows with { Linear = linear.Build(), Upper = upper, NonlinearParts = rows.NonlinearParts.Clear() };
         var swapped = new Model(model.Name, model.Variables, Sense.Minimize, risk, rows);
         return CrossTerms.Of(swapped) > 0 ? swapped : null;
     }
@@ -131,7 +121,7 @@ internal sealed class CappedEngine(SolveRun run, Model swapped) : Engine(run), I
         var model = swapped with { Constraints = swapped.Constraints with { Upper = swapped.Constraints.Upper.SetItem(row, side) } };
         var start = best.Solution is { } incumbent ? model.Variables.Names.Zip(incumbent.Values).ToDictionary() : Run.Options.Start;
         var options = Run.Options with { AbsoluteGap = 0, Reuse = diagonals, Start = start };
-        var inner = new SolveRun(model, options, Run.Budget, this) { NodeLimit = nodeLimit };
+        var inner = new SolveRun(model, options, Run.Budget, progress => Run.Watch(bound, nodes + progress.Nodes)) { NodeLimit = nodeLimit };
         return DenseFit.InPieces(inner) ?? DenseFit.AsItStands(inner, model, usesPerspective: true, isForced: false);
     }
 

@@ -1,4 +1,3 @@
-using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Numerics;
 using PerspectiveApi.Solving.Detection;
 using PerspectiveApi.Solving.Search;
@@ -12,7 +11,6 @@ internal sealed class DenseEngine(SolveRun run, DenseForm form, bool usesPerspec
     /// <summary>A polished solution may cost this share more than another engine's, which kept its rows less exactly.</summary>
     private const double PolishAllowance = 1e-7;
 
-    private readonly DenseContext context = new(form, run.Incumbent, run.Budget);
     private readonly ActiveSetSolver solver = new(form.Problem, run.Budget);
     private Outcome rootOutcome;
     private bool hasRoot;
@@ -24,6 +22,8 @@ internal sealed class DenseEngine(SolveRun run, DenseForm form, bool usesPerspec
     public (double Bound, Dictionary<string, double> Duals)? Root { get; private set; }
 
     private double CostUnit => form.Units.Cost;
+
+    private bool IsAutomatic => Run.Options is { Method: Method.Auto, Diagonal: DiagonalChoice.Auto };
 
     private DenseProblem SplitProblem => field ??= usesPerspective
         ? new RootSplit(Run, form, solver, SolveRelaxation).Find()
@@ -39,8 +39,7 @@ internal sealed class DenseEngine(SolveRun run, DenseForm form, bool usesPerspec
     }
 
     public Dictionary<string, double>? RelaxationDuals() =>
-        !form.Layout.IsInfeasible && SolveRelaxation(SplitProblem) == Outcome.Converged
-            ? new DualMap(form, solver).Read(isFixed: false) : null;
+        !form.Layout.IsInfeasible && SolveRelaxation(SplitProblem) == Outcome.Converged ? form.ToDuals(solver, isFixed: false) : null;
 
     /// <summary>Polishes a solution that another engine found.</summary>
     public Findings PolishForeign(Findings findings, Solution found) =>
@@ -64,15 +63,14 @@ internal sealed class DenseEngine(SolveRun run, DenseForm form, bool usesPerspec
 
     public override bool TryStart(double[] start)
     {
-        if (Complete(start, Run.Budget) is { } solution)
-            Run.Incumbent.Offer(solution);
+        Run.Incumbent.Offer(Complete(start, Run.Budget));
         return true;
     }
 
     public override Findings SolveRoot()
     {
-        if (usesPerspective && Run.Options is { Method: Method.Auto, Diagonal: DiagonalChoice.Auto, Relax: false })
-            known = SubsetSearch.Run(Run, context);
+        if (usesPerspective && IsAutomatic && !Run.Options.Relax)
+            known = SubsetSearch.Run(Run, form);
         if (known >= Run.Incumbent.Cutoff)
             return new Findings { Bound = known, RootBound = known, Nodes = 1, SkippedRelaxation = true };
 
@@ -83,7 +81,7 @@ internal sealed class DenseEngine(SolveRun run, DenseForm form, bool usesPerspec
             Run.Report(bound, 0, $"Solved the {(usesPerspective ? "perspective" : "continuous")} relaxation.");
         if (rootOutcome == Outcome.Converged && usesPerspective)
         {
-            Root = (bound, new DualMap(form, solver).Read(isFixed: false));
+            Root = (bound, form.ToDuals(solver, isFixed: false));
             if (Rivals.FindConflict(solver.Iterate, countsEmpty: false) is null)
                 Run.RelaxationDuals = OfSentRows(Root.Value.Duals, solver.Iterate, isFixed: false);
         }
@@ -94,20 +92,20 @@ internal sealed class DenseEngine(SolveRun run, DenseForm form, bool usesPerspec
     public override void Repair(double[] start)
     {
         if (rootOutcome == Outcome.Converged)
-            new BlockExchange(context, SplitProblem, Run.Options.Seed).Repair(ToPoint(start), solver.Iterate);
+            new BlockExchange(form, Run, SplitProblem, Run.Options.Seed).Repair(ToPoint(start), solver.Iterate);
     }
 
     public override Findings Search(Findings root)
     {
         var node = new Node(SplitProblem) { Bound = root.Bound };
         if (rootOutcome is Outcome.Converged or Outcome.Stalled)
-            NodeState.SaveWarmStart(solver.Iterate, node);
+            solver.Iterate.SaveWarmStart(node);
         var rule = new PseudoCostBranching(SplitProblem.VariableCount);
         var hasNeighbour = Run.Options.Reuse is { IsSeries: true } && Run.Incumbent.Best is not null;
         var kits = Enumerable.Range(0, Run.Threads).Select(thread =>
         {
-            var relaxation = new DenseRelaxation(context, Run.Options is { Diagonal: DiagonalChoice.Auto, Method: Method.Auto });
-            var exchange = new BlockExchange(context, SplitProblem, Run.Options.Seed + thread + 1);
+            var relaxation = new DenseRelaxation(form, Run.Incumbent, Run.Budget, IsAutomatic);
+            var exchange = new BlockExchange(form, Run, SplitProblem, Run.Options.Seed + thread + 1);
             return new SearchKit(relaxation, rule, exchange.ScheduleFor(relaxation, hasNeighbour));
         });
         var tree = new BranchAndBound(Run)
@@ -123,21 +121,19 @@ internal sealed class DenseEngine(SolveRun run, DenseForm form, bool usesPerspec
     public override Findings Polish(Findings findings, Solution best)
     {
         var problem = hasRoot ? SplitProblem : form.Problem;
-        var fixedSolver = new FixedSolver(context with { Budget = Run.Budget.ForPolishing() });
-        var iterate = fixedSolver.Solver.Iterate;
+        var fixedSolver = new FixedSolver(form, Run.Incumbent, Run.Budget.ForPolishing());
         var empty = form.Layout.Blocks
             .Where(block => (block.IsFree || block.IsIdle) && block.ModelVariable != BlockLayout.Hidden && best.Point[block.Index] == 1)
             .Where(block => block.Columns.TrueForAll(column => best.Point[column.Index] == 0))
             .ToList();
         foreach (var dropped in new[] { empty, empty.FindAll(block => block.IsIdle), [] }.DistinctBy(blocks => blocks.Count))
         {
-            iterate.Reset(problem);
-            best.Point.CopyTo(iterate.Point, 0);
-            dropped.ForEach(block => iterate.Point[block.Index] = 0);
-            var polished = fixedSolver.Solve(iterate, double.PositiveInfinity);
+            double[] point = [.. best.Point];
+            dropped.ForEach(block => point[block.Index] = 0);
+            var polished = fixedSolver.Solve(problem, point);
             if (fixedSolver.Outcome != Outcome.Converged || !(polished?.Cost <= best.Cost + 1e-13 * Math.Abs(best.Cost) || dropped.Count == 0))
                 continue;
-            var duals = OfSentRows(new DualMap(form, fixedSolver.Solver).Read(isFixed: true), iterate, isFixed: true);
+            var duals = OfSentRows(form.ToDuals(fixedSolver.Solver, isFixed: true), fixedSolver.Solver.Iterate, isFixed: true);
             return findings with { Solution = dropped.Count > 0 || polished?.Cost < best.Cost ? polished : best, FixedDuals = duals };
         }
 
@@ -156,14 +152,7 @@ internal sealed class DenseEngine(SolveRun run, DenseForm form, bool usesPerspec
     }
 
     /// <summary>Solves with the switches and integers as the start has them.</summary>
-    private Solution? Complete(double[] start, Budget budget)
-    {
-        var fixedSolver = new FixedSolver(context with { Budget = budget });
-        var iterate = fixedSolver.Solver.Iterate;
-        iterate.Reset(form.Problem);
-        ToPoint(start).CopyTo(iterate.Point, 0);
-        return fixedSolver.Solve(iterate, double.PositiveInfinity);
-    }
+    private Solution? Complete(double[] start, Budget budget) => new FixedSolver(form, Run.Incumbent, budget).Solve(form.Problem, ToPoint(start));
 
     /// <summary>A start in the variables of the root. A switch that it leaves out follows its block's variables.</summary>
     private double[] ToPoint(double[] start)

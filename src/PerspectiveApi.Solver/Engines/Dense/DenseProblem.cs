@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using PerspectiveApi.Solving.Detection;
 using PerspectiveApi.Solving.Search;
 
@@ -58,6 +59,17 @@ internal sealed record DenseProblem : ISubproblem
     public int VariableCount => ColumnCount + BlockCount;
 
     public long Bytes => Curvature.Bytes + 8L * (Rows.Length + 8) * VariableCount;
+
+    /// <summary>A variable's linear cost, with the rows priced in.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double PricedCost(int variable, ReadOnlySpan<double> multipliers)
+    {
+        var cost = Linear[variable];
+        var rows = Rows;
+        for (var row = 0; row < rows.Length; row++)
+            cost += multipliers[row] * rows[row][variable];
+        return cost;
+    }
 
     /// <summary>The problem within the given bounds, without the blocks that they switch off.</summary>
     /// <param name="kept">For each variable of the new problem, its number in this one.</param>

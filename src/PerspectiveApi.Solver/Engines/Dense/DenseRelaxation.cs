@@ -4,34 +4,24 @@ using PerspectiveApi.Solving.Search;
 namespace PerspectiveApi.Solving.Engines.Dense;
 
 /// <summary>The perspective relaxation of a <see cref="DenseProblem"/>, as the tree sees it. Costs are in the user's units.</summary>
-internal sealed class DenseRelaxation : IRelaxation
+internal sealed class DenseRelaxation(DenseForm form, Incumbent incumbent, Budget budget, bool splitsAgain) : IRelaxation
 {
     /// <summary>A switch this close to 0 or 1, or an integer this close to its lattice, is not worth branching on.</summary>
     private const double Integrality = 1e-7;
 
-    private readonly DenseContext context;
-    private readonly ActiveSetSolver solver;
-    private readonly FixedSolver fixedSolver;
-    private readonly RowPropagation propagation;
-    private readonly Narrowing narrowing;
-    private readonly Candidate[] candidates;
-    private readonly double costUnit;
+    private const long FeasibilityNodes = 1_000_000;
+
+    private readonly ActiveSetSolver solver = new(form.Problem, budget);
+    private readonly FixedSolver fixedSolver = new(form, incumbent, budget);
+    private readonly RowPropagation propagation = new(form.Problem);
+    private readonly Narrowing narrowing = new(budget, splitsAgain);
+    private readonly Candidate[] candidates = new Candidate[form.Problem.VariableCount];
+    private readonly double costUnit = form.Units.Cost;
     private int candidateCount;
     private Outcome outcome;
 
     /// <summary>Set while the node's columns nearly depend on each other, so that the active set's bound does not count.</summary>
     private SquareFit? fit;
-
-    public DenseRelaxation(DenseContext context, bool splitsAgain)
-    {
-        this.context = context;
-        solver = new ActiveSetSolver(context.Root, context.Budget);
-        fixedSolver = new FixedSolver(context);
-        propagation = new RowPropagation(context.Root);
-        narrowing = new Narrowing(solver, context.Budget, splitsAgain);
-        candidates = new Candidate[context.Root.VariableCount];
-        costUnit = context.Form.Units.Cost;
-    }
 
     public double Bound { get; private set; }
 
@@ -47,9 +37,9 @@ internal sealed class DenseRelaxation : IRelaxation
     public RelaxationStatus Solve(Node node, double cutoff)
     {
         candidateCount = 0;
-        if (!NodeState.TryLoad(node, Iterate) || !propagation.TryPropagate(Iterate, node) || !Rivals.TryPropagate(Iterate, node))
+        if (!Iterate.TryLoad(node) || !propagation.TryPropagate(Iterate, node) || !Rivals.TryPropagate(Iterate, node))
             return RelaxationStatus.Infeasible;
-        if ((fit = context.Form.Factors?.FitIfNeeded(Iterate)) is not null)
+        if ((fit = form.Factors?.FitIfNeeded(Iterate)) is not null)
             return SolveFitted(fit, cutoff);
         outcome = solver.Solve(cutoff / costUnit, ActiveSetSolver.Rough);
         if (outcome is Outcome.Converged or Outcome.Stalled && FindCandidates() == 0)
@@ -71,7 +61,7 @@ internal sealed class DenseRelaxation : IRelaxation
             return null;
         if (solution.Cost - Bound <= Math.Min(3 * Lagrangian.Rounding * costUnit, GapRule.Exact * Math.Abs(solution.Cost)))
             Bound = Math.Max(Bound, solution.Cost);
-        else if (fit is null && Bound < context.Incumbent.CutoffOf(solution))
+        else if (fit is null && Bound < incumbent.CutoffOf(solution))
             RaiseByFit();
         return solution;
     }
@@ -100,7 +90,7 @@ internal sealed class DenseRelaxation : IRelaxation
 
     public bool TryNarrow(Node node, double cutoff)
     {
-        if (!double.IsFinite(Bound) || fit is not null || !narrowing.TryNarrow(isRoot: node.Depth == 0, cutoff / costUnit))
+        if (!double.IsFinite(Bound) || fit is not null || !narrowing.TryNarrow(solver, isRoot: node.Depth == 0, cutoff / costUnit))
             return false;
         node.Subproblem = Iterate.Problem;
         node.Changes.Clear();
@@ -108,7 +98,7 @@ internal sealed class DenseRelaxation : IRelaxation
         return true;
     }
 
-    public void SaveWarmStart(Node node) => NodeState.SaveWarmStart(Iterate, node);
+    public void SaveWarmStart(Node node) => Iterate.SaveWarmStart(node);
 
     public Candidate? FindAnySplit()
     {
@@ -129,7 +119,7 @@ internal sealed class DenseRelaxation : IRelaxation
         for (var column = 0; column < problem.ColumnCount; column++)
         {
             var (spacing, lower, upper) = (problem.Spacing[column], Iterate.Lower[column], Iterate.Upper[column]);
-            if (context.IsInteger(problem.Origin[column]) && lower < upper && Iterate.Upper[problem.ColumnCount + problem.BlockOf[column]] > 0)
+            if (form.IsInteger(problem.Origin[column]) && lower < upper && Iterate.Upper[problem.ColumnCount + problem.BlockOf[column]] > 0)
             {
                 var below = Math.Min(Math.Round(Iterate.Point[column] / spacing) * spacing, upper - spacing);
                 return new Candidate(column, problem.Origin[column], below, below + spacing, 0);
@@ -142,7 +132,7 @@ internal sealed class DenseRelaxation : IRelaxation
     private bool IsOpenByRounding(double cutoff) => Bound < cutoff && cutoff - Bound <= 10 * Lagrangian.Rounding * costUnit;
 
     /// <summary>A fit that is nearly perfect is the difference of large terms in Q, but not in its factors.</summary>
-    private void RaiseByFit() => Bound = Math.Max(Bound, context.Form.Factors?.Fit(Iterate).Bound * costUnit ?? Bound);
+    private void RaiseByFit() => Bound = Math.Max(Bound, form.Factors?.Fit(Iterate).Bound * costUnit ?? Bound);
 
     /// <summary>The active set only shows whether the rows can be met, and gives the heuristics a point.</summary>
     private RelaxationStatus SolveFitted(SquareFit fitted, double cutoff)
@@ -202,11 +192,13 @@ internal sealed class DenseRelaxation : IRelaxation
             }
         }
 
-        return context.HasSolution(problem.Restrict(Iterate.Lower, Iterate.Upper, out _)) switch
-        {
-            true => RelaxationStatus.Unbounded,
-            false => RelaxationStatus.Infeasible,
-            null => RelaxationStatus.Bounded,
-        };
+        var model = form.Sent with { Objective = Function.Zero };
+        var found = new Incumbent(model, new GapRule(model, new SolveOptions()));
+        var node = new Node(problem.Restrict(Iterate.Lower, Iterate.Upper, out _).WithoutObjective());
+        var kit = new SearchKit(new DenseRelaxation(form, found, budget, splitsAgain: false), new PseudoCostBranching(form.Problem.VariableCount));
+        var searched = new BranchAndBound(found, budget) { NodeLimit = FeasibilityNodes }.Run(node, kit);
+        return found.Best is not null ? RelaxationStatus.Unbounded
+            : searched.Bound == double.PositiveInfinity ? RelaxationStatus.Infeasible
+            : RelaxationStatus.Bounded;
     }
 }

@@ -1,13 +1,20 @@
 namespace PerspectiveApi.Solving.Engines.Dense;
 
 /// <summary>Solves the quadratic programme that is left when the switches and integers of a point are rounded and fixed.</summary>
-internal sealed class FixedSolver(DenseContext context)
+internal sealed class FixedSolver(DenseForm form, Incumbent incumbent, Budget budget)
 {
-    public ActiveSetSolver Solver { get; } = new(context.Root, context.Budget);
+    public ActiveSetSolver Solver { get; } = new(form.Problem, budget);
 
     public Outcome Outcome { get; private set; }
 
     public long Work => Solver.Work;
+
+    /// <summary>The checked optimum for a point of the root, or null when there is none.</summary>
+    public Solution? Solve(DenseProblem root, double[] point)
+    {
+        Solver.Iterate.Reset(root, point);
+        return Solve(Solver.Iterate, double.PositiveInfinity);
+    }
 
     /// <summary>The checked optimum, or null when there is none below the cut-off.</summary>
     public Solution? Solve(Iterate start, double cutoff)
@@ -16,12 +23,10 @@ internal sealed class FixedSolver(DenseContext context)
         if (start != iterate)
             iterate.CopyFrom(start);
         var problem = iterate.Problem;
-        Rivals.DropEmpty(iterate);
-        for (var block = 0; block < problem.BlockCount; block++)
-            iterate.Fix(block, Math.Round(iterate.Point[problem.ColumnCount + block]));
+        iterate.RoundSwitches();
         for (var column = 0; column < problem.ColumnCount; column++)
         {
-            if (problem.Spacing[column] is > 0 and var spacing && context.IsInteger(problem.Origin[column]))
+            if (problem.Spacing[column] is > 0 and var spacing && form.IsInteger(problem.Origin[column]))
             {
                 var rounded = Math.Clamp(Math.Round(iterate.Point[column] / spacing) * spacing, iterate.Lower[column], iterate.Upper[column]);
                 iterate.Lower[column] = iterate.Upper[column] = rounded;
@@ -34,7 +39,7 @@ internal sealed class FixedSolver(DenseContext context)
     /// <summary>Where columns nearly depend on each other, holds them at their least squares if ranges allow, and solves for the rest.</summary>
     private Solution? SolveFitted(Iterate iterate)
     {
-        if (context.Form.Factors?.FitIfNeeded(iterate) is not { } fit
+        if (form.Factors?.FitIfNeeded(iterate) is not { } fit
             || fit.Values.Where((value, column) => value < iterate.Lower[column] || value > iterate.Upper[column]).Any())
         {
             return null;
@@ -52,10 +57,10 @@ internal sealed class FixedSolver(DenseContext context)
 
     private Solution? SolveFixed(Iterate iterate, double cutoff)
     {
-        Outcome = Solver.Solve(cutoff / context.Form.Units.Cost, ActiveSetSolver.Exact);
+        Outcome = Solver.Solve(cutoff / form.Units.Cost, ActiveSetSolver.Exact);
         if (Outcome is not (Outcome.Converged or Outcome.Stalled) || !iterate.SatisfiesRows(1e-10))
             return null;
-        var point = context.Form.ToRootPoint(iterate);
-        return context.Incumbent.Check(context.Form.ToValues(point), point);
+        var point = form.ToRootPoint(iterate);
+        return incumbent.Check(form.ToValues(point), point);
     }
 }

@@ -1,5 +1,4 @@
 using PerspectiveApi.Solving.Detection;
-using PerspectiveApi.Solving.Relaxations;
 
 namespace PerspectiveApi.Solving.Engines.Dense;
 
@@ -8,7 +7,7 @@ namespace PerspectiveApi.Solving.Engines.Dense;
 /// the diagonal can grow. That often closes the whole gap and sometimes next to none, so it gets a share of the work that
 /// follows the gain observed.
 /// </summary>
-internal sealed class Narrowing(ActiveSetSolver solver, Budget budget, bool splitsAgain)
+internal sealed class Narrowing(Budget budget, bool splitsAgain)
 {
     /// <summary>On so few blocks a node costs too little for either step to pay.</summary>
     private const int FewBlocks = 20;
@@ -16,9 +15,6 @@ internal sealed class Narrowing(ActiveSetSolver solver, Budget budget, bool spli
     /// <summary>The share of the blocks left alive at which to compact: early for a new diagonal, later just to save work.</summary>
     private const double ShareForSplit = 0.8;
     private const double ShareForSpeed = 0.5;
-
-    private static readonly RaiseEffort AtRoot = new(Steps: 20, Reduction: 20);
-    private static readonly RaiseEffort InTree = new(Steps: 12, Reduction: 8);
 
     private readonly DiagonalRaiser splitter = new(budget);
     private bool hasNarrowed;
@@ -28,7 +24,7 @@ internal sealed class Narrowing(ActiveSetSolver solver, Budget budget, bool spli
     public long Work => splitter.Work;
 
     /// <summary>May move the solver, which holds a solved node, to a smaller problem or a better diagonal.</summary>
-    public bool TryNarrow(bool isRoot, double cutoff)
+    public bool TryNarrow(ActiveSetSolver solver, bool isRoot, double cutoff)
     {
         var iterate = solver.Iterate;
         var blocks = iterate.Problem.BlockCount;
@@ -44,7 +40,10 @@ internal sealed class Narrowing(ActiveSetSolver solver, Budget budget, bool spli
         iterate.Compact();
         if (splits && iterate.Problem.Curvature is DenseCurvature)
         {
-            closedShare += 0.1 * (splitter.RaiseBound(solver, cutoff, isRoot ? AtRoot : InTree) - closedShare);
+            var closed = isRoot
+                ? splitter.RaiseBound(solver, cutoff, steps: 20, reduction: 20)
+                : splitter.RaiseBound(solver, cutoff, steps: 12, reduction: 8);
+            closedShare += 0.1 * (closed - closedShare);
             splitWork += isRoot ? 0 : solver.Work + splitter.Work - before;
         }
 

@@ -1,7 +1,6 @@
 using PerspectiveApi.Modeling.Quadratics;
 using PerspectiveApi.Modeling.Rewriting;
 using PerspectiveApi.Numerics;
-using PerspectiveApi.Solving.Algebra;
 
 namespace PerspectiveApi.Solving.Engines.Dense;
 
@@ -35,13 +34,7 @@ internal sealed class SquareFactors
     private SquareFactors(DenseForm form)
     {
         this.form = form;
-        costs = new double[form.Problem.VariableCount];
-        foreach (var (variable, coefficient) in Objective.LinearTerms())
-        {
-            var index = form.Layout.LinearOf(variable).Index;
-            costs[index] = Weight * coefficient * form.Units.Variables[index];
-        }
-
+        costs = [.. form.Layout.Costs.Zip(form.Units.Variables, (cost, unit) => cost * unit / form.Units.Cost)];
         var isOnlySquares = Objective.Products().All(term => term.First == term.Second && Weight * term.Coefficient > 0)
             && Objective.Squares().All(square => Weight * square.Weight > 0);
         constant = isOnlySquares ? Weight * Objective.Constant : double.NegativeInfinity;

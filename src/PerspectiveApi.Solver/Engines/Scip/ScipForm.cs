@@ -9,12 +9,14 @@ namespace PerspectiveApi.Solving.Engines.Scip;
 /// <summary>A model as SCIP gets it: as in an LP file, but in units near 1, since SCIP's tolerances are absolute.</summary>
 internal sealed class ScipForm
 {
+    private readonly VariableTable variables;
     private readonly ModelDraft draft;
     private readonly double[] units;
 
     /// <param name="unitOf">The typical size of each continuous variable.</param>
     public ScipForm(Model model, Func<int, double> unitOf)
     {
+        variables = model.Variables;
         draft = new ModelDraft(model);
         units = [.. draft.Variables.Select((variable, index) => variable.IsIntegral ? 1 : UnitFor(unitOf(index)))];
         draft.DropHugeBounds();
@@ -54,8 +56,20 @@ internal sealed class ScipForm
     /// <summary>The nearest power of two below a size. Scaling by it changes no digit.</summary>
     public static double UnitFor(double size) => Math.ScaleB(1, Math.ILogB(size));
 
-    /// <summary>The values of the model's variables at a point of the programme.</summary>
-    public double[] ToValues(double[] point) => [.. units.Zip(point, (unit, value) => unit * value)];
+    /// <summary>The values of the model's variables at a point of the programme, with the integers exact and what is off at 0.</summary>
+    public double[] ToValues(double[] point)
+    {
+        double[] values = [.. units.Select((unit, own) => variables.IsIntegral(own) ? Math.Round(point[own]) : unit * point[own])];
+        for (var variable = 0; variable < values.Length; variable++)
+        {
+            var (indicator, range) = (variables.Indicators[variable], new Interval(variables.Lower[variable], variables.Upper[variable]));
+            var isOff = range.IsEmpty || (indicator != VariableTable.NoIndicator && values[indicator] == 0)
+                || (variables.IsSemi(variable) && Math.Abs(values[variable]) < Math.Abs(range.Clamp(0)) / 2);
+            values[variable] = isOff ? 0 : (variables.IsIntegral(variable) ? values[variable] : range.Clamp(values[variable])) + 0.0;
+        }
+
+        return values;
+    }
 
     public double[] ToPoint(double[] values) => [.. units.Zip(values, (unit, value) => value / unit)];
 

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using PerspectiveApi.Solving.Detection;
 
 namespace PerspectiveApi.Solving.Engines.Separable;
 
@@ -12,28 +11,27 @@ internal sealed class Knapsack
 {
     private Piece[] pieces = new Piece[16];
     private int[] undecided = new int[16];
-    private int count;
     private double tiedSupply;
 
     /// <summary>The supply's rise for each unit of price, at the last price; infinite where a piece jumps there.</summary>
     public double Slope { get; private set; }
 
-    public int Count => count;
+    public int Count { get; private set; }
 
-    public void Clear() => count = 0;
+    public void Clear() => Count = 0;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(int owner, double from, double to, double amount)
     {
         if (!(amount > 0))
             return;
-        if (count == pieces.Length)
+        if (Count == pieces.Length)
         {
-            Array.Resize(ref pieces, 2 * count);
-            undecided = new int[2 * count];
+            Array.Resize(ref pieces, 2 * Count);
+            undecided = new int[2 * Count];
         }
 
-        pieces[count++] = new Piece(from, to - from > 1e-13 * Math.Abs(from) ? to : from, amount, owner);
+        pieces[Count++] = new Piece(from, to - from > 1e-13 * Math.Abs(from) ? to : from, amount, owner);
     }
 
     /// <summary>Adds an arc that is on, above its lower bound, scaled by a share.</summary>
@@ -46,9 +44,9 @@ internal sealed class Knapsack
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double Solve(double demand, double guess, double softness, double rounding)
     {
-        var (low, high, price, left) = (double.NegativeInfinity, double.PositiveInfinity, guess, count);
+        var (low, high, price, left) = (double.NegativeInfinity, double.PositiveInfinity, guess, Count);
         var (settled, settledSlope, random) = (0.0, softness, 12345u); // The decided pieces' supply at the price, and its slope.
-        for (var k = 0; k < count; k++)
+        for (var k = 0; k < Count; k++)
             undecided[k] = k;
         for (var round = 0; ; round++)
         {
@@ -100,7 +98,7 @@ internal sealed class Knapsack
     public void Fill(double price, double demand, Span<double> flows)
     {
         var (tied, steepest) = (tiedSupply, -1);
-        for (var index = 0; index < count; index++)
+        for (var index = 0; index < Count; index++)
         {
             ref var piece = ref pieces[index];
             var supply = price > piece.From ? (price < piece.To ? piece.Rate * (price - piece.From) : piece.Amount)

@@ -1,4 +1,3 @@
-using PerspectiveApi.Solving.Algebra;
 using PerspectiveApi.Solving.Detection;
 
 namespace PerspectiveApi.Solving.Engines.Separable;
@@ -16,7 +15,7 @@ internal sealed class NetworkLayout
     private readonly (int Row, double Value)[] firsts;
     private readonly (int Row, double Value)[] seconds;
     private readonly double[] rowScales;
-    private string obstacle = "";
+    private string? obstacle;
 
     private NetworkLayout(SeparableModel source)
     {
@@ -30,15 +29,10 @@ internal sealed class NetworkLayout
     public static SeparableForm? TryBuild(SeparableModel source, out string obstacle)
     {
         var layout = new NetworkLayout(source);
-        var form = layout.TryReadEntries() && layout.TryScaleRows() ? layout.Build() : null;
-        obstacle = layout.obstacle;
+        layout.obstacle = layout.ReadEntries() ?? layout.ScaleRows();
+        var form = layout.obstacle is null ? layout.Build() : null;
+        obstacle = layout.obstacle ?? "";
         return form;
-    }
-
-    private bool Fail(string why)
-    {
-        obstacle = why;
-        return false;
     }
 
     /// <summary>Names a variable with the rows that hold it.</summary>
@@ -49,7 +43,8 @@ internal sealed class NetworkLayout
         return $"'{source.Model.Variables.Names[variable]}' stands in the constraints {string.Join(" and ", names)}";
     }
 
-    private bool TryReadEntries()
+    /// <returns>What stands in the way, or null.</returns>
+    private string? ReadEntries()
     {
         var linear = source.Model.Constraints.Linear;
         foreach (var (row, modelRow) in source.Rows.Index())
@@ -58,16 +53,17 @@ internal sealed class NetworkLayout
             {
                 var variable = linear.Variables[entry];
                 if (seconds[variable].Row != ground)
-                    return Fail($"{PlacesOf(variable)}, but a flow may stand in two at most.");
+                    return $"{PlacesOf(variable)}, but a flow may stand in two at most.";
                 (firsts[variable].Row == ground ? firsts : seconds)[variable] = (row, linear.Coefficients[entry]);
             }
         }
 
-        return true;
+        return null;
     }
 
     /// <summary>A column in two rows fixes the ratio of their scales. That must come out the same around every cycle.</summary>
-    private bool TryScaleRows()
+    /// <returns>What stands in the way, or null.</returns>
+    private string? ScaleRows()
     {
         var (linear, pending) = (source.Model.Constraints.Linear, new Queue<int>());
         for (var start = 0; start < ground; start++)
@@ -88,14 +84,14 @@ internal sealed class NetworkLayout
                     }
                     else if (other.Row != ground && Math.Abs(rowScales[other.Row] - scale) > 1e-13 * Math.Abs(scale))
                     {
-                        return Fail($"{PlacesOf(variable)}, with coefficients that are not those of a flow from one node to another.");
+                        return $"{PlacesOf(variable)}, with coefficients that are not those of a flow from one node to another.";
                     }
                 }
             }
         }
 
         rowScales[ground] = 1;
-        return true;
+        return null;
     }
 
     private SeparableForm? Build()
@@ -167,7 +163,7 @@ internal sealed class NetworkLayout
     /// <summary>Puts a bound that no optimum reaches in the place of each absent or huge one.</summary>
     private (SeparableProblem, double)? Bound(EngineLabel engine, Arc[] arcs, int[] starts, int[] binaries, double[] demands)
     {
-        var (far, madeUp) = (2 * ImpliedBounds.Reach(arcs, demands) is not 0 and var reach ? reach : 1, double.PositiveInfinity);
+        var (far, madeUp) = (2 * SeparableProblem.Reach(arcs, demands) is not 0 and var reach ? reach : 1, double.PositiveInfinity);
         for (var block = 0; block < binaries.Length; block++)
         {
             foreach (ref var arc in arcs.AsSpan(starts[block]..starts[block + 1]))

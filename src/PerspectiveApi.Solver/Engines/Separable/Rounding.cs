@@ -3,7 +3,7 @@ using PerspectiveApi.Solving.Search;
 namespace PerspectiveApi.Solving.Engines.Separable;
 
 /// <summary>Finds solutions near a relaxation's openings, by rounding at a threshold and by a dive.</summary>
-internal sealed class Rounding(SeparableContext context, SeparableRelaxation relaxation)
+internal sealed class Rounding(SolveRun run, SeparableForm form, SeparableRelaxation relaxation)
 {
     /// <summary>Opening a block lets it take more, which repays a part of its cost, so this is below a half.</summary>
     private const double Threshold = 0.4;
@@ -20,10 +20,10 @@ internal sealed class Rounding(SeparableContext context, SeparableRelaxation rel
 
     private long Work => earlierWork + (own?.Work ?? 0);
 
-    private Incumbent Incumbent => context.Incumbent;
+    private Incumbent Incumbent => run.Incumbent;
 
     public HeuristicSchedule Schedule() =>
-        new(relaxation, Incumbent, context.Run.Budget, Pause, new Heuristic("dive", () => !relaxation.Candidates.IsEmpty, Run));
+        new(relaxation, Incumbent, run.Budget, Pause, new Heuristic("dive", () => !relaxation.Candidates.IsEmpty, Run));
 
     /// <summary>The solution with the blocks on whose openings reach the threshold, if that beats the incumbent.</summary>
     public Solution? RoundAt(Pricer from, double threshold)
@@ -35,28 +35,37 @@ internal sealed class Rounding(SeparableContext context, SeparableRelaxation rel
                 pricer.States[block] = from.Openings[block] >= threshold ? BlockState.On : BlockState.Off;
         }
 
-        return pricer.Solve(Math.Min(Incumbent.Cost, context.Ceiling), Pricer.Exact) ? context.ToSolution(pricer) : null;
+        return pricer.Solve(Math.Min(Incumbent.Cost, relaxation.Ceiling), Pricer.Exact) ? ToSolution(pricer) : null;
     }
 
     /// <summary>At the root, two plain roundings come before the dive.</summary>
     private long Run(Node node)
     {
         var before = Work;
-        bool IsOpen() => node.Bound < Incumbent.Cutoff && !context.Run.Budget.IsSpent;
+        bool IsOpen() => node.Bound < Incumbent.Cutoff && !run.Budget.IsSpent;
         if (isFirst && IsOpen())
-            Offer(RoundAt(relaxation.Pricer, Threshold));
+            Incumbent.Offer(RoundAt(relaxation.Pricer, Threshold));
         if (isFirst && IsOpen() && (Incumbent.Best is null || relaxation.Candidates.Length == 1))
-            Offer(RoundAt(relaxation.Pricer, Used));
+            Incumbent.Offer(RoundAt(relaxation.Pricer, Used));
         isFirst = false;
         if (IsOpen())
             Dive(relaxation.Pricer);
         return Work - before;
     }
 
-    private void Offer(Solution? solution)
+    /// <summary>The checked solution of a problem with no free block. A block that is on for nothing goes off.</summary>
+    private Solution? ToSolution(Pricer solved)
     {
-        if (solution is not null)
-            Incumbent.Offer(solution);
+        var (problem, point, flows) = (solved.Problem, new double[form.Problem.BlockCount], new double[form.Problem.Arcs.Length]);
+        for (var block = 0; block < problem.BlockCount; block++)
+        {
+            var (origin, isUsed) = (problem.Origins[block], false);
+            for (var k = 0; solved.States[block] == BlockState.On && k < problem.ArcsOf(block).Length; k++)
+                isUsed |= (flows[form.Problem.Starts[origin] + k] = solved.Flows[problem.Starts[block] + k]) != 0;
+            point[origin] = solved.States[block] == BlockState.On && (isUsed || problem.FixedCosts[block] < 0 || !form.MayBeOff(origin)) ? 1 : 0;
+        }
+
+        return Incumbent.Check(form.ToValues(point, flows), point);
     }
 
     private Pricer Follow(Pricer from)
@@ -64,7 +73,7 @@ internal sealed class Rounding(SeparableContext context, SeparableRelaxation rel
         if (ReferenceEquals(from, own))
             return from;
         if (!ReferenceEquals(own?.Problem, from.Problem))
-            (earlierWork, own) = (Work, context.NewPricer(from.Problem));
+            (earlierWork, own) = (Work, form.NewPricer(from.Problem, run.Budget));
         own.Load(from.Save());
         from.States.CopyTo(own.States, 0);
         return own;
@@ -82,11 +91,11 @@ internal sealed class Rounding(SeparableContext context, SeparableRelaxation rel
             foreach (var candidate in fractional.OrderByDescending(candidate => Math.Abs(candidate.Fraction - Threshold))
                 .Take(1 + fractional.Count / 6))
                 pricer.States[candidate.Variable] = candidate.Fraction > Threshold ? BlockState.On : BlockState.Off;
-            if (!pricer.Solve(Math.Min(Incumbent.Cost, context.Ceiling), context.ToleranceBelow(from.Bound)))
+            if (!pricer.Solve(Math.Min(Incumbent.Cost, relaxation.Ceiling), relaxation.ToleranceBelow(from.Bound)))
                 return;
             SeparableRelaxation.FindCandidates(pricer, fractional);
         }
 
-        Offer(RoundAt(pricer, 0.5));
+        Incumbent.Offer(RoundAt(pricer, 0.5));
     }
 }

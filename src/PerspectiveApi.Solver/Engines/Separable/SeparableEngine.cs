@@ -12,15 +12,14 @@ internal sealed class SeparableEngine(SolveRun run, SeparableForm form) : Engine
 
     private const string Inaccurate = "Some subproblem could not be solved accurately.";
 
-    private readonly SeparableContext stated = new(run, form, form.Problem);
     private Node? root;
 
     public static EngineLabel[] Labels { get; } = [EngineLabel.Knapsack, EngineLabel.Flow, EngineLabel.Facility];
 
-    private SeparableContext Context => field ??= Run.Options.Relax ? stated : new SeparableContext(Run, form, ImpliedBounds.Tighten(form.Problem));
+    private SeparableProblem Problem => field ??= Run.Options.Relax ? form.Problem : form.Problem.Tighten();
 
     /// <summary>The first thread's relaxation, which solves the root too.</summary>
-    private SeparableRelaxation First => field ??= new SeparableRelaxation(Context);
+    private SeparableRelaxation First => field ??= new SeparableRelaxation(Run, form, Problem);
 
     public static PlanStep Fit(SolveRun run)
     {
@@ -58,10 +57,10 @@ internal sealed class SeparableEngine(SolveRun run, SeparableForm form) : Engine
     public override Findings SolveRoot()
     {
         var pricer = First.Pricer;
-        var isSolved = pricer.Solve(Context.Ceiling, Pricer.Exact);
-        if (pricer.Bound >= Context.Ceiling && (Run.Options.Relax || Run.Incumbent.Best is null))
+        var isSolved = pricer.Solve(First.Ceiling, Pricer.Exact);
+        if (pricer.Bound >= First.Ceiling && (Run.Options.Relax || Run.Incumbent.Best is null))
             return Findings.Infeasible;
-        root = new Node(Context.Root) { Bound = pricer.Bound, SharedStart = pricer.Save() };
+        root = new Node(Problem) { Bound = pricer.Bound, SharedStart = pricer.Save() };
         Run.Report(root.Bound, 0, $"{(isSolved ? "Solved" : "Could not solve")} the perspective relaxation.");
         Run.RelaxationDuals = isSolved ? RelaxationDuals(pricer) : null;
         var findings = new Findings { Bound = root.Bound, RootBound = root.Bound };
@@ -77,8 +76,8 @@ internal sealed class SeparableEngine(SolveRun run, SeparableForm form) : Engine
 
     public override Findings Search(Findings relaxed)
     {
-        var rule = new PseudoCostBranching(Context.Root.BlockCount);
-        var relaxations = Enumerable.Range(0, Run.Threads).Select(thread => thread == 0 ? First : new SeparableRelaxation(Context));
+        var rule = new PseudoCostBranching(Problem.BlockCount);
+        var relaxations = Enumerable.Range(0, Run.Threads).Select(thread => thread == 0 ? First : new SeparableRelaxation(Run, form, Problem));
         var tree = new BranchAndBound(Run)
         {
             Patience = BranchAndBound.UsualPatience,
@@ -90,12 +89,11 @@ internal sealed class SeparableEngine(SolveRun run, SeparableForm form) : Engine
 
     public override Findings Polish(Findings findings, Solution best)
     {
-        var polishing = new SolveRun(Run.Model, Run.Options, Run.Budget.ForPolishing(), null);
-        var pricer = (stated with { Run = polishing }).NewPricer(form.Problem);
+        var pricer = form.NewPricer(form.Problem, Run.Budget.ForPolishing());
         pricer.Load((PriceStart)root!.SharedStart!);
         for (var block = 0; block < best.Point.Length; block++)
             pricer.States[block] = best.Point[block] == 1 ? BlockState.On : BlockState.Off;
-        return findings with { FixedDuals = pricer.Solve(stated.Ceiling, Pricer.Exact) ? form.ToDuals(pricer, isFixed: true) : null };
+        return findings with { FixedDuals = pricer.Solve(form.Problem.Ceiling(), Pricer.Exact) ? form.ToDuals(pricer, isFixed: true) : null };
     }
 
     /// <summary>Why a model that has the right shape is still left to another engine; null when it is not.</summary>
@@ -131,8 +129,7 @@ internal sealed class SeparableEngine(SolveRun run, SeparableForm form) : Engine
     private void TryOpenings(double[] openings)
     {
         openings.CopyTo(First.Pricer.Openings, 0);
-        if (First.Rounding.RoundAt(First.Pricer, 0.5) is { } solution)
-            Run.Incumbent.Offer(solution);
+        Run.Incumbent.Offer(First.Rounding.RoundAt(First.Pricer, 0.5));
     }
 
     /// <summary>Bounds that the rows only imply would take a share of the duals, so those come from the problem as it was stated.</summary>
@@ -141,8 +138,8 @@ internal sealed class SeparableEngine(SolveRun run, SeparableForm form) : Engine
         var pricer = solved;
         if (!ReferenceEquals(solved.Problem, form.Problem))
         {
-            (pricer = stated.NewPricer(form.Problem)).Load(solved.Save());
-            if (!pricer.Solve(stated.Ceiling, Pricer.Exact))
+            (pricer = form.NewPricer(form.Problem, Run.Budget)).Load(solved.Save());
+            if (!pricer.Solve(form.Problem.Ceiling(), Pricer.Exact))
                 return null;
         }
 

@@ -24,6 +24,13 @@ internal sealed record SeparableForm(
 
     private Model Model => Source.Model;
 
+    public Pricer NewPricer(SeparableProblem problem, Budget budget) => Engine switch
+    {
+        EngineLabel.Knapsack => new KnapsackPricer(problem),
+        EngineLabel.Flow => new FlowPricer(problem, budget),
+        _ => new FacilityPricer(problem, budget),
+    };
+
     public bool MayBeOff(int block) => Binaries[block] >= 0 ? Source.Structure.Ranges[Binaries[block]].HasZero
         : Binaries[block] == OnOffStructure.OwnSwitch;
 
@@ -56,37 +63,18 @@ internal sealed record SeparableForm(
         return values;
     }
 
-    /// <summary>A row that became a bound gets the reduced cost of its variable, if it is the bound that holds the variable back.</summary>
     public Dictionary<string, double> ToDuals(Pricer solved, bool isFixed)
     {
         var (duals, boundRows) = (new double[Model.Constraints.Count], Source.Structure.BoundRows);
         foreach (var (row, modelRow) in Source.Rows.Index())
             duals[modelRow] = solved.Prices[row] * RowScales[row];
         var (slopes, shares) = boundRows.Count == 0 ? ([], []) : ReducedCosts(solved, isFixed);
-        foreach (var row in boundRows)
-        {
-            if (Model.Variables.IsBinary(row.Variable) && isFixed)
-                duals[row.Row] = double.NaN;
-            var (slope, isOff) = (slopes[row.Variable], isFixed && shares[row.Variable] == 0);
-            double End(Interval range) => slope > 0 ? range.Lower : range.Upper;
-            var active = isOff ? 0 : End(Source.Structure.Ranges[row.Variable]);
-            if (slope == 0 || double.IsNaN(duals[row.Row]) || !(Math.Abs(End(isOff ? row.Off : row.On) - active) <= 1e-12 * Math.Abs(active)))
-                continue;
-
-            // A bound that scales with y, like l·y, is felt in full; one that holds only while on is felt y times.
-            (duals[row.Row], slopes[row.Variable]) = ((isFixed || End(row.Off) == 0 ? 1 : shares[row.Variable]) * slope / row.Coefficient, 0);
-        }
-
+        RowDuals.PriceBounds(Model, Source.Structure, duals, isFixed, own => (slopes[own], shares[own], isFixed && shares[own] == 0));
+        foreach (var row in boundRows.Where(row => isFixed && Model.Variables.IsBinary(row.Variable)))
+            duals[row.Row] = double.NaN; // No other row holds integers alone.
         if (Source.Epigraphs.Terms.Count > 0)
             Source.Epigraphs.WriteDuals(ToValues(solved.Openings, solved.Flows), duals);
-        var (sign, named) = (Model.Sense == Sense.Maximize ? -1 : 1, new Dictionary<string, double>(duals.Length));
-        for (var row = 0; row < duals.Length; row++)
-        {
-            if (double.IsFinite(duals[row]))
-                named[Model.Constraints.Names[row]] = sign * duals[row] + 0.0;
-        }
-
-        return named;
+        return RowDuals.Named(Model, duals, Model.Sense == Sense.Maximize ? -1 : 1, isFixed: false);
     }
 
     private static double Snap(double x, Interval range) => Math.Abs(x - range.Lower) <= 1e-13 * Math.Abs(x) ? range.Lower
@@ -109,8 +97,7 @@ internal sealed record SeparableForm(
                 var price = solved.Prices[arc.Head] - solved.Prices[arc.Tail];
                 var isOff = isFixed && y == 0;
                 var slope = arc.Linear + (isOff ? 0 : 2 * arc.Square * arc.Response(price)) - price;
-                var isDeclaredOff = isOff && (Model.Variables.Indicators[variable] != VariableTable.NoIndicator || Model.Variables.IsSemi(variable));
-                (slopes[variable], shares[variable]) = (isDeclaredOff || Math.Abs(slope) <= 1e-9 * Math.Abs(price) ? 0 : slope * Scales[index], y);
+                (slopes[variable], shares[variable]) = (Math.Abs(slope) <= 1e-9 * Math.Abs(price) ? 0 : slope * Scales[index], y);
             }
         }
 

@@ -4,7 +4,7 @@ using PerspectiveApi.Solving.Search;
 namespace PerspectiveApi.Solving.Engines.Separable;
 
 /// <summary>A <see cref="Pricer"/> as the tree sees it. A node's changes are on the blocks of its subproblem.</summary>
-internal sealed class SeparableRelaxation(SeparableContext context) : IRelaxation
+internal sealed class SeparableRelaxation(SolveRun run, SeparableForm form, SeparableProblem root) : IRelaxation
 {
     /// <summary>A subproblem with fewer arcs than this is not worth making smaller.</summary>
     private const int FewArcs = 200;
@@ -14,9 +14,12 @@ internal sealed class SeparableRelaxation(SeparableContext context) : IRelaxatio
     private PriceStart? saved;
     private bool hasPoint;
 
-    public Pricer Pricer { get; private set; } = context.NewPricer(context.Root);
+    public Pricer Pricer { get; private set; } = form.NewPricer(root, run.Budget);
 
-    public Rounding Rounding => field ??= new Rounding(context, this);
+    /// <inheritdoc cref="SeparableProblem.Ceiling"/>
+    public double Ceiling { get; } = root.Ceiling();
+
+    public Rounding Rounding => field ??= new Rounding(run, form, this);
 
     public double Bound => Pricer.Bound;
 
@@ -34,17 +37,21 @@ internal sealed class SeparableRelaxation(SeparableContext context) : IRelaxatio
         }
     }
 
+    /// <summary>A node's bound need only be good to a small share of what separates it from the cut-off.</summary>
+    public double ToleranceBelow(double bound) => !double.IsFinite(bound) ? Pricer.Exact
+        : Math.Max(0.03 * (bound - run.GapRule.Cutoff(bound)), 0.02 * Math.Min(run.Incumbent.Cutoff - bound, 0.01 * Math.Abs(bound)));
+
     public RelaxationStatus Solve(Node node, double cutoff)
     {
         if (!ReferenceEquals(node.Subproblem, Pricer.Problem))
-            (earlierWork, Pricer, saved) = (Work, context.NewPricer((SeparableProblem)node.Subproblem), null);
+            (earlierWork, Pricer, saved) = (Work, form.NewPricer((SeparableProblem)node.Subproblem, run.Budget), null);
         if (node.SharedStart is PriceStart start && !ReferenceEquals(start, saved))
             Pricer.Load(start);
         Pricer.Problem.States.CopyTo(Pricer.States, 0);
         foreach (var change in node.Changes)
             Pricer.States[change.Variable] = change.Lower > 0 ? BlockState.On : BlockState.Off;
-        (saved, cutoff) = (null, Math.Min(cutoff, context.Ceiling));
-        hasPoint = Pricer.Solve(cutoff, context.ToleranceBelow(node.Bound));
+        (saved, cutoff) = (null, Math.Min(cutoff, Ceiling));
+        hasPoint = Pricer.Solve(cutoff, ToleranceBelow(node.Bound));
         FindCandidates(Pricer, candidates);
         if (hasPoint && candidates.Count == 0)
         {
@@ -54,7 +61,7 @@ internal sealed class SeparableRelaxation(SeparableContext context) : IRelaxatio
 
         if (!hasPoint)
             candidates.Clear();
-        return Bound >= context.Ceiling ? RelaxationStatus.Infeasible : RelaxationStatus.Bounded;
+        return Bound >= Ceiling ? RelaxationStatus.Infeasible : RelaxationStatus.Bounded;
     }
 
     public Solution? Complete() => hasPoint ? Rounding.RoundAt(Pricer, 0.5) : null;

@@ -1,4 +1,3 @@
-using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Solving.Detection;
 
 namespace PerspectiveApi.Solving.Engines.Sequential;
@@ -24,7 +23,7 @@ internal sealed class ContinuousRatio(RatioForm form, Subproblems solves, Budget
     private double bound = double.NegativeInfinity;
 
     /// <param name="start">A solution, if one is known.</param>
-    public ContinuousOptimum Solve(Solution? start)
+    public Findings Solve(Solution? start)
     {
         var level = start?.Cost - form.Offset ?? 0;
         var denominator = form.Range.Lower;
@@ -33,7 +32,7 @@ internal sealed class ContinuousRatio(RatioForm form, Subproblems solves, Budget
             level = form.Levels.Clamp(level);
             var found = Minimise(level, Precision * Math.Abs(level) * denominator);
             if (found.Bound == double.PositiveInfinity && step == 0)
-                return new ContinuousOptimum(found.Bound);
+                return Findings.Infeasible;
             if (found.Solution is not { } point || !((denominator = used.Denominator.Evaluate(point.Values).Value) > 0))
                 break;
             var next = level + point.Cost / denominator;
@@ -41,8 +40,8 @@ internal sealed class ContinuousRatio(RatioForm form, Subproblems solves, Budget
             if (Math.Abs(point.Cost) <= Precision * size)
             {
                 Prove(form.Offset + next, denominator);
-                var duals = ContinuousOptimum.DualsOf(isRelaxed ? found.RelaxationDuals : found.FixedDuals, 1 / denominator, solves.Run);
-                return new ContinuousOptimum(bound) { Values = used.ToUser(point.Values), Cost = form.Offset + next, Duals = duals };
+                var duals = isRelaxed ? found.RelaxationDuals : found.FixedDuals;
+                return solves.Optimum(form.Offset + next, used.ToUser(point.Values), duals, 1 / denominator, isRelaxed) with { Bound = bound };
             }
 
             if (form.Levels.Clamp(next) == level || (step > 0 && next >= level && found.Unresolved > 0))
@@ -50,7 +49,7 @@ internal sealed class ContinuousRatio(RatioForm form, Subproblems solves, Budget
             level = next;
         }
 
-        return new ContinuousOptimum(bound);
+        return new Findings { Bound = bound };
     }
 
     /// <summary>Where D can be far smaller than at the optimum, only a level at which g is positive gives a bound within the gap.</summary>

@@ -7,8 +7,6 @@ namespace PerspectiveApi.Solving.Engines.Sequential;
 /// <summary>Finds the sign of a ratio's least numerator, on which the way to solve it depends.</summary>
 internal static class Numerators
 {
-    public const string NoPositiveRatio = "no-positive-ratio";
-
     /// <summary>The sign and the rough size are all that is needed.</summary>
     private const double Gap = 0.01;
 
@@ -35,7 +33,7 @@ internal static class Numerators
     public static void WarnNotNegative(SolveRun run, double least, string more = "")
     {
         var isMaximum = run.Model.Sense == Sense.Maximize;
-        run.Warnings.Add(new Warning(NoPositiveRatio,
+        run.Warnings.Add(new Warning("no-positive-ratio",
             $"No solution has a {(isMaximum ? "positive" : "negative")} numerator: the best is {(isMaximum ? -least : least) + 0.0:g6}. "
             + $"For a Sharpe ratio, that means that no portfolio has a positive excess return.{more}"));
     }

@@ -44,8 +44,7 @@ internal sealed class QuotientEngine(RatioForm ratio, Subproblems subproblems) :
         if (!isSearched)
             return findings;
         Solves.Report(findings.Bound, null);
-        findings = ContinuousOptimum.Polish(
-            findings, Solves, budget => new ContinuousRatio(Form.FixedAt(best.Values), Solves, budget, isRelaxed: false).Solve(best));
+        findings = Solves.Polish(findings, budget => new ContinuousRatio(Form.FixedAt(best.Values), Solves, budget, isRelaxed: false).Solve(best));
         var relaxed = Run.Budget.IsSpent ? null : Relax();
         return UsesCuts || relaxed?.RelaxationDuals is null ? findings : findings with { RootBound = relaxed.Bound };
     }
@@ -76,22 +75,20 @@ internal sealed class QuotientEngine(RatioForm ratio, Subproblems subproblems) :
 
     private Findings Relax()
     {
-        ContinuousOptimum? relaxed = null;
+        var relaxed = new Findings();
         try
         {
             // Newton's method needs a level to start from at which its subproblem has a minimum.
             if (Run.Incumbent.Best is null && !Form.Range.IsBounded)
                 Solves.Search(Form.Minimising(0, Form.Shape == Shape.Concave ? 0 : 1), gap: 1, absoluteGap: 0, isSearch: false);
             relaxed = new ContinuousRatio(Form, Solves, Run.Budget, isRelaxed: true).Solve(Run.Incumbent.Best);
-            Run.RelaxationDuals = relaxed.Duals;
+            Run.RelaxationDuals = relaxed.RelaxationDuals;
         }
         catch (OperationCanceledException) when (Run.Budget.IsSpent)
         {
             // What the search has found stands without the relaxation.
         }
 
-        var bound = relaxed?.Bound ?? double.NegativeInfinity;
-        return relaxed?.Values is not { } values ? new Findings { Bound = bound, Limit = Run.Budget.Reached }
-            : new Findings { Solution = new Solution(relaxed.Cost, values, []), Bound = bound, RootBound = bound, RelaxationDuals = relaxed.Duals };
+        return relaxed.Solution is null ? relaxed with { Limit = Run.Budget.Reached } : relaxed with { RootBound = relaxed.Bound };
     }
 }

@@ -1,5 +1,4 @@
 using PerspectiveApi.Modeling.Results;
-using PerspectiveApi.Solving.Algebra;
 using PerspectiveApi.Solving.Detection;
 
 namespace PerspectiveApi.Solving.Engines.Sequential;
@@ -15,6 +14,9 @@ internal sealed class Subproblems(SolveRun run, ISubproblemPlanner planner)
 
     /// <summary>The gap of a problem whose integers are fixed. Its duals are only as exact as this.</summary>
     private const double CompletionGap = 1e-7;
+
+    /// <summary>The share of the gap by which a polished solution may cost more, for keeping its rows more exactly.</summary>
+    private const double PolishAllowance = 1e-3;
 
     /// <summary>Bytes for the diagonals that the subproblems share: far more than a few vectors need.</summary>
     private const int KeptBytes = 1 << 20;
@@ -67,7 +69,14 @@ internal sealed class Subproblems(SolveRun run, ISubproblemPlanner planner)
                 : problem.Model.Variables.Names.Zip(problem.FromUser(start)).Where(pair => double.IsFinite(pair.Second)).ToDictionary(),
         };
         var forced = isSearch && run.Forced is EngineLabel.OuterApproximation or EngineLabel.Dense ? run.Forced : null;
-        var findings = Solve(problem, options, run.Budget, new Listener(this, problem), forced);
+        void PassOn(SolveProgress progress)
+        {
+            if (progress.Values is { } values)
+                Offer(problem.ToUser([.. problem.Model.Variables.Names.Select(name => values[name])]));
+            run.Watch(double.NegativeInfinity, Nodes + progress.Nodes);
+        }
+
+        var findings = Solve(problem, options, run.Budget, PassOn, forced);
         Nodes += isSearch ? findings.Nodes : 0;
         Limit = findings.Limit ?? Limit;
         if (findings.Solution is { } found)
@@ -96,10 +105,32 @@ internal sealed class Subproblems(SolveRun run, ISubproblemPlanner planner)
         return HasRatio(exact) ? run.Incumbent.Check(exact, []) : null;
     }
 
-    public void Offer(double[] values)
+    public void Offer(double[] values) => run.Incumbent.Offer(Check(values));
+
+    /// <summary>An optimum of the ratio and its duals, where a subproblem's gradient times a factor is that of the ratio's cost.</summary>
+    public Findings Optimum(double cost, double[] values, Dictionary<string, double>? own, double factor, bool isRelaxed)
     {
-        if (Check(values) is { } solution)
-            run.Incumbent.Offer(solution);
+        var duals = own?.ToDictionary(dual => dual.Key, dual => (run.Model.Sense == Sense.Maximize ? -factor : factor) * dual.Value + 0.0);
+        var optimum = new Findings { Solution = new Solution(cost, values, []) };
+        return isRelaxed ? optimum with { RelaxationDuals = duals } : optimum with { FixedDuals = duals };
+    }
+
+    /// <summary>Adds to a search's findings the exact optimum for the incumbent's integers, and the duals there.</summary>
+    public Findings Polish(Findings findings, Func<Budget, Findings?> complete)
+    {
+        var most = run.Incumbent.Cost + PolishAllowance * (run.Incumbent.Cost - run.Incumbent.Cutoff);
+        var budget = run.Budget.ForPolishing();
+        try
+        {
+            if (complete(budget) is { Solution: { } found } optimum && Check(found.Values) is { } polished && polished.Cost <= most)
+                return findings with { Solution = polished, FixedDuals = optimum.FixedDuals };
+        }
+        catch (OperationCanceledException) when (budget.IsSpent)
+        {
+            // The incumbent stands as it is.
+        }
+
+        return findings with { Solution = run.Incumbent.Best };
     }
 
     /// <summary>Reports a bound on the cost of every solution.</summary>
@@ -114,7 +145,7 @@ internal sealed class Subproblems(SolveRun run, ISubproblemPlanner planner)
         && problem.FromUser(values) is var point && problem.Model.Objective.Evaluate(point) is var cost
         && bound > cost.Value + Slack * cost.LargestTerm && SolutionChecker.MaxViolation(problem.Model, point) <= Feasible;
 
-    private Findings Solve(Subproblem problem, SolveOptions options, Budget budget, IProgress<SolveProgress>? progress, EngineLabel? forced)
+    private Findings Solve(Subproblem problem, SolveOptions options, Budget budget, Action<SolveProgress>? progress, EngineLabel? forced)
     {
         var model = problem.Model;
         var inner = new SolveRun(model, options with { Diagonal = run.Options.Diagonal, Reuse = kept }, budget, progress)
@@ -136,16 +167,5 @@ internal sealed class Subproblems(SolveRun run, ISubproblemPlanner planner)
         // What is left above the solution comes from the tolerance on its rows.
         bound = Math.Min(bound, findings.Solution?.Cost ?? double.PositiveInfinity);
         return findings with { Bound = bound, RootBound = Math.Min(findings.RootBound, bound) };
-    }
-
-    /// <summary>Passes on each solution of a search as it is found.</summary>
-    private sealed class Listener(Subproblems solves, Subproblem problem) : IProgress<SolveProgress>
-    {
-        public void Report(SolveProgress value)
-        {
-            if (value.Values is { } values)
-                solves.Offer(problem.ToUser([.. problem.Model.Variables.Names.Select(name => values[name])]));
-            solves.Run.Watch(double.NegativeInfinity, solves.Nodes + value.Nodes);
-        }
     }
 }

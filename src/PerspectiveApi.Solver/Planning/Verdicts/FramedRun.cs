@@ -4,7 +4,7 @@ using PerspectiveApi.Solving.Rewrites;
 namespace PerspectiveApi.Solving.Planning;
 
 /// <summary>A run of another's model in a frame. What it finds and reports goes back to the other, in that one's variables.</summary>
-internal sealed class FramedRun : IProgress<SolveProgress>
+internal sealed class FramedRun
 {
     private readonly SolveRun outer;
     private readonly Translation translation;
@@ -16,7 +16,7 @@ internal sealed class FramedRun : IProgress<SolveProgress>
         var origins = outer.Model.Variables.Names.Zip(frame.Origin).ToDictionary();
         var start = options.Start?.ToDictionary(given => given.Key, given => given.Value - origins.GetValueOrDefault(given.Key));
         var model = frame.IsShifted ? translation.Apply(outer.Model) : outer.Model;
-        Run = new SolveRun(model, options with { Start = start }, budget ?? outer.Budget, this)
+        Run = new SolveRun(model, options with { Start = start }, budget ?? outer.Budget, Report)
         {
             Sizes = frame.Sizes,
             GivenDiagonal = outer.GivenDiagonal,
@@ -57,7 +57,7 @@ internal sealed class FramedRun : IProgress<SolveProgress>
         };
     }
 
-    void IProgress<SolveProgress>.Report(SolveProgress value)
+    private void Report(SolveProgress value)
     {
         if (value.Values is not null && Run.Incumbent.Best is { } best && Restore(best) is { } restored
             && outer.Incumbent.Check(restored.Values, []) is { } solution)

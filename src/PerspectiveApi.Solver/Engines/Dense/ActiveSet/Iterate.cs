@@ -1,5 +1,7 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using PerspectiveApi.Numerics;
+using PerspectiveApi.Solving.Search;
 
 namespace PerspectiveApi.Solving.Engines.Dense;
 
@@ -33,13 +35,14 @@ internal sealed class Iterate(DenseProblem root)
     /// <summary>The summed sizes of the objective's terms.</summary>
     public double CostSize { get; private set; }
 
-    /// <summary>Starts from the origin, within the problem's own bounds.</summary>
-    public void Reset(DenseProblem problem)
+    /// <summary>Starts from a point, or else from the origin, with the problem's own bounds.</summary>
+    public void Reset(DenseProblem problem, double[]? point = null)
     {
         Problem = problem;
         problem.Lower.CopyTo(Lower, 0);
         problem.Upper.CopyTo(Upper, 0);
         Array.Clear(Point, 0, problem.VariableCount);
+        point?.CopyTo(Point, 0);
         Array.Clear(Multipliers);
     }
 
@@ -50,6 +53,46 @@ internal sealed class Iterate(DenseProblem root)
         Array.Copy(other.Upper, Upper, Problem.VariableCount);
         Array.Copy(other.Point, Point, Problem.VariableCount);
         other.Multipliers.CopyTo(Multipliers, 0);
+    }
+
+    /// <summary>Takes on a node's bounds and warm start. False when the bounds contradict each other.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public bool TryLoad(Node node)
+    {
+        Reset((DenseProblem)node.Subproblem);
+        var (lower, upper) = (Lower, Upper);
+        foreach (var (variable, newLower, newUpper) in CollectionsMarshal.AsSpan(node.Changes))
+        {
+            lower[variable] = double.MaxNative(lower[variable], newLower);
+            upper[variable] = double.MinNative(upper[variable], newUpper);
+            if (lower[variable] > upper[variable])
+                return false;
+        }
+
+        var saved = CollectionsMarshal.AsSpan(node.WarmStart);
+        if (saved.IsEmpty)
+            return true;
+        saved[..Multipliers.Length].CopyTo(Multipliers);
+        for (var entry = Multipliers.Length; entry < saved.Length; entry += 2)
+            Point[(int)saved[entry]] = saved[entry + 1];
+        return true;
+    }
+
+    /// <summary>The multipliers, then the number and value of each variable that is not 0.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void SaveWarmStart(Node node)
+    {
+        var saved = node.WarmStart;
+        saved.Clear();
+        saved.AddRange(Multipliers.AsSpan());
+        var point = Point.AsSpan(0, Problem.VariableCount);
+        for (var variable = 0; variable < point.Length; variable++)
+        {
+            if (point[variable] == 0)
+                continue;
+            saved.Add(variable);
+            saved.Add(point[variable]);
+        }
     }
 
     /// <summary>Moves to the subproblem that the bounds leave, taking the point along.</summary>
@@ -89,6 +132,14 @@ internal sealed class Iterate(DenseProblem root)
     public bool IsFree(int block) => Lower[Problem.ColumnCount + block] < Upper[Problem.ColumnCount + block];
 
     public void Fix(int block, double value) => Lower[Problem.ColumnCount + block] = Upper[Problem.ColumnCount + block] = value;
+
+    /// <summary>Fixes each switch at the nearer of 0 and 1.</summary>
+    public void RoundSwitches()
+    {
+        Rivals.DropEmpty(this);
+        for (var block = 0; block < Problem.BlockCount; block++)
+            Fix(block, Math.Round(Point[Problem.ColumnCount + block]));
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Evaluate()

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Numerics;
 
 namespace PerspectiveApi.Solving.Engines.Dense;
@@ -106,33 +105,23 @@ internal sealed class NewtonStep(Iterate iterate, WorkingSet set)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private double PricedCost(DenseProblem problem, int variable)
-    {
-        var cost = problem.Linear[variable];
-        var (rows, centre) = (problem.Rows, Centre);
-        for (var row = 0; row < rows.Length; row++)
-            cost += centre[row] * rows[row][variable];
-        return cost;
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double ColumnGradient(DenseProblem problem, int column)
     {
         var y = iterate.Point[problem.ColumnCount + problem.BlockOf[column]];
         var ratio = y > 0 ? iterate.Point[column] / y : 0;
-        return PricedCost(problem, column) + 2 * (iterate.Remainder[column] + problem.Diagonal.Values[column] * ratio);
+        return problem.PricedCost(column, Centre) + 2 * (iterate.Remainder[column] + problem.Diagonal.Values[column] * ratio);
     }
 
     /// <summary>Along a ray with ratio p̄, at a point with ratio p, the perspective's slope is d·p·(2p̄ − p).</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double RayGradient(DenseProblem problem, int variable)
     {
-        var gradient = PricedCost(problem, variable);
+        var gradient = problem.PricedCost(variable, Centre);
         for (var column = variable - problem.ColumnCount; column != DenseProblem.NoColumn; column = problem.NextColumn[column])
         {
             var along = set.Ratios[column];
             var ratio = set.Contains[column] && iterate.Point[variable] > 0 ? iterate.Point[column] / iterate.Point[variable] : along;
-            gradient += along * (PricedCost(problem, column) + 2 * iterate.Remainder[column])
+            gradient += along * (problem.PricedCost(column, Centre) + 2 * iterate.Remainder[column])
                 + problem.Diagonal.Values[column] * ratio * (2 * along - ratio);
         }
 

@@ -1,5 +1,4 @@
 using PerspectiveApi.Solving.Detection;
-using PerspectiveApi.Solving.Relaxations;
 using PerspectiveApi.Solving.Search;
 
 namespace PerspectiveApi.Solving.Engines.Dense;
@@ -8,7 +7,7 @@ namespace PerspectiveApi.Solving.Engines.Dense;
 /// Searches a small tree over the incumbent's blocks and a few promising others. On so few blocks even a singular Q leaves
 /// room for a large diagonal, so the small tree is often closed in a few hundred nodes.
 /// </summary>
-internal sealed class BlockExchange(DenseContext context, DenseProblem root, int seed)
+internal sealed class BlockExchange(DenseForm form, SolveRun run, DenseProblem root, int seed)
 {
     /// <summary>The free blocks of a neighbourhood, of which at least half are new.</summary>
     private const int Size = 30;
@@ -27,14 +26,13 @@ internal sealed class BlockExchange(DenseContext context, DenseProblem root, int
     /// <summary>A fifth of the work while the searches succeed, and then a tenth.</summary>
     private static readonly Pause Pause = new(First: 4, Step: 3, Most: 10);
 
-    private readonly DenseRelaxation relaxation = new(context, splitsAgain: false);
-    private readonly FixedSolver fixedSolver = new(context);
-    private readonly ActiveSetSolver solver = new(root, context.Budget);
-    private readonly DiagonalRaiser splitter = new(context.Budget);
-    private readonly Diving diving = new(context);
+    private readonly DenseRelaxation relaxation = new(form, run.Incumbent, run.Budget, splitsAgain: false);
+    private readonly ActiveSetSolver solver = new(root, run.Budget);
+    private readonly DiagonalRaiser splitter = new(run.Budget);
+    private readonly Diving diving = new(form, run);
     private readonly Random random = new(seed);
 
-    private long Work => diving.Work + relaxation.Work + fixedSolver.Work + solver.Work + splitter.Work;
+    private long Work => diving.Work + relaxation.Work + solver.Work + splitter.Work;
 
     /// <summary>Searches around the node and around the incumbent in turn. While there is no incumbent, a dive comes first.</summary>
     /// <param name="hasNeighbour">Whether the incumbent comes from the optimum of nearly the same model.</param>
@@ -43,15 +41,15 @@ internal sealed class BlockExchange(DenseContext context, DenseProblem root, int
         Heuristic Turn(bool isAroundIncumbent) => new("neighbourhood", () => double.IsFinite(searcher.Bound), node =>
         {
             var before = Work;
-            if (context.Incumbent.Best is null)
+            if (run.Incumbent.Best is null)
                 diving.Run(searcher.Iterate);
-            if (isAroundIncumbent && context.Incumbent.Best is { } best)
+            if (isAroundIncumbent && run.Incumbent.Best is { } best)
                 AroundIncumbent(best);
-            else if (node.Bound < context.Incumbent.Cutoff)
+            else if (node.Bound < run.Incumbent.Cutoff)
                 AroundRelaxation(searcher.Iterate, searcher.Lagrangian);
             return Work - before + TurnWork * root.VariableCount;
         });
-        return new(searcher, context.Incumbent, context.Budget, Pause, Turn(false), Turn(true)) { NextVisit = hasNeighbour ? HeadStart : 0 };
+        return new(searcher, run.Incumbent, run.Budget, Pause, Turn(false), Turn(true)) { NextVisit = hasNeighbour ? HeadStart : 0 };
     }
 
     /// <param name="start">A point of the root, of which only the switches count.</param>
@@ -67,7 +65,7 @@ internal sealed class BlockExchange(DenseContext context, DenseProblem root, int
             SearchTree(RepairNodeLimit);
             return Work;
         });
-        neighbourhood.Repair(start, relaxed.Point, context.Incumbent);
+        neighbourhood.Repair(start, relaxed.Point, run.Incumbent);
     }
 
     /// <summary>Adds the blocks that a node's relaxation likes best.</summary>
@@ -90,8 +88,7 @@ internal sealed class BlockExchange(DenseContext context, DenseProblem root, int
     private void AroundIncumbent(Solution incumbent)
     {
         var iterate = solver.Iterate;
-        iterate.Reset(root);
-        incumbent.Point.CopyTo(iterate.Point, 0);
+        iterate.Reset(root, incumbent.Point);
         var held = Enumerable.Range(0, root.BlockCount).Where(block => iterate.IsFree(block) && incumbent.Point[root.ColumnCount + block] > 0)
             .ToArray();
         random.Shuffle(held);
@@ -105,9 +102,7 @@ internal sealed class BlockExchange(DenseContext context, DenseProblem root, int
     private void Search(double[] scores)
     {
         var iterate = solver.Iterate;
-        iterate.Reset(root);
-        var point = context.Incumbent.Best?.Point;
-        point?.CopyTo(iterate.Point, 0);
+        iterate.Reset(root, run.Incumbent.Best?.Point);
         var free = Enumerable.Range(0, root.BlockCount).Where(iterate.IsFree).ToList();
         var others = free.Where(block => iterate.Point[root.ColumnCount + block] == 0).OrderBy(block => scores[block]).ToList();
         var added = Math.Max(Size - (free.Count - others.Count), Size / 2);
@@ -117,11 +112,11 @@ internal sealed class BlockExchange(DenseContext context, DenseProblem root, int
             iterate.Fix(block, 0);
         iterate.Compact();
 
-        var cutoff = context.Incumbent.Cutoff / context.Form.Units.Cost;
+        var cutoff = run.Incumbent.Cutoff / form.Units.Cost;
         if (solver.Solve(cutoff, ActiveSetSolver.Rough) != Outcome.Converged)
             return;
         if (iterate.Problem.Curvature is DenseCurvature)
-            splitter.RaiseBound(solver, cutoff, new RaiseEffort(Steps: 6, Reduction: 4));
+            splitter.RaiseBound(solver, cutoff, steps: 6, reduction: 4);
         SearchTree(NodeLimit);
     }
 
@@ -129,8 +124,8 @@ internal sealed class BlockExchange(DenseContext context, DenseProblem root, int
     private void SearchTree(int nodeLimit)
     {
         var node = new Node(solver.Iterate.Problem);
-        NodeState.SaveWarmStart(solver.Iterate, node);
-        var tree = new BranchAndBound(context.Incumbent, context.Budget) { NodeLimit = nodeLimit };
+        solver.Iterate.SaveWarmStart(node);
+        var tree = new BranchAndBound(run.Incumbent, run.Budget) { NodeLimit = nodeLimit };
         tree.Run(node, new SearchKit(relaxation, new PseudoCostBranching(root.VariableCount)));
     }
 }

@@ -2,9 +2,9 @@ namespace PerspectiveApi.Solving.Engines.Dense;
 
 /// <summary>Switches on the fractional block nearest to on and solves again, until the point is integral. A dead end switches it off
 /// instead.</summary>
-internal sealed class Diving(DenseContext context)
+internal sealed class Diving(DenseForm form, SolveRun run)
 {
-    private readonly FixedSolver fixedSolver = new(context);
+    private readonly FixedSolver fixedSolver = new(form, run.Incumbent, run.Budget);
 
     public long Work => fixedSolver.Work;
 
@@ -13,7 +13,7 @@ internal sealed class Diving(DenseContext context)
         var solver = fixedSolver.Solver;
         var iterate = solver.Iterate;
         iterate.CopyFrom(start);
-        var cutoff = context.Incumbent.Cost / context.Form.Units.Cost;
+        var cutoff = run.Incumbent.Cost / form.Units.Cost;
         while ((NearestToOn(iterate) ?? Rivals.FindConflict(iterate, countsEmpty: false)) is { } block)
         {
             iterate.Fix(block, 1);
@@ -21,7 +21,7 @@ internal sealed class Diving(DenseContext context)
                 continue;
             iterate.Fix(block, 0);
             start.Multipliers.CopyTo(iterate.Multipliers, 0);
-            if (solver.Solve(cutoff, ActiveSetSolver.Rough) != Outcome.Converged || context.Budget.IsSpent)
+            if (solver.Solve(cutoff, ActiveSetSolver.Rough) != Outcome.Converged || run.Budget.IsSpent)
                 return;
         }
 
@@ -36,12 +36,10 @@ internal sealed class Diving(DenseContext context)
         var problem = iterate.Problem;
         double Position(int column) => iterate.Point[column] / problem.Spacing[column];
         double Distance(int column) => Math.Abs(Position(column) - Math.Round(Position(column)));
-        var integers = Enumerable.Range(0, problem.ColumnCount).Where(column => context.IsInteger(problem.Origin[column])).ToList();
+        var integers = Enumerable.Range(0, problem.ColumnCount).Where(column => form.IsInteger(problem.Origin[column])).ToList();
         if (!integers.Exists(column => Distance(column) > 1e-6))
             return true;
-        Rivals.DropEmpty(iterate);
-        for (var block = 0; block < problem.BlockCount; block++)
-            iterate.Fix(block, Math.Round(iterate.Point[problem.ColumnCount + block]));
+        iterate.RoundSwitches();
         while (integers.FindAll(column => Distance(column) > 1e-6 && iterate.Lower[column] < iterate.Upper[column]) is [_, ..] fractional)
         {
             var column = fractional.MinBy(Distance);
@@ -49,7 +47,7 @@ internal sealed class Diving(DenseContext context)
             bool TryAt(double value)
             {
                 iterate.Lower[column] = iterate.Upper[column] = value * problem.Spacing[column];
-                return !context.Budget.IsSpent && solver.Solve(cutoff, ActiveSetSolver.Rough) == Outcome.Converged;
+                return !run.Budget.IsSpent && solver.Solve(cutoff, ActiveSetSolver.Rough) == Outcome.Converged;
             }
 
             if (!TryAt(nearest) && !TryAt(nearest + Math.Sign(position - nearest)))
@@ -61,9 +59,9 @@ internal sealed class Diving(DenseContext context)
 
     private bool TryImprove()
     {
-        if (fixedSolver.Solve(fixedSolver.Solver.Iterate, context.Incumbent.Cost) is not { } solution)
+        if (fixedSolver.Solve(fixedSolver.Solver.Iterate, run.Incumbent.Cost) is not { } solution)
             return false;
-        context.Incumbent.Offer(solution);
+        run.Incumbent.Offer(solution);
         return true;
     }
 

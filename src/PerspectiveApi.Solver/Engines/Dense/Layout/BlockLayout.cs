@@ -1,5 +1,5 @@
 using PerspectiveApi.Modeling.Input;
-using PerspectiveApi.Solving.Algebra;
+using PerspectiveApi.Modeling.Rewriting;
 using PerspectiveApi.Solving.Detection;
 
 namespace PerspectiveApi.Solving.Engines.Dense;
@@ -63,6 +63,9 @@ internal sealed class BlockLayout
         Columns = [.. Blocks.Select(block => block.Columns[0]), .. Blocks.SelectMany(block => block.Columns.Skip(1))];
         foreach (var (index, variable) in Columns.Concat<Variable>(Blocks).Index())
             variable.Index = index;
+        Costs = new double[Columns.Count + Blocks.Count];
+        foreach (var (variable, coefficient) in model.Objective.LinearTerms())
+            Costs[LinearOf(variable).Index] = model.Sense == Sense.Maximize ? -coefficient : coefficient;
     }
 
     public List<Block> Blocks { get; } = [];
@@ -71,6 +74,9 @@ internal sealed class BlockLayout
     public List<Column> Columns { get; }
 
     public List<Row> Rows { get; } = [];
+
+    /// <summary>The objective's linear terms as a cost to minimise, by column and then by switch.</summary>
+    public double[] Costs { get; }
 
     public List<Block[]> Rivals { get; }
 

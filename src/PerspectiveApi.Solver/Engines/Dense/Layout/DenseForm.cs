@@ -12,7 +12,11 @@ internal sealed class DenseForm
     /// <summary>The most that Q may fall short of semidefinite, relative to its diagonal, and still count as rounding.</summary>
     private const double RoundingShift = 1e-6;
 
+    /// <summary>A multiplier or a reduced cost within this many times the rounding of the slopes is 0.</summary>
+    private const double DualNoise = 10;
+
     /// <param name="pieces">How the model was rewritten from the user's, if it was.</param>
+    /// <param name="kept">The solves of a series, such as the points of a frontier, test their common objective only once.</param>
     /// <exception cref="UnsupportedException">The model is too large for the engine, or is not convex.</exception>
     public DenseForm(Model model, PieceModel? pieces, RecentCache<double[]>? kept)
     {
@@ -43,8 +47,9 @@ internal sealed class DenseForm
         else
         {
             var matrix = objective.BuildMatrix(units, 1 / Units.Cost);
-            var shift = kept.Recall(
-                model.Objective, $"shift {model.Sense}", () => [Definiteness.RequiredShift(matrix, columns.Count, RoundingShift)]);
+            double[] FindShift() => [Definiteness.RequiredShift(matrix, columns.Count, RoundingShift)];
+            var key = kept is { IsSeries: true } ? $"shift {model.Sense} {kept.NameOf(model.Objective)}" : null;
+            var shift = key is null ? FindShift() : kept!.Find(key) ?? kept.Keep(key, FindShift(), sizeof(double));
             MakeConvex(matrix, shift[0], lower, upper, linear);
             curvature = new DenseCurvature(matrix, columns.Count);
         }
@@ -93,6 +98,9 @@ internal sealed class DenseForm
     /// <summary>The objective's squares as they were sent, for where Q has lost too many of their digits. Null when it has none.</summary>
     public SquareFactors? Factors { get; }
 
+    /// <summary>Whether a column of the root is one of the user's integers, and not a count that follows from the switches.</summary>
+    public bool IsInteger(int rootColumn) => Layout.Columns[rootColumn].IsInteger;
+
     /// <summary>An iterate's point in the variables of the root, with what is within rounding of a bound or of 0 put there.</summary>
     public double[] ToRootPoint(Iterate iterate)
     {
@@ -120,7 +128,27 @@ internal sealed class DenseForm
             values[variable] = point[index] * Units.Variables[index] + 0.0; // Adding 0 turns −0 into 0.
         }
 
-        return Pieces?.Restore(values) ?? values;
+        return Pieces?.Substitution.Restore(values) ?? values;
+    }
+
+    /// <summary>The duals of <see cref="Model"/>'s rows, from a solver that holds the root's problem at its optimum.</summary>
+    public Dictionary<string, double> ToDuals(ActiveSetSolver solver, bool isFixed)
+    {
+        var (iterate, lagrangian) = (solver.Iterate, solver.Lagrangian);
+        double InUnits(double slope, double unit) => Math.Abs(slope) > DualNoise * lagrangian.SlopeNoise ? slope * Units.Cost / unit : 0;
+        var duals = new double[Model.Constraints.Count];
+        foreach (var (index, row) in Layout.Rows.Index().Where(pair => pair.Item.ModelRow != BlockLayout.Hidden))
+            duals[row.ModelRow] = InUnits(-iterate.Multipliers[index], Units.Rows[index]);
+        RowDuals.PriceBounds(Model, Structure, duals, isFixed, variable =>
+        {
+            var (index, owner) = (Layout.LinearOf(variable).Index, Layout.BlockOf[variable].Index);
+            if (Model.Variables.IsBinary(variable))
+                return (InUnits(lagrangian.Worth[index - Problem.ColumnCount], Units.Variables[index]), 1, false);
+            var isOff = iterate.Upper[owner] == 0;
+            var slope = lagrangian.Slopes[index] + (isOff ? 0 : 2 * iterate.Problem.Diagonal.Values[index] * lagrangian.BestRatios[index]);
+            return (InUnits(slope, Units.Variables[index]), iterate.Point[owner], isOff);
+        });
+        return RowDuals.Named(Model, duals, Model.Sense == Sense.Maximize ? -1 : 1, isFixed);
     }
 
     private static bool IsAt(double value, double end) => Math.Abs(value - end) <= 4e-15 * Math.Max(1, Math.Abs(value));

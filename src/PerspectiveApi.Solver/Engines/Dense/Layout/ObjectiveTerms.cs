@@ -2,7 +2,6 @@ using System.Runtime.CompilerServices;
 using PerspectiveApi.Modeling.Input;
 using PerspectiveApi.Modeling.Quadratics;
 using PerspectiveApi.Numerics;
-using PerspectiveApi.Solving.Detection;
 
 namespace PerspectiveApi.Solving.Engines.Dense;
 
@@ -25,10 +24,8 @@ internal sealed class ObjectiveTerms
         sign = model.Sense == Sense.Maximize ? -1 : 1;
         columnOf = Array.ConvertAll(layout.ColumnOf, column => column?.Index ?? DenseProblem.NoColumn);
         Constant = sign * model.Objective.Constant;
-        Linear = new double[layout.Columns.Count + layout.Blocks.Count];
+        Linear = [.. layout.Costs];
         Squares = new double[layout.Columns.Count];
-        foreach (var (variable, coefficient) in model.Objective.Variables.Zip(model.Objective.Coefficients))
-            Linear[layout.LinearOf(variable).Index] += sign * coefficient;
 
         var (isFactored, rank) = (true, 0);
         foreach (var quadratic in quadratics)
@@ -64,10 +61,14 @@ internal sealed class ObjectiveTerms
     public int? Rank { get; }
 
     /// <summary>factor·SQS as a whole matrix, where S = Diag(scales).</summary>
+    public double[] BuildMatrix(double[] scales, double factor) => Assemble(quadratics, columnOf, scales[..Squares.Length], sign * factor);
+
+    /// <summary>The same for any sum of quadratics.</summary>
+    /// <param name="columnOf">Each variable's place in the matrix.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public double[] BuildMatrix(double[] scales, double factor)
+    public static double[] Assemble(IEnumerable<Quadratic> quadratics, int[] columnOf, double[] scales, double factor)
     {
-        var order = Squares.Length;
+        var order = scales.Length;
         var matrix = new double[order * order];
         foreach (var quadratic in quadratics)
         {
@@ -83,18 +84,18 @@ internal sealed class ObjectiveTerms
             else if (quadratic is DenseQuadratic dense)
             {
                 for (var i = 0; i < dense.Variables.Length; i++)
-                    AddRow(matrix.AsSpan(columnOf[dense.Variables[i]] * order, order), 1, dense.Variables.AsSpan(), dense.Row(i));
+                    AddRow(matrix.AsSpan(columnOf[dense.Variables[i]] * order, order), columnOf, 1, dense.Variables.AsSpan(), dense.Row(i));
             }
             else if (quadratic is SumOfSquares squares)
             {
-                AddOuterProducts(matrix, squares);
+                AddOuterProducts(matrix, order, columnOf, squares);
             }
         }
 
         for (var i = 0; i < order; i++)
         {
             for (var j = 0; j < order; j++)
-                matrix[i * order + j] *= sign * factor * scales[i] * scales[j];
+                matrix[i * order + j] *= factor * scales[i] * scales[j];
         }
 
         return matrix;
@@ -138,16 +139,16 @@ internal sealed class ObjectiveTerms
 
     /// <summary>Full squares go in batches, so that each row of the matrix is fetched once for many of them.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void AddOuterProducts(double[] matrix, SumOfSquares squares)
+    private static void AddOuterProducts(double[] matrix, int order, int[] columnOf, SumOfSquares squares)
     {
-        var (order, rows) = (Squares.Length, squares.Rows);
+        var rows = squares.Rows;
         var byFullness = Enumerable.Range(0, rows.Count).ToLookup(square => 4 * rows.VariablesOf(square).Length > order);
         foreach (var square in byFullness[false])
         {
             for (var entry = rows.Starts[square]; entry < rows.Starts[square + 1]; entry++)
             {
                 var target = matrix.AsSpan(columnOf[rows.Variables[entry]] * order, order);
-                AddRow(target, squares.Weights[square] * rows.Coefficients[entry], rows.VariablesOf(square), rows.CoefficientsOf(square));
+                AddRow(target, columnOf, squares.Weights[square] * rows.Coefficients[entry], rows.VariablesOf(square), rows.CoefficientsOf(square));
             }
         }
 
@@ -155,7 +156,7 @@ internal sealed class ObjectiveTerms
         {
             var full = Array.ConvertAll(batch, _ => new double[order]);
             foreach (var (square, vector) in batch.Zip(full))
-                AddRow(vector, 1, rows.VariablesOf(square), rows.CoefficientsOf(square));
+                AddRow(vector, columnOf, 1, rows.VariablesOf(square), rows.CoefficientsOf(square));
             for (var row = 0; row < order; row++)
             {
                 for (var member = 0; member < batch.Length; member++)
@@ -165,7 +166,7 @@ internal sealed class ObjectiveTerms
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void AddRow(Span<double> target, double weight, ReadOnlySpan<int> variables, ReadOnlySpan<double> coefficients)
+    private static void AddRow(Span<double> target, int[] columnOf, double weight, ReadOnlySpan<int> variables, ReadOnlySpan<double> coefficients)
     {
         for (var term = 0; term < variables.Length; term++)
             target[columnOf[variables[term]]] += weight * coefficients[term];
@@ -211,7 +212,7 @@ internal sealed class ObjectiveTerms
         for (var square = 0; square < squares.Rows.Count; square++)
         {
             var weighted = sign * squares.Weights[square] * squares.Constants[square];
-            AddRow(Linear, 2 * weighted, squares.Rows.VariablesOf(square), squares.Rows.CoefficientsOf(square));
+            AddRow(Linear, columnOf, 2 * weighted, squares.Rows.VariablesOf(square), squares.Rows.CoefficientsOf(square));
             constant += weighted * squares.Constants[square];
         }
 

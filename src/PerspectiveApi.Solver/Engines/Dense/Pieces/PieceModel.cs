@@ -1,4 +1,4 @@
-using PerspectiveApi.Modeling.Quadratics;
+using PerspectiveApi.Modeling.Rewriting;
 using PerspectiveApi.Solving.Detection;
 
 namespace PerspectiveApi.Solving.Engines.Dense;
@@ -12,19 +12,21 @@ internal sealed class PieceModel
     /// <summary>The share of a sum's terms that is only rounding.</summary>
     private const double Rounding = 1e-13;
 
-    private readonly Substitution substitution;
     private readonly List<Definition> definitions;
 
     private PieceModel(Model sent, List<Definition> definitions, HashSet<int> lazyRows, Substitution substitution)
     {
-        (Sent, this.definitions, this.substitution) = (sent, definitions, substitution);
-        Rivals = [.. lazyRows.Order().Select(row => Array.ConvertAll(sent.Constraints.Linear.VariablesOf(row).ToArray(), substitution.PositionOf))];
+        (Sent, this.definitions, Substitution) = (sent, definitions, substitution);
+        Rivals = [.. lazyRows.Order().Select(row => Array.ConvertAll(sent.Constraints.Linear.VariablesOf(row).ToArray(), Substitution.PositionOf))];
         Model = BuildRows(lazyRows);
     }
 
     public Model Sent { get; }
 
     public Model Model { get; private set; }
+
+    /// <summary>The variables of <see cref="Sent"/>, in those of <see cref="Model"/>.</summary>
+    public Substitution Substitution { get; }
 
     /// <summary>Sets of binaries of <see cref="Model"/>, of which at most one may be 1.</summary>
     public List<int[]> Rivals { get; }
@@ -56,9 +58,6 @@ internal sealed class PieceModel
         return pieces;
     }
 
-    /// <summary>The variables of <see cref="Sent"/>, from those of <see cref="Model"/>.</summary>
-    public double[] Restore(double[] values) => substitution.Restore(values);
-
     /// <summary>
     /// A start in the variables of <see cref="Model"/>. Where it has a defined variable and none of its switches, they follow from it.
     /// </summary>
@@ -75,7 +74,7 @@ internal sealed class PieceModel
                 (start[nearest.Variable], start[nearest.Switch]) = (shift / nearest.Factor, 1);
         }
 
-        return Array.ConvertAll(substitution.Kept, variable => start[variable]);
+        return Array.ConvertAll(Substitution.Kept, variable => start[variable]);
     }
 
     /// <summary>
@@ -84,7 +83,9 @@ internal sealed class PieceModel
     /// </summary>
     public Dictionary<string, double> RestoreDuals(Dictionary<string, double> duals, double[] values, bool isFixed)
     {
-        var (rows, slopes) = (Sent.Constraints, Slopes(Sent.Objective, values));
+        var rows = Sent.Constraints;
+        var slopes = new double[values.Length];
+        Sent.Objective.AddGradient(1, values, slopes);
         var defined = definitions.ToDictionary(definition => definition.Row);
         double[] all = [.. rows.Names.Select(name => duals.GetValueOrDefault(name))];
         for (var row = 0; row < rows.Count; row++)
@@ -95,10 +96,8 @@ internal sealed class PieceModel
                 slopes[rows.Linear.Variables[entry]] -= all[row] * rows.Linear.Coefficients[entry];
         }
 
-        definitions.ForEach(definition => all[definition.Row] = slopes[definition.Variable] / definition.Coefficient + 0.0);
-        return Enumerable.Range(0, rows.Count)
-            .Where(row => !(isFixed && rows.Linear.VariablesOf(row).ToArray().All(Sent.Variables.IsIntegral)))
-            .ToDictionary(row => rows.Names[row], row => all[row]);
+        definitions.ForEach(definition => all[definition.Row] = slopes[definition.Variable] / definition.Coefficient);
+        return RowDuals.Named(Sent, all, 1, isFixed);
     }
 
     private static bool AreOpposed(Piece[] pieces) =>
@@ -115,68 +114,34 @@ internal sealed class PieceModel
             && (IsWithin(default) || (definition.Choice is { } row && model.Constraints.Lower[row] > 0));
     }
 
-    private static double[] Slopes(Function function, double[] x)
-    {
-        var slopes = new double[x.Length];
-        foreach (var (variable, coefficient) in function.Variables.Zip(function.Coefficients))
-            slopes[variable] += coefficient;
-        foreach (var (first, second, coefficients) in function.Quadratics.OfType<SparseQuadratic>())
-        {
-            for (var term = 0; term < first.Length; term++)
-            {
-                slopes[first[term]] += coefficients[term] * x[second[term]];
-                slopes[second[term]] += coefficients[term] * x[first[term]];
-            }
-        }
-
-        foreach (var dense in function.Quadratics.OfType<DenseQuadratic>())
-        {
-            double[] own = [.. dense.Variables.Select(variable => x[variable])];
-            foreach (var (position, variable) in dense.Variables.Index())
-                slopes[variable] += 2 * Numerics.Vectors.Dot(own, dense.Row(position));
-        }
-
-        foreach (var (rows, constants, weights) in function.Quadratics.OfType<SumOfSquares>())
-        {
-            for (var square = 0; square < rows.Count; square++)
-            {
-                var pull = 2 * weights[square] * (rows.Evaluate(square, x) + constants[square]);
-                for (var entry = rows.Starts[square]; entry < rows.Starts[square + 1]; entry++)
-                    slopes[rows.Variables[entry]] += pull * rows.Coefficients[entry];
-            }
-        }
-
-        return slopes;
-    }
-
     /// <summary>A definition stays, under its name, only as the bounds of its variable where the pieces do not imply them.</summary>
     private Model BuildRows(HashSet<int> lazyRows)
     {
         var (variables, rows, builder) = (Sent.Variables, Sent.Constraints, new ModelBuilder(Sent.Name));
-        foreach (var variable in substitution.Kept)
+        foreach (var variable in Substitution.Kept)
             builder.AddVariable(variables.Names[variable], variables.Types[variable], variables.Lower[variable], variables.Upper[variable]);
-        foreach (var variable in substitution.Kept.Where(variable => variables.Indicators[variable] != VariableTable.NoIndicator))
-            builder.SetIndicator(substitution.PositionOf(variable), substitution.PositionOf(variables.Indicators[variable]));
+        foreach (var variable in Substitution.Kept.Where(variable => variables.Indicators[variable] != VariableTable.NoIndicator))
+            builder.SetIndicator(Substitution.PositionOf(variable), Substitution.PositionOf(variables.Indicators[variable]));
         builder.SetObjective(Sent.Sense, Function.Zero);
         var defined = definitions.ToDictionary(definition => definition.Row);
         foreach (var row in Enumerable.Range(0, rows.Count).Where(row => !lazyRows.Contains(row)))
         {
             if (!defined.TryGetValue(row, out var definition))
-                Add(row, rows.Linear.VariablesOf(row), rows.Linear.CoefficientsOf(row), rows.Lower[row], rows.Upper[row]);
+                Add(row, rows.BodyOf(row), rows.Lower[row], rows.Upper[row]);
             else if (!IsWithinBounds(Sent, definition))
-                Add(row, [definition.Variable], [1], variables.Lower[definition.Variable], variables.Upper[definition.Variable]);
+                Add(row, Function.Zero.Plus(definition.Variable, 1), variables.Lower[definition.Variable], variables.Upper[definition.Variable]);
         }
 
         return builder.Build();
 
         // Holdings that add up to the budget must leave a side of 0, and not of 1e-17, from which the engine would take its units.
-        void Add(int row, ReadOnlySpan<int> terms, ReadOnlySpan<double> coefficients, double lower, double upper)
+        void Add(int row, Function stated, double lower, double upper)
         {
-            var body = substitution.AddLinear(new FunctionBuilder(), terms, coefficients).Build();
-            var noise = Rounding * substitution.OriginSize(terms, coefficients);
+            var body = Substitution.Rewrite(stated).Build();
+            var noise = Rounding * stated.LinearTerms().Sum(term => Math.Abs(term.Coefficient * Substitution.Origins[term.Variable]));
             double Side(double side) => Math.Abs(side - body.Constant) <= noise ? body.Constant : side;
             var when =
-                rows.Conditions[row] is { } condition ? condition with { Variable = substitution.PositionOf(condition.Variable) } : (Condition?)null;
+                rows.Conditions[row] is { } condition ? condition with { Variable = Substitution.PositionOf(condition.Variable) } : (Condition?)null;
             builder.AddConstraint(rows.Names[row], body, Side(lower), Side(upper), when);
         }
     }

@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using PerspectiveApi.Modeling.Quadratics;
+using PerspectiveApi.Modeling.Rewriting;
 using PerspectiveApi.Numerics;
 using PerspectiveApi.Solving.Detection;
 
@@ -20,32 +21,32 @@ internal static class PieceObjective
     public static (Function Objective, double[]? Diagonal)? TryBuild(Model model, Substitution substitution, Func<Curvature, double[]> split)
     {
         var (objective, sign) = (model.Objective, model.Sense == Sense.Maximize ? -1 : 1);
-        var sum = substitution.AddLinear(
-            new FunctionBuilder().AddConstant(objective.Constant), objective.Variables.AsSpan(), objective.Coefficients.AsSpan());
-        List<Quadratic> others = [];
-        foreach (var quadratic in objective.Quadratics)
+        var sum = substitution.Rewrite(objective);
+        foreach (var (affine, weight) in objective.Squares())
         {
-            if (quadratic is SumOfSquares squares)
-                AddSquares(sum, squares, substitution);
+            if (affine is { Variables: [var variable], Coefficients: [var factor] })
+                AddOwnSquare(sum, variable, weight * factor * factor, affine.Constant / factor, substitution);
             else
-                others.Add(quadratic);
+                sum.AddSquare(substitution.Rewrite(affine).Build(), weight);
         }
 
+        var others = objective.Quadratics.Where(quadratic => quadratic is not SumOfSquares).ToList();
         if (others.TrueForAll(quadratic => quadratic is SparseQuadratic sparse && sparse.First.SequenceEqual(sparse.Second)))
         {
-            foreach (var (variable, coefficient) in others.Cast<SparseQuadratic>().SelectMany(sparse => sparse.First.Zip(sparse.Coefficients)))
+            foreach (var (variable, _, coefficient) in objective.Products())
                 AddOwnSquare(sum, variable, coefficient, 0, substitution);
             return (sum.Build(), null);
         }
 
         // A whole matrix beside a sum of squares need not be convex by itself, and then its diagonal would mean nothing.
-        int[] variables = [.. NonlinearVariables.Of(Function.Zero with { Quadratics = [.. others] }).Distinct().Order()];
+        int[] variables = [.. NonlinearVariables.Of(objective).Order()];
         var columns = variables.Index()
             .SelectMany(pair => substitution.Terms[pair.Item].Select(term => (Owner: pair.Index, term.Position, term.Factor))).ToArray();
         if (others.Count < objective.Quadratics.Length || columns.Length > ObjectiveTerms.MaxStoredOrder
             || columns.DistinctBy(column => column.Position).Count() < columns.Length)
             return null;
-        var whole = new DenseCurvature(Assemble(others, variables, sign), variables.Length);
+        int[] places = [.. Enumerable.Range(0, model.Variables.Count).Select(variable => Array.BinarySearch(variables, variable))];
+        var whole = new DenseCurvature(ObjectiveTerms.Assemble(others, places, [.. variables.Select(_ => 1.0)], sign), variables.Length);
         var d = split(whole);
         var origins = Array.ConvertAll(variables, variable => substitution.Origins[variable]);
         double[] pulls = [.. variables.Select((_, owner) => sign * Vectors.Dot(origins, whole.Column(owner)))];
@@ -64,23 +65,6 @@ internal static class PieceObjective
         return (sum.AddConstant(Vectors.Dot(origins, pulls)).AddQuadratic(rewritten).Build(), diagonal);
     }
 
-    private static void AddSquares(FunctionBuilder sum, SumOfSquares squares, Substitution substitution)
-    {
-        var (rows, constants, weights) = squares;
-        for (var square = 0; square < rows.Count; square++)
-        {
-            if (rows.VariablesOf(square) is [var variable] && rows.CoefficientsOf(square) is [var factor])
-            {
-                AddOwnSquare(sum, variable, weights[square] * factor * factor, constants[square] / factor, substitution);
-                continue;
-            }
-
-            var affine =
-                substitution.AddLinear(new FunctionBuilder().AddConstant(constants[square]), rows.VariablesOf(square), rows.CoefficientsOf(square));
-            sum.AddSquare(affine.Build(), weights[square]);
-        }
-    }
-
     /// <summary>Adds weight·(variable + offset)², without the products of its pieces.</summary>
     private static void AddOwnSquare(FunctionBuilder sum, int variable, double weight, double offset, Substitution substitution)
     {
@@ -88,33 +72,5 @@ internal static class PieceObjective
         sum.AddConstant(weight * offset * offset);
         foreach (var (position, factor) in substitution.Terms[variable])
             sum.AddProduct(position, position, weight * factor * factor).AddLinear(position, 2 * weight * offset * factor);
-    }
-
-    /// <summary>sign·Q over the given variables, which ascend.</summary>
-    private static double[] Assemble(List<Quadratic> quadratics, int[] variables, int sign)
-    {
-        var (order, matrix) = (variables.Length, new double[variables.Length * variables.Length]);
-        int Find(int variable) => Array.BinarySearch(variables, variable);
-        foreach (var (first, second, coefficients) in quadratics.OfType<SparseQuadratic>())
-        {
-            for (var term = 0; term < first.Length; term++)
-            {
-                var (i, j) = (Find(first[term]), Find(second[term]));
-                matrix[i * order + j] += sign * coefficients[term] / 2;
-                matrix[j * order + i] += sign * coefficients[term] / 2;
-            }
-        }
-
-        foreach (var dense in quadratics.OfType<DenseQuadratic>())
-        {
-            int[] at = [.. dense.Variables.Select(Find)];
-            for (var i = 0; i < at.Length; i++)
-            {
-                for (var j = 0; j < at.Length; j++)
-                    matrix[at[i] * order + at[j]] += sign * dense.Matrix[i * at.Length + j];
-            }
-        }
-
-        return matrix;
     }
 }

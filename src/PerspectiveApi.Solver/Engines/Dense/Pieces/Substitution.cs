@@ -39,24 +39,17 @@ internal sealed class Substitution
         return values;
     }
 
-    public FunctionBuilder AddLinear(FunctionBuilder sum, ReadOnlySpan<int> variables, ReadOnlySpan<double> coefficients)
+    /// <summary>A function's constant and linear terms, in the variables that are kept.</summary>
+    public FunctionBuilder Rewrite(Function function)
     {
-        for (var term = 0; term < variables.Length; term++)
+        var sum = new FunctionBuilder().AddConstant(function.Constant);
+        for (var term = 0; term < function.Variables.Length; term++)
         {
-            sum.AddConstant(coefficients[term] * Origins[variables[term]]);
-            foreach (var (position, factor) in Terms[variables[term]])
-                sum.AddLinear(position, coefficients[term] * factor);
+            sum.AddConstant(function.Coefficients[term] * Origins[function.Variables[term]]);
+            foreach (var (position, factor) in Terms[function.Variables[term]])
+                sum.AddLinear(position, function.Coefficients[term] * factor);
         }
 
         return sum;
-    }
-
-    /// <summary>The summed sizes of the constants that <see cref="AddLinear"/> adds.</summary>
-    public double OriginSize(ReadOnlySpan<int> variables, ReadOnlySpan<double> coefficients)
-    {
-        var size = 0.0;
-        for (var term = 0; term < variables.Length; term++)
-            size += Math.Abs(coefficients[term] * Origins[variables[term]]);
-        return size;
     }
 }

@@ -1,12 +1,7 @@
 using PerspectiveApi.Numerics;
 using PerspectiveApi.Solving.Detection;
-using PerspectiveApi.Solving.Relaxations;
 
 namespace PerspectiveApi.Solving.Engines.Dense;
-
-/// <param name="Steps">The most Newton steps.</param>
-/// <param name="Reduction">The factor by which the barrier's weight falls over them.</param>
-internal readonly record struct RaiseEffort(int Steps, double Reduction);
 
 /// <summary>Chooses a diagonal for the sake of one node's bound.</summary>
 internal sealed class DiagonalRaiser(Budget budget) : DiagonalSplitter(budget)
@@ -19,8 +14,10 @@ internal sealed class DiagonalRaiser(Budget budget) : DiagonalSplitter(budget)
     /// Raises the bound of the node that the solver holds, by maximising bound(d) + t·barrier as t falls. The bound is concave in d
     /// with supergradient x²·(1/y − 1); each step is searched on the true bound. Leaves the solver on the best diagonal found.
     /// </summary>
+    /// <param name="steps">The most Newton steps.</param>
+    /// <param name="reduction">The factor by which the barrier's weight falls over them.</param>
     /// <returns>The share of the gap to the cut-off that was closed.</returns>
-    public double RaiseBound(ActiveSetSolver solver, double cutoff, RaiseEffort effort)
+    public double RaiseBound(ActiveSetSolver solver, double cutoff, int steps, double reduction)
     {
         using var phase = Budget.Profile.Time("diagonal");
         var iterate = solver.Iterate;
@@ -51,9 +48,9 @@ internal sealed class DiagonalRaiser(Budget budget) : DiagonalSplitter(budget)
             idle = bound - bestBound > WorthwhileShare * GapAt(bound) ? 0 : idle + 1;
             if (bound > bestBound)
                 (best, bestBound) = (iterate.Problem, bound);
-            if (iteration == Math.Min(effort.Steps, AffordableSteps) || idle == MaxIdleSteps || bound >= cutoff || !(firstT > 0) || Budget.IsSpent)
+            if (iteration == Math.Min(steps, AffordableSteps) || idle == MaxIdleSteps || bound >= cutoff || !(firstT > 0) || Budget.IsSpent)
                 break;
-            var t = firstT * Math.Pow(effort.Reduction, -Math.Min(1, iteration / (0.7 * effort.Steps)));
+            var t = firstT * Math.Pow(reduction, -Math.Min(1, iteration / (0.7 * steps)));
             WriteSupergradient(iterate, weights);
             var merit = bound + t * value;
             length = Math.Min(Math.Min(1, 3 * length), 3 / Math.Sqrt(Barrier.FindStep(current, weights, t, step)));

@@ -121,14 +121,7 @@ internal sealed class LargeSdp
 
     private double EvaluateBlock(int block, double[] point, double[]? gradient)
     {
-        double Priced(int variable)
-        {
-            var price = problem.Linear[variable];
-            for (var row = 0; row < problem.Rows.Length; row++)
-                price += problem.Rows[row][variable] * point[2 * order + row];
-            return price;
-        }
-
+        double Priced(int variable) => problem.PricedCost(variable, point.AsSpan(2 * order));
         var (owner, columns) = (problem.ColumnCount + block, new List<(int Column, double X, double Stiffness)>());
         var worth = Priced(owner);
         for (var column = block; column != DenseProblem.NoColumn; column = problem.NextColumn[column])

@@ -27,9 +27,7 @@ internal sealed record SubsetForm(LeastSquares Problem, double Constant, int[] B
             return null;
         }
 
-        var costs = new double[problem.VariableCount];
-        foreach (var (variable, coefficient) in objective.Variables.Zip(objective.Coefficients))
-            costs[layout.LinearOf(variable).Index] += sign * coefficient;
+        var costs = layout.Costs;
         if (all.Exists(column => costs[column] != 0) || switched.Exists(block => costs[order + block] < 0)
             || ReadSquares(objective, sign, layout) is not var (columns, target, ridges))
         {

@@ -7,19 +7,15 @@ internal static class SubsetSearch
     private const double ProductsForWork = 4;
 
     /// <summary>The bound on the model's cost; −∞ when the model is of another kind.</summary>
-    public static double Run(SolveRun run, DenseContext context)
+    public static double Run(SolveRun run, DenseForm form)
     {
-        var root = context.Root;
-        if (root.ColumnCount <= FactoredCurvature.ExpandedOrder || SubsetForm.TryRead(context.Form) is not var (problem, constant, blocks))
+        var root = form.Problem;
+        if (root.ColumnCount <= FactoredCurvature.ExpandedOrder || SubsetForm.TryRead(form) is not var (problem, constant, blocks))
             return double.NegativeInfinity;
         var (chosen, cost) = Stepwise.Select(problem);
-        var solver = new FixedSolver(context);
-        var iterate = solver.Solver.Iterate;
-        iterate.Reset(root);
-        for (var variable = root.ColumnCount; variable < root.VariableCount; variable++)
-            iterate.Point[variable] = root.Lower[variable];
-        Array.ForEach(chosen, feature => iterate.Point[root.ColumnCount + blocks[feature]] = 1);
-        if (solver.Solve(iterate, double.PositiveInfinity) is not { } solution)
+        double[] point = [.. new double[root.ColumnCount], .. root.Lower[root.ColumnCount..]];
+        Array.ForEach(chosen, feature => point[root.ColumnCount + blocks[feature]] = 1);
+        if (new FixedSolver(form, run.Incumbent, run.Budget).Solve(root, point) is not { } solution)
             return double.NegativeInfinity;
         run.Incumbent.Offer(solution);
         run.Log($"Stepwise selection chose {chosen.Length} of {blocks.Length} features.");

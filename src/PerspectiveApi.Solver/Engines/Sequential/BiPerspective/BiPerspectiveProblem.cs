@@ -23,23 +23,25 @@ internal sealed class BiPerspectiveProblem : CutProblem
         this.search = search;
         newCuts = () => new BiPerspectiveCuts(search.Scaled, numerator.Lifted.Formulation, numerator.Switches, families);
         CostUnit = search.CostUnit;
-        Permanent = [.. search.Scaled.Rows.Select(row => row.Row), .. newCuts().Fences()];
-        Lazy = [.. search.Scaled.LazyRows.Select(row => row.Row)];
+        Permanent = [.. search.Scaled.Rows, .. newCuts().Fences()];
+        Lazy = [.. search.Scaled.LazyRows];
         foreach (var row in Permanent.Concat(Lazy))
             program.Witness?.Check(row, "A row of the Charnes-Cooper form");
     }
 
     /// <summary>A child's bound rises only with new cuts, so trying a branch on the LP as it stands would show little.</summary>
-    public override Parts PartsFor(LinearRelaxation node) => new(
-        [new BiPerspectiveSeparator(node, newCuts(), search.Scaled.Scale)],
-        new RatioCompleter(search, node),
-        [ReliabilityBranching.Of(node, reliability: 0), new(node.FindWholeSplit)]);
+    public override Parts PartsFor(LinearRelaxation node)
+    {
+        var cuts = newCuts();
+        node.Pending.AddRange(cuts.FirstCuts());
+        BranchingRule[] rules = [ReliabilityBranching.Of(node, reliability: 0), new(node.FindWholeSplit)];
+        return new([new BiPerspectiveSeparator(node, cuts, search.Scaled.Scale)], new RatioCompleter(search, node), rules);
+    }
 
     public override HeuristicSchedule HeuristicsFor(LinearRelaxation node, int thread) =>
         new(node, Context.Incumbent, Context.Budget, Pause, new Heuristic("rounding", () => !node.Candidates.IsEmpty, _ =>
         {
-            if (search.Complete(node.Domain.Round(Integers, node.Lp.Point, Upwards)).Solution is { } solution)
-                Context.Incumbent.Offer(solution);
+            Context.Incumbent.Offer(search.Complete(node.Domain.Round(Integers, node.Lp.Point, Upwards)).Solution);
             return RoundingWork * Formulation.ColumnCount;
         }));
 

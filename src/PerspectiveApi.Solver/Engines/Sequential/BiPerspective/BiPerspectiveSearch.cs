@@ -89,8 +89,7 @@ internal sealed class BiPerspectiveSearch
         {
             var point = lifted.ToPoint(Array.ConvertAll(start, value => double.IsFinite(value) ? value : 0));
             point = [.. point.Select((value, column) => lifted.Formulation.RangeOf(column).Clamp(value))];
-            if (Complete(Scaled.FromLifted(point, 1)).Solution is { } solution)
-                run.Incumbent.Offer(solution);
+            run.Incumbent.Offer(Complete(Scaled.FromLifted(point, 1)).Solution);
         }
 
         search.Cut(integerRounds: 0);
@@ -113,7 +112,7 @@ internal sealed class BiPerspectiveSearch
         foreach (var link in lifted.StatedLinks.Where(link => link.Switch >= values.Length))
             values[link.Variable] = ValueOf(link.Switch) > 0.5 ? link.OnRange.Clamp(0) : 0;
         var optimum = new ContinuousRatio(quotient.FixedAt(values), solves, run.Budget, isRelaxed: false).Solve(run.Incumbent.Best);
-        return (optimum.Values is { } found ? solves.Check(found) : null, boundOfChoice[key] = optimum.Bound);
+        return (optimum.Solution is { } found ? solves.Check(found.Values) : null, boundOfChoice[key] = optimum.Bound);
     }
 
     /// <summary>Null when the denominator's range shows that there is no solution.</summary>
@@ -123,7 +122,7 @@ internal sealed class BiPerspectiveSearch
         {
             Constant = form.Offset / CostUnit,
             IsInteger = [.. Enumerable.Range(0, Scaled.Program.ColumnCount).Select(column => column > Scaled.Scale)],
-            Rows = [.. Scaled.Rows.Select(row => row.Row).Where(row => row.Columns.All(column => column > Scaled.Scale))],
+            Rows = [.. Scaled.Rows.Where(row => row.Columns.All(column => column > Scaled.Scale))],
         };
         var witness = ToScaledWitness();
         Witness.Require(witness is null || (!isInfeasible && witness.IsWithin(program.Lower, program.Upper)), "A bound of the Charnes-Cooper form");

@@ -5,7 +5,8 @@ using PerspectiveApi.Solving.Search;
 namespace PerspectiveApi.Solving.Engines.Sequential;
 
 /// <summary>Adds bi-perspective cuts until nothing is broken or the bound tails off. They are many, so those that stay slack soon go.</summary>
-internal sealed class BiPerspectiveSeparator : Separator
+/// <param name="scale">The column of t.</param>
+internal sealed class BiPerspectiveSeparator(LinearRelaxation node, BiPerspectiveCuts cuts, int scale) : Separator("bi-perspective-cuts")
 {
     /// <summary>The rounds at a fractional point, at the root and below it, and the most at any point.</summary>
     private const int RootRounds = 60;
@@ -26,21 +27,9 @@ internal sealed class BiPerspectiveSeparator : Separator
     private const int OldAge = 6;
     private const double OldShare = 0.25;
 
-    private readonly LinearRelaxation node;
-    private readonly BiPerspectiveCuts cuts;
-    private readonly int scale;
     private readonly List<double> bounds = [];
     private LinearRow[]? fences;
     private double purgedAt;
-
-    /// <param name="scale">The column of t.</param>
-    public BiPerspectiveSeparator(LinearRelaxation node, BiPerspectiveCuts cuts, int scale) : base("bi-perspective-cuts")
-    {
-        this.node = node;
-        this.cuts = cuts;
-        this.scale = scale;
-        node.Pending.AddRange(cuts.FirstCuts());
-    }
 
     public override void Enter(Node entered)
     {

@@ -4,11 +4,6 @@ using PerspectiveApi.Solving.Relaxations;
 
 namespace PerspectiveApi.Solving.Engines.Sequential;
 
-/// <summary>A row of the scaled problem.</summary>
-/// <param name="Source">The lifted row that it stands for, or −1.</param>
-/// <param name="IsScaled">Whether that row was multiplied by t.</param>
-internal sealed record ScaledRow(Row Row, int Source, bool IsScaled);
-
 /// <summary>
 /// The linear part of min F/d after the change of variables x̃ = t·x with t = reference/d: min F̃ with d̃ = reference and t in [ℓ, u]. Column j
 /// of the lifted model now holds t·xⱼ. Each binary keeps a column of its own too, and four inequalities make its product with t exact at 0 and 1.
@@ -17,6 +12,9 @@ internal sealed class CharnesCooper
 {
     private readonly Formulation lifted;
     private readonly int[] switchColumns;
+
+    /// <summary>For a row that stands for a lifted one: that row, and whether it was multiplied by t.</summary>
+    private readonly Dictionary<LinearRow, (int Source, bool IsScaled)> origins = [];
 
     /// <param name="denominator">The lifted column d.</param>
     /// <param name="reference">The value of that column at which t is 1.</param>
@@ -64,10 +62,10 @@ internal sealed class CharnesCooper
     /// <summary>The lifted model's binaries.</summary>
     public int[] Binaries { get; }
 
-    public List<ScaledRow> Rows { get; } = [];
+    public List<Row> Rows { get; } = [];
 
     /// <summary>Bounds and links, most of which an LP never needs.</summary>
-    public List<ScaledRow> LazyRows { get; } = [];
+    public List<Row> LazyRows { get; } = [];
 
     /// <summary>The sets of literals of which at most one is true.</summary>
     public List<Literal[]> Choices { get; } = [];
@@ -96,11 +94,10 @@ internal sealed class CharnesCooper
     /// <summary>The multipliers of the lifted model's rows, as the cost's change for each unit of their right sides.</summary>
     public double[] LiftedDuals(NodeLp lp)
     {
-        var sources = Rows.Concat(LazyRows).Where(row => row.Source >= 0).ToDictionary(LinearRow (row) => row.Row);
         var duals = new double[lifted.Rows.Length];
         foreach (var (index, row) in lp.Rows.Index())
         {
-            if (sources.TryGetValue(row, out var known))
+            if (origins.TryGetValue(row, out var known))
                 duals[known.Source] += lp.Duals[index] * (known.IsScaled ? lp.Point[Scale] : 1);
         }
 
@@ -110,6 +107,13 @@ internal sealed class CharnesCooper
     /// <summary>A bound of 0 stays a bound of the column.</summary>
     private static double NoneAtZero(double bound, int direction) => bound == 0 ? direction * double.PositiveInfinity : bound;
 
+    private void Keep(List<Row> rows, Row row, int source, bool isScaled)
+    {
+        rows.Add(row);
+        if (source >= 0)
+            origins[row] = (source, isScaled);
+    }
+
     private void AddRow(Row row, int source)
     {
         if (!Array.TrueForAll(row.Columns, column => lifted.IsInteger[column]))
@@ -118,18 +122,18 @@ internal sealed class CharnesCooper
             return;
         }
 
-        Rows.Add(new ScaledRow(new Row(Array.ConvertAll(row.Columns, ColumnOf), row.Values, row.Lower, row.Upper), source, IsScaled: false));
+        Keep(Rows, new Row(Array.ConvertAll(row.Columns, ColumnOf), row.Values, row.Lower, row.Upper), source, isScaled: false);
         AddChoice(row, 1, row.Upper);
         AddChoice(row, -1, -row.Lower);
     }
 
-    private void AddScaled(Row row, int source, List<ScaledRow> rows)
+    private void AddScaled(Row row, int source, List<Row> rows)
     {
         Affine Less(double side) => new AffineBuilder().Add(1, row.Body).Add(-side, Scale).Build();
         if (double.IsFinite(row.Lower))
-            rows.Add(new ScaledRow(Less(row.Lower).Within(0, row.IsEquality ? 0 : double.PositiveInfinity), source, IsScaled: true));
+            Keep(rows, Less(row.Lower).Within(0, row.IsEquality ? 0 : double.PositiveInfinity), source, isScaled: true);
         if (double.IsFinite(row.Upper) && !row.IsEquality)
-            rows.Add(new ScaledRow(Less(row.Upper).AtMost(0), source, IsScaled: true));
+            Keep(rows, Less(row.Upper).AtMost(0), source, isScaled: true);
     }
 
     /// <summary>ℓ·y ≤ t·y ≤ u·y, for a literal and for its complement.</summary>
@@ -138,8 +142,8 @@ internal sealed class CharnesCooper
         foreach (var literal in (ReadOnlySpan<Literal>)[on, on.Negated])
         {
             Affine Less(double end) => Add(new AffineBuilder(), 1, literal.AsOperand).Add(-end, Unscaled(literal)).Build();
-            LazyRows.Add(new ScaledRow(Less(Range.Lower).AtLeast(0), -1, IsScaled: true));
-            LazyRows.Add(new ScaledRow(Less(Range.Upper).AtMost(0), -1, IsScaled: true));
+            LazyRows.Add(Less(Range.Lower).AtLeast(0));
+            LazyRows.Add(Less(Range.Upper).AtMost(0));
         }
     }
 

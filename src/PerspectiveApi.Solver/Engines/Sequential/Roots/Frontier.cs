@@ -1,4 +1,3 @@
-using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Solving.Detection;
 
 namespace PerspectiveApi.Solving.Engines.Sequential;
@@ -48,7 +47,7 @@ internal sealed class Frontier(RatioForm form, Subproblems solves, Tangency tang
             var open = corners.Count(corner => form.Offset - corner.Ratio < incumbent.Cutoff);
             if (cone is not null && bound < incumbent.Cutoff && Math.Min(step, open) >= ManyCorners)
             {
-                bound = Math.Max(bound, cone.Bound(returns.Upper).Bound);
+                bound = Math.Max(bound, cone.Bound(returns.Upper, isCapped: true).Bound);
                 cone = null;
             }
 

@@ -22,9 +22,6 @@ internal sealed class HomogeneousCone(RatioForm form, Subproblems solves, Tangen
     private double Gap =>
         incumbent.Cost < form.Offset ? Math.Min((incumbent.Cost - incumbent.Cutoff) / (form.Offset - incumbent.Cost), RoughGap) : RoughGap;
 
-    /// <summary>Bounds the solutions whose return is positive and at most so much.</summary>
-    public ConeBound Bound(double mostReturn) => Bound(mostReturn, isCapped: true);
-
     /// <summary>Solves and links until the bound reaches the cut-off, or the point breaks no bound.</summary>
     /// <param name="reference">A return of the usual size.</param>
     /// <param name="isCapped">Whether to cover only the returns up to that.</param>

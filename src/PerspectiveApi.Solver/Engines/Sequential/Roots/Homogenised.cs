@@ -1,6 +1,4 @@
-using PerspectiveApi.Modeling.Quadratics;
 using PerspectiveApi.Modeling.Rewriting;
-using PerspectiveApi.Solving.Algebra;
 using PerspectiveApi.Solving.Detection;
 
 namespace PerspectiveApi.Solving.Engines.Sequential;

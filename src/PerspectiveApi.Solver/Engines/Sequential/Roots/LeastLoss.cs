@@ -1,4 +1,3 @@
-using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Modeling.Rewriting;
 using PerspectiveApi.Solving.Detection;
 
@@ -37,8 +36,7 @@ internal static class LeastLoss
         var squared = FunctionSums.Square(form.Numerator);
         findings = Iterate(findings, form, solves, level => form.Minimising(FunctionSums.Combine((1, squared), (-level * level, form.Denominator))),
             shortfall => Math.Sqrt(1 + shortfall / (leastNumerator * leastNumerator)));
-        return ContinuousOptimum.Polish(findings with { Nodes = solves.Nodes, Limit = solves.Limit }, solves,
-            budget => Complete(form, solves, incumbent.Best!, budget));
+        return solves.Polish(findings with { Nodes = solves.Nodes, Limit = solves.Limit }, budget => Complete(form, solves, incumbent.Best!, budget));
     }
 
     /// <param name="problemAt">For a level S, a problem whose minimum is not negative only if no ratio is below S.</param>
@@ -88,14 +86,14 @@ internal static class LeastLoss
     /// With the integers fixed, min F − S·∇√v·x, where S and the gradient are a solution's. That tangent lies below √v, so no worse a solution
     /// comes of it. At the best one the ratio's gradient is this problem's over √v.
     /// </summary>
-    private static ContinuousOptimum? Complete(RatioForm form, Subproblems solves, Solution best, Budget budget)
+    private static Findings? Complete(RatioForm form, Subproblems solves, Solution best, Budget budget)
     {
         var volatility = Math.Sqrt(form.Denominator.Evaluate(best.Values).Value);
         var byVariance = -(best.Cost - form.Offset) / (2 * volatility);
         var tangent = FunctionSums.Combine((1, form.Numerator), (byVariance, FunctionSums.Gradient(form.Denominator, best.Values)));
         if (solves.Complete(form.FixedAt(best.Values).Minimising(tangent), absoluteGap: 0, budget) is not { Solution: { } point } found)
             return null;
-        var duals = ContinuousOptimum.DualsOf(form.WithDefinedDual(found.FixedDuals, byVariance), 1 / volatility, solves.Run);
-        return new ContinuousOptimum(double.NegativeInfinity) { Values = form.ToUser(point.Values), Duals = duals };
+        var duals = form.WithDefinedDual(found.FixedDuals, byVariance);
+        return solves.Optimum(best.Cost, form.ToUser(point.Values), duals, 1 / volatility, isRelaxed: false);
     }
 }

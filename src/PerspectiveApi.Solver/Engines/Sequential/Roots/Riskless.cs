@@ -4,11 +4,12 @@ using PerspectiveApi.Solving.Detection;
 
 namespace PerspectiveApi.Solving.Engines.Sequential;
 
-/// <summary>Looks for a solution with a positive return and no variance, at which r/√v has no finite value.</summary>
+/// <summary>
+/// The solutions with no variance. Where one has a positive return, r/√v has no finite best. Beside one where r is 0 too, an error that the
+/// rows tolerate can have any ratio.
+/// </summary>
 internal static class Riskless
 {
-    public const string WarningCode = "riskless-return";
-
     /// <summary>The share of their summed sizes by which terms that cancel can miss 0, from the rounding of their own coefficients.</summary>
     private const double Rounding = 1e-15;
 
@@ -17,6 +18,15 @@ internal static class Riskless
 
     /// <summary>A return below this share of the usual one may be no more than a solver's noise.</summary>
     private const double LeastShare = 1e-9;
+
+    /// <summary>A return below this share of those being searched may come from the rows' tolerance alone.</summary>
+    private const double LeastSearched = 1e-6;
+
+    /// <summary>How far a solution with the usual return may break a row. The ratio magnifies that by as much as the return is smaller.</summary>
+    private const double Violation = 1e-7;
+
+    /// <summary>How far rounding alone makes a solution break a row.</summary>
+    private const double RoundedViolation = 1e-14;
 
     /// <summary>If v is 0 at some values, holds its variables there and maximises r over the others.</summary>
     /// <param name="usualReturn">What a return is judged against.</param>
@@ -48,9 +58,19 @@ internal static class Riskless
     public static Findings Verdict(RatioForm form, Subproblems solves, double[] values)
     {
         var numerator = solves.Run.ToObjective(-form.ReturnAt(values));
-        solves.Run.Warnings.Add(new Warning(WarningCode,
+        solves.Run.Warnings.Add(new Warning("riskless-return",
             $"The ratio has no finite best. Its denominator is 0 and its numerator is {numerator:g6} at this point, which meets every constraint: "
             + $"{Denominators.Describe(form, values)}. For a Sharpe ratio, that is a portfolio with no risk and a positive excess return."));
         return new Findings { IsUnbounded = true, Nodes = solves.Nodes };
     }
+
+    /// <summary>From now on, a positive return counts only where it is more than noise.</summary>
+    /// <param name="searched">The size of the returns being searched.</param>
+    /// <param name="usual">The return of a solution of ordinary size.</param>
+    public static void RejectNoise(RatioForm form, Subproblems solves, double searched, double usual) => solves.HasRatio = values =>
+    {
+        var gain = form.ReturnAt(values);
+        bool KeepsRows() => SolutionChecker.MaxViolation(solves.Run.Model, values) <= Math.Max(Violation * gain / usual, RoundedViolation);
+        return gain <= 0 || (gain >= LeastSearched * searched && (solves.IsRelaxed || KeepsRows()));
+    };
 }

@@ -66,7 +66,7 @@ internal sealed class RootEngine(RatioForm ratio, Subproblems subproblems) : Seq
         if (gaining is null)
             return findings;
         Solves.Report(findings.Bound, null);
-        return ContinuousOptimum.Polish(findings, Solves, budget => gaining.Find(best.Values, gaining.SlopeAt(best), budget));
+        return Solves.Polish(findings, budget => gaining.Find(best.Values, gaining.SlopeAt(best), budget));
     }
 
     /// <summary>A bound on the numerator is none on the ratio, unless it says that there is no solution.</summary>
@@ -76,7 +76,7 @@ internal sealed class RootEngine(RatioForm ratio, Subproblems subproblems) : Seq
     private Findings FindMostReturn(Subproblems subproblems)
     {
         if (Form.Range.Lower == 0 && Form.UsualSizes().Numerator is var usual)
-            Noise.Reject(Form, subproblems, usual, usual);
+            Riskless.RejectNoise(Form, subproblems, usual, usual);
         return Numerators.Least(Form, subproblems);
     }
 
@@ -134,12 +134,10 @@ internal sealed class RootEngine(RatioForm ratio, Subproblems subproblems) : Seq
     private Findings WithPeak(Findings findings, SolveRun relaxed, Tangency tangency)
     {
         var best = relaxed.Incumbent.Best!;
-        if (!(tangency.Peak?.Cost <= best.Cost + SamePeak * (Form.Offset - best.Cost)))
+        if (!(tangency.Peak?.Solution!.Cost <= best.Cost + SamePeak * (Form.Offset - best.Cost)))
             tangency.Find([], tangency.SlopeAt(best), Run.Budget);
-        var peak = tangency.Peak;
-        var solution = peak is null ? null : new Solution(peak.Cost, peak.Values!, []);
-        return solution is not null && relaxed.GapRule.IsMet(solution, findings.Bound)
-            ? findings with { Solution = solution, RelaxationDuals = peak!.Duals }
+        return tangency.Peak is { Solution: { } solution } peak && relaxed.GapRule.IsMet(solution, findings.Bound)
+            ? findings with { Solution = solution, RelaxationDuals = peak.RelaxationDuals }
             : findings with { Solution = best };
     }
 

@@ -1,4 +1,3 @@
-using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Solving.Detection;
 
 namespace PerspectiveApi.Solving.Engines.Sequential;
@@ -35,7 +34,7 @@ internal sealed class RootSearch(RatioForm form, Subproblems solves, bool hasCon
         if (form.Range.Lower > 0)
             return SearchFrom(double.NegativeInfinity, form, engine, known, firstSlope);
         var gaining = form.WithReturnFrom(0);
-        Noise.Reject(form, solves, usualReturn, usualReturn);
+        Riskless.RejectNoise(form, solves, usualReturn, usualReturn);
         var least = Denominators.Least(gaining, solves);
         if (Denominators.IsPositive(least))
         {
@@ -59,7 +58,7 @@ internal sealed class RootSearch(RatioForm form, Subproblems solves, bool hasCon
             if (round > 0)
             {
                 covered = Shrink * Math.Max(small.Return, LeastShrink * Math.Min(covered, usualReturn));
-                Noise.Reject(form, solves, covered, usualReturn);
+                Riskless.RejectNoise(form, solves, covered, usualReturn);
             }
 
             small = Cone!.Bound(round == 0 ? usualReturn : covered, isCapped: double.IsFinite(covered));

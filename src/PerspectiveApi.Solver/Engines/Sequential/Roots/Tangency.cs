@@ -1,4 +1,3 @@
-using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Solving.Algebra;
 using PerspectiveApi.Solving.Detection;
 
@@ -24,7 +23,7 @@ internal sealed class Tangency(RatioForm form, Subproblems solves)
     public Envelope Envelope { get; } = new();
 
     /// <summary>The highest peak so far.</summary>
-    public ContinuousOptimum? Peak { get; private set; }
+    public Findings? Peak { get; private set; }
 
     /// <summary>The slope 2v/r of the parabola through a solution with a positive return.</summary>
     public double SlopeAt(Solution solution) => 2 * form.ReturnAt(solution.Values) / Math.Pow(form.Offset - solution.Cost, 2);
@@ -45,7 +44,7 @@ internal sealed class Tangency(RatioForm form, Subproblems solves)
 
     /// <param name="values">Give the integers to fix, unless the subproblems are relaxed.</param>
     /// <returns>Null when a subproblem failed, or the ratio has no peak.</returns>
-    public ContinuousOptimum? Find(double[] values, double slope, Budget budget)
+    public Findings? Find(double[] values, double slope, Budget budget)
     {
         var used = solves.IsRelaxed ? form : form.FixedAt(values);
         var bracket = Interval.Nonnegative;
@@ -73,16 +72,12 @@ internal sealed class Tangency(RatioForm form, Subproblems solves)
     }
 
     /// <summary>The ratio's gradient is the subproblem's times r/(2·v^1.5).</summary>
-    private ContinuousOptimum Keep(Findings found, Corner corner)
+    private Findings Keep(Findings found, Corner corner)
     {
         var duals = form.WithDefinedDual(solves.IsRelaxed ? found.RelaxationDuals : found.FixedDuals, byVariance: 1);
-        var peak = new ContinuousOptimum(double.NegativeInfinity)
-        {
-            Values = form.ToUser(found.Solution!.Values),
-            Cost = form.Offset - corner.Ratio,
-            Duals = ContinuousOptimum.DualsOf(duals, corner.Ratio / (2 * corner.Variance), solves.Run),
-        };
-        Peak = Peak?.Cost <= peak.Cost ? Peak : peak;
+        var values = form.ToUser(found.Solution!.Values);
+        var peak = solves.Optimum(form.Offset - corner.Ratio, values, duals, corner.Ratio / (2 * corner.Variance), solves.IsRelaxed);
+        Peak = Peak?.Solution!.Cost <= peak.Solution!.Cost ? Peak : peak;
         return peak;
     }
 }
