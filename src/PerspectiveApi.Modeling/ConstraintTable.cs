@@ -14,6 +14,12 @@ public sealed record ConstraintTable(
     ImmutableSortedDictionary<int, Function> NonlinearParts)
 {
     public int Count => Names.Length;
+
+    /// <summary>Whether the row is linear, and has no condition.</summary>
+    internal bool IsPlain(int row) => Conditions[row] is null && !NonlinearParts.ContainsKey(row);
+
+    internal bool IsEnforcedAt(int row, ReadOnlySpan<double> values) =>
+        Conditions[row] is not { } when || values[when.Variable] == (when.IsOn ? 1 : 0);
 }
 
 /// <summary>A row holds only while the binary <paramref name="Variable"/> is 1 (<paramref name="IsOn"/>) or 0.</summary>

@@ -1,8 +1,12 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
 namespace PerspectiveApi.Modeling;
 
 internal static class Magnitudes
 {
     /// <summary>The lower median of the finite, nonzero absolute values, or 0 when there are none. Overwrites its argument.</summary>
+    [OverloadResolutionPriority(1)]
     public static double LowerMedian(Span<double> values)
     {
         var count = 0;
@@ -14,6 +18,8 @@ internal static class Magnitudes
 
         return count == 0 ? 0 : Select(values[..count], (count - 1) / 2);
     }
+
+    public static double LowerMedian(List<double> values) => LowerMedian(CollectionsMarshal.AsSpan(values));
 
     /// <summary>The value of the given rank, by Hoare's selection: a dense objective has millions of coefficients.</summary>
     private static double Select(Span<double> values, int rank)

@@ -9,6 +9,9 @@ public sealed record Model(string? Name, VariableTable Variables, Sense Sense, F
     public ImmutableArray<SoftRow> SoftRows { get; init; } = [];
 
     public ImmutableArray<OrderedSet> OrderedSets { get; init; } = [];
+
+    /// <summary>1 for a minimum, and −1 for a maximum: the objective times this is a cost.</summary>
+    internal int Sign => Sense == Sense.Maximize ? -1 : 1;
 }
 
 public enum Sense

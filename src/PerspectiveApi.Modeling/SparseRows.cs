@@ -18,6 +18,12 @@ public sealed record SparseRows(ImmutableArray<int> Starts, ImmutableArray<int> 
             sum += Coefficients[entry] * values[Variables[entry]];
         return sum;
     }
+
+    internal IEnumerable<(int Variable, double Coefficient)> TermsOf(int row)
+    {
+        for (var entry = Starts[row]; entry < Starts[row + 1]; entry++)
+            yield return (Variables[entry], Coefficients[entry]);
+    }
 }
 
 internal sealed class SparseRowsBuilder

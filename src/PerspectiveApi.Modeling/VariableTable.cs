@@ -25,6 +25,14 @@ public sealed record VariableTable(
     /// <summary>Whether the variable is an on/off decision: a binary, or an integer between 0 and 1.</summary>
     public bool IsBinary(int variable) =>
         Types[variable] == VariableType.Binary || (Types[variable] == VariableType.Integer && Lower[variable] >= 0 && Upper[variable] <= 1);
+
+    internal bool HasIndicator(int variable) => Indicators[variable] != NoIndicator;
+
+    /// <summary>Whether the variable may be 0 outside its bounds.</summary>
+    internal bool MayBeOff(int variable) => IsSemi(variable) || HasIndicator(variable);
+
+    /// <summary>Whether the variable is continuous, and has no indicator.</summary>
+    internal bool IsPlain(int variable) => Types[variable] == VariableType.Continuous && !HasIndicator(variable);
 }
 
 public enum VariableType

@@ -83,7 +83,7 @@ public sealed class EstimatorTests
         for (var seed = 0; seed < 40; seed++)
         {
             var model = Json(NonconvexModel.Draw(seed).Replace("==", "<=")); // No sample would meet an equality.
-            var lifted = ModelLifter.Lift(model, SwitchDetector.Detect(model), new LiftingOptions(), Unlimited);
+            var lifted = ModelLifter.Lift(model, new LiftingOptions(), Unlimited);
             var (domain, cuts) = (new Domain(lifted.WithImpliedBounds), new List<LinearRow>());
             if (!domain.TryPropagateAll())
                 continue;

@@ -36,7 +36,7 @@ internal static class RowReadings
         List<Violation> violations = [];
         foreach (var soft in model.SoftRows)
         {
-            if (rows.Conditions[soft.Row] is { } condition && values[condition.Variable] != (condition.IsOn ? 1 : 0))
+            if (!rows.IsEnforcedAt(soft.Row, values))
                 continue;
             var sum = Sum(rows, soft.Row, values, own);
             var bound = Math.Clamp(sum.Value, rows.Lower[soft.Row], rows.Upper[soft.Row]);

@@ -27,7 +27,7 @@ internal static class RowViolation
     public static double Of(Model model, int row, ReadOnlySpan<double> values)
     {
         var rows = model.Constraints;
-        if (rows.Conditions[row] is { } condition && values[condition.Variable] != (condition.IsOn ? 1 : 0))
+        if (!rows.IsEnforcedAt(row, values))
             return 0;
         var nonlinear = rows.NonlinearParts.GetValueOrDefault(row);
         var sum = nonlinear?.Evaluate(values) ?? default;

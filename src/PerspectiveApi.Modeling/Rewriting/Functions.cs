@@ -40,11 +40,31 @@ internal static class Functions
             (new Function(squares.Constants[row], [.. squares.Rows.VariablesOf(row)], [.. squares.Rows.CoefficientsOf(row)], [], []), weight)));
 
     /// <summary>The variables in the quadratics and expressions, with repeats.</summary>
-    public static IEnumerable<int> NonlinearVariables(this Function function) => function.Quadratics
+    public static IEnumerable<int> NonlinearVariables(this Function function) =>
+        NonlinearVariables(function, dense => dense.Variables.Where((_, position) => dense.Row(position).ContainsAnyExcept(0.0)));
+
+    /// <summary>The variables that the quadratics and expressions list, each once, even where a dense matrix has only zeros for one.</summary>
+    public static IEnumerable<int> CurvedVariables(this Function function) => NonlinearVariables(function, dense => dense.Variables).Distinct();
+
+    /// <summary>Those of each row, and then those of the objective.</summary>
+    public static IEnumerable<int> CurvedVariables(this Model model) =>
+        model.Constraints.NonlinearParts.Values.Append(model.Objective).SelectMany(CurvedVariables);
+
+    /// <summary>Counts the products of different variables.</summary>
+    public static long CrossTerms(this Function function) => function.Quadratics.Sum(CrossTerms);
+
+    public static long CrossTerms(this Quadratic quadratic) => quadratic switch
+    {
+        SparseQuadratic sparse => sparse.First.Zip(sparse.Second).LongCount(pair => pair.First != pair.Second),
+        DenseQuadratic dense => dense.Matrix.Length / 2,
+        _ => ((SumOfSquares)quadratic).Rows.Variables.Length - ((SumOfSquares)quadratic).Rows.Count,
+    };
+
+    private static IEnumerable<int> NonlinearVariables(Function function, Func<DenseQuadratic, IEnumerable<int>> ofDense) => function.Quadratics
         .SelectMany(quadratic => quadratic switch
         {
             SparseQuadratic sparse => sparse.First.Concat(sparse.Second),
-            DenseQuadratic dense => dense.Variables.Where((_, position) => dense.Row(position).ContainsAnyExcept(0.0)),
+            DenseQuadratic dense => ofDense(dense),
             _ => ((SumOfSquares)quadratic).Rows.Variables,
         })
         .Concat(function.Expressions.SelectMany(expression => expression.Variables()));

@@ -49,11 +49,7 @@ internal sealed class ModelDraft
         }
 
         foreach (var (row, name) in rows.Names.Index())
-        {
-            var nonlinear = rows.NonlinearParts.GetValueOrDefault(row, Function.Zero);
-            var body = nonlinear with { Variables = [.. rows.Linear.VariablesOf(row)], Coefficients = [.. rows.Linear.CoefficientsOf(row)] };
-            Rows.Add(new DraftRow(name, body, rows.Lower[row], rows.Upper[row], rows.Conditions[row]));
-        }
+            Rows.Add(new DraftRow(name, rows.BodyOf(row), rows.Lower[row], rows.Upper[row], rows.Conditions[row]));
     }
 
     public string? Name { get; }

@@ -24,6 +24,11 @@ internal sealed record Affine(int[] Columns, double[] Values, double Constant)
         return sum;
     }
 
+    public bool Equals(Affine? other) =>
+        Constant == other?.Constant && Columns.AsSpan().SequenceEqual(other.Columns) && Values.AsSpan().SequenceEqual(other.Values);
+
+    public override int GetHashCode() => Columns.Zip(Values).Aggregate(0, (hash, term) => HashCode.Combine(hash, term));
+
     /// <summary>The row lower ≤ this ≤ upper.</summary>
     public Row Within(double lower, double upper, Literal? when = null) => new(Columns, Values, lower - Constant, upper - Constant) { When = when };
 

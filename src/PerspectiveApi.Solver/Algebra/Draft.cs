@@ -16,7 +16,7 @@ internal sealed class Draft(Formulation original)
     public List<Atom> Atoms { get; } = [.. original.Atoms];
 
     /// <summary>For each column that only stands for a sum of others, the row that says so.</summary>
-    public Dictionary<int, int> DefiningRows { get; } = [];
+    public Dictionary<int, int> DefiningRows { get; init; } = [];
 
     /// <summary>For a new column or row that is measured like one of the original's columns, that column.</summary>
     public Dictionary<int, int> ColumnPeers { get; } = [];

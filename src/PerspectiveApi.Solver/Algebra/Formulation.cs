@@ -37,4 +37,12 @@ internal sealed record Formulation(double[] Lower, double[] Upper, bool[] IsInte
     }
 
     public double CostAt(ReadOnlySpan<double> point) => Constant + Numerics.Vectors.Dot(Cost, point);
+
+    public double[] ReducedCosts(double[] duals)
+    {
+        double[] reducedCosts = [.. Cost];
+        foreach (var (row, dual) in Rows.Zip(duals))
+            row.Price(dual, reducedCosts);
+        return reducedCosts;
+    }
 }

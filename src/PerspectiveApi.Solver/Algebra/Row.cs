@@ -18,6 +18,13 @@ internal sealed class Row(int[] columns, double[] values, double lower, double u
     public Row Times(double factor) =>
         new(Columns, Array.ConvertAll(Values, value => value * factor), Lower * factor, Upper * factor) { When = When };
 
+    /// <summary>Takes the row's coefficients, at the price of its dual, from the reduced costs.</summary>
+    public void Price(double dual, double[] reducedCosts)
+    {
+        for (var k = 0; k < Columns.Length; k++)
+            reducedCosts[Columns[k]] -= dual * Values[k];
+    }
+
     /// <summary>The least and greatest activity within the bounds.</summary>
     public Interval RangeIn(ReadOnlySpan<double> lower, ReadOnlySpan<double> upper)
     {

@@ -1,4 +1,3 @@
-using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Numerics.LinearProgramming;
 
 namespace PerspectiveApi.Solving.Algebra;

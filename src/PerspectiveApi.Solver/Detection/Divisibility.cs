@@ -13,13 +13,9 @@ internal static class Divisibility
     {
         var (rows, divisor) = (model.Constraints, 0.0);
         var (lower, upper) = (rows.Lower[row], rows.Upper[row]);
-        if (double.IsInfinity(upper - lower) || rows.Conditions[row] is not null || rows.NonlinearParts.ContainsKey(row))
+        if (double.IsInfinity(upper - lower) || !rows.IsPlain(row)
+            || !rows.Linear.TermsOf(row).All(term => model.Variables.IsIntegral(term.Variable)))
             return false;
-        foreach (var variable in rows.Linear.VariablesOf(row))
-        {
-            if (!model.Variables.IsIntegral(variable))
-                return false;
-        }
 
         foreach (var coefficient in rows.Linear.CoefficientsOf(row))
             divisor = Divisor(divisor, Math.Abs(coefficient));

@@ -1,3 +1,5 @@
+using PerspectiveApi.Modeling.Rewriting;
+
 namespace PerspectiveApi.Solving.Detection;
 
 /// <summary>Counts, for each binary, the parts of a model that could suffer when it goes from 1 to 0.</summary>
@@ -11,7 +13,7 @@ internal static class DownLocks
         {
             if (variables.Lower[variable] > 0)
                 locks[variable]++;
-            if (variables.Indicators[variable] != VariableTable.NoIndicator)
+            if (variables.HasIndicator(variable))
                 locks[variables.Indicators[variable]]++;
         }
 
@@ -21,11 +23,8 @@ internal static class DownLocks
                 locks[model.Objective.Variables[term]]++;
         }
 
-        foreach (var function in rows.NonlinearParts.Values.Append(model.Objective))
-        {
-            foreach (var variable in NonlinearVariables.Of(function))
-                locks[variable]++;
-        }
+        foreach (var variable in model.CurvedVariables())
+            locks[variable]++;
 
         for (var row = 0; row < rows.Count; row++)
         {

@@ -16,10 +16,10 @@ internal sealed record OnOffStructure(int[] Switches, Interval[] Ranges, IReadOn
 
     public int BlockCount => Switches.Count(binary => binary == OwnSwitch) + Switches.Where(binary => binary >= 0).Distinct().Count();
 
-    /// <summary><see cref="Switches"/> as links.</summary>
-    public IEnumerable<Link> Links => Switches.Index()
+    /// <summary><see cref="Switches"/> one by one. A semicontinuous variable stands as its own literal.</summary>
+    public IEnumerable<Switch> Links => Switches.Index()
         .Where(entry => entry.Item != NoSwitch)
-        .Select(entry => new Link(entry.Index, entry.Item >= 0 ? entry.Item : entry.Index, 0, 0, Ranges[entry.Index]));
+        .Select(entry => new Switch(entry.Index, new Literal(entry.Item >= 0 ? entry.Item : entry.Index, IsOn: true), 0, Ranges[entry.Index]));
 }
 
 /// <summary>A row that only bounds one variable: to <paramref name="Off"/> while a binary is 0, to <paramref name="On"/> while it is 1.</summary>
@@ -31,8 +31,3 @@ internal readonly record struct BoundRow(int Row, int Variable, int Binary, doub
 /// to it.</summary>
 internal readonly record struct Implication(int Variable, int Binary, bool IsEquivalence);
 
-/// <summary>
-/// A variable is <paramref name="OffValue"/> while its switch is <paramref name="OffAt"/>, and otherwise in <paramref name="OnRange"/>.
-/// </summary>
-/// <param name="Switch">A binary, or the variable itself when it is semicontinuous.</param>
-internal readonly record struct Link(int Variable, int Switch, int OffAt, double OffValue, Interval OnRange);

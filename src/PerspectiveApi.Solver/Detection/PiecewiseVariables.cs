@@ -1,4 +1,4 @@
-using PerspectiveApi.Solving.Algebra;
+using PerspectiveApi.Modeling.Rewriting;
 
 namespace PerspectiveApi.Solving.Detection;
 
@@ -15,39 +15,32 @@ internal sealed record Definition(int Row, int Variable, double Coefficient, dou
 /// Finds the variables of a quadratic objective that are made of alternatives, such as a long and a short side, or a holding with a purchase
 /// or a sale; and the binaries that only say which of those alternatives is on.
 /// </summary>
-internal sealed class PiecewiseVariables
+internal sealed class PiecewiseVariables(Model model)
 {
     private const int MostPieces = 8;
 
-    private readonly Model model;
-    private readonly OnOffStructure structure;
-    private readonly HashSet<int> curved;
-    private readonly List<int> shortRows;
-    private readonly ILookup<int, int> choicesOf;
+    private readonly OnOffStructure structure = SwitchDetector.Detect(model);
+    private readonly HashSet<int> curved = [.. model.Objective.CurvedVariables()];
+
+    private readonly List<int> shortRows = [.. Enumerable.Range(0, model.Constraints.Count)
+        .Where(row => model.Constraints.Conditions[row] is null && model.Constraints.Linear.VariablesOf(row).Length is > 1 and <= MostPieces + 1)];
 
     /// <summary>For each switch of a piece, the variable that it helps to define.</summary>
     private readonly Dictionary<int, int> ownerOf = [];
     private readonly Dictionary<int, Definition> definitions = [];
 
-    private PiecewiseVariables(Model model, OnOffStructure structure)
-    {
-        (this.model, this.structure, curved) = (model, structure, [.. NonlinearVariables.Of(model.Objective)]);
-        var rows = model.Constraints;
-        shortRows = [.. Enumerable.Range(0, rows.Count)
-            .Where(row => rows.Conditions[row] is null && rows.Linear.VariablesOf(row).Length is > 1 and <= MostPieces + 1)];
-        choicesOf = shortRows.Where(IsChoice).ToLookup(row => rows.Linear.VariablesOf(row)[0]);
-    }
+    private ILookup<int, int> ChoicesOf => field ??= shortRows.Where(IsChoice).ToLookup(row => model.Constraints.Linear.VariablesOf(row)[0]);
 
     /// <summary>The model's rows are linear. No defined variable is a piece of another.</summary>
-    public static List<Definition> Find(Model model, OnOffStructure structure)
+    public static List<Definition> Find(Model model)
     {
-        var finder = new PiecewiseVariables(model, structure);
+        var finder = new PiecewiseVariables(model);
         var equalities = finder.shortRows.FindAll(row => model.Constraints.Lower[row] == model.Constraints.Upper[row]);
         equalities.ForEach(finder.TryDefineAmount);
         if (finder.definitions.Count == 0)
             return [];
-        HashSet<int> switches =
-            [.. structure.Switches, .. model.Variables.Indicators, .. model.Constraints.Conditions.OfType<Condition>().Select(when => when.Variable)];
+        var conditions = model.Constraints.Conditions.OfType<Condition>().Select(when => when.Variable);
+        HashSet<int> switches = [.. finder.structure.Switches, .. model.Variables.Indicators, .. conditions];
         equalities.ForEach(row => finder.TryDefineBinary(row, switches));
         return [.. finder.definitions.Values];
     }
@@ -69,7 +62,7 @@ internal sealed class PiecewiseVariables
         int[] switches = [.. definition.Pieces.Select(piece => piece.Switch).Order()];
         if (switches[0] < 0 || Array.Exists(switches, ownerOf.ContainsKey))
             return;
-        var choice = choicesOf[switches[0]].Where(other => VariablesOf(other).SequenceEqual(switches)).Cast<int?>().FirstOrDefault();
+        var choice = ChoicesOf[switches[0]].Where(other => VariablesOf(other).SequenceEqual(switches)).Cast<int?>().FirstOrDefault();
         if (choice is null && switches.Length > 1)
             return;
         definitions[variable] = definition with { Choice = choice };
@@ -79,8 +72,7 @@ internal sealed class PiecewiseVariables
     private void TryDefineBinary(int row, HashSet<int> switches)
     {
         if (Array.FindAll(VariablesOf(row), variable => !ownerOf.ContainsKey(variable)) is not [var binary] || !model.Variables.IsBinary(binary)
-            || definitions.ContainsKey(binary) || curved.Contains(binary) || switches.Contains(binary)
-            || model.Variables.Indicators[binary] != VariableTable.NoIndicator)
+            || definitions.ContainsKey(binary) || curved.Contains(binary) || switches.Contains(binary) || model.Variables.HasIndicator(binary))
         {
             return;
         }
@@ -96,13 +88,13 @@ internal sealed class PiecewiseVariables
     /// <summary>Solves a row for one of its variables. A piece with no switch of the model's own has a negative one.</summary>
     private Definition Solve(int row, int defined)
     {
-        var terms = VariablesOf(row).Zip(model.Constraints.Linear.CoefficientsOf(row).ToArray()).ToList();
-        var own = terms.Find(term => term.First == defined).Second;
+        var terms = model.Constraints.Linear.TermsOf(row).ToList();
+        var own = terms.Find(term => term.Variable == defined).Coefficient;
         Piece AsPiece(int variable, double factor) => model.Variables.IsBinary(variable)
             ? new Piece(variable, variable, factor, new Interval(factor, factor))
             : new Piece(variable, structure.Switches[variable], factor, structure.Ranges[variable] is { IsEmpty: false } range ? range.Times(factor)
                 : default);
-        Piece[] pieces = [.. terms.Where(term => term.First != defined).Select(term => AsPiece(term.First, -term.Second / own))];
+        Piece[] pieces = [.. terms.Where(term => term.Variable != defined).Select(term => AsPiece(term.Variable, -term.Coefficient / own))];
         return new Definition(row, defined, own, model.Constraints.Lower[row] / own, pieces, null);
     }
 }

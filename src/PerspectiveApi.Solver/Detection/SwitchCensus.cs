@@ -1,4 +1,5 @@
 using PerspectiveApi.Modeling.Results;
+using PerspectiveApi.Modeling.Rewriting;
 using PerspectiveApi.Solving.Algebra;
 
 namespace PerspectiveApi.Solving.Detection;
@@ -7,7 +8,7 @@ namespace PerspectiveApi.Solving.Detection;
 internal static class SwitchCensus
 {
     public static int CountBlocks(LiftedModel lifted, Switches switches) =>
-        Links(lifted, switches).Select(link => (link.Switch, link.OffAt)).Distinct().Count();
+        Links(lifted, switches).Select(link => link.On).Distinct().Count();
 
     /// <summary>From the declarations and two-variable rows, which are all that the dense engine uses.</summary>
     public static Analysis Of(Model model, OnOffStructure? structure = null)
@@ -16,7 +17,7 @@ internal static class SwitchCensus
         var analysis = Tally(model, [.. structure.Links]);
         return analysis with
         {
-            ConvexTerms = NonlinearVariables.Of(model.Objective).Count(),
+            ConvexTerms = model.Objective.CurvedVariables().Count(),
             PerspectiveTerms = analysis.SwitchedNonlinearVariables,
             FixedVariables =
                 structure.Ranges.Where((range, variable) => range.Width == 0 && structure.Switches[variable] == OnOffStructure.NoSwitch).Count(),
@@ -51,34 +52,32 @@ internal static class SwitchCensus
     }
 
     /// <summary>A binary that another fixes counts only where it stands in a nonlinear term. A hidden switch takes its variable's name.</summary>
-    private static IEnumerable<Link> Links(LiftedModel lifted, Switches switches)
+    private static IEnumerable<Switch> Links(LiftedModel lifted, Switches switches)
     {
-        var (count, nonlinear) = (lifted.Model.Variables.Count, NonlinearSet(lifted.Model));
+        var (count, nonlinear) = (lifted.Model.Variables.Count, lifted.Model.CurvedVariables().ToHashSet());
         return Enumerable.Range(0, count).Where(variable => !lifted.Model.Variables.IsBinary(variable) || nonlinear.Contains(variable))
-            .SelectMany(variable => switches.Of(variable).Where(found => found.On.Column < count || lifted.Model.Variables.IsSemi(variable))
-                .Select(found => new Link(
-                variable, found.On.Column < count ? found.On.Column : variable, found.On.IsOn ? 0 : 1, found.OffValue * lifted.UnitOf(variable),
-                found.OnRange.Times(lifted.UnitOf(variable)))));
+            .SelectMany(switches.Of)
+            .Where(found => found.On.Column < count || lifted.Model.Variables.IsSemi(found.Column))
+            .Select(found => found.On.Column < count ? found : found with { On = found.On with { Column = found.Column } })
+            .Select(found => new Switch(
+                found.Column, found.On, found.OffValue * lifted.UnitOf(found.Column), found.OnRange.Times(lifted.UnitOf(found.Column))));
     }
 
-    private static HashSet<int> NonlinearSet(Model model) =>
-        [.. model.Constraints.NonlinearParts.Values.Append(model.Objective).SelectMany(NonlinearVariables.Of)];
-
-    private static Analysis Tally(Model model, List<Link> links)
+    private static Analysis Tally(Model model, List<Switch> links)
     {
         static double? Finite(double bound) => double.IsFinite(bound) ? bound + 0.0 : null;
-        var (names, switched) = (model.Variables.Names, links.Select(link => link.Variable).ToHashSet());
-        var blocks = links.GroupBy(link => (link.Switch, link.OffAt)).OrderBy(block => block.Key).ToList();
+        var (names, switched) = (model.Variables.Names, links.Select(link => link.Column).ToHashSet());
+        var blocks = links.GroupBy(link => link.On).OrderBy(block => block.Key.Negated.Index).ToList();
         return new Analysis
         {
             Reason = "",
             Blocks = blocks.Count,
             SwitchedVariables = switched.Count,
-            SwitchedNonlinearVariables = NonlinearSet(model).Count(switched.Contains),
+            SwitchedNonlinearVariables = model.CurvedVariables().Distinct().Count(switched.Contains),
             Switches = [.. blocks.Take(Analysis.ListLimit).Select(block => new SwitchBlock(
-                names[block.Key.Switch], block.Key.OffAt, block.Count(),
+                names[block.Key.Column], block.Key.IsOn ? 0 : 1, block.Count(),
                 [.. block.Take(Analysis.ListLimit).Select(link =>
-                    new SwitchedVariable(names[link.Variable], link.OffValue + 0.0, Finite(link.OnRange.Lower), Finite(link.OnRange.Upper)))]))],
+                    new SwitchedVariable(names[link.Column], link.OffValue + 0.0, Finite(link.OnRange.Lower), Finite(link.OnRange.Upper)))]))],
         };
     }
 }

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using PerspectiveApi.Solving.Algebra;
 
 namespace PerspectiveApi.Solving.Detection;
 
@@ -6,31 +7,21 @@ namespace PerspectiveApi.Solving.Detection;
 /// Finds each variable x and binary y for which y = 0 forces x = 0, from declarations and from rows that hold only
 /// x and y, however they are scaled, negated or ordered.
 /// </summary>
-internal sealed class SwitchDetector
+internal sealed class SwitchDetector(Model model)
 {
     /// <summary>A range is one value when its width is at most this share of its size.</summary>
     private const double PointWidth = 1e-11;
 
     private static readonly ConditionalWeakTable<Model, OnOffStructure> Detected = [];
 
-    private readonly Model model;
-    private readonly VariableTable variables;
-    private readonly List<BoundRow>?[] boundRowsOf;
-    private readonly int[] switches;
-    private readonly Interval[] ranges;
+    private readonly VariableTable variables = model.Variables;
+    private readonly List<BoundRow>?[] boundRowsOf = new List<BoundRow>?[model.Variables.Count];
+    private readonly int[] switches = new int[model.Variables.Count];
+    private readonly Interval[] ranges = new Interval[model.Variables.Count];
     private readonly List<BoundRow> absorbed = [];
     private readonly List<Implication> implications = [];
-    private readonly Lazy<int[]> reasonsToBeOn;
 
-    private SwitchDetector(Model model)
-    {
-        this.model = model;
-        variables = model.Variables;
-        boundRowsOf = new List<BoundRow>?[variables.Count];
-        switches = new int[variables.Count];
-        ranges = new Interval[variables.Count];
-        reasonsToBeOn = new(() => DownLocks.Count(model));
-    }
+    private int[] ReasonsToBeOn => field ??= DownLocks.Count(model);
 
     public static OnOffStructure Detect(Model model) => Detected.GetValue(model, Read);
 
@@ -38,8 +29,8 @@ internal sealed class SwitchDetector
     /// The structure's links, those with another off-value or that are off at 1, and every further switch of a variable. They hold even
     /// where other rows fix the switch.
     /// </summary>
-    public static IEnumerable<Link> AllLinks(Model model) =>
-        Detect(model).Links.Concat(LinksOfRows(model)).DistinctBy(link => (link.Variable, link.Switch, link.OffAt));
+    public static IEnumerable<Switch> AllLinks(Model model) =>
+        Detect(model).Links.Concat(LinksOfRows(model)).DistinctBy(link => (link.Column, link.On));
 
     /// <summary>The row as a bound on one variable, if it is one.</summary>
     public static BoundRow? AsBoundRow(Model model, int row)
@@ -49,7 +40,7 @@ internal sealed class SwitchDetector
         var coefficients = constraints.Linear.CoefficientsOf(row);
         if (terms.Length is not (1 or 2) || constraints.NonlinearParts.ContainsKey(row))
             return null;
-        var sides = new Interval(constraints.Lower[row], constraints.Upper[row]);
+        var sides = constraints.SidesOf(row);
         var condition = constraints.Conditions[row];
         if (terms.Length == 1)
         {
@@ -79,27 +70,27 @@ internal sealed class SwitchDetector
         return new OnOffStructure(detector.switches, detector.ranges, detector.absorbed, detector.implications);
     }
 
-    private static IEnumerable<Link> LinksOfRows(Model model)
+    private static IEnumerable<Switch> LinksOfRows(Model model)
     {
         var variables = model.Variables;
         var pairs = Enumerable.Range(0, model.Constraints.Count).Select(row => AsBoundRow(model, row)).OfType<BoundRow>()
-            .Where(row => row.Binary >= 0 && row.Binary != row.Variable && !variables.IsSemi(row.Variable) && variables.Indicators[row.Variable] < 0);
+            .Where(row => row.Binary >= 0 && row.Binary != row.Variable && !variables.MayBeOff(row.Variable));
         foreach (var pair in pairs.GroupBy(row => (row.Variable, row.Binary)))
         {
-            var declared = new Interval(variables.Lower[pair.Key.Variable], variables.Upper[pair.Key.Variable]);
+            var declared = variables.RangeOf(pair.Key.Variable);
             Interval[] ranges = [pair.Aggregate(declared, (range, row) => range.Intersect(row.Off)),
                 pair.Aggregate(declared, (range, row) => range.Intersect(row.On))];
             for (var offAt = 0; offAt < 2; offAt++)
             {
                 if (ranges[offAt].IsBounded && Math.Abs(ranges[offAt].Width) <= PointWidth * ranges[offAt].Magnitude)
-                    yield return new Link(pair.Key.Variable, pair.Key.Binary, offAt, ranges[offAt].Lower, ranges[1 - offAt]);
+                    yield return new Switch(pair.Key.Variable, new Literal(pair.Key.Binary, offAt == 0), ranges[offAt].Lower, ranges[1 - offAt]);
             }
         }
     }
 
     private void Classify(int variable)
     {
-        var declared = new Interval(variables.Lower[variable], variables.Upper[variable]);
+        var declared = variables.RangeOf(variable);
         var rows = boundRowsOf[variable] ?? [];
         var indicator = variables.Indicators[variable];
         var isSemi = variables.IsSemi(variable) && !declared.HasZero;
@@ -163,6 +154,6 @@ internal sealed class SwitchDetector
         if (links.Any(row => !row.On.HasZero))
             return true;
         var ownReasons = links.Count(row => DownLocks.Locks(model.Constraints, row.Row, binary)) + (variables.Indicators[variable] == binary ? 1 : 0);
-        return reasonsToBeOn.Value[binary] == ownReasons;
+        return ReasonsToBeOn[binary] == ownReasons;
     }
 }

@@ -1,5 +1,6 @@
 using PerspectiveApi.Modeling.Input;
 using PerspectiveApi.Modeling.Results;
+using PerspectiveApi.Modeling.Rewriting;
 using PerspectiveApi.Solving.Detection;
 using PerspectiveApi.Solving.Engines;
 using PerspectiveApi.Solving.Engines.Assignment;
@@ -57,7 +58,7 @@ internal sealed class Planner(SolveRun run, Model model, bool usesPerspective = 
     /// <summary>A diagonal is the dense engine's wherever that can choose it, so that every method works with the same one.</summary>
     public LiftedProblem Lifted => field ??= new LiftedProblem(run, model, LiftedProblem.OptionsOf(run, usesPerspective) with
     {
-        GivenDiagonal = !usesPerspective || CrossTerms.Of(model) == 0 ? null
+        GivenDiagonal = !usesPerspective || model.Objective.CrossTerms() == 0 ? null
             : ((options.Diagonal == DiagonalChoice.Auto ? DenseStep : ForcedDenseStep).Engine as DenseEngine)?.DiagonalByVariable(),
     });
 
@@ -73,7 +74,7 @@ internal sealed class Planner(SolveRun run, Model model, bool usesPerspective = 
     private bool IsFree => run is { Forced: null, Failed: null };
 
     private (RatioForm? Form, bool MayBeConvex) Ratio =>
-        ratio ??= (RatioDetector.Detect(model, SwitchDetector.Detect(model), run.Budget, out var mayBeConvex), mayBeConvex);
+        ratio ??= (RatioDetector.Detect(model, run.Budget, out var mayBeConvex), mayBeConvex);
 
     /// <summary>The duals of the perspective relaxation: those that the options give, or else its own.</summary>
     private IReadOnlyDictionary<string, double>? Multipliers =>

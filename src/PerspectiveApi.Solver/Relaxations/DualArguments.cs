@@ -14,12 +14,7 @@ internal static class DualArguments
     /// <param name="duals">With 0 for the blocks' own rows, whose work the ranges do.</param>
     public static void Replace(double[] arguments, Formulation formulation, double[] point, double[] duals, List<LinkedColumn> blocks)
     {
-        var prices = (double[])formulation.Cost.Clone();
-        foreach (var (row, dual) in formulation.Rows.Zip(duals))
-        {
-            foreach (var (column, value) in row.Columns.Zip(row.Values))
-                prices[column] -= dual * value;
-        }
+        var prices = formulation.ReducedCosts(duals);
 
         var ranges = blocks.Where(block => block.OffValue == 0).ToDictionary(block => block.Column, block => block.Range);
         var values = formulation.Atoms.Select(atom => atom.W.Column).ToHashSet();

@@ -11,7 +11,7 @@ internal sealed class LiftedProblem
         using var phase = run.Budget.Profile.Time("lifting");
         Run = run;
         Options = options;
-        Lifted = ModelLifter.Lift(model, SwitchDetector.Detect(model), options, run.Budget);
+        Lifted = ModelLifter.Lift(model, options, run.Budget);
         Completer = new Completer(Lifted, run);
     }
 

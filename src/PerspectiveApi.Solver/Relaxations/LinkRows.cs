@@ -13,10 +13,10 @@ internal sealed class LinkRows
     private readonly Dictionary<int, Literal> rewritten = [];
     private readonly List<(int Row, int Source)> secondSides = [];
 
-    public LinkRows(Draft draft, Formulation formulation, IEnumerable<(int Column, Switch Switch)> stated)
+    public LinkRows(Draft draft, Formulation formulation, IEnumerable<Switch> stated)
     {
         var incidence = new Incidence(formulation);
-        foreach (var (column, (on, offValue, _)) in stated.DistinctBy(link => link.Column))
+        foreach (var (column, on, offValue, _) in stated.DistinctBy(link => link.Column))
         {
             var (declared, range, rows) = (formulation.RangeOf(column).Shift(-offValue), Interval.All, new List<int>());
             foreach (var index in incidence[column])

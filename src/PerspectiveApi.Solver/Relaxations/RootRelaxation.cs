@@ -1,4 +1,3 @@
-using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Numerics.InteriorPoint;
 using PerspectiveApi.Solving.Algebra;
 
@@ -37,7 +36,7 @@ internal sealed class RootRelaxation
             || !lifted.Formulation.Integers.Any();
         var share = context.Run.Engine == EngineLabel.OuterApproximation || lifted.Formulation.IsLogical ? LargeShare : Share;
         var work = isAll ? double.PositiveInfinity : share * budget.Work;
-        optimum = ContinuousSolver.Solve(formulation, (formulation.Lower, formulation.Upper), null, new(work, () => budget.IsSpent, Restores: false));
+        optimum = ContinuousSolver.Solve(formulation, null, new(work, () => budget.IsSpent, Restores: false));
         if (optimum.Status != ProgramStatus.Converged && !budget.IsSpent && (context.Run.Options.Relax || optimum.Iterations > 0))
             optimum = CuttingPlanes.Solve(formulation, optimum, budget, work - optimum.Work);
         else if (optimum.Status == ProgramStatus.Converged && context.Run.Options.Relax

@@ -6,32 +6,21 @@ namespace PerspectiveApi.Solving.Rewrites;
 /// Looks for a row that held values leave no way to meet, by passing ranges along the linear rows and the switches, as a person would.
 /// It only explains a model that has been proved infeasible, and proves nothing itself.
 /// </summary>
-internal sealed class BrokenRule
+internal sealed class BrokenRule(VariableTable variables, ConstraintTable rows)
 {
     private const int MostPasses = 50;
     private const int MostNamed = 8;
 
-    private readonly VariableTable variables;
-    private readonly ConstraintTable rows;
-    private readonly Interval[] ranges;
+    private readonly Interval[] ranges = [.. Enumerable.Range(0, variables.Count).Select(variables.HullOf)];
 
     /// <summary>The rows that last raised and last lowered each variable's range.</summary>
-    private readonly (int? Raised, int? Lowered)[] reasons;
+    private readonly (int? Raised, int? Lowered)[] reasons = new (int?, int?)[variables.Count];
     private bool hasNarrowed = true;
-
-    private BrokenRule(Model model)
-    {
-        (variables, rows, reasons) = (model.Variables, model.Constraints, new (int?, int?)[model.Variables.Count]);
-        ranges = [.. Enumerable.Range(0, variables.Count).Select(variable =>
-            variables.IsSemi(variable) || variables.Indicators[variable] != VariableTable.NoIndicator
-                ? new Interval(Math.Min(variables.Lower[variable], 0), Math.Max(variables.Upper[variable], 0))
-                : new Interval(variables.Lower[variable], variables.Upper[variable]))];
-    }
 
     /// <summary>The name of the row that cannot be met, and then those of the nearest rows that led there. None if it takes more to see.</summary>
     public static List<string> Find(Model model)
     {
-        var search = new BrokenRule(model);
+        var search = new BrokenRule(model.Variables, model.Constraints);
         for (var pass = 0; pass < MostPasses && search.hasNarrowed; pass++)
         {
             search.hasNarrowed = false;
@@ -50,7 +39,7 @@ internal sealed class BrokenRule
     {
         foreach (var (variable, indicator) in variables.Indicators.Index().Where(entry => entry.Item != VariableTable.NoIndicator))
         {
-            var (on, reason) = (new Interval(variables.Lower[variable], variables.Upper[variable]), reasons[indicator]);
+            var (on, reason) = (variables.RangeOf(variable), reasons[indicator]);
             if (ranges[indicator].Lower == ranges[indicator].Upper)
                 Narrow(variable, ranges[indicator].Lower == 0 ? default : on, reason.Raised ?? reason.Lowered, overrules: true);
         }
@@ -59,11 +48,8 @@ internal sealed class BrokenRule
     /// <summary>Narrows the row's variables. If it cannot be met, says whether its least activity is too high, or else its largest too low.</summary>
     private bool? Follow(int row)
     {
-        if (rows.NonlinearParts.ContainsKey(row)
-            || (rows.Conditions[row] is { } condition && ranges[condition.Variable] != new Interval(condition.IsOn ? 1 : 0, condition.IsOn ? 1 : 0)))
-        {
+        if (rows.NonlinearParts.ContainsKey(row) || (rows.Conditions[row] is { } when && ranges[when.Variable] != Interval.At(when.IsOn ? 1 : 0)))
             return null;
-        }
 
         var (first, end, activity, size) = (rows.Linear.Starts[row], rows.Linear.Starts[row + 1], default(Interval), 0.0);
         Interval TermAt(int entry) => ranges[rows.Linear.Variables[entry]].Times(rows.Linear.Coefficients[entry]);
@@ -105,14 +91,8 @@ internal sealed class BrokenRule
 
     private List<string> Trace(int broken, bool isTooHigh)
     {
-        List<int> found = [broken];
-        for (var entry = rows.Linear.Starts[broken]; entry < rows.Linear.Starts[broken + 1] && found.Count < MostNamed; entry++)
-        {
-            var (raised, lowered) = reasons[rows.Linear.Variables[entry]];
-            if ((rows.Linear.Coefficients[entry] > 0 == isTooHigh ? raised : lowered) is { } reason && !found.Contains(reason))
-                found.Add(reason);
-        }
-
-        return found.ConvertAll(row => rows.Names[row]);
+        var causes = rows.Linear.TermsOf(broken)
+            .Select(term => term.Coefficient > 0 == isTooHigh ? reasons[term.Variable].Raised : reasons[term.Variable].Lowered);
+        return [.. causes.OfType<int>().Prepend(broken).Distinct().Take(MostNamed).Select(row => rows.Names[row])];
     }
 }

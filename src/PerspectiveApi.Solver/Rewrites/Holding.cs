@@ -78,7 +78,7 @@ internal sealed class Holding
         var isInside = least <= most
             && Math.Abs(nearest - value) <= (variables.IsIntegral(variable) ? 0 : SolutionChecker.Tolerance) * Math.Abs(nearest);
         var isOff = value == 0 && !isInside && !variables.IsSemi(variable);
-        if (!isInside && !(value == 0 && (variables.IsSemi(variable) || indicator != VariableTable.NoIndicator)))
+        if (!isInside && !(value == 0 && variables.MayBeOff(variable)))
             return value < least ? $"the lower bound of '{name}' is {least}" : $"the upper bound of '{name}' is {most}";
         held[variable] = value = isInside ? nearest : value;
         if (isOff)

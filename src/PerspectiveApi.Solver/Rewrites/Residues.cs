@@ -1,5 +1,4 @@
 using PerspectiveApi.Modeling.Rewriting;
-using PerspectiveApi.Solving.Detection;
 
 namespace PerspectiveApi.Solving.Rewrites;
 
@@ -38,10 +37,10 @@ internal static class Residues
     /// <summary>A term that is not linear counts as its variables' sizes do, and a row with no terms as 1.</summary>
     private static double LeastTerm(Function body, VariableTable variables)
     {
-        double SizeOf(int variable) => new Interval(variables.Lower[variable], variables.Upper[variable]) is { IsBounded: true, IsZero: false } range
+        double SizeOf(int variable) => variables.RangeOf(variable) is { IsBounded: true, IsZero: false } range
             ? Math.Min(range.Magnitude, Widest) : 1;
         return body.LinearTerms().Select(term => Math.Abs(term.Coefficient) * SizeOf(term.Variable))
-            .Concat(NonlinearVariables.Of(body).Select(variable => Math.Pow(Math.Min(SizeOf(variable), 1), 2)))
+            .Concat(body.CurvedVariables().Select(variable => Math.Pow(Math.Min(SizeOf(variable), 1), 2)))
             .DefaultIfEmpty(1).Min();
     }
 }

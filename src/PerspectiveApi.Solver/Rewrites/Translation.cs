@@ -3,6 +3,7 @@ using PerspectiveApi.Modeling.Expressions;
 using PerspectiveApi.Modeling.Quadratics;
 using PerspectiveApi.Modeling.Rewriting;
 using PerspectiveApi.Numerics;
+using PerspectiveApi.Solving.Algebra;
 
 namespace PerspectiveApi.Solving.Rewrites;
 
@@ -62,7 +63,7 @@ internal sealed class Translation(double[] origin)
     };
 
     private Instruction[] Apply(Instruction step) => step.Operation == Operation.Variable && origin[step.Variable] != 0
-        ? [step, new Instruction(Operation.Number, Number: origin[step.Variable]), new Instruction(Operation.Add)] : [step];
+        ? [step, Postfix.Number(origin[step.Variable]), new Instruction(Operation.Add)] : [step];
 
     /// <summary>What a function's constant, linear terms and products come to at the origin.</summary>
     private double ConstantOf(Function function)

@@ -22,8 +22,8 @@ internal static class Sketches
         }));
     }
 
-    public static LiftedModel Lift(this Model model, Budget? budget = null) => ModelLifter.Lift(
-        model, SwitchDetector.Detect(model), new LiftingOptions(), budget ?? new Budget(null, TestContext.Current.CancellationToken));
+    public static LiftedModel Lift(this Model model, Budget? budget = null) =>
+        ModelLifter.Lift(model, new LiftingOptions(), budget ?? new Budget(null, TestContext.Current.CancellationToken));
 
     private static object Variable(string[] fields)
     {

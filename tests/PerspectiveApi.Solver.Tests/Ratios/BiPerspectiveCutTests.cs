@@ -115,7 +115,7 @@ public sealed class BiPerspectiveCutTests
             [.. blocks.SelectMany(_ => new[] { false, false, true }), false], new double[3 * count + 1], 0,
             [new Row([.. blocks.Select(block => 3 * block + 2)], [.. blocks.Select(_ => 1.0)], double.NegativeInfinity, 1)], atoms);
         var switches = new Switches(lifted);
-        blocks.ForEach(block => switches.Add(3 * block, new Switch(new Literal(3 * block + 2, IsOn: true), 0, new Interval(0, Reach))));
+        blocks.ForEach(block => switches.Add(new Switch(3 * block, new Literal(3 * block + 2, IsOn: true), 0, new Interval(0, Reach))));
         var scaled = new CharnesCooper(lifted, 3 * count, 1, new Interval(Least, Most));
         return (scaled, new BiPerspectiveCuts(scaled, lifted, switches, families));
     }

@@ -20,7 +20,7 @@ internal sealed class Graph(Budget? budget = null)
     /// <summary>Work between looks at the budget: about a millisecond.</summary>
     private const int CheckInterval = 4096;
 
-    private readonly HashSet<Vertex> vertices = new(new SameStructure());
+    private readonly HashSet<Vertex> vertices = new(EqualityComparer<Vertex>.Create(HaveSameStructure, HashOfStructure));
     private long nextCheck = CheckInterval;
 
     /// <summary>Expressions that must not be negative, though simplification has removed the function that said so. The caller empties it.</summary>
@@ -266,19 +266,15 @@ internal sealed class Graph(Budget? budget = null)
             : throw new UnsupportedException(UnsupportedException.Model, $"An expression has functions nested more than {DepthLimit} deep.");
     }
 
-    private sealed class SameStructure : IEqualityComparer<Vertex>
-    {
-        public bool Equals(Vertex? x, Vertex? y) => x!.Kind == y!.Kind && (x.Kind == VertexKind.Leaf
-            ? x.Column == y.Column && x.Range == y.Range
-            : x.Constant.Equals(y.Constant) && x.Curve == y.Curve && x.Numbers.AsSpan().SequenceEqual(y.Numbers)
-            && x.Children.SequenceEqual(y.Children));
+    private static bool HaveSameStructure(Vertex? x, Vertex? y) => x!.Kind == y!.Kind && (x.Kind == VertexKind.Leaf
+        ? x.Column == y.Column && x.Range == y.Range
+        : x.Constant.Equals(y.Constant) && x.Curve == y.Curve && x.Numbers.AsSpan().SequenceEqual(y.Numbers) && x.Children.SequenceEqual(y.Children));
 
-        public int GetHashCode(Vertex vertex)
-        {
-            var hash = HashCode.Combine(vertex.Kind, vertex.Column, vertex.Constant, vertex.Curve);
-            for (var k = 0; k < vertex.Children.Length; k++)
-                hash = HashCode.Combine(hash, vertex.Children[k].Id, k < vertex.Numbers.Length ? vertex.Numbers[k] : 0);
-            return vertex.Kind == VertexKind.Leaf ? HashCode.Combine(hash, vertex.Range) : hash;
-        }
+    private static int HashOfStructure(Vertex vertex)
+    {
+        var hash = HashCode.Combine(vertex.Kind, vertex.Column, vertex.Constant, vertex.Curve);
+        for (var k = 0; k < vertex.Children.Length; k++)
+            hash = HashCode.Combine(hash, vertex.Children[k].Id, k < vertex.Numbers.Length ? vertex.Numbers[k] : 0);
+        return vertex.Kind == VertexKind.Leaf ? HashCode.Combine(hash, vertex.Range) : hash;
     }
 }

@@ -22,10 +22,9 @@ internal sealed class Import(Graph graph, Func<int, Vertex> nodeOf)
     private readonly List<Vertex> restricted = [];
 
     /// <summary>Adds to the graph's lost domains those that the function has as written, and no longer shows.</summary>
-    public Vertex Of(Function function, ReadOnlySpan<int> moreVariables = default, ReadOnlySpan<double> moreCoefficients = default)
+    public Vertex Of(Function function)
     {
         var terms = Linear(function.Variables.AsSpan(), function.Coefficients.AsSpan());
-        terms.AddRange(Linear(moreVariables, moreCoefficients));
         foreach (var quadratic in function.Quadratics)
             AddQuadratic(quadratic, terms);
         terms.AddRange(function.Expressions.Select(expression => (1.0, Of(expression))));
@@ -74,23 +73,9 @@ internal sealed class Import(Graph graph, Func<int, Vertex> nodeOf)
         }
     }
 
-    /// <summary>Runs the postfix program.</summary>
-    private Vertex Of(Expression expression)
-    {
-        var stack = new Stack<Chain>();
-        foreach (var (operation, variable, number) in expression.Program)
-        {
-            stack.Push(operation switch
-            {
-                Operation.Number => Chain.Of(graph.Constant(number)),
-                Operation.Variable => Chain.Of(nodeOf(variable)),
-                _ when operation.IsBinary() => Combine(operation, right: stack.Pop(), left: stack.Pop()),
-                _ => Chain.Of(Apply(operation, Close(stack.Pop()))),
-            });
-        }
-
-        return Close(stack.Pop());
-    }
+    private Vertex Of(Expression expression) => Close(Postfix.Run(
+        expression.Program, number => Chain.Of(graph.Constant(number)), variable => Chain.Of(nodeOf(variable)),
+        (operation, argument) => Chain.Of(Apply(operation, Close(argument))), Combine));
 
     private Vertex Close(Chain chain) => chain.Links is [(1, var only)] ? only
         : chain.IsProduct ? graph.Product(chain.Links.Select(link => (link.Vertex, link.Number))) : graph.Sum(0, chain.Links);

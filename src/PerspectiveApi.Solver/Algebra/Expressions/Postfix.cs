@@ -2,16 +2,13 @@ using PerspectiveApi.Modeling.Expressions;
 
 namespace PerspectiveApi.Solving.Algebra;
 
-/// <summary>Writes a vertex as a postfix program, in time that is linear in the program's length.</summary>
-internal sealed class Postfix
+/// <summary>Runs postfix programs, and writes a vertex as one, in time that is linear in the program's length.</summary>
+internal sealed class Postfix(Func<Vertex, Instruction[]?> given)
 {
     /// <summary>Marks where a curve's program takes its argument.</summary>
     private static readonly Instruction Argument = new(Operation.Variable, -1);
 
     private readonly List<Instruction> program = [];
-    private readonly Func<Vertex, Instruction[]?> given;
-
-    private Postfix(Func<Vertex, Instruction[]?> given) => this.given = given;
 
     /// <param name="given">The program of a vertex that has one already, or null. Any other leaf is the variable of its column.</param>
     public static Instruction[] Of(Vertex vertex, Func<Vertex, Instruction[]?>? given = null)
@@ -21,7 +18,30 @@ internal sealed class Postfix
         return [.. postfix.program];
     }
 
-    private static Instruction Number(double value) => new(Operation.Number, Number: value);
+    public static Instruction Number(double value) => new(Operation.Number, Number: value);
+
+    /// <summary>The expression weight × program.</summary>
+    public static Expression Times(ReadOnlySpan<Instruction> program, double weight) => new([.. program, Number(weight), new(Operation.Multiply)]);
+
+    /// <summary>Runs a program on values of any kind.</summary>
+    public static T Run<T>(
+        IEnumerable<Instruction> program, Func<double, T> ofNumber, Func<int, T> ofVariable, Func<Operation, T, T> apply,
+        Func<Operation, T, T, T> combine)
+    {
+        var stack = new Stack<T>();
+        foreach (var (operation, variable, number) in program)
+        {
+            stack.Push(operation switch
+            {
+                Operation.Number => ofNumber(number),
+                Operation.Variable => ofVariable(variable),
+                _ when operation.IsBinary() => combine(operation, arg3: stack.Pop(), arg2: stack.Pop()),
+                _ => apply(operation, stack.Pop()),
+            });
+        }
+
+        return stack.Pop();
+    }
 
     private void Write(Vertex vertex)
     {

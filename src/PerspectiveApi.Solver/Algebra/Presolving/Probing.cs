@@ -1,4 +1,3 @@
-using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Numerics;
 
 namespace PerspectiveApi.Solving.Algebra;
@@ -104,9 +103,9 @@ internal sealed class Probing
         Affine Less(double whileOff, double whileOn) =>
             new AffineBuilder().Add(1, column).Add(-whileOff).Add(whileOff - whileOn, binary.Column).Build();
         if (IsPoint(off))
-            Implications.Switches.Add(column, new Switch(binary, ValueOf(off), on));
+            Implications.Switches.Add(new Switch(column, binary, ValueOf(off), on));
         if (IsPoint(on))
-            Implications.Switches.Add(column, new Switch(binary.Negated, ValueOf(on), off));
+            Implications.Switches.Add(new Switch(column, binary.Negated, ValueOf(on), off));
         if (IsPoint(off) && IsPoint(on))
         {
             var both = off.Hull(on);

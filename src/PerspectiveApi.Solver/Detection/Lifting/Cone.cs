@@ -1,4 +1,3 @@
-using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Solving.Algebra;
 
 namespace PerspectiveApi.Solving.Detection;

@@ -1,3 +1,4 @@
+using PerspectiveApi.Modeling.Rewriting;
 using PerspectiveApi.Solving.Algebra;
 
 namespace PerspectiveApi.Solving.Detection;
@@ -22,10 +23,10 @@ internal sealed class DefiningEqualities(Model model, LiftingOptions options)
     /// <summary>The variables whose far bounds were taken not to be reached.</summary>
     public List<int> FarBounded { get; } = [];
 
-    private HashSet<int> Curved => field ??= [.. model.Constraints.NonlinearParts.Values.Append(model.Objective).SelectMany(NonlinearVariables.Of)];
+    private HashSet<int> Curved => field ??= [.. model.CurvedVariables()];
 
     private ILookup<int, (int Row, double Coefficient)> Uses => field ??= Enumerable.Range(0, model.Constraints.Count)
-        .SelectMany(row => TermsOf(row).Select(term => (term.Variable, Use: (row, term.Coefficient))))
+        .SelectMany(model.Constraints.Linear.TermsOf, (row, term) => (term.Variable, Use: (row, term.Coefficient)))
         .ToLookup(entry => entry.Variable, entry => entry.Use);
 
     /// <summary>1 when it is enough that a row's body is at least its side, −1 when at most, and 0 when it must stay as it is.</summary>
@@ -40,7 +41,7 @@ internal sealed class DefiningEqualities(Model model, LiftingOptions options)
         if (pushes.TryGetValue(row, out var known) && (known != 0 || body is null))
             return known;
         pushes[row] = 0; // A chain that comes back to this row ends here.
-        foreach (var (variable, coefficient) in TermsOf(row))
+        foreach (var (variable, coefficient) in rows.Linear.TermsOf(row))
         {
             if (PushOnVariable(variable, row, depth) is not 0 and var push && IsFreeToFollow(variable, push, row, body))
                 return pushes[row] = push * Math.Sign(coefficient);
@@ -49,25 +50,15 @@ internal sealed class DefiningEqualities(Model model, LiftingOptions options)
         return 0;
     }
 
-    private IEnumerable<(int Variable, double Coefficient)> TermsOf(int row)
-    {
-        var linear = model.Constraints.Linear;
-        for (var entry = linear.Starts[row]; entry < linear.Starts[row + 1]; entry++)
-            yield return (linear.Variables[entry], linear.Coefficients[entry]);
-    }
-
     /// <summary>1 when the objective gains as a variable falls and no other row resists that, −1 when that is so as it rises, and else 0.</summary>
     private int PushOnVariable(int variable, int ownRow, int depth)
     {
-        var (variables, rows) = (model.Variables, model.Constraints);
-        if (variables.Types[variable] != VariableType.Continuous || variables.Indicators[variable] != VariableTable.NoIndicator
-            || Curved.Contains(variable))
-        {
+        var rows = model.Constraints;
+        if (!model.Variables.IsPlain(variable) || Curved.Contains(variable))
             return 0;
-        }
 
         var term = model.Objective.Variables.AsSpan().BinarySearch(variable);
-        var push = term < 0 ? 0 : Math.Sign(model.Objective.Coefficients[term]) * (model.Sense == Sense.Maximize ? -1 : 1);
+        var push = term < 0 ? 0 : Math.Sign(model.Objective.Coefficients[term]) * model.Sign;
         var gains = push != 0;
         foreach (var (row, coefficient) in Uses[variable].Where(use => use.Row != ownRow))
         {

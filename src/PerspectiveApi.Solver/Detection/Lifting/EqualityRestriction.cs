@@ -3,11 +3,9 @@ using PerspectiveApi.Solving.Algebra;
 
 namespace PerspectiveApi.Solving.Detection;
 
-/// <summary>For a point, the rate at which a function as written draws ahead of its restriction, as each equality's side is raised.</summary>
-internal delegate IEnumerable<(int ModelRow, double Slope)> SideSlopes(double[] values);
-
 /// <summary>What the duals of the equalities lack, because they were put into a row of the formulation, or into the cost if that is null.</summary>
-internal sealed record DualShift(int? Row, SideSlopes Slopes);
+/// <param name="Slopes">For a point, the rate at which the function as written draws ahead of its restriction, as each side is raised.</param>
+internal sealed record DualShift(int? Row, Func<double[], IEnumerable<(int ModelRow, double Slope)>> Slopes);
 
 /// <summary>
 /// Restricts a quadratic to the linear equalities, on which it may be convex though it is not elsewhere. With x extended by a 1, the
@@ -25,9 +23,8 @@ internal sealed class EqualityRestriction(Model model, TermLifter lifter)
     private LinearPart Linear => lifter.Context.Linear;
 
     private ILookup<int, int> EqualitiesOf => field ??= Enumerable.Range(0, model.Constraints.Count)
-        .Where(row => model.Constraints.Lower[row] == model.Constraints.Upper[row] && model.Constraints.Conditions[row] is null
-            && !model.Constraints.NonlinearParts.ContainsKey(row))
-        .SelectMany(row => model.Constraints.Linear.VariablesOf(row).ToArray().Select(variable => (Variable: variable, Row: row)))
+        .Where(row => model.Constraints.Lower[row] == model.Constraints.Upper[row] && model.Constraints.IsPlain(row))
+        .SelectMany(model.Constraints.Linear.TermsOf, (row, term) => (term.Variable, Row: row))
         .ToLookup(entry => entry.Variable, entry => entry.Row);
 
     /// <summary>Whether a sum has quadratic terms that are not convex, and that no binary factor makes linear.</summary>
@@ -39,7 +36,7 @@ internal sealed class EqualityRestriction(Model model, TermLifter lifter)
     }
 
     /// <summary>A sum that equals this one on the equalities, and whose quadratic terms are convex; null when none is found.</summary>
-    public (Vertex Sum, SideSlopes Slopes)? TryMakeConvex(Vertex sum)
+    public (Vertex Sum, DualShift Shift)? TryMakeConvex(Vertex sum)
     {
         if (!Applies(sum))
             return null;
@@ -48,7 +45,7 @@ internal sealed class EqualityRestriction(Model model, TermLifter lifter)
         return hasFailed ? null : restricted;
     }
 
-    private (Vertex Sum, SideSlopes Slopes)? Restrict(Vertex sum)
+    private (Vertex Sum, DualShift Shift)? Restrict(Vertex sum)
     {
         var products = sum.Terms.Where(term => term.Vertex.IsQuadraticTerm).ToList();
         var variables = products.SelectMany(term => term.Vertex.Leaves()).Select(leaf => leaf.Column).Distinct().ToList();
@@ -70,7 +67,8 @@ internal sealed class EqualityRestriction(Model model, TermLifter lifter)
         Vertex FactorAt(int position) => position < variables.Count ? Linear.Leaf(variables[position]) : lifter.Graph.Constant(1);
         var restricted = elimination.Entries()
             .Select(entry => (entry.Weight, lifter.Graph.Product([(FactorAt(entry.First), 1), (FactorAt(entry.Second), 1)])));
-        return (lifter.Graph.Sum(sum.Constant, sum.Terms.Where(term => !term.Vertex.IsQuadraticTerm).Concat(restricted)), elimination.SlopesAt);
+        return (lifter.Graph.Sum(sum.Constant, sum.Terms.Where(term => !term.Vertex.IsQuadraticTerm).Concat(restricted)),
+            new DualShift(Row: null, elimination.SlopesAt));
     }
 
     /// <summary>The equalities that are linked to the variables, nearest first. It adds their other variables.</summary>
@@ -119,8 +117,8 @@ internal sealed class EqualityRestriction(Model model, TermLifter lifter)
         public void Impose(int row, ConstraintTable rows)
         {
             var equality = new double[One + 1];
-            for (var entry = rows.Linear.Starts[row]; entry < rows.Linear.Starts[row + 1]; entry++)
-                equality[positions[rows.Linear.Variables[entry]]] = rows.Linear.Coefficients[entry];
+            foreach (var (variable, coefficient) in rows.Linear.TermsOf(row))
+                equality[positions[variable]] = coefficient;
             equality[One] = -rows.Lower[row];
             var sources = new Dictionary<int, double> { [row] = 1 };
             foreach (var step in steps.Where(step => equality[step.Pivot] != 0))

@@ -2,16 +2,6 @@ using PerspectiveApi.Solving.Algebra;
 
 namespace PerspectiveApi.Solving.Detection;
 
-/// <summary>The value that an added column takes in a solution, given the columns before it.</summary>
-internal readonly record struct ColumnDefinition(int Column, Func<double[], double> Value);
-
-/// <summary>The term of the model that an atom comes from.</summary>
-/// <param name="Row">The user's row, or <see cref="Objective"/>.</param>
-internal readonly record struct TermSource(int Row, Vertex Term)
-{
-    public const int Objective = -1;
-}
-
 /// <summary>Collects the columns, rows and atoms of a <see cref="Formulation"/>.</summary>
 /// <param name="firstColumn">Above 0 for a trial, which builds on the columns of another builder and is thrown away.</param>
 internal sealed class FormulationBuilder(int firstColumn = 0)
@@ -19,7 +9,7 @@ internal sealed class FormulationBuilder(int firstColumn = 0)
     private readonly List<Interval> bounds = [];
     private readonly List<bool> isInteger = [];
     private readonly Dictionary<(Operand, Operand, Curve?, double, Interval), int> atomIndex = [];
-    private readonly Dictionary<Affine, int> columnOfSum = new(new SameTerms());
+    private readonly Dictionary<Affine, int> columnOfSum = [];
 
     public int ColumnCount => firstColumn + bounds.Count;
 
@@ -27,9 +17,11 @@ internal sealed class FormulationBuilder(int firstColumn = 0)
 
     public List<Atom> Atoms { get; } = [];
 
-    public List<TermSource> Sources { get; } = [];
+    /// <summary>For each atom, the term of the model that it comes from, and that term's <see cref="CurrentRow"/>.</summary>
+    public List<(int? Row, Vertex Term)> Sources { get; } = [];
 
-    public List<ColumnDefinition> Definitions { get; } = [];
+    /// <summary>The value that each added column takes in a solution, given the columns before it.</summary>
+    public List<(int Column, Func<double[], double> Value)> Definitions { get; } = [];
 
     /// <summary>The added columns that stand for sums of others.</summary>
     public List<(int Column, Affine Sum)> Sums { get; } = [];
@@ -40,8 +32,8 @@ internal sealed class FormulationBuilder(int firstColumn = 0)
     /// <summary>Ranges that added columns have in every solution, and that propagation would not find.</summary>
     public List<(int Column, Interval Range)> Implied { get; } = [];
 
-    /// <summary>The user's row that is being lifted.</summary>
-    public int CurrentRow { get; set; }
+    /// <summary>The user's row that is being lifted; null for the objective.</summary>
+    public int? CurrentRow { get; set; }
 
     public int AddVariable(Interval range, bool integer)
     {
@@ -52,7 +44,7 @@ internal sealed class FormulationBuilder(int firstColumn = 0)
 
     public int AddColumn(Interval range, Func<double[], double> definition, bool integer = false)
     {
-        Definitions.Add(new ColumnDefinition(AddVariable(range, integer), definition));
+        Definitions.Add((AddVariable(range, integer), definition));
         return ColumnCount - 1;
     }
 
@@ -105,7 +97,7 @@ internal sealed class FormulationBuilder(int firstColumn = 0)
         atomIndex[key] = Atoms.Count;
         var column = AddColumn(Interval.All, point => atom.FunctionAt(point));
         Atoms.Add(atom with { W = new Operand(column), Shape = atom.Curve?.ShapeOn(atom.Range) ?? Shape.Unknown, Origin = Atoms.Count });
-        Sources.Add(new TermSource(CurrentRow, term));
+        Sources.Add((CurrentRow, term));
         return new Operand(column);
     }
 
@@ -117,12 +109,5 @@ internal sealed class FormulationBuilder(int firstColumn = 0)
         return new Formulation(
             [.. bounds.Select(range => range.Lower)], [.. bounds.Select(range => range.Upper)],
                 [.. isInteger], cost, objective.Constant, [.. Rows], [.. Atoms]);
-    }
-
-    private sealed class SameTerms : IEqualityComparer<Affine>
-    {
-        public bool Equals(Affine? x, Affine? y) => x!.Columns.AsSpan().SequenceEqual(y!.Columns) && x.Values.AsSpan().SequenceEqual(y.Values);
-
-        public int GetHashCode(Affine sum) => sum.Columns.Zip(sum.Values).Aggregate(0, (hash, term) => HashCode.Combine(hash, term));
     }
 }

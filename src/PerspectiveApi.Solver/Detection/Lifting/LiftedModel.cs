@@ -1,5 +1,6 @@
 using PerspectiveApi.Modeling.Input;
 using PerspectiveApi.Modeling.Results;
+using PerspectiveApi.Modeling.Rewriting;
 using PerspectiveApi.Solving.Algebra;
 
 namespace PerspectiveApi.Solving.Detection;
@@ -22,9 +23,8 @@ internal sealed class LiftedModel
     private const double SlackNoise = 1e-5;
     private const double Slack = 1e-3;
 
-    private readonly List<ColumnDefinition> definitions;
-    private readonly List<DualSource> dualSources;
-    private readonly List<TermSource> termSources;
+    private readonly List<(int Column, Func<double[], double> Value)> definitions;
+    private readonly List<(int? Row, Vertex Term)> termSources;
     private readonly Dictionary<int, int> originals;
     private readonly Dictionary<int, int> definingRows;
     private readonly LiftedUnits units;
@@ -35,7 +35,7 @@ internal sealed class LiftedModel
         Model = model;
         definitions = builder.Definitions;
         termSources = builder.Sources;
-        this.dualSources = dualSources;
+        DualSources = dualSources;
         originals = terms.Cases.Originals;
         if (!unscaled.Rows.All(row => Array.TrueForAll(row.Values, double.IsFinite) && !double.IsNaN(row.Lower) && !double.IsNaN(row.Upper))
             || !Array.TrueForAll(unscaled.Cost, double.IsFinite) || !double.IsFinite(unscaled.Constant))
@@ -81,31 +81,25 @@ internal sealed class LiftedModel
     public double CostUnit => units.Cost;
 
     /// <summary>The links that the model states, with a semicontinuous variable's hidden binary as its switch.</summary>
-    public required IReadOnlyList<Link> StatedLinks { get; init; }
+    public required IReadOnlyList<Switch> StatedLinks { get; init; }
 
-    public IEnumerable<(int Column, Switch Switch)> StatedSwitches => StatedLinks.Select(link => (link.Variable, new Switch(
-        new Literal(link.Switch, link.OffAt == 0), link.OffValue / UnitOf(link.Variable), link.OnRange.DividedBy(UnitOf(link.Variable)))));
+    public IEnumerable<Switch> StatedSwitches => StatedLinks.Select(link =>
+        link with { OffValue = link.OffValue / UnitOf(link.Column), OnRange = link.OnRange.DividedBy(UnitOf(link.Column)) });
 
-    public IReadOnlyList<DualSource> DualSources => dualSources;
+    public IReadOnlyList<DualSource> DualSources { get; }
 
     /// <summary>Whether a point lies more than halfway to one of those bounds.</summary>
     public bool ReachesFarBound(double[] point) =>
         FarBounded.Any(column => Formulation.RangeOf(column).Clamp(2 * point[column]) != 2 * point[column]);
 
     /// <summary>A copy of the formulation to rewrite.</summary>
-    public Draft ToDraft()
-    {
-        var draft = new Draft(Formulation);
-        foreach (var (column, row) in definingRows)
-            draft.DefiningRows[column] = row;
-        return draft;
-    }
+    public Draft ToDraft() => new(Formulation) { DefiningRows = new(definingRows) };
 
     /// <summary>Puts the stated switches ahead of those found by probing, which passes over any binary that it can fix.</summary>
     public Switches WithStatedSwitches(Switches probed)
     {
-        foreach (var (column, stated) in StatedSwitches.Reverse())
-            probed.Prefer(column, stated);
+        foreach (var stated in StatedSwitches.Reverse())
+            probed.Prefer(stated);
         return probed;
     }
 
@@ -126,7 +120,7 @@ internal sealed class LiftedModel
     {
         var values = point.Zip(units.Columns, (value, unit) => value * unit).ToArray();
         var duals = new double[Model.Constraints.Count];
-        foreach (var (modelRow, row, sign, scale, denominator) in dualSources)
+        foreach (var (modelRow, row, sign, scale, denominator) in DualSources)
         {
             var s = scale.ValueAt(values);
             var factor = s == 0 ? 0 : denominator == Operand.One ? s : s * s / denominator.ValueAt(values);
@@ -142,7 +136,7 @@ internal sealed class LiftedModel
 
         return Enumerable.Range(0, duals.Length)
             .Where(row => double.IsFinite(duals[row]) && !(isFixed && HoldsOnlyIntegers(row)))
-            .ToDictionary(row => Model.Constraints.Names[row], row => (Model.Sense == Sense.Maximize ? -duals[row] : duals[row]) + 0.0);
+            .ToDictionary(row => Model.Constraints.Names[row], row => Model.Sign * duals[row] + 0.0);
     }
 
     /// <summary>A few words by which a user can find an atom, such as "log of 'x' in constraint 'a'".</summary>
@@ -150,7 +144,7 @@ internal sealed class LiftedModel
     {
         var (row, names) = (termSources[atom.Origin].Row, VariablesOf(atom).Select(column => $"'{Model.Variables.Names[column]}'").Take(4).ToList());
         var of = names.Count == 0 ? "" : $" of {string.Join(", ", names.Take(3))}{(names.Count > 3 ? " and others" : "")}";
-        var place = row == TermSource.Objective ? "the objective" : $"constraint '{Model.Constraints.Names[row]}'";
+        var place = row is { } own ? $"constraint '{Model.Constraints.Names[own]}'" : "the objective";
         return $"{atom.Curve?.Name ?? "a product"}{of} in {place}";
     }
 
@@ -178,15 +172,6 @@ internal sealed class LiftedModel
         return point;
     }
 
-    private bool HoldsOnlyIntegers(int row)
-    {
-        foreach (var variable in Model.Constraints.Linear.VariablesOf(row))
-        {
-            if (!Model.Variables.IsIntegral(variable))
-                return false;
-        }
-
-        return !Model.Constraints.NonlinearParts.TryGetValue(row, out var part)
-            || NonlinearVariables.Of(part).All(Model.Variables.IsIntegral);
-    }
+    private bool HoldsOnlyIntegers(int row) => Model.Constraints.Linear.TermsOf(row).All(term => Model.Variables.IsIntegral(term.Variable))
+        && (!Model.Constraints.NonlinearParts.TryGetValue(row, out var part) || part.CurvedVariables().All(Model.Variables.IsIntegral));
 }

@@ -137,7 +137,7 @@ internal sealed class LiftedUnits
     {
         sizes.Clear();
         sizes.AddRange(values);
-        return Magnitudes.LowerMedian(CollectionsMarshal.AsSpan(sizes));
+        return Magnitudes.LowerMedian(sizes);
     }
 
     private void Estimate(int[] open)
@@ -175,7 +175,7 @@ internal sealed class LiftedUnits
         for (var k = 0; k < row.Columns.Length; k++)
             sizes.Add(row.Values[k] * Columns[row.Columns[k]]);
         sizes.Add(double.IsFinite(row.Lower) && row.Lower != 0 ? row.Lower : row.Upper);
-        return Magnitudes.LowerMedian(CollectionsMarshal.AsSpan(sizes));
+        return Magnitudes.LowerMedian(sizes);
     }
 
     /// <summary>Sets and returns a column's size; 0 when nothing suggests one.</summary>

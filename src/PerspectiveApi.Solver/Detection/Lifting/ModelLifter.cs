@@ -1,4 +1,5 @@
 using PerspectiveApi.Modeling.Results;
+using PerspectiveApi.Modeling.Rewriting;
 using PerspectiveApi.Numerics;
 using PerspectiveApi.Solving.Algebra;
 
@@ -33,9 +34,9 @@ internal sealed class ModelLifter
     private readonly EqualityRestriction restriction;
     private readonly List<DualShift> shifts = [];
 
-    private ModelLifter(Model model, OnOffStructure structure, LiftingOptions options, Budget budget)
+    private ModelLifter(Model model, LiftingOptions options, Budget budget)
     {
-        (this.model, switches) = (model, [.. structure.Switches]);
+        (this.model, switches) = (model, [.. SwitchDetector.Detect(model).Switches]);
         graph = new Graph(budget);
         AddVariables();
         var rows = model.Constraints;
@@ -60,16 +61,17 @@ internal sealed class ModelLifter
     private LinearPart Linear => terms.Context.Linear;
 
     /// <exception cref="OperationCanceledException">The budget ran out.</exception>
-    public static LiftedModel Lift(Model model, OnOffStructure structure, LiftingOptions options, Budget budget)
+    public static LiftedModel Lift(Model model, LiftingOptions options, Budget budget)
     {
-        var lifter = new ModelLifter(model, structure, options, budget);
+        var lifter = new ModelLifter(model, options, budget);
         var (builder, graph, terms) = (lifter.builder, lifter.graph, lifter.terms);
-        foreach (var (row, part) in model.Constraints.NonlinearParts)
-            lifter.AddNonlinearRow(builder.CurrentRow = row, part);
-        builder.CurrentRow = TermSource.Objective;
+        foreach (var row in model.Constraints.NonlinearParts.Keys)
+            lifter.AddNonlinearRow(row);
+
+        builder.CurrentRow = null;
         terms.Context.Factoring.Given = options.GivenDiagonal;
         graph.LostDomains.Clear();
-        var cost = graph.Scale(model.Sense == Sense.Maximize ? -1 : 1, new Import(graph, lifter.Linear.Leaf).Of(model.Objective));
+        var cost = graph.Scale(model.Sign, new Import(graph, lifter.Linear.Leaf).Of(model.Objective));
         lifter.KeepDomains(cost, Operand.One);
         if (options.Sizes is null && cost.Terms.Any(term => term.Vertex.IsQuadraticTerm))
         {
@@ -78,15 +80,15 @@ internal sealed class ModelLifter
             terms.Context.Factoring.TakesSecants = false;
         }
 
-        if (lifter.restriction.TryMakeConvex(cost) is var (convex, slopes))
+        if (lifter.restriction.TryMakeConvex(cost) is var (convex, dualShift))
         {
             cost = convex;
-            lifter.shifts.Add(new DualShift(Row: null, slopes));
+            lifter.shifts.Add(dualShift);
         }
 
         var formulation = builder.Build(terms.Lift(cost, Sides.Above, Operand.One));
         if (lifter.definitions.FarBounded.Count > 0 && !formulation.IsConvex)
-            return Lift(model, structure, options with { PassesFarBounds = false }, budget);
+            return Lift(model, options with { PassesFarBounds = false }, budget);
         List<Warning> warnings = terms.Context.Factoring.LargestShift is > QuadraticFactoring.Rounding and var shift
             ? [new Warning("nearly-convex",
                 $"Rounding has left a quadratic just short of convex. The bound allows for a share of {shift:0.0e0} of its squares.")] : [];
@@ -97,8 +99,8 @@ internal sealed class ModelLifter
             FarBounded = lifter.definitions.FarBounded,
             IsInfeasible = lifter.Linear.IsInfeasible,
             StatedLinks = [.. SwitchDetector.AllLinks(model)
-                .Select(link => link.Switch == link.Variable ? link with { Switch = lifter.switches[link.Variable] } : link)
-                .Where(link => link.Switch >= 0)],
+                .Select(link => link.On.Column == link.Column ? link with { On = new Literal(lifter.switches[link.Column], IsOn: true) } : link)
+                .Where(link => link.On.Column >= 0)],
         };
     }
 
@@ -107,13 +109,10 @@ internal sealed class ModelLifter
     private void AddVariables()
     {
         var variables = model.Variables;
-        Interval Declared(int variable) =>
-            new Interval(variables.Lower[variable], variables.Upper[variable]) is var range && variables.IsIntegral(variable)
-            ? range.RoundInward() : range;
-        bool MayBeOff(int variable) => variables.IsSemi(variable) || variables.Indicators[variable] != VariableTable.NoIndicator;
+        Interval Declared(int variable) => variables.IsIntegral(variable) ? variables.RangeOf(variable).RoundInward() : variables.RangeOf(variable);
         for (var variable = 0; variable < variables.Count; variable++)
-            builder.AddVariable(MayBeOff(variable) ? Declared(variable).WithZero() : Declared(variable), variables.IsIntegral(variable));
-        foreach (var variable in Enumerable.Range(0, variables.Count).Where(MayBeOff))
+            builder.AddVariable(variables.MayBeOff(variable) ? Declared(variable).WithZero() : Declared(variable), variables.IsIntegral(variable));
+        foreach (var variable in Enumerable.Range(0, variables.Count).Where(variables.MayBeOff))
         {
             var (range, itself) = (Declared(variable), Affine.Of(new Operand(variable)));
             if (variables.IsSemi(variable) && !range.HasZero && !range.IsEmpty)
@@ -133,14 +132,15 @@ internal sealed class ModelLifter
         }
     }
 
-    private void AddNonlinearRow(int row, Function part)
+    private void AddNonlinearRow(int row)
     {
+        builder.CurrentRow = row;
         var (rows, when) = (model.Constraints, ConditionOf(row));
         graph.LostDomains.Clear(); // Those of the last row's lifting are at that row's scales, and its own terms say as much.
         var import = new Import(graph, when is { } on ? variable => terms.Cases.CopyOf(variable, on) : Linear.Leaf);
-        var (body, scale) = (import.Of(part, rows.Linear.VariablesOf(row), rows.Linear.CoefficientsOf(row)), when?.AsOperand ?? Operand.One);
+        var (body, scale) = (import.Of(rows.BodyOf(row)), when?.AsOperand ?? Operand.One);
         KeepDomains(body, scale);
-        var limits = new Interval(rows.Lower[row], rows.Upper[row]);
+        var limits = rows.SidesOf(row);
         if (body.IsConstant && limits.Widened(ResidualSlope.Rounding).Clamp(body.Constant) == body.Constant)
             limits = limits.Hull(Interval.At(body.Constant));
         if (definitions.PushOn(row, body) is not 0 and var push)
@@ -166,10 +166,10 @@ internal sealed class ModelLifter
         {
             AddCases(terms, excess, binary, source, duals);
         }
-        else if (when is null && restriction.Applies(excess) && ConeOf(excess) is null && restriction.TryMakeConvex(excess) is var (convex, slopes))
+        else if (when is null && restriction.Applies(excess) && ConeOf(excess) is null && restriction.TryMakeConvex(excess) is var (convex, shift))
         {
             duals.Add(AddInequality(terms, convex, source));
-            shifts.Add(new DualShift(duals[^1].Row, slopes));
+            shifts.Add(shift with { Row = duals[^1].Row });
         }
         else
         {

@@ -8,26 +8,16 @@ namespace PerspectiveApi.Solving.Detection;
 /// balance of its costs, a demand. Other columns take theirs from these, along rows, atoms and the cost. Each size follows its own
 /// column's unit, and no other's. It is 0 where nothing leads to one.
 /// </summary>
-internal sealed class ReferenceSizes
+internal sealed class ReferenceSizes(Formulation formulation, Func<int, Interval> rangeOf, double[] given)
 {
     private const int MostRounds = 12;
 
     /// <summary>A range is narrow when its far end is at most this many times its near end.</summary>
     private const double Narrow = 1e3;
 
-    private readonly Formulation formulation;
-    private readonly Func<int, Interval> rangeOf;
-    private readonly double[] sizes;
+    private readonly double[] sizes = [.. given, .. new double[formulation.ColumnCount - given.Length]];
     private readonly Dictionary<int, List<double>> suggestions = [];
     private readonly List<double> terms = [];
-
-    private ReferenceSizes(Formulation formulation, Func<int, Interval> rangeOf, double[] given)
-    {
-        this.formulation = formulation;
-        this.rangeOf = rangeOf;
-        sizes = new double[formulation.ColumnCount];
-        given.CopyTo(sizes, 0);
-    }
 
     /// <param name="given">Sizes of the first columns that are known already, or 0.</param>
     /// <param name="isSlack">Whether a column only measures how far one row is broken, so that its cost may be a penalty.</param>
@@ -45,8 +35,6 @@ internal sealed class ReferenceSizes
         references.Spread();
         return references.sizes;
     }
-
-    private static double Median(List<double> values) => Magnitudes.LowerMedian(CollectionsMarshal.AsSpan(values));
 
     private bool IsOpen(int column) => column >= 0 && sizes[column] == 0 && !formulation.IsInteger[column];
 
@@ -67,7 +55,7 @@ internal sealed class ReferenceSizes
     {
         foreach (var (column, suggested) in suggestions)
         {
-            var (size, range) = (Median(suggested), rangeOf(column));
+            var (size, range) = (Magnitudes.LowerMedian(suggested), rangeOf(column));
             sizes[column] = range is { Magnitude: > 0, IsEmpty: false } ? Math.Clamp(size, Math.Abs(range.Clamp(0)), range.Magnitude) : size;
         }
 
@@ -108,7 +96,8 @@ internal sealed class ReferenceSizes
     private void SuggestFromCost(Func<int, bool> isSlack)
     {
         int[] columns = [.. Enumerable.Range(0, sizes.Length).Where(column => formulation.Cost[column] != 0 && !isSlack(column))];
-        var typical = Median([.. columns.Select(column => formulation.Cost[column] * (formulation.IsInteger[column] ? 1 : sizes[column]))]);
+        var typical = Magnitudes.LowerMedian(
+            [.. columns.Select(column => formulation.Cost[column] * (formulation.IsInteger[column] ? 1 : sizes[column]))]);
         SuggestForTerms(columns, Array.ConvertAll(columns, column => formulation.Cost[column]), typical);
     }
 
@@ -136,7 +125,7 @@ internal sealed class ReferenceSizes
         }
 
         if (isOpen)
-            SuggestForTerms(row.Columns, row.Values, Median(terms));
+            SuggestForTerms(row.Columns, row.Values, Magnitudes.LowerMedian(terms));
     }
 
     private void SuggestThrough(Atom atom)

@@ -14,29 +14,22 @@ internal sealed record LiftingContext(Graph Graph, LinearPart Linear, QuadraticF
 /// Turns an expression into an affine function of columns, by giving each nonlinear step an atom. Every call lifts scale × vertex, where
 /// each leaf's column already holds scale × leaf. The scale is 1 for an ordinary term; otherwise the result is the vertex's perspective.
 /// </summary>
-internal sealed class TermLifter
+internal sealed class TermLifter(LiftingContext context, FormulationBuilder builder)
 {
     private readonly Dictionary<(Vertex, Sides, Operand), Affine> lifted = [];
-    private readonly ConvexPatterns patterns;
 
-    public TermLifter(LiftingContext context, FormulationBuilder builder)
-    {
-        Context = context;
-        Builder = builder;
-        Cases = new BinaryCases(this);
-        patterns = new ConvexPatterns(this);
-    }
+    public LiftingContext Context => context;
 
-    public LiftingContext Context { get; }
-
-    public FormulationBuilder Builder { get; }
+    public FormulationBuilder Builder => builder;
 
     public Graph Graph => Context.Graph;
 
-    public BinaryCases Cases { get; }
+    public BinaryCases Cases => field ??= new BinaryCases(this);
 
     /// <summary>How many trials it lies within.</summary>
     public int TrialDepth { get; private init; }
+
+    private ConvexPatterns Patterns => field ??= new ConvexPatterns(this);
 
     public Affine Lift(Vertex vertex, Sides sides, Operand scale)
     {
@@ -49,7 +42,7 @@ internal sealed class TermLifter
             return known;
         Context.Budget.ThrowIfSpent();
         return lifted[(vertex, sides, scale)] = vertex.Kind == VertexKind.Sum ? LiftSum(vertex, sides, scale)
-            : (sides == Sides.Both ? null : patterns.TryLift(vertex, sides, scale)) ?? LiftStep(vertex, sides, scale);
+            : (sides == Sides.Both ? null : Patterns.TryLift(vertex, sides, scale)) ?? LiftStep(vertex, sides, scale);
     }
 
     /// <summary>Whether some lifting would make only convex atoms. It runs as a trial, and leaves no trace.</summary>
@@ -91,9 +84,9 @@ internal sealed class TermLifter
         if (sides != Sides.Both && new Maxima(this).TryLift(vertex, sides, scale) is { } maxima)
             return maxima;
         var sum = new AffineBuilder();
-        if (sides != Sides.Both && patterns.TakeRelativeEntropies(ref vertex, sides, scale) is { } entropies)
+        if (sides != Sides.Both && Patterns.TakeRelativeEntropies(ref vertex, sides, scale) is { } entropies)
             sum.Add(1, entropies);
-        if (sides != Sides.Both && patterns.TakeJointlyConvexTerms(ref vertex, sides, scale) is { } taken)
+        if (sides != Sides.Both && Patterns.TakeJointlyConvexTerms(ref vertex, sides, scale) is { } taken)
             sum.Add(1, taken);
         var sign = sides.Sign();
         var form = sides == Sides.Both || !vertex.Terms.Any(term => term.Vertex.IsQuadraticTerm) ? null : FormOf(vertex, sign);

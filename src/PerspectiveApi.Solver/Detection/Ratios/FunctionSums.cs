@@ -1,4 +1,3 @@
-using PerspectiveApi.Modeling.Expressions;
 using PerspectiveApi.Modeling.Quadratics;
 using PerspectiveApi.Modeling.Rewriting;
 using PerspectiveApi.Solving.Algebra;
@@ -22,7 +21,7 @@ internal static class FunctionSums
             foreach (var quadratic in function.Quadratics)
                 sum.AddQuadratic(weight == 1 ? quadratic : Scale(weight, quadratic));
             foreach (var expression in function.Expressions)
-                sum.AddExpression(weight == 1 ? expression : new Expression([.. expression.Program, Number(weight), new(Operation.Multiply)]));
+                sum.AddExpression(weight == 1 ? expression : Postfix.Times(expression.Program.AsSpan(), weight));
         }
 
         return sum.Build();
@@ -30,26 +29,15 @@ internal static class FunctionSums
 
     public static Function Square(Function affine) => new FunctionBuilder().AddSquare(affine, 1).Build();
 
-    /// <summary>The linear function whose coefficients are a quadratic's slopes at a point.</summary>
-    public static Function Gradient(Function quadratic, double[] point)
+    /// <summary>The linear function whose coefficients are a function's slopes at a point.</summary>
+    public static Function Gradient(Function function, double[] point) =>
+        Slopes(function, point).Index().Aggregate(new FunctionBuilder(), (sum, slope) => sum.AddLinear(slope.Index, slope.Item)).Build();
+
+    public static double[] Slopes(Function function, double[] point)
     {
         var slopes = new double[point.Length];
-        foreach (var (variable, coefficient) in quadratic.LinearTerms())
-            slopes[variable] += coefficient;
-        foreach (var (first, second, coefficient) in quadratic.Products())
-        {
-            slopes[first] += coefficient * point[second];
-            slopes[second] += coefficient * point[first];
-        }
-
-        foreach (var (affine, weight) in quadratic.Squares())
-        {
-            var pull = 2 * weight * affine.Evaluate(point).Value;
-            foreach (var (variable, coefficient) in affine.LinearTerms())
-                slopes[variable] += pull * coefficient;
-        }
-
-        return slopes.Index().Aggregate(new FunctionBuilder(), (sum, slope) => sum.AddLinear(slope.Index, slope.Item)).Build();
+        function.AddGradient(1, point, slopes);
+        return slopes;
     }
 
     /// <summary>Adds the row that keeps a function within a range.</summary>
@@ -69,13 +57,11 @@ internal static class FunctionSums
             else if (term is { IsQuadraticTerm: true, Children: [var root] })
                 sum.AddSquare(Of(root), weight);
             else
-                sum.AddExpression(new Expression([.. Postfix.Of(term), Number(weight), new(Operation.Multiply)]));
+                sum.AddExpression(Postfix.Times(Postfix.Of(term), weight));
         }
 
         return sum.Build();
     }
-
-    private static Instruction Number(double value) => new(Operation.Number, Number: value);
 
     private static Quadratic Scale(double weight, Quadratic quadratic) => quadratic switch
     {

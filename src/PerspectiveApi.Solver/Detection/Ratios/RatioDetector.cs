@@ -8,16 +8,17 @@ namespace PerspectiveApi.Solving.Detection;
 internal static class RatioDetector
 {
     /// <summary>A graph over the model's variables, each in the range that holds its on and off values.</summary>
-    public static (Graph Graph, Import Import) GraphOf(Model model, OnOffStructure structure, Budget? budget = null)
+    public static (Graph Graph, Import Import) GraphOf(Model model, Budget? budget = null)
     {
         var graph = new Graph(budget);
+        var structure = SwitchDetector.Detect(model);
         return (graph, new Import(graph, variable => graph.Leaf(variable,
             structure.Switches[variable] == OnOffStructure.NoSwitch && !structure.Ranges[variable].IsEmpty
                 ? structure.Ranges[variable] : structure.Ranges[variable].WithZero())));
     }
 
     /// <param name="mayBeConvex">Whether the quotient has a shape that can be convex as it stands, as x²/y and 1/x are.</param>
-    public static RatioForm? Detect(Model model, OnOffStructure structure, Budget budget, out bool mayBeConvex)
+    public static RatioForm? Detect(Model model, Budget budget, out bool mayBeConvex)
     {
         mayBeConvex = false;
         if (model.Objective is not { Variables.IsEmpty: true, Quadratics.IsEmpty: true, Expressions: [_, ..] expressions }
@@ -26,8 +27,8 @@ internal static class RatioDetector
             return null;
         }
 
-        var (graph, import) = GraphOf(model, structure, budget);
-        var cost = graph.Scale(model.Sense == Sense.Maximize ? -1 : 1, import.Of(model.Objective));
+        var (graph, import) = GraphOf(model, budget);
+        var cost = graph.Scale(model.Sign, import.Of(model.Objective));
         Vertex Part(Vertex term, int sign) =>
             graph.Product(term.Factors.Where(factor => sign * factor.Exponent > 0).Select(factor => (factor.Vertex, sign * factor.Exponent)));
         if (cost.Terms.Select(term => Part(term.Vertex, -1)).Distinct().Take(2).ToList() is not [{ IsConstant: false } bottom])
@@ -70,9 +71,9 @@ internal static class RatioDetector
     private static RatioForm? WithDefinition(RatioForm form, int variable)
     {
         var (variables, rows) = (form.Model.Variables, form.Model.Constraints);
-        if (variables.Types[variable] != VariableType.Continuous || variables.Indicators[variable] != VariableTable.NoIndicator
-            || variables.Lower[variable] > 0 || variables.Upper[variable] < double.PositiveInfinity || form.Numerator.Variables.Contains(variable)
-            || rows.NonlinearParts.Values.Any(part => NonlinearVariables.Of(part).Contains(variable))
+        if (!variables.IsPlain(variable) || variables.Lower[variable] > 0 || variables.Upper[variable] < double.PositiveInfinity
+            || form.Numerator.Variables.Contains(variable)
+            || rows.NonlinearParts.Values.Any(part => part.CurvedVariables().Contains(variable))
             || Enumerable.Range(0, rows.Count).Where(row => rows.Linear.VariablesOf(row).Contains(variable)).ToList() is not [var index])
         {
             return null;

@@ -100,9 +100,7 @@ internal sealed record RatioForm(Model Model, Function Numerator, Function Denom
         var (types, lower, upper) = (variables.Types.ToBuilder(), variables.Lower.ToBuilder(), variables.Upper.ToBuilder());
         for (var variable = 0; variable < Math.Min(variables.Count, values.Length); variable++)
         {
-            var (declared, indicator) = (new Interval(lower[variable], upper[variable]), variables.Indicators[variable]);
-            var isOff = (indicator != VariableTable.NoIndicator && Math.Round(values[indicator]) == 0)
-                || (variables.IsSemi(variable) && !declared.HasZero && Math.Abs(values[variable]) <= Math.Abs(declared.Clamp(0)) / 2);
+            var isOff = variables.IsOffAt(variable, values);
             if (variables.IsSemi(variable) && (isOff || !double.IsNaN(values[variable])))
                 types[variable] = variables.IsIntegral(variable) ? VariableType.Integer : VariableType.Continuous;
             if (isOff || variables.IsIntegral(variable))

@@ -1,5 +1,5 @@
 using PerspectiveApi.Modeling.Quadratics;
-using PerspectiveApi.Solving.Algebra;
+using PerspectiveApi.Modeling.Rewriting;
 
 namespace PerspectiveApi.Solving.Detection;
 
@@ -21,16 +21,18 @@ internal sealed class Epigraphs
     private readonly int[] lastRows;
 
     /// <param name="costs">The linear cost of each variable, as a minimisation.</param>
-    public Epigraphs(Model model, OnOffStructure structure, double[] squares, double[] costs)
+    public Epigraphs(Model model, double[] squares, double[] costs)
     {
         var (rows, count) = (model.Constraints, model.Constraints.NonlinearParts.IsEmpty ? 0 : model.Variables.Count);
-        (this.model, this.structure, this.costs, linearUses, nonlinearUses, lastRows) =
-            (model, structure, costs, new int[count], new int[count], new int[count]);
+        this.model = model;
+        this.costs = costs;
+        structure = SwitchDetector.Detect(model);
+        (linearUses, nonlinearUses, lastRows) = (new int[count], new int[count], new int[count]);
         for (var row = 0; count > 0 && row < rows.Count; row++)
         {
             var isLinear = !rows.NonlinearParts.TryGetValue(row, out var part);
             foreach (var variable in isLinear ? rows.Linear.VariablesOf(row)
-                : [.. NonlinearVariables.Of(part!).Union(rows.Linear.VariablesOf(row).ToArray())])
+                : [.. part!.CurvedVariables().Union(rows.Linear.VariablesOf(row).ToArray())])
             {
                 (isLinear ? linearUses : nonlinearUses)[variable] += squares[variable] == 0 ? 1 : 2;
                 lastRows[variable] = isLinear ? row : lastRows[variable];
@@ -66,28 +68,22 @@ internal sealed class Epigraphs
     /// <summary>The duals that make the cost stationary in the replaced variables. They are not finite at a cone's apex.</summary>
     public void WriteDuals(double[] values, double[] duals)
     {
+        // A defined variable stands in no other term's row, so the terms can share their slopes.
+        var slopes = new double[Terms.Count == 0 ? 0 : values.Length];
         foreach (var term in Terms)
         {
             duals[term.Row] = costs[term.Z] / (term.Weight * (term.Y < 0 ? 1 : values[term.Y]));
-            var entries = EntriesOf(term.Row, (SparseQuadratic)model.Constraints.NonlinearParts[term.Row].Quadratics[0]).ToList();
+            model.Constraints.BodyOf(term.Row).AddGradient(1, values, slopes);
             foreach (var (variable, row) in term.Definitions)
-            {
-                double Partial(int own, int other) => own != variable ? 0 : other == None ? 1 : values[other];
-                var slope = entries.Sum(entry => entry.Weight * (Partial(entry.First, entry.Second) + Partial(entry.Second, entry.First)));
-                duals[row] = -duals[term.Row] * slope / CoefficientOf(variable, row);
-            }
+                duals[row] = -duals[term.Row] * slopes[variable] / CoefficientOf(variable, row);
         }
     }
-
-    private IEnumerable<(int First, int Second, double Weight)> EntriesOf(int row, SparseQuadratic quadratic) => quadratic.First
-        .Zip(quadratic.Second, quadratic.Coefficients)
-        .Concat(model.Constraints.Linear.VariablesOf(row).ToArray().Select(variable => (None, variable, CoefficientOf(variable, row))));
 
     private double CoefficientOf(int variable, int row) =>
         model.Constraints.Linear.CoefficientsOf(row)[model.Constraints.Linear.VariablesOf(row).IndexOf(variable)];
 
-    private IEnumerable<(int Variable, double Weight)> DefinitionOf(int variable, int row) => model.Constraints.Linear.VariablesOf(row).ToArray()
-        .Where(other => other != variable).Select(other => (other, -CoefficientOf(other, row) / CoefficientOf(variable, row)));
+    private IEnumerable<(int Variable, double Weight)> DefinitionOf(int variable, int row) => model.Constraints.Linear.TermsOf(row)
+        .Where(term => term.Variable != variable).Select(term => (term.Variable, -term.Coefficient / CoefficientOf(variable, row)));
 
     private bool IsPlain(int variable) =>
         model.Variables.Types[variable] == VariableType.Continuous && structure.Switches[variable] == OnOffStructure.NoSwitch
@@ -105,7 +101,8 @@ internal sealed class Epigraphs
         if (sign == 0 || rows.Conditions[row] is not null || rows.Linear.VariablesOf(row).Length > 3)
             return false;
         var (expanded, definitions) = (new Dictionary<(int, int), double>(), new List<(int Variable, int Row)>());
-        foreach (var (first, second, weight) in EntriesOf(row, quadratic))
+        var linear = rows.Linear.TermsOf(row).Select(term => (None, term.Variable, term.Coefficient));
+        foreach (var (first, second, weight) in quadratic.First.Zip(quadratic.Second, quadratic.Coefficients).Concat(linear))
         {
             List<(int Variable, double Weight)> Expand(int variable)
             {

@@ -1,30 +1,23 @@
 using PerspectiveApi.Modeling.Quadratics;
-using PerspectiveApi.Solving.Algebra;
 
 namespace PerspectiveApi.Solving.Detection;
 
 /// <summary>A model whose cost is a sum of convex quadratics of single variables, and whose binaries do nothing but switch variables on.</summary>
-internal sealed class SeparableModel
+internal sealed class SeparableModel(Model model)
 {
-    private SeparableModel(Model model, OnOffStructure structure)
-    {
-        (Model, Structure, Switches) = (model, structure, [.. structure.Switches]);
-        (Squares, Linear) = (new double[model.Variables.Count], new double[model.Variables.Count]);
-    }
+    public Model Model => model;
 
-    public Model Model { get; }
-
-    public OnOffStructure Structure { get; }
+    public OnOffStructure Structure { get; } = SwitchDetector.Detect(model);
 
     /// <summary>The cost of each variable, as a minimisation.</summary>
-    public double[] Squares { get; }
+    public double[] Squares { get; } = new double[model.Variables.Count];
 
-    public double[] Linear { get; }
+    public double[] Linear { get; } = new double[model.Variables.Count];
 
     public double Constant { get; private set; }
 
     /// <summary>The structure's switches, and those that a cone or a sum gives.</summary>
-    public int[] Switches { get; }
+    public int[] Switches { get; } = [.. SwitchDetector.Detect(model).Switches];
 
     public Epigraphs Epigraphs { get; private set; } = null!;
 
@@ -36,7 +29,7 @@ internal sealed class SeparableModel
 
     public static SeparableModel Read(Model model)
     {
-        var read = new SeparableModel(model, SwitchDetector.Detect(model));
+        var read = new SeparableModel(model);
         read.Obstacle = read.ReadCost() ?? read.CheckVariables() ?? read.ReadEpigraphs() ?? read.ReadRows();
         return read;
     }
@@ -74,7 +67,7 @@ internal sealed class SeparableModel
             return "The objective has a term that is neither linear nor quadratic.";
         if (Model.Objective.Quadratics.Any(part => part is DenseQuadratic))
             return HasCrossTerms;
-        var (objective, sign) = (Model.Objective, Model.Sense == Sense.Maximize ? -1 : 1);
+        var (objective, sign) = (Model.Objective, Model.Sign);
         void AddSquare(int variable, double weight) => (Model.Variables.IsBinary(variable) ? Linear : Squares)[variable] += sign * weight;
         Constant = sign * objective.Constant;
         for (var term = 0; term < objective.Variables.Length; term++)
@@ -106,7 +99,7 @@ internal sealed class SeparableModel
     private string? ReadEpigraphs()
     {
         string Misfit(int row) => $"{NameOf(row)} is not linear, and does more than define the cost of one variable.";
-        Epigraphs = new Epigraphs(Model, Structure, Squares, Linear);
+        Epigraphs = new Epigraphs(Model, Squares, Linear);
         if (Epigraphs.ReadRows() is { } other)
             return Misfit(other);
         foreach (var term in Epigraphs.Terms.Where(term => term.X >= 0))
@@ -157,10 +150,10 @@ internal sealed class SeparableModel
         var (most, rows) = (Array.ConvertAll(Structure.Ranges, range => range.Upper), Model.Constraints);
         foreach (var row in Rows)
         {
-            var terms = rows.Linear.VariablesOf(row).ToArray().Zip(rows.Linear.CoefficientsOf(row).ToArray()).ToList();
+            var terms = rows.Linear.TermsOf(row).ToList();
             var side = terms is [(_, < 0), ..] ? rows.Lower[row] : rows.Upper[row];
-            if (terms.TrueForAll(term => term.Second * terms[0].Second > 0 && Structure.Ranges[term.First].Lower >= 0))
-                terms.ForEach(term => most[term.First] = Math.Min(most[term.First], side / term.Second));
+            if (terms.TrueForAll(term => term.Coefficient * terms[0].Coefficient > 0 && Structure.Ranges[term.Variable].Lower >= 0))
+                terms.ForEach(term => most[term.Variable] = Math.Min(most[term.Variable], side / term.Coefficient));
         }
 
         return most;
@@ -170,12 +163,12 @@ internal sealed class SeparableModel
     private bool TryReadSum(int row, double[] most)
     {
         var rows = Model.Constraints;
-        var terms = rows.Linear.VariablesOf(row).ToArray().Zip(rows.Linear.CoefficientsOf(row).ToArray()).ToList();
-        var (binary, weight) = terms.Find(term => Model.Variables.IsBinary(term.First));
-        terms.RemoveAll(term => term.First == binary);
+        var terms = rows.Linear.TermsOf(row).ToList();
+        var (binary, weight) = terms.Find(term => Model.Variables.IsBinary(term.Variable));
+        terms.RemoveAll(term => term.Variable == binary);
         return (weight < 0 ? (rows.Upper[row], -rows.Lower[row]) : (rows.Lower[row], rows.Upper[row])) is (0, double.PositiveInfinity)
-            && terms.TrueForAll(term => term.Second * weight < 0 && Structure.Ranges[term.First].Lower == 0)
-            && terms.Sum(term => Math.Abs(term.Second) * most[term.First]) <= Math.Abs(weight) * (1 + 1e-12)
-            && terms.TrueForAll(term => TrySwitch(term.First, binary));
+            && terms.TrueForAll(term => term.Coefficient * weight < 0 && Structure.Ranges[term.Variable].Lower == 0)
+            && terms.Sum(term => Math.Abs(term.Coefficient) * most[term.Variable]) <= Math.Abs(weight) * (1 + 1e-12)
+            && terms.TrueForAll(term => TrySwitch(term.Variable, binary));
     }
 }

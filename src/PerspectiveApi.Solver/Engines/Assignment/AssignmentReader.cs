@@ -14,7 +14,7 @@ internal sealed class AssignmentReader(Model model, OnOffStructure structure)
     /// <summary>A Newton step takes time cubic in the rows.</summary>
     private const int MostRows = 128;
 
-    private readonly Import import = RatioDetector.GraphOf(model, structure).Import;
+    private readonly Import import = RatioDetector.GraphOf(model).Import;
     private readonly int[] variableOf = [.. Enumerable.Repeat(-1, model.Variables.Count)];
     private readonly double[] noises = new double[model.Variables.Count];
     private readonly List<Entry>?[] entriesOf = new List<Entry>?[model.Variables.Count];

@@ -90,7 +90,7 @@ internal sealed class CappedEngine(SolveRun run, Model swapped) : Engine(run)
         var (row, quadratic) = rows.NonlinearParts.Single();
         var risk = rows.BodyOf(row);
         if (!risk.Expressions.IsEmpty || rows.Conditions[row] is not null || double.IsFinite(rows.Lower[row]) || !double.IsFinite(rows.Upper[row])
-            || !double.IsFinite(LeastCost(model, structure)) || risk.Variables.Except(NonlinearVariables.Of(quadratic)).Any())
+            || !double.IsFinite(LeastCost(model, structure)) || risk.Variables.Except(quadratic.CurvedVariables()).Any())
         {
             return null;
         }
@@ -102,7 +102,7 @@ internal sealed class CappedEngine(SolveRun run, Model swapped) : Engine(run)
         var upper = rows.Upper.SetItem(row, double.PositiveInfinity);
         rows = rows with { Linear = linear.Build(), Upper = upper, NonlinearParts = rows.NonlinearParts.Clear() };
         var swapped = new Model(model.Name, model.Variables, Sense.Minimize, risk, rows);
-        return CrossTerms.Of(swapped) > 0 ? swapped : null;
+        return swapped.Objective.CrossTerms() > 0 ? swapped : null;
     }
 
     /// <summary>What the bounds of the variables alone allow.</summary>

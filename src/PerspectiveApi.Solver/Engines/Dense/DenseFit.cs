@@ -1,5 +1,6 @@
 using PerspectiveApi.Modeling.Input;
 using PerspectiveApi.Modeling.Quadratics;
+using PerspectiveApi.Modeling.Rewriting;
 using PerspectiveApi.Solving.Detection;
 
 namespace PerspectiveApi.Solving.Engines.Dense;
@@ -26,7 +27,7 @@ internal static class DenseFit
     public static PlanStep? InPieces(SolveRun run)
     {
         var model = run.Model;
-        if (!model.Objective.Expressions.IsEmpty || !model.Constraints.NonlinearParts.IsEmpty || CrossTerms.Of(model) == 0)
+        if (!model.Objective.Expressions.IsEmpty || !model.Constraints.NonlinearParts.IsEmpty || model.Objective.CrossTerms() == 0)
             return null;
         var pieces = PieceModel.TryBuild(model, SwitchDetector.Detect(model), whole => Split(run, whole));
         return pieces is not null && Build(run, pieces.Model, pieces, usesPerspective: true) is { Engine: not null } step ? step : null;
@@ -57,7 +58,7 @@ internal static class DenseFit
 
     private static string? Drawback(Model model) =>
         model.Objective.Quadratics.IsEmpty ? "The objective has no quadratic term."
-        : CrossTerms.Of(model) > ManyCrossTerms * model.Variables.Count ? null
+        : model.Objective.CrossTerms() > ManyCrossTerms * model.Variables.Count ? null
         : RowCount(model) is > FewRows and var rows
             ? $"The model has {rows} constraints besides bounds and on/off links. "
                 + $"On an objective with so few cross terms, such as a factor model, this engine takes up to {FewRows}."
@@ -68,7 +69,7 @@ internal static class DenseFit
     /// <summary>Whether every cross term, if there is one, comes from a few squares: a factor model.</summary>
     private static bool HasFewFactors(Model model) => model.Objective.Quadratics.All(quadratic => quadratic is SumOfSquares(var rows, _, _)
         ? Enumerable.Range(0, rows.Count).Count(square => rows.VariablesOf(square).Length > 1) <= FewRows
-        : CrossTerms.Of(quadratic) == 0);
+        : quadratic.CrossTerms() == 0);
 
     /// <summary>The small SDP, with each entry of the diagonal weighed against its own variance so that units do not matter.</summary>
     private static double[] Split(SolveRun run, Curvature whole)

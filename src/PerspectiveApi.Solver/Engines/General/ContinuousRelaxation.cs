@@ -33,7 +33,7 @@ internal sealed class ContinuousRelaxation(Formulation formulation, Incidence in
         foreach (var column in integers)
             (lower[column], upper[column]) = bounds.Domain[column];
         var limits = new NonlinearLimits(double.PositiveInfinity, () => budget.IsSpent, Restores: false) { Cutoff = cutoff / context.CostUnit };
-        var found = ContinuousSolver.Solve(formulation, (lower, upper), null, limits);
+        var found = ContinuousSolver.Solve(formulation with { Lower = lower, Upper = upper }, null, limits);
         if (found.Status != ProgramStatus.Converged && found.Bound < limits.Cutoff && found.Bound < double.PositiveInfinity && !budget.IsSpent)
         {
             var rows = Array.FindAll(formulation.Rows, row => row.When is not { } when || bounds.Domain.IsTrue(when));

@@ -7,7 +7,7 @@ namespace PerspectiveApi.Solving.Planning;
 /// Finds a small set of rows, sets and bounds that has no solution. It leaves out a group of parts whenever a solve proves the rest still
 /// infeasible, and otherwise halves the group. So what remains is a conflict at every moment, and a minimal one at the end.
 /// </summary>
-internal sealed class ConflictSearch
+internal sealed class ConflictSearch(ModelParts parts, Budget budget, Func<Model, SolveOptions, Budget, Result> solve)
 {
     /// <summary>A longer list explains nothing.</summary>
     private const int MostParts = 2000;
@@ -27,21 +27,10 @@ internal sealed class ConflictSearch
     /// <summary>With its bounds gone, an integer programme may never end.</summary>
     private const int NodesOfOneSolve = 20_000;
 
-    private readonly ModelParts parts;
-    private readonly HashSet<Part> kept;
-    private readonly Budget budget;
-    private readonly Func<Model, SolveOptions, Budget, Result> solve;
+    private readonly HashSet<Part> kept = [.. parts.All];
     private double work;
     private bool isProved;
     private bool isMinimal = true;
-
-    private ConflictSearch(Model model, Budget budget, Func<Model, SolveOptions, Budget, Result> solve)
-    {
-        this.budget = budget;
-        this.solve = solve;
-        parts = new ModelParts(model);
-        kept = [.. parts.All];
-    }
 
     private bool IsOver => budget.IsSpent || work >= budget.Work;
 
@@ -54,7 +43,7 @@ internal sealed class ConflictSearch
         {
             Work = Budget.WorkInASecond * Math.Min(MostSeconds, timeLimit / 2 ?? MostSeconds),
         };
-        var search = new ConflictSearch(model, budget, solve);
+        var search = new ConflictSearch(new ModelParts(model), budget, solve);
         var conflict = search.IsOver ? null : SolverThread.Run(budget, () => search.Run(model)!);
         var why = search.IsOver ? "in its share of the time" : $"among the rows and bounds, with at most {MostParts:N0} parts";
         var phase = new Phase("conflict", 1, budget.Seconds);

@@ -1,4 +1,3 @@
-using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Numerics.LinearProgramming;
 
 namespace PerspectiveApi.Solving.Planning;
@@ -27,10 +26,9 @@ internal static class FarkasSupport
     private static (Predicate<Part> Support, bool IsProof)? Solve(Model model, Func<bool> isStopped)
     {
         var (variables, table) = (model.Variables, model.Constraints);
-        bool MayBeOff(int variable) => variables.IsSemi(variable) || variables.Indicators[variable] != VariableTable.NoIndicator;
-        double[] lower = [.. variables.Lower.Select((bound, variable) => MayBeOff(variable) ? Math.Min(bound, 0) : bound)];
-        double[] upper = [.. variables.Upper.Select((bound, variable) => MayBeOff(variable) ? Math.Max(bound, 0) : bound)];
-        int[] sources = [.. Enumerable.Range(0, table.Count).Where(row => table.Conditions[row] is null && !table.NonlinearParts.ContainsKey(row))];
+        double[] lower = [.. Enumerable.Range(0, variables.Count).Select(variable => variables.HullOf(variable).Lower)];
+        double[] upper = [.. Enumerable.Range(0, variables.Count).Select(variable => variables.HullOf(variable).Upper)];
+        int[] sources = [.. Enumerable.Range(0, table.Count).Where(table.IsPlain)];
         var rows = Array.ConvertAll(sources, row =>
             new LinearRow([.. table.Linear.VariablesOf(row)], [.. table.Linear.CoefficientsOf(row)], table.Lower[row], table.Upper[row]));
         using var simplex = new Simplex(new double[variables.Count], lower, upper, isStopped);

@@ -1,7 +1,5 @@
-using PerspectiveApi.Modeling.Quadratics;
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Modeling.Rewriting;
-using PerspectiveApi.Solving.Algebra;
 using PerspectiveApi.Solving.Rewrites;
 
 namespace PerspectiveApi.Solving.Planning;
@@ -23,8 +21,6 @@ internal readonly record struct Part(PartKind Kind, int Index)
 /// <summary>A model taken apart. Types and switches are no parts: they hold in every selection.</summary>
 internal sealed class ModelParts(Model model)
 {
-    private readonly ModelDraft draft = new(model);
-
     public IEnumerable<Part> All =>
     [
         .. Enumerable.Range(0, model.Constraints.Count).Select(row => new Part(PartKind.Row, row)),
@@ -55,27 +51,14 @@ internal sealed class ModelParts(Model model)
     /// <summary>The model with only these parts and their variables, and no objective.</summary>
     public Model Select(IReadOnlySet<Part> parts)
     {
-        var (variables, builder, position) = (model.Variables, new ModelBuilder(), new int[model.Variables.Count]);
-        var kept = VariablesOf(parts);
-        foreach (var variable in kept)
+        Interval RangeOf(int variable) => new(
+            parts.Contains(new Part(PartKind.Lower, variable)) ? model.Variables.Lower[variable] : double.NegativeInfinity,
+            parts.Contains(new Part(PartKind.Upper, variable)) ? model.Variables.Upper[variable] : double.PositiveInfinity);
+        var rules = new Model(Name: null, model.Variables, Sense.Minimize, Function.Zero, model.Constraints)
         {
-            position[variable] = builder.AddVariable(
-                variables.Names[variable], variables.Types[variable],
-                parts.Contains(new Part(PartKind.Lower, variable)) ? variables.Lower[variable] : double.NegativeInfinity,
-                parts.Contains(new Part(PartKind.Upper, variable)) ? variables.Upper[variable] : double.PositiveInfinity);
-        }
-
-        foreach (var variable in kept.Where(variable => variables.Indicators[variable] != VariableTable.NoIndicator))
-            builder.SetIndicator(position[variable], position[variables.Indicators[variable]]);
-        foreach (var (name, body, lower, upper, when) in Indices(parts, PartKind.Row).Select(row => draft.Rows[row]))
-        {
-            Condition? condition = when is var (binary, isOn) ? new Condition(position[binary], isOn) : null;
-            builder.AddConstraint(name, Permutation.Renumber(body, position).Build(), lower, upper, condition);
-        }
-
-        foreach (var set in Indices(parts, PartKind.Set).Select(set => model.OrderedSets[set]))
-            builder.AddOrderedSet(set.Name, set.Type, set.Variables.Select(variable => position[variable]));
-        return builder.Build();
+            OrderedSets = [.. Indices(parts, PartKind.Set).Select(set => model.OrderedSets[set])],
+        };
+        return Permutation.Select(rules, VariablesOf(parts), Indices(parts, PartKind.Row), RangeOf);
     }
 
     public Conflict Name(IReadOnlySet<Part> parts, bool isMinimal) => new(
@@ -96,9 +79,8 @@ internal sealed class ModelParts(Model model)
     {
         if (part.Kind != PartKind.Row)
             return part.IsBound ? [part.Index] : model.OrderedSets[part.Index].Variables;
-        var row = draft.Rows[part.Index];
-        var named = row.Body.Variables.Concat(row.Body.NonlinearVariables())
-            .Concat(row.Body.Quadratics.OfType<DenseQuadratic>().SelectMany(dense => dense.Variables));
-        return row.When is { } when ? named.Append(when.Variable) : named;
+        var body = model.Constraints.BodyOf(part.Index);
+        var named = body.Variables.Concat(body.CurvedVariables());
+        return model.Constraints.Conditions[part.Index] is { } when ? named.Append(when.Variable) : named;
     }
 }

@@ -1,6 +1,5 @@
 using PerspectiveApi.Modeling.Rewriting;
-using PerspectiveApi.Solving.Algebra;
-using PerspectiveApi.Solving.Engines.Sequential;
+using PerspectiveApi.Solving.Detection;
 
 namespace PerspectiveApi.Solving.Planning;
 
@@ -26,14 +25,13 @@ internal sealed class RepeatedBounds(FixedProblem problem)
         if (repeats.Count == 0)
             return fixedDuals;
         var duals = new Dictionary<string, double>(fixedDuals);
-        var slopes = new double[values.Length];
-        problem.Model.Objective.AddGradient(1, values, slopes);
+        var slopes = FunctionSums.Slopes(problem.Model.Objective, values);
         var reducedCosts = problem.Model.ReducedCosts(duals, values);
         foreach (var (row, variable, coefficient, direction) in repeats)
         {
             var (name, gain) = (rows.Names[row], reducedCosts[variable] / coefficient);
             var noise = Noise * Math.Max(Math.Abs(duals[name]), Math.Abs(slopes[variable] / coefficient));
-            if (-problem.Sign * direction * gain > noise && double.IsFinite(gain))
+            if (-problem.Model.Sign * direction * gain > noise && double.IsFinite(gain))
             {
                 duals[name] += gain;
                 rows.BodyOf(row).AddGradient(-gain, values, reducedCosts);
@@ -47,7 +45,7 @@ internal sealed class RepeatedBounds(FixedProblem problem)
 
     private Repeat? Find(int row)
     {
-        if (rows.Lower[row] == rows.Upper[row] || rows.NonlinearParts.ContainsKey(row) || !problem.IsEnforced(row))
+        if (rows.Lower[row] == rows.Upper[row] || rows.NonlinearParts.ContainsKey(row) || !rows.IsEnforcedAt(row, values))
             return null;
         var activity = rows.Linear.Evaluate(row, values);
         var direction = rows.Upper[row] - activity < activity - rows.Lower[row] ? 1 : -1;

@@ -1,6 +1,5 @@
 using PerspectiveApi.Modeling.Rewriting;
 using PerspectiveApi.Numerics.LinearProgramming;
-using PerspectiveApi.Solving.Algebra;
 
 namespace PerspectiveApi.Solving.Planning;
 
@@ -11,7 +10,7 @@ namespace PerspectiveApi.Solving.Planning;
 /// where sⱼ is the size of variable j. A variable at a kink has no one gradient, and is left out. Where rows hold one at the edge of a
 /// domain against an infinite slope, as for −√x at 0, they have no dual.
 /// </summary>
-internal sealed class Stationarity
+internal sealed class Stationarity(FixedProblem problem, Dictionary<string, double> duals)
 {
     /// <summary>An error counts when, over its variable's size, it changes the cost by this share of the cost's largest term.</summary>
     private const double Significant = 1e-4;
@@ -31,20 +30,9 @@ internal sealed class Stationarity
     /// <summary>The duals move only if that leaves at most this share of the largest error.</summary>
     private const double Cured = 0.01;
 
-    private readonly FixedProblem problem;
-    private readonly Dictionary<string, double> duals;
-    private readonly double[] sizes;
-    private readonly double[] reducedCosts;
-    private readonly double tolerance;
-
-    private Stationarity(FixedProblem problem, Dictionary<string, double> duals)
-    {
-        (this.problem, this.duals) = (problem, duals);
-        var least = LeastSizes.Of(problem.Model);
-        sizes = [.. problem.Values.Select((value, variable) => Math.Max(Math.Abs(value), least[variable]))];
-        reducedCosts = problem.Model.ReducedCosts(duals, problem.Values);
-        tolerance = Significant * problem.Model.Objective.Evaluate(problem.Values).LargestTerm;
-    }
+    private readonly double[] sizes = SizesAt(problem.Values, LeastSizes.Of(problem.Model));
+    private readonly double[] reducedCosts = problem.Model.ReducedCosts(duals, problem.Values);
+    private readonly double tolerance = Significant * problem.Model.Objective.Evaluate(problem.Values).LargestTerm;
 
     /// <summary>The duals as they are when they pass, or when no others would.</summary>
     public static Dictionary<string, double> Restore(FixedProblem problem, Dictionary<string, double> duals, Budget budget)
@@ -61,6 +49,9 @@ internal sealed class Stationarity
         return check.WithoutRowsOf([.. free.Where(variable => check.IsHeldAtEdge(variable, before[variable], after[variable]))], repaired);
     }
 
+    private static double[] SizesAt(double[] values, LeastSizes least) =>
+        [.. values.Select((value, variable) => Math.Max(Math.Abs(value), least[variable]))];
+
     private bool IsWrong(int variable) => tolerance > 0 && ErrorOf(variable) > tolerance;
 
     private double ErrorOf(int variable) => Math.Abs(reducedCosts[variable] - Allowed(variable).Clamp(reducedCosts[variable])) * sizes[variable];
@@ -69,7 +60,7 @@ internal sealed class Stationarity
     private Interval Allowed(int variable)
     {
         double Room(int direction) => problem.DistanceToBound(variable, direction) <= Active * sizes[variable] ? double.PositiveInfinity : 0;
-        return new Interval(-Room(1), Room(-1)).Times(problem.Sign);
+        return new Interval(-Room(1), Room(-1)).Times(problem.Model.Sign);
     }
 
     /// <summary>The steps have a fixed pattern of lengths, so that they cancel in no sum or difference of variables.</summary>
@@ -87,7 +78,7 @@ internal sealed class Stationarity
     private bool IsHeldAtEdge(int variable, double before, double after)
     {
         var (inside, inwards) = double.IsFinite(before) ? (before, -1) : (after, 1);
-        return double.IsFinite(before) != double.IsFinite(after) && -problem.Sign * inwards * inside * sizes[variable] > tolerance
+        return double.IsFinite(before) != double.IsFinite(after) && -problem.Model.Sign * inwards * inside * sizes[variable] > tolerance
             && problem.DistanceToBound(variable, inwards) > Active * sizes[variable]
             && !(Math.Abs(reducedCosts[variable]) <= 2 * Math.Abs(inside));
     }
@@ -157,12 +148,12 @@ internal sealed class Stationarity
     /// <summary>The duals that a row may have: of one sign at one side, any at both, and 0 at neither.</summary>
     private Interval RangeOfDual(int row)
     {
-        if (!problem.IsEnforced(row))
+        if (!problem.Rows.IsEnforcedAt(row, problem.Values))
             return default;
         var activity = problem.Rows.BodyOf(row).Evaluate(problem.Values);
         double Room(double side) => Math.Abs(activity.Value - side) <= Active * activity.LargestTerm ? double.PositiveInfinity : 0;
         var (lower, upper) = (problem.Rows.Lower[row], problem.Rows.Upper[row]);
-        return lower == upper ? Interval.All : new Interval(-Room(upper), Room(lower)).Times(problem.Sign);
+        return lower == upper ? Interval.All : new Interval(-Room(upper), Room(lower)).Times(problem.Model.Sign);
     }
 
     /// <summary>The row's slope in each of its variables, times that variable's size.</summary>

@@ -1,5 +1,4 @@
 using PerspectiveApi.Modeling.Input;
-using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Numerics;
 using PerspectiveApi.Solving.Relaxations;
 
@@ -33,7 +32,7 @@ internal static class Challenge
         if (outOfScale <= Share * sized.Count && !frame.IsFarShifted && !isUnconfirmed)
             return findings;
 
-        var framed = new FramedRun(run, frame, new SolveOptions { Gap = run.Options.Gap, AbsoluteGap = run.Options.AbsoluteGap });
+        var framed = new FramedRun(run, frame, FramedRun.AutoOptions(run));
         if (framed.Adopt(solution) is not { } adopted)
             return findings with { IsDoubted = true };
         var rounding = ResidualSlope.Roundoff * run.Model.Objective.Evaluate(solution.Values).LargestTerm;

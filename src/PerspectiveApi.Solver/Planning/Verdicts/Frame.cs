@@ -1,9 +1,7 @@
-using System.Runtime.InteropServices;
 using PerspectiveApi.Modeling.Expressions;
 using PerspectiveApi.Modeling.Quadratics;
 using PerspectiveApi.Modeling.Rewriting;
 using PerspectiveApi.Solving.Detection;
-using PerspectiveApi.Solving.Engines.Sequential;
 
 namespace PerspectiveApi.Solving.Planning;
 
@@ -36,7 +34,7 @@ internal sealed record Frame(double[] Origin, KnownSizes? Sizes)
     public static Frame FromBounds(Model model)
     {
         var (variables, shared) = (model.Variables, SharedOffsets.Find(model));
-        double OriginOf(int variable) => new Interval(variables.Lower[variable], variables.Upper[variable]) is var range
+        double OriginOf(int variable) => variables.RangeOf(variable) is var range
             && MayShift(variables, variable) && range.Width > 0 && Math.Abs(range.Clamp(0)) > BoundOffset * range.Width
             ? range.Clamp(0) : shared.GetValueOrDefault(variable);
         double WholeIfNeeded(int variable) => variables.IsIntegral(variable) ? Math.Round(OriginOf(variable)) : OriginOf(variable);
@@ -67,13 +65,13 @@ internal sealed record Frame(double[] Origin, KnownSizes? Sizes)
     public static Frame AsWritten(Model model)
     {
         var (variables, origin) = (model.Variables, FromBounds(model).Origin);
-        double SizeOf(int variable) => new Interval(variables.Lower[variable], variables.Upper[variable]).Shift(-origin[variable]) is var range
+        double SizeOf(int variable) => variables.RangeOf(variable).Shift(-origin[variable]) is var range
             && !range.IsEmpty && !variables.IsIntegral(variable) ? Math.Clamp(1, Math.Abs(range.Clamp(0)), range.Magnitude) : 0;
         return new Frame(origin, new KnownSizes([.. Enumerable.Range(0, variables.Count).Select(SizeOf)], 0, null));
     }
 
     public static bool MayShift(VariableTable variables, int variable) =>
-        variables.Types[variable] is VariableType.Continuous or VariableType.Integer && variables.Indicators[variable] == VariableTable.NoIndicator;
+        variables.Types[variable] is VariableType.Continuous or VariableType.Integer && !variables.HasIndicator(variable);
 
     /// <summary>For each variable, the lower median of the steps that take it to a bound or a side, or change a term by its own size.</summary>
     private static double[] Rooms(Model model, double[] values, double cost)
@@ -124,7 +122,7 @@ internal sealed record Frame(double[] Origin, KnownSizes? Sizes)
                 Add(variable, step);
         }
 
-        var rooms = Array.ConvertAll(steps, own => own is null ? 0 : Magnitudes.LowerMedian(CollectionsMarshal.AsSpan(own)));
+        var rooms = Array.ConvertAll(steps, own => own is null ? 0 : Magnitudes.LowerMedian(own));
         ShareAlongRows(rows.Linear, values, rooms);
         return rooms;
     }

@@ -26,6 +26,10 @@ internal sealed class FramedRun
 
     public SolveRun Run { get; }
 
+    /// <summary>The method 'auto', with the gaps and threads of a run.</summary>
+    public static SolveOptions AutoOptions(SolveRun run) =>
+        new() { Gap = run.Options.Gap, AbsoluteGap = run.Options.AbsoluteGap, Threads = run.Options.Threads };
+
     /// <summary>The other run's solution in this one; null when it held there only through the tolerance on terms that cancel.</summary>
     public Solution? Adopt(Solution solution) => Run.Incumbent.Check(translation.Forward(solution.Values), []);
 
@@ -65,7 +69,6 @@ internal sealed class FramedRun
             outer.Incumbent.Offer(solution);
         }
 
-        var sign = Run.Model.Sense == Sense.Maximize ? -1 : 1;
-        outer.Report(sign * value.Bound ?? double.NegativeInfinity, value.Nodes, value.Message);
+        outer.Report(Run.Model.Sign * value.Bound ?? double.NegativeInfinity, value.Nodes, value.Message);
     }
 }

@@ -1,7 +1,6 @@
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Modeling.Rewriting;
 using PerspectiveApi.Numerics.LinearProgramming;
-using PerspectiveApi.Solving.Detection;
 
 namespace PerspectiveApi.Solving.Planning;
 
@@ -23,14 +22,12 @@ internal static class LeastChange
     /// <summary>Null when the rows cannot take up the error.</summary>
     public static Solution? Repair(Model model, double[] near, Budget budget)
     {
-        var variables = model.Variables;
         Interval[] ranges = [.. near.Select((value, variable) =>
-            variables.Types[variable] == VariableType.Continuous && variables.Indicators[variable] == VariableTable.NoIndicator
-                ? new Interval(variables.Lower[variable], variables.Upper[variable]) : Interval.At(value))];
+            model.Variables.IsPlain(variable) ? model.Variables.RangeOf(variable) : Interval.At(value))];
         double[] values = [.. near.Zip(ranges, (value, range) => range.Clamp(value))];
         for (var step = 0; step < Steps && TryStep(model, values, ranges, budget); step++)
         {
-            var cost = model.Objective.Evaluate(values).Value * (model.Sense == Sense.Maximize ? -1 : 1);
+            var cost = model.Objective.Evaluate(values).Value * model.Sign;
             if (double.IsFinite(cost) && SolutionChecker.MaxViolation(model, values) <= SolutionChecker.Tolerance)
                 return new Solution(cost, values, []);
         }
@@ -41,8 +38,7 @@ internal static class LeastChange
     /// <summary>Variable j rises by column 2j of the LP, and falls by column 2j + 1.</summary>
     private static bool TryStep(Model model, double[] values, Interval[] ranges, Budget budget)
     {
-        var rows = Enumerable.Range(0, model.Constraints.Count)
-            .Where(row => model.Constraints.Conditions[row] is not { } when || values[when.Variable] == (when.IsOn ? 1 : 0))
+        var rows = Enumerable.Range(0, model.Constraints.Count).Where(row => model.Constraints.IsEnforcedAt(row, values))
             .Select(row => Linearise(model.Constraints, row, values)).ToList();
         var unit = rows.Select(row => Math.Max(row.Lower, -row.Upper)).DefaultIfEmpty().Max();
         if (rows.Exists(row => !(row.Lower <= row.Upper)))
@@ -67,7 +63,7 @@ internal static class LeastChange
         var body = rows.BodyOf(row);
         var sum = body.Evaluate(values);
         var slopes = new SortedDictionary<int, double>(body.Variables.Zip(body.Coefficients).ToDictionary());
-        foreach (var variable in NonlinearVariables.Of(body))
+        foreach (var variable in body.CurvedVariables())
         {
             var at = values[variable];
             values[variable] += Probe * (at == 0 ? Probe : at);

@@ -28,10 +28,9 @@ internal static class NearMiss
             return null;
         var atZero = WithBoundsAtZero(run.Model);
         var closed = WithLooserSides(atZero ?? run.Model);
-        var options = new SolveOptions { Gap = run.Options.Gap, AbsoluteGap = run.Options.AbsoluteGap, Threads = run.Options.Threads };
         Findings? SolveWithin(long? nodeLimit)
         {
-            var relaxed = search(new SolveRun(closed, options with { NodeLimit = nodeLimit }, run.Budget, null));
+            var relaxed = search(new SolveRun(closed, FramedRun.AutoOptions(run) with { NodeLimit = nodeLimit }, run.Budget, null));
             return relaxed.Solution is { } near && LeastChange.Repair(run.Model, near.Values, run.Budget) is { } found
                 ? relaxed with { Solution = found, Bound = Math.Min(relaxed.Bound, found.Cost) } : null;
         }

@@ -1,5 +1,3 @@
-using System.Runtime.InteropServices;
-
 namespace PerspectiveApi.Solving.Planning;
 
 /// <summary>
@@ -23,7 +21,7 @@ internal static class SharedOffsets
                 continue;
             if (rows.Linear.VariablesOf(row) is [var only] && rows.Conditions[row] is null)
             {
-                var allowed = new Interval(rows.Lower[row], rows.Upper[row]).DividedBy(rows.Linear.CoefficientsOf(row)[0]);
+                var allowed = rows.SidesOf(row).DividedBy(rows.Linear.CoefficientsOf(row)[0]);
                 nearest[only] = allowed.Clamp(nearest[only]);
             }
             else if (AsDifference(model, row) is { } difference)
@@ -38,7 +36,7 @@ internal static class SharedOffsets
         {
             var members = group.SelectMany(difference => new[] { difference.First, difference.Second }).Distinct().ToList();
             var origin = members.Select(member => nearest[member]).MaxBy(Math.Abs);
-            var step = Magnitudes.LowerMedian(CollectionsMarshal.AsSpan(group.Select(difference => difference.Step).ToList()));
+            var step = Magnitudes.LowerMedian(group.Select(difference => difference.Step).ToList());
             if (step > 0 && double.IsFinite(origin) && Math.Abs(origin) > Offset * step)
                 members.ForEach(member => origins[member] = origin);
         }

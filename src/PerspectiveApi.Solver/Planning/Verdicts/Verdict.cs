@@ -1,5 +1,7 @@
 using PerspectiveApi.Modeling.Input;
+using PerspectiveApi.Modeling.Quadratics;
 using PerspectiveApi.Modeling.Results;
+using PerspectiveApi.Modeling.Rewriting;
 using PerspectiveApi.Solving.Detection;
 using PerspectiveApi.Solving.Engines;
 using PerspectiveApi.Solving.Relaxations;
@@ -24,12 +26,31 @@ internal static class Verdict
     public static Findings Reach(SolveRun run)
     {
         using var phase = run.Budget.Profile.Time("planning");
-        if (CrossedBounds.Exist(run.Model))
+        if (HasCrossedBounds(run.Model))
             return Findings.Infeasible;
         var findings = Frame.FromBounds(run.Model) is { IsShifted: true } frame
             ? SearchInFrame(run, frame) : SearchAndChallenge(run);
         return findings.Solution is not { } found || run.Options.Relax ? findings
-            : findings with { Solution = DomainEdges.WithRoom(found, run), Bound = Math.Max(findings.Bound, SquaresBound.Of(run.Model)) };
+            : findings with { Solution = DomainEdges.WithRoom(found, run), Bound = Math.Max(findings.Bound, BoundOfSquares(run.Model)) };
+    }
+
+    /// <summary>A file may give a variable or a row a lower bound above its upper one. No engine needs to see such a model.</summary>
+    private static bool HasCrossedBounds(Model model) =>
+        Enumerable.Range(0, model.Variables.Count).Any(variable => model.Variables.HullOf(variable).IsEmpty)
+        || Enumerable.Range(0, model.Constraints.Count)
+            .Any(row => model.Constraints.SidesOf(row).IsEmpty && model.Constraints.Conditions[row] is null);
+
+    /// <summary>A cost that is a constant plus squares is at least that constant. Unlike an engine's bound, it loses nothing to rounding.</summary>
+    private static double BoundOfSquares(Model model)
+    {
+        bool IsSquares(Quadratic quadratic) => quadratic switch
+        {
+            SumOfSquares squares => squares.Weights.All(weight => model.Sign * weight >= 0),
+            SparseQuadratic sparse => sparse.First.SequenceEqual(sparse.Second) && sparse.Coefficients.All(weight => model.Sign * weight >= 0),
+            _ => false,
+        };
+        return model.Objective is { Variables: [], Expressions: [] } cost && cost.Quadratics.All(IsSquares)
+            ? model.Sign * cost.Constant : double.NegativeInfinity;
     }
 
     private static Findings SearchInFrame(SolveRun run, Frame frame)
@@ -103,7 +124,7 @@ internal static class Verdict
 
     private static bool IsWorthAnotherSearch(SolveRun run, Findings findings)
     {
-        var isAffordable = findings.IsContradicted || run.Model.Variables.Count <= SmallModel || CrossTerms.Of(run.Model) == 0;
+        var isAffordable = findings.IsContradicted || run.Model.Variables.Count <= SmallModel || run.Model.Objective.CrossTerms() == 0;
         return (!IsSettled(run, findings) || findings.IsDoubted) && isAffordable
             && findings is { Limit: null, IsExplained: false } && !run.Budget.IsSpent && !(findings.Nodes >= run.Options.NodeLimit);
     }
@@ -112,14 +133,7 @@ internal static class Verdict
     private static FramedRun Reframe(SolveRun run, Findings known, long? nodeLimit, Budget budget)
     {
         var frame = (known.Solution?.Values ?? known.Guess) is { } values ? Frame.At(run.Model, values) : Frame.AsWritten(run.Model);
-        var options = new SolveOptions
-        {
-            Gap = run.Options.Gap,
-            AbsoluteGap = run.Options.AbsoluteGap,
-            NodeLimit = nodeLimit,
-            Threads = run.Options.Threads,
-        };
-        var framed = new FramedRun(run, frame, options, budget);
+        var framed = new FramedRun(run, frame, FramedRun.AutoOptions(run) with { NodeLimit = nodeLimit }, budget);
         if (known.Solution is { } solution && framed.Adopt(solution) is { } adopted)
             framed.Run.Incumbent.Offer(adopted);
         return framed;

@@ -1,5 +1,4 @@
 using System.Collections.Concurrent;
-using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Numerics;
 using PerspectiveApi.Numerics.InteriorPoint;
 using PerspectiveApi.Solving.Algebra;
@@ -43,14 +42,13 @@ internal sealed class Completer(LiftedModel lifted, SolveRun run)
         var values = lifted.ToValues(clean);
         for (var variable = 0; variable < values.Length; variable++)
         {
-            var (indicator, declared) = (variables.Indicators[variable], new Interval(variables.Lower[variable], variables.Upper[variable]));
-            var isOff = (indicator >= 0 && values[indicator] == 0)
-                || (variables.IsSemi(variable) && Math.Abs(values[variable]) <= Math.Abs(declared.Clamp(0)) / 2 && !declared.HasZero);
-            values[variable] = isOff || declared.IsEmpty ? 0 : variables.IsIntegral(variable) ? values[variable] : declared.Clamp(values[variable]);
+            var declared = variables.RangeOf(variable);
+            values[variable] = variables.IsOffAt(variable, values) || declared.IsEmpty ? 0
+                : variables.IsIntegral(variable) ? values[variable] : declared.Clamp(values[variable]);
         }
 
-        foreach (var link in lifted.StatedLinks.Where(link => link.OffValue == 0 && clean[link.Switch] == link.OffAt))
-            values[link.Variable] = 0;
+        foreach (var link in lifted.StatedLinks.Where(link => link.OffValue == 0 && link.On.ValueAt(clean) == 0))
+            values[link.Column] = 0;
         var solution = run.Incumbent.Check(values, clean)
             ?? (DomainEdges.TryStepInside(lifted, run.Model, values) ? run.Incumbent.Check(values, clean) : null);
         return solution is not null && definedCosts.Value.Corrected(solution.Values, solution.Cost) is { } corrected
@@ -96,8 +94,7 @@ internal sealed class Completer(LiftedModel lifted, SolveRun run)
     {
         var formulation = lifted.Formulation;
         var held = formulation.Holding(integers.Select(column => (column, Math.Round(point[column]))));
-        var optimum = ContinuousSolver.Solve(formulation, (held.Lower, held.Upper), point,
-            new NonlinearLimits(budget.Work, () => budget.IsSpent, Restores: integers.Length == 0));
+        var optimum = ContinuousSolver.Solve(held, point, new NonlinearLimits(budget.Work, () => budget.IsSpent, Restores: integers.Length == 0));
         Interlocked.Add(ref work, (long)optimum.Work);
         var solution = optimum.Point.Length == formulation.ColumnCount && optimum.Status != ProgramStatus.Diverged ? Check(optimum.Point) : null;
         lock (boundOfChoice)

@@ -1,4 +1,3 @@
-using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Numerics.InteriorPoint;
 using PerspectiveApi.Numerics.LinearProgramming;
 using PerspectiveApi.Solving.Algebra;
@@ -7,7 +6,7 @@ using PerspectiveApi.Solving.Detection;
 namespace PerspectiveApi.Solving.Relaxations;
 
 /// <summary>
-/// Solves a formulation within given bounds, with its integrality ignored and with only those conditional rows whose literal is fixed true.
+/// Solves a formulation within its bounds, with its integrality ignored and with only those conditional rows whose literal is fixed true.
 /// A linear problem goes to the simplex method, which ends on a vertex, and any other to the interior-point method.
 /// </summary>
 internal static class ContinuousSolver
@@ -15,23 +14,41 @@ internal static class ContinuousSolver
     /// <summary>The relaxation of a MILP with more rows needs no vertex, and interior points are then faster.</summary>
     private const int ManyRows = 20_000;
 
+    /// <summary>A cost above this is a penalty, in the formulation's units, where a usual cost is 1.</summary>
+    private const double Dwarfing = 1e5;
+
+    /// <summary>A penalty may stay unpaid while the rows' prices leave it this share of its cost.</summary>
+    private const double UnpaidShare = 0.5;
+
     /// <param name="start">A point near the optimum, if one is known.</param>
     /// <returns>In the formulation's columns and rows. The point is empty when there is nothing to report.</returns>
-    public static ProgramSolution Solve(Formulation formulation, (double[] Lower, double[] Upper) bounds, double[]? start, NonlinearLimits limits)
+    public static ProgramSolution Solve(Formulation formulation, double[]? start, NonlinearLimits limits)
     {
-        if (formulation.Atoms.Length == 0 || new Penalties(formulation, bounds) is not { Exist: true } penalties)
-            return SolveWithin(formulation, bounds, start, limits);
-        var held = SolveWithin(formulation, penalties.Unpaid, start, limits with { Cutoff = double.PositiveInfinity });
-        if (penalties.Allow(held))
+        if (formulation.Atoms.Length == 0 || PenaltiesOf(formulation) is not [_, ..] penalties)
+            return SolveWithin(formulation, start, limits);
+
+        // An interior point pays a little of each penalty, which drowns everything else. So they are first held at 0: if no row's price then
+        // outweighs one, that is the optimum, with a bound that holds, when they are free too.
+        var unpaid = formulation.Holding(penalties.Select(column => (column, 0.0)));
+        var held = SolveWithin(unpaid, start, limits with { Cutoff = double.PositiveInfinity });
+        var slopes = formulation.ReducedCosts(held.Duals);
+        if (held.Status == ProgramStatus.Converged && penalties.TrueForAll(column => slopes[column] / formulation.Cost[column] > UnpaidShare))
             return held;
-        var paid = SolveWithin(formulation, bounds, start, limits);
+        var paid = SolveWithin(formulation, start, limits);
         return paid with { Work = paid.Work + held.Work };
     }
 
-    private static ProgramSolution SolveWithin(
-        Formulation formulation, (double[] Lower, double[] Upper) bounds, double[]? start, NonlinearLimits limits)
+    /// <summary>The columns outside the atoms whose cost dwarfs the rest, and whose cheaper bound is 0.</summary>
+    private static List<int> PenaltiesOf(Formulation formulation)
     {
-        var reduction = new Reduction(formulation, bounds.Lower, bounds.Upper);
+        var columns = Enumerable.Range(0, formulation.ColumnCount).Where(column => Math.Abs(formulation.Cost[column]) > Dwarfing
+            && formulation.RangeOf(column).Width > 0 && (formulation.Cost[column] > 0 ? formulation.Lower : formulation.Upper)[column] == 0).ToList();
+        return columns.Count == 0 ? [] : [.. columns.Except(formulation.Atoms.SelectMany(atom => atom.Columns))];
+    }
+
+    private static ProgramSolution SolveWithin(Formulation formulation, double[]? start, NonlinearLimits limits)
+    {
+        var reduction = new Reduction(formulation);
         var setUp = 300.0 * (formulation.Entries + formulation.ColumnCount);
         ProgramSolution Nothing(ProgramStatus status) => new(status, [], [], double.NegativeInfinity, 0, setUp);
         if (reduction.IsInfeasible || new ReducedProgram(formulation, reduction) is not { IsInfeasible: false } reduced)

@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Numerics.InteriorPoint;
 using PerspectiveApi.Numerics.LinearProgramming;
 using PerspectiveApi.Solving.Algebra;

@@ -1,5 +1,4 @@
 using PerspectiveApi.Modeling.Rewriting;
-using PerspectiveApi.Solving.Algebra;
 using PerspectiveApi.Solving.Detection;
 
 namespace PerspectiveApi.Solving.Relaxations;
@@ -8,34 +7,32 @@ namespace PerspectiveApi.Solving.Relaxations;
 /// The variables of the objective that one nonlinear row defines, as in z == (x − 122)². Where that row's terms cancel, its tolerance can be
 /// worth more than the gap. Such a variable then gets the value that meets its row.
 /// </summary>
-internal sealed class DefinedCosts
+internal sealed class DefinedCosts(Model model)
 {
     /// <summary>A correction matters when it is above this share of the cost, and above this share of its row's largest term.</summary>
     private const double CostShare = 1e-6;
     private const double Rounding = 1e-14;
 
-    private readonly Model model;
-    private readonly List<(int Variable, double Price, int Row, Function Body, double Coefficient)> definitions = [];
+    private readonly List<(int Variable, double Price, int Row, Function Body, double Coefficient)> definitions =
+    [
+        .. from own in OwnVariables(model)
+           let term = model.Objective.Variables.AsSpan().BinarySearch(own.Variable)
+           where term >= 0 && model.Constraints.Conditions[own.Row] is null
+           select (own.Variable, model.Objective.Coefficients[term], own.Row, own.Body, own.Coefficient),
+    ];
 
-    public DefinedCosts(Model model)
+    /// <summary>The continuous variables that a nonlinear row has to itself: they stand in no other row, and in no nonlinear term.</summary>
+    public static IEnumerable<(int Row, Function Body, int Variable, double Coefficient)> OwnVariables(Model model)
     {
-        this.model = model;
-        var (variables, rows) = (model.Variables, model.Constraints);
-        if (rows.NonlinearParts.Count == 0)
-            return;
-        var uses = new int[variables.Count];
-        foreach (var variable in rows.Linear.Variables.Concat(rows.NonlinearParts.Values.Append(model.Objective).SelectMany(NonlinearVariables.Of)))
+        var rows = model.Constraints;
+        var uses = new int[model.Variables.Count];
+        foreach (var variable in rows.NonlinearParts.IsEmpty ? [] : rows.Linear.Variables.Concat(model.CurvedVariables()))
             uses[variable]++;
-        foreach (var row in rows.NonlinearParts.Keys.Where(row => rows.Conditions[row] is null).Order())
-        {
-            var body = rows.BodyOf(row);
-            foreach (var (variable, coefficient) in body.Variables.Zip(body.Coefficients))
-            {
-                var term = model.Objective.Variables.AsSpan().BinarySearch(variable);
-                if (term >= 0 && uses[variable] == 1 && variables.Types[variable] == VariableType.Continuous)
-                    definitions.Add((variable, model.Objective.Coefficients[term], row, body, coefficient));
-            }
-        }
+        return from row in rows.NonlinearParts.Keys
+               let body = rows.BodyOf(row)
+               from term in body.LinearTerms()
+               where uses[term.Variable] == 1 && model.Variables.Types[term.Variable] == VariableType.Continuous
+               select (row, body, term.Variable, term.Coefficient);
     }
 
     /// <summary>The values with each such row met; null when no correction matters. A variable on a bound, such as an unused slack, stays.</summary>

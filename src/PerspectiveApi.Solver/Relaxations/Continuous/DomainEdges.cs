@@ -28,7 +28,7 @@ internal static class DomainEdges
         {
             foreach (var variable in Movable(variables, expression, values).Take(MostVariables))
             {
-                var (at, declared) = (values[variable], new Interval(variables.Lower[variable], variables.Upper[variable]));
+                var (at, declared) = (values[variable], variables.RangeOf(variable));
                 bool FallsOff(int direction)
                 {
                     values[variable] = declared.Clamp(at + direction * LastDigits * Math.Abs(at));
@@ -52,12 +52,12 @@ internal static class DomainEdges
     }
 
     private static IEnumerable<Expression> Enforced(Model model, double[] values) => model.Constraints.NonlinearParts
-        .Where(part => model.Constraints.Conditions[part.Key] is not { } when || values[when.Variable] == (when.IsOn ? 1 : 0))
+        .Where(part => model.Constraints.IsEnforcedAt(part.Key, values))
         .Select(part => part.Value).Prepend(model.Objective).SelectMany(function => function.Expressions);
 
     private static IEnumerable<int> Movable(VariableTable variables, Expression expression, double[] values) =>
-        expression.Variables().Distinct().Where(variable => !variables.IsIntegral(variable)
-            && (values[variable] != 0 || (!variables.IsSemi(variable) && variables.Indicators[variable] == VariableTable.NoIndicator)));
+        expression.Variables().Distinct()
+            .Where(variable => !variables.IsIntegral(variable) && (values[variable] != 0 || !variables.MayBeOff(variable)));
 
     private static bool TryStepInside(LiftedModel lifted, VariableTable variables, Expression expression, double[] values)
     {
@@ -66,7 +66,7 @@ internal static class DomainEdges
             _ => movable.Take(MostVariables), (step, variable) => (step, variable)))
         {
             var at = values[variable];
-            var declared = new Interval(variables.Lower[variable], variables.Upper[variable]);
+            var declared = variables.RangeOf(variable);
             values[variable] = declared.Clamp(at + step * Math.Max(Math.Abs(at), lifted.UnitOf(variable)));
             if (!double.IsNaN(expression.Evaluate(values)))
                 return true;

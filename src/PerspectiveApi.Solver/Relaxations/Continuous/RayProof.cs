@@ -2,7 +2,6 @@ using System.Runtime.InteropServices;
 using PerspectiveApi.Modeling.Rewriting;
 using PerspectiveApi.Numerics;
 using PerspectiveApi.Solving.Algebra;
-using PerspectiveApi.Solving.Detection;
 
 namespace PerspectiveApi.Solving.Relaxations;
 
@@ -25,10 +24,10 @@ internal sealed class RayProof(Model model, double[] start, double[] ray, Budget
     public bool Holds() => HoldsWithout([]) || (Follow() is { Count: > 0 } rows && HoldsWithout(rows));
 
     private bool HoldsWithout(HashSet<int> followedRows) =>
-        Along(model.Objective).Leader is ({ Trend: > 0 }, var coefficient) && (model.Sense == Sense.Maximize ? coefficient > 0 : coefficient < 0)
+        Along(model.Objective).Leader is ({ Trend: > 0 }, var coefficient) && model.Sign * coefficient < 0
         && Enumerable.Range(0, start.Length).All(KeepsItsBounds)
         && model.OrderedSets.All(set => set.IsMet([.. start.Select((value, variable) => Moves(variable) ? 1 : value)]))
-        && Enumerable.Range(0, model.Constraints.Count).All(row => followedRows.Contains(row) || !IsOn(row)
+        && Enumerable.Range(0, model.Constraints.Count).All(row => followedRows.Contains(row) || !model.Constraints.IsEnforcedAt(row, start)
             || IsWithin(Along(model.Constraints.BodyOf(row)), model.Constraints.Lower[row], model.Constraints.Upper[row]));
 
     private static bool IsWithin(Expansion value, double lower, double upper) => (value.IsFinite && value.IsConstant)
@@ -37,8 +36,6 @@ internal sealed class RayProof(Model model, double[] start, double[] ray, Budget
 
     private bool Moves(int variable) => ray[variable] != 0 || followers.ContainsKey(variable);
 
-    private bool IsOn(int row) => model.Constraints.Conditions[row] is not { } when || start[when.Variable] == (when.IsOn ? 1 : 0);
-
     private bool KeepsItsBounds(int variable) => !Moves(variable)
         || ((model.Variables.Indicators[variable] is var indicator && (indicator == VariableTable.NoIndicator || start[indicator] == 1))
             && IsWithin(Along(variable), model.Variables.Lower[variable], model.Variables.Upper[variable]));
@@ -46,20 +43,13 @@ internal sealed class RayProof(Model model, double[] start, double[] ray, Budget
     /// <summary>In each nonlinear row, lets a variable that stands in no other take up the change. Returns those rows.</summary>
     private HashSet<int> Follow()
     {
-        var rows = model.Constraints;
-        var curved = rows.NonlinearParts.Values.Append(model.Objective).SelectMany(NonlinearVariables.Of).ToHashSet();
-        var uses = rows.Linear.Variables.CountBy(variable => variable).ToDictionary();
         var followed = new HashSet<int>();
-        foreach (var row in rows.NonlinearParts.Keys.Where(IsOn))
+        foreach (var (row, body, variable, coefficient) in DefinedCosts.OwnVariables(model))
         {
-            var body = rows.BodyOf(row);
-            foreach (var (variable, coefficient) in body.LinearTerms().Where(term => uses[term.Variable] == 1 && ray[term.Variable] != 0
-                && !curved.Contains(term.Variable) && model.Variables.Types[term.Variable] == VariableType.Continuous).Take(1))
-            {
-                var change = Along(body).Plus(Expansion.Of(-body.Evaluate(start).Value));
-                followers[variable] = Along(variable).Plus(change.Times(-1 / coefficient));
-                followed.Add(row);
-            }
+            if (ray[variable] == 0 || !model.Constraints.IsEnforcedAt(row, start) || !followed.Add(row))
+                continue;
+            var change = Along(body).Plus(Expansion.Of(-body.Evaluate(start).Value));
+            followers[variable] = Along(variable).Plus(change.Times(-1 / coefficient));
         }
 
         return followed;

@@ -72,18 +72,18 @@ internal sealed class Recession
         var formulation = lifted.Formulation;
         Solution? SolveWithin(double reach)
         {
-            var (lower, upper) = ((double[])formulation.Lower.Clone(), (double[])formulation.Upper.Clone());
-            for (var column = 0; column < lower.Length; column++)
+            var boxed = formulation with { Lower = [.. formulation.Lower], Upper = [.. formulation.Upper] };
+            for (var column = 0; column < boxed.ColumnCount; column++)
             {
                 var range = formulation.RangeOf(column);
                 var box = range.IsBounded ? range : range.Intersect(new Interval(-reach, reach).Shift(range.Clamp(0)));
                 if (formulation.IsInteger[column])
-                    lower[column] = upper[column] = box.Clamp(Math.Round(point[column]));
+                    boxed.Lower[column] = boxed.Upper[column] = box.Clamp(Math.Round(point[column]));
                 else if (column < lifted.Model.Variables.Count)
-                    (lower[column], upper[column]) = box;
+                    (boxed.Lower[column], boxed.Upper[column]) = box;
             }
 
-            var optimum = ContinuousSolver.Solve(formulation, (lower, upper), null, new NonlinearLimits(run.Budget.Work, () => run.Budget.IsSpent));
+            var optimum = ContinuousSolver.Solve(boxed, null, new NonlinearLimits(run.Budget.Work, () => run.Budget.IsSpent));
             return optimum.Point.Length > 0 ? new Completer(lifted, run).Check(optimum.Point) : null;
         }
 

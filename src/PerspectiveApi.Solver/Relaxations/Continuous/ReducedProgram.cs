@@ -1,4 +1,3 @@
-using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Numerics.InteriorPoint;
 using PerspectiveApi.Numerics.LinearProgramming;
 using PerspectiveApi.Solving.Algebra;
@@ -13,7 +12,7 @@ internal sealed class ReducedProgram
 {
     private readonly Formulation formulation;
     private readonly Reduction reduction;
-    private readonly ImpliedRanges implied;
+    private readonly Dictionary<double, Domain> domainOfLimit = [];
     private readonly int[] position;
     private readonly int[] kept;
     private readonly List<LinearRow> rows = [];
@@ -25,7 +24,6 @@ internal sealed class ReducedProgram
     public ReducedProgram(Formulation formulation, Reduction reduction)
     {
         (this.formulation, this.reduction) = (formulation, reduction);
-        implied = new ImpliedRanges(formulation, reduction.Lower, reduction.Upper);
         usesOfValue = ReplaceableValues()
             .ToDictionary(column => column, column => new List<(int, double)> { (Element.Objective, formulation.Cost[column]) });
         kept = [.. Enumerable.Range(0, formulation.ColumnCount).Where(column => !reduction.IsFixed(column) && !usesOfValue.ContainsKey(column))];
@@ -53,7 +51,7 @@ internal sealed class ReducedProgram
 
     /// <summary>Holds an operand of the formulation's columns, at every point whose cost in the programme is at most the limit.</summary>
     public Interval RangeOf(Operand operand, double costLimit) =>
-        (operand.IsConstant ? default : implied.Of(operand.Column, costLimit + Constant).Times(operand.Scale)).Shift(operand.Offset);
+        (operand.IsConstant ? default : DomainWithin(costLimit + Constant)[operand.Column].Times(operand.Scale)).Shift(operand.Offset);
 
     public double[] Gather(double[] values) => Array.ConvertAll(kept, column => values[column]);
 
@@ -66,10 +64,8 @@ internal sealed class ReducedProgram
         foreach (var (index, (lower, upper)) in sources.Index())
         {
             var (source, factor) = multipliers[index] > 0 ? lower : upper;
-            var row = reduction.Rows[source];
             duals[source] = multipliers[index] * factor;
-            for (var k = 0; k < row.Columns.Length; k++)
-                reducedCosts[row.Columns[k]] -= duals[source] * row.Values[k];
+            reduction.Rows[source].Price(duals[source], reducedCosts);
         }
 
         var next = sources.Count;
@@ -86,6 +82,24 @@ internal sealed class ReducedProgram
 
         reduction.RecoverDuals(point, reducedCosts, duals);
         return (point, duals[..formulation.Rows.Length]);
+    }
+
+    /// <summary>Where the columns lie in the points that cost at most a limit, with the formulation's constant.</summary>
+    private Domain DomainWithin(double costLimit)
+    {
+        if (domainOfLimit.TryGetValue(costLimit, out var domain))
+            return domain;
+        var cost = new AffineBuilder().Add(1, [.. Enumerable.Range(0, position.Length)], formulation.Cost).Add(formulation.Constant).Build();
+        domain = new Domain(formulation with
+        {
+            Lower = reduction.Lower,
+            Upper = reduction.Upper,
+            IsInteger = new bool[position.Length],
+            Rows = [.. formulation.Rows, cost.AtMost(costLimit)],
+        });
+        if (!domain.TryPropagateAll())
+            domain.Undo(0);
+        return domainOfLimit[costLimit] = domain;
     }
 
     private IEnumerable<int> ReplaceableValues()

@@ -18,16 +18,18 @@ internal sealed class Reduction
     private const double Steepest = 1e6;
 
     private readonly List<Row> rows;
-    private readonly Stack<Step> steps = new();
+
+    // Each removed row, and for each position in it, which of that column's bounds it set.
+    private readonly Stack<(int Row, (int Position, bool SetLower, bool SetUpper)[] Bounded)> steps = new();
 
     // For each row that stands for a product with one fixed factor: that factor, and the other, which is the product's slope in it.
     private readonly Dictionary<int, (Operand Fixed, Operand Free, double Unit)> products = [];
 
-    public Reduction(Formulation formulation, double[] lower, double[] upper)
+    public Reduction(Formulation formulation)
     {
-        (Lower, Upper, rows) = ([.. lower], [.. upper], [.. formulation.Rows]);
+        (Lower, Upper, rows) = ([.. formulation.Lower], [.. formulation.Upper], [.. formulation.Rows]);
         LiveRows = [.. Enumerable.Range(0, rows.Count)
-            .Where(index => rows[index].When is not { } when || (IsFixed(when.Column) && when.ValueAt(lower) > 0.5))];
+            .Where(index => rows[index].When is not { } when || (IsFixed(when.Column) && when.ValueAt(Lower) > 0.5))];
         LiveAtoms = [.. formulation.Atoms];
         for (var pass = 0; pass < 50 && !IsInfeasible && LiveAtoms.RemoveAll(TryMakeLinear) + LiveRows.RemoveAll(TryRemove) > 0;)
             pass++;
@@ -73,8 +75,7 @@ internal sealed class Reduction
             if (dual == 0 || Math.Abs(activity - (dual > 0 ? row.Lower : row.Upper)) > 1e-6 * Math.Max(1, Math.Abs(activity)))
                 continue;
             duals[index] = dual;
-            for (var k = 0; k < row.Columns.Length; k++)
-                reducedCosts[row.Columns[k]] -= dual * row.Values[k];
+            row.Price(dual, reducedCosts);
             PriceFixedFactor(index);
         }
     }
@@ -146,7 +147,7 @@ internal sealed class Reduction
         if (count == 1)
         {
             var (column, allowed) = (row.Columns[free], new Interval(row.Lower, row.Upper).Shift(-constant).DividedBy(row.Values[free]));
-            steps.Push(new Step(index, [(free, row.IsEquality || allowed.Lower >= Lower[column], row.IsEquality || allowed.Upper <= Upper[column])]));
+            steps.Push((index, [(free, row.IsEquality || allowed.Lower >= Lower[column], row.IsEquality || allowed.Upper <= Upper[column])]));
             var old = new Interval(Lower[column], Upper[column]);
             (Lower[column], Upper[column]) = (old.Clamp(allowed.Lower), old.Clamp(allowed.Upper));
             if (Upper[column] - Lower[column] <= 1e-12 * Math.Abs(Lower[column]) && double.IsFinite(Lower[column]))
@@ -162,12 +163,9 @@ internal sealed class Reduction
             return range.Lower >= row.Lower && range.Upper <= row.Upper;
         var forced = Enumerable.Range(0, row.Columns.Length).Where(k => !IsFixed(row.Columns[k]))
             .Select(k => (Position: k, Rises: direction * row.Values[k] > 0)).ToList();
-        steps.Push(new Step(index, [.. forced.Select(term => (term.Position, term.Rises, !term.Rises))]));
+        steps.Push((index, [.. forced.Select(term => (term.Position, term.Rises, !term.Rises))]));
         foreach (var (position, rises) in forced)
             Lower[row.Columns[position]] = Upper[row.Columns[position]] = (rises ? Upper : Lower)[row.Columns[position]];
         return true;
     }
-
-    /// <summary>A removed row, and for each position in it, which of that column's bounds it set.</summary>
-    private sealed record Step(int Row, (int Position, bool SetLower, bool SetUpper)[] Bounded);
 }

@@ -1,4 +1,6 @@
 using PerspectiveApi.Modeling.Input;
+using PerspectiveApi.Modeling.Rewriting;
+using PerspectiveApi.Solving.Algebra;
 using PerspectiveApi.Solving.Detection;
 
 namespace PerspectiveApi.Solving.Rewrites;
@@ -16,29 +18,32 @@ internal static class Applicability
     /// <summary>A switch can be projected away only if nothing but its one variable and the cost depends on it.</summary>
     public static void EnsureProjectable(Model model)
     {
-        var (names, rows, variableOf) = (model.Variables.Names, model.Constraints, new Dictionary<int, int>());
+        var (names, rows) = (model.Variables.Names, model.Constraints);
+        var linkOf = new Dictionary<int, Switch>();
         void Refuse(int binary, string obstacle) =>
             throw Refusal($"The method 'p2r' cannot project the switch '{names[binary]}' away: {obstacle}.", "ap2r-plus");
-        var links = SwitchDetector.AllLinks(model).DistinctBy(link => link.Variable).Where(link => link.Switch != link.Variable).ToList();
-        foreach (var link in links.Where(link => !variableOf.TryAdd(link.Switch, link.Variable)))
-            Refuse(link.Switch, $"it switches both '{names[variableOf[link.Switch]]}' and '{names[link.Variable]}'");
+        foreach (var link in SwitchDetector.AllLinks(model).DistinctBy(link => link.Column).Where(link => link.On.Column != link.Column))
+        {
+            if (!linkOf.TryAdd(link.On.Column, link))
+                Refuse(link.On.Column, $"it switches both '{names[linkOf[link.On.Column].Column]}' and '{names[link.Column]}'");
+        }
+
         foreach (var (variable, binary, _) in SwitchDetector.Detect(model).Implications
-            .Where(implication => variableOf.ContainsKey(implication.Binary) || variableOf.ContainsKey(implication.Variable)))
-            Refuse(variableOf.ContainsKey(binary) ? binary : variable, $"'{names[variable]}' has '{names[binary]}' as its indicator");
-        foreach (var binary in NonlinearVariables.Of(model.Objective).Where(variableOf.ContainsKey))
+            .Where(implication => linkOf.ContainsKey(implication.Binary) || linkOf.ContainsKey(implication.Variable)))
+            Refuse(linkOf.ContainsKey(binary) ? binary : variable, $"'{names[variable]}' has '{names[binary]}' as its indicator");
+        foreach (var binary in model.Objective.CurvedVariables().Where(linkOf.ContainsKey))
             Refuse(binary, "it stands in a nonlinear term of the objective");
-        var offValues = links.ToDictionary(link => link.Switch);
         for (var row = 0; row < rows.Count; row++)
         {
             int[] held = [
-                .. rows.Linear.VariablesOf(row), .. NonlinearVariables.Of(rows.NonlinearParts.GetValueOrDefault(row, Function.Zero)),
+                .. rows.Linear.VariablesOf(row), .. rows.NonlinearParts.GetValueOrDefault(row, Function.Zero).CurvedVariables(),
                 .. rows.Conditions[row] is { } when ? [when.Variable] : Array.Empty<int>()];
-            foreach (var link in held.Where(offValues.ContainsKey).Select(binary => offValues[binary]))
+            foreach (var link in held.Where(linkOf.ContainsKey).Select(binary => linkOf[binary]))
             {
-                if (SwitchDetector.AsBoundRow(model, row) is not { } bound || bound.Variable != link.Variable
-                    || Math.Abs((link.OffAt == 0 ? bound.Off : bound.On).Clamp(link.OffValue) - link.OffValue) > 1e-11 * Math.Abs(link.OffValue))
+                if (SwitchDetector.AsBoundRow(model, row) is not { } bound || bound.Variable != link.Column
+                    || Math.Abs((link.On.IsOn ? bound.Off : bound.On).Clamp(link.OffValue) - link.OffValue) > 1e-11 * Math.Abs(link.OffValue))
                 {
-                    Refuse(link.Switch, $"constraint '{rows.Names[row]}' ties it to more than its own variable");
+                    Refuse(link.On.Column, $"constraint '{rows.Names[row]}' ties it to more than its own variable");
                 }
             }
         }

@@ -25,16 +25,13 @@ internal sealed class Breakpoints
         (this.lifted, incidence, prices, isPriceable) =
             (lifted, new Incidence(formulation), [.. formulation.Cost], new bool[formulation.Rows.Length]);
         var links = blocks.SelectMany(block => block.Rows).ToHashSet();
-        var sign = lifted.Model.Sense == Modeling.Sense.Maximize ? -1 : 1;
         foreach (var source in lifted.DualSources
             .Where(source => source.Scale == Operand.One && source.Denominator == Operand.One && !links.Contains(source.Row)))
         {
-            var row = formulation.Rows[source.Row];
-            var dual = sign * source.Sign * (multipliers?.GetValueOrDefault(lifted.Model.Constraints.Names[source.ModelRow]) ?? 0)
+            var dual = lifted.Model.Sign * source.Sign * (multipliers?.GetValueOrDefault(lifted.Model.Constraints.Names[source.ModelRow]) ?? 0)
                 * lifted.UnitOfRow(source.Row) / lifted.CostUnit;
             isPriceable[source.Row] = true;
-            foreach (var (column, value) in row.Columns.Zip(row.Values))
-                prices[column] -= dual * value;
+            formulation.Rows[source.Row].Price(dual, prices);
         }
     }
 

@@ -1,6 +1,7 @@
 using PerspectiveApi.Modeling.Expressions;
 using PerspectiveApi.Solving.Algebra;
 using PerspectiveApi.Solving.Detection;
+using static PerspectiveApi.Solving.Algebra.Postfix;
 
 namespace PerspectiveApi.Solving.Rewrites;
 
@@ -56,7 +57,7 @@ internal sealed class Lowering
     public static Model ToModel(LiftedModel lifted, Draft draft, IEnumerable<int> keptColumns, bool isForExport)
     {
         var lowering = new Lowering(lifted, draft, keptColumns, isForExport);
-        var (formulation, sign) = (lowering.formulation, lifted.Model.Sense == Sense.Maximize ? -1 : 1);
+        var (formulation, sign) = (lowering.formulation, lifted.Model.Sign);
         var cost = new Affine([.. Enumerable.Range(0, formulation.ColumnCount)], formulation.Cost, formulation.Constant);
         lowering.builder.SetObjective(lifted.Model.Sense, lowering.Add(new FunctionBuilder(), sign * lifted.CostUnit, cost).Build());
         lowering.AddRows();
@@ -91,8 +92,6 @@ internal sealed class Lowering
     }
 
     private static bool IsOrdinary(Atom atom) => !atom.IsRelation && (atom.S.IsConstant || atom.Curve is null);
-
-    private static Instruction Number(double value) => new(Operation.Number, Number: value);
 
     private double UnitOf(int column) => draft.ColumnPeers.TryGetValue(column, out var peer) ? UnitBeside(peer) : lifted.UnitOf(column);
 
@@ -168,10 +167,7 @@ internal sealed class Lowering
         {
             var argument = new AffineBuilder().Add(1 / atom.S.Offset, atom.X).Add(atom.Shift);
             if (curve != PowerCurve.Square)
-            {
-                return function.AddExpression(
-                    new Expression([.. curve.Write(Program(argument)), Number(weight * atom.S.Offset), new(Operation.Multiply)]));
-            }
+                return function.AddExpression(Times(curve.Write(Program(argument)), weight * atom.S.Offset));
 
             var root = ToFunction(argument);
             return root is { Variables.Length: 1, Constant: 0 }
@@ -194,14 +190,13 @@ internal sealed class Lowering
             // As a geometric mean it has no quotient, whose 0/0 would make other solvers exclude S = 0.
             Instruction[] factors =
                 [.. power.Write(Program(top.Add(atom.Shift, atom.S))), .. PowerCurve.Of(1 - power.Exponent).Write(Program(bottom))];
-            return function.AddExpression(new Expression([.. factors, new(Operation.Multiply), Number(weight), new(Operation.Multiply)]));
+            return function.AddExpression(Times([.. factors, new(Operation.Multiply)], weight));
         }
 
         var s = Program(bottom);
         Instruction[] ratio =
             [.. Program(top), .. s, new(Operation.Divide), .. atom.Shift == 0 ? [] : new[] { Number(atom.Shift), new Instruction(Operation.Add) }];
-        return function.AddExpression(
-            new Expression([.. s, .. curve.Write(ratio), new(Operation.Multiply), Number(weight), new(Operation.Multiply)]));
+        return function.AddExpression(Times([.. s, .. curve.Write(ratio), new(Operation.Multiply)], weight));
     }
 
     private static FunctionBuilder AddProduct(FunctionBuilder function, double weight, Function first, Function second)

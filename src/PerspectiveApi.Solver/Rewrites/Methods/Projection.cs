@@ -1,5 +1,4 @@
 using PerspectiveApi.Solving.Algebra;
-using PerspectiveApi.Solving.Detection;
 using PerspectiveApi.Solving.Relaxations;
 
 namespace PerspectiveApi.Solving.Rewrites;

@@ -13,22 +13,8 @@ internal static class Expansions
 
     private static Expansion Unknown { get; } = Expansion.Of(double.NaN);
 
-    public static Expansion Of(IEnumerable<Instruction> program, Func<int, Expansion> variableAt)
-    {
-        var stack = new Stack<Expansion>();
-        foreach (var (operation, variable, number) in program)
-        {
-            stack.Push(operation switch
-            {
-                Operation.Number => Expansion.Of(number),
-                Operation.Variable => variableAt(variable),
-                _ when operation.IsBinary() => Combine(operation, right: stack.Pop(), left: stack.Pop()),
-                _ => Apply(operation, stack.Pop()),
-            });
-        }
-
-        return stack.Pop();
-    }
+    public static Expansion Of(IEnumerable<Instruction> program, Func<int, Expansion> variableAt) =>
+        Postfix.Run(program, number => Expansion.Of(number), variableAt, Apply, Combine);
 
     private static double ValueOf(Expansion constant) => constant.CoefficientOf(Growth.Constant);
 

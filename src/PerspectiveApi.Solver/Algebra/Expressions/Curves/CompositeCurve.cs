@@ -3,7 +3,8 @@ using PerspectiveApi.Modeling.Expressions;
 namespace PerspectiveApi.Solving.Algebra;
 
 /// <summary>A subgraph that depends on one affine argument, differentiated forwards by the chain rule.</summary>
-internal sealed class CompositeCurve : Curve
+/// <param name="tape">Step 0 is the argument. Each later step reads earlier ones.</param>
+internal sealed class CompositeCurve(List<(Vertex Vertex, int[] Inputs, Curve[] Powers)> tape) : Curve
 {
     private const int LargestTape = 200;
 
@@ -13,14 +14,8 @@ internal sealed class CompositeCurve : Curve
     /// <summary>How many pieces a range may be cut into, to prove its shape.</summary>
     private const int Pieces = 200;
 
-    // Step 0 is the argument. Each later step reads earlier ones.
-    private readonly List<(Vertex Vertex, int[] Inputs, Curve[] Powers)> tape = [];
     private double? rising;
     private double? falling;
-
-    private CompositeCurve()
-    {
-    }
 
     public override string Name => tape.Select(step => step.Vertex.Curve?.Name).LastOrDefault(name => name is not null) ?? "a power";
 
@@ -32,19 +27,19 @@ internal sealed class CompositeCurve : Curve
     {
         if (vertex.Core is not { } core || vertex.TreeSize > LargestTree)
             return null;
-        var (curve, steps) = (new CompositeCurve(), new Dictionary<Vertex, int> { [core] = 0 });
-        curve.tape.Add((core, [], []));
+        List<(Vertex, int[], Curve[])> tape = [(core, [], [])];
+        var steps = new Dictionary<Vertex, int> { [core] = 0 };
         int Record(Vertex next)
         {
             if (steps.TryGetValue(next, out var step) || steps.Count > LargestTape)
                 return step;
             var powers = next.Kind == VertexKind.Product ? Array.ConvertAll(next.Numbers, Curve (exponent) => PowerCurve.Of(exponent)) : [];
-            curve.tape.Add((next, Array.ConvertAll(next.Children, Record), powers));
-            return steps[next] = curve.tape.Count - 1;
+            tape.Add((next, Array.ConvertAll(next.Children, Record), powers));
+            return steps[next] = tape.Count - 1;
         }
 
         Record(vertex);
-        return steps.Count > LargestTape ? null : curve;
+        return steps.Count > LargestTape ? null : new CompositeCurve(tape);
     }
 
     /// <summary>Whether every inner function stays strictly inside its domain over the range.</summary>

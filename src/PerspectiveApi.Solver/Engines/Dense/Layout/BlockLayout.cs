@@ -38,7 +38,7 @@ internal sealed class BlockLayout
         }
 
         // A binary stands in the quadratic through a column that equals its switch.
-        foreach (var variable in NonlinearVariables.Of(model.Objective).Where(variables.IsBinary))
+        foreach (var variable in model.Objective.CurvedVariables().Where(variables.IsBinary))
             ColumnOf[variable] = AddColumn(BlockOf[variable], variable, new Interval(1, 1), isInteger: false);
 
         var absorbed = structure.BoundRows.Select(row => row.Row).ToHashSet();

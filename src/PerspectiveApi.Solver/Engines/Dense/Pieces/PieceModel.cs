@@ -38,7 +38,7 @@ internal sealed class PieceModel
     /// <param name="split">Gives the diagonal of a whole matrix.</param>
     public static PieceModel? TryBuild(Model model, OnOffStructure structure, Func<Curvature, double[]> split)
     {
-        var definitions = PiecewiseVariables.Find(model, structure);
+        var definitions = PiecewiseVariables.Find(model);
         if (definitions.Count == 0)
             return null;
         var optional = definitions.FindAll(definition => definition.Choice is { } row && model.Constraints.Lower[row] <= 0);

@@ -39,7 +39,7 @@ internal static class PieceObjective
         }
 
         // A whole matrix beside a sum of squares need not be convex by itself, and then its diagonal would mean nothing.
-        int[] variables = [.. NonlinearVariables.Of(objective).Order()];
+        int[] variables = [.. objective.CurvedVariables().Order()];
         var columns = variables.Index()
             .SelectMany(pair => substitution.Terms[pair.Item].Select(term => (Owner: pair.Index, term.Position, term.Factor))).ToArray();
         if (others.Count < objective.Quadratics.Length || columns.Length > ObjectiveTerms.MaxStoredOrder

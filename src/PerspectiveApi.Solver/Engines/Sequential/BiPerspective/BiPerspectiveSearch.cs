@@ -109,8 +109,8 @@ internal sealed class BiPerspectiveSearch
         double[] values = [.. form.Model.Variables.Names.Select(_ => double.NaN)];
         foreach (var binary in Scaled.Binaries.Where(binary => binary < values.Length))
             values[binary] = ValueOf(binary);
-        foreach (var link in lifted.StatedLinks.Where(link => link.Switch >= values.Length))
-            values[link.Variable] = ValueOf(link.Switch) > 0.5 ? link.OnRange.Clamp(0) : 0;
+        foreach (var link in lifted.StatedLinks.Where(link => link.On.Column >= values.Length))
+            values[link.Column] = ValueOf(link.On.Column) > 0.5 ? link.OnRange.Clamp(0) : 0;
         var optimum = new ContinuousRatio(quotient.FixedAt(values), solves, run.Budget, isRelaxed: false).Solve(run.Incumbent.Best);
         return (optimum.Solution is { } found ? solves.Check(found.Values) : null, boundOfChoice[key] = optimum.Bound);
     }

@@ -159,7 +159,7 @@ internal sealed class Homogenised
     /// <summary>t²·v(y/t). A quadratic that this leaves as it is stays the same object, and so keeps its diagonal.</summary>
     private Function Quadratic(Function variance)
     {
-        if (IsHomogeneous(variance) && NonlinearVariables.Of(variance).All(variable => ColumnOf(variable) == variable))
+        if (IsHomogeneous(variance) && variance.CurvedVariables().All(variable => ColumnOf(variable) == variable))
             return variance;
         var sum = new FunctionBuilder().AddProduct(scale, scale, variance.Constant);
         foreach (var (variable, coefficient) in variance.LinearTerms())

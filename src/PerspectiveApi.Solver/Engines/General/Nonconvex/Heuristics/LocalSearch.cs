@@ -97,7 +97,7 @@ internal sealed class LocalSearch(LiftedProblem context)
         Work += 10 * (domain.Work - before) + 200L * lower.Length;
         if (!holds)
             return null;
-        var optimum = ContinuousSolver.Solve(formulation, (lower, upper), start,
+        var optimum = ContinuousSolver.Solve(formulation with { Lower = lower, Upper = upper }, start,
             new NonlinearLimits(0.3 * budget.Work, () => budget.IsSpent) { Margin = margin });
         Work += 3 * (long)optimum.Work;
         return optimum;
