@@ -84,6 +84,8 @@ internal static class Gradients
         Operation.Sqrt => (0, 0.5 / result),
         Operation.Abs => (0, last / result),
         Operation.Sin => (0, Math.Cos(last)),
-        _ => (0, -Math.Sin(last)),
+        Operation.Cos => (0, -Math.Sin(last)),
+        Operation.Asinh => (0, 1 / double.Hypot(last, 1)),
+        _ => throw new ArgumentOutOfRangeException(nameof(operation)),
     };
 }
