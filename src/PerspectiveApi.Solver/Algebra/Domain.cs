@@ -4,9 +4,6 @@ using PerspectiveApi.Numerics;
 
 namespace PerspectiveApi.Solving.Algebra;
 
-/// <summary>A column's bounds before a change.</summary>
-internal readonly record struct TrailEntry(int Column, double Lower, double Upper);
-
 /// <summary>The bounds of a formulation's columns, tightened by propagation through its rows and atoms, with a trail to undo changes.</summary>
 internal sealed class Domain
 {
@@ -32,7 +29,10 @@ internal sealed class Domain
     private const double Unseen = 1e-10;
 
     private readonly Formulation formulation;
-    private readonly List<TrailEntry> trail = [];
+
+    /// <summary>A column's bounds before each change.</summary>
+    private readonly List<(int Column, double Lower, double Upper)> trail = [];
+
     private readonly Queue<int> queue = new();
     private readonly bool[] isQueued;
     private readonly Parabolas parabolas;
@@ -84,7 +84,7 @@ internal sealed class Domain
     public Interval RangeOf(Operand operand) => operand.RangeIn(Lower, Upper);
 
     /// <summary>The changes since a mark, oldest first.</summary>
-    public ReadOnlySpan<TrailEntry> Since(int mark) => CollectionsMarshal.AsSpan(trail)[mark..];
+    public ReadOnlySpan<(int Column, double Lower, double Upper)> Since(int mark) => CollectionsMarshal.AsSpan(trail)[mark..];
 
     public void Undo(int mark)
     {
@@ -113,7 +113,7 @@ internal sealed class Domain
 
         if (lower == oldLower && upper == oldUpper)
             return true;
-        trail.Add(new TrailEntry(column, oldLower, oldUpper));
+        trail.Add((column, oldLower, oldUpper));
         (Lower[column], Upper[column]) = (lower, upper);
         foreach (var constraint in Incidence[column])
             Enqueue(constraint);

@@ -103,15 +103,18 @@ internal sealed class Graph(Budget? budget = null)
     public Vertex Substitute(Vertex root, Func<Vertex, Vertex> replaceLeaf)
     {
         var done = new Dictionary<Vertex, Vertex>();
-        Vertex Visit(Vertex vertex) => done.TryGetValue(vertex, out var known) ? known : done[vertex] = vertex.Kind switch
-        {
-            VertexKind.Leaf => replaceLeaf(vertex),
-            VertexKind.Sum => Sum(vertex.Constant, vertex.Terms.Select(term => (term.Weight, Visit(term.Vertex)))),
-            VertexKind.Product => Product(vertex.Factors.Select(factor => (Visit(factor.Vertex), factor.Exponent))),
-            _ => Apply(vertex.Curve!, Visit(vertex.Children[0])),
-        };
+        Vertex Visit(Vertex vertex) => done.TryGetValue(vertex, out var known) ? known
+            : done[vertex] = vertex.Kind == VertexKind.Leaf ? replaceLeaf(vertex) : WithChildren(vertex, Visit);
         return Visit(root);
     }
+
+    /// <summary>The same sum, product or function of other children.</summary>
+    public Vertex WithChildren(Vertex vertex, Func<Vertex, Vertex> replace) => vertex.Kind switch
+    {
+        VertexKind.Sum => Sum(vertex.Constant, vertex.Terms.Select(term => (term.Weight, replace(term.Vertex)))),
+        VertexKind.Product => Product(vertex.Factors.Select(factor => (replace(factor.Vertex), factor.Exponent))),
+        _ => Apply(vertex.Curve!, replace(vertex.Children[0])),
+    };
 
     /// <summary>
     /// Each end is summed with rounding both ways. Where that leaves its sign open, as in 0.3 − 3·x for x ≤ 0.1, the end is 0.

@@ -1,4 +1,5 @@
 using PerspectiveApi.Numerics;
+using PerspectiveApi.Solving.Algebra;
 
 namespace PerspectiveApi.Solving.Detection;
 
@@ -8,6 +9,9 @@ internal class DiagonalSplitter(Budget budget)
     /// <summary>Relative accuracies of the small SDP: one that serves a search, and one for the method that names it.</summary>
     public const double Rough = 0.02;
     public const double Exact = 1e-4;
+
+    private const double EigenvalueAccuracy = 1e-7;
+    private const int MostHalvings = 50;
 
     /// <summary>The fewest columns on which Q has been found to leave no room for a diagonal.</summary>
     public int SingularOrder { get; private set; } = int.MaxValue;
@@ -28,14 +32,9 @@ internal class DiagonalSplitter(Budget budget)
         Barrier.Load(curvature);
         var direction = Barrier.Gather(shape);
         double[] At(double lambda) => Array.ConvertAll(direction, entry => lambda * entry);
-        var (feasible, tooLarge) = (0.0, direction.Select((entry, i) => Barrier.Square(i) / entry).DefaultIfEmpty().Min());
-        for (var halving = 0; halving < 50 && tooLarge - feasible > 1e-7 * tooLarge && !budget.IsSpent; halving++)
-        {
-            var middle = (feasible + tooLarge) / 2;
-            (feasible, tooLarge) = Barrier.IsSplit(At(middle)) ? (middle, tooLarge) : (feasible, middle);
-        }
-
-        return Barrier.ToDiagonal(At(feasible));
+        var range = new Interval(0, direction.Select((entry, i) => Barrier.Square(i) / entry).DefaultIfEmpty().Min());
+        bool IsWide(Interval part) => part.Width > EigenvalueAccuracy * part.Upper && !budget.IsSpent;
+        return Barrier.ToDiagonal(At(Bisection.Narrow(range, lambda => Barrier.IsSplit(At(lambda)), MostHalvings, IsWide).Lower));
     }
 
     /// <summary>Solves the small SDP, max weights'd s.t. 0 ⪯ D ⪯ Q, by following the barrier's path to the given relative accuracy.</summary>

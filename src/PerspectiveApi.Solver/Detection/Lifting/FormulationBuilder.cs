@@ -6,16 +6,15 @@ namespace PerspectiveApi.Solving.Detection;
 /// <param name="firstColumn">Above 0 for a trial, which builds on the columns of another builder and is thrown away.</param>
 internal sealed class FormulationBuilder(int firstColumn = 0)
 {
-    private readonly List<Interval> bounds = [];
-    private readonly List<bool> isInteger = [];
+    private readonly Draft draft = new(new Formulation([], [], [], [], 0, [], []));
     private readonly Dictionary<(Operand, Operand, Curve?, double, Interval), int> atomIndex = [];
     private readonly Dictionary<Affine, int> columnOfSum = [];
 
-    public int ColumnCount => firstColumn + bounds.Count;
+    public int ColumnCount => firstColumn + draft.Bounds.Count;
 
-    public List<Row> Rows { get; } = [];
+    public List<Row> Rows => draft.Rows;
 
-    public List<Atom> Atoms { get; } = [];
+    public List<Atom> Atoms => draft.Atoms;
 
     /// <summary>For each atom, the term of the model that it comes from, and that term's <see cref="CurrentRow"/>.</summary>
     public List<(int? Row, Vertex Term)> Sources { get; } = [];
@@ -27,7 +26,7 @@ internal sealed class FormulationBuilder(int firstColumn = 0)
     public List<(int Column, Affine Sum)> Sums { get; } = [];
 
     /// <summary>For each of those, the row that says so.</summary>
-    public Dictionary<int, int> DefiningRows { get; } = [];
+    public Dictionary<int, int> DefiningRows => draft.DefiningRows;
 
     /// <summary>Ranges that added columns have in every solution, and that propagation would not find.</summary>
     public List<(int Column, Interval Range)> Implied { get; } = [];
@@ -35,12 +34,7 @@ internal sealed class FormulationBuilder(int firstColumn = 0)
     /// <summary>The user's row that is being lifted; null for the objective.</summary>
     public int? CurrentRow { get; set; }
 
-    public int AddVariable(Interval range, bool integer)
-    {
-        bounds.Add(range);
-        isInteger.Add(integer);
-        return ColumnCount - 1;
-    }
+    public int AddVariable(Interval range, bool integer) => firstColumn + draft.AddColumn(range, integer);
 
     public int AddColumn(Interval range, Func<double[], double> definition, bool integer = false)
     {
@@ -77,10 +71,10 @@ internal sealed class FormulationBuilder(int firstColumn = 0)
     public void RequireNonnegative(Affine sum)
     {
         if (sum.AsOperand is { IsConstant: false } operand && operand.Column >= firstColumn
-            && Interval.Nonnegative.Shift(-operand.Offset).DividedBy(operand.Scale).Intersect(bounds[operand.Column - firstColumn])
+            && Interval.Nonnegative.Shift(-operand.Offset).DividedBy(operand.Scale).Intersect(draft.Bounds[operand.Column - firstColumn])
                 is { IsEmpty: false } inside)
         {
-            bounds[operand.Column - firstColumn] = inside;
+            draft.Bounds[operand.Column - firstColumn] = inside;
         }
         else
         {
@@ -101,13 +95,10 @@ internal sealed class FormulationBuilder(int firstColumn = 0)
         return new Operand(column);
     }
 
+    /// <summary>Adds to the cost, and gives all that has been collected so far.</summary>
     public Formulation Build(Affine objective)
     {
-        var cost = new double[ColumnCount];
-        foreach (var (column, value) in objective.Columns.Zip(objective.Values))
-            cost[column] = value;
-        return new Formulation(
-            [.. bounds.Select(range => range.Lower)], [.. bounds.Select(range => range.Upper)],
-                [.. isInteger], cost, objective.Constant, [.. Rows], [.. Atoms]);
+        draft.AddCost(1, objective);
+        return draft.Build();
     }
 }

@@ -1,6 +1,5 @@
 using PerspectiveApi.Modeling.Input;
 using PerspectiveApi.Modeling.Results;
-using PerspectiveApi.Modeling.Rewriting;
 using PerspectiveApi.Solving.Algebra;
 
 namespace PerspectiveApi.Solving.Detection;
@@ -134,9 +133,7 @@ internal sealed class LiftedModel
                 duals[modelRow] += slope * (carrier is { } row ? -rowDuals[row] * units.Cost / units.Rows[row] : 1);
         }
 
-        return Enumerable.Range(0, duals.Length)
-            .Where(row => double.IsFinite(duals[row]) && !(isFixed && HoldsOnlyIntegers(row)))
-            .ToDictionary(row => Model.Constraints.Names[row], row => Model.Sign * duals[row] + 0.0);
+        return RowDuals.Named(Model, duals, Model.Sign, isFixed);
     }
 
     /// <summary>A few words by which a user can find an atom, such as "log of 'x' in constraint 'a'".</summary>
@@ -171,7 +168,4 @@ internal sealed class LiftedModel
             point[column] = value(point);
         return point;
     }
-
-    private bool HoldsOnlyIntegers(int row) => Model.Constraints.Linear.TermsOf(row).All(term => Model.Variables.IsIntegral(term.Variable))
-        && (!Model.Constraints.NonlinearParts.TryGetValue(row, out var part) || part.CurvedVariables().All(Model.Variables.IsIntegral));
 }

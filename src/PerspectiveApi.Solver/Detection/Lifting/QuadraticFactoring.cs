@@ -109,14 +109,8 @@ internal sealed class QuadraticFactoring(Graph graph, LinearPart linear, Diagona
     private static double[] SplitByBisection(double[] squares, Func<double[], bool> isSplit)
     {
         double[] At(double share) => Array.ConvertAll(squares, square => share * square);
-        var (feasible, tooLarge) = (0.0, 1.0);
-        for (var halving = 0; halving < 12 && tooLarge - feasible > feasible / 16; halving++)
-        {
-            var middle = (feasible + tooLarge) / 2;
-            (feasible, tooLarge) = isSplit(At(middle)) ? (middle, tooLarge) : (feasible, middle);
-        }
-
-        return At(feasible);
+        const int Halvings = 12, Parts = 16;
+        return At(Bisection.Narrow(new Interval(0, 1), share => isSplit(At(share)), Halvings, range => range.Width > range.Lower / Parts).Lower);
     }
 
     private bool HasSeveralSwitches(List<Vertex> leaves) =>
@@ -149,7 +143,7 @@ internal sealed class QuadraticFactoring(Graph graph, LinearPart linear, Diagona
                 UnsupportedException.Option, "The large SDP is for the objective of a model with at most 250 rows, all linear. Use 'small-sdp'.",
                     "diagonal"),
             DiagonalChoice.Auto => splitter.BySmallSdp(curvature, IfSwitched(column => mean / curvature.Squares[column]), DiagonalSplitter.Rough),
-            _ => splitter.BySmallSdp(curvature, IfSwitched(_ => 1), 1e-4),
+            _ => splitter.BySmallSdp(curvature, IfSwitched(_ => 1), DiagonalSplitter.Exact),
         };
         return split.Values;
     }

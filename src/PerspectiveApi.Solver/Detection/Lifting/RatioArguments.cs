@@ -34,12 +34,8 @@ internal static class RatioArguments
     {
         var done = new Dictionary<Vertex, Vertex>();
         Vertex Over(Vertex factor) => !factor.IsAffine ? Visit(factor) : factor.RatioTo(s) is { } ratio ? graph.Constant(ratio) : ratioOf(factor);
-        Vertex Visit(Vertex part) => done.TryGetValue(part, out var known) ? known : done[part] = part.Kind switch
-        {
-            VertexKind.Sum => graph.Sum(part.Constant, part.Terms.Select(term => (term.Weight, Visit(term.Vertex)))),
-            VertexKind.Product => graph.Product(part.Factors.Select(factor => (Over(factor.Vertex), factor.Exponent))),
-            _ => graph.Apply(part.Curve!, Visit(part.Children[0])),
-        };
+        Vertex Visit(Vertex part) => done.TryGetValue(part, out var known) ? known
+            : done[part] = graph.WithChildren(part, part.Kind == VertexKind.Product ? Over : Visit);
         return Visit(vertex);
     }
 }

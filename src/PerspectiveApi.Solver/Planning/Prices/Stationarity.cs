@@ -136,13 +136,7 @@ internal sealed class Stationarity(FixedProblem problem, Dictionary<string, doub
     {
         double[] cost = [.. room.Select(_ => MoveCost), .. Enumerable.Repeat(1.0, 2 * rows.Length)];
         double[] upper = [.. room, .. Enumerable.Repeat(double.PositiveInfinity, 2 * rows.Length)];
-        using var simplex = new Simplex(cost, new double[cost.Length], upper, () => budget.IsSpent);
-        simplex.AddRows<LinearRow>(rows);
-        if (simplex.Solve() != LpStatus.Optimal)
-            return null;
-        var steps = new double[cost.Length];
-        simplex.ReadSolution(steps, new double[rows.Length], new double[rows.Length]);
-        return steps.Skip(room.Count).Max() <= Cured ? steps : null;
+        return LeastChange.Cheapest(cost, upper, rows, budget) is { } steps && steps.Skip(room.Count).Max() <= Cured ? steps : null;
     }
 
     /// <summary>The duals that a row may have: of one sign at one side, any at both, and 0 at neither.</summary>

@@ -35,6 +35,18 @@ internal static class LeastChange
         return null;
     }
 
+    /// <summary>The cheapest moves, each from 0 to its upper bound, that meet the rows; null when none are found.</summary>
+    public static double[]? Cheapest(double[] cost, double[] upper, LinearRow[] rows, Budget budget)
+    {
+        using var simplex = new Simplex(cost, new double[cost.Length], upper, () => budget.IsSpent);
+        simplex.AddRows<LinearRow>(rows);
+        if (simplex.Solve() != LpStatus.Optimal)
+            return null;
+        var moves = new double[cost.Length];
+        simplex.ReadSolution(moves, new double[rows.Length], new double[rows.Length]);
+        return moves;
+    }
+
     /// <summary>Variable j rises by column 2j of the LP, and falls by column 2j + 1.</summary>
     private static bool TryStep(Model model, double[] values, Interval[] ranges, Budget budget)
     {
@@ -46,13 +58,9 @@ internal static class LeastChange
         if (unit <= 0)
             return true;
         double[] room = [.. values.Zip(ranges).SelectMany(own => new[] { own.Second.Upper - own.First, own.First - own.Second.Lower })];
-        using var simplex = new Simplex(
-            Array.ConvertAll(room, _ => 1.0), new double[room.Length], Array.ConvertAll(room, most => most / unit), () => budget.IsSpent);
-        simplex.AddRows<LinearRow>([.. rows.Select(row => new LinearRow(row.Columns, row.Values, row.Lower / unit, row.Upper / unit))]);
-        if (simplex.Solve() != LpStatus.Optimal)
+        LinearRow[] scaled = [.. rows.Select(row => new LinearRow(row.Columns, row.Values, row.Lower / unit, row.Upper / unit))];
+        if (Cheapest(Array.ConvertAll(room, _ => 1.0), Array.ConvertAll(room, most => most / unit), scaled, budget) is not { } moves)
             return false;
-        var moves = new double[room.Length];
-        simplex.ReadSolution(moves, new double[rows.Count], new double[rows.Count]);
         for (var variable = 0; variable < values.Length; variable++)
             values[variable] = ranges[variable].Clamp(values[variable] + unit * (moves[2 * variable] - moves[2 * variable + 1]));
         return true;

@@ -21,8 +21,7 @@ internal static class SharedOffsets
                 continue;
             if (rows.Linear.VariablesOf(row) is [var only] && rows.Conditions[row] is null)
             {
-                var allowed = rows.SidesOf(row).DividedBy(rows.Linear.CoefficientsOf(row)[0]);
-                nearest[only] = allowed.Clamp(nearest[only]);
+                nearest[only] = rows.SidesOf(row).DividedBy(rows.Linear.CoefficientsOf(row)[0]).Clamp(nearest[only]);
             }
             else if (AsDifference(model, row) is { } difference)
             {

@@ -18,11 +18,6 @@ internal sealed class Completer(LiftedModel lifted, SolveRun run)
     private readonly ConcurrentDictionary<(ulong, ulong), double> boundOfChoice = new();
     private readonly Lazy<DefinedCosts> definedCosts = new(() => new DefinedCosts(run.Model));
     private (Solution Solution, ProgramSolution Optimum)? best;
-    private long work;
-
-    public long Work => Interlocked.Read(ref work);
-
-    public int Count => boundOfChoice.Count;
 
     /// <summary>The arguments of a formulation's atoms at a point; NaN where S is 0, since they then mean nothing.</summary>
     public static double[] ArgumentsAt(Formulation formulation, double[] point) => Array.ConvertAll(formulation.Atoms, atom =>
@@ -95,7 +90,6 @@ internal sealed class Completer(LiftedModel lifted, SolveRun run)
         var formulation = lifted.Formulation;
         var held = formulation.Holding(integers.Select(column => (column, Math.Round(point[column]))));
         var optimum = ContinuousSolver.Solve(held, point, new NonlinearLimits(budget.Work, () => budget.IsSpent, Restores: integers.Length == 0));
-        Interlocked.Add(ref work, (long)optimum.Work);
         var solution = optimum.Point.Length == formulation.ColumnCount && optimum.Status != ProgramStatus.Diverged ? Check(optimum.Point) : null;
         lock (boundOfChoice)
             best = solution is not null && solution.Cost < (best?.Solution.Cost ?? double.PositiveInfinity) ? (solution, optimum) : best;

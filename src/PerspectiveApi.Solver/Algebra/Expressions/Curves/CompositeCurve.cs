@@ -4,7 +4,8 @@ namespace PerspectiveApi.Solving.Algebra;
 
 /// <summary>A subgraph that depends on one affine argument, differentiated forwards by the chain rule.</summary>
 /// <param name="tape">Step 0 is the argument. Each later step reads earlier ones.</param>
-internal sealed class CompositeCurve(List<(Vertex Vertex, int[] Inputs, Curve[] Powers)> tape) : Curve
+internal sealed class CompositeCurve(List<(Vertex Vertex, int[] Inputs, Curve[] Powers)> tape)
+    : Curve(tape.FindLast(step => step.Vertex.Curve is not null).Vertex?.Curve!.Name ?? "a power")
 {
     private const int LargestTape = 200;
 
@@ -16,8 +17,6 @@ internal sealed class CompositeCurve(List<(Vertex Vertex, int[] Inputs, Curve[] 
 
     private double? rising;
     private double? falling;
-
-    public override string Name => tape.Select(step => step.Vertex.Curve?.Name).LastOrDefault(name => name is not null) ?? "a power";
 
     /// <summary>Whether it has no kink or jump.</summary>
     public bool IsSmooth => tape.TrueForAll(step => step.Vertex.Curve is not (AbsCurve or NonzeroCurve));

@@ -12,10 +12,10 @@ internal enum Shape
 }
 
 /// <summary>A function φ of one variable. Ranges are cut to its domain before use, and points must lie inside it.</summary>
-internal abstract class Curve
+/// <param name="name">The word by which a user knows it.</param>
+internal abstract class Curve(string name)
 {
-    /// <summary>The word by which a user knows it.</summary>
-    public abstract string Name { get; }
+    public string Name => name;
 
     public virtual Interval Domain => Interval.All;
 

@@ -2,14 +2,12 @@ using PerspectiveApi.Modeling.Expressions;
 
 namespace PerspectiveApi.Solving.Algebra;
 
-internal sealed class ExpCurve : Curve
+internal sealed class ExpCurve() : Curve("exp")
 {
     /// <summary>A smaller value has lost digits to underflow, and may lie anywhere from 0 to this.</summary>
     private const double Least = 1e-300;
 
     public static ExpCurve Instance { get; } = new();
-
-    public override string Name => "exp";
 
     public override Instruction[] Write(Instruction[] u) => [.. u, new(Operation.Exp)];
 
@@ -30,11 +28,9 @@ internal sealed class ExpCurve : Curve
     public override double Recession(int direction) => direction > 0 ? double.PositiveInfinity : 0;
 }
 
-internal sealed class LogCurve : Curve
+internal sealed class LogCurve() : Curve("log")
 {
     public static LogCurve Instance { get; } = new();
-
-    public override string Name => "log";
 
     public override Interval Domain => Interval.Nonnegative;
 
@@ -57,11 +53,9 @@ internal sealed class LogCurve : Curve
 }
 
 /// <summary>u·log(u), which is 0 at 0.</summary>
-internal sealed class EntropyCurve : Curve
+internal sealed class EntropyCurve() : Curve("log")
 {
     public static EntropyCurve Instance { get; } = new();
-
-    public override string Name => "log";
 
     public override Interval Domain => Interval.Nonnegative;
 
@@ -82,11 +76,9 @@ internal sealed class EntropyCurve : Curve
 }
 
 /// <summary>log(u + √(u² + 1)), which as written loses all its digits far to the left.</summary>
-internal sealed class AsinhCurve : Curve
+internal sealed class AsinhCurve() : Curve("asinh")
 {
     public static AsinhCurve Instance { get; } = new();
-
-    public override string Name => "asinh";
 
     public override Instruction[] Write(Instruction[] u) => [.. u, new(Operation.Asinh)];
 
@@ -113,11 +105,9 @@ internal sealed class AsinhCurve : Curve
 }
 
 /// <summary>u/u, which is 0 at 0 and otherwise 1.</summary>
-internal sealed class NonzeroCurve : Curve
+internal sealed class NonzeroCurve() : Curve("a quotient")
 {
     public static NonzeroCurve Instance { get; } = new();
-
-    public override string Name => "a quotient";
 
     public override Instruction[] Write(Instruction[] u) => [.. u, .. u, new(Operation.Divide)];
 
@@ -133,11 +123,9 @@ internal sealed class NonzeroCurve : Curve
     public override double Recession(int direction) => 0;
 }
 
-internal sealed class AbsCurve : Curve
+internal sealed class AbsCurve() : Curve("abs")
 {
     public static AbsCurve Instance { get; } = new();
-
-    public override string Name => "abs";
 
     public override Instruction[] Write(Instruction[] u) => [.. u, new(Operation.Abs)];
 
@@ -159,13 +147,11 @@ internal sealed class AbsCurve : Curve
 }
 
 /// <summary>sin(u), or cos(u), which is the same wave a quarter turn ahead.</summary>
-internal sealed class WaveCurve(int quarterTurns) : Curve
+internal sealed class WaveCurve(int quarterTurns) : Curve(quarterTurns == 0 ? "sin" : "cos")
 {
     public static WaveCurve Sin { get; } = new(0);
 
     public static WaveCurve Cos { get; } = new(1);
-
-    public override string Name => quarterTurns == 0 ? "sin" : "cos";
 
     public override Instruction[] Write(Instruction[] u) => [.. u, new(quarterTurns == 0 ? Operation.Sin : Operation.Cos)];
 

@@ -5,13 +5,12 @@ namespace PerspectiveApi.Solving.Algebra;
 /// <summary>u^p. A fractional power needs u ≥ 0.</summary>
 internal sealed class PowerCurve : Curve
 {
-    private PowerCurve(double exponent) => Exponent = exponent;
+    private PowerCurve(double exponent)
+        : base(exponent switch { 2 => "the square", 0.5 => "sqrt", -1 => "a quotient", _ => "a power" }) => Exponent = exponent;
 
     public static PowerCurve Square { get; } = new(2);
 
     public double Exponent { get; }
-
-    public override string Name => Exponent switch { 2 => "the square", 0.5 => "sqrt", -1 => "a quotient", _ => "a power" };
 
     public override Interval Domain => double.IsInteger(Exponent) ? Interval.All : Interval.Nonnegative;
 

@@ -1,6 +1,6 @@
-using PerspectiveApi.Solving.Detection;
+using PerspectiveApi.Modeling.Rewriting;
 
-namespace PerspectiveApi.Solving.Engines;
+namespace PerspectiveApi.Solving.Detection;
 
 /// <summary>The last steps from an engine's multipliers to d(objective)/d(right side) of each of the user's rows.</summary>
 internal static class RowDuals
@@ -17,7 +17,7 @@ internal static class RowDuals
         foreach (var row in structure.BoundRows)
         {
             var (slope, y, isOff) = stateOf(row.Variable);
-            if (isOff && (model.Variables.Indicators[row.Variable] != VariableTable.NoIndicator || model.Variables.IsSemi(row.Variable)))
+            if (isOff && model.Variables.MayBeOff(row.Variable))
                 continue; // The declaration holds it at 0, whatever the rows say.
             double End(Interval range) => slope > 0 ? range.Lower : range.Upper;
             var active = isOff ? 0 : End(structure.Ranges[row.Variable]);
@@ -36,8 +36,8 @@ internal static class RowDuals
     public static Dictionary<string, double> Named(Model model, double[] duals, double factor, bool isFixed)
     {
         var rows = model.Constraints;
-        bool HasOnlyIntegers(int row) =>
-            !rows.NonlinearParts.ContainsKey(row) && rows.Linear.VariablesOf(row).ToArray().All(model.Variables.IsIntegral);
+        bool HasOnlyIntegers(int row) => rows.Linear.TermsOf(row).All(term => model.Variables.IsIntegral(term.Variable))
+            && (!rows.NonlinearParts.TryGetValue(row, out var part) || part.CurvedVariables().All(model.Variables.IsIntegral));
         var named = new Dictionary<string, double>(duals.Length);
         for (var row = 0; row < duals.Length; row++)
         {
