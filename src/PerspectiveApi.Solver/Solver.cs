@@ -1,6 +1,5 @@
 using PerspectiveApi.Modeling.Input;
 using PerspectiveApi.Modeling.Results;
-using PerspectiveApi.Solving.Engines;
 using PerspectiveApi.Solving.Planning;
 using PerspectiveApi.Solving.Rewrites;
 

@@ -1,6 +1,5 @@
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
-using PerspectiveApi.Solving.Engines;
 using PerspectiveApi.Templates;
 using static PerspectiveApi.Solving.Tests.Problems;
 

@@ -10,9 +10,9 @@ internal static class RowDuals
 
     /// <summary>A row that became a bound gets the reduced cost of its variable, if it is the bound that holds the variable back.</summary>
     /// <param name="stateOf">For a variable: the slope of the priced cost at its best value, its switch y, and whether y is held at 0.</param>
-    public static void PriceBounds(
-        Model model, OnOffStructure structure, double[] duals, bool isFixed, Func<int, (double Slope, double Y, bool IsOff)> stateOf)
+    public static void PriceBounds(Model model, double[] duals, bool isFixed, Func<int, (double Slope, double Y, bool IsOff)> stateOf)
     {
+        var structure = SwitchDetector.Detect(model);
         var isPriced = new bool[model.Variables.Count];
         foreach (var row in structure.BoundRows)
         {

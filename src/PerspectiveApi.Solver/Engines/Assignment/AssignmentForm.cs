@@ -23,8 +23,6 @@ internal sealed record AssignmentForm
 
     public required Model Model { get; init; }
 
-    public required OnOffStructure Structure { get; init; }
-
     public required Choice[] Choices { get; init; }
 
     /// <summary>False for a choice that the model's bounds rule out.</summary>
@@ -110,12 +108,12 @@ internal sealed record AssignmentForm
         foreach (var (group, row) in GroupRows.Index().Where(entry => entry.Item >= 0 && !isFixed))
             duals[row] = ChoicesOf(group).Where(choice => IsAllowed[choice]).Min(choice => lagrangian.Worths[choice])
                 / rows.Linear.CoefficientsOf(row)[0];
-        var boundRows = Structure.BoundRows.ToLookup(bound => bound.Variable);
+        var boundRows = SwitchDetector.Detect(Model).BoundRows.ToLookup(bound => bound.Variable);
         var values = ToValues(lagrangian, isFixed);
         foreach (var (index, choice) in Choices.Index().Where(entry => boundRows.Contains(entry.Item.Variable)))
         {
             var isOff = isFixed && values[choice.Binary] == 0;
-            if (isOff && Model.Variables.Indicators[choice.Variable] != VariableTable.NoIndicator)
+            if (isOff && Model.Variables.HasIndicator(choice.Variable))
                 continue;
             if (isOff)
                 lagrangian.Powers[index] = 0;
@@ -127,7 +125,7 @@ internal sealed record AssignmentForm
                 duals[bound.Row] = slope / bound.Coefficient * (isFixed || bound.Binary != OnOffStructure.NoSwitch ? 1 : lagrangian.Shares[index]);
         }
 
-        var factor = (Model.Sense == Sense.Maximize ? -1 : 1) / lagrangian.Activities[Denominator];
+        var factor = Model.Sign / lagrangian.Activities[Denominator];
         return RowDuals.Named(Model, duals, factor, isFixed);
     }
 

@@ -9,11 +9,12 @@ namespace PerspectiveApi.Solving.Engines.Assignment;
 /// Finds an <see cref="AssignmentForm"/> in a general model: every variable is a binary, or has a binary of its own as its switch, a bounded
 /// range and a logarithm in the objective. That logarithm is its only nonlinear term anywhere, and it stands on the convex side.
 /// </summary>
-internal sealed class AssignmentReader(Model model, OnOffStructure structure)
+internal sealed class AssignmentReader(Model model)
 {
     /// <summary>A Newton step takes time cubic in the rows.</summary>
     private const int MostRows = 128;
 
+    private readonly OnOffStructure structure = SwitchDetector.Detect(model);
     private readonly Import import = RatioDetector.GraphOf(model).Import;
     private readonly int[] variableOf = [.. Enumerable.Repeat(-1, model.Variables.Count)];
     private readonly double[] noises = new double[model.Variables.Count];
@@ -32,12 +33,11 @@ internal sealed class AssignmentReader(Model model, OnOffStructure structure)
             return null;
         }
 
-        var reader = new AssignmentReader(model, SwitchDetector.Detect(model));
+        var reader = new AssignmentReader(model);
         var misfit = reader.PairVariables() ?? reader.SortRows();
         obstacle = misfit ?? "Each variable needs one term log(a + b*x), on the convex side, and there may be no other nonlinear term.";
-        var sign = model.Sense == Sense.Maximize ? -1 : 1;
         return misfit is not null ? null
-            : ratio is null ? reader.TryBuild(FunctionSums.Combine((sign, model.Objective)), Function.Zero with { Constant = 1 })
+            : ratio is null ? reader.TryBuild(FunctionSums.Combine((model.Sign, model.Objective)), Function.Zero with { Constant = 1 })
             : reader.TryBuild(FunctionSums.Combine((1, ratio.Numerator), (ratio.Offset, ratio.Denominator)), ratio.Denominator);
     }
 
@@ -70,7 +70,7 @@ internal sealed class AssignmentReader(Model model, OnOffStructure structure)
             var coefficients = rows.Linear.CoefficientsOf(row);
             if (members.Length > 1 && !rows.NonlinearParts.ContainsKey(row) && !coefficients.ContainsAnyExcept(coefficients[0])
                 && Array.TrueForAll(members, member => model.Variables.IsBinary(member) && !isGrouped[member])
-                && new Interval(rows.Lower[row], rows.Upper[row]).DividedBy(coefficients[0]) is { Lower: <= 0 or 1, Upper: 1 } sides)
+                && rows.SidesOf(row).DividedBy(coefficients[0]) is { Lower: <= 0 or 1, Upper: 1 } sides)
             {
                 groups.Add((row, members, sides.HasZero));
                 Array.ForEach(members, member => isGrouped[member] = true);
@@ -105,7 +105,7 @@ internal sealed class AssignmentReader(Model model, OnOffStructure structure)
                 double.IsFinite(rows.Lower[row]) ? 0 : double.PositiveInfinity);
             if (TryAdd(sides.Count, import.Of(rows.BodyOf(row)), signs) is not { } constant)
                 return null;
-            sides.Add(new Interval(rows.Lower[row], rows.Upper[row]).Shift(-constant));
+            sides.Add(rows.SidesOf(row).Shift(-constant));
         }
 
         var form = Assemble(sides, (top, bottom));
@@ -189,7 +189,6 @@ internal sealed class AssignmentReader(Model model, OnOffStructure structure)
         return new AssignmentForm
         {
             Model = model,
-            Structure = structure,
             Choices = [.. choices],
             IsAllowed = [.. isAllowed],
             GroupStarts = [.. groupStarts],

@@ -30,7 +30,7 @@ internal sealed class CappedEngine(SolveRun run, Model swapped) : Engine(run)
 
     private readonly int row = run.Model.Constraints.NonlinearParts.Keys.Single();
     private readonly RecentCache<double[]> diagonals = run.Options.Reuse ?? new(KeptBytes);
-    private double bound = LeastCost(run.Model, SwitchDetector.Detect(run.Model));
+    private double bound = LeastCost(run.Model);
     private long nodes;
     private Findings best = new();
 
@@ -43,7 +43,7 @@ internal sealed class CappedEngine(SolveRun run, Model swapped) : Engine(run)
     /// <summary>Null when the run's model has no such cap.</summary>
     public static PlanStep? Fit(SolveRun run)
     {
-        if (Swap(run.Model, SwitchDetector.Detect(run.Model)) is not { } swapped)
+        if (Swap(run.Model) is not { } swapped)
             return null;
         var engine = new CappedEngine(run, swapped);
         var step = engine.PlanAt(double.PositiveInfinity, 0);
@@ -82,20 +82,21 @@ internal sealed class CappedEngine(SolveRun run, Model swapped) : Engine(run)
     }
 
     /// <summary>The model with its objective and its quadratic row exchanged, and no side on that row; null when it is not of this kind.</summary>
-    private static Model? Swap(Model model, OnOffStructure structure)
+    private static Model? Swap(Model model)
     {
         var rows = model.Constraints;
-        if (!model.Objective.IsLinear || model.Objective.Variables.Length < 3 || rows.NonlinearParts.Count != 1 || structure.BlockCount == 0)
+        if (!model.Objective.IsLinear || model.Objective.Variables.Length < 3 || rows.NonlinearParts.Count != 1
+            || SwitchDetector.Detect(model).BlockCount == 0)
             return null;
         var (row, quadratic) = rows.NonlinearParts.Single();
         var risk = rows.BodyOf(row);
         if (!risk.Expressions.IsEmpty || rows.Conditions[row] is not null || double.IsFinite(rows.Lower[row]) || !double.IsFinite(rows.Upper[row])
-            || !double.IsFinite(LeastCost(model, structure)) || risk.Variables.Except(quadratic.CurvedVariables()).Any())
+            || !double.IsFinite(LeastCost(model)) || risk.Variables.Except(quadratic.CurvedVariables()).Any())
         {
             return null;
         }
 
-        var cost = FunctionSums.Combine((model.Sense == Sense.Maximize ? -1 : 1, model.Objective));
+        var cost = FunctionSums.Combine((model.Sign, model.Objective));
         var linear = new SparseRowsBuilder();
         for (var other = 0; other < rows.Count; other++)
             linear.Add(other == row ? cost : rows.BodyOf(other));
@@ -106,18 +107,17 @@ internal sealed class CappedEngine(SolveRun run, Model swapped) : Engine(run)
     }
 
     /// <summary>What the bounds of the variables alone allow.</summary>
-    private static double LeastCost(Model model, OnOffStructure structure)
+    private static double LeastCost(Model model)
     {
-        var sign = model.Sense == Sense.Maximize ? -1 : 1;
-        return sign * model.Objective.Constant + model.Objective.Variables.Zip(model.Objective.Coefficients)
-            .Where(term => !structure.Ranges[term.First].IsEmpty)
-            .Sum(term => structure.Ranges[term.First].WithZero().Times(sign * term.Second).Lower);
+        var ranges = SwitchDetector.Detect(model).Ranges;
+        return model.Sign * model.Objective.Constant + model.Objective.LinearTerms()
+            .Sum(term => ranges[term.Variable].WithZero().Times(model.Sign * term.Coefficient).Lower);
     }
 
     /// <summary>The dense engine's answer to the problem least(level).</summary>
     private PlanStep PlanAt(double level, long nodeLimit)
     {
-        var side = level - (Run.Model.Sense == Sense.Maximize ? -1 : 1) * Run.Model.Objective.Constant;
+        var side = level - Run.Model.Sign * Run.Model.Objective.Constant;
         var model = swapped with { Constraints = swapped.Constraints with { Upper = swapped.Constraints.Upper.SetItem(row, side) } };
         var start = best.Solution is { } incumbent ? model.Variables.Names.Zip(incumbent.Values).ToDictionary() : Run.Options.Start;
         var options = Run.Options with { AbsoluteGap = 0, Reuse = diagonals, Start = start };

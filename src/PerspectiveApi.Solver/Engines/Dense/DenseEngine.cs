@@ -51,8 +51,8 @@ internal sealed class DenseEngine(SolveRun run, DenseForm form, bool usesPerspec
     public override Findings? Begin()
     {
         Run.Adopt(CostUnit, form.Warnings);
-        Run.Log($"On/off blocks: {Run.Blocks}. Rows that became bounds: {form.Structure.BoundRows.Count}. "
-            + $"Other rows: {form.Model.Constraints.Count - form.Structure.BoundRows.Count}.");
+        var bounds = SwitchDetector.Detect(form.Model).BoundRows.Count;
+        Run.Log($"On/off blocks: {Run.Blocks}. Rows that became bounds: {bounds}. Other rows: {form.Model.Constraints.Count - bounds}.");
         if (form.Layout.IsInfeasible)
             return Findings.Infeasible;
         if (form.Pieces is null)

@@ -29,7 +29,7 @@ internal static class DenseFit
         var model = run.Model;
         if (!model.Objective.Expressions.IsEmpty || !model.Constraints.NonlinearParts.IsEmpty || model.Objective.CrossTerms() == 0)
             return null;
-        var pieces = PieceModel.TryBuild(model, SwitchDetector.Detect(model), whole => Split(run, whole));
+        var pieces = PieceModel.TryBuild(model, whole => Split(run, whole));
         return pieces is not null && Build(run, pieces.Model, pieces, usesPerspective: true) is { Engine: not null } step ? step : null;
     }
 

@@ -46,7 +46,7 @@ internal sealed class SquareFactors
 
     private Function Objective => form.Model.Objective;
 
-    private double Weight => (form.Model.Sense == Sense.Maximize ? -1 : 1) / form.Units.Cost;
+    private double Weight => form.Model.Sign / form.Units.Cost;
 
     /// <summary>Null when no square of a sum was multiplied out.</summary>
     public static SquareFactors? Of(DenseForm form) =>

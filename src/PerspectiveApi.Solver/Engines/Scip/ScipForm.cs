@@ -62,9 +62,8 @@ internal sealed class ScipForm
         double[] values = [.. units.Select((unit, own) => variables.IsIntegral(own) ? Math.Round(point[own]) : unit * point[own])];
         for (var variable = 0; variable < values.Length; variable++)
         {
-            var (indicator, range) = (variables.Indicators[variable], new Interval(variables.Lower[variable], variables.Upper[variable]));
-            var isOff = range.IsEmpty || (indicator != VariableTable.NoIndicator && values[indicator] == 0)
-                || (variables.IsSemi(variable) && Math.Abs(values[variable]) < Math.Abs(range.Clamp(0)) / 2);
+            var range = variables.RangeOf(variable);
+            var isOff = range.IsEmpty || variables.IsOffAt(variable, values);
             values[variable] = isOff ? 0 : (variables.IsIntegral(variable) ? values[variable] : range.Clamp(values[variable])) + 0.0;
         }
 

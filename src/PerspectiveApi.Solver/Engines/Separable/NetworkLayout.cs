@@ -3,27 +3,18 @@ using PerspectiveApi.Solving.Detection;
 namespace PerspectiveApi.Solving.Engines.Separable;
 
 /// <summary>Scales a separable model's rows and columns so that each column is an arc, with a 1 in one row and a −1 in another.</summary>
-internal sealed class NetworkLayout
+internal sealed class NetworkLayout(SeparableModel source)
 {
     /// <summary>A bound this many times any flow would drown the flows in rounding.</summary>
     private const double Huge = 1e4;
 
-    private readonly SeparableModel source;
-    private readonly int ground;
+    private readonly int ground = source.Rows.Count;
 
     // Each variable's two entries, in the order of the rows. The ground stands for one that is absent.
-    private readonly (int Row, double Value)[] firsts;
-    private readonly (int Row, double Value)[] seconds;
-    private readonly double[] rowScales;
+    private readonly (int Row, double Value)[] firsts = [.. Enumerable.Repeat((source.Rows.Count, 0.0), source.Linear.Length)];
+    private readonly (int Row, double Value)[] seconds = [.. Enumerable.Repeat((source.Rows.Count, 0.0), source.Linear.Length)];
+    private readonly double[] rowScales = new double[source.Rows.Count + 1];
     private string? obstacle;
-
-    private NetworkLayout(SeparableModel source)
-    {
-        (this.source, ground, rowScales) = (source, source.Rows.Count, new double[source.Rows.Count + 1]);
-        (firsts, seconds) = (new (int, double)[source.Linear.Length], new (int, double)[source.Linear.Length]);
-        Array.Fill(firsts, (ground, 0));
-        Array.Fill(seconds, (ground, 0));
-    }
 
     /// <returns>Null when the rows are no knapsack, network or set of customers.</returns>
     public static SeparableForm? TryBuild(SeparableModel source, out string obstacle)
@@ -116,7 +107,7 @@ internal sealed class NetworkLayout
 
         foreach (var (row, modelRow) in source.Rows.Index())
         {
-            var sides = new Interval(source.Model.Constraints.Lower[modelRow], source.Model.Constraints.Upper[modelRow]).Times(rowScales[row]);
+            var sides = source.Model.Constraints.SidesOf(modelRow).Times(rowScales[row]);
             demands[row] = double.IsFinite(sides.Lower) && !(Math.Abs(sides.Upper) < Math.Abs(sides.Lower))
                 ? sides.Lower : double.IsFinite(sides.Upper) ? sides.Upper : 0;
             if (sides.Width == 0)

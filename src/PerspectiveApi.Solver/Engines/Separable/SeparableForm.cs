@@ -69,12 +69,12 @@ internal sealed record SeparableForm(
         foreach (var (row, modelRow) in Source.Rows.Index())
             duals[modelRow] = solved.Prices[row] * RowScales[row];
         var (slopes, shares) = boundRows.Count == 0 ? ([], []) : ReducedCosts(solved, isFixed);
-        RowDuals.PriceBounds(Model, Source.Structure, duals, isFixed, own => (slopes[own], shares[own], isFixed && shares[own] == 0));
+        RowDuals.PriceBounds(Model, duals, isFixed, variable => (slopes[variable], shares[variable], isFixed && shares[variable] == 0));
         foreach (var row in boundRows.Where(row => isFixed && Model.Variables.IsBinary(row.Variable)))
             duals[row.Row] = double.NaN; // No other row holds integers alone.
         if (Source.Epigraphs.Terms.Count > 0)
             Source.Epigraphs.WriteDuals(ToValues(solved.Openings, solved.Flows), duals);
-        return RowDuals.Named(Model, duals, Model.Sense == Sense.Maximize ? -1 : 1, isFixed: false);
+        return RowDuals.Named(Model, duals, Model.Sign, isFixed: false);
     }
 
     private static double Snap(double x, Interval range) => Math.Abs(x - range.Lower) <= 1e-13 * Math.Abs(x) ? range.Lower

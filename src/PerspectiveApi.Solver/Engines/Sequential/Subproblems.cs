@@ -110,7 +110,7 @@ internal sealed class Subproblems(SolveRun run, ISubproblemPlanner planner)
     /// <summary>An optimum of the ratio and its duals, where a subproblem's gradient times a factor is that of the ratio's cost.</summary>
     public Findings Optimum(double cost, double[] values, Dictionary<string, double>? own, double factor, bool isRelaxed)
     {
-        var duals = own?.ToDictionary(dual => dual.Key, dual => (run.Model.Sense == Sense.Maximize ? -factor : factor) * dual.Value + 0.0);
+        var duals = own?.ToDictionary(dual => dual.Key, dual => run.Model.Sign * factor * dual.Value + 0.0);
         var optimum = new Findings { Solution = new Solution(cost, values, []) };
         return isRelaxed ? optimum with { RelaxationDuals = duals } : optimum with { FixedDuals = duals };
     }

@@ -19,10 +19,11 @@ internal sealed class BlockLayout
     private readonly Model model;
 
     /// <param name="rivals">Sets of binaries of which at most one may be 1, though no row says so.</param>
-    public BlockLayout(Model model, OnOffStructure structure, List<int[]> rivals)
+    public BlockLayout(Model model, List<int[]> rivals)
     {
         this.model = model;
         var variables = model.Variables;
+        var structure = SwitchDetector.Detect(model);
         ColumnOf = new Column?[variables.Count];
         BlockOf = new Block[variables.Count];
         for (var variable = 0; variable < variables.Count; variable++)
@@ -65,7 +66,7 @@ internal sealed class BlockLayout
             variable.Index = index;
         Costs = new double[Columns.Count + Blocks.Count];
         foreach (var (variable, coefficient) in model.Objective.LinearTerms())
-            Costs[LinearOf(variable).Index] = model.Sense == Sense.Maximize ? -coefficient : coefficient;
+            Costs[LinearOf(variable).Index] = model.Sign * coefficient;
     }
 
     public List<Block> Blocks { get; } = [];
@@ -121,10 +122,8 @@ internal sealed class BlockLayout
     private void AddModelRow(int row)
     {
         var rows = model.Constraints;
-        var terms = new List<Term>();
-        for (var entry = rows.Linear.Starts[row]; entry < rows.Linear.Starts[row + 1]; entry++)
-            terms.Add(new Term(LinearOf(rows.Linear.Variables[entry]), rows.Linear.Coefficients[entry]));
-        var sides = new Interval(rows.Lower[row], rows.Upper[row]);
+        var terms = rows.Linear.TermsOf(row).Select(term => new Term(LinearOf(term.Variable), term.Coefficient)).ToList();
+        var sides = rows.SidesOf(row);
         if (rows.Conditions[row] is { } condition)
         {
             // A column that exists only while the row is not enforced takes up whatever the row is broken by.

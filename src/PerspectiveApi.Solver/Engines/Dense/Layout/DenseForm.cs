@@ -20,9 +20,9 @@ internal sealed class DenseForm
     /// <exception cref="UnsupportedException">The model is too large for the engine, or is not convex.</exception>
     public DenseForm(Model model, PieceModel? pieces, RecentCache<double[]>? kept)
     {
-        var structure = SwitchDetector.Detect(model);
-        (Model, Structure, Pieces) = (model, structure, pieces);
-        Layout = new BlockLayout(model, structure, pieces?.Rivals ?? []);
+        Model = model;
+        Pieces = pieces;
+        Layout = new BlockLayout(model, pieces?.Rivals ?? []);
         var objective = new ObjectiveTerms(model, Layout);
         Units = new DenseUnits(Layout, objective);
         var (columns, units) = (Layout.Columns, Units.Variables);
@@ -84,8 +84,6 @@ internal sealed class DenseForm
     /// <summary>The model that <see cref="ToValues"/> gives the variables of.</summary>
     public Model Sent => Pieces?.Sent ?? Model;
 
-    public OnOffStructure Structure { get; }
-
     public List<Warning> Warnings { get; } = [];
 
     public BlockLayout Layout { get; }
@@ -139,7 +137,7 @@ internal sealed class DenseForm
         var duals = new double[Model.Constraints.Count];
         foreach (var (index, row) in Layout.Rows.Index().Where(pair => pair.Item.ModelRow != BlockLayout.Hidden))
             duals[row.ModelRow] = InUnits(-iterate.Multipliers[index], Units.Rows[index]);
-        RowDuals.PriceBounds(Model, Structure, duals, isFixed, variable =>
+        RowDuals.PriceBounds(Model, duals, isFixed, variable =>
         {
             var (index, owner) = (Layout.LinearOf(variable).Index, Layout.BlockOf[variable].Index);
             if (Model.Variables.IsBinary(variable))
@@ -148,7 +146,7 @@ internal sealed class DenseForm
             var slope = lagrangian.Slopes[index] + (isOff ? 0 : 2 * iterate.Problem.Diagonal.Values[index] * lagrangian.BestRatios[index]);
             return (InUnits(slope, Units.Variables[index]), iterate.Point[owner], isOff);
         });
-        return RowDuals.Named(Model, duals, Model.Sense == Sense.Maximize ? -1 : 1, isFixed);
+        return RowDuals.Named(Model, duals, Model.Sign, isFixed);
     }
 
     private static bool IsAt(double value, double end) => Math.Abs(value - end) <= 4e-15 * Math.Max(1, Math.Abs(value));

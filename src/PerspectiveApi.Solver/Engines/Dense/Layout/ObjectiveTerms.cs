@@ -21,7 +21,7 @@ internal sealed class ObjectiveTerms
     public ObjectiveTerms(Model model, BlockLayout layout)
     {
         quadratics = model.Objective.Quadratics;
-        sign = model.Sense == Sense.Maximize ? -1 : 1;
+        sign = model.Sign;
         columnOf = Array.ConvertAll(layout.ColumnOf, column => column?.Index ?? DenseProblem.NoColumn);
         Constant = sign * model.Objective.Constant;
         Linear = [.. layout.Costs];

@@ -36,13 +36,13 @@ internal sealed class PieceModel
 
     /// <summary>Null when the model has no piecewise variable, or too many other rows for the dense engine.</summary>
     /// <param name="split">Gives the diagonal of a whole matrix.</param>
-    public static PieceModel? TryBuild(Model model, OnOffStructure structure, Func<Curvature, double[]> split)
+    public static PieceModel? TryBuild(Model model, Func<Curvature, double[]> split)
     {
         var definitions = PiecewiseVariables.Find(model);
         if (definitions.Count == 0)
             return null;
         var optional = definitions.FindAll(definition => definition.Choice is { } row && model.Constraints.Lower[row] <= 0);
-        var bounding = structure.BoundRows.Select(row => row.Row).Except(definitions.Select(definition => definition.Row)).Count();
+        var bounding = SwitchDetector.Detect(model).BoundRows.Select(row => row.Row).Except(definitions.Select(definition => definition.Row)).Count();
         var needed = model.Constraints.Count - bounding - definitions.Count(definition => IsWithinBounds(model, definition)) - optional.Count;
 
         // What is left is for the engine's own rows, and for those that bounded a defined variable.
@@ -120,7 +120,7 @@ internal sealed class PieceModel
         var (variables, rows, builder) = (Sent.Variables, Sent.Constraints, new ModelBuilder(Sent.Name));
         foreach (var variable in Substitution.Kept)
             builder.AddVariable(variables.Names[variable], variables.Types[variable], variables.Lower[variable], variables.Upper[variable]);
-        foreach (var variable in Substitution.Kept.Where(variable => variables.Indicators[variable] != VariableTable.NoIndicator))
+        foreach (var variable in Substitution.Kept.Where(variables.HasIndicator))
             builder.SetIndicator(Substitution.PositionOf(variable), Substitution.PositionOf(variables.Indicators[variable]));
         builder.SetObjective(Sent.Sense, Function.Zero);
         var defined = definitions.ToDictionary(definition => definition.Row);

@@ -20,7 +20,7 @@ internal static class PieceObjective
     /// <param name="split">Gives the diagonal of a whole matrix.</param>
     public static (Function Objective, double[]? Diagonal)? TryBuild(Model model, Substitution substitution, Func<Curvature, double[]> split)
     {
-        var (objective, sign) = (model.Objective, model.Sense == Sense.Maximize ? -1 : 1);
+        var (objective, sign) = (model.Objective, model.Sign);
         var sum = substitution.Rewrite(objective);
         foreach (var (affine, weight) in objective.Squares())
         {

@@ -17,7 +17,7 @@ internal sealed record SubsetForm(LeastSquares Problem, double Constant, int[] B
     public static SubsetForm? TryRead(DenseForm form)
     {
         var (problem, layout, objective) = (form.Problem, form.Layout, form.Model.Objective);
-        var (order, sign) = (problem.ColumnCount, form.Model.Sense == Sense.Maximize ? -1 : 1);
+        var (order, sign) = (problem.ColumnCount, form.Model.Sign);
         bool IsSwitched(int column) => problem.Lower[order + problem.BlockOf[column]] < problem.Upper[order + problem.BlockOf[column]];
         var all = Enumerable.Range(0, order).ToList();
         var switched = all.FindAll(IsSwitched);

@@ -1,4 +1,3 @@
-using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Solving.Algebra;
 using PerspectiveApi.Solving.Cutting;
 using PerspectiveApi.Solving.Search;

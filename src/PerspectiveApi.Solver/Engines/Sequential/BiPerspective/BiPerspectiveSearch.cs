@@ -69,15 +69,9 @@ internal sealed class BiPerspectiveSearch
         if (!search.Relaxation.HasPoint || run.Budget.IsSpent || !(lp.Point[Scaled.Scale] > 0))
             return new Findings { Bound = bound, Limit = run.Budget.Reached };
         var point = Scaled.ToLifted(lp.Point);
-        var factor = (run.Model.Sense == Sense.Maximize ? -1 : 1) / reference;
         var duals = lifted.ToDuals(point, Scaled.LiftedDuals(lp), isFixed: false);
-        return new Findings
-        {
-            Solution = new Solution(lp.Objective * CostUnit, form.ToUser(lifted.ToValues(point)), point),
-            Bound = bound,
-            RootBound = bound,
-            RelaxationDuals = duals.ToDictionary(dual => dual.Key, dual => factor * dual.Value + 0.0),
-        };
+        var optimum = solves.Optimum(lp.Objective * CostUnit, form.ToUser(lifted.ToValues(point)), duals, 1 / reference, isRelaxed: true);
+        return optimum with { Bound = bound, RootBound = bound };
     }
 
     public Findings Search()

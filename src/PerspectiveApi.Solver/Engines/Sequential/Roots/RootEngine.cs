@@ -159,13 +159,11 @@ internal sealed class RootEngine(RatioForm ratio, Subproblems subproblems) : Seq
                 isEmpty ? " The solution given has no risk either, and its ratio 0/0 counts as 0." : "");
         }
 
-        findings ??= SearchLosses(most);
+        if (findings is null && most.Bound > 0 && Form.Defined is not { IsExact: false })
+            findings = LeastLoss.Search(Form, Solves, most.Bound);
         return findings is null ? null
             : findings with { Solution = findings.Solution ?? Run.Incumbent.Best, IsExplained = findings.Bound >= Run.Incumbent.Cutoff };
     }
-
-    private Findings? SearchLosses(Findings most) => most.Bound > 0 && Form.Defined is not { IsExact: false }
-        ? LeastLoss.Search(Form, Solves, most.Bound) : null;
 
     /// <summary>The greatest return is 0, but its bound may be just above. Where v can be 0, only the cone tells what ratio that allows.</summary>
     private Findings BoundNearZero(Findings most, Subproblems subproblems)

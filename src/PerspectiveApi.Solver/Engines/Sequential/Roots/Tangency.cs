@@ -1,4 +1,3 @@
-using PerspectiveApi.Solving.Algebra;
 using PerspectiveApi.Solving.Detection;
 
 namespace PerspectiveApi.Solving.Engines.Sequential;
