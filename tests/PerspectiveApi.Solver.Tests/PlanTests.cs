@@ -1,3 +1,5 @@
+using System.Text.Json.Nodes;
+using System.Text.RegularExpressions;
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Templates;
@@ -61,14 +63,47 @@ public sealed class PlanTests
         Assert.Contains(reason, Assert.Single(declined, step => step.Engines.Contains(engine)).Reason);
     }
 
-    [Fact]
-    public void The_dense_engine_gives_the_count_that_is_past_its_limit()
+    [Theory]
+    [InlineData(40), InlineData(300)]
+    public void The_dense_engine_gives_the_count_that_is_past_its_limit(int tolls)
     {
-        var rules = string.Join("\n", Enumerable.Range(1, 40).Select(rule => $" toll{rule}: {rule + 1} x + y <= {9 * rule}"));
+        var rules = string.Join("\n", Enumerable.Range(1, tolls).Select(rule => $" toll{rule}: {rule + 1} x + y <= {9 * rule}"));
         var analysis = Analyze(Lp(TwoArcs.Replace("RULES", rules)));
         Assert.Equal("branch-and-cut", analysis.Engine);
         Assert.Equal(["dense"], analysis.Declined[^1].Engines);
-        Assert.Matches("has 41 constraints .* up to 40", analysis.Declined[^1].Reason);
+        Assert.Matches($"has {tolls + 1} constraints .* up to 40", analysis.Declined[^1].Reason);
+    }
+
+    [Fact]
+    public void A_rebalance_is_told_the_count_of_rules_that_would_have_to_go()
+    {
+        static Analysis With(int groups)
+        {
+            var problem = JsonNode.Parse(File.ReadAllText(Repository.PathOf("examples/rebalance.json")))!;
+            for (var group = 0; group < groups; group++)
+                problem["groups"]![$"g{group}"] = JsonNode.Parse("""{"assets": ["Bank", "Chips"], "maxWeight": 0.5}""");
+            return Analyze(Json(problem.ToJsonString()));
+        }
+
+        const int Groups = 300;
+        var counts = Regex.Matches(With(Groups).Declined[^1].Reason, "[0-9]+").Select(number => Convert.ToInt32(number.Value, 10)).ToList();
+        var most = Groups - (counts[0] - counts[1]);
+        Assert.Equal(("dense", "branch-and-cut"), (With(most).Engine, With(most + 1).Engine));
+    }
+
+    [Theory]
+    [InlineData("p^2 + q^2 <= 4", "assignment", "Constraint 'rule' is not linear")]
+    [InlineData("log(1 + p) + log(1 + 2*q) <= 1", "assignment", "Constraint 'rule' is not linear")]
+    [InlineData("log(1 + p) + log(1 + 2*q) <= 1", "dinkelbach", "in constraint 'rule', is used in a way that is not convex.")]
+    public void An_engine_for_ratios_names_the_rule_that_keeps_it_out(string rule, string engine, string reason)
+    {
+        var model = Json($$"""
+            {"variables": [{"name": "p", "lower": 0, "upper": 9, "indicator": "a"}, {"name": "q", "lower": 0, "upper": 9, "indicator": "b"},
+                           {"name": "a", "type": "binary"}, {"name": "b", "type": "binary"}],
+             "objective": {"sense": "maximize", "expression": "(log(1 + p) + log(1 + 2*q))/(2 + p + q)"},
+             "constraints": [{"expression": "a + b <= 1"}, {"name": "rule", "expression": "{{rule}}"}]}
+            """);
+        Assert.Contains(reason, Assert.Single(Analyze(model).Declined, step => step.Engines.Contains(engine)).Reason);
     }
 
     private static Analysis Analyze(Model model) => Solver.Analyze(model, new SolveOptions(), TestContext.Current.CancellationToken);

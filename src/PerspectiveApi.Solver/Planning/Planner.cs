@@ -124,7 +124,8 @@ internal sealed class Planner(SolveRun run, Model model, bool usesPerspective = 
         return Rewrite(isForExport: true);
     }
 
-    bool ISubproblemPlanner.IsConvex(Model other) => new Planner(run.Aside(other), other, usesPerspective: false).IsConvex;
+    string? ISubproblemPlanner.DescribeNonconvexity(Model other) =>
+        new Planner(run.Aside(other), other, usesPerspective: false) is { IsConvex: false } bent ? bent.Lifted.Lifted.DescribeNonconvexity() : null;
 
     double[]? ISubproblemPlanner.DiagonalOf(Model other) => new Planner(run, other).Dense?.DiagonalByVariable();
 
@@ -154,7 +155,7 @@ internal sealed class Planner(SolveRun run, Model model, bool usesPerspective = 
             return DenseStep;
         if (CappedEngine.Fit(run) is { } capped)
             return model.Variables.Count <= FewVariables ? capped with { Finish = WithDuals } : capped;
-        return DenseFit.InPieces(run) ?? DenseStep;
+        return DenseFit.InPiecesOr(run, () => DenseStep);
     }
 
     /// <summary>A rewrite's rows are not the user's, so the duals and the polish come from the model as it was sent.</summary>

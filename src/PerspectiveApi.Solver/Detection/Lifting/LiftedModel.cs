@@ -149,7 +149,7 @@ internal sealed class LiftedModel
     public string? DescribeNonconvexity() => Array.Find(Formulation.Atoms, atom => !atom.IsConvex) switch
     {
         null => null,
-        { Sides: Sides.Both, Shape: not 0 } bent => $"A term, {Describe(bent)}, must hold from both sides, which is not convex",
+        { Sides: Sides.Both, Shape: not 0 } bent => $"A term, {Describe(bent)}, is used in a way that is not convex",
         var bent => $"A term, {Describe(bent)}, is not known to be convex there",
     };
 

@@ -140,7 +140,7 @@ internal sealed class SeparableModel(Model model)
 
         var most = sums.Count == 0 ? [] : LargestValues();
         if (sums.FindIndex(row => !TryReadSum(row, most)) is >= 0 and var binding)
-            return $"{NameOf(sums[binding])} holds a switch, and limits its variables in more ways than by switching them off.";
+            return $"{NameOf(sums[binding])} holds a switch, and also limits its variables while that is on, as a capacity does.";
         return Rows.Count > 0 ? null : "No constraint ties the variables together.";
     }
 

@@ -22,6 +22,9 @@ internal sealed class AssignmentReader(Model model)
     private readonly List<(int Row, int[] Binaries, bool MayBeOff)> groups = [];
     private readonly List<int> coupling = [];
 
+    /// <summary>The row whose terms do not fit, if that is what stands in the way.</summary>
+    private int? misfitRow;
+
     /// <param name="ratio">The objective as a ratio, if it is one.</param>
     public static AssignmentForm? TryRead(Model model, RatioForm? ratio, out string obstacle)
     {
@@ -34,11 +37,19 @@ internal sealed class AssignmentReader(Model model)
         }
 
         var reader = new AssignmentReader(model);
-        var misfit = reader.PairVariables() ?? reader.SortRows();
-        obstacle = misfit ?? "Each variable needs one term log(a + b*x), on the convex side, and there may be no other nonlinear term.";
-        return misfit is not null ? null
-            : ratio is null ? reader.TryBuild(FunctionSums.Combine((model.Sign, model.Objective)), Function.Zero with { Constant = 1 })
+        if ((reader.PairVariables() ?? reader.SortRows()) is { } misfit)
+        {
+            obstacle = misfit;
+            return null;
+        }
+
+        var form = ratio is null
+            ? reader.TryBuild(FunctionSums.Combine((model.Sign, model.Objective)), Function.Zero with { Constant = 1 })
             : reader.TryBuild(FunctionSums.Combine((1, ratio.Numerator), (ratio.Offset, ratio.Denominator)), ratio.Denominator);
+        obstacle = reader.misfitRow is { } row
+            ? $"Constraint '{model.Constraints.Names[row]}' is not linear, and does not just ask for at least so much of the objective's logarithms."
+            : "Each variable needs one term log(a + b*x) that the objective rewards, with no other nonlinear term and a positive denominator.";
+        return form;
     }
 
     /// <returns>What stands in the way, or null.</returns>
@@ -104,7 +115,11 @@ internal sealed class AssignmentReader(Model model)
             var signs = new Interval(double.IsFinite(rows.Upper[row]) ? 0 : double.NegativeInfinity,
                 double.IsFinite(rows.Lower[row]) ? 0 : double.PositiveInfinity);
             if (TryAdd(sides.Count, import.Of(rows.BodyOf(row)), signs) is not { } constant)
+            {
+                misfitRow = row;
                 return null;
+            }
+
             sides.Add(rows.SidesOf(row).Shift(-constant));
         }
 

@@ -19,18 +19,23 @@ internal static class DenseFit
 
     /// <param name="isForced">Takes any model that it can, even where another engine is faster.</param>
     public static PlanStep AsItStands(SolveRun run, Model model, bool usesPerspective, bool isForced) =>
-        (Obstacle(model) ?? (isForced ? null : Drawback(model))) is { } reason
+        (Obstacle(model) ?? (isForced ? null : Drawback(model)) ?? Excess(model)) is { } reason
             ? new PlanStep(null, reason, EngineLabel.Dense)
             : Build(run, model, null, usesPerspective);
 
-    /// <summary>Null when the run's model has no piecewise variable, or does not fit in its pieces.</summary>
-    public static PlanStep? InPieces(SolveRun run)
+    /// <summary>The run's model in its pieces, if it has piecewise variables and fits in them, and otherwise as it stands.</summary>
+    public static PlanStep InPiecesOr(SolveRun run, Func<PlanStep> asItStands)
     {
         var model = run.Model;
         if (!model.Objective.Expressions.IsEmpty || !model.Constraints.NonlinearParts.IsEmpty || model.Objective.CrossTerms() == 0)
-            return null;
-        var pieces = PieceModel.TryBuild(model, whole => Split(run, whole));
-        return pieces is not null && Build(run, pieces.Model, pieces, usesPerspective: true) is { Engine: not null } step ? step : null;
+            return asItStands();
+        var pieces = PieceModel.TryBuild(model, whole => Split(run, whole), out var obstacle);
+        if (pieces is not null && Build(run, pieces.Model, pieces, usesPerspective: true) is { Engine: not null } step)
+            return step;
+
+        // The count of rows in pieces is the lower one, so it tells how many would have to go.
+        var stated = asItStands();
+        return stated.Engine is null && obstacle is not null ? stated with { Reason = obstacle } : stated;
     }
 
     private static PlanStep Build(SolveRun run, Model model, PieceModel? pieces, bool usesPerspective)
@@ -52,8 +57,10 @@ internal static class DenseFit
         !model.Objective.Expressions.IsEmpty ? "The objective has a term that is neither linear nor quadratic."
         : !model.Constraints.NonlinearParts.IsEmpty
             ? $"Constraint '{model.Constraints.Names[model.Constraints.NonlinearParts.Keys.Min()]}' is not linear."
-        : RowCount(model) is > BlockLayout.MaxRows and var rows
-            ? $"The model has {rows} constraints besides bounds and on/off links, and this engine takes up to {BlockLayout.MaxRows}."
+        : null;
+
+    private static string? Excess(Model model) => RowCount(model) is > BlockLayout.MaxRows and var rows
+        ? $"The model has {rows} constraints besides bounds and on/off links, and this engine takes up to {BlockLayout.MaxRows}."
         : null;
 
     private static string? Drawback(Model model) =>
@@ -61,7 +68,7 @@ internal static class DenseFit
         : model.Objective.CrossTerms() > ManyCrossTerms * model.Variables.Count ? null
         : RowCount(model) is > FewRows and var rows
             ? $"The model has {rows} constraints besides bounds and on/off links. "
-                + $"On an objective with so few cross terms, such as a factor model, this engine takes up to {FewRows}."
+                + $"On an objective with no cross terms or few, as with few factors, this engine takes up to {FewRows}."
         : !HasFewFactors(model) && model.Variables.Count > FewVariables
             ? $"The model has over {FewVariables} variables, and its few cross terms do not come from {FewRows} factors or fewer."
         : null;

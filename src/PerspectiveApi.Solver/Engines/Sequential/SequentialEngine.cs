@@ -8,7 +8,10 @@ namespace PerspectiveApi.Solving.Engines.Sequential;
 /// <summary>What the sequential engines need of the planner, for the models that a ratio comes down to.</summary>
 internal interface ISubproblemPlanner
 {
-    bool IsConvex(Model other);
+    /// <summary>Names a term that keeps a model from being convex; null when it is convex.</summary>
+    string? DescribeNonconvexity(Model other);
+
+    bool IsConvex(Model other) => DescribeNonconvexity(other) is null;
 
     /// <summary>The diagonal that the dense engine would split off, by variable; null when it would not take the model.</summary>
     double[]? DiagonalOf(Model other);
@@ -38,17 +41,12 @@ internal abstract class SequentialEngine(RatioForm form, Subproblems solves) : E
     public static PlanStep Fit(SolveRun run, RatioForm? ratio, bool isConvex, ISubproblemPlanner planner)
     {
         var options = run.Options;
-        var form = ratio is null || isConvex ? null : Classify(ratio, planner);
+        var reason = ratio is null ? "The objective is not a ratio." : "The ratio is convex as it stands.";
+        var form = ratio is null || isConvex ? null : Classify(ratio, planner, out reason);
         if (form is null && options.RatioCuts is not null)
             throw Refusal("These cuts are for an objective that is a concave function over a convex one, maximised, or the reverse, minimised.");
         if (form is null)
-        {
-            var reason = ratio is null ? "The objective is not a ratio."
-                : isConvex ? "The ratio is convex as it stands."
-                : "The ratio's numerator, its denominator or some constraint does not curve in the way that this engine needs.";
             return new PlanStep(null, reason, Labels);
-        }
-
         if (options.Method is not (Method.Auto or Method.Cuts or Method.Plain))
             throw Refusal($"The method '{PublicNames.Of(options.Method)}' does not apply to a ratio objective. Use 'auto', 'cuts' or 'plain'.",
                 "method");
@@ -95,12 +93,18 @@ internal abstract class SequentialEngine(RatioForm form, Subproblems solves) : E
     }
 
     /// <summary>The ratio with its denominator's shape; null unless the rows and F are convex, and D is convex or concave.</summary>
-    private static RatioForm? Classify(RatioForm form, ISubproblemPlanner planner)
+    private static RatioForm? Classify(RatioForm form, ISubproblemPlanner planner, out string obstacle)
     {
+        var first = form.IsRoot ? form.Minimising(0, 1) : form.Minimising(1, 0);
+        if (planner.DescribeNonconvexity(first.Model) is { } fault)
+        {
+            obstacle = $"{fault}.";
+            return null;
+        }
+
+        obstacle = "The ratio's denominator is not known to be convex or concave.";
         bool Holds(double a, double b) => planner.IsConvex(form.Minimising(a, b).Model);
-        if (form.IsRoot)
-            return Holds(0, 1) ? form with { Shape = Shape.Convex } : null;
-        return !Holds(1, 0) ? null
+        return form.IsRoot ? form with { Shape = Shape.Convex }
             : form.Denominator.IsLinear ? form
             : Holds(0, 1) ? form with { Shape = Shape.Convex }
             : Holds(0, -1) ? form with { Shape = Shape.Concave }

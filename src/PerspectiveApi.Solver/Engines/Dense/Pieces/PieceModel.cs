@@ -12,6 +12,9 @@ internal sealed class PieceModel
     /// <summary>The share of a sum's terms that is only rounding.</summary>
     private const double Rounding = 1e-13;
 
+    /// <summary>The rest of the dense engine's rows are kept for its own, and for those that bounded a defined variable.</summary>
+    private const int MostRows = BlockLayout.MaxRows - 10;
+
     private readonly List<Definition> definitions;
 
     private PieceModel(Model sent, List<Definition> definitions, HashSet<int> lazyRows, Substitution substitution)
@@ -36,19 +39,24 @@ internal sealed class PieceModel
 
     /// <summary>Null when the model has no piecewise variable, or too many other rows for the dense engine.</summary>
     /// <param name="split">Gives the diagonal of a whole matrix.</param>
-    public static PieceModel? TryBuild(Model model, Func<Curvature, double[]> split)
+    /// <param name="obstacle">Says so when there are too many rows.</param>
+    public static PieceModel? TryBuild(Model model, Func<Curvature, double[]> split, out string? obstacle)
     {
+        obstacle = null;
         var definitions = PiecewiseVariables.Find(model);
         if (definitions.Count == 0)
             return null;
         var optional = definitions.FindAll(definition => definition.Choice is { } row && model.Constraints.Lower[row] <= 0);
         var bounding = SwitchDetector.Detect(model).BoundRows.Select(row => row.Row).Except(definitions.Select(definition => definition.Row)).Count();
         var needed = model.Constraints.Count - bounding - definitions.Count(definition => IsWithinBounds(model, definition)) - optional.Count;
-
-        // What is left is for the engine's own rows, and for those that bounded a defined variable.
-        var room = BlockLayout.MaxRows - 10 - needed;
+        var room = MostRows - needed;
         if (room < 0)
+        {
+            obstacle = $"The model has {needed} constraints besides bounds, on/off links and those that split a variable into pieces, "
+                + $"such as purchases and sales. This engine takes up to {MostRows}.";
             return null;
+        }
+
         var kept = optional.Where(definition => !AreOpposed(definition.Pieces)).Take(room);
         var substitution = new Substitution(model.Variables.Count, definitions);
         var pieces = new PieceModel(model, definitions, [.. optional.Except(kept).Select(definition => definition.Choice!.Value)], substitution);
