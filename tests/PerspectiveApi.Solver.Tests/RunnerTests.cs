@@ -54,6 +54,20 @@ public sealed class RunnerTests
     }
 
     [Theory]
+    [InlineData(1), InlineData(2), InlineData(4), InlineData(8)]
+    public void A_search_that_a_limit_stops_is_not_called_optimal_for_its_offsets(int nodeLimit)
+    {
+        const double Optimum = 159;
+        var result = KnownCase.Read("verdicts/epoch-times").Model.Solve(new SolveOptions { NodeLimit = nodeLimit });
+        if (result.Status == Status.Optimal)
+            AssertClose(Optimum, result.Objective);
+        else
+            Assert.Equal(Limit.Nodes, result.Limit);
+        if (result is { Objective: { } objective, Bound: { } bound })
+            Assert.Equal((objective - bound) / objective, result.Gap!.Value, 1e-9);
+    }
+
+    [Theory]
     [InlineData("auto", "diagonal"), InlineData("cuts", "lp")]
     public void The_phases_share_out_the_time_of_a_solve(string method, string own)
     {

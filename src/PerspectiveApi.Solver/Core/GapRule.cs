@@ -37,13 +37,21 @@ internal sealed class GapRule(Model model, SolveOptions options)
     /// <summary>The size of a cost as the engine sees it. Where only a big M says how large the variables are, this is the smaller guess.</summary>
     public double TypicalCost { get; set; } = double.PositiveInfinity;
 
+    /// <summary>The gap with the variables' offsets removed, where they have any. Offsets that cancel then do not raise the floor.</summary>
+    public Func<Solution, double, double>? GapInFrame { get; set; }
+
     private double LeastTerm => Math.Min(leastTerm.Value, TypicalCost);
 
     /// <summary>The floor for a cost of 0, at the default gap.</summary>
     public static double FloorOf(Model model) => LeastShare * LeastTermOf(model);
 
-    public double Gap(Solution solution, double bound) =>
-        bound == solution.Cost ? 0 : Math.Abs(solution.Cost - bound) / Size(solution.Cost, LargestTerm(solution.Values));
+    public double Gap(Solution solution, double bound)
+    {
+        if (bound == solution.Cost)
+            return 0;
+        var own = Math.Abs(solution.Cost - bound) / Size(solution.Cost, LargestTerm(solution.Values));
+        return Math.Max(own, GapInFrame?.Invoke(solution, bound) ?? 0);
+    }
 
     public bool IsMet(Solution solution, double bound) => Gap(solution, bound) <= relative || Math.Abs(solution.Cost - bound) <= options.AbsoluteGap;
 

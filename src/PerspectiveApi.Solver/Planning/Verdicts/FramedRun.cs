@@ -33,6 +33,9 @@ internal sealed class FramedRun
     /// <summary>The other run's solution in this one; null when it held there only through the tolerance on terms that cancel.</summary>
     public Solution? Adopt(Solution solution) => Run.Incumbent.Check(translation.Forward(solution.Values), []);
 
+    /// <summary>The gap of the other run's solution, as this run measures it.</summary>
+    public double GapOf(Solution solution, double bound) => Run.GapRule.Gap(solution with { Values = translation.Forward(solution.Values) }, bound);
+
     /// <summary>A solution in the other run's variables; null when adding the origin has rounded it so that it fails the check.</summary>
     public Solution? Restore(Solution solution)
     {

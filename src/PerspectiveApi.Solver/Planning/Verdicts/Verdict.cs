@@ -57,6 +57,7 @@ internal static class Verdict
     {
         var framed = new FramedRun(run, frame, run.Options);
         framed.Run.Forced = run.Forced;
+        run.GapRule.GapInFrame = framed.GapOf;
         return framed.Restore(SearchAndChallenge(framed.Run));
     }
 
