@@ -29,10 +29,10 @@ internal static unsafe partial class HighsNative
     public static partial int Highs_setDoubleOptionValue(nint highs, string option, double value);
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
-    public static partial int Highs_setIntOptionValue(nint highs, string option, int value);
+    public static partial int Highs_getDoubleInfoValue(nint highs, string info, out double value);
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
-    public static partial int Highs_getDoubleInfoValue(nint highs, string info, out double value);
+    public static partial int Highs_getIntInfoValue(nint highs, string info, out int value);
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
     public static partial int Highs_getInt64InfoValue(nint highs, string info, out long value);
@@ -48,16 +48,6 @@ internal static unsafe partial class HighsNative
         nint highs, int count, ReadOnlySpan<double> lower, ReadOnlySpan<double> upper, int entries,
             ReadOnlySpan<int> starts, ReadOnlySpan<int> columns,
         ReadOnlySpan<double> values);
-
-    [LibraryImport(Library)]
-    public static partial int Highs_deleteRowsByMask(nint highs, Span<int> mask);
-
-    [LibraryImport(Library)]
-    public static partial int Highs_changeColsBoundsBySet(
-        nint highs, int count, ReadOnlySpan<int> columns, ReadOnlySpan<double> lower, ReadOnlySpan<double> upper);
-
-    [LibraryImport(Library)]
-    public static partial int Highs_changeColsCostByRange(nint highs, int first, int last, ReadOnlySpan<double> costs);
 
     [LibraryImport(Library)]
     public static partial int Highs_changeColsIntegralityByRange(nint highs, int first, int last, ReadOnlySpan<int> integrality);
@@ -88,18 +78,6 @@ internal static unsafe partial class HighsNative
 
     [LibraryImport(Library)]
     public static partial int Highs_getBasis(nint highs, Span<BasisStatus> columns, Span<BasisStatus> rows);
-
-    [LibraryImport(Library)]
-    public static partial int Highs_setBasis(nint highs, ReadOnlySpan<BasisStatus> columns, ReadOnlySpan<BasisStatus> rows);
-
-    [LibraryImport(Library)]
-    public static partial int Highs_getBasicVariables(nint highs, Span<int> variables);
-
-    [LibraryImport(Library)]
-    public static partial int Highs_getBasisInverseRow(nint highs, int position, Span<double> row, out int count, Span<int> rows);
-
-    [LibraryImport(Library)]
-    public static partial int Highs_getBasisTransposeSolve(nint highs, ReadOnlySpan<double> rightSide, Span<double> solution, nint count, nint rows);
 
     [LibraryImport(Library)]
     public static partial int Highs_getDualRay(nint highs, out int hasRay, Span<double> ray);

@@ -1,4 +1,6 @@
-using static PerspectiveApi.Numerics.LinearProgramming.HighsNative;
+using System.Runtime.InteropServices;
+using PerspectiveApi.Numerics.LinearProgramming.Factoring;
+using PerspectiveApi.Numerics.LinearProgramming.Pivoting;
 
 namespace PerspectiveApi.Numerics.LinearProgramming;
 
@@ -10,8 +12,11 @@ internal enum BasisStatus
     AtZero,
 }
 
-/// <summary>HiGHS's dual simplex method, which keeps its basis through changes of bounds and rows.</summary>
-internal sealed class Simplex : HighsModel
+/// <summary>
+/// The simplex method for min cost'x over rows and bounds, which keeps its basis and its factors through changes of bounds, rows and cost.
+/// An LP that it cannot settle goes to HiGHS.
+/// </summary>
+internal sealed class Simplex : IDisposable
 {
     public const double Tolerance = 1e-8;
 
@@ -24,71 +29,137 @@ internal sealed class Simplex : HighsModel
     /// <summary>A basic column's reduced cost above this share of the multipliers is no error of theirs: a ray has one such column.</summary>
     private const double LargestError = 1e-9;
 
-    /// <summary>Beyond this size of a cost, HiGHS's own arithmetic fails.</summary>
+    /// <summary>The error of a correction to the multipliers, as a share of the largest.</summary>
+    private const double CorrectionError = 1e-9;
+
+    /// <summary>Beyond this size of a cost, its rounding dwarfs the tolerance.</summary>
     private const double LargestCost = 1e15;
+
+    /// <summary>A larger entry of a row is taken for a fault in the data.</summary>
+    private const double LargestEntry = 1e30;
 
     /// <summary>The factor by which one call of <see cref="TrySharpen"/> narrows the tolerance. A power of two is exact.</summary>
     private const double Sharpening = 1024;
 
     private readonly Func<bool> isStopped;
     private readonly double[] cost;
+    private readonly (double[] Lower, double[] Upper) bounds;
+    private readonly List<LinearRow> rows = [];
+    private readonly Buffer<Entry> residuals = new();
+    private double[] corrections = [];
+    private ScaledSimplex? scaled;
+
+    /// <summary>What HiGHS found, until the next solve.</summary>
+    private ColdSolution? cold;
     private double costFactor = 1;
-    private int calls;
+    private bool keepsPoint;
+    private bool hasRay;
+
+    /// <summary>The work that <see cref="scaled"/> has not counted.</summary>
+    private long pastWork;
+
+    /// <summary>The columns and rows whose numbers the method cannot start from.</summary>
+    private int irregular;
 
     /// <param name="isStopped">Asked every few pivots.</param>
     public Simplex(ReadOnlySpan<double> cost, ReadOnlySpan<double> lower, ReadOnlySpan<double> upper, Func<bool> isStopped)
-        : base(cost, lower, upper)
     {
         this.isStopped = isStopped;
         this.cost = [.. cost];
-        Set("presolve", "off");
-        Set("solver", "simplex");
-        Set("simplex_strategy", "1");
-        Set("simplex_dual_edge_weight_strategy", "1");
-        _ = Highs_setDoubleOptionValue(Handle, "primal_feasibility_tolerance", Tolerance);
-        _ = Highs_setDoubleOptionValue(Handle, "dual_feasibility_tolerance", Tolerance);
-        _ = Highs_startCallback(Handle, Callback.SimplexInterrupt);
+        bounds = ([.. lower], [.. upper]);
+        for (var column = 0; column < cost.Length; column++)
+            irregular += IsIrregular(lower[column], upper[column]) ? 1 : 0;
     }
 
     /// <summary>The pivots of the last solve.</summary>
-    public int Pivots => Math.Max(Highs_getSimplexIterationCount(Handle), 0);
+    public int Pivots { get; private set; }
 
-    public double Objective => Highs_getObjectiveValue(Handle) / costFactor;
+    /// <summary>Whether the last solve was HiGHS's.</summary>
+    public bool IsFromHighs => cold is not null;
 
+    public double Objective => cold?.Objective ?? Scaled.Objective;
+
+    /// <summary>What all calls so far have cost, counted so that a second is about 3e9.</summary>
+    public long Work => pastWork + (scaled?.Work ?? 0);
+
+    /// <summary>It is made at its first use, when the rows that decide the scaling are there.</summary>
+    private ScaledSimplex Scaled => scaled ??= Load();
+
+    /// <summary>It may end as soon as the duals show that the cost cannot get below the cut-off.</summary>
     public LpStatus Solve(double cutoff = double.PositiveInfinity, int pivotLimit = int.MaxValue)
     {
-        _ = Highs_setDoubleOptionValue(Handle, "objective_bound", cutoff * costFactor);
-        _ = Highs_setIntOptionValue(Handle, "simplex_iteration_limit", pivotLimit);
-        return Run();
+        if (irregular > 0)
+            return SolveCold();
+        cold = null;
+        var status = Scaled.Solve(cutoff, pivotLimit, keepsPoint);
+        hasRay = status == LpStatus.Infeasible;
+        Pivots = Scaled.Pivots;
+        return status == LpStatus.Failed && pivotLimit == int.MaxValue ? SolveCold() : status;
     }
 
     /// <summary>For an LP whose cost changes between solves, so that its basis stays feasible.</summary>
-    public void UsePrimalMethod() => Set("simplex_strategy", "4");
+    public void UsePrimalMethod() => keepsPoint = true;
 
-    /// <summary>Forgets the basis, and solves with HiGHS's own presolve.</summary>
+    /// <summary>Has HiGHS solve the LP from scratch, with its presolve. The next solve starts from the basis that it finds.</summary>
     public LpStatus SolveCold()
     {
-        _ = Highs_clearSolver(Handle);
-        Set("presolve", "on");
-        var status = Solve();
-        Set("presolve", "off");
-        return status;
+        cold = HighsSimplex.Solve(cost, costFactor, bounds, CollectionsMarshal.AsSpan(rows), isStopped);
+        Pivots = cold.Pivots;
+        pastWork += cold.Work;
+        if (cold.Basis is var (columns, statuses))
+            Scaled.SetBasis(columns, statuses);
+        return cold.Status;
     }
 
-    /// <param name="columns">Ascending.</param>
+    public void AddRows<TRow>(ReadOnlySpan<TRow> added)
+        where TRow : LinearRow
+    {
+        foreach (var row in added)
+        {
+            rows.Add(row);
+            irregular += IsIrregular(row) ? 1 : 0;
+            scaled?.AddRow(row);
+        }
+    }
+
+    /// <param name="mask">1 for each row to delete, 0 for each to keep.</param>
+    public void DeleteRows(Span<int> mask)
+    {
+        scaled?.DeleteRows(mask);
+        var kept = 0;
+        for (var row = 0; row < rows.Count; row++)
+        {
+            if (mask[row] == 0)
+                rows[kept++] = rows[row];
+            else
+                irregular -= IsIrregular(rows[row]) ? 1 : 0;
+        }
+
+        CollectionsMarshal.SetCount(rows, kept);
+    }
+
     public void SetBounds(ReadOnlySpan<int> columns, ReadOnlySpan<double> lower, ReadOnlySpan<double> upper)
     {
-        if (!columns.IsEmpty)
-            IsDamaged |= Highs_changeColsBoundsBySet(Handle, columns.Length, columns, lower, upper) < 0;
+        for (var k = 0; k < columns.Length; k++)
+        {
+            var column = columns[k];
+            irregular -= IsIrregular(bounds.Lower[column], bounds.Upper[column]) ? 1 : 0;
+            bounds.Lower[column] = lower[k];
+            bounds.Upper[column] = upper[k];
+            if (IsIrregular(lower[k], upper[k]))
+                irregular++;
+            else
+                scaled?.SetBounds(column, lower[k], upper[k]);
+        }
     }
 
     public void SetCost(ReadOnlySpan<double> next)
     {
         next.CopyTo(cost);
-        IsDamaged |= Highs_changeColsCostByRange(Handle, 0, ColumnCount - 1, Array.ConvertAll(cost, entry => entry * costFactor)) < 0;
+        scaled?.SetCost(cost, costFactor);
     }
 
-    /// <summary>From now on, pivots on reduced costs that were within the tolerance. HiGHS's is absolute, so the costs grow instead.</summary>
+    /// <summary>From now on, pivots on reduced costs that were within the tolerance. That is absolute, so the costs grow instead.</summary>
     public bool TrySharpen()
     {
         if (Math.Max(Vectors.MaxMagnitude(cost), 1) * costFactor * Sharpening > LargestCost)
@@ -110,59 +181,105 @@ internal sealed class Simplex : HighsModel
 
     /// <summary>
     /// Solves B'δ = r for what the multipliers leave of the basic columns' reduced costs, and adds δ. A multiplier that this mostly takes
-    /// away was noise, and becomes 0.
+    /// away was noise, and becomes 0. One that was 0 stays so unless its δ is more than the rounding of the others.
     /// </summary>
     public bool TryRefine(Span<double> multipliers, ReadOnlySpan<double> reducedCosts)
     {
-        var basic = new int[multipliers.Length];
-        if (basic.Length == 0 || !TryReadBasicVariables(basic))
+        if (irregular > 0)
             return false;
         var largest = LargestError * Vectors.MaxMagnitude(multipliers);
-        var residuals = new double[basic.Length];
-        for (var position = 0; position < basic.Length; position++)
+        residuals.Clear();
+        foreach (var variable in Scaled.BasicVariables())
         {
-            var residual = basic[position] >= 0 ? reducedCosts[basic[position]] : -multipliers[-1 - basic[position]];
-            residuals[position] = Math.Abs(residual) <= largest ? residual : 0;
+            var residual = variable < cost.Length ? reducedCosts[variable] : multipliers[variable - cost.Length];
+            if (residual != 0 && Math.Abs(residual) <= largest)
+                residuals.Add(new Entry(variable, residual));
         }
 
-        // HiGHS drops entries below an absolute threshold.
-        var size = Vectors.MaxMagnitude(residuals);
-        var change = new double[basic.Length];
-        if (size == 0 || Highs_getBasisTransposeSolve(Handle, Array.ConvertAll(residuals, residual => residual / size), change, 0, 0) < 0)
+        if (residuals.Count == 0)
             return false;
-        for (var row = 0; row < change.Length; row++)
+        Arrays.Reserve(ref corrections, rows.Count);
+        var support = Scaled.SolveTransposed(residuals.Span, corrections);
+        var noise = CorrectionError * Vectors.MaxMagnitude(corrections.AsSpan(0, rows.Count));
+        foreach (var entry in support)
         {
-            var refined = multipliers[row] + size * change[row];
-            multipliers[row] = Math.Abs(refined) < 0.5 * Math.Abs(multipliers[row]) ? 0 : refined;
+            var multiplier = multipliers[entry.Index];
+            var refined = multiplier + corrections[entry.Index];
+            multipliers[entry.Index] = Math.Abs(refined) < (multiplier == 0 ? noise : 0.5 * Math.Abs(multiplier)) ? 0 : refined;
         }
 
         return true;
     }
 
-    /// <param name="mask">1 for each row to delete, 0 for each to keep. It is overwritten.</param>
-    public void DeleteRows(Span<int> mask) => IsDamaged |= Highs_deleteRowsByMask(Handle, mask) < 0;
-
     /// <param name="duals">The multipliers y in the reduced costs c − A'y: positive at a row's lower side.</param>
     public void ReadSolution(Span<double> values, Span<double> activities, Span<double> duals)
     {
-        _ = Highs_getSolution(Handle, values, 0, activities, duals);
-        foreach (ref var dual in costFactor == 1 ? [] : duals)
-            dual /= costFactor;
+        if (cold is null)
+        {
+            Scaled.ReadSolution(values, activities, duals);
+            return;
+        }
+
+        cold.Values.CopyTo(values);
+        cold.Activities.CopyTo(activities);
+        cold.Duals.CopyTo(duals);
     }
 
-    public void ReadBasis(Span<BasisStatus> columns, Span<BasisStatus> rows) => _ = Highs_getBasis(Handle, columns, rows);
+    /// <summary>The basis that was read last is the cheapest to set again.</summary>
+    public void ReadBasis(Span<BasisStatus> columns, Span<BasisStatus> rows) => Scaled.ReadBasis(columns, rows);
 
-    public void SetBasis(ReadOnlySpan<BasisStatus> columns, ReadOnlySpan<BasisStatus> rows) => _ = Highs_setBasis(Handle, columns, rows);
+    /// <summary>Statuses that are no basis are repaired.</summary>
+    public void SetBasis(ReadOnlySpan<BasisStatus> columns, ReadOnlySpan<BasisStatus> rows) => Scaled.SetBasis(columns, rows);
 
     /// <summary>For each position of the basis, its column, or −1 − row for a slack.</summary>
-    public bool TryReadBasicVariables(Span<int> variables) => Highs_getBasicVariables(Handle, variables) == 0;
+    public bool TryReadBasicVariables(Span<int> variables)
+    {
+        if (irregular > 0)
+            return false;
+        var basics = Scaled.BasicVariables();
+        for (var position = 0; position < basics.Length; position++)
+            variables[position] = basics[position] < cost.Length ? basics[position] : -1 - (basics[position] - cost.Length);
+        return true;
+    }
 
     /// <summary>The multipliers that combine the rows into one row of the tableau, and where they are not 0.</summary>
-    public Span<int> ReadTableauRow(int position, Span<double> multipliers, Span<int> rows) =>
-        rows[..(Highs_getBasisInverseRow(Handle, position, multipliers, out var count, rows) == 0 ? count : 0)];
+    public Span<int> ReadTableauRow(int position, Span<double> multipliers, Span<int> rows)
+    {
+        var variable = Scaled.BasicVariables()[position];
+        var support = Scaled.SolveTransposed([new Entry(variable, variable < cost.Length ? 1 : -1)], multipliers);
+        for (var k = 0; k < support.Length; k++)
+            rows[k] = support[k].Index;
+        return rows[..support.Length];
+    }
 
     /// <summary>Multipliers that are meant to prove the rows inconsistent. They are positive at a row's lower side.</summary>
-    public bool TryReadDualRay(Span<double> ray) => Highs_getDualRay(Handle, out var hasRay, ray) >= 0 && hasRay != 0;
+    public bool TryReadDualRay(Span<double> ray)
+    {
+        if (cold is not null)
+            return cold.Ray is { } known && known.AsSpan().TryCopyTo(ray);
+        if (hasRay)
+            Scaled.ReadRay(ray);
+        return hasRay;
+    }
 
-    protected override bool OnCallback(Callback kind, nint data) => ++calls % 16 == 0 && isStopped();
+    /// <summary>Lets go of the factors and the basis.</summary>
+    public void Dispose()
+    {
+        pastWork = Work;
+        scaled = null;
+    }
+
+    /// <summary>Bounds that cross, or are no numbers, or hold only at infinity.</summary>
+    private static bool IsIrregular(double lower, double upper) =>
+        !(lower <= upper + Tolerance && lower < ScaledSimplex.Infinite && upper > -ScaledSimplex.Infinite);
+
+    private static bool IsIrregular(LinearRow row) => IsIrregular(row.Lower, row.Upper) || !(Vectors.MaxMagnitude(row.Values) < LargestEntry);
+
+    private ScaledSimplex Load()
+    {
+        var loaded = new ScaledSimplex(bounds.Lower, bounds.Upper, CollectionsMarshal.AsSpan(rows), isStopped);
+        loaded.SetCost(cost, costFactor);
+        rows.ForEach(loaded.AddRow);
+        return loaded;
+    }
 }
