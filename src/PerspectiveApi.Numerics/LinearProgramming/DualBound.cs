@@ -9,6 +9,9 @@ namespace PerspectiveApi.Numerics.LinearProgramming;
 /// </summary>
 internal static class DualBound
 {
+    /// <summary>A multiplier below this share of the largest may stem from the rounding of the rows' own entries.</summary>
+    private const double Noise = 1e-14;
+
     /// <summary>A multiplier that points at an absent side counts as 0.</summary>
     /// <param name="point">Where a column lies whose reduced cost is only rounding, and points at no near bound.</param>
     /// <param name="reducedCosts">Receives c − A'y.</param>
@@ -43,6 +46,8 @@ internal static class DualBound
         var bound = Of(cost, bounds, rows, duals, point, reducedCosts);
         for (var step = 0; step < Simplex.Refinements && bound < wanted && simplex.TryRefine(duals[..rows.Length], reducedCosts); step++)
             bound = Of(cost, bounds, rows, duals, point, reducedCosts);
+        if (bound == double.NegativeInfinity && TryDropNoise(duals[..rows.Length]))
+            bound = Of(cost, bounds, rows, duals, point, reducedCosts);
         return bound;
     }
 
@@ -58,9 +63,25 @@ internal static class DualBound
         {
             if (Of(nothing, bounds, rows, ray, nothing, work) > Simplex.LeastInfeasibility * Vectors.MaxMagnitude(ray))
                 return true;
-            if (step == Simplex.Refinements || !simplex.TryRefine(ray, work))
+            if (!(step < Simplex.Refinements && simplex.TryRefine(ray, work)) && !TryDropNoise(ray))
                 return false;
         }
+    }
+
+    /// <summary>A column that meets only such multipliers has a slope as large as its terms, which no bound on it may hold.</summary>
+    private static bool TryDropNoise(Span<double> multipliers)
+    {
+        var noise = Noise * Vectors.MaxMagnitude(multipliers);
+        var hasDropped = false;
+        foreach (ref var multiplier in multipliers)
+        {
+            if (multiplier == 0 || !(Math.Abs(multiplier) < noise))
+                continue;
+            multiplier = 0;
+            hasDropped = true;
+        }
+
+        return hasDropped;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
