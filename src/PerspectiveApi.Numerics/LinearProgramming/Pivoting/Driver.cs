@@ -20,6 +20,9 @@ internal sealed class Driver
     private readonly PivotBudget budget;
     private readonly PrimalMethod primal;
 
+    /// <summary>The loss of tight rows spoils the duals and not the point, as a new cost does.</summary>
+    private bool hasLostTightRows;
+
     public Driver(Vertex vertex, Prices prices, Func<bool> isStopped)
     {
         this.vertex = vertex;
@@ -42,6 +45,22 @@ internal sealed class Driver
         vertex.Update();
     }
 
+    /// <param name="mask">0 for each row to keep.</param>
+    public void DeleteRows(ReadOnlySpan<int> mask)
+    {
+        if (LosesTightRow(mask))
+        {
+            Prepare();
+            prices.Restore();
+            primal.Release(mask);
+            vertex.Invalidate();
+            prices.AreKnown = false;
+            hasLostTightRows = true;
+        }
+
+        vertex.DeleteRows(mask);
+    }
+
     /// <param name="keepsPoint">Whether to start without flips, which would spoil a feasible point.</param>
     public LpStatus Solve(double cutoff, int pivotLimit, bool keepsPoint)
     {
@@ -49,9 +68,22 @@ internal sealed class Driver
         Prepare();
         if (prices.IsShifted || !prices.AreKnown)
             prices.Restore();
-        var status = RunRounds(cutoff, keepsPoint);
+        var status = RunRounds(cutoff, keepsPoint || hasLostTightRows);
+        hasLostTightRows = false;
         Dual.RestoreTolerances();
         return status;
+    }
+
+    private bool LosesTightRow(ReadOnlySpan<int> mask)
+    {
+        var activities = vertex.All[vertex.Matrix.ColumnCount..];
+        for (var row = 0; row < activities.Length; row++)
+        {
+            if (mask[row] != 0 && !activities[row].IsBasic)
+                return true;
+        }
+
+        return false;
     }
 
     private LpStatus RunRounds(double cutoff, bool keepsPoint)

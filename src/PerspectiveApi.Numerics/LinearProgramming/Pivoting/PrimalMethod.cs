@@ -56,6 +56,47 @@ internal sealed class PrimalMethod(Vertex vertex, Prices prices, PivotRow row, P
         return LpStatus.Optimal;
     }
 
+    /// <summary>
+    /// Takes the bounds off the activities of rows that are about to go, and pivots the nonbasic ones into the basis. The point moves
+    /// little, where a repair of the factors would send columns to their bounds blindly.
+    /// </summary>
+    /// <param name="mask">0 for each row that stays.</param>
+    public void Release(ReadOnlySpan<int> mask)
+    {
+        var columnCount = vertex.Matrix.ColumnCount;
+        var activities = vertex.All[columnCount..];
+        for (var index = 0; index < activities.Length; index++)
+        {
+            if (mask[index] == 0)
+                continue;
+            activities[index].Lower = double.NegativeInfinity;
+            activities[index].Upper = double.PositiveInfinity;
+        }
+
+        Start();
+        for (var index = 0; index < activities.Length; index++)
+        {
+            if (mask[index] == 0 || activities[index].IsBasic)
+                continue;
+            if (vertex.Basis.IsWorn && !vertex.Factorise())
+                return;
+            Admit(columnCount + index);
+        }
+    }
+
+    /// <summary>A free variable enters in the direction in which the cost falls, or in the other if only that one is blocked.</summary>
+    private void Admit(int entering)
+    {
+        vertex.Basis.SolveColumn(entering, [], column);
+        var downhill = vertex.Variables[entering].ReducedCost < 0 ? 1 : -1;
+        foreach (var direction in (ReadOnlySpan<int>)[downhill, -downhill])
+        {
+            var position = ChooseLeaving(direction, double.PositiveInfinity, PivotRules.Safe);
+            if (position >= 0 && TryExchange(entering, direction, column[position]))
+                return;
+        }
+    }
+
     private void Start()
     {
         var count = vertex.All.Length;

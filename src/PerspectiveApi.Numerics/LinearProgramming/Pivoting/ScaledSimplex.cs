@@ -119,7 +119,7 @@ internal sealed class ScaledSimplex
         }
 
         rowUnits.Count = kept;
-        prices.AreKnown &= vertex.DeleteRows(mask);
+        driver.DeleteRows(mask);
         bookmark.Forget();
         basics.Clear();
     }

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using PerspectiveApi.Numerics.LinearProgramming.Factoring;
 
@@ -63,32 +64,28 @@ internal sealed class Vertex
         Evaluate(row);
     }
 
+    /// <summary>If only basic activities go, the rest of the solution stays as it was. Otherwise it must have been invalidated.</summary>
     /// <param name="mask">0 for each row to keep.</param>
-    /// <returns>Whether only basic activities went, which leaves the rest of the solution as it was.</returns>
-    public bool DeleteRows(ReadOnlySpan<int> mask)
+    public void DeleteRows(ReadOnlySpan<int> mask)
     {
         if (IsFactorised)
             ApplyMoves();
         HasValues &= !HasQueuedMoves;
         moves.Clear();
         var count = Matrix.ColumnCount;
-        var wereBasic = true;
         for (var row = 0; row < Matrix.RowCount; row++)
         {
             ref var activity = ref variables[Matrix.ColumnCount + row];
+            Debug.Assert(mask[row] == 0 || activity.IsBasic || !HasValues, "No value rests on a row that goes.");
             if (mask[row] == 0)
                 variables[count++] = activity;
-            else
-                wereBasic &= activity.IsBasic;
         }
 
         variables.Count = count;
         Matrix.DeleteRows(mask);
         IsFactorised = false;
-        HasValues &= wereBasic;
         ListSuspects();
         Work += 10L * (Matrix.VariableCount + Matrix.EntryCount);
-        return wereBasic;
     }
 
     /// <summary>To be called when the statuses have been overwritten.</summary>
