@@ -66,8 +66,8 @@ public sealed class BasisTests
     {
         int[] outside = [.. Enumerable.Range(0, matrix.VariableCount).Except(basics)];
         var entering = outside[random.Next(outside.Length)];
-        var column = new Buffer<PairEntry>();
-        basis.SolveColumn(entering, [], column);
+        var column = new Buffer<Entry>();
+        basis.SolveColumn(entering, column);
         var pivot = column.Span.ToArray().MaxBy(entry => Math.Abs(entry.Value));
         basis.SolveRow(pivot.Index, new Buffer<Entry>());
         basis.Exchange(pivot.Index, entering, pivot.Value);
@@ -80,7 +80,7 @@ public sealed class BasisTests
     {
         Assert.Equal(matrix.RowCount, basics.Count);
         double[] side = [.. Enumerable.Range(0, matrix.RowCount).Select(_ => random.NextDouble())];
-        var solution = new Buffer<PairEntry>();
+        var solution = new Buffer<Entry>();
         basis.Solve([.. side.Select((value, row) => new Entry(row, value))], solution);
         foreach (var entry in solution.Span)
         {

@@ -6,6 +6,9 @@ namespace PerspectiveApi.Numerics.LinearProgramming.Factoring;
 /// <summary>Work arrays that grow with an LP, and sets of indices that are kept as one bit each.</summary>
 internal static class Arrays
 {
+    /// <summary>The branch that ends a line is seldom predicted, which costs as much as so many entries.</summary>
+    public const int LineWork = 8;
+
     /// <summary>An element for an inner loop. Only a Debug build checks the index.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ref T At<T>(this T[] array, int index)
@@ -33,10 +36,18 @@ internal static class Arrays
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Mark(this ulong[] marks, int index) => marks.At(index >> 6) |= 1UL << index;
 
-    public static void MarkFirst(this ulong[] marks, int count)
+    /// <summary>values += factor·line, with a mark on each that is reached.</summary>
+    /// <returns>The work, in entries.</returns>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int Scatter(double factor, ReadOnlySpan<Entry> line, double[] values, ulong[] marks)
     {
-        marks.AsSpan(0, count >> 6).Fill(ulong.MaxValue);
-        if (count % 64 != 0)
-            marks[count >> 6] |= (1UL << count) - 1;
+        foreach (ref readonly var entry in line)
+        {
+            var index = entry.Index;
+            values.At(index) += factor * entry.Value;
+            marks.Mark(index);
+        }
+
+        return line.Length + LineWork;
     }
 }

@@ -1,90 +1,58 @@
 using System.Numerics;
-using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
 
 namespace PerspectiveApi.Numerics.LinearProgramming.Factoring;
 
-/// <summary>
-/// Solves Bx = b for two right sides at once, one in each half of a vector register. A bit marks each slot that may be nonzero, so the
-/// triangular solves visit only those, and in order.
-/// </summary>
+/// <summary>Solves Bx = b. A bit marks each slot that may be nonzero, so the triangular solves visit only those, and in order.</summary>
 internal sealed class ColumnSolver(RowMatrix matrix, LuFactors factors)
 {
-    /// <summary>Where solutions fill this share of the rows, it is cheaper to look at every row than to mark those that are reached.</summary>
-    private const double DenseShare = 0.2;
+    /// <summary>Where solutions fill this share of the rows, a vector scan of them all is cheaper than marking those that are reached.</summary>
+    private const double DenseShare = 0.02;
 
     /// <summary>The weight of the latest solution in the running mean of their entries.</summary>
     private const double Recency = 0.1;
 
     /// <summary>These four are all 0 between solves. The rows' values count only outside the kernel.</summary>
-    private Vector128<double>[] slotValues = [];
-    private Vector128<double>[] rowValues = [];
+    private double[] slotValues = [];
+    private double[] rowValues = [];
     private ulong[] slotMarks = [];
     private ulong[] rowMarks = [];
+    private int[] reachedRows = [];
     private double usualEntries;
 
-    /// <summary>The first right side of the last solve, as it reached U.</summary>
+    /// <summary>By slot, the right side of the last solve as it reached U.</summary>
     public Buffer<Entry> Spike { get; } = new();
 
     public long Work { get; private set; }
 
-    /// <param name="first">By row. A row may come more than once.</param>
+    /// <param name="side">By row. A row may come more than once.</param>
     /// <param name="solution">Receives the entries by basic variable.</param>
-    public void Solve(ReadOnlySpan<Entry> first, ReadOnlySpan<Entry> second, Buffer<PairEntry> solution)
+    public void Solve(ReadOnlySpan<Entry> side, Buffer<Entry> solution)
     {
         Arrays.Reserve(ref slotValues, factors.Capacity);
         Arrays.Reserve(ref slotMarks, Arrays.Words(factors.Capacity));
         Arrays.Reserve(ref rowValues, matrix.RowCount);
         Arrays.Reserve(ref rowMarks, Arrays.Words(matrix.RowCount));
+        Arrays.Reserve(ref reachedRows, matrix.RowCount + 1);
         solution.Reserve(matrix.RowCount + 1);
-        Load(first, Vector128.Create(1.0, 0.0));
-        Load(second, Vector128.Create(0.0, 1.0));
+        Load(side);
         SolveLower();
         ApplyEtas();
         KeepSpike();
-        var isDense = usualEntries > DenseShare * matrix.RowCount;
-        SolveUpper(solution, isDense);
-        if (isDense)
-            rowMarks.MarkFirst(matrix.RowCount);
-        CollectActivities(solution);
+        SolveUpper(solution);
+        var reached = usualEntries > DenseShare * matrix.RowCount ? MultiplyAndScan(solution.Span) : MultiplyAndMark(solution.Span);
+        CollectActivities(reachedRows.AsSpan(0, reached), solution);
         usualEntries += Recency * (solution.Count - usualEntries);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static bool Counts(Vector128<double> pair) => Vector128.GreaterThanAny(Vector128.Abs(pair), Vector128.Create(LuFactors.Negligible));
-
-    /// <summary>values −= pair·line. It returns the work.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static int Subtract(Vector128<double> pair, ReadOnlySpan<Entry> line, Vector128<double>[] values, ulong[] marks)
-    {
-        foreach (ref readonly var entry in line)
-        {
-            var index = entry.Index;
-            values.At(index) -= pair * entry.Value;
-            marks.Mark(index);
-        }
-
-        return line.Length + 4;
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static int Subtract(Vector128<double> pair, ReadOnlySpan<Entry> line, Vector128<double>[] values)
-    {
-        foreach (ref readonly var entry in line)
-            values.At(entry.Index) -= pair * entry.Value;
-        return line.Length / 2 + 4;
-    }
-
-    private void Load(ReadOnlySpan<Entry> side, Vector128<double> half)
+    private void Load(ReadOnlySpan<Entry> side)
     {
         var slotOfRow = factors.SlotOfRow;
         foreach (ref readonly var entry in side)
         {
             var slot = slotOfRow.At(entry.Index);
-            var pair = half * entry.Value;
-            slotValues.At(slot) += pair;
+            slotValues.At(slot) += entry.Value;
             slotMarks.Mark(slot);
-            rowValues.At(entry.Index) += pair;
+            rowValues.At(entry.Index) += entry.Value;
             rowMarks.Mark(entry.Index);
         }
 
@@ -103,10 +71,10 @@ internal sealed class ColumnSolver(RowMatrix matrix, LuFactors factors)
             for (ulong rest; (rest = marks.At(word) & open) != 0;)
             {
                 var slot = (word << 6) + BitOperations.TrailingZeroCount(rest);
-                open &= ~(1UL << slot);
-                var pair = values.At(slot);
-                if (Counts(pair))
-                    work += Subtract(pair, lower[slot], values, marks);
+                open ^= 1UL << slot;
+                var value = values.At(slot);
+                if (Math.Abs(value) > LuFactors.Negligible)
+                    work += Arrays.Scatter(-value, lower[slot], values, marks);
             }
         }
 
@@ -121,12 +89,12 @@ internal sealed class ColumnSolver(RowMatrix matrix, LuFactors factors)
         var updates = factors.Updates;
         for (var eta = 0; eta < updates.Length; eta++)
         {
-            var sum = Vector128<double>.Zero;
+            var sum = 0.0;
             foreach (ref var entry in etas[eta])
                 sum += values.At(entry.Index) * entry.Value;
             var slot = updates[eta].Slot;
             values.At(slot) = sum;
-            marks.At(slot >> 6) |= (sum == Vector128<double>.Zero ? 0UL : 1UL) << slot;
+            marks.At(slot >> 6) |= (sum != 0 ? 1UL : 0UL) << slot;
         }
 
         Work += factors.EtaEntries / 2 + 2 * updates.Length;
@@ -143,7 +111,7 @@ internal sealed class ColumnSolver(RowMatrix matrix, LuFactors factors)
             for (var rest = slotMarks[word]; rest != 0; rest &= rest - 1)
             {
                 var slot = (word << 6) + BitOperations.TrailingZeroCount(rest);
-                var value = values.At(slot).ToScalar();
+                var value = values.At(slot);
                 spike.At(count) = new Entry(slot, value);
                 count += (Math.Abs(value) > LuFactors.Negligible ? 1 : 0) & (reciprocals.At(slot) != 0 ? 1 : 0);
             }
@@ -152,13 +120,13 @@ internal sealed class ColumnSolver(RowMatrix matrix, LuFactors factors)
         Spike.Count = count;
     }
 
-    /// <summary>Each column that is solved for also leaves its part of Ax in the rows.</summary>
-    private void SolveUpper(Buffer<PairEntry> solution, bool isDense)
+    private void SolveUpper(Buffer<Entry> solution)
     {
         var values = slotValues;
         var marks = slotMarks;
         var upper = factors.UpperColumns;
-        var columns = matrix.Columns;
+        var reciprocals = factors.Reciprocals;
+        var variableAt = factors.VariableAt;
         var entries = solution.Reserve(0);
         var count = 0;
         var work = 0;
@@ -169,16 +137,12 @@ internal sealed class ColumnSolver(RowMatrix matrix, LuFactors factors)
             {
                 var slot = (word << 6) + 63 - BitOperations.LeadingZeroCount(rest);
                 open ^= 1UL << slot;
-                var pair = values.At(slot) * factors.Reciprocals.At(slot);
-                values.At(slot) = default;
-                if (!Counts(pair))
+                var value = values.At(slot) * reciprocals.At(slot);
+                values.At(slot) = 0;
+                if (!(Math.Abs(value) > LuFactors.Negligible))
                     continue;
-                var variable = factors.VariableAt.At(slot);
-                entries.At(count) = new PairEntry(variable, pair);
-                count += Math.Abs(pair.ToScalar()) > LuFactors.Negligible ? 1 : 0;
-                work += Subtract(pair, upper[slot], values, marks);
-                if (variable < columns.Count)
-                    work += isDense ? Subtract(pair, columns[variable], rowValues) : Subtract(pair, columns[variable], rowValues, rowMarks);
+                entries.At(count++) = new Entry(variableAt.At(slot), value);
+                work += Arrays.Scatter(-value, upper[slot], values, marks);
             }
 
             marks.At(word) = 0;
@@ -188,31 +152,68 @@ internal sealed class ColumnSolver(RowMatrix matrix, LuFactors factors)
         Work += work;
     }
 
-    /// <summary>Outside the kernel, r = Ax − b.</summary>
-    private void CollectActivities(Buffer<PairEntry> solution)
+    /// <summary>Takes Ax from the rows' values, lists the rows where that may leave anything, and returns their number.</summary>
+    private int MultiplyAndMark(ReadOnlySpan<Entry> kernel)
+    {
+        var columns = matrix.Columns;
+        var marks = rowMarks.AsSpan(0, Arrays.Words(matrix.RowCount));
+        var work = marks.Length;
+        foreach (var column in kernel)
+        {
+            if (column.Index < columns.Count)
+                work += Arrays.Scatter(-column.Value, columns[column.Index], rowValues, rowMarks);
+        }
+
+        var count = 0;
+        for (var word = 0; word < marks.Length; word++)
+        {
+            for (var rest = marks[word]; rest != 0; rest &= rest - 1)
+                reachedRows.At(count++) = (word << 6) + BitOperations.TrailingZeroCount(rest);
+        }
+
+        marks.Clear();
+        Work += work;
+        return count;
+    }
+
+    /// <inheritdoc cref="MultiplyAndMark"/>
+    private int MultiplyAndScan(ReadOnlySpan<Entry> kernel)
     {
         var values = rowValues;
-        var marks = rowMarks;
+        var columns = matrix.Columns;
+        var work = matrix.RowCount / 16;
+        foreach (var column in kernel)
+        {
+            if (column.Index >= columns.Count)
+                continue;
+            var line = columns[column.Index];
+            foreach (ref var entry in line)
+                values.At(entry.Index) -= column.Value * entry.Value;
+            work += line.Length / 2 + Arrays.LineWork;
+        }
+
+        rowMarks.AsSpan(0, Arrays.Words(matrix.RowCount)).Clear();
+        Work += work;
+        return Vectors.FindNonzeros(values.AsSpan(0, matrix.RowCount), reachedRows);
+    }
+
+    /// <summary>Outside the kernel, r = Ax − b.</summary>
+    private void CollectActivities(ReadOnlySpan<int> rows, Buffer<Entry> solution)
+    {
+        var values = rowValues;
         var slotOfRow = factors.SlotOfRow;
         var entries = solution.Reserve(0);
         var count = solution.Count;
         var columnCount = matrix.ColumnCount;
-        var words = Arrays.Words(matrix.RowCount);
-        for (var word = 0; word < words; word++)
+        foreach (var row in rows)
         {
-            for (var rest = marks.At(word); rest != 0; rest &= rest - 1)
-            {
-                var row = (word << 6) + BitOperations.TrailingZeroCount(rest);
-                var pair = -values.At(row);
-                values.At(row) = default;
-                entries.At(count) = new PairEntry(columnCount + row, pair);
-                count += (Math.Abs(pair.ToScalar()) > LuFactors.Negligible ? 1 : 0) & (slotOfRow.At(row) == LuFactors.Outside ? 1 : 0);
-            }
-
-            marks.At(word) = 0;
+            var value = -values.At(row);
+            values.At(row) = 0;
+            entries.At(count) = new Entry(columnCount + row, value);
+            count += (Math.Abs(value) > LuFactors.Negligible ? 1 : 0) & (slotOfRow.At(row) == LuFactors.Outside ? 1 : 0);
         }
 
         solution.Count = count;
-        Work += words + 2 * count;
+        Work += 2 * count;
     }
 }

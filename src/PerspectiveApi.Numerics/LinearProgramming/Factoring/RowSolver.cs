@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Runtime.CompilerServices;
 
 namespace PerspectiveApi.Numerics.LinearProgramming.Factoring;
 
@@ -28,20 +27,6 @@ internal sealed class RowSolver(RowMatrix matrix, LuFactors factors)
         ApplyEtas();
         SolveLower();
         Collect(solution);
-    }
-
-    /// <summary>values += factor·line. It returns the work.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static int Add(double factor, ReadOnlySpan<Entry> line, double[] values, ulong[] marks)
-    {
-        foreach (ref readonly var entry in line)
-        {
-            var index = entry.Index;
-            values.At(index) += factor * entry.Value;
-            marks.Mark(index);
-        }
-
-        return line.Length + 4;
     }
 
     /// <summary>A row outside the kernel has yᵢ = −cᵢ at once, and passes its entries on to the basic columns.</summary>
@@ -94,7 +79,7 @@ internal sealed class RowSolver(RowMatrix matrix, LuFactors factors)
                 {
                     values.At(slot) = value;
                     cleared.At(count++) = new Entry(slot, value);
-                    work += Add(-value, upper[slot], values, marks);
+                    work += Arrays.Scatter(-value, upper[slot], values, marks);
                 }
                 else
                 {
@@ -118,7 +103,7 @@ internal sealed class RowSolver(RowMatrix matrix, LuFactors factors)
             var value = values.At(updates[eta].Slot);
             values.At(updates[eta].Slot) = 0;
             if (Math.Abs(value) > LuFactors.Negligible)
-                work += Add(value, factors.Etas[eta], values, slotMarks);
+                work += Arrays.Scatter(value, factors.Etas[eta], values, slotMarks);
         }
 
         Work += work;
@@ -139,7 +124,7 @@ internal sealed class RowSolver(RowMatrix matrix, LuFactors factors)
                 open ^= 1UL << slot;
                 var value = values.At(slot);
                 if (Math.Abs(value) > LuFactors.Negligible)
-                    work += Add(-value, lower[slot], values, marks);
+                    work += Arrays.Scatter(-value, lower[slot], values, marks);
             }
         }
 

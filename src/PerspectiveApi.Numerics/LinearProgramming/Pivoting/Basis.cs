@@ -71,14 +71,14 @@ internal sealed class Basis
     public void CoverNewRows() => factors.Cover(matrix);
 
     /// <summary>Bx = b.</summary>
-    public void Solve(ReadOnlySpan<Entry> side, Buffer<PairEntry> solution) => columnSolver.Solve(side, [], solution);
+    public void Solve(ReadOnlySpan<Entry> side, Buffer<Entry> solution) => columnSolver.Solve(side, solution);
 
-    /// <summary>A variable's column of the tableau, B⁻¹a, and beside it the solution for a second right side.</summary>
-    public void SolveColumn(int variable, ReadOnlySpan<Entry> second, Buffer<PairEntry> solution)
+    /// <summary>A variable's column of the tableau, B⁻¹a.</summary>
+    public void SolveColumn(int variable, Buffer<Entry> solution)
     {
         column.Clear();
         matrix.AppendColumn(variable, 1, column);
-        columnSolver.Solve(column.Span, second, solution);
+        columnSolver.Solve(column.Span, solution);
     }
 
     /// <summary>B'y = c.</summary>

@@ -24,9 +24,9 @@ internal sealed class DualMethod
     private readonly Prices prices;
     private readonly PivotRow row;
     private readonly PivotBudget budget;
-    private readonly SteepestEdge pricing;
+    private readonly RowPricing pricing;
     private readonly DualRatioTest ratioTest;
-    private readonly Buffer<PairEntry> column = new();
+    private readonly Buffer<Entry> column = new();
 
     /// <summary>The variables whose violation was taken for rounding, with the tolerances that they had.</summary>
     private readonly Buffer<Entry> widened = new();
@@ -43,7 +43,7 @@ internal sealed class DualMethod
         this.prices = prices;
         this.row = row;
         this.budget = budget;
-        pricing = new SteepestEdge(vertex, row);
+        pricing = new RowPricing(vertex, row);
         ratioTest = new DualRatioTest(vertex);
     }
 
@@ -121,7 +121,7 @@ internal sealed class DualMethod
             var entering = row.Entries[position];
             if (!isFresh && Math.Abs(entering.Value) < PivotRules.Safe)
                 return Outcome.Doubtful;
-            vertex.Basis.SolveColumn(entering.Index, budget.IsLong ? row.Multipliers.Span : [], column);
+            vertex.Basis.SolveColumn(entering.Index, column);
             var pivot = EntryOf(column.Span, leaving);
             if (Math.Abs(pivot - entering.Value) <= (isFresh ? PivotRules.Disagreement : PivotRules.Agreement) * Math.Abs(pivot))
             {
@@ -135,7 +135,7 @@ internal sealed class DualMethod
         }
     }
 
-    private static double EntryOf(ReadOnlySpan<PairEntry> entries, int variable)
+    private static double EntryOf(ReadOnlySpan<Entry> entries, int variable)
     {
         foreach (ref readonly var entry in entries)
         {

@@ -11,7 +11,7 @@ internal sealed class PrimalMethod(Vertex vertex, Prices prices, PivotRow row, P
     /// <summary>Devex weights only grow. Past this they say little, and start again from 1.</summary>
     private const double LargestWeight = 1e8;
 
-    private readonly Buffer<PairEntry> column = new();
+    private readonly Buffer<Entry> column = new();
 
     /// <summary>Every variable along which the cost falls is here, among others.</summary>
     private readonly Buffer<int> candidates = new();
@@ -26,7 +26,7 @@ internal sealed class PrimalMethod(Vertex vertex, Prices prices, PivotRow row, P
         {
             if (budget.Ending() is { } ending)
                 return ending;
-            vertex.Basis.SolveColumn(entering, [], column);
+            vertex.Basis.SolveColumn(entering, column);
             ref var variable = ref vertex.Variables[entering];
             var direction = variable.ReducedCost < 0 ? 1 : -1;
             if (!Descends(variable, direction))
@@ -87,7 +87,7 @@ internal sealed class PrimalMethod(Vertex vertex, Prices prices, PivotRow row, P
     /// <summary>A free variable enters in the direction in which the cost falls, or in the other if only that one is blocked.</summary>
     private void Admit(int entering)
     {
-        vertex.Basis.SolveColumn(entering, [], column);
+        vertex.Basis.SolveColumn(entering, column);
         var downhill = vertex.Variables[entering].ReducedCost < 0 ? 1 : -1;
         foreach (var direction in (ReadOnlySpan<int>)[downhill, -downhill])
         {
@@ -217,7 +217,7 @@ internal sealed class PrimalMethod(Vertex vertex, Prices prices, PivotRow row, P
         return true;
     }
 
-    private bool TryExchange(int enteringIndex, int direction, PairEntry pivot)
+    private bool TryExchange(int enteringIndex, int direction, Entry pivot)
     {
         var weight = row.Solve(pivot.Index);
         row.Expand();

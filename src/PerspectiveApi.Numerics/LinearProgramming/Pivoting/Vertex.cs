@@ -15,7 +15,7 @@ internal sealed class Vertex
 
     private readonly Buffer<Variable> variables = new();
     private readonly Buffer<Entry> moves = new();
-    private readonly Buffer<PairEntry> changes = new();
+    private readonly Buffer<Entry> changes = new();
     private readonly double[] point;
 
     public Vertex(RowMatrix matrix)
@@ -175,7 +175,7 @@ internal sealed class Vertex
     }
 
     /// <summary>Basic values −= length·column.</summary>
-    public void Step(ReadOnlySpan<PairEntry> column, double length)
+    public void Step(ReadOnlySpan<Entry> column, double length)
     {
         var all = Variables;
         foreach (ref readonly var entry in column)

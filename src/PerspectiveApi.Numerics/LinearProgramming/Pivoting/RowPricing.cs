@@ -4,12 +4,12 @@ namespace PerspectiveApi.Numerics.LinearProgramming.Pivoting;
 
 /// <summary>
 /// Chooses the leaving variable of the dual method: the largest violation² / w, where w is the squared length of the variable's row of B⁻¹.
-/// Forrest and Goldfarb's recurrence carries the weights through a pivot. Its cross term needs a solve that is denser than the entering
-/// column's, which pays only over many pivots. Short solves leave it out, and rely on measuring each weight that is chosen.
+/// The weights are estimates, and each is measured when it is chosen. Exact steepest edges would need a second solve for each pivot, which
+/// is denser than the entering column's and costs more than the pivots that it saves.
 /// </summary>
-internal sealed class SteepestEdge(Vertex vertex, PivotRow row)
+internal sealed class RowPricing(Vertex vertex, PivotRow row)
 {
-    /// <summary>The recurrence can cancel, and the weights that it starts from may be estimates.</summary>
+    /// <summary>A smaller weight would let a violation near the tolerance outrank real ones.</summary>
     private const double LeastWeight = 1e-4;
 
     /// <summary>A choice is made again if its weight turns out to be this many times the estimate.</summary>
@@ -31,20 +31,21 @@ internal sealed class SteepestEdge(Vertex vertex, PivotRow row)
         return -1;
     }
 
-    /// <summary>Moves the basic values along the entering column α, and sets wᵢ += (αᵢ/pivot)·((αᵢ/pivot)·w − 2τᵢ), where τ = B⁻¹ρ.</summary>
-    /// <param name="column">α, and τ or 0.</param>
+    /// <summary>
+    /// Moves the basic values along the entering column α. Row i of B⁻¹ loses αᵢ/pivot times the leaving one. Taking the two for orthogonal
+    /// gives wᵢ += (αᵢ/pivot)²·w.
+    /// </summary>
     /// <param name="weight">w, of the leaving variable.</param>
     /// <returns>The weight of the entering variable.</returns>
-    public double Step(ReadOnlySpan<PairEntry> column, double length, double pivot, double weight)
+    public double Step(ReadOnlySpan<Entry> column, double length, double pivot, double weight)
     {
         var all = vertex.Variables;
         var entering = weight / (pivot * pivot);
-        var cross = -2 / pivot;
         foreach (ref readonly var entry in column)
         {
             ref var variable = ref all.At(entry.Index);
             variable.Value -= length * entry.Value;
-            variable.Weight = double.MaxNative(variable.Weight + entry.Value * (entry.Value * entering + cross * entry.Second), LeastWeight);
+            variable.Weight += entry.Value * entry.Value * entering;
             vertex.Watch(ref variable, entry.Index);
         }
 
