@@ -42,6 +42,9 @@ internal sealed class NodeLp : IDisposable
     private int[] mask = [];
     private long entries;
 
+    /// <summary>What the solves have cost outside the simplex method: their bounds, and the search for broken rows that follows each.</summary>
+    private long checkingWork;
+
     /// <summary>Whether the last bound fell short only through reduced costs that the simplex method takes for 0.</summary>
     private bool isBlunt;
 
@@ -79,7 +82,7 @@ internal sealed class NodeLp : IDisposable
     /// <summary>Columns with no bound are kept this close to 0, once the LP has been unbounded. It never enters <see cref="Bound"/>.</summary>
     public double Box { get; private set; } = double.PositiveInfinity;
 
-    public long Work { get; private set; }
+    public long Work => Simplex.Work + checkingWork;
 
     public long Pivots { get; private set; }
 
@@ -261,9 +264,9 @@ internal sealed class NodeLp : IDisposable
 
     private LpStatus Count(LpStatus status)
     {
-        var (pivots, size) = (Simplex.Pivots, rows.Count + formulation.ColumnCount);
-        (Pivots, Solves) = (Pivots + pivots, Solves + 1);
-        Work += 150_000 + 600L * size + 50 * entries + pivots * (10_000L + 5 * size + 2 * entries);
+        Pivots += Simplex.Pivots;
+        Solves++;
+        checkingWork += 10_000 + 60L * (rows.Count + formulation.ColumnCount) + 10 * entries;
         return status;
     }
 
