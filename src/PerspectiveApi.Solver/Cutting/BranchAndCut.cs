@@ -110,7 +110,7 @@ internal sealed class BranchAndCut : IDisposable
         {
             NodeLimit = nodeLimit,
             Patience = BranchAndBound.UsualPatience,
-            IsEnough = isEnough,
+            IsEnough = own => Context.IsTooLoose || isEnough?.Invoke(own) == true,
             Reporter = Problem.IsPart ? null : Context.Run,
             BoundElsewhere = boundElsewhere,
         };

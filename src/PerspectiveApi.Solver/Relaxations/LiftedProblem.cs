@@ -6,6 +6,8 @@ namespace PerspectiveApi.Solving.Relaxations;
 /// <summary>A model of one run in its lifted form, with what follows from that. Each part is worked out when it is first asked for.</summary>
 internal sealed class LiftedProblem
 {
+    private const int MostRejections = 10;
+
     public LiftedProblem(SolveRun run, Model model, LiftingOptions options)
     {
         using var phase = run.Budget.Profile.Time("lifting");
@@ -35,6 +37,15 @@ internal sealed class LiftedProblem
     public RootRelaxation Relaxation => field ??= new RootRelaxation(this, UsesPerspective ? Switches : null);
 
     public bool UsesPerspective => Options.UsesPerspective;
+
+    /// <summary>Whether the model lacks rows of the run's own, which are thought not to bind.</summary>
+    public bool IsLoosened { get; init; }
+
+    /// <summary>The choices of the integers whose optimum has failed the check on the run's own model.</summary>
+    public int Rejections { get; set; }
+
+    /// <summary>Whether those rows have turned out to matter.</summary>
+    public bool IsTooLoose => IsLoosened && Rejections > MostRejections;
 
     public Incumbent Incumbent => Run.Incumbent;
 

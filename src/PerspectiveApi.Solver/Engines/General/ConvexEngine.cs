@@ -1,6 +1,7 @@
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Solving.Algebra;
 using PerspectiveApi.Solving.Cutting;
+using PerspectiveApi.Solving.Detection;
 using PerspectiveApi.Solving.Relaxations;
 using PerspectiveApi.Solving.Search;
 
@@ -48,7 +49,10 @@ internal sealed class ConvexEngine(LiftedProblem problem) : GeneralEngine(proble
         if (SearchesContinuously)
             return root;
 
-        var first = Presolved.Start(Lifted.WithImpliedBounds, witness).Then(probed, "probing");
+        double[] upper = [.. probed.Upper];
+        foreach (var (flow, supply) in Lifted.Formulation.Integers.Any() ? FlowBounds.Of(Lifted.Model) : [])
+            upper[flow] = Math.Clamp(supply / Lifted.UnitOf(flow), probed.Lower[flow], upper[flow]);
+        var first = Presolved.Start(Lifted.WithImpliedBounds, witness).Then(probed with { Upper = upper }, "probing");
         if (Presolver.Run(first, Presolver.Thorough, Run.Budget) is not var (presolved, implications))
             return Findings.Infeasible with { Guess = root.Guess };
         var left = presolved.Formulation;
@@ -66,7 +70,13 @@ internal sealed class ConvexEngine(LiftedProblem problem) : GeneralEngine(proble
         var findings = search?.Run() ?? SearchContinuously();
         Witness.Require(witness?.IsBelow(findings.Bound / Lifted.CostUnit) != true, "The final bound");
         var hasRay = findings is { Bound: double.NegativeInfinity, Limit: null } && Run.Incumbent.Best is { } best && Problem.IsUnboundedFrom(best);
-        return findings with { IsUnbounded = findings.IsUnbounded || hasRay, Guess = root.Guess };
+        findings = findings with { IsUnbounded = findings.IsUnbounded || hasRay, Guess = root.Guess };
+        var isStopped = findings.Limit is not null && !Problem.IsTooLoose;
+        var isSettled = !findings.IsUnbounded && findings.Bound >= Run.Incumbent.Cutoff;
+        if (!Problem.IsLoosened || isStopped || isSettled)
+            return findings;
+        var bound = findings.IsUnbounded ? double.NegativeInfinity : findings.Bound;
+        return new Findings { Bound = bound, Nodes = findings.Nodes, Withdrawal = "The sides that were left out of the costs' equations do matter." };
     }
 
     /// <summary>A reformulation's solution is polished on the model as it was sent.</summary>

@@ -1,6 +1,7 @@
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Solving.Detection;
 using PerspectiveApi.Solving.Relaxations;
+using PerspectiveApi.Solving.Rewrites;
 
 namespace PerspectiveApi.Solving.Engines.General;
 
@@ -21,6 +22,8 @@ internal abstract class GeneralEngine(LiftedProblem problem) : Engine(problem.Ru
     /// <param name="label">The way of working that the method calls for, on a convex model.</param>
     public static IEnumerable<PlanStep> Fit(LiftedProblem problem, EngineLabel? label)
     {
+        if (ConvexForm(problem) is { } convex)
+            yield return StepFor(convex, label);
         yield return StepFor(problem, label);
         if (ReachesFarBound(problem))
         {
@@ -62,6 +65,18 @@ internal abstract class GeneralEngine(LiftedProblem problem) : Engine(problem.Ru
 
     /// <summary>A start, with NaN for the further variables of a reformulation.</summary>
     protected double[] Extend(double[] start) => [.. start, .. Enumerable.Repeat(double.NaN, Lifted.Model.Variables.Count - start.Length)];
+
+    /// <summary>A nonconvex model, rewritten so that it is convex; null when that fails. It may be only a relaxation.</summary>
+    private static LiftedProblem? ConvexForm(LiftedProblem problem)
+    {
+        if (problem.Lifted.Formulation.IsConvex || problem.Lifted.IsInfeasible || problem.Run.Options is { Relax: true } or { Method: Method.Plain })
+            return null;
+        var loosened = SwitchedCosts.Loosen(problem.Lifted.Model);
+        if ((RecurringSums.Name(loosened ?? problem.Lifted.Model) ?? loosened) is not { } model)
+            return null;
+        var rewritten = new LiftedProblem(problem.Run, model, problem.Options with { PassesFarBounds = false }) { IsLoosened = loosened is not null };
+        return rewritten.Lifted.Formulation.IsConvex ? rewritten : null;
+    }
 
     private static bool ReachesFarBound(LiftedProblem problem) =>
         problem.Lifted is { FarBounded: not [], IsInfeasible: false } && problem.Relaxation.Point is { } point
