@@ -24,6 +24,7 @@ internal sealed class LinearRelaxation : IRelaxation, IBranchingRule, IDisposabl
 
     private readonly NodeBounds bounds;
     private readonly Parts parts;
+    private readonly DualProofs proofs;
     private readonly List<Candidate> candidates = [];
 
     /// <summary>By separator: its turns, and the LP's value at the last.</summary>
@@ -31,6 +32,11 @@ internal sealed class LinearRelaxation : IRelaxation, IBranchingRule, IDisposabl
 
     private LinearRelaxation? diver;
     private SavedBasis? current;
+    private double bound;
+
+    /// <summary>In the LP's units: the least cost of what the proofs have cut off the node last solved.</summary>
+    private double discarded;
+
     private bool solvesAgain;
     private bool isUnbounded;
 
@@ -40,6 +46,7 @@ internal sealed class LinearRelaxation : IRelaxation, IBranchingRule, IDisposabl
         bounds = new NodeBounds(problem.Formulation, problem.Incidence);
         Lp = new NodeLp(problem.Formulation, problem.Permanent, problem.Context.Budget);
         Tangents = new Tangents(problem.Formulation, problem.Switches);
+        proofs = new DualProofs(this);
         parts = problem.PartsFor(this);
         turns = new (int, double)[parts.Separators.Length];
     }
@@ -78,11 +85,11 @@ internal sealed class LinearRelaxation : IRelaxation, IBranchingRule, IDisposabl
     /// <summary>The nodes that stayed open with nothing left to split.</summary>
     public int Stuck { get; private set; }
 
-    public double Bound { get; private set; }
+    public double Bound => Math.Min(bound, discarded * Problem.CostUnit);
 
     public ReadOnlySpan<Candidate> Candidates => CollectionsMarshal.AsSpan(candidates);
 
-    public long Work => Lp.Work + Domain.WorkOfStep * Domain.Work + parts.Separators.Sum(separator => separator.Work);
+    public long Work => Lp.Work + proofs.Work + Domain.WorkOfStep * Domain.Work + parts.Separators.Sum(separator => separator.Work);
 
     public NodeCompleter Completer => parts.Completer;
 
@@ -90,26 +97,28 @@ internal sealed class LinearRelaxation : IRelaxation, IBranchingRule, IDisposabl
 
     public RelaxationStatus Solve(Node node, double cutoff)
     {
-        var status = isUnbounded ? RelaxationStatus.Unbounded
-            : TryEnter(node) && CutAndSolve(cutoff / Problem.CostUnit) ? RelaxationStatus.Bounded
-            : RelaxationStatus.Infeasible;
-        if (status == RelaxationStatus.Bounded && Math.Max(Bound, node.Bound) == double.NegativeInfinity)
+        if (isUnbounded)
+            return RelaxationStatus.Unbounded;
+        var witness = Problem.Presolved.Witness is { } known && node.Changes.TrueForAll(change => change.Holds(known)) ? known : null;
+        if (!SolveNode(node, cutoff / Problem.CostUnit))
+            bound = double.PositiveInfinity;
+        if (Math.Max(Bound, node.Bound) == double.NegativeInfinity)
             Boundless++;
-        if (Problem.Presolved.Witness is { } witness && node.Changes.TrueForAll(change => change.Holds(witness)))
-            Witness.Require(status != RelaxationStatus.Infeasible && !witness.IsBelow(Bound / Problem.CostUnit), "A node's bound");
-        return status;
+        Witness.Require(witness?.IsBelow(Bound / Problem.CostUnit) != true, "A node's bound");
+        return Bound == double.PositiveInfinity ? RelaxationStatus.Infeasible : RelaxationStatus.Bounded;
     }
 
     public Solution? Complete()
     {
         var completed = parts.Completer.Complete();
-        Bound = Math.Max(Bound, completed.Bound);
+        bound = Math.Max(bound, completed.Bound);
         solvesAgain = completed.SolvesAgain;
         isUnbounded |= completed.IsUnbounded;
         return completed.Solution;
     }
 
-    public double Tighten(Node node, double cutoff) => HasPoint ? ReducedCostFixing.Apply(this, node, cutoff) : double.PositiveInfinity;
+    public double Tighten(Node node, double cutoff) =>
+        Math.Min(discarded * Problem.CostUnit, HasPoint ? ReducedCostFixing.Apply(this, node, cutoff) : double.PositiveInfinity);
 
     /// <summary>A fractional root with no bound is tried for a ray first, since branching far out may never reach a whole point.</summary>
     public bool TryNarrow(Node node, double cutoff)
@@ -176,17 +185,37 @@ internal sealed class LinearRelaxation : IRelaxation, IBranchingRule, IDisposabl
         diver?.Dispose();
     }
 
-    /// <summary>False when the node's bounds are contradictory.</summary>
-    private bool TryEnter(Node node)
+    /// <summary>False when the node is infeasible.</summary>
+    private bool SolveNode(Node node, double cutoff)
     {
         IsRepeat = solvesAgain && node.Origin is null;
         solvesAgain = false;
         HasPoint = false;
-        Bound = double.NegativeInfinity;
+        bound = double.NegativeInfinity;
+        discarded = double.PositiveInfinity;
         Depth = node.Depth;
         candidates.Clear();
         if (!bounds.TryLoad(node.Changes))
             return false;
+        var changes = node.Changes.Count;
+        bound = Problem.CostUnit * proofs.Apply(node, cutoff, ref discarded);
+        if (bound > double.NegativeInfinity)
+            return true;
+        if (node.Changes.Count > changes && !bounds.TryLoad(node.Changes))
+            return false;
+
+        Enter(node);
+        var isFeasible = CutAndSolve(cutoff);
+        if ( Depth > 0 && Lp.Bound >= cutoff && (double.IsFinite(Lp.Bound) || !isFeasible) && Lp.Rows.Count > 0)
+            proofs.Learn(isRay: !isFeasible);
+        if ( Depth == 0 && Stage == CutStage.Tree && HasPoint && double.IsFinite(Lp.Bound))
+            proofs.Learn(isRay: false, isLasting: true);
+        return isFeasible;
+    }
+
+    /// <summary>Moves the LP to the node whose bounds are loaded.</summary>
+    private void Enter(Node node)
+    {
         foreach (var separator in parts.Separators)
             separator.Enter(node);
         if (node.SharedStart is SavedBasis saved && !ReferenceEquals(saved, current))
@@ -197,7 +226,6 @@ internal sealed class LinearRelaxation : IRelaxation, IBranchingRule, IDisposabl
             Lp.RemoveWhere((row, _) => row is Row { When: { } when } && !Domain.IsTrue(when));
         Lp.RemoveAged(OldAge, OldShare);
         Lp.SetBounds(Domain.Lower, Domain.Upper);
-        return true;
     }
 
     /// <summary>The one loop of LPs and cuts. False when the LP is infeasible.</summary>
@@ -209,7 +237,7 @@ internal sealed class LinearRelaxation : IRelaxation, IBranchingRule, IDisposabl
             Flush();
             var status = Lp.Solve(cutoff);
             HasPoint = status == LpStatus.Optimal;
-            Bound = Math.Max(Bound, Lp.Bound * Problem.CostUnit);
+            bound = Math.Max(bound, Lp.Bound * Problem.CostUnit);
             candidates.Clear();
             if (!HasPoint || Lp.Bound >= cutoff)
                 return status != LpStatus.Infeasible;

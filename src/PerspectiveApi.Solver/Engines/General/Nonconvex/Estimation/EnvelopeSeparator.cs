@@ -63,7 +63,7 @@ internal sealed class EnvelopeSeparator(SpatialProblem problem, LinearRelaxation
         if (!isEnclosed)
             envelopes.EncloseAll(FirstPoints, node.Pending);
         isEnclosed = true;
-        foreach (var constraint in entered.Origin is null ? [] : domain.Incidence[changes[^1].Variable])
+        foreach (var constraint in entered.Origin is { } split ? domain.Incidence[split.Key % problem.Formulation.ColumnCount] : [])
         {
             if (constraint >= domain.Rows.Length && node.Pending.Count < MostAfterSplit)
                 envelopes.Enclose(constraint - domain.Rows.Length, SplitPoints, node.Pending);

@@ -1,0 +1,118 @@
+using System.Runtime.CompilerServices;
+using PerspectiveApi.Numerics;
+using PerspectiveApi.Solving.Algebra;
+using PerspectiveApi.Solving.Search;
+
+namespace PerspectiveApi.Solving.Cutting;
+
+/// <summary>
+/// What one thread has learnt from the nodes that it closed. An LP's multipliers y give, for every solution of the problem,
+/// <code>   cost ≥ y'side + (c − A'y)'x,   or with a ray,   0 ≥ y'side − (A'y)'x.   </code>
+/// The least of the right side over another node's bounds may close that node too, or fix its integers, with no LP.
+/// </summary>
+internal sealed class DualProofs(LinearRelaxation node)
+{
+    /// <summary>The most proofs. The one that has gone longest without use makes room.</summary>
+    private const int Capacity = 200;
+
+    /// <summary>A proof with more terms than so many and this share of the columns seldom applies again.</summary>
+    private const int FewTerms = 30;
+    private const double LongShare = 0.2;
+
+    /// <summary>A proof gives away this share of the size of its terms, for their rounding.</summary>
+    private const double Rounding = 1e-9;
+
+    /// <summary>A term that can move a proof by less than this share of its largest is replaced by its least value.</summary>
+    private const double Negligible = 1e-7;
+
+    private readonly Formulation formulation = node.Problem.Formulation;
+    private readonly List<Proof> proofs = [];
+    private long clock;
+
+    public long Work { get; private set; }
+
+    /// <summary>Keeps the proof of the LP last solved, if it rests only on rows that hold in every node.</summary>
+    /// <param name="isLasting">For the root's, which fixes more with each better solution.</param>
+    public void Learn(bool isRay, bool isLasting = false)
+    {
+        var lp = node.Lp;
+        var constant = isRay ? 0 : formulation.Constant;
+        var size = Math.Abs(constant);
+        foreach (var (index, row) in lp.Rows.Index())
+        {
+            var term = lp.Duals[index] * (lp.Duals[index] > 0 ? row.Lower : row.Upper);
+            if (lp.Duals[index] != 0 && row is not (Cut or Row { When: null }))
+                return;
+            constant += double.IsFinite(term) ? term : 0;
+            size += double.IsFinite(term) ? Math.Abs(term) : 0;
+        }
+
+        var columns = new List<int>();
+        var largest = Vectors.MaxMagnitude(lp.ReducedCosts);
+        foreach (var (column, slope) in lp.ReducedCosts.Index().Where(entry => entry.Item != 0))
+        {
+            var range = formulation.RangeOf(column);
+            var end = slope > 0 ? range.Lower : range.Upper;
+            if (!double.IsFinite(end))
+                return;
+            size += Math.Abs(slope) * (range.IsBounded ? range.Magnitude : Math.Abs(end));
+            var isUnmoved = !isLasting && !formulation.IsInteger[column] && end == (slope > 0 ? node.Domain.Lower : node.Domain.Upper)[column];
+            if (isUnmoved || Math.Abs(slope) * range.Width < Negligible * largest)
+                constant += slope * end;
+            else
+                columns.Add(column);
+        }
+
+        Work += 10L * (lp.Rows.Count + formulation.ColumnCount);
+        if (!isLasting && columns.Count > FewTerms + LongShare * formulation.ColumnCount)
+            return;
+        if (proofs.Count == Capacity)
+            proofs.Remove(proofs.MinBy(proof => proof.LastUse)!);
+        var slopes = columns.ConvertAll(column => lp.ReducedCosts[column]);
+        proofs.Add(new Proof([.. columns], [.. slopes], constant - Rounding * size, isRay) { LastUse = isLasting ? long.MaxValue : clock });
+    }
+
+    /// <summary>Restricts the node's integers to what the proofs allow below the cut-off, in the LP's units.</summary>
+    /// <param name="discarded">Falls to the least cost of what is cut off.</param>
+    /// <returns>A bound that reaches the cut-off, or −∞.</returns>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public double Apply(Node current, double cutoff, ref double discarded)
+    {
+        var (lower, upper) = (node.Domain.Lower, node.Domain.Upper);
+        clock++;
+        foreach (var proof in proofs)
+        {
+            var (columns, slopes) = (proof.Columns, proof.Slopes);
+            var least = proof.Constant;
+            for (var k = 0; k < columns.Length; k++)
+                least += slopes[k] * (slopes[k] > 0 ? lower[columns[k]] : upper[columns[k]]);
+            Work += 5 * columns.Length;
+            var room = (proof.IsRay ? 0 : cutoff) - least;
+            if (room < 0)
+            {
+                proof.LastUse = Math.Max(proof.LastUse, clock);
+                return proof.IsRay ? double.PositiveInfinity : least;
+            }
+
+            for (var k = 0; k < columns.Length; k++)
+            {
+                var (column, slope) = (columns[k], Math.Abs(slopes[k]));
+                if (!(room < slope * (upper[column] - lower[column])) || !formulation.IsInteger[column])
+                    continue;
+                var steps = Math.Floor(room / slope);
+                current.Changes.Add(slopes[k] > 0
+                    ? new BoundChange(column, double.NegativeInfinity, lower[column] + steps)
+                    : new BoundChange(column, upper[column] - steps, double.PositiveInfinity));
+                discarded = proof.IsRay ? discarded : Math.Min(discarded, least + (steps + 1) * slope);
+                proof.LastUse = Math.Max(proof.LastUse, clock);
+            }
+        }
+
+        return double.NegativeInfinity;
+    }
+
+    private sealed record Proof(int[] Columns, double[] Slopes, double Constant, bool IsRay)
+    {
+        public long LastUse { get; set; }
+    }
+}
