@@ -16,7 +16,7 @@ internal sealed class RecurringSums(Model model)
     private const double Rounding = 1e-14;
 
     private readonly ModelDraft draft = new(model);
-    private readonly Import import = RatioDetector.GraphOf(model, SwitchDetector.Detect(model)).Import;
+    private readonly Import import = RatioDetector.GraphOf(model).Import;
 
     /// <summary>By their first variable: the sums that have a variable, without their constants.</summary>
     private readonly Dictionary<int, List<(Function Sum, int Variable)>> named = [];
