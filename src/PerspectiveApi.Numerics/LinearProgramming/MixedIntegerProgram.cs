@@ -17,8 +17,11 @@ internal sealed record MipLimits(double AbsoluteGap, double RelativeGap = 0, dou
 {
     public double Seconds { get; init; } = double.PositiveInfinity;
 
-    /// <summary>It stops at its first chance after so many steps of the simplex method.</summary>
-    public double Pivots { get; init; } = double.PositiveInfinity;
+    /// <summary>It stops at its first chance after this much counted work.</summary>
+    public double Work { get; init; } = double.PositiveInfinity;
+
+    /// <summary>Whether to begin with the feasibility jump, a local search that needs no LP.</summary>
+    public bool Jumps { get; init; }
 
     /// <summary>Whether to run the heuristics that solve MILPs of their own. They are slow, and heed nothing but <see cref="Seconds"/>.</summary>
     public bool Searches { get; init; }
@@ -28,22 +31,28 @@ internal sealed record MipLimits(double AbsoluteGap, double RelativeGap = 0, dou
 }
 
 /// <param name="Bound">No point below the cut-off costs less.</param>
-internal sealed record MipOutcome(LpStatus Status, double Bound, long Nodes, long Pivots);
+internal sealed record MipOutcome(LpStatus Status, double Bound, long Nodes, long Work);
 
 /// <summary>HiGHS's branch-and-cut for a mixed-integer linear programme.</summary>
 internal sealed unsafe class MixedIntegerProgram : HighsModel
 {
+    /// <summary>What it spends for each step of the simplex method, with all else that it does: in itself, and for each entry.</summary>
+    private const long PivotWork = 100_000;
+    private const long PivotWorkOfEntry = 15;
+
+    private readonly long pivotWork;
     private IMipListener? listener;
     private ExceptionDispatchInfo? failure;
     private bool isStopped;
     private double pivotLimit;
 
-    public MixedIntegerProgram(double[] cost, (double[] Lower, double[] Upper) bounds, bool[] isInteger, IEnumerable<LinearRow> rows)
+    public MixedIntegerProgram(double[] cost, (double[] Lower, double[] Upper) bounds, bool[] isInteger, IReadOnlyList<LinearRow> rows)
         : base(cost, bounds.Lower, bounds.Upper)
     {
         if (!isInteger.Contains(true)) // HiGHS would solve it as an LP, and report a bound of 0.
             throw new ArgumentException("A MILP needs an integer.", nameof(isInteger));
         IsDamaged |= Highs_changeColsIntegralityByRange(Handle, 0, cost.Length - 1, Array.ConvertAll(isInteger, integer => integer ? 1 : 0)) < 0;
+        pivotWork = PivotWork + PivotWorkOfEntry * rows.Sum(row => (long)row.Columns.Length);
         AddRows<LinearRow>([.. rows.Select(row => MipTrust.WithoutSpecks(row, bounds))]);
         _ = Highs_setDoubleOptionValue(Handle, "mip_feasibility_tolerance", MipTrust.Tolerance);
         _ = Highs_startCallback(Handle, Callback.MipImprovingSolution);
@@ -54,7 +63,7 @@ internal sealed unsafe class MixedIntegerProgram : HighsModel
     {
         listener = caller;
         isStopped = false;
-        pivotLimit = limits.Pivots;
+        pivotLimit = limits.Work / pivotWork;
         _ = Highs_setDoubleOptionValue(Handle, "mip_abs_gap", limits.AbsoluteGap);
         _ = Highs_setDoubleOptionValue(Handle, "mip_rel_gap", limits.RelativeGap);
         _ = Highs_setDoubleOptionValue(Handle, "objective_bound", limits.Cutoff);
@@ -62,7 +71,7 @@ internal sealed unsafe class MixedIntegerProgram : HighsModel
         _ = Highs_setDoubleOptionValue(Handle, "time_limit", Math.Max(limits.Seconds, 1e-3));
         foreach (var heuristic in new[] { "rins", "rens", "root_reduced_cost" })
             Set($"mip_heuristic_run_{heuristic}", limits.Searches ? "true" : "false");
-        Set("mip_heuristic_run_feasibility_jump", "false");
+        Set("mip_heuristic_run_feasibility_jump", limits.Jumps ? "true" : "false");
         Set("mip_pscost_minreliable", limits.Probes ? "8" : "0");
         _ = Highs_clearSolver(Handle);
         if (start is not null)
@@ -74,7 +83,7 @@ internal sealed unsafe class MixedIntegerProgram : HighsModel
         bound = status is LpStatus.Infeasible or LpStatus.CutOff ? double.PositiveInfinity
             : isKnown && status is LpStatus.Optimal or LpStatus.Stopped ? bound
             : double.NegativeInfinity;
-        return new MipOutcome(status, Math.Min(bound, limits.Cutoff), Math.Max(nodes, 0), Math.Max(Highs_getSimplexIterationCount(Handle), 0));
+        return new MipOutcome(status, Math.Min(bound, limits.Cutoff), Math.Max(nodes, 0), pivotWork * Math.Max(Highs_getSimplexIterationCount(Handle), 0));
     }
 
     protected override bool OnCallback(Callback kind, nint data)

@@ -14,6 +14,9 @@ internal class CutProblem : ISubproblem
     /// <summary>A formulation with more inequalities keeps them in the pool, and only the ones that matter in the LP.</summary>
     private const int MostPermanentRows = 300;
 
+    /// <summary>A tree that has done this much work with no solution gets help.</summary>
+    private const double PatientWork = 2e8;
+
     /// <summary>The heuristics take half of the work until there is a solution, and then from a third down to a twentieth.</summary>
     private static readonly Pause Eager = new(First: 1, Step: 0, Most: 1);
     private static readonly Pause Usual = new(First: 2, Step: 3, Most: 20);
@@ -72,6 +75,9 @@ internal class CutProblem : ISubproblem
     /// <summary>Whether it only looks for solutions, in a part of another search's problem.</summary>
     public bool IsPart { get; init; }
 
+    /// <summary>Looks for any solution within so much work, and returns the work that it took. Null when there is no such search.</summary>
+    public Func<double, long>? FindAny { get; set; }
+
     /// <summary>The incumbent in the formulation's columns.</summary>
     public double[]? Guide => Context.Incumbent.Best is { } best ? Presolved.FromLifted(best.Point) : null;
 
@@ -89,7 +95,10 @@ internal class CutProblem : ISubproblem
         Heuristic near = new("neighbourhood",
             () => !IsPart && !node.Candidates.IsEmpty && Context.Incumbent.Best is not null,
             _ => BranchAndCut.NeighbourhoodsOf(node).Around(node.Lp.Point, Guide));
-        Heuristic[] turns = [Dive(DiveRule.Upwards), near, Dive(DiveRule.Nearest), near, Dive(DiveRule.Guided), near];
+        Heuristic any = new("feasibility",
+            () => thread == 0 && FindAny is not null && Context.Incumbent.Best is null && node.Work > PatientWork,
+            _ => FindAny!(node.Work));
+        Heuristic[] turns = [Dive(DiveRule.Upwards), near, Dive(DiveRule.Nearest), near, Dive(DiveRule.Guided), near, any];
         return new(node, Context.Incumbent, Context.Budget, Usual, turns) { PauseWithoutSolution = Eager };
     }
 }

@@ -1,5 +1,6 @@
 using PerspectiveApi.Modeling.Quadratics;
 using PerspectiveApi.Modeling.Rewriting;
+using PerspectiveApi.Numerics.LinearProgramming.Pivoting;
 using PerspectiveApi.Solving.Algebra;
 
 namespace PerspectiveApi.Solving.Detection;
@@ -23,9 +24,9 @@ internal sealed class FlowBounds
         this.model = model;
         var rows = model.Constraints;
         uses = Enumerable.Range(0, rows.Count)
-            .SelectMany(row => rows.BodyOf(row).LinearTerms().Select(term => (term.Variable, Use: (row, term.Coefficient))))
+            .SelectMany(row => rows.Linear.TermsOf(row).Select(term => (term.Variable, Use: (row, term.Coefficient))))
             .ToLookup(entry => entry.Variable, entry => entry.Use);
-        var (cost, sign) = (model.Objective, model.Sense == Sense.Maximize ? -1 : 1);
+        var (cost, sign) = (model.Objective, model.Sign);
         var others = cost with { Quadratics = [.. cost.Quadratics.Where(quadratic => quadratic is not SparseQuadratic)] };
         costly =
         [
@@ -60,8 +61,7 @@ internal sealed class FlowBounds
             select (arc, supply);
     }
 
-    private static bool IsEquation(ConstraintTable rows, int row) =>
-        rows.Lower[row] == rows.Upper[row] && rows.Conditions[row] is null && !rows.NonlinearParts.ContainsKey(row);
+    private static bool IsEquation(ConstraintTable rows, int row) => rows.Lower[row] == rows.Upper[row] && rows.IsPlain(row);
 
     /// <summary>Whether a row says that one variable, which may fall, is a sum of others that are not negative.</summary>
     private bool DefinesTotal(int row)
@@ -69,7 +69,7 @@ internal sealed class FlowBounds
         if (totals.TryGetValue(row, out var known))
             return known;
         var rows = model.Constraints;
-        var sides = rows.BodyOf(row).LinearTerms().ToLookup(term => term.Coefficient > 0, term => term.Variable);
+        var sides = rows.Linear.TermsOf(row).ToLookup(term => term.Coefficient > 0, term => term.Variable);
         bool IsTotal(bool side) => sides[side].ToList() is [var total] && MayFall(total, own => own == row)
             && sides[!side].All(part => model.Variables.Lower[part] >= 0);
         return totals[row] = IsEquation(rows, row) && rows.Upper[row] == 0 && (IsTotal(true) || IsTotal(false));

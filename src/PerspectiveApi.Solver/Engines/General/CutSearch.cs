@@ -25,6 +25,9 @@ internal sealed class CutSearch : IDisposable
 
     private const int RootRounds = 20;
 
+    /// <summary>With more entries than this, the root takes so long that a plain rounding comes first.</summary>
+    private const int ManyEntries = 20_000;
+
     /// <summary>A linear model with more rows is left to the master's own cuts, which spares solving its LP twice.</summary>
     private const int ManyRows = 10_000;
 
@@ -43,6 +46,8 @@ internal sealed class CutSearch : IDisposable
         run = problem.Context.Run;
         var hasMaster = Master.Applies(problem) && double.IsFinite(relaxed.Bound) && relaxed.Point is not null
             && (MasterProves || problem.Context.Lifted.Formulation.IsLogical);
+        if (!hasMaster && problem.Formulation.Entries > ManyEntries)
+            RoundRelaxation();
         if (!hasMaster || !MasterProves)
             tree = WithOrWithoutHull(hasMaster ? LeastHullShare * problem.Integers.Length : 0);
 
@@ -77,7 +82,10 @@ internal sealed class CutSearch : IDisposable
     {
         if (master is null)
         {
-            tree!.FindSolutions();
+            var searched = tree!.Problem;
+            var finder = new Lazy<Master>(() => new Master(searched, relaxed.Arguments, tree.Root.Bound));
+            searched.FindAny = Master.Applies(searched) ? work => finder.Value.FindAny(work) : null;
+            tree.FindSolutions();
             return tree.Search(run.NodeLimit);
         }
 
@@ -97,6 +105,21 @@ internal sealed class CutSearch : IDisposable
     }
 
     public void Dispose() => tree?.Dispose();
+
+    /// <summary>Rounds the relaxation's integers to the nearest, and if that gives nothing, turns off all that can be off.</summary>
+    private void RoundRelaxation()
+    {
+        using var phase = run.Budget.Profile.TimeWhole("rounding");
+        var domain = new Domain(problem.Formulation, problem.Incidence);
+        var allOff = new double[problem.Formulation.ColumnCount];
+        foreach (var point in relaxed.Point is { } optimum ? new[] { problem.Presolved.FromLifted(optimum), allOff } : [allOff])
+        {
+            if (run.Incumbent.Best is not null)
+                return;
+            var rounded = problem.Presolved.ToLifted(domain.Round(problem.Integers, point, upwards: 0.5));
+            run.Incumbent.Offer(problem.Context.Completer.Complete(rounded).Completion.Solution);
+        }
+    }
 
     private BranchAndCut CutRoot()
     {

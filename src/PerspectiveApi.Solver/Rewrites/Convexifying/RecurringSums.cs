@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using PerspectiveApi.Modeling.Expressions;
 using PerspectiveApi.Modeling.Rewriting;
+using PerspectiveApi.Numerics.LinearProgramming.Pivoting;
 using PerspectiveApi.Solving.Algebra;
 using PerspectiveApi.Solving.Detection;
 
@@ -102,7 +103,7 @@ internal sealed class RecurringSums(Model model)
         var sign = Math.Sign(affine.Coefficients[0]);
         var sum = FunctionSums.Combine((sign, affine with { Constant = 0 }));
         var range = sum.LinearTerms().Aggregate(default(Interval), (total, term) =>
-            total.Plus(new Interval(draft.Variables[term.Variable].Hull.Lower, draft.Variables[term.Variable].Hull.Upper).Scaled(term.Coefficient)));
+            total.Plus(model.Variables.HullOf(term.Variable).Scaled(term.Coefficient)));
         var name = $"sum from {draft.Variables[sum.Variables[0]].Name}";
         var variable = draft.Add(new DraftVariable(name, VariableType.Continuous, range.Lower, range.Upper));
         draft.Add(new DraftRow(name, sum.Plus(variable, -1), 0, 0));

@@ -14,7 +14,7 @@ internal static class SwitchedCosts
     public static Model? Loosen(Model model)
     {
         var draft = new ModelDraft(model);
-        var curved = draft.Rows.Select(row => row.Body).Append(model.Objective).SelectMany(body => body.NonlinearVariables()).ToHashSet();
+        var curved = model.CurvedVariables().ToHashSet();
         var uses = draft.Rows.Index()
             .SelectMany(row => row.Item.Body.LinearTerms().Select(term => (term.Variable, Use: (Row: row.Index, term.Coefficient))))
             .ToLookup(entry => entry.Variable, entry => entry.Use);
@@ -24,14 +24,11 @@ internal static class SwitchedCosts
         var isLoosened = false;
         foreach (var (cost, weight) in model.Objective.LinearTerms())
         {
-            if (model.Variables.Types[cost] != VariableType.Continuous || curved.Contains(cost)
-                || !uses[cost].All(use => IsSwitchedOrBound(draft.Rows[use.Row])))
-            {
+            if (!model.Variables.IsPlain(cost) || curved.Contains(cost) || !uses[cost].All(use => IsSwitchedOrBound(draft.Rows[use.Row])))
                 continue;
-            }
 
             // Where this is positive, a row's lower side holds the cost up.
-            var push = model.Sense == Sense.Maximize ? -weight : weight;
+            var push = model.Sign * weight;
             var holding = uses[cost].Where(use => push * use.Coefficient > 0 ? draft.Rows[use.Row].HasLower : draft.Rows[use.Row].HasUpper)
                 .Select(use => draft.Rows[use.Row].Body.NonlinearVariables().ToHashSet()).ToList();
             foreach (var (index, coefficient) in uses[cost].Where(use => !draft.Rows[use.Row].Body.IsLinear))

@@ -13,6 +13,9 @@ internal sealed class Master : IMipListener
 {
     private const int PartNodes = 50;
 
+    /// <summary>What a MILP costs for each entry before its first pivot.</summary>
+    private const long SetUpWork = 50_000;
+
     /// <summary>The master's share of the gap that the options allow. The rest is for the tangents' error.</summary>
     private const double OwnShare = 0.3;
 
@@ -72,9 +75,9 @@ internal sealed class Master : IMipListener
             known = rows.Count;
             trust = new MipTrust(problem.Formulation.Cost, (problem.Formulation.Lower, problem.Formulation.Upper), rows);
             var limits = new MipLimits(OwnGap, Nodes: nodeLimit - Nodes) { Searches = isLarge };
-            var outcome = Solve((problem.Formulation.Lower, problem.Formulation.Upper), limits);
+            var outcome = Solve(problem.Formulation, limits);
             Nodes += Math.Max(outcome.Nodes, 1);
-            LearnFromSolutions();
+            LearnFromSolutions(separates: true);
             OnBound(outcome.Bound);
             if (!Counts(outcome.Bound))
                 return;
@@ -88,11 +91,27 @@ internal sealed class Master : IMipListener
             return 0;
         using var phase = Context.Budget.Profile.TimeWhole("neighbourhood");
         trust = null;
-        var part = problem.Formulation.Holding(held);
         var open = (Context.Incumbent.Best is { } best ? best.Cost - Bound : FirstGap * Math.Abs(Bound)) / Context.CostUnit;
-        Solve((part.Lower, part.Upper), new MipLimits(Math.Max(OwnGap, PartGap * open), Nodes: PartNodes) { Probes = false });
-        LearnFromSolutions();
+        Solve(problem.Formulation.Holding(held), new MipLimits(Math.Max(OwnGap, PartGap * open), Nodes: PartNodes) { Probes = false });
+        LearnFromSolutions(separates: false);
         return 0;
+    }
+
+    /// <summary>
+    /// Looks for any solution, with no cost to steer it, and returns the work that it took. Each point that misses an atom adds a tangent.
+    /// </summary>
+    public long FindAny(double workLimit)
+    {
+        var spent = 0L;
+        var costless = problem.Formulation with { Cost = new double[problem.Formulation.ColumnCount] };
+        for (var known = -1; known < rows.Count && Context.Incumbent.Best is null && spent < workLimit && !IsDone;)
+        {
+            known = rows.Count;
+            spent += SetUpWork * costless.Entries + Solve(costless, new MipLimits(0) { Work = workLimit - spent, Jumps = true, Probes = false }).Work;
+            LearnFromSolutions(separates: true);
+        }
+
+        return spent;
     }
 
     public bool OnSolution(double[] point, double cost)
@@ -119,22 +138,20 @@ internal sealed class Master : IMipListener
 
     private bool Counts(double bound) => Proved(bound) > double.NegativeInfinity;
 
-    private MipOutcome Solve((double[] Lower, double[] Upper) bounds, MipLimits limits)
+    private MipOutcome Solve(Formulation formulation, MipLimits limits)
     {
-        var formulation = problem.Formulation;
-        using var program = new MixedIntegerProgram(formulation.Cost, MipTrust.WithoutFarBounds(bounds), formulation.IsInteger, rows);
+        var bounds = MipTrust.WithoutFarBounds((formulation.Lower, formulation.Upper));
+        using var program = new MixedIntegerProgram(formulation.Cost, bounds, formulation.IsInteger, rows);
         return program.Solve(limits with { Seconds = Context.Budget.SecondsLeft }, problem.Guide, this);
     }
 
     /// <summary>A choice of integers that has been completed cannot come back below its true cost, and a point that was cut off not at all.</summary>
-    private void LearnFromSolutions()
+    private void LearnFromSolutions(bool separates)
     {
         if (found is [.., var last] && !IsDone)
         {
             Complete(last);
-            if (trust is null)
-                found.Clear();
-            foreach (var point in found.TakeLast(3))
+            foreach (var point in found.TakeLast(separates ? 3 : 0))
                 tangents.Separate(point, 1e-7, rows);
         }
 

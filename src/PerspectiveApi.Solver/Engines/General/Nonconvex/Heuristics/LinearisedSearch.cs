@@ -10,10 +10,6 @@ namespace PerspectiveApi.Solving.Engines.General;
 /// </summary>
 internal sealed class LinearisedSearch(SpatialProblem problem, LocalSearch local) : IMipListener
 {
-    /// <summary>What a MILP spends for each step of the simplex method, with all else that it does: in itself, and for each entry.</summary>
-    private const double PivotWork = 100_000;
-    private const double PivotWorkOfEntry = 15;
-
     private readonly List<double[]> found = [];
 
     public long Work { get; private set; }
@@ -34,8 +30,7 @@ internal sealed class LinearisedSearch(SpatialProblem problem, LocalSearch local
         using var program = new MixedIntegerProgram(formulation.Cost, (domain.Lower, domain.Upper), formulation.IsInteger, rows);
         var cutoff = (incumbent.Best is null ? incumbent.Cutoff : incumbent.Cutoff + 0.1 * (incumbent.Cost - incumbent.Cutoff)) / Context.CostUnit;
         var limits = new MipLimits(0, 0.3 * Context.Run.Options.Gap, cutoff - formulation.Constant, nodeLimit);
-        var pivotWork = PivotWork + PivotWorkOfEntry * rows.Sum(row => (long)row.Columns.Length);
-        var outcome = program.Solve(limits with { Seconds = Context.Budget.SecondsLeft, Pivots = workLimit / pivotWork }, null, this);
+        var outcome = program.Solve(limits with { Seconds = Context.Budget.SecondsLeft, Work = workLimit }, null, this);
         var share = (1.0 + problem.Integers.Count(column => !domain.IsFixed(column))) / (1 + problem.Integers.Length);
         var (before, best) = (local.Work, found.Select(point => formulation.CostAt(point)).DefaultIfEmpty(double.PositiveInfinity).Min());
         foreach (var point in found.AsEnumerable().Reverse().Take(5).Where(point => formulation.CostAt(point) * Context.CostUnit < incumbent.Cutoff))
