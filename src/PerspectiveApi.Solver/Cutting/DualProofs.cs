@@ -20,12 +20,20 @@ internal sealed class DualProofs(LinearRelaxation node)
     private const double LongShare = 0.2;
 
     /// <summary>A proof gives away this share of the size of its terms, for their rounding.</summary>
-    private const double Rounding = 1e-9;
+    private const double Rounding = 1e-14;
+
+    /// <summary>A column with no nearer bound counts as this large.</summary>
+    private const double Far = 1e6;
 
     /// <summary>A term that can move a proof by less than this share of its largest is replaced by its least value.</summary>
     private const double Negligible = 1e-7;
 
     private readonly Formulation formulation = node.Problem.Formulation;
+
+    /// <summary>How far from 0 each column may lie.</summary>
+    private readonly double[] sizes =
+        [.. node.Problem.Formulation.Lower.Zip(node.Problem.Formulation.Upper, (lower, upper) => Math.Min(Math.Max(-lower, upper), Far))];
+
     private readonly List<Proof> proofs = [];
     private long clock;
 
@@ -38,24 +46,32 @@ internal sealed class DualProofs(LinearRelaxation node)
         var lp = node.Lp;
         var constant = isRay ? 0 : formulation.Constant;
         var size = Math.Abs(constant);
-        foreach (var (index, row) in lp.Rows.Index())
+        for (var index = 0; index < lp.Rows.Count; index++)
         {
-            var term = lp.Duals[index] * (lp.Duals[index] > 0 ? row.Lower : row.Upper);
-            if (lp.Duals[index] != 0 && row is not (Cut or Row { When: null }))
+            var (row, dual) = (lp.Rows[index], lp.Duals[index]);
+            var side = dual > 0 ? row.Lower : row.Upper;
+            if (dual == 0 || double.IsInfinity(side))
+                continue;
+            if (row is not (Cut or Row { When: null }))
                 return;
-            constant += double.IsFinite(term) ? term : 0;
-            size += double.IsFinite(term) ? Math.Abs(term) : 0;
+            constant += dual * side;
+            size += Math.Abs(dual * side);
+            for (var k = 0; k < row.Columns.Length; k++)
+                size += Math.Abs(dual * row.Values[k]) * sizes[row.Columns[k]];
         }
 
         var columns = new List<int>();
         var largest = Vectors.MaxMagnitude(lp.ReducedCosts);
-        foreach (var (column, slope) in lp.ReducedCosts.Index().Where(entry => entry.Item != 0))
+        for (var column = 0; column < formulation.ColumnCount; column++)
         {
+            var slope = lp.ReducedCosts[column];
+            if (slope == 0)
+                continue;
             var range = formulation.RangeOf(column);
             var end = slope > 0 ? range.Lower : range.Upper;
-            if (!double.IsFinite(end))
+            if (!(Math.Abs(end) <= Far))
                 return;
-            size += Math.Abs(slope) * (range.IsBounded ? range.Magnitude : Math.Abs(end));
+            size += Math.Abs(slope) * sizes[column];
             var isUnmoved = !isLasting && !formulation.IsInteger[column] && end == (slope > 0 ? node.Domain.Lower : node.Domain.Upper)[column];
             if (isUnmoved || Math.Abs(slope) * range.Width < Negligible * largest)
                 constant += slope * end;
@@ -66,6 +82,7 @@ internal sealed class DualProofs(LinearRelaxation node)
         Work += 10L * (lp.Rows.Count + formulation.ColumnCount);
         if (!isLasting && columns.Count > FewTerms + LongShare * formulation.ColumnCount)
             return;
+        proofs.RemoveAll(proof => isLasting && proof.LastUse == long.MaxValue);
         if (proofs.Count == Capacity)
             proofs.Remove(proofs.MinBy(proof => proof.LastUse)!);
         var slopes = columns.ConvertAll(column => lp.ReducedCosts[column]);
