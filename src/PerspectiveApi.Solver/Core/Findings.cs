@@ -33,6 +33,9 @@ internal sealed record Findings
     /// <summary>Whether the verdict is to be confirmed by another search before it is given.</summary>
     public bool IsDoubted { get; init; }
 
+    /// <summary>Whether the verdict rests on another program's word.</summary>
+    public bool IsOnTrust { get; init; }
+
     /// <summary>Why the engine leaves the rest to the next one in the plan; null when it does not.</summary>
     public string? Withdrawal { get; init; }
 

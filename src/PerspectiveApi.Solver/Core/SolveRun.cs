@@ -57,6 +57,9 @@ internal sealed class SolveRun
     /// <summary>The engine of an earlier search that left the answer open. This run then takes the dense engine or our own tree.</summary>
     public EngineLabel? Failed { get; set; }
 
+    /// <summary>Whether the engine is one for a nonconvex model, whose polish is only local.</summary>
+    public bool IsNonconvex { get; set; }
+
     public EngineLabel Engine { get; set; } = EngineLabel.BranchAndCut;
 
     /// <summary>What the engines that have withdrawn left of the node limit.</summary>
@@ -99,6 +102,7 @@ internal sealed class SolveRun
     public void TakeOver(SolveRun other)
     {
         Engine = other.Engine;
+        IsNonconvex = other.IsNonconvex;
         Blocks = other.Blocks;
         UnitOf = other.UnitOf;
         IsPolishRough = other.IsPolishRough;

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using PerspectiveApi.Solving.Algebra;
 using PerspectiveApi.Solving.Relaxations;
 using PerspectiveApi.Solving.Search;
@@ -76,6 +77,7 @@ internal sealed class BranchAndCut : IDisposable
     /// <summary>Solves the root, and leaves the relaxation on its last LP.</summary>
     public void Cut(int integerRounds, CutStage stage = CutStage.Root)
     {
+        Debug.Assert(threads.Count == 1, "Only the root, before any search, adds to the pool that the threads share.");
         Relaxation.Stage = stage;
         Relaxation.IntegerRounds = integerRounds;
         var status = Relaxation.Solve(Root, Context.Incumbent.Cutoff);

@@ -28,6 +28,10 @@ internal sealed class DualProofs(LinearRelaxation node)
     /// <summary>A term that can move a proof by less than this share of its largest is replaced by its least value.</summary>
     private const double Negligible = 1e-7;
 
+    /// <summary>Each proof counts this much more in an integer's share than the one before, until the counts are scaled down at this size.</summary>
+    private const double Recency = 1.002;
+    private const double LargestWeight = 1e100;
+
     private readonly Formulation formulation = node.Problem.Formulation;
 
     /// <summary>How far from 0 each column may lie.</summary>
@@ -35,9 +39,15 @@ internal sealed class DualProofs(LinearRelaxation node)
         [.. node.Problem.Formulation.Lower.Zip(node.Problem.Formulation.Upper, (lower, upper) => Math.Min(Math.Max(-lower, upper), Far))];
 
     private readonly List<Proof> proofs = [];
+    private readonly double[] mentions = new double[node.Problem.Formulation.ColumnCount];
+    private double allMentions;
+    private double weight = 1;
     private long clock;
 
     public long Work { get; private set; }
+
+    /// <summary>How often the bounds of an integer have helped to close a node of late. The mean over the integers is 1.</summary>
+    public double ShareOf(int column) => allMentions == 0 ? 0 : mentions[column] * node.Problem.Integers.Length / allMentions;
 
     /// <summary>Keeps the proof of the LP last solved, if it rests only on rows that hold in every node.</summary>
     /// <param name="isLasting">For the root's, which fixes more with each better solution.</param>
@@ -79,6 +89,8 @@ internal sealed class DualProofs(LinearRelaxation node)
                 columns.Add(column);
         }
 
+        if (!isLasting)
+            Mention(columns);
         Work += 10L * (lp.Rows.Count + formulation.ColumnCount);
         if (!isLasting && columns.Count > FewTerms + LongShare * formulation.ColumnCount)
             return;
@@ -126,6 +138,27 @@ internal sealed class DualProofs(LinearRelaxation node)
         }
 
         return double.NegativeInfinity;
+    }
+
+    private void Mention(List<int> columns)
+    {
+        foreach (var column in columns)
+        {
+            var isRestricted = node.Lp.ReducedCosts[column] > 0
+                ? node.Domain.Lower[column] > formulation.Lower[column]
+                : node.Domain.Upper[column] < formulation.Upper[column];
+            var mention = isRestricted && formulation.IsInteger[column] ? weight : 0;
+            mentions[column] += mention;
+            allMentions += mention;
+        }
+
+        weight *= Recency;
+        if (weight < LargestWeight)
+            return;
+        foreach (ref var mention in mentions.AsSpan())
+            mention /= weight;
+        allMentions /= weight;
+        weight = 1;
     }
 
     private sealed record Proof(int[] Columns, double[] Slopes, double Constant, bool IsRay)

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using PerspectiveApi.Numerics.LinearProgramming;
@@ -24,7 +25,6 @@ internal sealed class LinearRelaxation : IRelaxation, IBranchingRule, IDisposabl
 
     private readonly NodeBounds bounds;
     private readonly Parts parts;
-    private readonly DualProofs proofs;
     private readonly List<Candidate> candidates = [];
 
     /// <summary>By separator: its turns, and the LP's value at the last.</summary>
@@ -46,7 +46,7 @@ internal sealed class LinearRelaxation : IRelaxation, IBranchingRule, IDisposabl
         bounds = new NodeBounds(problem.Formulation, problem.Incidence);
         Lp = new NodeLp(problem.Formulation, problem.Permanent, problem.Context.Budget);
         Tangents = new Tangents(problem.Formulation, problem.Switches);
-        proofs = new DualProofs(this);
+        Proofs = new DualProofs(this);
         parts = problem.PartsFor(this);
         turns = new (int, double)[parts.Separators.Length];
     }
@@ -56,6 +56,8 @@ internal sealed class LinearRelaxation : IRelaxation, IBranchingRule, IDisposabl
     public NodeLp Lp { get; }
 
     public Tangents Tangents { get; }
+
+    public DualProofs Proofs { get; }
 
     public Domain Domain => bounds.Domain;
 
@@ -89,7 +91,7 @@ internal sealed class LinearRelaxation : IRelaxation, IBranchingRule, IDisposabl
 
     public ReadOnlySpan<Candidate> Candidates => CollectionsMarshal.AsSpan(candidates);
 
-    public long Work => Lp.Work + proofs.Work + Domain.WorkOfStep * Domain.Work + parts.Separators.Sum(separator => separator.Work);
+    public long Work => Lp.Work + Proofs.Work + Domain.WorkOfStep * Domain.Work + parts.Separators.Sum(separator => separator.Work);
 
     public NodeCompleter Completer => parts.Completer;
 
@@ -198,18 +200,19 @@ internal sealed class LinearRelaxation : IRelaxation, IBranchingRule, IDisposabl
         if (!bounds.TryLoad(node.Changes))
             return false;
         var changes = node.Changes.Count;
-        bound = Problem.CostUnit * proofs.Apply(node, cutoff, ref discarded);
+        bound = Problem.CostUnit * Proofs.Apply(node, cutoff, ref discarded);
         if (bound > double.NegativeInfinity)
             return true;
         if (node.Changes.Count > changes && !bounds.TryLoad(node.Changes))
             return false;
 
+        Debug.Assert(!(discarded < cutoff - Simplex.Tolerance * (1 + Math.Abs(cutoff))), "Proofs cut off only what is dearer than the cut-off.");
         Enter(node);
         var isFeasible = CutAndSolve(cutoff);
         if ( Depth > 0 && Lp.Bound >= cutoff && (double.IsFinite(Lp.Bound) || !isFeasible) && Lp.Rows.Count > 0)
-            proofs.Learn(isRay: !isFeasible);
+            Proofs.Learn(isRay: !isFeasible);
         if ( Depth == 0 && Stage == CutStage.Tree && HasPoint && double.IsFinite(Lp.Bound))
-            proofs.Learn(isRay: false, isLasting: true);
+            Proofs.Learn(isRay: false, isLasting: true);
         return isFeasible;
     }
 
@@ -252,6 +255,7 @@ internal sealed class LinearRelaxation : IRelaxation, IBranchingRule, IDisposabl
     /// <summary>Asks the separators in order, until one changes the LP. Those before it then begin their rounds anew.</summary>
     private bool Separate(double cutoff)
     {
+        Debug.Assert(HasPoint, "A separator needs a point.");
         foreach (var (index, separator) in parts.Separators.Index())
         {
             using var phase = Budget.Profile.Time(separator.Name);

@@ -1,3 +1,5 @@
+using System.Diagnostics;
+using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Solving.Detection;
 
 namespace PerspectiveApi.Solving.Engines;
@@ -23,6 +25,7 @@ internal static class Runner
             run.Engine = step.Labels.Single();
             run.Log($"Engine: {step.Names[0]}. {step.Reason}");
             var own = Indivisible(run) ?? step.Finish(Run(engine));
+            Debug.Assert(engine.Run == run && !double.IsNaN(own.Bound) && own.Nodes >= 0, "An engine answers for this run, with a bound.");
             earlier = own with
             {
                 Bound = Math.Max(own.Bound, earlier.Bound),
@@ -92,7 +95,9 @@ internal static class Runner
     private static Findings Search(Engine engine, Findings root)
     {
         using var phase = engine.Run.Budget.Profile.Time("tree");
+        var cost = engine.Run.Incumbent.Cost;
         var tree = engine.Search(root);
+        Debug.Assert(engine.Run.Incumbent.Cost <= cost, "A search never loses a solution.");
         return tree with { Bound = Math.Max(tree.Bound, root.Bound), RootBound = Math.Max(tree.RootBound, root.RootBound) };
     }
 
@@ -106,7 +111,7 @@ internal static class Runner
     /// <summary>A row of whole multiples that no sum of them can meet would keep a tree branching for ever.</summary>
     private static Findings? Indivisible(SolveRun run)
     {
-        if (run.Options.Relax || run.Engine == EngineLabel.Scip || Divisibility.FindImpossibleRow(run.Model) is not { } row)
+        if (run.Options.Relax || run.Options.Method == Method.Scip || Divisibility.FindImpossibleRow(run.Model) is not { } row)
             return null;
         run.Log($"No whole numbers meet constraint '{run.Model.Constraints.Names[row]}'.");
         return Findings.Infeasible;

@@ -144,7 +144,7 @@ internal sealed class Planner(SolveRun run, Model model, bool usesPerspective = 
         Family.Dense when label == EngineLabel.Dense => [ForcedDenseStep],
         Family.Dense when label is null && run.Failed != EngineLabel.Dense && options is not { Method: Method.P2r, Relax: true } => [AskDense()],
         Family.General => GeneralEngine.Fit(Lifted, label == EngineLabel.Dense ? null : label),
-        Family.Scip => [ScipEngine.Fit(run) with { Finish = Polish }],
+        Family.Scip => [ScipEngine.Fit(run) with { Finish = findings => Polish(findings with { IsOnTrust = true }) }],
         _ => [],
     };
 
@@ -178,7 +178,7 @@ internal sealed class Planner(SolveRun run, Model model, bool usesPerspective = 
         };
         var planner = new Planner(run, rewrite.Model, usesPerspective: false);
         return families.SelectMany(family => planner.Ask(family, label))
-            .Select(step => step with { Finish = findings => Polish(findings with { RelaxationDuals = run.RelaxationDuals }) });
+            .Select(step => step with { Finish = findings => Polish(step.Finish(findings) with { RelaxationDuals = run.RelaxationDuals }) });
     }
 
     /// <summary>False for a nonconvex model that is searched as it is: under the method 'plain', or because it plainly has no solution.</summary>

@@ -83,8 +83,8 @@ internal static class ResultBuilder
 
         if (hasDuals && findings.RelaxationDuals is null)
         {
-            var why = run.Engine == EngineLabel.Scip ? "the method 'scip' does not solve it"
-                : run.Engine == EngineLabel.Spatial ? "the model is not convex"
+            var why = findings.IsOnTrust && run.Options.Method == Method.Scip ? "the method 'scip' does not solve it"
+                : run.IsNonconvex ? "the model is not convex"
                 : findings.SkippedRelaxation ? "the optimum was proved without it, and `relax` solves it"
                 : run.Options.Multipliers is not null ? "the multipliers that were given took their place"
                 : findings.Limit is Limit.Time or Limit.Cancelled ? "the solve was stopped first"

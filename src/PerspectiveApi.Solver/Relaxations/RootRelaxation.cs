@@ -1,3 +1,4 @@
+using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Numerics.InteriorPoint;
 using PerspectiveApi.Solving.Algebra;
 
@@ -26,7 +27,7 @@ internal sealed class RootRelaxation
         var links = new LinkRows(draft, lifted.Formulation, switches is null ? [] : lifted.StatedSwitches);
         if (switches is not null)
             Perspective.Apply(draft, lifted.Formulation, switches);
-        if (context.Run.Engine == EngineLabel.Projected && switches is null)
+        if (context.Run.Options.Method == Method.P2r && switches is null)
             draft.Rows.RemoveAll(row => row.When is not null);
         var unbounded = draft.Build();
         links.Bound(draft);
@@ -34,7 +35,7 @@ internal sealed class RootRelaxation
         formulation = formulation with { Lower = unbounded.Lower, Upper = unbounded.Upper };
         var isAll = context.Run.Options.Relax || context.Run.Options.Method is Modeling.Method.Ap2rPlus or Modeling.Method.Conic
             || !lifted.Formulation.Integers.Any();
-        var share = context.Run.Engine == EngineLabel.OuterApproximation || lifted.Formulation.IsLogical ? LargeShare : Share;
+        var share = lifted.Formulation.Atoms is [] || lifted.Formulation.IsLogical ? LargeShare : Share;
         var work = isAll ? double.PositiveInfinity : share * budget.Work;
         optimum = ContinuousSolver.Solve(formulation, null, new(work, () => budget.IsSpent, Restores: false));
         if (optimum.Status != ProgramStatus.Converged && !budget.IsSpent && (context.Run.Options.Relax || optimum.Iterations > 0))

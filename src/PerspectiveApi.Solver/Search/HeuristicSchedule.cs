@@ -1,3 +1,5 @@
+using System.Diagnostics;
+
 namespace PerspectiveApi.Solving.Search;
 
 /// <summary>One way of looking for solutions from the node that a relaxation has just solved.</summary>
@@ -36,6 +38,7 @@ internal sealed class HeuristicSchedule(IRelaxation relaxation, Incumbent incumb
         using var phase = budget.Profile.TimeWhole(heuristic.Name);
         var cutoff = incumbent.Cutoff;
         var spent = heuristic.Run(node);
+        Debug.Assert(spent >= 0, "Work is counted upwards.");
         Work += spent;
         failures = incumbent.Cost < cutoff ? 0 : failures + 1;
         NextVisit = relaxation.Work + (long)(spent * (incumbent.Best is null ? PauseWithoutSolution ?? pause : pause).After(failures));

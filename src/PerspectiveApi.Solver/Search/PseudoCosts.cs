@@ -1,3 +1,5 @@
+using System.Diagnostics;
+
 namespace PerspectiveApi.Solving.Search;
 
 /// <summary>
@@ -22,6 +24,7 @@ internal sealed class PseudoCosts(int keyCount)
 
     public void Observe(int key, bool isUp, double gain, double distance)
     {
+        Debug.Assert(distance > 0, "A branching moves the point.");
         if (!double.IsFinite(gain))
             return;
         var rate = Math.Max(gain, 0) / distance;

@@ -24,6 +24,9 @@ internal sealed class ReliabilityBranching(LinearRelaxation node, int reliabilit
     /// <summary>A gain counts as at least this share of the LP's value, so that the other side's still decides.</summary>
     private const double LeastGain = 1e-7;
 
+    /// <summary>An integer that has helped to close nodes as often as a typical one has its score raised by so many times itself.</summary>
+    private const double ProofWeight = 4;
+
     /// <summary>The gain of a shorter move says more about rounding than about the column.</summary>
     private const double LeastDistance = 1e-4;
 
@@ -47,8 +50,9 @@ internal sealed class ReliabilityBranching(LinearRelaxation node, int reliabilit
         if (node.Candidates.IsEmpty)
             return null;
         var least = LeastGain * Math.Max(1, Math.Abs(lp.Objective)) * costUnit;
-        double Score(Gains gains) => Math.Max(gains.Down, least) * Math.Max(gains.Up, least);
-        var ranked = node.Candidates.ToArray().OrderByDescending(candidate => Score(Expected(candidate))).ToList();
+        double Score(Candidate candidate, Gains gains) =>
+            Math.Max(gains.Down, least) * Math.Max(gains.Up, least) * (1 + ProofWeight * node.Proofs.ShareOf(candidate.Variable));
+        var ranked = node.Candidates.ToArray().OrderByDescending(candidate => Score(candidate, Expected(candidate))).ToList();
         var startWork = lp.Work;
         var pivotLimit = (int)Math.Clamp(2 * lp.Pivots / Math.Max(lp.Solves, 1), LeastPivots, MostPivots);
         bool MayProbe() => ranked.Count > 1 && double.IsFinite(lp.Bound)
@@ -61,9 +65,9 @@ internal sealed class ReliabilityBranching(LinearRelaxation node, int reliabilit
         {
             var gains = !IsReliable(candidate.Key) && MayProbe() ? Probe(candidate, pivotLimit) : Expected(candidate);
             sinceBest++;
-            if (bestGains is null || Score(gains) > Score(bestGains.Value))
+            if (bestGains is null || Score(candidate, gains) > Score(best, bestGains.Value))
                 (best, bestGains, sinceBest) = (candidate, gains, 0);
-            if (double.IsInfinity(Score(gains)))
+            if (double.IsInfinity(Score(candidate, gains)))
                 break;
         }
 

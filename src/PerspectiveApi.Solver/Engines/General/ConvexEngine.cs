@@ -8,7 +8,8 @@ using PerspectiveApi.Solving.Search;
 namespace PerspectiveApi.Solving.Engines.General;
 
 /// <summary>The general engine on a convex model.</summary>
-internal sealed class ConvexEngine(LiftedProblem problem) : GeneralEngine(problem), IDisposable
+/// <param name="masterProves">Whether the MILP master is to close the gap, and not only to find solutions.</param>
+internal sealed class ConvexEngine(LiftedProblem problem, bool masterProves) : GeneralEngine(problem), IDisposable
 {
     private readonly Witness? witness = WitnessIn(problem);
 
@@ -17,7 +18,7 @@ internal sealed class ConvexEngine(LiftedProblem problem) : GeneralEngine(proble
 
     private RootRelaxation Relaxed => Problem.Relaxation;
 
-    private bool SearchesContinuously => Run.Engine is EngineLabel.Conic or EngineLabel.Projected && double.IsFinite(Relaxed.Bound);
+    private bool SearchesContinuously => Run.Options.Method is Method.Conic or Method.P2r && double.IsFinite(Relaxed.Bound);
 
     public override bool TryStart(double[] start)
     {
@@ -59,7 +60,7 @@ internal sealed class ConvexEngine(LiftedProblem problem) : GeneralEngine(proble
         Run.Log($"Presolve left {left.ColumnCount} columns, {left.Integers.Count()} of them integers, and {left.Rows.Length} rows.");
         if (Run.NodeLimit == 0)
             return root with { Limit = Limit.Nodes };
-        search = new CutSearch(new CutProblem(presolved, implications, Problem), Relaxed);
+        search = new CutSearch(new CutProblem(presolved, implications, Problem), Relaxed, masterProves);
         return root;
     }
 
@@ -99,7 +100,7 @@ internal sealed class ConvexEngine(LiftedProblem problem) : GeneralEngine(proble
     /// <summary>Branch-and-bound on the nonlinear relaxations themselves, with no presolve and no cuts.</summary>
     private Findings SearchContinuously()
     {
-        var formulation = Run.Engine == EngineLabel.Conic
+        var formulation = Run.Options.Method == Method.Conic
             ? Conditions.Linearise(Lifted.Formulation, keepsRest: true).Formulation : Lifted.Formulation;
         var incidence = new Incidence(formulation);
         var rule = new PseudoCostBranching(formulation.ColumnCount);

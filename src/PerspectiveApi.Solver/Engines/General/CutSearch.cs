@@ -33,22 +33,24 @@ internal sealed class CutSearch : IDisposable
 
     private readonly CutProblem problem;
     private readonly RootRelaxation relaxed;
+    private readonly bool masterProves;
     private readonly SolveRun run;
     private readonly Master? master;
     private readonly WindowSweep? near;
     private BranchAndCut? tree;
 
     /// <summary>Where no master serves, this cuts the root.</summary>
-    public CutSearch(CutProblem problem, RootRelaxation relaxed)
+    public CutSearch(CutProblem problem, RootRelaxation relaxed, bool masterProves)
     {
+        this.masterProves = masterProves;
         this.problem = problem;
         this.relaxed = relaxed;
         run = problem.Context.Run;
         var hasMaster = Master.Applies(problem) && double.IsFinite(relaxed.Bound) && relaxed.Point is not null
-            && (MasterProves || problem.Context.Lifted.Formulation.IsLogical);
+            && (masterProves || problem.Context.Lifted.Formulation.IsLogical);
         if (!hasMaster && problem.Formulation.Entries > ManyEntries)
             RoundRelaxation();
-        if (!hasMaster || !MasterProves)
+        if (!hasMaster || !masterProves)
             tree = WithOrWithoutHull(hasMaster ? LeastHullShare * problem.Integers.Length : 0);
 
         // A master knows only the big-M rows, so where their hull pays, the tree on the hull does without one.
@@ -61,8 +63,6 @@ internal sealed class CutSearch : IDisposable
         master = new Master(problem, relaxed.Arguments, relaxed.Bound);
         near = new WindowSweep(problem, master, problem.Presolved.FromLifted(relaxed.Point!));
     }
-
-    private bool MasterProves => run.Engine == EngineLabel.OuterApproximation;
 
     private bool IsLarge => problem.Context.Lifted.Formulation.HasManyIntegers;
 
@@ -91,7 +91,7 @@ internal sealed class CutSearch : IDisposable
 
         if (IsLarge)
             near!.SearchDifferences();
-        if (MasterProves && problem.Formulation is { Atoms: [], Rows.Length: > ManyRows })
+        if (masterProves && problem.Formulation is { Atoms: [], Rows.Length: > ManyRows })
         {
             if (IsLarge)
                 near!.Improve();
@@ -144,7 +144,7 @@ internal sealed class CutSearch : IDisposable
                 nearRoot.Improve();
             }
 
-            if (MasterProves)
+            if (masterProves)
                 master.Prove(run.NodeLimit, IsLarge);
             search.Root.Bound = master.Bound;
         }

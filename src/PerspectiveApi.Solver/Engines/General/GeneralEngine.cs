@@ -49,6 +49,7 @@ internal abstract class GeneralEngine(LiftedProblem problem) : Engine(problem.Ru
     public override Findings? Begin()
     {
         Run.UnitOf = Lifted.UnitOf;
+        Run.IsNonconvex = !Lifted.Formulation.IsConvex;
         Run.Adopt(Lifted.CostUnit, Lifted.Warnings);
         if (ReachesFarBound(Problem))
             return new Findings { Withdrawal = "An equality was loosened to make the model convex, and the relaxation shows that it may not be." };
@@ -100,8 +101,9 @@ internal abstract class GeneralEngine(LiftedProblem problem) : Engine(problem.Ru
                 (EngineLabel.OuterApproximation, "The model is convex and large, and many rows join its integers, so a MILP master suits it."),
             _ => (EngineLabel.BranchAndCut, "The model is convex, with sparse rows or nonlinear terms that cuts can follow as the tree goes."),
         };
-        return chosen == EngineLabel.OuterApproximation && problem.Run.Failed is not null
-            ? new(new ConvexEngine(problem), "Its bounds rest on no other program.", EngineLabel.BranchAndCut)
-            : new(new ConvexEngine(problem), reason, chosen);
+        if (chosen == EngineLabel.OuterApproximation && problem.Run.Failed is not null)
+            (chosen, reason) = (EngineLabel.BranchAndCut, "Its bounds rest on no other program.");
+        var masterProves = chosen == EngineLabel.OuterApproximation;
+        return new(new ConvexEngine(problem, masterProves), reason, chosen) { Finish = findings => findings with { IsOnTrust = masterProves } };
     }
 }

@@ -10,8 +10,6 @@ internal sealed class QuotientEngine(RatioForm ratio, Subproblems subproblems) :
 {
     private bool isSearched;
 
-    private bool UsesCuts => Run.Engine == EngineLabel.BiPerspective;
-
     public override Analysis Census()
     {
         EnsureDefined();
@@ -29,13 +27,13 @@ internal sealed class QuotientEngine(RatioForm ratio, Subproblems subproblems) :
             return Findings.Infeasible;
         if (Form.Shape != RatioForm.Affine && !HasConvexSign(out var outside))
             return outside ?? Withdraw();
-        return !Run.Options.Relax ? new Findings() : UsesCuts ? new BiPerspectiveSearch(Form, Solves).Relax() : Relax();
+        return !Run.Options.Relax ? new Findings() : WantsCuts(Run) ? new BiPerspectiveSearch(Form, Solves).Relax() : Relax();
     }
 
     public override Findings Search(Findings root)
     {
         isSearched = true;
-        return UsesCuts ? new BiPerspectiveSearch(Form, Solves).Search() : Dinkelbach.Search(Form, Solves);
+        return WantsCuts(Run) ? new BiPerspectiveSearch(Form, Solves).Search() : Dinkelbach.Search(Form, Solves);
     }
 
     /// <summary>The relaxation comes last, since only its duals are wanted.</summary>
@@ -46,7 +44,7 @@ internal sealed class QuotientEngine(RatioForm ratio, Subproblems subproblems) :
         Solves.Report(findings.Bound, null);
         findings = Solves.Polish(findings, budget => new ContinuousRatio(Form.FixedAt(best.Values), Solves, budget, isRelaxed: false).Solve(best));
         var relaxed = Run.Budget.IsSpent ? null : Relax();
-        return UsesCuts || relaxed?.RelaxationDuals is null ? findings : findings with { RootBound = relaxed.Bound };
+        return WantsCuts(Run) || relaxed?.RelaxationDuals is null ? findings : findings with { RootBound = relaxed.Bound };
     }
 
     /// <summary>

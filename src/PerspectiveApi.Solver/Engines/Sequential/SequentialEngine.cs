@@ -35,6 +35,9 @@ internal abstract class SequentialEngine(RatioForm form, Subproblems solves) : E
     public static bool WantsCuts(SolveRun run) =>
         run.Options is { RatioCuts: not null } or { Method: not Method.Auto } || run.Forced is EngineLabel.BranchAndCut or EngineLabel.BiPerspective;
 
+    /// <summary>Whether a ratio over a root is bounded by lines along its frontier.</summary>
+    public static bool UsesFrontier(SolveRun run) => !WantsCuts(run) && run.Forced != EngineLabel.Dinkelbach;
+
     /// <param name="ratio">The objective as a ratio, if it is one.</param>
     /// <param name="isConvex">Whether it is convex as it stands, as x²/y is.</param>
     /// <exception cref="UnsupportedException">The options do not suit the objective.</exception>
@@ -58,7 +61,7 @@ internal abstract class SequentialEngine(RatioForm form, Subproblems solves) : E
             return new(engine, "The objective is a ratio, and the options call for its cuts.", EngineLabel.BiPerspective);
         }
 
-        return form.IsRoot && run.Forced != EngineLabel.Dinkelbach
+        return form.IsRoot && UsesFrontier(run)
             ? new(engine, "The objective is a linear function over the root of a quadratic, so quadratic problems bound it.", EngineLabel.Frontier)
             : new(engine, "The objective is a ratio, which a few convex problems settle.", EngineLabel.Dinkelbach);
     }

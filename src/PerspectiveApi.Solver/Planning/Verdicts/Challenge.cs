@@ -1,4 +1,5 @@
 using PerspectiveApi.Modeling.Input;
+using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Numerics;
 using PerspectiveApi.Solving.Relaxations;
 
@@ -28,7 +29,7 @@ internal static class Challenge
         var outOfScale = sized.Count(variable => Math.Abs(Math.Log(variable.Item / unitOf(variable.Index))) > Math.Log(factor));
 
         // A point that the polish could not confirm may use all of its rows' tolerance, which a product widens by the square of an offset.
-        var isUnconfirmed = run.Engine == EngineLabel.Spatial && findings.FixedDuals is null && frame.IsShifted;
+        var isUnconfirmed = run.IsNonconvex && findings.FixedDuals is null && frame.IsShifted;
         if (outOfScale <= Share * sized.Count && !frame.IsFarShifted && !isUnconfirmed)
             return findings;
 

@@ -66,15 +66,14 @@ internal static class Verdict
         var findings = Search(run);
         if (run.Options.Relax)
             return findings;
-        if (run.Engine == EngineLabel.Spatial && findings is { Solution: null, Bound: double.PositiveInfinity }
+        if (run.IsNonconvex && findings is { Solution: null, Bound: double.PositiveInfinity }
             && NearMiss.TrySolve(run, Search) is { } within)
         {
             return within;
         }
 
         findings = Challenge.Make(run, findings);
-        var isOnTrust = run.Engine is EngineLabel.Scip or EngineLabel.OuterApproximation;
-        if (isOnTrust && run.Model.Variables.Count <= SmallModel && IsClaim(findings) && IsRefuted(run, findings))
+        if (findings.IsOnTrust && run.Model.Variables.Count <= SmallModel && IsClaim(findings) && IsRefuted(run, findings))
             findings = findings.WithoutBound() with { IsUnbounded = false };
         for (var search = 1; ; search++)
         {

@@ -56,9 +56,9 @@ internal sealed class RootEngine(RatioForm ratio, Subproblems subproblems) : Seq
         gaining = search.Tangency;
         var relaxed = TryRelax(new SolveOptions { Diagonal = Run.Options.Diagonal }, gaining.Envelope);
         Run.RelaxationDuals = relaxed.RelaxationDuals;
-        var known = Run.Engine == EngineLabel.Frontier ? relaxed.Bound : double.NegativeInfinity;
-        var findings = search.Run(Run.Engine, known, relaxed.Solution is { } point ? gaining.SlopeAt(point) : null);
-        return Run.Engine == EngineLabel.BiPerspective ? findings : findings with { RootBound = relaxed.Bound };
+        var known = UsesFrontier(Run) ? relaxed.Bound : double.NegativeInfinity;
+        var findings = search.Run( known, relaxed.Solution is { } point ? gaining.SlopeAt(point) : null);
+        return WantsCuts(Run) ? findings : findings with { RootBound = relaxed.Bound };
     }
 
     public override Findings Polish(Findings findings, Solution best)
@@ -95,7 +95,7 @@ internal sealed class RootEngine(RatioForm ratio, Subproblems subproblems) : Seq
         var relaxed = Solves.Relaxed(Run.Options);
         var most = FindMostReturn(relaxed);
         if (most.IsUnbounded || Gains(most, relaxed))
-            return Run.Engine == EngineLabel.BiPerspective && Form.Range.Lower > 0
+            return WantsCuts(Run) && Form.Range.Lower > 0
                 ? new BiPerspectiveSearch(Form, Solves).Relax() : TryRelax(Run.Options, new());
         if (most.Solution is not { } point)
             return WithoutSolution(most);
@@ -117,7 +117,7 @@ internal sealed class RootEngine(RatioForm ratio, Subproblems subproblems) : Seq
             if (!Gains(most, relaxed))
                 return new Findings { Limit = Run.Budget.Reached };
             var search = new RootSearch(Form, relaxed, hasCone, most);
-            var findings = search.Run(EngineLabel.Frontier, double.NegativeInfinity, null);
+            var findings = search.Run( double.NegativeInfinity, null);
             envelope.Add(search.Tangency.Envelope);
             if (Run.Options.Relax)
                 Run.AddNew(relaxed.Run.Warnings);

@@ -1,3 +1,4 @@
+using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Solving.Detection;
 
 namespace PerspectiveApi.Solving.Engines.Sequential;
@@ -29,27 +30,27 @@ internal sealed class RootSearch(RatioForm form, Subproblems solves, bool hasCon
 
     /// <param name="known">A bound on the cost.</param>
     /// <param name="firstSlope">Where on the frontier the best solution is thought to be.</param>
-    public Findings Run(EngineLabel engine, double known, double? firstSlope)
+    public Findings Run(double known, double? firstSlope)
     {
         if (form.Range.Lower > 0)
-            return SearchFrom(double.NegativeInfinity, form, engine, known, firstSlope);
+            return SearchFrom(double.NegativeInfinity, form, known, firstSlope);
         var gaining = form.WithReturnFrom(0);
         Riskless.RejectNoise(form, solves, usualReturn, usualReturn);
         var least = Denominators.Least(gaining, solves);
         if (Denominators.IsPositive(least))
         {
             solves.HasRatio = _ => true;
-            return SearchFrom(0, Denominators.WithLeast(form, least), engine, known, firstSlope);
+            return SearchFrom(0, Denominators.WithLeast(form, least), known, firstSlope);
         }
 
         // A solver stops just short of a variance of 0, so the variables under the root are also tried at exactly 0.
         var guess = least.Solution is { } safest && Riskless.IsRiskless(form, safest.Values) ? safest.Values : new double[form.Model.Variables.Count];
         if (Riskless.FindGain(form, solves, guess, usualReturn) is { } riskless)
             return Riskless.Verdict(form, solves, riskless);
-        return SearchAroundRiskless(engine, known, firstSlope);
+        return SearchAroundRiskless(known, firstSlope);
     }
 
-    private Findings SearchAroundRiskless(EngineLabel engine, double known, double? firstSlope)
+    private Findings SearchAroundRiskless(double known, double? firstSlope)
     {
         var covered = mostReturn;
         var small = new ConeBound(double.NegativeInfinity, usualReturn);
@@ -73,24 +74,25 @@ internal sealed class RootSearch(RatioForm form, Subproblems solves, bool hasCon
         if (least is null || !Denominators.IsPositive(least))
             return new Findings { Bound = known, Nodes = solves.Nodes, Limit = solves.Limit };
         var elsewhere = Math.Max(known, small.Bound);
-        var findings = SearchFrom(covered, Denominators.WithLeast(form, least) with { BoundElsewhere = elsewhere }, engine, known, firstSlope);
+        var findings = SearchFrom(covered, Denominators.WithLeast(form, least) with { BoundElsewhere = elsewhere }, known, firstSlope);
         return findings with { Bound = Math.Min(findings.Bound, elsewhere), RootBound = Math.Min(findings.RootBound, elsewhere) };
     }
 
     /// <summary>Searches the solutions whose return is at least so much.</summary>
     /// <param name="bounded">The form with the range of the variance over those.</param>
-    private Findings SearchFrom(double leastReturn, RatioForm bounded, EngineLabel engine, double known, double? firstSlope)
+    private Findings SearchFrom(double leastReturn, RatioForm bounded, double known, double? firstSlope)
     {
         if (bounded.Range.Lower == double.PositiveInfinity)
             return new Findings { Bound = double.PositiveInfinity, Nodes = solves.Nodes };
         if (solves.IsRelaxed)
             Tangency.Find([], FirstRelaxedSlope(bounded), solves.Run.Budget);
-        if (engine == EngineLabel.Frontier && double.IsFinite(mostReturn) && incumbent.Cost < form.Offset)
+        var usesFrontier = solves.IsRelaxed || SequentialEngine.UsesFrontier(solves.Run);
+        if (usesFrontier && double.IsFinite(mostReturn) && incumbent.Cost < form.Offset)
             return new Frontier(bounded, solves, Tangency, new Interval(Math.Max(leastReturn, 0), mostReturn), Cone).Search(known, firstSlope);
         if (solves.IsRelaxed)
             return new Findings { Bound = Math.Max(known, Cone?.Bound(usualReturn, isCapped: false).Bound ?? known), Limit = solves.Limit };
         var restricted = double.IsFinite(leastReturn) ? bounded.WithReturnFrom(leastReturn) : bounded;
-        var findings = engine != EngineLabel.BiPerspective ? Dinkelbach.Search(restricted.WithVariableDenominator(), solves)
+        var findings = !SequentialEngine.WantsCuts(solves.Run) ? Dinkelbach.Search(restricted.WithVariableDenominator(), solves)
             : new BiPerspectiveSearch(restricted, solves).Search();
         return findings with { Bound = Math.Max(findings.Bound, known) };
     }
