@@ -25,6 +25,9 @@ internal sealed class CutSearch : IDisposable
 
     private const int RootRounds = 20;
 
+    /// <summary>Where our own tree is the faster, the master's parts get this much work in all. Its own heuristics then take over.</summary>
+    private const double MasterWork = 6e8;
+
     /// <summary>With more entries than this, the root takes so long that a plain rounding comes first.</summary>
     private const int ManyEntries = 20_000;
 
@@ -89,6 +92,8 @@ internal sealed class CutSearch : IDisposable
             return tree.Search(run.NodeLimit);
         }
 
+        if (!masterProves && problem.Context.Lifted.Formulation.Integers.Count() < GeneralEngine.MasterIntegers)
+            master.PartWork = MasterWork;
         if (IsLarge)
             near!.SearchDifferences();
         if (masterProves && problem.Formulation is { Atoms: [], Rows.Length: > ManyRows })
@@ -149,7 +154,7 @@ internal sealed class CutSearch : IDisposable
             search.Root.Bound = master.Bound;
         }
 
-        if (run.Incumbent.Best is null)
+        if (run.Incumbent.Best is null || master.PartWork <= 0)
             search.FindSolutions();
         var findings = search.Search(run.NodeLimit - master.Nodes);
         return findings with { RootBound = master.Nodes > 0 ? rootBound : findings.RootBound, Nodes = master.Nodes + findings.Nodes };

@@ -12,7 +12,7 @@ internal abstract class GeneralEngine(LiftedProblem problem) : Engine(problem.Ru
     private const int FewIntegers = 30;
 
     /// <summary>With fewer integers, our own tree closes a nonlinear model before a master has been solved often enough.</summary>
-    private const int MasterIntegers = 2500;
+    public const int MasterIntegers = 2500;
 
     protected LiftedProblem Problem { get; } = problem;
 

@@ -48,6 +48,9 @@ internal sealed class Master : IMipListener
 
     public long Nodes { get; private set; }
 
+    /// <summary>The work that is left for all its parts.</summary>
+    public double PartWork { get; set; } = double.PositiveInfinity;
+
     public bool IsDone => Bound >= Context.Incumbent.Cutoff || Context.Budget.IsSpent;
 
     /// <summary>In the formulation's units.</summary>
@@ -84,17 +87,19 @@ internal sealed class Master : IMipListener
         }
     }
 
-    /// <summary>Looks briefly for a better solution with some columns held. No schedule weighs it, so its work counts as 0.</summary>
+    /// <summary>Looks briefly for a better solution with some columns held, and returns the work that it took.</summary>
     public long SolvePart(List<(int Column, double Value)> held)
     {
-        if (IsDone)
+        if (IsDone || PartWork <= 0)
             return 0;
         using var phase = Context.Budget.Profile.TimeWhole("neighbourhood");
         trust = null;
         var open = (Context.Incumbent.Best is { } best ? best.Cost - Bound : FirstGap * Math.Abs(Bound)) / Context.CostUnit;
-        Solve(problem.Formulation.Holding(held), new MipLimits(Math.Max(OwnGap, PartGap * open), Nodes: PartNodes) { Probes = false });
+        var limits = new MipLimits(Math.Max(OwnGap, PartGap * open), Nodes: PartNodes) { Probes = false, Work = PartWork };
+        var work = Solve(problem.Formulation.Holding(held), limits).Work;
+        PartWork -= work;
         LearnFromSolutions(separates: false);
-        return 0;
+        return work;
     }
 
     /// <summary>
