@@ -77,12 +77,14 @@ public sealed class AsWrittenTests
     public void A_flow_is_bounded_by_its_supply_only_where_no_cycle_can_pay(string cost, string? rule, double? bound)
     {
         string[] rows = ["ab - ba == 7", "ba - ab == -7", "total == ab + other"];
-        var model = Build(["open"], [("ab", 0, 100), ("ba", 0, 100), ("other", 0, 100), ("total", 0, 100)], cost, rule is null ? rows : [.. rows, rule]);
+        var model =
+            Build(["open"], [("ab", 0, 100), ("ba", 0, 100), ("other", 0, 100), ("total", 0, 100)], cost, rule is null ? rows : [.. rows, rule]);
         var bounds = FlowBounds.Of(model).ToDictionary(found => model.Variables.Names[found.Variable], found => (double?)found.Upper);
         Assert.Equal((bound, bound, null), (bounds.GetValueOrDefault("ab"), bounds.GetValueOrDefault("ba"), bounds.GetValueOrDefault("total")));
     }
 
-    private static Model Modes(double leastCost) => Build(["low", "high"], [("p", 0, 100), ("spare", 0, 1), ("cost", leastCost, 5000)], "cost + 99*spare",
+    private static Model Modes(double leastCost) =>
+        Build(["low", "high"], [("p", 0, 100), ("spare", 0, 1), ("cost", leastCost, 5000)], "cost + 99*spare",
     [
         "p + spare == 60", "low + high == 1",
         "cost - 100 - 10*p - 0.1*p^2 >= -9000*(1 - low)", "cost - 100 - 10*p - 0.1*p^2 <= 9000*(1 - low)",

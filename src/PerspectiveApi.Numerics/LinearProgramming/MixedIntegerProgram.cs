@@ -83,7 +83,8 @@ internal sealed unsafe class MixedIntegerProgram : HighsModel
         bound = status is LpStatus.Infeasible or LpStatus.CutOff ? double.PositiveInfinity
             : isKnown && status is LpStatus.Optimal or LpStatus.Stopped ? bound
             : double.NegativeInfinity;
-        return new MipOutcome(status, Math.Min(bound, limits.Cutoff), Math.Max(nodes, 0), pivotWork * Math.Max(Highs_getSimplexIterationCount(Handle), 0));
+        return new MipOutcome(status, Math.Min(bound, limits.Cutoff), Math.Max(nodes, 0),
+            pivotWork * Math.Max(Highs_getSimplexIterationCount(Handle), 0));
     }
 
     protected override bool OnCallback(Callback kind, nint data)

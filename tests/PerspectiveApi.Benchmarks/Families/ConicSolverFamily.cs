@@ -34,7 +34,7 @@ internal sealed class ConicSolverFamily : IFamily
         var model = Solver.Reformulate(sent, options).Model;
         var lifted = new LiftedProblem(new SolveRun(model, options, budget, null)).Lifted;
         var formulation = Conditions.Linearise(lifted.Formulation, keepsRest: false).Formulation;
-        var reduced = new ReducedProgram(formulation, new Reduction(formulation, formulation.Lower, formulation.Upper));
+        var reduced = new ReducedProgram(formulation, new Reduction(formulation));
         var (program, constant) = ConicForm.Of(reduced.Program);
         new ConicMethod(program).Solve(Accuracy, () => budget.IsSpent);
         GC.Collect();

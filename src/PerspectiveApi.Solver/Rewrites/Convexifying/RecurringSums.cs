@@ -56,7 +56,8 @@ internal sealed class RecurringSums(Model model)
             var left = step.Operation.IsBinary() ? operands.Pop() : (Steps: right.Steps, Degree: 0);
             var degree = step.Operation switch
             {
-                Operation.Number or Operation.Variable or Operation.Negate or Operation.Add or Operation.Subtract => Math.Max(left.Degree, right.Degree),
+                Operation.Number or Operation.Variable or Operation.Negate or Operation.Add or Operation.Subtract =>
+                    Math.Max(left.Degree, right.Degree),
                 Operation.Multiply => Math.Min(left.Degree + right.Degree, 2),
                 Operation.Divide when right.Degree == 0 => left.Degree,
                 _ => left.Degree + right.Degree == 0 ? 0 : 2,

@@ -36,7 +36,8 @@ internal static class SwitchedCosts
                 var row = draft.Rows[index];
                 if (!holding.Exists(arguments => arguments.SetEquals(row.Body.NonlinearVariables())))
                     continue;
-                draft.Rows[index] = push * coefficient > 0 ? row with { Upper = double.PositiveInfinity } : row with { Lower = double.NegativeInfinity };
+                draft.Rows[index] = push * coefficient > 0
+                    ? row with { Upper = double.PositiveInfinity } : row with { Lower = double.NegativeInfinity };
                 isLoosened |= draft.Rows[index] != row;
             }
         }
