@@ -209,9 +209,9 @@ internal sealed class LinearRelaxation : IRelaxation, IBranchingRule, IDisposabl
         Debug.Assert(!(discarded < cutoff - Simplex.Tolerance * (1 + Math.Abs(cutoff))), "Proofs cut off only what is dearer than the cut-off.");
         Enter(node);
         var isFeasible = CutAndSolve(cutoff);
-        if ( Depth > 0 && Lp.Bound >= cutoff && (double.IsFinite(Lp.Bound) || !isFeasible) && Lp.Rows.Count > 0)
+        if (Depth > 0 && Lp.Bound >= cutoff && (double.IsFinite(Lp.Bound) || !isFeasible) && Lp.Rows.Count > 0)
             Proofs.Learn(isRay: !isFeasible);
-        if ( Depth == 0 && Stage == CutStage.Tree && HasPoint && double.IsFinite(Lp.Bound))
+        if (Depth == 0 && Stage == CutStage.Tree && HasPoint && double.IsFinite(Lp.Bound))
             Proofs.Learn(isRay: false, isLasting: true);
         return isFeasible;
     }

@@ -1,7 +1,5 @@
 using PerspectiveApi.Modeling.Quadratics;
 using PerspectiveApi.Modeling.Rewriting;
-using PerspectiveApi.Numerics.LinearProgramming.Pivoting;
-using PerspectiveApi.Solving.Algebra;
 
 namespace PerspectiveApi.Solving.Detection;
 

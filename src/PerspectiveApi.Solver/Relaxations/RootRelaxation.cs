@@ -1,4 +1,3 @@
-using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Numerics.InteriorPoint;
 using PerspectiveApi.Solving.Algebra;
 

@@ -1,7 +1,6 @@
 using System.Diagnostics;
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Solving;
-using PerspectiveApi.Solving.Detection;
 using PerspectiveApi.Solving.Engines.Dense;
 using PerspectiveApi.Solving.Planning;
 

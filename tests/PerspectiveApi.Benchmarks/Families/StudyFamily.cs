@@ -1,6 +1,5 @@
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
-using PerspectiveApi.Solving.Algebra;
 using PerspectiveApi.Solving.Planning;
 using PerspectiveApi.Templates;
 

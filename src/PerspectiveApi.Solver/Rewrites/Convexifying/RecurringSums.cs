@@ -1,7 +1,6 @@
 using System.Runtime.InteropServices;
 using PerspectiveApi.Modeling.Expressions;
 using PerspectiveApi.Modeling.Rewriting;
-using PerspectiveApi.Numerics.LinearProgramming.Pivoting;
 using PerspectiveApi.Solving.Algebra;
 using PerspectiveApi.Solving.Detection;
 

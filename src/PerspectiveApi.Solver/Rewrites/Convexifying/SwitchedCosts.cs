@@ -1,5 +1,4 @@
 using PerspectiveApi.Modeling.Rewriting;
-using PerspectiveApi.Solving.Algebra;
 
 namespace PerspectiveApi.Solving.Rewrites;
 

@@ -57,7 +57,7 @@ internal sealed class RootEngine(RatioForm ratio, Subproblems subproblems) : Seq
         var relaxed = TryRelax(new SolveOptions { Diagonal = Run.Options.Diagonal }, gaining.Envelope);
         Run.RelaxationDuals = relaxed.RelaxationDuals;
         var known = UsesFrontier(Run) ? relaxed.Bound : double.NegativeInfinity;
-        var findings = search.Run( known, relaxed.Solution is { } point ? gaining.SlopeAt(point) : null);
+        var findings = search.Run(known, relaxed.Solution is { } point ? gaining.SlopeAt(point) : null);
         return WantsCuts(Run) ? findings : findings with { RootBound = relaxed.Bound };
     }
 
@@ -117,7 +117,7 @@ internal sealed class RootEngine(RatioForm ratio, Subproblems subproblems) : Seq
             if (!Gains(most, relaxed))
                 return new Findings { Limit = Run.Budget.Reached };
             var search = new RootSearch(Form, relaxed, hasCone, most);
-            var findings = search.Run( double.NegativeInfinity, null);
+            var findings = search.Run(double.NegativeInfinity, null);
             envelope.Add(search.Tangency.Envelope);
             if (Run.Options.Relax)
                 Run.AddNew(relaxed.Run.Warnings);

@@ -1,4 +1,3 @@
-using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Solving.Detection;
 
 namespace PerspectiveApi.Solving.Engines.Sequential;
