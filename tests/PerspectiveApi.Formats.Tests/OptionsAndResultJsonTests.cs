@@ -106,7 +106,7 @@ public class OptionsAndResultJsonTests
             Values = new Dictionary<string, double> { ["X1"] = 8, ["y"] = -0.0 },
             Duals = new Duals(new Dictionary<string, double> { ["demand"] = 32 }, new Dictionary<string, double> { ["one"] = -120 }),
             Check = new Check(0),
-            Statistics = new Statistics(Method.P2r, "dense", 2, 100, 5, 0.5),
+            Statistics = new Statistics(Method.P2r, "dense", 2, 100, 5, 0.5) { Phases = [new Phase("tree", 1, 0.25)] },
             Warnings = [new Warning("a", "First.", "$.x"), new Warning("b", "Second.")],
             SolverVersion = "1.2.3",
         };
@@ -115,7 +115,8 @@ public class OptionsAndResultJsonTests
             """
             {"status":"feasible","limit":"time","relaxed":true,"objective":136,"bound":102,"gap":0.25,"report":{"count":1},
             "values":{"X1":8,"y":0},"duals":{"fixed":{"demand":32},"relaxation":{"one":-120}},"check":{"maxViolation":0},
-            "statistics":{"method":"p2r","engine":"dense","blocks":2,"rootBound":100,"nodes":5,"seconds":0.5},
+            "statistics":{"method":"p2r","engine":"dense","blocks":2,"rootBound":100,"nodes":5,"seconds":0.5,
+            "phases":[{"name":"tree","calls":1,"seconds":0.25}]},
             "warnings":[{"code":"a","message":"First.","path":"$.x"},{"code":"b","message":"Second."}],"solverVersion":"1.2.3"}
             """.ReplaceLineEndings(""),
             Written(writer => ResultJson.Write(writer, result, new JsonObject { ["count"] = 1 })));
