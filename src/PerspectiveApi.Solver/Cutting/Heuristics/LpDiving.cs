@@ -25,6 +25,9 @@ internal sealed class LpDiving(LinearRelaxation searcher)
     /// <summary>Each step rounds one in so many of the fractional integers, and half as many after each failure.</summary>
     private const int Batch = 12;
 
+    /// <summary>An integer with no bound can be rounded outwards for ever, so a dive ends after this many steps for each integer.</summary>
+    private const int StepsPerInteger = 10;
+
     /// <summary>Dives from the node that the searcher has just solved, and returns the work that it took.</summary>
     public long Run(Node start, DiveRule rule)
     {
@@ -40,7 +43,10 @@ internal sealed class LpDiving(LinearRelaxation searcher)
         var guide = rule == DiveRule.Guided ? relaxation.Problem.Guide : null;
         bool IsAlive() => relaxation.Solve(node, context.Incumbent.Cost) == RelaxationStatus.Bounded
             && relaxation.HasPoint && relaxation.Bound < context.Incumbent.Cost;
-        for (var (failures, isAlive) = (0, IsAlive()); isAlive && !context.Budget.IsSpent;)
+        var failures = 0;
+        var isAlive = IsAlive();
+        var mostSteps = MostFailures + StepsPerInteger * relaxation.Problem.Integers.Length;
+        for (var step = 0; step <= mostSteps && isAlive && !context.Budget.IsSpent; step++)
         {
             if (relaxation.Candidates.IsEmpty)
             {
