@@ -34,6 +34,8 @@ public sealed class ResultTests(SharedServices services)
 
         var result = await api.ReadAsync($"/v1/jobs/{job.Text("id")}/result");
         expected.At("statistics")["seconds"] = result.Number("statistics.seconds");
+        foreach (var (phase, stored) in expected.At("statistics.phases").AsArray().Zip(result.At("statistics.phases").AsArray()))
+            phase!["seconds"] = stored!.Number("seconds");
         Assert.Equal(expected.ToJsonString(), result.ToJsonString());
         Assert.Equal(expected.ToJsonString(), job.At("result").ToJsonString());
     }
