@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using PerspectiveApi.Numerics;
 
 namespace PerspectiveApi.Solving.Engines.Dense;
@@ -55,6 +56,7 @@ internal sealed class RidgeRelaxation(LeastSquares problem, int[] excluded)
     }
 
     /// <param name="norm">Σ √ridgeⱼ·|βⱼ| over the others. Its new value is returned.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double Sweep(int[] on, List<int> working, int count, double norm)
     {
         foreach (var feature in on)
@@ -71,8 +73,10 @@ internal sealed class RidgeRelaxation(LeastSquares problem, int[] excluded)
         return norm;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double SlopeWithout(int feature) => Vectors.Dot(problem.Features[feature], residual) + problem.Squares[feature] * coefficients[feature];
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Move(int feature, double value)
     {
         if (value != coefficients[feature])
