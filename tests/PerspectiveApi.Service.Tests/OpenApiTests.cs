@@ -27,6 +27,7 @@ public sealed class OpenApiTests(SharedServices services)
     private const string WholePortfolioJob = """
         {"problem": {"type": "portfolio", "name": "all fields", "assets": ["1"], "covariance": [[1]], "expectedReturns": [1], "minReturn": 0,
                      "buyIn": [0.1], "maxWeight": [1], "maxAssets": 1, "budget": 1, "perAsset": {"1": {}}, "frontier": {},
+                     "concentration": {"issuers": {"i": {"assets": ["1"]}}},
                      "groups": {"g": {"assets": ["1"]}}, "rules": {"r": {"weights": {"1": 1}, "held": {"1": 0}, "lower": 0, "upper": 1}}}}
         """;
 
@@ -125,6 +126,8 @@ public sealed class OpenApiTests(SharedServices services)
     [InlineData("AssetLimits", "problem/perAsset/1")]
     [InlineData("AssetGroup", "problem/groups/g")]
     [InlineData("PortfolioRule", "problem/rules/r")]
+    [InlineData("ConcentrationRule", "problem/concentration")]
+    [InlineData("AssetIssuer", "problem/concentration/issuers/i")]
     [InlineData("FrontierRange", "problem/frontier")]
     [InlineData("FactorModel", "problem/factorModel")]
     [InlineData("PriceData", "problem/data")]
@@ -155,6 +158,7 @@ public sealed class OpenApiTests(SharedServices services)
         var sample = JsonNode.Parse(schema switch
         {
             "PortfolioProblem" or "AssetLimits" or "AssetGroup" or "PortfolioRule" or "FrontierRange" => WholePortfolioJob,
+            "ConcentrationRule" or "AssetIssuer" => WholePortfolioJob,
             "FactorModel" => FactorJob,
             "PriceData" => PriceJob,
             "SparseRegressionProblem" or "ObservationData" => RegressionJob,

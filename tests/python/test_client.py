@@ -100,6 +100,7 @@ def test_an_infeasible_problem_is_a_result_with_its_conflict(client):
 
     assert (result.status, result.objective, result.values) == ("infeasible", None, {})
     assert {"budget", "maxAssets"} <= set(result.conflict["constraints"])
+    assert {"field": "maxAssets", "limit": 2, "needed": 3, "suffices": True} in result.conflict["rules"]
 
 
 def test_a_schedules_state_starts_the_next_problem(client, examples):

@@ -90,7 +90,25 @@ public static class ResultJson
         writer.WriteEndArray();
         WriteNames(writer, "sos", conflict.Sos);
         writer.WriteBoolean("minimal", conflict.Minimal);
+        if (conflict.Rules is { } rules)
+            WriteRules(writer, rules);
         writer.WriteEndObject();
+    }
+
+    private static void WriteRules(Utf8JsonWriter writer, IEnumerable<ConflictRule> rules)
+    {
+        writer.WriteStartArray("rules");
+        foreach (var (field, limit, needed, suffices) in rules)
+        {
+            writer.WriteStartObject();
+            writer.WriteString("field", field);
+            WriteKnown(writer, "limit", limit);
+            WriteKnown(writer, "needed", needed);
+            writer.WriteBoolean("suffices", suffices);
+            writer.WriteEndObject();
+        }
+
+        writer.WriteEndArray();
     }
 
     private static void WriteNames(Utf8JsonWriter writer, string field, IEnumerable<string> names)

@@ -78,6 +78,9 @@ internal static class InputLimits
     /// <summary>Coefficients that a portfolio's rules may create by giving one number for all assets.</summary>
     public const int SpreadCoefficients = 10_000_000;
 
+    /// <summary>Scenarios times assets, in a portfolio's tail loss.</summary>
+    public const int ScenarioReturns = 10_000_000;
+
     /// <summary>Points of an efficient frontier.</summary>
     public const int FrontierPoints = 1000;
 }

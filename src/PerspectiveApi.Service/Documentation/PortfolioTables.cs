@@ -17,6 +17,11 @@ internal sealed record GroupTotal(
     [property: Description("The sum of its weights.")] double Weight,
     [property: Description("How many of them are not 0.")] int Count);
 
+[Description("An issuer whose weight is above the threshold of `concentration`.")]
+internal sealed record IssuerWeight(
+    [property: Description("Its name, or that of its one asset.")] string Issuer,
+    [property: Description("The sum of its assets' weights.")] double Weight);
+
 [Description("A linear rule in a solution.")]
 internal sealed record RuleValue(
     [property: Description("Its name.")] string Rule,
@@ -32,6 +37,7 @@ internal sealed record FrontierPoint(
     [property: Description("x'Qx.")] double? Variance,
     [property: Description("The square root of the variance.")] double? Volatility,
     [property: Description("The volatility against the benchmark, if there is one.")] double? TrackingError,
+    [property: Description("The mean loss in the worst scenarios, if that is the objective.")] double? TailLoss,
     [property: Description("The relative gap of its solve.")] double? Gap,
     [property: Description("The number of holdings.")] int? Count);
 

@@ -41,6 +41,13 @@ internal static class SharedDescriptions
         [(typeof(Conflict), "bounds")] = "Its bounds, by variable.",
         [(typeof(Conflict), "sos")] = "The names of its special ordered sets.",
         [(typeof(Conflict), "minimal")] = "Whether it is proved that the rest of the conflict can hold once any one part is left out.",
+        [(typeof(Conflict), "rules")] = "For a portfolio: the conflict in the problem's own fields. The rows and bounds then stand for these.",
+
+        [(typeof(ConflictRule), null)] = "A limit of a portfolio that takes part in a conflict.",
+        [(typeof(ConflictRule), "field")] = "Where the problem states it, such as `groups.energy.maxWeight`.",
+        [(typeof(ConflictRule), "limit")] = "Its value, unless that differs between the assets.",
+        [(typeof(ConflictRule), "needed")] = "The nearest value that was found to end the conflict.",
+        [(typeof(ConflictRule), "suffices")] = "Whether that one change gives the whole problem a solution.",
 
         [(typeof(ConflictBound), null)] = "The bounds of one variable that take part in a conflict.",
         [(typeof(ConflictBound), "variable")] = "The variable's name.",

@@ -47,5 +47,11 @@ internal sealed class Allocation
 
     public double? NetReturn => ExpectedReturn - TradingCost;
 
-    public double CostOf(int asset) => input.Terms[asset].FixedCost + input.Terms[asset].ProportionalCost * Math.Abs(Weights[asset] - Before[asset]);
+    public (double ValueAtRisk, double Mean)? TailLoss => input.TailLoss?.Of(Weights);
+
+    public double CostOf(int asset) => input.Terms[asset].FixedCost + input.Terms[asset].ProportionalCost * SizeOfTrade(asset) + ImpactOf(asset);
+
+    public double ImpactOf(int asset) => input.Terms[asset].Impact * Math.Pow(SizeOfTrade(asset), input.ImpactExponent);
+
+    private double SizeOfTrade(int asset) => Math.Abs(Weights[asset] - Before[asset]);
 }

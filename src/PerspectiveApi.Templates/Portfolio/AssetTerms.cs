@@ -6,17 +6,21 @@ namespace PerspectiveApi.Templates.Portfolio;
 
 /// <summary>How one asset may be held and traded. Limits on a short weight are sizes, so none is negative.</summary>
 /// <param name="LotSize">0 when any amount can be traded.</param>
+/// <param name="Impact">The factor on a power of the size of the trade.</param>
 internal sealed record AssetTerms(
-    double BuyIn, double MaxWeight, double ShortBuyIn, double MaxShort, double MinTrade, double LotSize, double FixedCost, double ProportionalCost)
+    double BuyIn, double MaxWeight, double ShortBuyIn, double MaxShort, double MinTrade, double LotSize, double FixedCost, double ProportionalCost,
+    double Impact)
 {
     /// <summary>An integer beyond this is not worth telling from its neighbours.</summary>
     private const double MostLots = 1e9;
 
     /// <summary>Fields of the problem, each of which <c>perAsset</c> can override.</summary>
     public static string[] Fields { get; } =
-        ["buyIn", "maxWeight", "shortBuyIn", "maxShort", "minTrade", "lotSize", "fixedTradeCost", "proportionalTradeCost"];
+        ["buyIn", "maxWeight", "shortBuyIn", "maxShort", "minTrade", "lotSize", "fixedTradeCost", "proportionalTradeCost", "marketImpact"];
 
-    public bool HasCosts => FixedCost > 0 || ProportionalCost > 0;
+    public bool HasLinearCosts => FixedCost > 0 || ProportionalCost > 0;
+
+    public bool HasCosts => HasLinearCosts || Impact > 0;
 
     /// <summary>Whether an asset that counts as held has a weight that is not 0.</summary>
     public bool IsNeverEmpty => LotSize > 0 || ((BuyIn > 0 || MaxWeight == 0) && (ShortBuyIn > 0 || MaxShort == 0));
@@ -53,7 +57,8 @@ internal sealed record AssetTerms(
             find("minTrade")?.NotNegative("The least trade") ?? 0,
             find("lotSize")?.NotNegative("The size of a lot") ?? 0,
             find("fixedTradeCost")?.NotNegative("A trading cost") ?? 0,
-            find("proportionalTradeCost")?.NotNegative("A trading cost") ?? 0);
+            find("proportionalTradeCost")?.NotNegative("A trading cost") ?? 0,
+            find("marketImpact")?.NotNegative("A trading cost") ?? 0);
         if (terms.BuyIn > terms.MaxWeight)
             warnings.AddForcedOff(name, terms.BuyIn, terms.MaxWeight, find("buyIn")!.Value.Path);
         if (terms.MaxShort > 0 && terms.ShortBuyIn > terms.MaxShort)

@@ -36,8 +36,10 @@ internal sealed class Frontier
     /// <param name="options">With the time limit of the whole frontier.</param>
     public static Frontier Trace(PortfolioInput input, SolveOptions options, Func<Model, SolveOptions, Result> solve)
     {
-        input = input with { Objective = PortfolioObjective.MinRisk, MinReturn = null };
-        input = input.RiskMeasure == RiskMeasure.Active ? input with { MaxTrackingError = null } : input with { MaxVolatility = null };
+        input = input with { MinReturn = null };
+        input = input.Objective == PortfolioObjective.MinTailLoss ? input with { MaxTailLoss = null }
+            : input.RiskMeasure == RiskMeasure.Active ? input with { Objective = PortfolioObjective.MinRisk, MaxTrackingError = null }
+            : input with { Objective = PortfolioObjective.MinRisk, MaxVolatility = null };
         var frontier = new Frontier(input, options with { Multipliers = null, SkipsConflict = true }, solve);
         frontier.Trace(input.Frontier!);
         return frontier;
@@ -164,6 +166,7 @@ internal sealed class Frontier
         [
             ("expectedReturn", allocation.ExpectedReturn), ("netReturn", input.HasCosts ? allocation.NetReturn : null), ("variance", variance),
             ("volatility", Math.Sqrt(variance)), ("trackingError", allocation.TrackingError),
+            ("tailLoss", input.Objective == PortfolioObjective.MinTailLoss ? allocation.TailLoss?.Mean : null),
         ];
         return new Point(least, result.Status, result.Gap, new Candidate(allocation.NetReturn, result.Objective, figures, allocation.Holdings));
     }

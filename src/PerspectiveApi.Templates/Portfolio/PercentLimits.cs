@@ -62,6 +62,9 @@ internal sealed class PercentLimits
         foreach (var limit in given["maxShort"])
             CheckWeight(limit, longs - Math.Min(input.Budget, 0));
         CheckWeight(fields.Optional("maxCash"), largest);
+        var concentration = fields.Optional(Concentration.Field)?.Fields(Concentration.Fields);
+        foreach (var limit in new[] { "threshold", "maxWeight", "maxTotal" })
+            CheckWeight(concentration?.Optional(limit), largest);
         foreach (var (_, group) in fields.Optional("groups")?.Members() ?? [])
         {
             var own = group.Fields(Group.Fields);
@@ -82,6 +85,8 @@ internal sealed class PercentLimits
             Refuse(fields.Required("maxVolatility"), gross * input.Universe.Risk.LargestVolatility());
         if (input.MaxTrackingError is >= 1 and <= 100)
             Refuse(fields.Required("maxTrackingError"), (gross + input.Benchmark!.Sum(Math.Abs)) * input.Universe.Risk.LargestVolatility());
+        if (input.MaxTailLoss is >= 1 and <= 100)
+            Refuse(fields.Required("maxTailLoss"), gross * input.TailLoss!.Returns.Max(returns => returns.Max(Math.Abs)));
     }
 
     /// <summary>The least sizes of positions and trades. One dear asset may well have a lot that is larger than the budget.</summary>
@@ -117,7 +122,8 @@ internal sealed class PercentLimits
         if (best >= 1 && fields.Optional("expectedReturns") is not null)
             return;
         var turnover = gross + (input.Holdings?.Sum(Math.Abs) ?? 0);
-        var costs = input.Terms.Sum(terms => terms.FixedCost) + turnover * input.Terms.Max(terms => terms.ProportionalCost);
+        var costs = input.Terms.Sum(terms => terms.FixedCost) + turnover * input.Terms.Max(terms => terms.ProportionalCost)
+            + Math.Pow(turnover, input.ImpactExponent) * input.Terms.Max(terms => terms.Impact);
         var hasEnds = input.Frontier is { From: not null } or { To: not null };
         var ends = (hasEnds ? fields.Optional("frontier") : null)?.Fields(FrontierRequest.Fields);
         foreach (var limit in new[] { fields.Optional("minReturn"), ends?.Optional("from"), ends?.Optional("to") })

@@ -28,9 +28,9 @@ internal static class PeriodLimits
         var volatility = input.Universe.Risk.LargestVolatility();
         Compare("maxVolatility", input.MaxVolatility, volatility, "volatilities");
         Compare("maxTrackingError", input.MaxTrackingError, volatility, "volatilities");
-        var kept = input.ExpectedReturns!.Zip(estimate.Means).Count(pair => pair.First == pair.Second);
+        var kept = input.ExpectedReturns!.Zip(input.Universe.Means!).Count(pair => pair.First == pair.Second);
         var meetsRisk = input.Objective is PortfolioObjective.Utility or PortfolioObjective.MaxSharpe || input.RiskFreeRate is not null;
-        if (kept < estimate.Means.Length && (kept > 0 || meetsRisk))
+        if (kept < input.Assets.Length && (kept > 0 || meetsRisk))
         {
             var message = $"The table's estimates are for one period, and are not annualised, so 'expectedReturns' is taken to be so too. {cure}";
             warnings.Add("not-annualised", message, fields.Required("expectedReturns").Path);

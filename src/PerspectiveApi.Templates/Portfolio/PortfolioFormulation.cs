@@ -1,4 +1,5 @@
 using PerspectiveApi.Modeling;
+using PerspectiveApi.Modeling.Expressions;
 
 namespace PerspectiveApi.Templates.Portfolio;
 
@@ -22,12 +23,16 @@ internal sealed class PortfolioFormulation
 
     private IEnumerable<int> All => Enumerable.Range(0, positions.Length);
 
+    /// <summary>Its variables and rows are added when it is first asked for.</summary>
+    private Function TailLossBound => field ??= input.TailLoss!.AddTo(model);
+
     public static Model Build(PortfolioInput input)
     {
         var formulation = new PortfolioFormulation(input);
         formulation.SetObjective();
         formulation.AddLimits();
         formulation.AddRules();
+        input.Concentration?.AddTo(formulation.model, input.Terms);
         return formulation.model.Build();
     }
 
@@ -51,6 +56,9 @@ internal sealed class PortfolioFormulation
             case PortfolioObjective.Utility:
                 model.SetObjective(Sense.Maximize, risk.AddTo(NetReturn(), centre, -input.RiskAversion).Build());
                 break;
+            case PortfolioObjective.MinTailLoss:
+                model.SetObjective(Sense.Minimize, TailLossBound);
+                break;
             default:
                 model.SetObjective(Sense.Minimize, risk.AddTo(new FunctionBuilder(), centre, 1).Build());
                 break;
@@ -70,6 +78,8 @@ internal sealed class PortfolioFormulation
         var (volatility, trackingError, risk) = (input.MaxVolatility, input.MaxTrackingError, input.Universe.Risk);
         Add("maxVariance", Limits.Of(null, volatility * volatility), () => risk.AddTo(new FunctionBuilder(), null, 1));
         Add("maxTrackingVariance", Limits.Of(null, trackingError * trackingError), () => risk.AddTo(new FunctionBuilder(), input.Benchmark, 1));
+        if (input.MaxTailLoss is { } most)
+            model.AddConstraint(TailLoss.Row, TailLossBound, double.NegativeInfinity, most);
     }
 
     private void AddRules()
@@ -112,10 +122,20 @@ internal sealed class PortfolioFormulation
 
     private FunctionBuilder Costs(FunctionBuilder sum, int sign)
     {
-        foreach (var (position, terms) in positions.Zip(input.Terms).Where(pair => pair.Second.HasCosts))
+        foreach (var (position, terms) in positions.Zip(input.Terms).Where(pair => pair.Second.HasLinearCosts))
             position.AddTrade(sum, sign * terms.ProportionalCost, sign * terms.FixedCost);
+        foreach (var asset in All.Where(asset => input.Terms[asset].Impact > 0))
+            sum.AddExpression(Impact(asset, sign));
         return sum;
     }
+
+    /// <summary>sign·factor·|weight − holding|^exponent.</summary>
+    private Expression Impact(int asset, int sign) => new(
+    [
+        new(Operation.Number, Number: sign * input.Terms[asset].Impact),
+        new(Operation.Variable, positions[asset].Weight), new(Operation.Number, Number: input.Holdings?[asset] ?? 0), new(Operation.Subtract),
+        new(Operation.Abs), new(Operation.Number, Number: input.ImpactExponent), new(Operation.Power), new(Operation.Multiply),
+    ]);
 
     private static FunctionBuilder Sum(IEnumerable<int> assets, Action<FunctionBuilder, int> add)
     {

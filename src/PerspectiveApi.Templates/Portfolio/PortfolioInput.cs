@@ -12,12 +12,16 @@ internal sealed record PortfolioInput(string? Name, Universe Universe, AssetTerm
     /// <summary>The share of the budget above which the default of <c>maxCash</c> gets a warning.</summary>
     private const double MuchCash = 0.05;
 
+    /// <summary>The square-root law of market impact, and a power past any that is in use.</summary>
+    private const double UsualExponent = 1.5;
+    private const double LargestExponent = 3;
+
     private static readonly string[] Fields =
     [
         "type", "name", "assets", "covariance", "factorModel", "data", "expectedReturns", "objective", "riskAversion", "riskFreeRate", "minReturn",
         "maxVolatility", "benchmark", "riskMeasure", "maxTrackingError", "budget", "maxCash", "maxGross", "minAssets", "maxAssets",
         .. AssetTerms.Fields, "perAsset", "holdings", "maxTurnover", "maxTrades", "maxTradingCost", "groups", "rules", "frontier",
-        PercentLimits.Switch,
+        "impactExponent", Concentration.Field, Scenarios.Field, "tailProbability", "maxTailLoss", PercentLimits.Switch,
     ];
 
     public string[] Assets => Universe.Assets.Names;
@@ -40,6 +44,15 @@ internal sealed record PortfolioInput(string? Name, Universe Universe, AssetTerm
     public RiskMeasure RiskMeasure { get; private init; }
 
     public double? MaxTrackingError { get; init; }
+
+    public TailLoss? TailLoss { get; private init; }
+
+    public double? MaxTailLoss { get; init; }
+
+    public Concentration? Concentration { get; init; }
+
+    /// <summary>The power of the size of a trade in its market impact.</summary>
+    public double ImpactExponent { get; private init; }
 
     public double Budget { get; private init; }
 
@@ -68,6 +81,8 @@ internal sealed record PortfolioInput(string? Name, Universe Universe, AssetTerm
 
     public bool HasCosts => Array.Exists(Terms, terms => terms.HasCosts);
 
+    public bool HasImpact => Array.Exists(Terms, terms => terms.Impact > 0);
+
     public bool HasShorts => Array.Exists(Terms, terms => terms.MaxShort > 0);
 
     /// <param name="file">The table of prices or returns, when it is a file of its own.</param>
@@ -75,10 +90,11 @@ internal sealed record PortfolioInput(string? Name, Universe Universe, AssetTerm
     {
         var fields = problem.Fields(Fields);
         var universe = Universe.Read(fields, file, warnings);
-        var (assets, means) = (universe.Assets, universe.Estimate?.Means);
+        var (assets, means) = (universe.Assets, universe.Means);
         var terms = AssetTerms.Read(fields, assets, warnings);
         var objective = fields.Optional("objective")?.Choice<PortfolioObjective>("objective") ?? PortfolioObjective.MinRisk;
         var isActive = fields.Optional("benchmark") is not null && objective != PortfolioObjective.MaxSharpe;
+        var budget = fields.Optional("budget")?.Number() ?? 1;
         var input = new PortfolioInput(fields.Title(), universe, terms)
         {
             ExpectedReturns = fields.Optional("expectedReturns") is { } returns ? assets.ReadNumbers(returns, means, value => value.Number()) : means,
@@ -91,7 +107,11 @@ internal sealed record PortfolioInput(string? Name, Universe Universe, AssetTerm
             RiskMeasure =
                 fields.Optional("riskMeasure")?.Choice<RiskMeasure>("measure of risk") ?? (isActive ? RiskMeasure.Active : RiskMeasure.Total),
             MaxTrackingError = fields.Optional("maxTrackingError")?.Positive("A limit on the tracking error"),
-            Budget = fields.Optional("budget")?.Number() ?? 1,
+            TailLoss = TailLoss.Read(fields, universe, objective),
+            MaxTailLoss = fields.Optional("maxTailLoss")?.Amount(),
+            Concentration = fields.Optional(Concentration.Field) is { } rule ? Concentration.Read(rule, assets, budget) : null,
+            ImpactExponent = fields.Optional("impactExponent")?.Number() ?? UsualExponent,
+            Budget = budget,
             MaxCash = fields.Optional("maxCash")?.NotNegative("The cash") ?? terms.Max(asset => asset.LotSize),
             MaxGross = fields.Optional("maxGross")?.NotNegative("The gross weight"),
             Count = Limits.ReadCount(fields, Enumerable.Range(0, assets.Count), assets, terms),
@@ -122,8 +142,7 @@ internal sealed record PortfolioInput(string? Name, Universe Universe, AssetTerm
 
         var (hasReturns, isSharpe) = (ExpectedReturns is not null, Objective == PortfolioObjective.MaxSharpe);
         Need("minReturn", hasReturns, "A least return needs 'expectedReturns'.");
-        Need("objective", hasReturns
-            || Objective == PortfolioObjective.MinRisk, $"{(isSharpe ? "The Sharpe ratio" : "This objective")} needs 'expectedReturns'.");
+        Need("objective", hasReturns || IsOfRiskAlone, $"{(isSharpe ? "The Sharpe ratio" : "This objective")} needs 'expectedReturns'.");
         Need("riskFreeRate", hasReturns, "A risk-free rate needs 'expectedReturns'.");
         Need("frontier", hasReturns, "A frontier needs 'expectedReturns'.");
         Need("riskAversion", Objective == PortfolioObjective.Utility, "Only the objective 'utility' has a risk aversion.");
@@ -133,13 +152,18 @@ internal sealed record PortfolioInput(string? Name, Universe Universe, AssetTerm
         const string HardOnly = "A penalty cannot be taken off a Sharpe ratio. Leave 'penalty' out, or use the objective 'utility'.";
         Need("groups", !isSharpe || Groups.All(group => group.Penalty is null), HardOnly);
         Need("rules", !isSharpe || Rules.All(rule => rule.Penalty is null), HardOnly);
-        Need("maxTradingCost", HasCosts, "There are no trading costs: give 'fixedTradeCost' or 'proportionalTradeCost'.");
+        Need("maxTradingCost", HasCosts, "There are no trading costs: give 'fixedTradeCost', 'proportionalTradeCost' or 'marketImpact'.");
+        Need("impactExponent", HasImpact, "An exponent needs 'marketImpact'.");
+        Need("impactExponent", ImpactExponent is > 1 and <= LargestExponent, $"The exponent is above 1 and at most 3, but is {ImpactExponent}.");
+        Need("objective", !isSharpe || !HasImpact, "Market impact cannot be taken off a Sharpe ratio. Use the objective 'utility'.");
         Need("budget", Budget > 0 || HasShorts, $"With no 'maxShort', the budget must be above 0, but is {Budget}.");
     }
 
     /// <summary>Whether every portfolio has the Sharpe ratio 0, where that is the objective.</summary>
     public bool HasNoExcessReturn =>
         Objective == PortfolioObjective.MaxSharpe && !HasCosts && Array.TrueForAll(ExpectedReturns!, mean => mean == (RiskFreeRate ?? 0));
+
+    private bool IsOfRiskAlone => Objective is PortfolioObjective.MinRisk or PortfolioObjective.MinTailLoss;
 
     private void CheckSizes(JsonFields fields)
     {
@@ -177,7 +201,7 @@ internal sealed record PortfolioInput(string? Name, Universe Universe, AssetTerm
             warnings.Add("default-max-cash", message, fields.Owner.Path);
         }
 
-        if (HasCosts && this is { Objective: PortfolioObjective.MinRisk, MinReturn: null, MaxTradingCost: null, Frontier: null })
+        if (HasCosts && this is { IsOfRiskAlone: true, MinReturn: null, MaxTradingCost: null, Frontier: null })
         {
             const string Message = "Trading costs come out of the return, which nothing here depends on. They are reported, but do not "
                 + "affect the choice without 'minReturn', 'maxTradingCost' or another objective.";

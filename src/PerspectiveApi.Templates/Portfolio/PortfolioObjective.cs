@@ -7,6 +7,7 @@ internal enum PortfolioObjective
     MaxSharpe,
     MaxReturn,
     Utility,
+    MinTailLoss,
 }
 
 /// <summary>The risk that an objective counts: that of the weights, or of their distance from the benchmark.</summary>

@@ -4,6 +4,7 @@ using PerspectiveApi.Formats.Json;
 using PerspectiveApi.Formats.Text;
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
+using PerspectiveApi.Templates.Portfolio.Clashes;
 using PerspectiveApi.Templates.Tables;
 
 namespace PerspectiveApi.Templates.Portfolio;
@@ -36,11 +37,19 @@ internal sealed record PortfolioProblem(PortfolioInput Input, IReadOnlyList<Warn
     public override (Problem Problem, Result Result) Solve(
         SolveOptions options, Func<SolveOptions, Result> solveOwn, Func<Model, SolveOptions, Result> solveOther)
     {
+        // Held values and a relaxation are beyond the problem's fields, so their conflicts are left to the solver.
+        var explains = options is { Fix: null, Relax: false, SkipsConflict: false };
+        Result SolveAndExplain(SolveOptions own) => !explains ? solveOwn(own) : solveOwn(own with { SkipsConflict = true }) switch
+        {
+            { Status: Status.Infeasible } result => Clash.Explain(this, result, options.TimeLimit, solveOther),
+            var result => result,
+        };
         if (Input.Frontier is null)
-            return base.Solve(options, solveOwn, solveOther);
+            return base.Solve(options, SolveAndExplain, solveOther);
         var clock = Stopwatch.StartNew();
         options = options with { Reuse = new RecentCache<double[]>(1 << 20) { IsSeries = true } };
-        var (_, result) = base.Solve(options.Relax ? options : options with { TimeLimit = OwnShare * options.TimeLimit }, solveOwn, solveOther);
+        var first = options.Relax ? options : options with { TimeLimit = OwnShare * options.TimeLimit };
+        var (_, result) = base.Solve(first, SolveAndExplain, solveOther);
         if (result.Relaxed || result.Values is null || result.Limit == Limit.Cancelled)
         {
             var warning = new Warning("frontier-incomplete", "The frontier was not traced: it follows a portfolio that solves the problem itself.");

@@ -15,11 +15,14 @@ internal static class PortfolioReport
             ["count"] = holdings.Count,
         };
         var hasSharpeRatio = input.Objective == PortfolioObjective.MaxSharpe || input.RiskFreeRate is not null;
+        var tail = allocation.TailLoss;
         report.With("variance", variance)
             .With("volatility", Math.Sqrt(variance))
             .With("expectedReturn", allocation.ExpectedReturn)
             .With("sharpeRatio", hasSharpeRatio ? (allocation.NetReturn - (input.RiskFreeRate ?? 0) * weights.Sum()) / Math.Sqrt(variance) : null)
             .With("trackingError", allocation.TrackingError)
+            .With("tailLoss", tail?.Mean)
+            .With("valueAtRisk", tail?.ValueAtRisk)
             .With("gross", input.HasShorts ? weights.Sum(Math.Abs) : null)
             .With("cash", input.MaxCash > 0 ? Math.Max(0, input.Budget - weights.Sum()) : null);
         AddTrades(report, input, allocation);
@@ -55,12 +58,19 @@ internal static class PortfolioReport
             .With("cost", hasCosts ? allocation.CostOf(asset) : null)));
         report.With("turnover", allocation.Traded.Sum(asset => Math.Abs(Trade(asset))))
             .With("tradingCost", hasCosts ? allocation.TradingCost : null)
+            .With("marketImpact", input.HasImpact ? allocation.Traded.Sum(allocation.ImpactOf) : null)
             .With("netReturn", hasCosts ? allocation.NetReturn : null);
     }
 
     private static void AddRules(JsonObject report, PortfolioInput input, Allocation allocation)
     {
         var weights = allocation.Weights;
+        if (input.Concentration?.LargeOf(weights) is { } large)
+        {
+            report["largeIssuers"] = Table(large.Select(issuer => new JsonObject { ["issuer"] = issuer.Issuer, ["weight"] = issuer.Weight }));
+            report.With("concentration", large.Sum(issuer => issuer.Weight));
+        }
+
         if (input.Groups.Count > 0)
         {
             report["groups"] = Table(input.Groups.Select(group => new JsonObject

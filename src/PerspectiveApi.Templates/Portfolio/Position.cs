@@ -10,7 +10,7 @@ internal readonly record struct Move(int Size, int Switch, double Step, int Side
 /// The variables of one asset. Its weight is the origin plus at most one move, and along each move the size of the trade, its cost and the size
 /// of the position are all linear. An asset that can only be bought, in any amount, has its own weight and binary as its one move.
 /// </summary>
-/// <param name="Origin">The holding, if anything depends on the trade, and otherwise 0.</param>
+/// <param name="Origin">The holding, if a linear cost or a limit depends on the trade, and otherwise 0.</param>
 internal sealed record Position(int Weight, int Held, double Origin, List<Move> Moves)
 {
     /// <summary>The share of a limit by which rounding may pass it.</summary>
@@ -20,9 +20,10 @@ internal sealed record Position(int Weight, int Held, double Origin, List<Move> 
     public static Position[] AddAll(ModelBuilder model, PortfolioInput input)
     {
         var isCounted = FindCounted(input);
-        var plans = input.Terms.Select((terms, asset) =>
+        var limitsTrades = input.MaxTurnover is not null || input.MaxTrades is not null;
+        var plans = (input.Concentration?.Narrow(input.Terms) ?? input.Terms).Select((terms, asset) =>
         {
-            var followsTrade = terms.HasCosts || terms.MinTrade + terms.LotSize > 0 || input.MaxTurnover is not null || input.MaxTrades is not null;
+            var followsTrade = terms.HasLinearCosts || terms.MinTrade + terms.LotSize > 0 || limitsTrades;
             return new Plan(input.Assets[asset], terms, followsTrade ? input.Holdings?[asset] ?? 0 : 0, isCounted[asset]);
         }).ToList();
         var weights = plans.ConvertAll(plan => plan.AddWeight(model));

@@ -121,6 +121,13 @@ internal sealed class Summary
             { Upper: null } => $"{bound.Variable} >= {Number(bound.Lower)}",
             _ => $"{Number(bound.Lower)} <= {bound.Variable} <= {Number(bound.Upper)}",
         };
+        static string Cure(ConflictRule rule) => rule.Needed is null ? "" : $"{Number(rule.Needed)}{(rule.Suffices ? "" : ", and more must give")}";
+        if (conflict.Rules is { } rules)
+        {
+            AddTable(["Rule that clashes", "Limit", "Needed"], [.. rules.Select(rule => new[] { rule.Field, Number(rule.Limit), Cure(rule) })]);
+            return;
+        }
+
         AddTable(
             ["Conflict", conflict.Minimal ? "These cannot all hold, and each is needed for that" : "These cannot all hold; fewer may be enough"],
             [

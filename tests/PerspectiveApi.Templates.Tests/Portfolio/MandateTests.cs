@@ -5,13 +5,13 @@ using System.Text.Json.Nodes;
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Solving;
+using static PerspectiveApi.Templates.Tests.Portfolio.Solves;
 
 namespace PerspectiveApi.Templates.Tests.Portfolio;
 
 public class MandateTests
 {
     private static readonly int Draws = int.Parse(Environment.GetEnvironmentVariable("PERSPECTIVE_MANDATES") ?? "64", CultureInfo.InvariantCulture);
-    private static readonly SolveOptions Tight = new() { Gap = 1e-7 };
 
     [Fact]
     public void The_least_risk_is_that_of_enumeration() => Assert.All(Enumerable.Range(0, Draws), seed =>
@@ -153,15 +153,6 @@ public class MandateTests
         var result = SolveModel(model, new SolveOptions { Gap = 0.02 });
         Assert.Equal(("dense", Status.Optimal), (result.Statistics.Engine, result.Status));
     }
-
-    private static (Result Result, JsonObject? Report) Solve(string json, SolveOptions? options = null)
-    {
-        var read = ProblemReader.Read(Encoding.UTF8.GetBytes(json));
-        var (problem, result) = read.Solve(options ?? Tight, own => SolveModel(read.Model, own), SolveModel);
-        return (result, problem.Report(result));
-    }
-
-    private static Result SolveModel(Model model, SolveOptions options) => Solver.Solve(model, options, null, TestContext.Current.CancellationToken);
 
     private static void AssertOptimum(double expected, Result result)
     {

@@ -3,7 +3,8 @@ using System.ComponentModel;
 namespace PerspectiveApi.Service.Documentation.Requests;
 
 [Description("The `portfolio` template: weights x that sum to the budget, by default with the least variance x'Qx. The risk comes from one of "
-    + "`covariance`, `factorModel` and `data`. For a list with a number for each asset, one number or an object by name is taken too.")]
+    + "`covariance`, `factorModel` and `data`, or else from `scenarios`. For a list with a number for each asset, one number or an object by name "
+    + "is taken too.")]
 internal sealed record PortfolioProblem(
     [property: Description(
         "The whole matrix Q, as rows: symmetric and positive semidefinite. Rounding errors are repaired, with a warning.")]
@@ -13,7 +14,8 @@ internal sealed record PortfolioProblem(
     [property: Description("A unique name for each asset. Default \"1\", \"2\" and so on. With `data`, the columns to use; default all.")]
     string[]? Assets,
     [property: Description("The expected return of each asset. With `data`, the default is its mean return.")] double[]? ExpectedReturns,
-    [property: Description("`min-risk`, the default, or `max-return`, `utility` or `max-sharpe`, which need expected returns.")] string? Objective,
+    [property: Description("`min-risk`, the default; `min-tail-loss`; or `max-return`, `utility` or `max-sharpe`, which need expected returns.")]
+    string? Objective,
     [property: Description("For `utility`, which is the return less this times the variance. Default 1.")] double? RiskAversion,
     [property: Description("The return that the Sharpe ratio is measured above, in the units of `expectedReturns`. Default 0.")]
     double? RiskFreeRate,
@@ -23,6 +25,11 @@ internal sealed record PortfolioProblem(
     [property: Description("The risk in the objective: `total`, or `active`, against the benchmark, which is the default if there is one.")]
     string? RiskMeasure,
     [property: Description("The largest volatility of the weights less the benchmark.")] double? MaxTrackingError,
+    [property: Description("Equally likely outcomes, each a row of the assets' returns. With `data`, the default is the table's periods.")]
+    double[][]? Scenarios,
+    [property: Description("The share of the scenarios that count as the worst. Default 0.05.")] double? TailProbability,
+    [property: Description("The largest mean loss in the worst scenarios (CVaR).")] double? MaxTailLoss,
+    [property: Description("The 5/10/40 rule. `{}` gives those three limits.")] ConcentrationRule? Concentration,
     [property: Description("What the weights sum to. Default 1.")] double? Budget,
     [property: Description("How much of the budget may be left over. Default: the largest `lotSize`.")] double? MaxCash,
     [property: Description("The largest sum of the sizes of the weights.")] double? MaxGross,
@@ -37,7 +44,10 @@ internal sealed record PortfolioProblem(
     double[]? LotSize,
     [property: Description("The cost of trading each asset at all, in the units of the return. Default 0.")] double[]? FixedTradeCost,
     [property: Description("The cost of each unit of weight traded in each asset. Default 0.")] double[]? ProportionalTradeCost,
-    [property: Description("Exceptions to the eight fields above, by asset.")] IReadOnlyDictionary<string, AssetLimits>? PerAsset,
+    [property: Description("Trading each asset costs this times the size of the trade to the power `impactExponent`. Default 0.")]
+    double[]? MarketImpact,
+    [property: Description("Exceptions to the nine fields above, by asset.")] IReadOnlyDictionary<string, AssetLimits>? PerAsset,
+    [property: Description("The power in the market impact: above 1, and at most 3. Default 1.5.")] double? ImpactExponent,
     [property: Description("The weights before trading, by asset. The others have 0.")] IReadOnlyDictionary<string, double>? Holdings,
     [property: Description("The largest sum of the sizes of the trades: purchases and sales both count.")] double? MaxTurnover,
     [property: Description("The most assets that may be traded.")] int? MaxTrades,
@@ -79,7 +89,18 @@ internal sealed record AssetLimits(
     [property: Description("The least size of a trade.")] double? MinTrade,
     [property: Description("The weight of one lot.")] double? LotSize,
     [property: Description("The cost of trading it at all.")] double? FixedTradeCost,
-    [property: Description("The cost of each unit of weight traded.")] double? ProportionalTradeCost);
+    [property: Description("The cost of each unit of weight traded.")] double? ProportionalTradeCost,
+    [property: Description("The factor of its market impact.")] double? MarketImpact);
+
+[Description("Limits on each issuer, and on the large ones together.")]
+internal sealed record ConcentrationRule(
+    [property: Description("An issuer with a greater weight is large. Default: 5% of the budget.")] double? Threshold,
+    [property: Description("The largest weight of any issuer. Default: 10% of the budget.")] double? MaxWeight,
+    [property: Description("The largest sum of the large issuers' weights. Default: 40% of the budget.")] double? MaxTotal,
+    [property: Description("Issuers of several assets, by name. Any other asset is its own.")] IReadOnlyDictionary<string, AssetIssuer>? Issuers);
+
+[Description("Assets whose weights count as one.")]
+internal sealed record AssetIssuer([property: Description("Their names.")] string[] Assets);
 
 [Description("Limits on the summed weight of some assets, and on how many of them are held.")]
 internal sealed record AssetGroup(

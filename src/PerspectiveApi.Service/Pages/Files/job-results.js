@@ -74,9 +74,14 @@ export function faultCards({ conflict, violations } = {}) {
     ...conflict.sos.map(name => [name, 'Special ordered set']),
   ];
   const figures = ['activity', 'bound', 'amount', 'cost'].map(name => [words(name), violation => number(violation[name]), 'number']);
+  const cure = rule => (rule.needed === undefined ? '' : `${number(rule.needed)}${rule.suffices ? '' : ', and more must give'}`);
+  const ofRules = [
+    ['Rule', rule => rule.field, 'text'], ['Limit', rule => (rule.limit === undefined ? '' : number(rule.limit)), 'number'], ['Needed', cure, 'number'],
+  ];
+  const ofParts = [['Name', ([name]) => name, 'text'], ['What', ([, what]) => what]];
   return [
     conflict && listed('The conflict', `These cannot hold together.${conflict.minimal ? ' Without any one of them, the others can.' : ''}`,
-      [['Name', ([name]) => name, 'text'], ['What', ([, what]) => what]], parts),
+      conflict.rules ? ofRules : ofParts, conflict.rules ?? parts),
     violations?.length > 0 && listed('Soft rules that are broken', null, [['Rule', violation => violation.name, 'text'], ...figures], violations),
   ];
 }

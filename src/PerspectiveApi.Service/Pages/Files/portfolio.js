@@ -28,11 +28,11 @@ export function portfolioPictures(report) {
 
 const returnOf = point => point.netReturn ?? point.expectedReturn;
 
-const riskOf = point => point.trackingError ?? point.volatility;
-
 function frontierOf(report, points) {
+  const measures = [['tailLoss', 'Tail loss'], ['trackingError', 'Tracking error'], ['volatility', 'Volatility']];
+  const [measure, risk] = measures.find(([field]) => field in points[0]);
+  const riskOf = point => point[measure];
   const text = points.every(point => riskOf(point) < 1 && Math.abs(returnOf(point)) < 1) ? percent : value => number(value, 4);
-  const risk = report.trackingError === undefined ? 'Volatility' : 'Tracking error';
   const place = point => [riskOf(point), returnOf(point)];
   const chart = marked => ({
     series: [

@@ -45,14 +45,17 @@ internal static class ReturnHistory
         if (assets.Count > InputLimits.Assets && !SampleCovariance.KeepsFactors(returns.Length, assets.Count))
             throw LimitErrors.At(table.Place, $"The table has {assets.Count} assets; with so many periods, the limit is {InputLimits.Assets}.");
         var means = Lists.ColumnMeans(returns);
-        var centred = Array.ConvertAll(returns, row => row.Zip(means, (value, mean) => value - mean).ToArray());
-        var (risk, shrinkage) = SampleCovariance.Estimate(centred, target, scale ?? 1);
-        var estimate = new Estimate(contents, returns.Length, shrinkage, Array.ConvertAll(means, mean => mean * (scale ?? 1)))
+        var (risk, shrinkage) = SampleCovariance.Estimate(SampleCovariance.Centre(returns, means), target, scale ?? 1);
+        var estimate = new Estimate(contents, returns.Length, shrinkage)
         {
             IsPerPeriod = scale is null && table.Dates is not null && table.Spacing?.PeriodsPerYear != 1,
             PeriodsPerYear = table.Spacing?.PeriodsPerYear,
         };
-        return new Universe(assets, risk, estimate);
+        return new Universe(assets, risk, estimate)
+        {
+            Means = Array.ConvertAll(means, mean => mean * (scale ?? 1)),
+            Returns = Scenarios.AreFew(returns.Length, assets.Count) ? returns : null,
+        };
     }
 
     private static int[] CountGaps(PriceTable table) =>

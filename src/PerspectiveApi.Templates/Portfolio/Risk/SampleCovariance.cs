@@ -19,6 +19,9 @@ internal static class SampleCovariance
 {
     public static bool KeepsFactors(int periods, int assets) => 2 * periods < assets;
 
+    public static double[][] Centre(double[][] returns, double[] means) =>
+        Array.ConvertAll(returns, row => row.Zip(means, (value, mean) => value - mean).ToArray());
+
     /// <param name="returns">Centred, one row for each period.</param>
     /// <param name="scale">Multiplies the estimate.</param>
     public static (RiskModel Risk, double Shrinkage) Estimate(double[][] returns, Shrinkage target, double scale)

@@ -14,11 +14,20 @@ internal sealed record Universe(AssetIndex Assets, RiskModel Risk, Estimate? Est
 
     private static readonly string[] SourceFields = ["covariance", "factorModel", "data"];
 
+    /// <summary>The mean return of each asset, if the risk comes from a table or from scenarios.</summary>
+    public double[]? Means { get; init; }
+
+    /// <summary>Those returns, by period or scenario, unless they are too many for a tail loss.</summary>
+    public double[][]? Returns { get; init; }
+
     /// <param name="file">The table, when it is a file of its own.</param>
     /// <remarks>Problems that were derived from one base, and have changed neither the risk nor the names, share the outcome.</remarks>
     public static Universe Read(JsonFields fields, TableSource? file, WarningList warnings)
     {
-        if (SourceFields.Select(fields.Optional).OfType<JsonInput>().ToList() is not [var source] || file is not null)
+        var sources = SourceFields.Select(fields.Optional).OfType<JsonInput>().ToList();
+        if (sources.Count == 0 && fields.Optional(Scenarios.Field) is { } scenarios)
+            sources.Add(scenarios);
+        if (sources is not [var source] || file is not null)
             return ReadAnew(fields, file, warnings);
         var known = source.Remember(Convert.ToBase64String(fields.Optional("assets")?.ToBytes() ?? []), () =>
         {
@@ -39,6 +48,8 @@ internal sealed record Universe(AssetIndex Assets, RiskModel Risk, Estimate? Est
             return ReturnHistory.Read(fields.Optional("data"), file, names, warnings);
         if (factors is { } model)
             return FactorModelJson.Read(model, names, warnings);
+        if (fields.Optional("covariance") is null && fields.Optional(Scenarios.Field) is { } scenarios)
+            return Scenarios.ReadUniverse(scenarios, names);
 
         var covariance = fields.Required("covariance");
         var matrix = CovarianceMatrix.Read(covariance);
@@ -53,8 +64,7 @@ internal sealed record Universe(AssetIndex Assets, RiskModel Risk, Estimate? Est
 /// <param name="Contents">What the table was taken to hold.</param>
 /// <param name="Observations">The number of periods whose returns were used.</param>
 /// <param name="Shrinkage">The weight of the target in the covariance, from 0 to 1.</param>
-/// <param name="Means">The mean return of each asset.</param>
-internal sealed record Estimate(TableContents Contents, int Observations, double Shrinkage, double[] Means)
+internal sealed record Estimate(TableContents Contents, int Observations, double Shrinkage)
 {
     /// <summary>Whether the table has dates less than a year apart, and the problem does not say how many periods a year has.</summary>
     public bool IsPerPeriod { get; init; }

@@ -7,6 +7,7 @@ internal sealed class PortfolioTrial
     private const string MaxReturn = "max-return";
     private const string Utility = "utility";
     private const string MaxSharpe = "max-sharpe";
+    private const string MinTailLoss = "min-tail-loss";
 
     private const double OrdinaryReturn = 0.02;
 
@@ -22,7 +23,7 @@ internal sealed class PortfolioTrial
     private PortfolioTrial(Dice dice)
     {
         this.dice = dice;
-        objective = dice.Pick(MinRisk, MinRisk, MaxReturn, MaxReturn, Utility, MaxSharpe, MaxSharpe, MaxSharpe);
+        objective = dice.Pick(MinRisk, MinRisk, MaxReturn, MaxReturn, Utility, Utility, MaxSharpe, MaxSharpe, MaxSharpe, MinTailLoss);
         var isLarge = dice.Chance(0.2);
         market = Market.Draw(dice, isLarge ? dice.Whole(8, 14) : dice.Whole(2, 6), hasCash: dice.Chance(0.2));
         fund = dice.Chance(0.45) ? 1 : dice.Chance(0.5) ? dice.PowerOfTen(2, 10) : dice.Magnitude(1e2, 1e10);
@@ -36,6 +37,8 @@ internal sealed class PortfolioTrial
         var mostAssets = isLarge ? (market.Count <= 10 ? 3 : 2) : Math.Min(market.Count, 4);
         weights = AddWeights(isLarge || dice.Chance(0.75) ? dice.Whole(isNeutral ? 2 : 1, mostAssets) : null);
         AddLimits();
+        if (objective != MaxSharpe && market.Count is 3 or 4 && dice.Chance(0.4))
+            AddConcentration();
     }
 
     private string Kind => $"portfolio, {objective}";
@@ -84,10 +87,64 @@ internal sealed class PortfolioTrial
         }
     }
 
+    /// <summary>Draws a few scenarios, and gives the mean loss in the worst quarter of them.</summary>
+    private Term DrawTailLoss()
+    {
+        double[] volatilities = [.. market.Covariance.Select((row, asset) => Math.Sqrt(row[asset]))];
+        double[] Scenario(double shared) =>
+            [.. market.Returns.Zip(volatilities, (mean, volatility) => Math.Round(mean + volatility * (shared + dice.Uniform(-1.2, 1.2)), 5))];
+        double[][] scenarios = [.. Enumerable.Range(0, dice.Whole(3, 10)).Select(_ => Scenario(dice.Uniform(-1.2, 1.2)))];
+        (problem["scenarios"], problem["tailProbability"]) = (scenarios, 0.25);
+        return new Term(1, Shape.Tail, [.. scenarios.Select(returns => new Affine([.. weights.Zip(returns, (weight, gain) => (weight, -gain))]))]);
+    }
+
+    /// <summary>The 5/10/40 rule, with limits that suit three or four assets.</summary>
+    private void AddConcentration()
+    {
+        var (threshold, most, total) = (dice.Number(0.2, 0.35), dice.Number(0.4, 0.5), dice.Number(0.45, 0.95));
+        problem["concentration"] = new { threshold = threshold * fund, maxWeight = most * fund, maxTotal = total * fund };
+        var sum = Affine.Zero;
+        foreach (var (asset, weight) in weights.Index())
+        {
+            var large = builder.Add(Variable.Binary($"large[{asset + 1}]"));
+            var excess = builder.Add(new Variable($"excessWeight[{asset + 1}]", 0, most - threshold) { Switch = large });
+            builder.Rows.Add(Row.AtMost(Affine.Of(weight).Plus(Affine.Of(excess, -1)), threshold));
+            sum = sum.Plus(Affine.Of(excess)).Plus(Affine.Of(large, threshold));
+        }
+
+        builder.Rows.Add(Row.AtMost(sum, total));
+    }
+
+    /// <summary>A least return would have to bear the cost too, so it goes only with a problem that has none.</summary>
+    private void AddImpact()
+    {
+        double[] holdings = [.. weights.Select(_ => dice.Chance(0.5) ? 0 : dice.Number(0.05, 0.5))];
+        double[] factors = [.. weights.Select(_ => dice.Magnitude(0.002, 0.2))];
+        problem["holdings"] = holdings.Select(holding => holding * fund);
+        problem["marketImpact"] = factors.Select(factor => factor / Math.Sqrt(fund));
+        foreach (var (weight, holding, factor) in weights.Zip(holdings, factors))
+            builder.AddCost(new Term(factor, Shape.Impact, new Affine([(weight, 1)], -holding)));
+    }
+
     private Trial? Solve()
     {
+        if (objective == MinTailLoss)
+        {
+            builder.AddCost(DrawTailLoss());
+            return TemplateTwin.Solve(Kind, problem, builder.Build() with { Floor = OrdinaryReturn }, fund, fund);
+        }
+
+        if (dice.Chance(0.2))
+        {
+            var most = Dice.ToDigits(dice.Pick(market.Volatilities) * dice.Uniform(0.3, 1.2), 4);
+            problem["maxTailLoss"] = most * fund;
+            builder.Rows.Add(new Row(new Sum(Affine.Zero, DrawTailLoss() with { Weight = 1 / most }), Upper: 1));
+        }
+
         if (objective == MaxSharpe)
             return SolveSharpe();
+        if (objective != MinRisk && !problem.ContainsKey("minReturn") && dice.Chance(0.35))
+            AddImpact();
         var aversion = objective switch { MinRisk => 1, Utility => dice.Magnitude(0.5, 50), _ => 0 };
         if (objective == Utility)
             problem["riskAversion"] = aversion / fund;

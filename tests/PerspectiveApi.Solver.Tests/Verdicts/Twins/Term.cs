@@ -11,6 +11,12 @@ internal enum Shape
     Abs,
     Norm,
     LogSumExp,
+
+    /// <summary>|u|^1.5.</summary>
+    Impact,
+
+    /// <summary>The mean of the largest quarter of the arguments.</summary>
+    Tail,
     Product,
     Sine,
     Cube,
@@ -41,6 +47,8 @@ internal sealed record Term(double Weight, Shape Shape, params Affine[] Argument
             Shape.Abs => Math.Abs(u),
             Shape.Norm => NormAt(point),
             Shape.LogSumExp => LogSumExp(u, Arguments[1].At(point)),
+            Shape.Impact => Math.Pow(Math.Abs(u), 1.5),
+            Shape.Tail => Arguments.Select((argument, position) => ShareInTail(position, point) * argument.At(point)).Sum(),
             Shape.Product => u * Arguments[1].At(point),
             Shape.Sine => Math.Sin(u),
             _ => u * u * u,
@@ -63,6 +71,8 @@ internal sealed record Term(double Weight, Shape Shape, params Affine[] Argument
                 Shape.Abs => Math.Sign(u),
                 Shape.Norm => u / Math.Max(value, Tiny),
                 Shape.LogSumExp => Math.Exp(u - value),
+                Shape.Impact => 1.5 * Math.Sign(u) * Math.Sqrt(Math.Abs(u)),
+                Shape.Tail => ShareInTail(position, point),
                 Shape.Product => Arguments[1 - position].At(point),
                 Shape.Sine => Math.Cos(u),
                 _ => 3 * u * u,
@@ -88,11 +98,19 @@ internal sealed record Term(double Weight, Shape Shape, params Affine[] Argument
             Shape.LogSumExp => $"{weight}*log(exp({u}) + exp({arguments[1]}))",
             Shape.Product => $"{weight}*({u})*({arguments[1]})",
             Shape.Sine => $"{weight}*sin({u})",
-            _ => $"{weight}*({u})^3",
+            Shape.Cube => $"{weight}*({u})^3",
+            _ => throw new InvalidOperationException($"Only a template states a term of the shape {Shape}."),
         };
     }
 
     private static double LogSumExp(double u, double v) => Math.Max(u, v) + Math.Log(1 + Math.Exp(-Math.Abs(u - v)));
+
+    private double ShareInTail(int position, double[] point)
+    {
+        var (own, size) = (Arguments[position].At(point), Arguments.Length / 4.0);
+        var ahead = Arguments.Where((other, index) => other.At(point) is var value && (value > own || (value == own && index < position))).Count();
+        return Math.Clamp(size - ahead, 0, 1) / size;
+    }
 
     private double NormAt(double[] point)
     {
