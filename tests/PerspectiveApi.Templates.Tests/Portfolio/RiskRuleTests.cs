@@ -60,8 +60,9 @@ public class RiskRuleTests
         double[] Issuers(double[] weights) => isPaired ? [weights[0] + weights[1], weights[2]] : weights;
         double Total(double[] weights) => Issuers(weights).Where(weight => weight > threshold + 1e-7).Sum();
         var issuers = isPaired ? new { pair = new { assets = "A B".Split() } } : null;
+        var concentration = new { threshold, maxWeight, maxTotal, issuers };
 
-        var (result, report) = Solve(Json(new { objective = "utility", riskAversion = 0.2, concentration = new { threshold, maxWeight, maxTotal, issuers } }));
+        var (result, report) = Solve(Json(new { objective = "utility", riskAversion = 0.2, concentration }));
 
         var allowed = Grid.Where(weights => Issuers(weights).Max() <= maxWeight + 1e-9 && Total(weights) <= maxTotal + 1e-9);
         AssertNear(allowed.Max(weights => Utility(weights, 0.2)), result, isMaximum: true);
@@ -149,7 +150,8 @@ public class RiskRuleTests
         problem["type"] = "portfolio";
         problem["assets"] = new JsonArray("A", "B", "C");
         problem["expectedReturns"] = JsonSerializer.SerializeToNode(Means);
-        problem["covariance"] = JsonSerializer.SerializeToNode(Variances.Select((own, row) => Variances.Select((_, column) => row == column ? own : 0)));
+        problem["covariance"] =
+            JsonSerializer.SerializeToNode(Variances.Select((own, row) => Variances.Select((_, column) => row == column ? own : 0)));
         return problem.ToJsonString();
     }
 

@@ -76,7 +76,9 @@ export function faultCards({ conflict, violations } = {}) {
   const figures = ['activity', 'bound', 'amount', 'cost'].map(name => [words(name), violation => number(violation[name]), 'number']);
   const cure = rule => (rule.needed === undefined ? '' : `${number(rule.needed)}${rule.suffices ? '' : ', and more must give'}`);
   const ofRules = [
-    ['Rule', rule => rule.field, 'text'], ['Limit', rule => (rule.limit === undefined ? '' : number(rule.limit)), 'number'], ['Needed', cure, 'number'],
+    ['Rule', rule => rule.field, 'text'],
+    ['Limit', rule => (rule.limit === undefined ? '' : number(rule.limit)), 'number'],
+    ['Needed', cure, 'number'],
   ];
   const ofParts = [['Name', ([name]) => name, 'text'], ['What', ([, what]) => what]];
   return [

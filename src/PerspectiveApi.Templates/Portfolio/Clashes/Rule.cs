@@ -89,7 +89,8 @@ internal sealed record SizeRule(
         [
             OfEach("minTrade", false, 0, terms => terms.MinTrade, (terms, limit) => terms with { MinTrade = limit }),
             OfEach("lotSize", false, 0, terms => terms.LotSize, (terms, limit) => terms with { LotSize = limit }) with { HasDegrees = false },
-            OfEach("buyIn", false, token * input.Terms.Max(terms => terms.BuyIn), terms => terms.BuyIn, (terms, limit) => terms with { BuyIn = limit }),
+            OfEach("buyIn", false, token * input.Terms.Max(terms => terms.BuyIn), terms => terms.BuyIn,
+                (terms, limit) => terms with { BuyIn = limit }),
             OfEach("shortBuyIn", false, token * input.Terms.Max(terms => terms.ShortBuyIn), terms => terms.ShortBuyIn,
                 (terms, limit) => terms with { ShortBuyIn = limit }),
             OfEach("maxWeight", true, gross, terms => terms.MaxWeight, (terms, limit) => terms with { MaxWeight = limit }),
