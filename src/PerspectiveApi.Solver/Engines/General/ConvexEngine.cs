@@ -38,13 +38,18 @@ internal sealed class ConvexEngine(LiftedProblem problem, bool masterProves) : G
             return Relaxed.AsFindings();
         if (Problem.Probing.Result is not { } probed)
             return Findings.Infeasible;
+        var known = Run.Options.Method == Method.Auto ? SupportSearch.Run(Problem) : double.NegativeInfinity;
+        if (known >= Run.Incumbent.Cutoff)
+            return new Findings { Bound = known, RootBound = known, Nodes = 1, SkippedRelaxation = true };
+        if (Run.Incumbent.Best is not null && Run.Budget.Reached is { } limit)
+            return new Findings { Bound = known, RootBound = known, Limit = limit };
         if (Problem.UsesPerspective)
             Run.RelaxationDuals = Relaxed.Duals;
         var kind = Problem.UsesPerspective ? "perspective" : "continuous";
         Run.Report(Relaxed.Bound, 0, $"{(Relaxed.Duals is null ? "Could not solve" : "Solved")} the {kind} relaxation.");
         if (Relaxed.Point is { } point && !Lifted.Formulation.Integers.Any() && Problem.Completer.Check(point) is { } solution)
             Run.Incumbent.Offer(solution);
-        var root = new Findings { Bound = Relaxed.Bound, RootBound = Relaxed.Bound, Guess = Relaxed.Guess };
+        var root = new Findings { Bound = Math.Max(known, Relaxed.Bound), RootBound = Math.Max(known, Relaxed.Bound), Guess = Relaxed.Guess };
         if (Relaxed.Bound >= Run.Incumbent.Cutoff)
             return root with { Nodes = 1 };
         if (SearchesContinuously)
