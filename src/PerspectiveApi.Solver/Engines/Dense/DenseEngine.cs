@@ -105,8 +105,8 @@ internal sealed class DenseEngine(SolveRun run, DenseForm form, bool usesPerspec
         var kits = Enumerable.Range(0, Run.Threads).Select(thread =>
         {
             var relaxation = new DenseRelaxation(form, Run.Incumbent, Run.Budget, IsAutomatic);
-            var exchange = new BlockExchange(form, Run, SplitProblem, Run.Options.Seed + thread + 1);
-            return new SearchKit(relaxation, rule, exchange.ScheduleFor(relaxation, hasNeighbour));
+            var heuristics = new DenseHeuristics(form, Run, SplitProblem, relaxation, Run.Options.Seed + thread + 1, hasNeighbour);
+            return new SearchKit(relaxation, rule, heuristics);
         });
         var tree = new BranchAndBound(Run)
         {

@@ -17,39 +17,34 @@ internal sealed class BlockExchange(DenseForm form, SolveRun run, DenseProblem r
     /// <summary>A start's switch agrees with the relaxation within this.</summary>
     private const double Agreement = 1e-6;
 
-    /// <summary>With the incumbent of nearly the same model, a tree of this much work does as well alone.</summary>
-    private const long HeadStart = 30_000_000;
-
     /// <summary>What a turn costs for each variable, even when it searches nothing.</summary>
     private const long TurnWork = 100;
-
-    /// <summary>A fifth of the work while the searches succeed, and then a tenth.</summary>
-    private static readonly Pause Pause = new(First: 4, Step: 3, Most: 10);
 
     private readonly DenseRelaxation relaxation = new(form, run.Incumbent, run.Budget, splitsAgain: false);
     private readonly ActiveSetSolver solver = new(root, run.Budget);
     private readonly DiagonalRaiser splitter = new(run.Budget);
-    private readonly Diving diving = new(form, run);
+    private readonly LotRounding rounding = new(form, run);
     private readonly Random random = new(seed);
 
-    private long Work => diving.Work + relaxation.Work + solver.Work + splitter.Work;
+    private Diving Diving => field ??= new Diving(form, run, rounding);
+
+    private long Work => Diving.Work + rounding.Work + relaxation.Work + solver.Work + splitter.Work;
 
     /// <summary>Searches around the node and around the incumbent in turn. While there is no incumbent, a dive comes first.</summary>
-    /// <param name="hasNeighbour">Whether the incumbent comes from the optimum of nearly the same model.</param>
-    public HeuristicSchedule ScheduleFor(DenseRelaxation searcher, bool hasNeighbour)
+    public Heuristic[] TurnsFor(DenseRelaxation searcher)
     {
         Heuristic Turn(bool isAroundIncumbent) => new("neighbourhood", () => double.IsFinite(searcher.Bound), node =>
         {
             var before = Work;
             if (run.Incumbent.Best is null)
-                diving.Run(searcher.Iterate);
+                Diving.Run(searcher.Iterate);
             if (isAroundIncumbent && run.Incumbent.Best is { } best)
                 AroundIncumbent(best);
             else if (node.Bound < run.Incumbent.Cutoff)
                 AroundRelaxation(searcher.Iterate, searcher.Lagrangian);
             return Work - before + TurnWork * root.VariableCount;
         });
-        return new(searcher, run.Incumbent, run.Budget, Pause, Turn(false), Turn(true)) { NextVisit = hasNeighbour ? HeadStart : 0 };
+        return [Turn(false), Turn(true)];
     }
 
     /// <param name="start">A point of the root, of which only the switches count.</param>
@@ -123,9 +118,10 @@ internal sealed class BlockExchange(DenseForm form, SolveRun run, DenseProblem r
     /// <summary>Searches the problem that the solver holds.</summary>
     private void SearchTree(int nodeLimit)
     {
-        var node = new Node(solver.Iterate.Problem);
+        var node = new Node(rounding.Relax(solver.Iterate.Problem));
         solver.Iterate.SaveWarmStart(node);
         var tree = new BranchAndBound(run.Incumbent, run.Budget) { NodeLimit = nodeLimit };
-        tree.Run(node, new SearchKit(relaxation, new PseudoCostBranching(root.VariableCount)));
+        IRelaxation searched = rounding.IsNeeded ? new RoundedRelaxation(relaxation, rounding) : relaxation;
+        tree.Run(node, new SearchKit(searched, new PseudoCostBranching(root.VariableCount)));
     }
 }

@@ -2,7 +2,7 @@ namespace PerspectiveApi.Solving.Engines.Dense;
 
 /// <summary>Switches on the fractional block nearest to on and solves again, until the point is integral. A dead end switches it off
 /// instead.</summary>
-internal sealed class Diving(DenseForm form, SolveRun run)
+internal sealed class Diving(DenseForm form, SolveRun run, LotRounding rounding)
 {
     private readonly FixedSolver fixedSolver = new(form, run.Incumbent, run.Budget);
 
@@ -25,36 +25,10 @@ internal sealed class Diving(DenseForm form, SolveRun run)
                 return;
         }
 
-        if (TryRoundIntegers(cutoff) && TryImprove())
+        if (rounding.IsNeeded)
+            run.Incumbent.Offer(rounding.Round(iterate));
+        else if (TryImprove())
             DropCostlyBlocks(start);
-    }
-
-    /// <summary>Rounding all at once would break a row that ties them, so each is rounded in turn, and the others make up for it.</summary>
-    private bool TryRoundIntegers(double cutoff)
-    {
-        var (solver, iterate) = (fixedSolver.Solver, fixedSolver.Solver.Iterate);
-        var problem = iterate.Problem;
-        double Position(int column) => iterate.Point[column] / problem.Spacing[column];
-        double Distance(int column) => Math.Abs(Position(column) - Math.Round(Position(column)));
-        var integers = Enumerable.Range(0, problem.ColumnCount).Where(column => form.IsInteger(problem.Origin[column])).ToList();
-        if (!integers.Exists(column => Distance(column) > 1e-6))
-            return true;
-        iterate.RoundSwitches();
-        while (integers.FindAll(column => Distance(column) > 1e-6 && iterate.Lower[column] < iterate.Upper[column]) is [_, ..] fractional)
-        {
-            var column = fractional.MinBy(Distance);
-            var (position, nearest) = (Position(column), Math.Round(Position(column)));
-            bool TryAt(double value)
-            {
-                iterate.Lower[column] = iterate.Upper[column] = value * problem.Spacing[column];
-                return !run.Budget.IsSpent && solver.Solve(cutoff, ActiveSetSolver.Rough) == Outcome.Converged;
-            }
-
-            if (!TryAt(nearest) && !TryAt(nearest + Math.Sign(position - nearest)))
-                return false;
-        }
-
-        return true;
     }
 
     private bool TryImprove()

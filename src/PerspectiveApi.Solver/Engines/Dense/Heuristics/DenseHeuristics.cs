@@ -1,0 +1,52 @@
+using PerspectiveApi.Solving.Search;
+
+namespace PerspectiveApi.Solving.Engines.Dense;
+
+/// <summary>One thread's searches for solutions, each with its share of the work.</summary>
+internal sealed class DenseHeuristics : IHeuristic
+{
+    /// <summary>With the incumbent of nearly the same model, a tree of this much work does as well alone.</summary>
+    private const long HeadStart = 30_000_000;
+
+    /// <summary>Where the root's bound is below this share of the incumbent's cost, the tree is unlikely to end, or to find much.</summary>
+    private const double WeakBound = 0.25;
+
+    /// <summary>Small trees get a fifth of the work while they succeed, and then a tenth.</summary>
+    private static readonly Pause ExchangePause = new(First: 4, Step: 3, Most: 10);
+
+    /// <summary>Swaps get little beside a good bound, and most of the work beside a weak one.</summary>
+    private static readonly Pause SwapPause = new(First: 10, Step: 30, Most: 200);
+    private static readonly Pause UnguidedSwapPause = new(First: 0.2, Step: 0.01, Most: 3);
+
+    private readonly HeuristicSchedule[] schedules;
+    private double? rootBound;
+
+    /// <param name="hasNeighbour">Whether the incumbent comes from the optimum of nearly the same model.</param>
+    public DenseHeuristics(DenseForm form, SolveRun run, DenseProblem root, DenseRelaxation searcher, int seed, bool hasNeighbour)
+    {
+        var rounding = new LotRounding(form, run);
+        var swaps = new SwapSearch(form, run, root, rounding, new Random(seed));
+        bool IsWeak() => rootBound < run.Incumbent.Cost - (1 - WeakBound) * Math.Abs(run.Incumbent.Cost);
+        Heuristic Swaps(bool isUnguided) => new("swaps", () => run.Incumbent.Best is not null && IsWeak() == isUnguided, _ =>
+        {
+            var before = swaps.Work + rounding.Work;
+            swaps.Run(run.Incumbent.Best!);
+            return swaps.Work + rounding.Work - before;
+        });
+        HeuristicSchedule Schedule(Pause pause, params Heuristic[] turns) =>
+            new(searcher, run.Incumbent, run.Budget, pause, turns) { NextVisit = hasNeighbour ? HeadStart : 0 };
+        schedules =
+        [
+            Schedule(ExchangePause, new BlockExchange(form, run, root, seed).TurnsFor(searcher)),
+            Schedule(SwapPause, Swaps(isUnguided: false)),
+            Schedule(UnguidedSwapPause, Swaps(isUnguided: true)),
+        ];
+    }
+
+    public void Visit(Node node)
+    {
+        rootBound ??= node.Bound;
+        foreach (var schedule in schedules)
+            schedule.Visit(node);
+    }
+}
