@@ -30,22 +30,20 @@ internal sealed class BlockExchange(DenseForm form, SolveRun run, DenseProblem r
 
     private long Work => Diving.Work + rounding.Work + relaxation.Work + solver.Work + splitter.Work;
 
-    /// <summary>Searches around the node and around the incumbent in turn. While there is no incumbent, a dive comes first.</summary>
-    public Heuristic[] TurnsFor(DenseRelaxation searcher)
-    {
-        Heuristic Turn(bool isAroundIncumbent) => new("neighbourhood", () => double.IsFinite(searcher.Bound), node =>
+    /// <summary>Searches around the node that a relaxation has solved, or around the incumbent. While there is none, a dive comes first.</summary>
+    /// <param name="dives">Whether a dive comes first in any case.</param>
+    public Heuristic TurnFor(DenseRelaxation searcher, bool isAroundIncumbent, bool dives = false) =>
+        new("neighbourhood", () => double.IsFinite(searcher.Bound), node =>
         {
             var before = Work;
-            if (run.Incumbent.Best is null)
-                Diving.Run(searcher.Iterate);
+            if (dives || run.Incumbent.Best is null)
+                Diving.Run(searcher);
             if (isAroundIncumbent && run.Incumbent.Best is { } best)
                 AroundIncumbent(best);
             else if (node.Bound < run.Incumbent.Cutoff)
                 AroundRelaxation(searcher.Iterate, searcher.Lagrangian);
             return Work - before + TurnWork * root.VariableCount;
         });
-        return [Turn(false), Turn(true)];
-    }
 
     /// <param name="start">A point of the root, of which only the switches count.</param>
     /// <param name="relaxed">The root's solution.</param>

@@ -8,11 +8,15 @@ internal sealed class DenseHeuristics : IHeuristic
     /// <summary>With the incumbent of nearly the same model, a tree of this much work does as well alone.</summary>
     private const long HeadStart = 30_000_000;
 
+    /// <summary>A tree that ends within this much work gains nothing from further dives and swaps.</summary>
+    private const long ShortSearch = 200_000_000;
+
     /// <summary>Where the root's bound is below this share of the incumbent's cost, the tree is unlikely to end, or to find much.</summary>
     private const double WeakBound = 0.25;
 
     /// <summary>Small trees get a fifth of the work while they succeed, and then a tenth.</summary>
     private static readonly Pause ExchangePause = new(First: 4, Step: 3, Most: 10);
+    private static readonly Pause DivePause = new(First: 0.5, Step: 1.5, Most: 20);
 
     /// <summary>Swaps get little beside a good bound, and most of the work beside a weak one.</summary>
     private static readonly Pause SwapPause = new(First: 10, Step: 30, Most: 200);
@@ -25,7 +29,7 @@ internal sealed class DenseHeuristics : IHeuristic
     public DenseHeuristics(DenseForm form, SolveRun run, DenseProblem root, DenseRelaxation searcher, int seed, bool hasNeighbour)
     {
         var rounding = new LotRounding(form, run);
-        var swaps = new SwapSearch(form, run, root, rounding, new Random(seed));
+        var swaps = new BlockSwaps(form, run, root, rounding, new Random(seed));
         bool IsWeak() => rootBound < run.Incumbent.Cost - (1 - WeakBound) * Math.Abs(run.Incumbent.Cost);
         Heuristic Swaps(bool isUnguided) => new("swaps", () => run.Incumbent.Best is not null && IsWeak() == isUnguided, _ =>
         {
@@ -33,13 +37,15 @@ internal sealed class DenseHeuristics : IHeuristic
             swaps.Run(run.Incumbent.Best!);
             return swaps.Work + rounding.Work - before;
         });
-        HeuristicSchedule Schedule(Pause pause, params Heuristic[] turns) =>
-            new(searcher, run.Incumbent, run.Budget, pause, turns) { NextVisit = hasNeighbour ? HeadStart : 0 };
+        HeuristicSchedule Schedule(long start, Pause pause, params Heuristic[] turns) =>
+            new(searcher, run.Incumbent, run.Budget, pause, turns) { NextVisit = start };
+        var (exchange, first) = (new BlockExchange(form, run, root, seed), hasNeighbour ? HeadStart : 0);
         schedules =
         [
-            Schedule(ExchangePause, new BlockExchange(form, run, root, seed).TurnsFor(searcher)),
-            Schedule(SwapPause, Swaps(isUnguided: false)),
-            Schedule(UnguidedSwapPause, Swaps(isUnguided: true)),
+            Schedule(first, ExchangePause, exchange.TurnFor(searcher, isAroundIncumbent: false), exchange.TurnFor(searcher, isAroundIncumbent: true)),
+            Schedule(ShortSearch, DivePause, exchange.TurnFor(searcher, isAroundIncumbent: false, dives: true)),
+            Schedule(ShortSearch, SwapPause, Swaps(isUnguided: false)),
+            Schedule(first, UnguidedSwapPause, Swaps(isUnguided: true)),
         ];
     }
 

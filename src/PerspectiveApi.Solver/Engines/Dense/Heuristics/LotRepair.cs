@@ -71,8 +71,8 @@ internal sealed class LotRepair
     public static bool IsSlack(DenseProblem problem, int column) =>
         problem.Curvature.Squares[column] == 0 && problem.Linear[column] == 0 && problem.Rows.Count(row => row[column] != 0) == 1;
 
-    /// <summary>Leaves the iterate's integers whole, and says whether they keep the rows.</summary>
-    public bool TryRepair()
+    /// <summary>Leaves the iterate's integers whole. They may still break a row.</summary>
+    public void Run()
     {
         for (var sweep = 0; sweep < MostSweeps; sweep++)
         {
@@ -84,8 +84,6 @@ internal sealed class LotRepair
             for (var row = 0; row < prices.Length; row++)
                 prices[row] *= fall[row] > Tolerance || rise[row] < -Tolerance ? 2 : 1;
         }
-
-        return penalty == 0;
     }
 
     /// <summary>Gives each integer its best step, alone or with another's. Says whether any was taken.</summary>

@@ -14,8 +14,8 @@ internal sealed class LotRounding(DenseForm form, SolveRun run)
     public bool IsNeeded { get; } = Enumerable.Range(0, form.Problem.ColumnCount).Any(form.IsInteger);
 
     /// <summary>The problem in which those integers are continuous.</summary>
-    public DenseProblem Relax(DenseProblem problem) =>
-        IsNeeded ? problem with { Spacing = [.. problem.Spacing.Select((spacing, column) => form.IsInteger(problem.Origin[column]) ? 0 : spacing)] } : problem;
+    public DenseProblem Relax(DenseProblem problem) => !IsNeeded ? problem
+        : problem with { Spacing = [.. problem.Spacing.Select((spacing, column) => form.IsInteger(problem.Origin[column]) ? 0 : spacing)] };
 
     /// <summary>Null when it finds none that is better than the incumbent.</summary>
     public Solution? Round(Iterate start)
@@ -34,7 +34,7 @@ internal sealed class LotRounding(DenseForm form, SolveRun run)
         problem.Lower.CopyTo(iterate.Lower, 0);
         problem.Upper.CopyTo(iterate.Upper, 0);
         var repair = new LotRepair(iterate, spacings);
-        repair.TryRepair();
+        repair.Run();
         repairWork += repair.Work;
         return fixedSolver.Solve(iterate, run.Incumbent.Cost);
     }

@@ -30,7 +30,6 @@ internal sealed class LazyProgram : IDisposable
     private const int NoSource = -1;
 
     private readonly Formulation formulation;
-    private readonly Budget budget;
     private readonly Simplex simplex;
     private readonly Tangents tangents;
     private readonly (int[] Rows, double[] Values)[] columns;
@@ -45,7 +44,6 @@ internal sealed class LazyProgram : IDisposable
     public LazyProgram(Formulation formulation, Switches switches, Budget budget)
     {
         this.formulation = formulation;
-        this.budget = budget;
         Point = new double[formulation.ColumnCount];
         activities = new double[formulation.Rows.Length];
         isLoaded = new bool[formulation.Rows.Length];
@@ -76,7 +74,8 @@ internal sealed class LazyProgram : IDisposable
     /// <summary>Loads the long rows that are nearest to being broken at a point.</summary>
     public void Seed(double[] point, int leastTerms, int count)
     {
-        var sources = Enumerable.Range(0, isLoaded.Length).Where(source => !isLoaded[source] && formulation.Rows[source].Columns.Length >= leastTerms);
+        var sources = Enumerable.Range(0, isLoaded.Length)
+            .Where(source => !isLoaded[source] && formulation.Rows[source].Columns.Length >= leastTerms);
         foreach (var source in sources.OrderByDescending(source => formulation.Rows[source].Violation(point)).Take(count).ToList())
             Load(formulation.Rows[source], source);
     }
@@ -183,7 +182,8 @@ internal sealed class LazyProgram : IDisposable
         for (var source = 0; source < activities.Length; source++)
         {
             var row = formulation.Rows[source];
-            if (!isLoaded[source] && double.MaxNative(row.Lower - activities[source], activities[source] - row.Upper) is > RowTolerance and var excess)
+            var excess = double.MaxNative(row.Lower - activities[source], activities[source] - row.Upper);
+            if (excess > RowTolerance && !isLoaded[source])
                 broken.Add((excess, source));
         }
 

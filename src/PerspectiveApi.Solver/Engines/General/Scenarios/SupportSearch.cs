@@ -138,7 +138,7 @@ internal sealed class SupportSearch
         problem.Run.Watch(bound, 0);
     }
 
-    /// <summary>Solves the relaxation over a few blocks with short columns, and lets others in for as long as their reduced costs ask for it.</summary>
+    /// <summary>Solves the relaxation over a few blocks with short columns, and lets others in while their reduced costs ask for it.</summary>
     private double Sift()
     {
         var point = new double[formulation.ColumnCount];

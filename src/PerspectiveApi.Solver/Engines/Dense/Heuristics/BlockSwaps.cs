@@ -1,7 +1,7 @@
 namespace PerspectiveApi.Solving.Engines.Dense;
 
-/// <summary>Takes ever longer <see cref="SwapWalk"/>s from the incumbent. It needs no bound, so it is what finds good supports for a singular Q.</summary>
-internal sealed class SwapSearch(DenseForm form, SolveRun run, DenseProblem root, LotRounding rounding, Random random)
+/// <summary>Takes ever longer <see cref="SwapWalk"/>s from the incumbent. It needs no bound, so a singular Q does not hinder it.</summary>
+internal sealed class BlockSwaps(DenseForm form, SolveRun run, DenseProblem root, LotRounding rounding, Random random)
 {
     /// <summary>A walk ends after so many steps that gain nothing. That doubles from one walk to the next.</summary>
     private const int FirstPatience = 10;
