@@ -58,6 +58,9 @@ internal sealed class SupportSearch
     /// <summary>The cost and the point of the present choice of blocks.</summary>
     private (double Cost, double[] Point) current = (double.PositiveInfinity, []);
 
+    /// <summary>The restarts since the last gain. Each adds to the blocks that are tried.</summary>
+    private int failures;
+
     private SupportSearch(LiftedProblem problem, Formulation formulation, LazyProgram program)
     {
         this.problem = problem;
@@ -101,7 +104,7 @@ internal sealed class SupportSearch
             return bound;
         var best = (current.Cost, On: blocks.FindAll(block => block.IsOn == true));
         Offer(bound);
-        for (var failures = 0; (isAlone || failures < MostFailures) && !IsOver && bound < problem.Incumbent.Cutoff; failures++)
+        for (; (isAlone || failures < MostFailures) && !IsOver && bound < problem.Incumbent.Cutoff; failures++)
         {
             Descend();
             if (banned.Count > 0 && current.Cost < best.Cost + NearShare * (best.Cost - relaxed))
@@ -237,7 +240,7 @@ internal sealed class SupportSearch
         }
 
         var entrants = blocks.Where(block => block.IsOn == false && block != left).Except(banned)
-            .OrderBy(block => block.SlopeAt(reducedCosts)).Take(Entrants);
+            .OrderBy(block => block.SlopeAt(reducedCosts)).Take(Entrants + 2 * failures);
         foreach (var entering in entrants.ToList())
         {
             Set(entering, true);
