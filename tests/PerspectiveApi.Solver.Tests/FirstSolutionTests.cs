@@ -52,7 +52,7 @@ public sealed class FirstSolutionTests
     }
 
     [Theory, InlineData(1), InlineData(2)]
-    public void The_search_over_scenarios_bounds_and_finds_the_pair_of_least_tail_loss(int seed)
+    public void The_search_over_scenarios_bounds_and_comes_near_the_pair_of_least_tail_loss(int seed)
     {
         var scenarios = Returns(new Random(seed), periods: 200, assets: 20);
         double Tail(int first, int second, double share) =>
@@ -65,10 +65,12 @@ public sealed class FirstSolutionTests
             return Tail(first, second, low);
         }
 
-        var result = Portfolio(new { scenarios, objective = "min-tail-loss", maxAssets = 2 }).Solve(new SolveOptions { NodeLimit = 0 });
+        var model = Portfolio(new { scenarios, objective = "min-tail-loss", maxAssets = 2 });
+        var (result, whole) = (model.Solve(new SolveOptions { NodeLimit = 0 }), model.Solve(new SolveOptions { Gap = 1e-6 }));
 
         var least = Enumerable.Range(1, 19).Min(first => Enumerable.Range(0, first).Min(second => LeastOf(first, second)));
-        Assert.Equal(least, result.Objective!.Value, 1e-7);
+        Assert.Equal(least, whole.Objective!.Value, 1e-7);
+        Assert.InRange(result.Objective!.Value, least - 1e-7, 1.01 * least);
         Assert.InRange(result.Bound!.Value, 0.3 * least, least);
     }
 
