@@ -63,7 +63,7 @@ internal static class Gradients
                 continue;
             var (left, last) = (operation.IsBinary() ? tree.Left(node) : -1, ExpressionTree.Last(node));
             var (byLeft, byLast) = Partials(operation, left < 0 ? 0 : results[left], results[last], results[node]);
-            adjoints[last] = adjoints[node] * byLast;
+            adjoints[last] = operation == Operation.Abs && adjoints[node] == 0 ? 0 : adjoints[node] * byLast; // |x|^p is smooth at 0 for p > 1.
             if (left >= 0)
                 adjoints[left] = adjoints[node] * byLeft;
         }

@@ -23,7 +23,10 @@ public sealed unsafe class Cholesky
     /// <summary>Rows and columns are padded to whole tiles, so that the kernel has no edge cases.</summary>
     private static int Width => 2 * Vector<double>.Count;
 
-    private int Padded => (Order + Width - 1) / Width * Width;
+    private int Padded => PaddedLength(Order);
+
+    /// <summary>The length of a vector for <see cref="AddOuterProducts"/>, whose entries past the order are 0.</summary>
+    public static int PaddedLength(int order) => (order + Width - 1) / Width * Width;
 
     /// <summary>Starts a new matrix, whose upper triangle the caller must then fill.</summary>
     public void Reset(int order)
@@ -38,6 +41,24 @@ public sealed unsafe class Cholesky
 
     /// <summary>A whole row, of which only the entries from the diagonal on have meaning.</summary>
     public Span<double> Row(int row) => factor.AsSpan(row * stride, Order);
+
+    /// <summary>Sets the whole matrix to 0.</summary>
+    public void Clear() => factor.AsSpan(0, Padded * stride).Clear();
+
+    /// <summary>A += weight·Σ v·v', over so many vectors that follow each other.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void AddOuterProducts(double weight, ReadOnlySpan<double> vectors, int count)
+    {
+        var padded = Padded;
+        fixed (double* a = &factor.First, v = vectors[..(count * padded)])
+        {
+            for (var top = 0; count > 0 && top < Order; top += Height)
+            {
+                for (var column = top / Width * Width; column < padded; column += Width)
+                    AddProduct(weight, a + top * stride + column, stride, v + top, v + column, count, padded);
+            }
+        }
+    }
 
     /// <summary>Finds U with U'U = A, or returns false when A is not positive definite.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -95,6 +116,13 @@ public sealed unsafe class Cholesky
             Vectors.AddScaled(-b[row], Row(row)[(row + 1)..], b[(row + 1)..]);
         }
 
+        SolveUpper(b);
+    }
+
+    /// <summary>Overwrites b with the solution of Ux = b.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void SolveUpper(Span<double> b)
+    {
         for (var row = Order - 1; row >= 0; row--)
             b[row] = (b[row] - Vectors.Dot(Row(row)[(row + 1)..], b[(row + 1)..])) / Row(row)[row];
     }
@@ -158,9 +186,12 @@ public sealed unsafe class Cholesky
         }
     }
 
-    /// <summary>C −= A'B for one tile C of 4 rows and two vectors, held in registers; A and B have <paramref name="depth"/> rows.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void SubtractProduct(double* c, double* a, double* b, int depth, nint stride) => AddProduct(-1, c, stride, a, b, depth, stride);
+
+    /// <summary>C += weight·A'B for one tile C of 4 rows and two vectors, held in registers; A and B have <paramref name="depth"/> rows.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void SubtractProduct(double* c, double* a, double* b, int depth, nint stride)
+    private static void AddProduct(double weight, double* c, nint tileStride, double* a, double* b, int depth, nint stride)
     {
         var half = Vector<double>.Count;
         Vector<double> c00 = default, c01 = default, c10 = default, c11 = default, c20 = default, c21 = default, c30 = default, c31 = default;
@@ -182,16 +213,16 @@ public sealed unsafe class Cholesky
             c31 = Vector.MultiplyAddEstimate(scale, b1, c31);
         }
 
-        Subtract(c, c00, c01);
-        Subtract(c + stride, c10, c11);
-        Subtract(c + 2 * stride, c20, c21);
-        Subtract(c + 3 * stride, c30, c31);
+        Add(weight, c, c00, c01);
+        Add(weight, c + tileStride, c10, c11);
+        Add(weight, c + 2 * tileStride, c20, c21);
+        Add(weight, c + 3 * tileStride, c30, c31);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Subtract(double* row, Vector<double> first, Vector<double> second)
+    private static void Add(double weight, double* row, Vector<double> first, Vector<double> second)
     {
-        (Vector.Load(row) - first).Store(row);
-        (Vector.Load(row + Vector<double>.Count) - second).Store(row + Vector<double>.Count);
+        Vector.MultiplyAddEstimate(new Vector<double>(weight), first, Vector.Load(row)).Store(row);
+        Vector.MultiplyAddEstimate(new Vector<double>(weight), second, Vector.Load(row + Vector<double>.Count)).Store(row + Vector<double>.Count);
     }
 }

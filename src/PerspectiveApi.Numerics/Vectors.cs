@@ -58,6 +58,30 @@ public static class Vectors
             Unsafe.Add(ref to, i) = double.MultiplyAddEstimate(scale, Unsafe.Add(ref from, i), Unsafe.Add(ref to, i));
     }
 
+    /// <summary>target += the sum of four vectors, each times its scale, over the length of <paramref name="target"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void AddFour(ReadOnlySpan<double> scales, ReadOnlySpan<double> first, ReadOnlySpan<double> second, ReadOnlySpan<double> third,
+        ReadOnlySpan<double> fourth, Span<double> target)
+    {
+        ref var a = ref MemoryMarshal.GetReference(first[..target.Length]);
+        ref var b = ref MemoryMarshal.GetReference(second[..target.Length]);
+        ref var c = ref MemoryMarshal.GetReference(third[..target.Length]);
+        ref var d = ref MemoryMarshal.GetReference(fourth[..target.Length]);
+        ref var sum = ref MemoryMarshal.GetReference(target);
+        Vector<double> xa = new(scales[0]), xb = new(scales[1]), xc = new(scales[2]), xd = new(scales[3]);
+        nuint length = (nuint)target.Length, width = (nuint)Vector<double>.Count, i = 0;
+        for (; i + width <= length; i += width)
+        {
+            var left = Vector.MultiplyAddEstimate(xa, Vector.LoadUnsafe(ref a, i), Vector.LoadUnsafe(ref sum, i));
+            var right = Vector.MultiplyAddEstimate(xb, Vector.LoadUnsafe(ref b, i), xc * Vector.LoadUnsafe(ref c, i));
+            (Vector.MultiplyAddEstimate(xd, Vector.LoadUnsafe(ref d, i), left) + right).StoreUnsafe(ref sum, i);
+        }
+
+        for (; i < length; i++)
+            Unsafe.Add(ref sum, i) += xa[0] * Unsafe.Add(ref a, i) + xb[0] * Unsafe.Add(ref b, i) + xc[0] * Unsafe.Add(ref c, i)
+                + xd[0] * Unsafe.Add(ref d, i);
+    }
+
     /// <summary>Writes the positions of the entries that are not 0, and returns their number.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int FindNonzeros(ReadOnlySpan<double> values, Span<int> positions)

@@ -75,20 +75,21 @@ public sealed class PlanTests
     }
 
     [Fact]
-    public void A_rebalance_is_told_the_count_of_rules_that_would_have_to_go()
+    public void A_rebalance_is_told_the_count_of_equations_that_would_have_to_go()
     {
-        static Analysis With(int groups)
+        static Analysis With(int rules, double room)
         {
             var problem = JsonNode.Parse(File.ReadAllText(Repository.PathOf("examples/rebalance.json")))!;
-            for (var group = 0; group < groups; group++)
-                problem["groups"]![$"g{group}"] = JsonNode.Parse("""{"assets": ["Bank", "Chips"], "maxWeight": 0.5}""");
+            problem["rules"] = new JsonObject(Enumerable.Range(1, rules).Select(rule => KeyValuePair.Create($"r{rule}", JsonNode.Parse(
+                $$"""{"weights": {"Bank": 1, "Chips": {{rule + 1}}}, "lower": 0.5, "upper": {{0.5 + room}}}"""))));
             return Analyze(Json(problem.ToJsonString()));
         }
 
-        const int Groups = 300;
-        var counts = Regex.Matches(With(Groups).Declined[^1].Reason, "[0-9]+").Select(number => Convert.ToInt32(number.Value, 10)).ToList();
-        var most = Groups - (counts[0] - counts[1]);
-        Assert.Equal(("dense", "branch-and-cut"), (With(most).Engine, With(most + 1).Engine));
+        const int Rules = 300;
+        Assert.Equal("dense", With(Rules, room: 1).Engine);
+        var counts = Regex.Matches(With(Rules, room: 0).Declined[^1].Reason, "[0-9]+").Select(number => Convert.ToInt32(number.Value, 10)).ToList();
+        var most = Rules - (counts[0] - counts[1]);
+        Assert.Equal(("dense", "branch-and-cut"), (With(most, room: 0).Engine, With(most + 1, room: 0).Engine));
     }
 
     [Theory]

@@ -12,7 +12,7 @@ internal readonly record struct Piece(int Variable, int Switch, double Factor, I
 internal sealed record Definition(int Row, int Variable, double Coefficient, double Origin, Piece[] Pieces, int? Choice);
 
 /// <summary>
-/// Finds the variables of a quadratic objective that are made of alternatives, such as a long and a short side, or a holding with a purchase
+/// Finds the variables of a quadratic that are made of alternatives, such as a long and a short side, or a holding with a purchase
 /// or a sale; and the binaries that only say which of those alternatives is on.
 /// </summary>
 internal sealed class PiecewiseVariables(Model model)
@@ -20,10 +20,11 @@ internal sealed class PiecewiseVariables(Model model)
     private const int MostPieces = 8;
 
     private readonly OnOffStructure structure = SwitchDetector.Detect(model);
-    private readonly HashSet<int> curved = [.. model.Objective.CurvedVariables()];
+    private readonly HashSet<int> curved = [.. model.Constraints.NonlinearParts.Values.Append(model.Objective)
+        .SelectMany(function => (function with { Expressions = [] }).CurvedVariables())];
 
     private readonly List<int> shortRows = [.. Enumerable.Range(0, model.Constraints.Count)
-        .Where(row => model.Constraints.Conditions[row] is null && model.Constraints.Linear.VariablesOf(row).Length is > 1 and <= MostPieces + 1)];
+        .Where(row => model.Constraints.IsPlain(row) && model.Constraints.Linear.VariablesOf(row).Length is > 1 and <= MostPieces + 1)];
 
     /// <summary>For each switch of a piece, the variable that it helps to define.</summary>
     private readonly Dictionary<int, int> ownerOf = [];
@@ -31,7 +32,7 @@ internal sealed class PiecewiseVariables(Model model)
 
     private ILookup<int, int> ChoicesOf => field ??= shortRows.Where(IsChoice).ToLookup(row => model.Constraints.Linear.VariablesOf(row)[0]);
 
-    /// <summary>The model's rows are linear. No defined variable is a piece of another.</summary>
+    /// <summary>No defined variable is a piece of another.</summary>
     public static List<Definition> Find(Model model)
     {
         var finder = new PiecewiseVariables(model);

@@ -22,7 +22,7 @@ namespace PerspectiveApi.Solving.Planning;
 /// <param name="usesPerspective">False for a model that is to be solved just as it is written.</param>
 internal sealed class Planner(SolveRun run, Model model, bool usesPerspective = true) : ISubproblemPlanner
 {
-    /// <summary>On more variables than this, the duals of a capped model's relaxation would take longer than its search.</summary>
+    /// <summary>On more variables than this, duals that the dense engine cannot give would take longer than its search.</summary>
     private const int FewVariables = 300;
 
     /// <summary>For each method: the engines that may take the model as it was sent, and then those for the method's rewrite of it.</summary>
@@ -153,9 +153,10 @@ internal sealed class Planner(SolveRun run, Model model, bool usesPerspective = 
         EnsureWrittenForMethod();
         if (!IsFree || options is not { Method: Method.Auto, Diagonal: DiagonalChoice.Auto, Relax: false })
             return DenseStep;
-        if (CappedEngine.Fit(run) is { } capped)
-            return model.Variables.Count <= FewVariables ? capped with { Finish = WithDuals } : capped;
-        return DenseFit.InPiecesOr(run, () => DenseStep);
+        var restated = DenseFit.RestatedOr(run, () => DenseStep);
+        var step = restated.Engine is null ? CappedEngine.Fit(run) ?? restated : restated;
+        return step.Engine is DenseEngine { GivesRelaxationDuals: true } || model.Variables.Count > FewVariables ? step
+            : step with { Finish = WithDuals };
     }
 
     /// <summary>A rewrite's rows are not the user's, so the duals and the polish come from the model as it was sent.</summary>

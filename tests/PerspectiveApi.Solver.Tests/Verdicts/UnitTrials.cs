@@ -13,12 +13,16 @@ internal static class UnitTrials
     /// <summary>A product of two sums is multiplied out, which squares the offset.</summary>
     private const double LargestOffsetInProduct = 1e3;
 
-    public static Trial? Draw(Dice dice)
+    public static Trial? Draw(Dice dice) => Disguised(dice, DrawTwin(dice), definedShare: 0.25);
+
+    public static Trial? DrawDesk(Dice dice) => Disguised(dice, SolvedTwin.Of("desk", DeskTwin.Draw(dice)), definedShare: 0);
+
+    private static Trial? Disguised(Dice dice, SolvedTwin? solved, double definedShare)
     {
-        if (DrawTwin(dice) is not var (kind, twin, optimum))
+        if (solved is not var (kind, twin, optimum))
             return null;
         var sent = dice.Chance(0.3) ? BigMs.Link(twin, drawM: null, addsUp: false) : twin;
-        if (dice.Chance(0.25))
+        if (dice.Chance(definedShare))
             sent = DefineCost(sent);
         var disguise = DrawDisguise(dice, twin, sent) with { AbsentBound = DrawAbsentBound(dice, optimum) };
         var answer = optimum.ToAnswer(twin, disguise.CostScale, values => disguise.Recover(twin, values));

@@ -1,6 +1,4 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using PerspectiveApi.Numerics;
 
 namespace PerspectiveApi.Solving.Detection;
@@ -37,7 +35,11 @@ internal sealed class DenseCurvature(double[] matrix, int order)
         product.Clear();
         var next = 0;
         for (; next + 4 <= support.Length; next += 4)
-            AddFourColumns(x, support.Slice(next, 4), product);
+        {
+            var (a, b, c, d) = (support[next], support[next + 1], support[next + 2], support[next + 3]);
+            Vectors.AddFour([x[a], x[b], x[c], x[d]], Column(a), Column(b), Column(c), Column(d), product);
+        }
+
         for (; next < support.Length; next++)
             Vectors.AddScaled(x[support[next]], Column(support[next]), product);
     }
@@ -54,27 +56,5 @@ internal sealed class DenseCurvature(double[] matrix, int order)
         }
 
         return new DenseCurvature(part, columns.Length);
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void AddFourColumns(ReadOnlySpan<double> x, ReadOnlySpan<int> columns, Span<double> product)
-    {
-        ref var a = ref MemoryMarshal.GetReference(Column(columns[0]));
-        ref var b = ref MemoryMarshal.GetReference(Column(columns[1]));
-        ref var c = ref MemoryMarshal.GetReference(Column(columns[2]));
-        ref var d = ref MemoryMarshal.GetReference(Column(columns[3]));
-        ref var sum = ref MemoryMarshal.GetReference(product);
-        Vector<double> xa = new(x[columns[0]]), xb = new(x[columns[1]]), xc = new(x[columns[2]]), xd = new(x[columns[3]]);
-        nuint length = (nuint)product.Length, width = (nuint)Vector<double>.Count, i = 0;
-        for (; i + width <= length; i += width)
-        {
-            var first = Vector.MultiplyAddEstimate(xa, Vector.LoadUnsafe(ref a, i), Vector.LoadUnsafe(ref sum, i));
-            var second = Vector.MultiplyAddEstimate(xb, Vector.LoadUnsafe(ref b, i), xc * Vector.LoadUnsafe(ref c, i));
-            (Vector.MultiplyAddEstimate(xd, Vector.LoadUnsafe(ref d, i), first) + second).StoreUnsafe(ref sum, i);
-        }
-
-        for (; i < length; i++)
-            Unsafe.Add(ref sum, i) += xa[0] * Unsafe.Add(ref a, i) + xb[0] * Unsafe.Add(ref b, i) + xc[0] * Unsafe.Add(ref c, i)
-                + xd[0] * Unsafe.Add(ref d, i);
     }
 }

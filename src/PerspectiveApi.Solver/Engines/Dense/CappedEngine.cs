@@ -122,7 +122,7 @@ internal sealed class CappedEngine(SolveRun run, Model swapped) : Engine(run)
         var start = best.Solution is { } incumbent ? model.Variables.Names.Zip(incumbent.Values).ToDictionary() : Run.Options.Start;
         var options = Run.Options with { AbsoluteGap = 0, Reuse = diagonals, Start = start };
         var inner = new SolveRun(model, options, Run.Budget, progress => Run.Watch(bound, nodes + progress.Nodes)) { NodeLimit = nodeLimit };
-        return DenseFit.InPiecesOr(inner, () => DenseFit.AsItStands(inner, model, usesPerspective: true, isForced: false));
+        return DenseFit.RestatedOr(inner, () => DenseFit.AsItStands(inner, model, usesPerspective: true, isForced: false));
     }
 
     /// <summary>Whether it found a better solution.</summary>

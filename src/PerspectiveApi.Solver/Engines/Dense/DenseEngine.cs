@@ -1,4 +1,3 @@
-using PerspectiveApi.Numerics;
 using PerspectiveApi.Solving.Detection;
 using PerspectiveApi.Solving.Search;
 
@@ -20,6 +19,9 @@ internal sealed class DenseEngine(SolveRun run, DenseForm form, bool usesPerspec
 
     /// <summary>After the root: the bound of its relaxation, and its slope in the right side of each row that the engine has.</summary>
     public (double Bound, Dictionary<string, double> Duals)? Root { get; private set; }
+
+    /// <summary>False where its relaxation is too unlike that of the model as it was sent.</summary>
+    public bool GivesRelaxationDuals => form.Pieces is not SizeModel;
 
     private double CostUnit => form.Units.Cost;
 
@@ -69,7 +71,7 @@ internal sealed class DenseEngine(SolveRun run, DenseForm form, bool usesPerspec
 
     public override Findings SolveRoot()
     {
-        if (usesPerspective && IsAutomatic && !Run.Options.Relax)
+        if (usesPerspective && IsAutomatic && !Run.Options.Relax && form.IsQuadratic)
             known = SubsetSearch.Run(Run, form);
         if (known >= Run.Incumbent.Cutoff)
             return new Findings { Bound = known, RootBound = known, Nodes = 1, SkippedRelaxation = true };
@@ -82,7 +84,7 @@ internal sealed class DenseEngine(SolveRun run, DenseForm form, bool usesPerspec
         if (rootOutcome == Outcome.Converged && usesPerspective)
         {
             Root = (bound, form.ToDuals(solver, isFixed: false));
-            if (Rivals.FindConflict(solver.Iterate, countsEmpty: false) is null)
+            if (GivesRelaxationDuals && Rivals.FindConflict(solver.Iterate, countsEmpty: false) is null)
                 Run.RelaxationDuals = OfSentRows(Root.Value.Duals, solver.Iterate, isFixed: false);
         }
 
@@ -114,7 +116,9 @@ internal sealed class DenseEngine(SolveRun run, DenseForm form, bool usesPerspec
             IsEnough = _ => Run.Incumbent.Cost <= Run.Incumbent.Ceiling || known >= Run.Incumbent.Cutoff,
         };
         var findings = tree.Run(node, [.. kits]);
-        return findings with { Bound = Math.Max(findings.Bound, known), Limit = known >= Run.Incumbent.Cutoff ? null : findings.Limit };
+        findings = findings with { Bound = Math.Max(findings.Bound, known), Limit = known >= Run.Incumbent.Cutoff ? null : findings.Limit };
+        return SplitProblem.IsPriced && findings is { Unresolved: > 0, Limit: null } && findings.Bound < Run.Incumbent.Cutoff
+            ? findings with { Withdrawal = "Some nodes could not be solved accurately." } : findings;
     }
 
     /// <summary>Solves once more with everything fixed, for the prices. Blocks that are on for nothing go off, if the rows let them.</summary>
@@ -140,15 +144,18 @@ internal sealed class DenseEngine(SolveRun run, DenseForm form, bool usesPerspec
         return findings with { Solution = best };
     }
 
-    private Dictionary<string, double> OfSentRows(Dictionary<string, double> duals, Iterate iterate, bool isFixed) =>
-        form.Pieces?.RestoreDuals(duals, form.ToValues(form.ToRootPoint(iterate)), isFixed) ?? duals;
+    private Dictionary<string, double>? OfSentRows(Dictionary<string, double> duals, Iterate iterate, bool isFixed) =>
+        form.Pieces is { } pieces ? pieces.RestoreDuals(duals, form.ToValues(form.ToRootPoint(iterate)), isFixed) : duals;
 
+    /// <summary>The relaxation whose duals a result gives knows nothing of whole numbers.</summary>
     private Outcome SolveRelaxation(DenseProblem problem)
     {
-        solver.Iterate.Reset(problem);
-        return form.Factors?.FitIfNeeded(solver.Iterate) is null
+        solver.Iterate.Reset(problem with { Spacing = new double[problem.ColumnCount] });
+        var outcome = form.Factors?.FitIfNeeded(solver.Iterate) is null
             ? solver.Solve(double.PositiveInfinity, ActiveSetSolver.Exact)
             : Outcome.Unfit;
+        solver.Iterate.Problem = problem;
+        return outcome;
     }
 
     /// <summary>Solves with the switches and integers as the start has them.</summary>
@@ -158,6 +165,7 @@ internal sealed class DenseEngine(SolveRun run, DenseForm form, bool usesPerspec
     private double[] ToPoint(double[] start)
     {
         var (problem, point) = (form.Problem, new double[form.Problem.VariableCount]);
+        start = [.. start, .. Enumerable.Repeat(double.NaN, Math.Max(form.Sent.Variables.Count - start.Length, 0))];
         start = form.Pieces?.Project(start) ?? start;
         double ValueOf(BlockLayout.Variable variable) =>
             variable.ModelVariable >= 0 && variable.ModelVariable < start.Length ? start[variable.ModelVariable] : double.NaN;
@@ -178,8 +186,8 @@ internal sealed class DenseEngine(SolveRun run, DenseForm form, bool usesPerspec
     {
         var root = form.Problem;
         var point = ToPoint(witness.Point);
-        foreach (var (row, entries) in form.Layout.Rows.Zip(root.Rows).Where(pair => pair.First.Slack is not null))
-            point[row.Slack!.Index] = Vectors.Dot(entries, point);
+        foreach (var (row, slack) in root.SlackOf.Index().Where(pair => pair.Item != DenseProblem.NoColumn))
+            point[slack] = root.Matrix.Times(row, point);
 
         // Only switches and integers are ever restricted, and a block that a subproblem lacks is off.
         bool IsHeld(DenseProblem problem, int variable) =>

@@ -5,45 +5,66 @@ using PerspectiveApi.Solving.Detection;
 
 namespace PerspectiveApi.Solving.Engines.Dense;
 
-/// <summary>Decides whether the dense engine suits a model: as it stands, or with its piecewise variables written in their pieces.</summary>
+/// <summary>Decides whether the dense engine suits a model, as it stands or restated, and which way its nodes are solved.</summary>
 internal static class DenseFit
 {
     /// <summary>With more rows or factors than this, the engine wins only where cross terms would make an LP dense.</summary>
-    private const int FewRows = 40;
+    public const int FewRows = 40;
 
     /// <summary>That takes more than so many cross terms for each variable.</summary>
-    private const long ManyCrossTerms = 10;
+    public const long ManyCrossTerms = 10;
 
     /// <summary>A matrix of up to this order is cheap to hold whole, however sparse it is.</summary>
     private const int FewVariables = 500;
+
+    /// <summary>The active set's other rows are kept for the engine's own, and for those that bounded a defined variable.</summary>
+    private const int MostRestatedRows = BlockLayout.MaxRows - 10;
 
     /// <param name="isForced">Takes any model that it can, even where another engine is faster.</param>
     public static PlanStep AsItStands(SolveRun run, Model model, bool usesPerspective, bool isForced) =>
         (Obstacle(model) ?? (isForced ? null : Drawback(model)) ?? Excess(model)) is { } reason
             ? new PlanStep(null, reason, EngineLabel.Dense)
-            : Build(run, model, null, usesPerspective);
+            : Build(run, model, null, usesPerspective, isPriced: false);
 
-    /// <summary>The run's model in its pieces, if it has piecewise variables and fits in them, and otherwise as it stands.</summary>
-    public static PlanStep InPiecesOr(SolveRun run, Func<PlanStep> asItStands)
+    /// <summary>
+    /// The run's model with its absolute values and pieces restated, by prices where that is the faster or the only way, and otherwise by the
+    /// active set. A model that fits neither way is taken as it stands.
+    /// </summary>
+    public static PlanStep RestatedOr(SolveRun run, Func<PlanStep> asItStands)
     {
-        var model = run.Model;
-        if (!model.Objective.Expressions.IsEmpty || !model.Constraints.NonlinearParts.IsEmpty || model.Objective.CrossTerms() == 0)
+        if (run.Model.Constraints.NonlinearParts.Values.Append(run.Model.Objective).All(function => function.CrossTerms() == 0)
+            || !PriceFit.HasFewCurvedRows(run.Model))
+        {
             return asItStands();
-        var pieces = PieceModel.TryBuild(model, whole => Split(run, whole), out var obstacle);
-        if (pieces is not null && Build(run, pieces.Model, pieces, usesPerspective: true) is { Engine: not null } step)
-            return step;
+        }
 
-        // The count of rows in pieces is the lower one, so it tells how many would have to go.
+        var model = AbsoluteTerms.WriteOut(run.Model);
+        double[] SplitOf(Curvature whole) => Split(run, whole);
+        var restated = PieceModel.Find(model, SplitOf) ?? (Restatement?)SizeModel.Find(model, SplitOf);
+        var fit = new PriceFit(model, restated);
+        var byPrices = !fit.IsPreferred ? null : fit.Obstacle is { } obstacle ? new PlanStep(null, obstacle, EngineLabel.Dense)
+            : restated?.TryBuild(null) == false ? null
+            : Build(run, restated?.Model ?? model, restated, usesPerspective: true, isPriced: true);
+        if (byPrices is { Engine: not null })
+            return byPrices;
+
+        var (needed, room) = (restated?.ChoiceRows.Needed ?? 0, MostRestatedRows - fit.RowCount);
+        var suitsActiveSet = restated is not null && needed <= room && Obstacle(model) is null && restated.TryBuild(room)
+            && (restated is PieceModel || Drawback(restated.Model) is null);
+        if (suitsActiveSet && Build(run, restated!.Model, restated, usesPerspective: true, isPriced: false) is { Engine: not null } step)
+            return step;
         var stated = asItStands();
-        return stated.Engine is null && obstacle is not null ? stated with { Reason = obstacle } : stated;
+        return stated.Engine is null ? byPrices ?? stated : stated;
     }
 
-    private static PlanStep Build(SolveRun run, Model model, PieceModel? pieces, bool usesPerspective)
+    private static PlanStep Build(SolveRun run, Model model, Restatement? pieces, bool usesPerspective, bool isPriced)
     {
         try
         {
-            var engine = new DenseEngine(run, new DenseForm(model, pieces, pieces is null ? run.Options.Reuse : null), usesPerspective);
-            return new PlanStep(engine, "The objective is a convex quadratic, and there are few rows.", EngineLabel.Dense);
+            var engine = new DenseEngine(run, new DenseForm(model, pieces, pieces is null ? run.Options.Reuse : null, isPriced), usesPerspective);
+            var reason = isPriced ? "The cost is a convex quadratic plus costs of single variables, and few rows need to bind."
+                : "The objective is a convex quadratic, and there are few rows.";
+            return new PlanStep(engine, reason, EngineLabel.Dense);
         }
         catch (UnsupportedException refusal)
         {
@@ -51,7 +72,7 @@ internal static class DenseFit
         }
     }
 
-    private static int RowCount(Model model) => model.Constraints.Count - SwitchDetector.Detect(model).BoundRows.Count;
+    private static int RowCount(Model model) => JoinedRows.Of(model).Rows.Count;
 
     private static string? Obstacle(Model model) =>
         !model.Objective.Expressions.IsEmpty ? "The objective has a term that is neither linear nor quadratic."

@@ -11,7 +11,8 @@ namespace PerspectiveApi.Solving.Engines.Dense;
 /// </code>
 /// Every column x belongs to one block, and every block has one switch y. Block b's first column is column b. A variable
 /// with no switch, and an inequality's slack, is a block that is fixed on; a binary that switches nothing is a block with
-/// l = u. The variables are numbered columns first, then switches.
+/// l = u. The variables are numbered columns first, then switches. A problem that is solved by its prices may also have a convex
+/// cost f(xⱼ) on each column, and rows that hold x'Qx or the sum of those costs.
 /// </summary>
 internal sealed record DenseProblem : ISubproblem
 {
@@ -29,8 +30,22 @@ internal sealed record DenseProblem : ISubproblem
     /// <summary>The next column of the same block, or <see cref="NoColumn"/>.</summary>
     public required int[] NextColumn { get; init; }
 
-    /// <summary>The next block in a ring of which at most one may be on, or the block itself. Empty when no block has a rival.</summary>
+    /// <summary>The next block in a ring of which at most one may be on, or the block itself. A ring ascends. Empty with no rivals.</summary>
     public int[] NextRival { get; init; } = [];
+
+    /// <summary>Whether some block of each block's ring must be on. Empty when there is no such ring.</summary>
+    public bool[] MustChoose { get; init; } = [];
+
+    /// <summary>Whether its nodes go to a <see cref="PriceSolver"/>, and not to the active set.</summary>
+    public bool IsPriced { get; init; }
+
+    /// <summary>The convex cost f of each column that has one. Empty when none has.</summary>
+    public ColumnCost?[] Costs { get; init; } = [];
+
+    public SharedTerms Shared { get; init; } = SharedTerms.ObjectiveOnly;
+
+    /// <summary>No point within the ranges costs more.</summary>
+    public double Ceiling { get; init; } = double.PositiveInfinity;
 
     /// <summary>Lower bounds of the columns while on, then of the switches.</summary>
     public required double[] Lower { get; init; }
@@ -49,7 +64,10 @@ internal sealed record DenseProblem : ISubproblem
     /// <summary>The diagonal D that gets the perspective.</summary>
     public required Diagonal Diagonal { get; init; }
 
-    public required double[][] Rows { get; init; }
+    public required RowMatrix Matrix { get; init; }
+
+    /// <summary>Each row's slack, or <see cref="NoColumn"/> for an equality.</summary>
+    public required int[] SlackOf { get; init; }
 
     public required double[] RightSides { get; init; }
 
@@ -58,21 +76,39 @@ internal sealed record DenseProblem : ISubproblem
 
     public int VariableCount => ColumnCount + BlockCount;
 
-    public long Bytes => Curvature.Bytes + 8L * (Rows.Length + 8) * VariableCount;
+    /// <summary>The rows with all their zeros, which suits only a few.</summary>
+    public double[][] Rows => Matrix.Whole;
+
+    public long Bytes => Curvature.Bytes + Matrix.Bytes + 64L * VariableCount;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ColumnCost? CostOf(int column) => (uint)column < (uint)Costs.Length ? Costs[column] : null;
+
+    /// <summary>product = Rx, where <paramref name="support"/> lists the entries of x that are not 0.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void MultiplyByRemainder(ReadOnlySpan<double> x, ReadOnlySpan<int> support, Span<double> product)
+    {
+        Curvature.Multiply(x, support, product);
+        var diagonal = Diagonal.Values;
+        foreach (var column in support)
+            product[column] -= diagonal[column] * x[column];
+    }
 
     /// <summary>A variable's linear cost, with the rows priced in.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double PricedCost(int variable, ReadOnlySpan<double> multipliers)
     {
         var cost = Linear[variable];
-        var rows = Rows;
-        for (var row = 0; row < rows.Length; row++)
-            cost += multipliers[row] * rows[row][variable];
+        var entries = Matrix.EntriesOf(variable);
+        var rows = Matrix.RowsOf(variable);
+        for (var k = 0; k < entries.Length; k++)
+            cost += multipliers[rows[k]] * entries[k];
         return cost;
     }
 
     /// <summary>The problem within the given bounds, without the blocks that they switch off.</summary>
     /// <param name="kept">For each variable of the new problem, its number in this one.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public DenseProblem Restrict(double[] lower, double[] upper, out int[] kept)
     {
         var position = new int[VariableCount];
@@ -97,23 +133,25 @@ internal sealed record DenseProblem : ISubproblem
             return position[block];
         }
 
-        return new DenseProblem
+        var blocks = columns[..(variables.Length - columnCount)];
+        return this with
         {
             ColumnCount = columnCount,
-            BlockCount = variables.Length - columnCount,
+            BlockCount = blocks.Length,
             BlockOf = Array.ConvertAll(columns, column => position[BlockOf[column]]),
             NextColumn = Array.ConvertAll(columns, column => NextColumn[column] == NoColumn ? NoColumn : position[NextColumn[column]]),
-            NextRival = NextRival.Length == 0 ? [] : Array.ConvertAll(columns[..(variables.Length - columnCount)], RivalLeft),
+            NextRival = NextRival.Length == 0 ? [] : Array.ConvertAll(blocks, RivalLeft),
+            MustChoose = MustChoose.Length == 0 ? [] : Gather(MustChoose, blocks),
+            Costs = Costs.Length == 0 ? [] : Gather(Costs, columns),
             Lower = Gather(lower, variables),
             Upper = Gather(upper, variables),
             Spacing = Gather(Spacing, columns),
-            Constant = Constant,
             Linear = Gather(Linear, variables),
             Curvature = columnCount == ColumnCount ? Curvature : Curvature.Restrict(columns),
             Diagonal = new Diagonal(Gather(Diagonal.Values, columns)),
-            Rows = Array.ConvertAll(Rows, row => Gather(row, variables)),
-            RightSides = RightSides,
-            Origin = Array.ConvertAll(variables, variable => Origin[variable]),
+            Matrix = Matrix.Restrict(variables),
+            SlackOf = Array.ConvertAll(SlackOf, slack => slack == NoColumn ? NoColumn : position[slack]),
+            Origin = Gather(Origin, variables),
         };
     }
 
@@ -126,9 +164,9 @@ internal sealed record DenseProblem : ISubproblem
         Diagonal = new Diagonal(new double[ColumnCount]),
     };
 
-    private static double[] Gather(double[] source, int[] indices)
+    private static T[] Gather<T>(T[] source, int[] indices)
     {
-        var values = new double[indices.Length];
+        var values = new T[indices.Length];
         for (var i = 0; i < values.Length; i++)
             values[i] = source[indices[i]];
         return values;

@@ -12,31 +12,26 @@ internal sealed class RowPropagation(DenseProblem root)
 {
     private const double Tolerance = 1e-9;
 
-    private readonly Side[] sides = [.. Enumerable.Range(0, 2 * root.Rows.Length).Select(_ => new Side(root.BlockCount))];
-    private readonly List<int> integerColumns = [];
-    private double[][]? loadedRows;
+    private readonly Side[] sides = [.. RowsOf(root).SelectMany(row => new Side[] { new(row, 1, root.BlockCount), new(row, -1, root.BlockCount) })];
+    private readonly double[] entries = new double[root.VariableCount];
+    private RowMatrix? loadedRows;
 
     /// <summary>Adds what follows to the iterate's bounds and the node's changes. False when a row cannot be met.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool TryPropagate(Iterate iterate, Node node)
     {
         var problem = iterate.Problem;
-        if (loadedRows != problem.Rows)
+        if (loadedRows != problem.Matrix)
             Load(problem);
         var lower = iterate.Lower.AsSpan(problem.ColumnCount, problem.BlockCount);
         var upper = iterate.Upper.AsSpan(problem.ColumnCount, problem.BlockCount);
-        for (var index = 0; index < sides.Length; index++)
+        foreach (var side in sides)
         {
-            var (side, row, sign) = (sides[index], index / 2, index % 2 == 0 ? 1 : -1);
             if (side.IsOpen)
                 continue;
-            var room = sign * problem.RightSides[row] - Vectors.Dot(lower, side.Positive) - Vectors.Dot(upper, side.Negative);
-            foreach (var column in integerColumns)
-            {
-                var entry = sign * problem.Rows[row][column];
+            var room = side.Sign * problem.RightSides[side.Row] - Vectors.Dot(lower, side.Positive) - Vectors.Dot(upper, side.Negative);
+            foreach (var (column, entry) in side.Integers)
                 room -= LeastTerm(entry, iterate.Lower[column], iterate.Upper[column]);
-            }
-
             room += Tolerance * side.Size;
             if (room < 0)
                 return false;
@@ -52,6 +47,10 @@ internal sealed class RowPropagation(DenseProblem root)
         return true;
     }
 
+    /// <summary>Where rows cost nothing until they bind, only the full ones that count switches are worth a look at each node.</summary>
+    private static IEnumerable<int> RowsOf(DenseProblem problem) => Enumerable.Range(0, problem.Matrix.RowCount).Where(row => !problem.IsPriced
+        || (problem.Matrix.IsFull(row) && problem.SlackOf[row] is not DenseProblem.NoColumn and var slack && problem.Spacing[slack] > 0));
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static double LeastTerm(double entry, double lower, double upper) => entry == 0 ? 0 : entry * (entry > 0 ? lower : upper);
 
@@ -59,25 +58,29 @@ internal sealed class RowPropagation(DenseProblem root)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Load(DenseProblem problem)
     {
-        loadedRows = problem.Rows;
-        integerColumns.Clear();
+        loadedRows = problem.Matrix;
         bool IsLeftOut(int column) => problem.Spacing[column] > 0 && problem.Lower[problem.ColumnCount + problem.BlockOf[column]] > 0;
-        for (var column = 0; column < problem.ColumnCount; column++)
+        foreach (var side in sides)
         {
-            if (IsLeftOut(column))
-                integerColumns.Add(column);
-        }
+            Array.Clear(entries, 0, problem.VariableCount);
+            side.Integers.Clear();
+            var variables = problem.Matrix.VariablesIn(side.Row);
+            for (var k = 0; k < variables.Length; k++)
+            {
+                var entry = side.Sign * problem.Matrix.EntriesIn(side.Row)[k];
+                if (variables[k] < problem.ColumnCount && IsLeftOut(variables[k]))
+                    side.Integers.Add((variables[k], entry));
+                else
+                    entries[variables[k]] = entry;
+            }
 
-        for (var index = 0; index < sides.Length; index++)
-        {
-            var (side, row, sign) = (sides[index], problem.Rows[index / 2], index % 2 == 0 ? 1 : -1);
-            (side.IsOpen, side.Largest, side.Size) = (false, 0, 1 + Math.Abs(problem.RightSides[index / 2]));
+            (side.IsOpen, side.Largest, side.Size) = (false, 0, 1 + Math.Abs(problem.RightSides[side.Row]));
             for (var block = 0; block < problem.BlockCount; block++)
             {
                 var owner = problem.ColumnCount + block;
-                var term = sign * row[owner];
+                var term = entries[owner];
                 for (var column = block; column != DenseProblem.NoColumn; column = problem.NextColumn[column])
-                    term += IsLeftOut(column) ? 0 : LeastTerm(sign * row[column], problem.Lower[column], problem.Upper[column]);
+                    term += LeastTerm(entries[column], problem.Lower[column], problem.Upper[column]);
                 (side.Positive[block], side.Negative[block]) = term > 0 ? (term, 0.0) : (0, term);
                 side.IsOpen |= double.IsInfinity(term);
                 side.Size = double.MaxNative(side.Size, Math.Abs(term));
@@ -87,8 +90,15 @@ internal sealed class RowPropagation(DenseProblem root)
         }
     }
 
-    private sealed class Side(int blockCount)
+    private sealed class Side(int row, int sign, int blockCount)
     {
+        public int Row => row;
+
+        public int Sign => sign;
+
+        /// <summary>The entries of the integer columns that are left out of the blocks' terms.</summary>
+        public List<(int Column, double Entry)> Integers { get; } = [];
+
         /// <summary>Each block's least term while on, where that is positive.</summary>
         public double[] Positive { get; } = new double[blockCount];
 

@@ -10,6 +10,7 @@ internal sealed class PortfolioTrial
     private const string MinTailLoss = "min-tail-loss";
 
     private const double OrdinaryReturn = 0.02;
+    private const int ManyRules = 45;
 
     private readonly Dice dice;
     private readonly string objective;
@@ -39,9 +40,16 @@ internal sealed class PortfolioTrial
         AddLimits();
         if (objective != MaxSharpe && market.Count is 3 or 4 && dice.Chance(0.4))
             AddConcentration();
+        if (objective != MaxSharpe && dice.Chance(0.3))
+            AddTurnover();
+        if (!isLarge && dice.Chance(0.2))
+            AddExposureLimits();
     }
 
     private string Kind => $"portfolio, {objective}";
+
+    /// <summary>They are part of the problem from when they are first asked for.</summary>
+    private double[] Holdings => field ??= DrawHoldings();
 
     public static Trial? Draw(Dice dice) => new PortfolioTrial(dice).Solve();
 
@@ -115,14 +123,42 @@ internal sealed class PortfolioTrial
         builder.Rows.Add(Row.AtMost(sum, total));
     }
 
+    private double[] DrawHoldings()
+    {
+        double[] holdings = [.. weights.Select(_ => dice.Chance(0.5) ? 0 : dice.Number(0.05, 0.5))];
+        problem["holdings"] = holdings.Select(holding => holding * fund);
+        return holdings;
+    }
+
+    private void AddTurnover()
+    {
+        var most = dice.Number(0.5, 1.5);
+        problem["maxTurnover"] = most * fund;
+        var trades = weights.Zip(Holdings, (weight, holding) => new Term(1, Shape.Abs, Affine.Of(weight, 1, -holding)));
+        builder.Rows.Add(new Row(new Sum(Affine.Zero, [.. trades]), Upper: most));
+    }
+
+    /// <summary>Many more limits on exposures than can bind.</summary>
+    private void AddExposureLimits()
+    {
+        var rules = new Dictionary<string, object>();
+        for (var rule = 0; rule < ManyRules; rule++)
+        {
+            double[] exposures = [.. weights.Select(_ => dice.Signed(0.1, 1))];
+            var most = dice.Number(dice.Chance(0.05) ? 0.1 : 0.8, 2);
+            rules[$"r{rule}"] = new { weights = exposures, upper = most * fund };
+            builder.Rows.Add(Row.AtMost(new Affine([.. weights.Zip(exposures)]), most));
+        }
+
+        problem["rules"] = rules;
+    }
+
     /// <summary>A least return would have to bear the cost too, so it goes only with a problem that has none.</summary>
     private void AddImpact()
     {
-        double[] holdings = [.. weights.Select(_ => dice.Chance(0.5) ? 0 : dice.Number(0.05, 0.5))];
         double[] factors = [.. weights.Select(_ => dice.Magnitude(0.002, 0.2))];
-        problem["holdings"] = holdings.Select(holding => holding * fund);
         problem["marketImpact"] = factors.Select(factor => factor / Math.Sqrt(fund));
-        foreach (var (weight, holding, factor) in weights.Zip(holdings, factors))
+        foreach (var (weight, holding, factor) in weights.Zip(Holdings, factors))
             builder.AddCost(new Term(factor, Shape.Impact, new Affine([(weight, 1)], -holding)));
     }
 

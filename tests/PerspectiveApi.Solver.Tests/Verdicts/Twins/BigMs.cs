@@ -19,7 +19,7 @@ internal static class BigMs
             if (variable.Switch is not { } binary || (drawM is null && !variable.IsBoxed))
                 continue;
             Affine Less(double end) => new([(index, 1), (binary, -end)]);
-            variables[index] = new Variable(variable.Name, Math.Min(variable.Lower, 0), Math.Max(variable.Upper, 0));
+            variables[index] = new Variable(variable.Name, Math.Min(variable.Lower, 0), Math.Max(variable.Upper, 0)) { IsInteger = variable.IsInteger };
             if (variable.Lower != 0)
                 rows.Add(Row.AtLeast(Less(variable.Lower > 0 ? variable.Lower : -drawM?.Invoke() ?? variable.Lower), 0));
             if (addsUp && variable.Lower >= 0)

@@ -96,6 +96,7 @@ internal sealed record Term(double Weight, Shape Shape, params Affine[] Argument
             Shape.Abs => $"{weight}*abs({u})",
             Shape.Norm => $"{weight}*sqrt({string.Join(" + ", arguments.Select(argument => $"({argument})^2"))})",
             Shape.LogSumExp => $"{weight}*log(exp({u}) + exp({arguments[1]}))",
+            Shape.Impact => $"{weight}*abs({u})^1.5",
             Shape.Product => $"{weight}*({u})*({arguments[1]})",
             Shape.Sine => $"{weight}*sin({u})",
             Shape.Cube => $"{weight}*({u})^3",

@@ -45,6 +45,7 @@ internal sealed class ActiveSetSolver
     private readonly NewtonStep step;
     private readonly EnteringRule enteringRule;
     private readonly bool[] wasInSet;
+    private readonly PriceSolver? prices;
     private long work;
 
     public ActiveSetSolver(DenseProblem root, Budget budget)
@@ -57,6 +58,7 @@ internal sealed class ActiveSetSolver
         set = new WorkingSet(Iterate);
         step = new NewtonStep(Iterate, set);
         enteringRule = new EnteringRule(Iterate, set, Lagrangian);
+        prices = root.IsPriced ? new PriceSolver(Iterate, Lagrangian, budget) : null;
     }
 
     public Iterate Iterate { get; }
@@ -66,13 +68,18 @@ internal sealed class ActiveSetSolver
     public Certificates Certificates { get; }
 
     /// <summary>Multiplications so far, roughly: the clock for decisions that must repeat from run to run.</summary>
-    public long Work => work + set.Work;
+    public long Work => work + set.Work + (prices?.Work ?? 0);
+
+    /// <summary>The choices of the node last solved, where the relaxation knows of rivals.</summary>
+    public ChoiceSets? Choices => prices?.Choices;
 
     /// <param name="cutoff">Stops as soon as the bound reaches this.</param>
     /// <param name="accuracy">The duality gap to reach, as a share of the distance from the bound to the cut-off.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Outcome Solve(double cutoff, double accuracy)
     {
+        if (prices is not null)
+            return prices.Solve(cutoff, accuracy);
         var problem = Iterate.Problem;
         Iterate.Multipliers.CopyTo(step.Centre, 0);
         Project(problem);
@@ -102,7 +109,7 @@ internal sealed class ActiveSetSolver
                 return Outcome.CutOff;
             enteringRule.Evaluate();
             work += 400 + problem.VariableCount * (problem.Rows.Length + 8);
-            var isClose = enteringRule.Gap <= AllowedGap(cutoff, accuracy);
+            var isClose = enteringRule.Gap <= AllowedGap(Lagrangian.Bound, cutoff, accuracy);
             if (!isClose && enteringRule.Entering != EnteringRule.None && enteringRule.EnteringGap > 0.3 * enteringRule.InsideGap)
             {
                 Enter(problem, enteringRule.Entering);
@@ -137,11 +144,8 @@ internal sealed class ActiveSetSolver
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private double AllowedGap(double cutoff, double accuracy)
-    {
-        var bound = Lagrangian.Bound;
-        return accuracy == Exact || bound == double.NegativeInfinity ? 0 : accuracy * Math.Min(cutoff - bound, 0.05 * Math.Abs(bound));
-    }
+    public static double AllowedGap(double bound, double cutoff, double accuracy) =>
+        accuracy == Exact || bound == double.NegativeInfinity ? 0 : accuracy * Math.Min(cutoff - bound, 0.05 * Math.Abs(bound));
 
     private void Evaluate(DenseProblem problem)
     {

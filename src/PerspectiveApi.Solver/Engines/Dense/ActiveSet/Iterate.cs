@@ -10,6 +10,8 @@ internal sealed class Iterate(DenseProblem root)
 {
     private readonly int[] support = new int[root.ColumnCount];
 
+    public DenseProblem Root { get; } = root;
+
     public DenseProblem Problem { get; set; } = root;
 
     public double[] Lower { get; } = new double[root.VariableCount];
@@ -19,13 +21,21 @@ internal sealed class Iterate(DenseProblem root)
     /// <summary>The columns x, then the switches y.</summary>
     public double[] Point { get; } = new double[root.VariableCount];
 
-    public double[] Multipliers { get; } = new double[root.Rows.Length];
+    public double[] Multipliers { get; } = new double[root.Matrix.RowCount];
+
+    /// <summary>The F'x̄ that a <see cref="FactorStep"/> has reached. While it is all 0, the point's own counts.</summary>
+    public double[] Exposures { get; } = new double[root.Curvature is FactoredCurvature { IsKept: true } factors ? factors.Rank : 0];
+
+    /// <summary>The weights of x'Qx and of the columns' costs, with the rows that hold them priced in.</summary>
+    public double SquareWeight { get; set; } = 1;
+
+    public double CostWeight { get; set; } = 1;
 
     /// <summary>Rx. Like <see cref="Residuals"/>, it is computed afresh by <see cref="Evaluate"/>, so no error builds up.</summary>
     public double[] Remainder { get; } = new double[root.ColumnCount];
 
     /// <summary>Rows·(x, y) − RightSides.</summary>
-    public double[] Residuals { get; } = new double[root.Rows.Length];
+    public double[] Residuals { get; } = new double[root.Matrix.RowCount];
 
     public int SupportSize { get; private set; }
 
@@ -44,6 +54,7 @@ internal sealed class Iterate(DenseProblem root)
         Array.Clear(Point, 0, problem.VariableCount);
         point?.CopyTo(Point, 0);
         Array.Clear(Multipliers);
+        Array.Clear(Exposures);
     }
 
     public void CopyFrom(Iterate other)
@@ -51,9 +62,20 @@ internal sealed class Iterate(DenseProblem root)
         Problem = other.Problem;
         Array.Copy(other.Lower, Lower, Problem.VariableCount);
         Array.Copy(other.Upper, Upper, Problem.VariableCount);
+        CopyPointFrom(other);
+    }
+
+    /// <summary>Takes the point and the prices, but not the bounds.</summary>
+    public void CopyPointFrom(Iterate other)
+    {
+        Problem = other.Problem;
         Array.Copy(other.Point, Point, Problem.VariableCount);
         other.Multipliers.CopyTo(Multipliers, 0);
+        other.Exposures.CopyTo(Exposures, 0);
     }
+
+    /// <summary>For a solver that does not call <see cref="Evaluate"/>.</summary>
+    public void SetSizes(int supportSize, double costSize) => (SupportSize, CostSize) = (supportSize, costSize);
 
     /// <summary>Takes on a node's bounds and warm start. False when the bounds contradict each other.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -73,18 +95,20 @@ internal sealed class Iterate(DenseProblem root)
         if (saved.IsEmpty)
             return true;
         saved[..Multipliers.Length].CopyTo(Multipliers);
-        for (var entry = Multipliers.Length; entry < saved.Length; entry += 2)
+        saved.Slice(Multipliers.Length, Exposures.Length).CopyTo(Exposures);
+        for (var entry = Multipliers.Length + Exposures.Length; entry < saved.Length; entry += 2)
             Point[(int)saved[entry]] = saved[entry + 1];
         return true;
     }
 
-    /// <summary>The multipliers, then the number and value of each variable that is not 0.</summary>
+    /// <summary>The multipliers and the exposures, then the number and value of each variable that is not 0.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void SaveWarmStart(Node node)
     {
         var saved = node.WarmStart;
         saved.Clear();
         saved.AddRange(Multipliers.AsSpan());
+        saved.AddRange(Exposures.AsSpan());
         var point = Point.AsSpan(0, Problem.VariableCount);
         for (var variable = 0; variable < point.Length; variable++)
         {
@@ -148,19 +172,18 @@ internal sealed class Iterate(DenseProblem root)
         var x = Point.AsSpan(0, problem.ColumnCount);
         var count = Vectors.FindNonzeros(x, support);
         var nonzero = support.AsSpan(0, count);
-        var (remainder, diagonal, squares, linear) = (Remainder, problem.Diagonal.Values, problem.Curvature.Squares, problem.Linear);
+        var (squares, linear) = (problem.Curvature.Squares, problem.Linear);
         double slopeSize = 0, costSize = 0;
-        problem.Curvature.Multiply(x, nonzero, remainder);
+        problem.MultiplyByRemainder(x, nonzero, Remainder);
         foreach (var column in nonzero)
         {
-            remainder[column] -= diagonal[column] * x[column];
             var slope = squares[column] * Math.Abs(x[column]) + Math.Abs(linear[column]);
             slopeSize = double.MaxNative(slopeSize, slope);
             costSize += slope * Math.Abs(x[column]);
         }
 
         for (var row = 0; row < Residuals.Length; row++)
-            Residuals[row] = Vectors.Dot(problem.Rows[row], Point) - problem.RightSides[row];
+            Residuals[row] = problem.Matrix.Times(row, Point) - problem.RightSides[row];
         (SupportSize, SlopeSize, CostSize) = (count, slopeSize, costSize);
     }
 
@@ -172,8 +195,10 @@ internal sealed class Iterate(DenseProblem root)
             if (Math.Abs(Residuals[row]) <= tolerance)
                 continue;
             var size = Math.Abs(Problem.RightSides[row]);
-            for (var variable = 0; variable < Problem.VariableCount; variable++)
-                size = Math.Max(size, Math.Abs(Problem.Rows[row][variable] * Point[variable]));
+            var variables = Problem.Matrix.VariablesIn(row);
+            var entries = Problem.Matrix.EntriesIn(row);
+            for (var k = 0; k < variables.Length; k++)
+                size = Math.Max(size, Math.Abs(entries[k] * Point[variables[k]]));
             if (!(Math.Abs(Residuals[row]) <= tolerance * size))
                 return false;
         }

@@ -11,7 +11,8 @@ namespace PerspectiveApi.Solving.Engines.Dense;
 ///   δ     = h + Σ over the block's columns of  min { d·p² + g·p : l ≤ p ≤ u }      (the worth of switching it on)
 ///   bound = Constant − x̄'Rx̄ − λ'RightSides + Σ(fixed on) δ + Σ(free) min(0, δ)
 /// </code>
-/// is a lower bound for the node. So a solver that stalls costs time, never correctness.
+/// is a lower bound for the node. So a solver that stalls costs time, never correctness. For a <see cref="PriceSolver"/>, Q has the weight that
+/// its rows give it, each minimum takes in the column's cost and whole numbers, and of a ring of rivals only the least δ counts.
 /// </summary>
 internal sealed class Lagrangian(Iterate iterate)
 {
@@ -42,24 +43,49 @@ internal sealed class Lagrangian(Iterate iterate)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Evaluate()
     {
-        var largest = Vectors.MaxMagnitude(iterate.Multipliers);
-        var typicalSlope = double.ClampNative(double.MaxNative(largest, iterate.SlopeSize), 1e-9, 1);
-        SlopeNoise = 1e-12 * (largest + typicalSlope) + 1e-13 * iterate.SlopeSize;
-        iterate.Multipliers.CopyTo(multipliers, 0);
-        slight = Slight * typicalSlope + SlopeNoise;
+        TakeMultipliers();
         if (!TryEvaluate() && DropSlightMultipliers())
             TryEvaluate();
+    }
+
+    /// <summary>The bound at the prices of a <see cref="PriceSolver"/>, which has put Rx̄ into the iterate.</summary>
+    /// <param name="curved">x̄'Rx̄.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Evaluate(double curved, SmoothedChoices choices)
+    {
+        var problem = iterate.Problem;
+        TakeMultipliers();
+        FindSlopes(problem);
+        Parabolae.Minimise(iterate, iterate.SquareWeight, Slopes, BestRatios, Worth);
+        foreach (var column in choices.Columns.Uneven(problem))
+        {
+            if (iterate.Upper[problem.ColumnCount + problem.BlockOf[column]] > 0)
+                (BestRatios[column], Worth[column]) = choices.Columns.Minimise(problem, column, Slopes[column]);
+        }
+
+        Parabolae.SumByBlock(problem, Slopes, Worth);
+        Sum(problem, iterate.SquareWeight * curved, choices.Sets.Compete(Worth));
     }
 
     /// <summary>Raises the last bound, where it pays for a slight slope over a far range that other multipliers would cancel.</summary>
     public void Sharpen()
     {
         var before = Bound;
-        if (!CancelSlightSlopes())
+        if (iterate.Problem.IsPriced || !CancelSlightSlopes())
             return;
         TryEvaluate();
         if (!(Bound >= before))
             Evaluate();
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void TakeMultipliers()
+    {
+        var largest = Vectors.MaxMagnitude(iterate.Multipliers);
+        var typicalSlope = double.ClampNative(double.MaxNative(largest, iterate.SlopeSize), 1e-9, 1);
+        SlopeNoise = 1e-12 * (largest + typicalSlope) + 1e-13 * iterate.SlopeSize;
+        iterate.Multipliers.CopyTo(multipliers, 0);
+        slight = Slight * typicalSlope + SlopeNoise;
     }
 
     private bool DropSlightMultipliers()
@@ -105,59 +131,36 @@ internal sealed class Lagrangian(Iterate iterate)
     private bool TryEvaluate()
     {
         var problem = iterate.Problem;
-        var (columns, blocks) = (problem.ColumnCount, problem.BlockCount);
-        var remainder = iterate.Remainder.AsSpan(0, columns);
-        problem.Linear.CopyTo(Slopes, 0);
-        Vectors.AddScaled(2, remainder, Slopes);
-        double priced = 0, pricedSize = 0;
-        for (var row = 0; row < problem.Rows.Length; row++)
-        {
-            var multiplier = multipliers[row];
-            Vectors.AddScaled(multiplier, problem.Rows[row], Slopes);
-            priced += multiplier * problem.RightSides[row];
-            pricedSize += Math.Abs(multiplier) * (Math.Abs(problem.RightSides[row]) + 1);
-        }
-
-        var isClean = MinimiseColumns(problem) <= DenseProblem.Far || HoldFlatColumns(problem);
-        for (var column = blocks; column < columns; column++)
-            Worth[problem.BlockOf[column]] += Worth[column];
-        Vectors.AddScaled(1, Slopes.AsSpan(columns, blocks), Worth);
-
-        var (worth, worthSize) = SumWorth(columns, blocks);
-        var curved = Vectors.Dot(remainder, iterate.Point);
-        Rounding = 4e-15 * (Math.Abs(problem.Constant) + Math.Abs(curved) + iterate.CostSize + pricedSize + worthSize);
-        var bound = problem.Constant - curved - priced + worth - Rounding;
-        Bound = bound > -1e100 ? bound : double.NegativeInfinity;
+        FindSlopes(problem);
+        var isClean = !Parabolae.Minimise(iterate, 1, Slopes, BestRatios, Worth) || HoldFlatColumns(problem);
+        Parabolae.SumByBlock(problem, Slopes, Worth);
+        Sum(problem, Vectors.Dot(iterate.Remainder.AsSpan(0, problem.ColumnCount), iterate.Point), 0);
         return isClean;
     }
 
-    /// <summary>Writes each column's minimiser and minimum, and returns the largest |minimiser|.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private double MinimiseColumns(DenseProblem problem)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void FindSlopes(DenseProblem problem)
     {
-        var (diagonal, factors) = (problem.Diagonal.Values, problem.Diagonal.VertexFactors);
-        var (lower, upper, slopes, ratios, worth) = (iterate.Lower, iterate.Upper, Slopes, BestRatios, Worth);
-        var furthest = Vector<double>.Zero;
-        var column = 0;
-        for (; column + Vector<double>.Count <= diagonal.Length; column += Vector<double>.Count)
+        problem.Linear.CopyTo(Slopes, 0);
+        Vectors.AddScaled(2 * iterate.SquareWeight, iterate.Remainder.AsSpan(0, problem.ColumnCount), Slopes);
+        problem.Matrix.AddRows(multipliers, Slopes);
+    }
+
+    /// <param name="taken">What the choices among rivals have taken out of the blocks' worth.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Sum(DenseProblem problem, double curved, double taken)
+    {
+        double priced = 0, pricedSize = 0;
+        for (var row = 0; row < multipliers.Length; row++)
         {
-            var slope = new Vector<double>(slopes, column);
-            var vertex = slope * new Vector<double>(factors, column);
-            var ratio = Vector.MinNative(Vector.MaxNative(vertex, new Vector<double>(lower, column)), new Vector<double>(upper, column));
-            ratio.CopyTo(ratios, column);
-            (ratio * Vector.MultiplyAddEstimate(new Vector<double>(diagonal, column), ratio, slope)).CopyTo(worth, column);
-            furthest = Vector.MaxNative(furthest, Vector.Abs(ratio));
+            priced += multipliers[row] * problem.RightSides[row];
+            pricedSize += Math.Abs(multipliers[row]) * (Math.Abs(problem.RightSides[row]) + 1);
         }
 
-        var largest = Vector.GreaterThanAny(furthest, new Vector<double>(DenseProblem.Far)) ? double.PositiveInfinity : 0;
-        for (; column < diagonal.Length; column++)
-        {
-            var ratio = ratios[column] = double.ClampNative(slopes[column] * factors[column], lower[column], upper[column]);
-            worth[column] = ratio * (diagonal[column] * ratio + slopes[column]);
-            largest = double.MaxNative(largest, Math.Abs(ratio));
-        }
-
-        return largest;
+        var (worth, worthSize) = SumWorth(problem.ColumnCount, problem.BlockCount);
+        Rounding = 4e-15 * (Math.Abs(problem.Constant) + Math.Abs(curved) + iterate.CostSize + pricedSize + worthSize + Math.Abs(taken));
+        var bound = problem.Constant - curved - priced + worth + taken - Rounding;
+        Bound = bound > -1e100 ? bound : double.NegativeInfinity;
     }
 
     /// <summary>

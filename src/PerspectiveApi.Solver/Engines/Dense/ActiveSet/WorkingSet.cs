@@ -15,7 +15,7 @@ namespace PerspectiveApi.Solving.Engines.Dense;
 /// </summary>
 internal sealed class WorkingSet(Iterate iterate)
 {
-    private readonly SaddlePointFactor factor = new(iterate.Multipliers.Length);
+    private readonly SaddlePointFactor factor = new(iterate.Root.IsPriced ? 0 : iterate.Multipliers.Length);
     private readonly int[] variables = new int[iterate.Point.Length];
     private readonly int[] leadColumns = new int[iterate.Point.Length];
     private readonly double[] leadWeights = new double[iterate.Point.Length];

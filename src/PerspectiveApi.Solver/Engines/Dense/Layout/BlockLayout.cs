@@ -10,6 +10,7 @@ namespace PerspectiveApi.Solving.Engines.Dense;
 /// </summary>
 internal sealed class BlockLayout
 {
+    /// <summary>For the active set, whose step grows with the cube of the rows.</summary>
     public const int MaxRows = 250;
     public const int MaxColumns = 50_000;
 
@@ -19,11 +20,12 @@ internal sealed class BlockLayout
     private readonly Model model;
 
     /// <param name="rivals">Sets of binaries of which at most one may be 1, though no row says so.</param>
-    public BlockLayout(Model model, List<int[]> rivals)
+    /// <param name="isPriced">Whether it is for a <see cref="PriceSolver"/>.</param>
+    public BlockLayout(Model model, List<Rivalry> rivals, bool isPriced)
     {
-        this.model = model;
+        (this.model, IsPriced) = (model, isPriced);
         var variables = model.Variables;
-        var structure = SwitchDetector.Detect(model);
+        var (structure, joined) = (SwitchDetector.Detect(model), JoinedRows.Of(model));
         ColumnOf = new Column?[variables.Count];
         BlockOf = new Block[variables.Count];
         for (var variable = 0; variable < variables.Count; variable++)
@@ -34,29 +36,24 @@ internal sealed class BlockLayout
 
         for (var variable = 0; variable < variables.Count; variable++)
         {
+            var range = joined.Widths.TryGetValue(variable, out var width) ? Interval.At(width) : structure.Ranges[variable];
             if (!variables.IsBinary(variable))
-                AddVariable(variable, structure.Switches[variable], structure.Ranges[variable]);
+                AddVariable(variable, structure.Switches[variable], range);
         }
 
         // A binary stands in the quadratic through a column that equals its switch.
-        foreach (var variable in model.Objective.CurvedVariables().Where(variables.IsBinary))
+        foreach (var variable in model.CurvedVariables().Where(variables.IsBinary).Distinct())
             ColumnOf[variable] = AddColumn(BlockOf[variable], variable, new Interval(1, 1), isInteger: false);
 
-        var absorbed = structure.BoundRows.Select(row => row.Row).ToHashSet();
-        for (var row = 0; row < model.Constraints.Count; row++)
-        {
-            if (!absorbed.Contains(row))
-                AddModelRow(row);
-        }
-
+        joined.Rows.ForEach(AddModelRow);
         foreach (var (variable, binary, isEquivalence) in structure.Implications)
-            AddRow(Hidden, [new(BlockOf[variable], 1), new(BlockOf[binary], -1)], new Interval(isEquivalence ? 0 : -1, 0));
-        if (Rows.Count > MaxRows)
+            AddRow(null, [new(BlockOf[variable], 1), new(BlockOf[binary], -1)], new Interval(isEquivalence ? 0 : -1, 0));
+        if (Rows.Count > MaxRows && !isPriced)
             throw TooLarge($"The model has {Rows.Count} rows that are not bounds or on/off links", MaxRows);
         if (Blocks.Sum(block => Math.Max(block.Columns.Count, 1)) > MaxColumns)
             throw TooLarge($"The model has {variables.Count} variables", MaxColumns);
 
-        Rivals = rivals.ConvertAll(binaries => Array.ConvertAll(binaries, binary => BlockOf[binary]));
+        Rivals = rivals.ConvertAll(rivalry => Array.ConvertAll(rivalry.Binaries, binary => BlockOf[binary]));
         SettleIdleSwitches();
         AddCountingRow();
         foreach (var block in Blocks.Where(block => block.Columns.Count == 0))
@@ -68,6 +65,8 @@ internal sealed class BlockLayout
         foreach (var (variable, coefficient) in model.Objective.LinearTerms())
             Costs[LinearOf(variable).Index] = model.Sign * coefficient;
     }
+
+    public bool IsPriced { get; }
 
     public List<Block> Blocks { get; } = [];
 
@@ -119,12 +118,12 @@ internal sealed class BlockLayout
         ColumnOf[variable] = AddColumn(BlockOf[variable], variable, range, model.Variables.IsIntegral(variable));
     }
 
-    private void AddModelRow(int row)
+    private void AddModelRow(JoinedRow row)
     {
-        var rows = model.Constraints;
-        var terms = rows.Linear.TermsOf(row).Select(term => new Term(LinearOf(term.Variable), term.Coefficient)).ToList();
-        var sides = rows.SidesOf(row);
-        if (rows.Conditions[row] is { } condition)
+        var (terms, sides) = (new List<Term>(row.Terms.Columns.Length), row.Sides);
+        for (var k = 0; k < row.Terms.Columns.Length; k++)
+            terms.Add(new Term(LinearOf(row.Terms.Columns[k]), row.Terms.Values[k]));
+        if (model.Constraints.Conditions[row.Row] is { } condition)
         {
             // A column that exists only while the row is not enforced takes up whatever the row is broken by.
             var activity = terms.Aggregate(default(Interval), (sum, term) => sum.Plus(term.Variable.Hull.Times(term.Coefficient)));
@@ -143,31 +142,41 @@ internal sealed class BlockLayout
         if (!Complements.TryGetValue(block, out var complement))
         {
             complement = Complements[block] = AddBlock(Hidden, new Interval(0, 1));
-            AddRow(Hidden, [new(block, 1), new(complement, 1)], new Interval(1, 1));
+            AddRow(null, [new(block, 1), new(complement, 1)], new Interval(1, 1));
         }
 
         return complement;
     }
 
     /// <summary>An inequality gets a slack column equal to its activity. Where that counts switches, the tree can branch on it.</summary>
-    private void AddRow(int modelRow, List<Term> terms, Interval sides)
+    private void AddRow(JoinedRow? source, List<Term> terms, Interval sides)
     {
         if (sides.Lower == sides.Upper || sides.IsEmpty)
         {
-            Rows.Add(new Row(modelRow, terms, sides, null));
+            Rows.Add(new Row(source, terms, sides, null));
             return;
         }
 
-        var isCount = terms.Count > 2 && terms.TrueForAll(term => term.Variable is Block && term.Coefficient == terms[0].Coefficient);
+        var isCount = terms.Count > 2 && (source is null || !model.Constraints.NonlinearParts.ContainsKey(source.Row))
+            && terms.TrueForAll(term => term.Variable is Block && term.Coefficient == terms[0].Coefficient);
         var slack = AddColumn(AddBlock(Hidden, new Interval(1, 1)), Hidden, sides, isInteger: false);
         slack.Spacing = isCount ? Math.Abs(terms[0].Coefficient) : 0;
-        Rows.Add(new Row(modelRow, terms, sides, slack));
+        Rows.Add(new Row(source, terms, sides, slack));
     }
 
     /// <summary>A switch that is in no row and costs nothing may as well be on, if being on still allows 0.</summary>
     private void SettleIdleSwitches()
     {
-        var busy = Rows.SelectMany(row => row.Terms).Select(term => term.Variable).Concat(Rivals.SelectMany(blocks => blocks)).ToHashSet();
+        HashSet<Variable> busy = [.. Rivals.SelectMany(blocks => blocks)];
+        foreach (var row in Rows)
+        {
+            foreach (var term in row.Terms)
+            {
+                if (term.Variable is Block)
+                    busy.Add(term.Variable);
+            }
+        }
+
         foreach (var (variable, coefficient) in model.Objective.Variables.Zip(model.Objective.Coefficients))
         {
             if (coefficient > 0 == (model.Sense == Sense.Minimize))
@@ -184,7 +193,7 @@ internal sealed class BlockLayout
     {
         var free = Blocks.Where(block => block.IsFree && block.Columns.Count > 0).ToList();
         if (free.Count > 12 && !Rows.Exists(row => row.Terms.Count(term => term.Variable is Block) >= free.Count / 2))
-            AddRow(Hidden, free.ConvertAll(block => new Term(block, 1)), new Interval(-1, free.Count + 1));
+            AddRow(null, free.ConvertAll(block => new Term(block, 1)), new Interval(-1, free.Count + 1));
     }
 
     internal abstract class Variable
@@ -230,5 +239,9 @@ internal sealed class BlockLayout
     internal readonly record struct Term(Variable Variable, double Coefficient);
 
     /// <summary>Σ terms = the slack, or, with no slack, the one value in <paramref name="Sides"/>.</summary>
-    internal sealed record Row(int ModelRow, List<Term> Terms, Interval Sides, Column? Slack);
+    /// <param name="Source">Null for a row that the layout made up.</param>
+    internal sealed record Row(JoinedRow? Source, List<Term> Terms, Interval Sides, Column? Slack)
+    {
+        public int ModelRow => Source?.Row ?? Hidden;
+    }
 }

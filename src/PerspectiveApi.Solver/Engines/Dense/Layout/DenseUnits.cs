@@ -12,7 +12,7 @@ internal sealed class DenseUnits
     /// <summary>The nearest thing that holds each column back; infinite when nothing does.</summary>
     private readonly double[] ceilings;
 
-    public DenseUnits(BlockLayout layout, ObjectiveTerms objective)
+    public DenseUnits(BlockLayout layout, ObjectiveTerms objective, CurvedParts curved)
     {
         ceilings = [.. layout.Columns.Select(_ => double.PositiveInfinity)];
         Typical = new double[layout.Columns.Count + layout.Blocks.Count];
@@ -27,6 +27,12 @@ internal sealed class DenseUnits
         Cost = PowerOfTwo(TypicalCost(objective));
         Variables = Array.ConvertAll(Typical, PowerOfTwo);
         Rows = [.. layout.Rows.Select(row => PowerOfTwo(RowSize(row, Variables)))];
+        foreach (var (row, _, quadratic, costs) in curved.Rows)
+        {
+            var size = quadratic is null ? Math.Abs(costs.Share) * TypicalCost(curved) : TypicalCost(quadratic);
+            Rows[row] = PowerOfTwo(Math.Max(size, RowSize(layout.Rows[row], Variables)));
+        }
+
         foreach (var (row, unit) in layout.Rows.Zip(Rows).Where(pair => pair.First.Slack is not null))
             Variables[row.Slack!.Index] = Typical[row.Slack.Index] = unit;
     }
@@ -136,6 +142,9 @@ internal sealed class DenseUnits
         Typical[variable] = Math.Min(size, ceilings[variable]);
         return true;
     }
+
+    private double TypicalCost(CurvedParts curved) =>
+        Median(curved.Costs.ConvertAll(own => Typical[own.Column] * own.Cost.At(Typical[own.Column]).Slope));
 
     /// <summary>The median, over the variables that cost anything, of the largest term at a typical value.</summary>
     private double TypicalCost(ObjectiveTerms objective) => Median([.. Typical.Select((size, variable) =>

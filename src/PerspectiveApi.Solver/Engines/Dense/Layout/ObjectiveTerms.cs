@@ -11,6 +11,9 @@ internal sealed class ObjectiveTerms
     /// <summary>The largest Q that is stored whole: 200 MB.</summary>
     public const int MaxStoredOrder = 5000;
 
+    /// <summary>With more factors, a step in the columns that move is the cheaper one.</summary>
+    public const int MostKeptFactors = 150;
+
     private const long MaxLoadings = 60_000_000;
     private const int Batch = 16;
 
@@ -18,13 +21,15 @@ internal sealed class ObjectiveTerms
     private readonly double sign;
     private readonly int[] columnOf;
 
-    public ObjectiveTerms(Model model, BlockLayout layout)
+    /// <param name="sign">Turns the function into a cost.</param>
+    /// <param name="costs">Its linear terms, as that cost.</param>
+    public ObjectiveTerms(Function function, int sign, BlockLayout layout, double[] costs)
     {
-        quadratics = model.Objective.Quadratics;
-        sign = model.Sign;
+        quadratics = function.Quadratics;
+        this.sign = sign;
         columnOf = Array.ConvertAll(layout.ColumnOf, column => column?.Index ?? DenseProblem.NoColumn);
-        Constant = sign * model.Objective.Constant;
-        Linear = [.. layout.Costs];
+        Constant = sign * function.Constant;
+        Linear = [.. costs];
         Squares = new double[layout.Columns.Count];
 
         var (isFactored, rank) = (true, 0);
@@ -40,7 +45,9 @@ internal sealed class ObjectiveTerms
 
         var order = Squares.Length;
         var fitsFactored = isFactored && (long)rank * order <= MaxLoadings;
-        Rank = fitsFactored && (rank == 0 || order > MaxStoredOrder || (order > FactoredCurvature.ExpandedOrder && 2 * rank < order)) ? rank : null;
+        KeepsFactors = fitsFactored && layout.IsPriced && rank <= MostKeptFactors && 2 * rank < order;
+        var isLarge = order > MaxStoredOrder || (order > FactoredCurvature.ExpandedOrder && 2 * rank < order);
+        Rank = KeepsFactors || (fitsFactored && (rank == 0 || isLarge)) ? rank : null;
         if (Rank is null && order > MaxStoredOrder)
         {
             throw new UnsupportedException(
@@ -59,6 +66,9 @@ internal sealed class ObjectiveTerms
 
     /// <summary>The number of factors when Q is kept as a diagonal plus FF'; null when it is stored whole.</summary>
     public int? Rank { get; }
+
+    /// <summary>Whether the factors are so few that the nodes are solved in them.</summary>
+    public bool KeepsFactors { get; }
 
     /// <summary>factor·SQS as a whole matrix, where S = Diag(scales).</summary>
     public double[] BuildMatrix(double[] scales, double factor) => Assemble(quadratics, columnOf, scales[..Squares.Length], sign * factor);

@@ -1,53 +1,59 @@
-using PerspectiveApi.Solving.Detection;
-
 namespace PerspectiveApi.Solving.Engines.Dense;
 
-/// <summary>Each variable of a model as origin + Σ factor·(a variable that is kept), where at most one of those terms is not 0.</summary>
+/// <summary>A term Factor·(the new variable at Position). While it is not 0, the other terms and the origin add up to Start.</summary>
+internal readonly record struct Addend(int Position, double Factor, double Start, bool IsBinary = false);
+
+/// <summary>Each variable of a model as its origin plus some parts. The variables that are kept come first among the new ones.</summary>
 internal sealed class Substitution
 {
     private readonly int[] positions;
 
-    public Substitution(int variableCount, List<Definition> definitions)
+    public Substitution(int variableCount, IEnumerable<int> replaced)
     {
-        (Origins, Terms, positions) = (new double[variableCount], new (int, double)[variableCount][], new int[variableCount]);
-        Kept = [.. Enumerable.Range(0, variableCount).Except(definitions.Select(definition => definition.Variable))];
+        (Origins, Terms, positions) = (new double[variableCount], new Addend[variableCount][], new int[variableCount]);
+        Kept = [.. Enumerable.Range(0, variableCount).Except(replaced)];
         foreach (var (position, variable) in Kept.Index())
-            (positions[variable], Terms[variable]) = (position, [(position, 1)]);
-        foreach (var (_, variable, _, origin, pieces, _) in definitions)
-            (Origins[variable], Terms[variable]) = (origin, Array.ConvertAll(pieces, piece => (positions[piece.Variable], piece.Factor)));
+            (positions[variable], Terms[variable]) = (position, [new Addend(position, 1, 0)]);
+        Count = Kept.Length;
     }
 
-    /// <summary>The variables that are not defined, in their order.</summary>
+    /// <summary>The variables that are not replaced, in their order.</summary>
     public int[] Kept { get; }
+
+    /// <summary>The number of new variables.</summary>
+    public int Count { get; private set; }
 
     public double[] Origins { get; }
 
-    public (int Position, double Factor)[][] Terms { get; }
+    public Addend[][] Terms { get; }
 
     /// <summary>Where a variable that is kept stands among those.</summary>
     public int PositionOf(int variable) => positions[variable];
 
-    public double[] Restore(double[] kept)
+    /// <summary>The position of one more new variable.</summary>
+    public int Add() => Count++;
+
+    public double[] Restore(double[] parts)
     {
         double[] values = [.. Origins];
         for (var variable = 0; variable < values.Length; variable++)
         {
-            foreach (var (position, factor) in Terms[variable])
-                values[variable] += factor * kept[position];
+            foreach (var part in Terms[variable])
+                values[variable] += part.Factor * parts[part.Position];
         }
 
         return values;
     }
 
-    /// <summary>A function's constant and linear terms, in the variables that are kept.</summary>
+    /// <summary>A function's constant and linear terms, in the new variables.</summary>
     public FunctionBuilder Rewrite(Function function)
     {
         var sum = new FunctionBuilder().AddConstant(function.Constant);
         for (var term = 0; term < function.Variables.Length; term++)
         {
             sum.AddConstant(function.Coefficients[term] * Origins[function.Variables[term]]);
-            foreach (var (position, factor) in Terms[function.Variables[term]])
-                sum.AddLinear(position, function.Coefficients[term] * factor);
+            foreach (var part in Terms[function.Variables[term]])
+                sum.AddLinear(part.Position, function.Coefficients[term] * part.Factor);
         }
 
         return sum;
