@@ -13,15 +13,12 @@ internal interface IMipListener
 }
 
 /// <param name="AbsoluteGap">It stops when its own incumbent is this close to its bound.</param>
-internal sealed record MipLimits(double AbsoluteGap, double RelativeGap = 0, double Cutoff = double.PositiveInfinity, long Nodes = int.MaxValue)
+internal sealed record MipLimits(double AbsoluteGap, long Nodes = int.MaxValue)
 {
     public double Seconds { get; init; } = double.PositiveInfinity;
 
     /// <summary>It stops at its first chance after this much counted work.</summary>
     public double Work { get; init; } = double.PositiveInfinity;
-
-    /// <summary>Whether to begin with the feasibility jump, a local search that needs no LP.</summary>
-    public bool Jumps { get; init; }
 
     /// <summary>Whether to run the heuristics that solve MILPs of their own. They are slow, and heed nothing but <see cref="Seconds"/>.</summary>
     public bool Searches { get; init; }
@@ -30,7 +27,7 @@ internal sealed record MipLimits(double AbsoluteGap, double RelativeGap = 0, dou
     public bool Probes { get; init; } = true;
 }
 
-/// <param name="Bound">No point below the cut-off costs less.</param>
+/// <param name="Bound">No point costs less.</param>
 internal sealed record MipOutcome(LpStatus Status, double Bound, long Nodes, long Work);
 
 /// <summary>HiGHS's branch-and-cut for a mixed-integer linear programme.</summary>
@@ -65,13 +62,12 @@ internal sealed unsafe class MixedIntegerProgram : HighsModel
         isStopped = false;
         pivotLimit = limits.Work / pivotWork;
         _ = Highs_setDoubleOptionValue(Handle, "mip_abs_gap", limits.AbsoluteGap);
-        _ = Highs_setDoubleOptionValue(Handle, "mip_rel_gap", limits.RelativeGap);
-        _ = Highs_setDoubleOptionValue(Handle, "objective_bound", limits.Cutoff);
+        _ = Highs_setDoubleOptionValue(Handle, "mip_rel_gap", 0);
         Set("mip_max_nodes", Math.Min(limits.Nodes, int.MaxValue).ToString(CultureInfo.InvariantCulture));
         _ = Highs_setDoubleOptionValue(Handle, "time_limit", Math.Max(limits.Seconds, 1e-3));
         foreach (var heuristic in new[] { "rins", "rens", "root_reduced_cost" })
             Set($"mip_heuristic_run_{heuristic}", limits.Searches ? "true" : "false");
-        Set("mip_heuristic_run_feasibility_jump", limits.Jumps ? "true" : "false");
+        Set("mip_heuristic_run_feasibility_jump", "false");
         Set("mip_pscost_minreliable", limits.Probes ? "8" : "0");
         _ = Highs_clearSolver(Handle);
         if (start is not null)
@@ -83,7 +79,7 @@ internal sealed unsafe class MixedIntegerProgram : HighsModel
         bound = status is LpStatus.Infeasible or LpStatus.CutOff ? double.PositiveInfinity
             : isKnown && status is LpStatus.Optimal or LpStatus.Stopped ? bound
             : double.NegativeInfinity;
-        return new MipOutcome(status, Math.Min(bound, limits.Cutoff), Math.Max(nodes, 0),
+        return new MipOutcome(status, bound, Math.Max(nodes, 0),
             pivotWork * Math.Max(Highs_getSimplexIterationCount(Handle), 0));
     }
 

@@ -7,6 +7,7 @@ namespace PerspectiveApi.Solving.Algebra;
 internal sealed record Formulation(double[] Lower, double[] Upper, bool[] IsInteger, double[] Cost, double Constant, Row[] Rows, Atom[] Atoms)
 {
     private const int ManyIntegers = 400;
+    private const int MasterIntegers = 2500;
 
     public int ColumnCount => Cost.Length;
 
@@ -22,6 +23,9 @@ internal sealed record Formulation(double[] Lower, double[] Upper, bool[] IsInte
     /// <summary>Whether it is large, with many rows that join integers to each other, as least up and down times do.</summary>
     public bool IsLogical => HasManyIntegers
         && 2 * Rows.Count(row => row.Columns.Length > 1 && row.Columns.All(column => IsInteger[column])) >= Integers.Count();
+
+    /// <summary>With fewer integers, our own tree closes a nonlinear model before a MILP master has been solved often enough.</summary>
+    public bool SuitsMaster => IsLogical && Integers.Count() >= MasterIntegers;
 
     public bool IsBinary(int column) => IsInteger[column] && Lower[column] == 0 && Upper[column] == 1;
 

@@ -13,18 +13,25 @@ internal sealed class Tangents(Formulation formulation, AtomSwitch[][] switches)
     /// <summary>A cut whose coefficients exceed W's by more than this is replaced by the deepest one nearby.</summary>
     private const double Steep = 300;
 
+    /// <summary>A smaller price of an atom's unit is no price, and an atom that is broken by so many units gets a cut at any price.</summary>
+    private const double LeastPrice = 1e-9;
+    private const double LargestExcess = 1;
+
     private readonly AffineBuilder sum = new();
 
     /// <summary>Adds a cut for each convex atom that the point breaks by more than the tolerance.</summary>
+    /// <param name="prices">By column. An atom whose value has a price needs a cut only if its excess costs more than the least loss.</param>
     /// <returns>How much more the point would cost, if those atoms that stand in the objective held.</returns>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public double Separate(double[] point, double tolerance, List<LinearRow> cuts)
+    public double Separate(double[] point, double tolerance, List<LinearRow> cuts, double[]? prices = null, double leastLoss = 0)
     {
         var shortfall = 0.0;
         for (var index = 0; index < formulation.Atoms.Length; index++)
         {
             var atom = formulation.Atoms[index];
-            if (!atom.IsConvex || Separate(index, point, tolerance, out var excess) is not { } cut)
+            var price = prices is null || atom.W.IsConstant ? 0 : Math.Abs(prices[atom.W.Column] / atom.W.Scale) * atom.Unit;
+            var least = price > LeastPrice ? Math.Clamp(leastLoss / price, tolerance, LargestExcess) : tolerance;
+            if (!atom.IsConvex || Separate(index, point, least, out var excess) is not { } cut)
                 continue;
             cuts.Add(cut);
             shortfall += atom.W.IsConstant ? 0 : Math.Abs(excess * formulation.Cost[atom.W.Column] / atom.W.Scale);

@@ -16,7 +16,8 @@ internal sealed class Budget(double? timeLimit, CancellationToken cancellation)
 
     public double Seconds => (double)(Stopwatch.GetTimestamp() - start) / Stopwatch.Frequency;
 
-    public Limit? Reached => cancellation.IsCancellationRequested ? Limit.Cancelled : timeLimit is { } limit && Seconds >= limit ? Limit.Time : null;
+    public Limit? Reached => cancellation.IsCancellationRequested || Outer?.IsSpent == true ? Limit.Cancelled
+        : timeLimit is { } limit && Seconds >= limit ? Limit.Time : null;
 
     public double SecondsLeft => (timeLimit ?? double.PositiveInfinity) - Seconds;
 
@@ -29,6 +30,11 @@ internal sealed class Budget(double? timeLimit, CancellationToken cancellation)
     public double Work { get; init; } = WorkInASecond * (timeLimit ?? double.PositiveInfinity);
 
     public Profile Profile { get; init; } = new();
+
+    private Budget? Outer { get; init; }
+
+    /// <summary>This budget, for work that may be called off sooner.</summary>
+    public Budget Until(CancellationToken calledOff) => new(timeLimit - Seconds, calledOff) { Profile = Profile, Work = Work, Outer = this };
 
     /// <summary>For the polish and the duals, which still run after a limit: this budget, and a little more.</summary>
     public Budget ForPolishing() => IsSpent

@@ -15,14 +15,6 @@ internal sealed class BranchAndCut : IDisposable
     private const double NearlyTight = 1e-5;
     private const int FewLazyRows = 3000;
 
-    /// <summary>A part gets these rounds of cuts and these nodes, and half of the search's work so far or this much if that is more.</summary>
-    private const int PartRounds = 3;
-    private const int PartNodes = 200;
-    private const double PartWork = 3e7;
-
-    /// <summary>What presolve costs for each entry and column.</summary>
-    private const long PresolveWork = 3000;
-
     private readonly List<LinearRelaxation> threads;
 
     /// <param name="bound">What is known already.</param>
@@ -45,13 +37,12 @@ internal sealed class BranchAndCut : IDisposable
     /// <summary>Whether the root's bound has settled the problem.</summary>
     public bool IsClosed => Root.Bound >= Context.Incumbent.Cutoff;
 
+    /// <summary>Of the first thread, with its heuristics.</summary>
+    public long Work => Relaxation.Work + Heuristics.Work;
+
     private LiftedProblem Context => Problem.Context;
 
-    private HeuristicSchedule Heuristics => field ??= Problem.HeuristicsFor(Relaxation, thread: 0);
-
-    /// <summary>The search of neighbourhoods in which each part is a small branch-and-cut of its own.</summary>
-    public static NeighbourhoodSearch NeighbourhoodsOf(LinearRelaxation from) =>
-        new(from.Problem.Integers, LinearRelaxation.Integrality, held => SearchPart(from, from.Problem.Formulation.Holding(held)));
+    private HeuristicSchedule Heuristics => field ??= Problem.HeuristicsFor(Relaxation, Problem.Scout);
 
     /// <summary>Gives the first LP tangents at the given arguments, or rough ones where there are none, and the rows that are tight.</summary>
     /// <param name="arguments">By the atoms' origins; NaN or absent where unknown.</param>
@@ -97,7 +88,7 @@ internal sealed class BranchAndCut : IDisposable
             new LpDiving(Relaxation).Run(Root, DiveRule.Upwards);
         using var phase = Context.Budget.Profile.TimeWhole("neighbourhood");
         if (!IsClosed)
-            NeighbourhoodsOf(Relaxation).Around(Relaxation.Lp.Point, Problem.Guide);
+            PartSearch.NeighbourhoodsOf(Relaxation).Around(Relaxation.Lp.Point, Problem.Guide);
     }
 
     /// <param name="isEnough">Ends the search as the node limit does.</param>
@@ -123,27 +114,4 @@ internal sealed class BranchAndCut : IDisposable
     }
 
     public void Dispose() => threads.ForEach(relaxation => relaxation.Dispose());
-
-    /// <summary>Searches a restriction of a relaxation's problem briefly, and returns the work that took.</summary>
-    private static long SearchPart(LinearRelaxation from, Formulation part)
-    {
-        var (whole, context) = (from.Problem.Presolved, from.Problem.Context);
-        var work = PresolveWork * (part.Entries + part.ColumnCount);
-        try
-        {
-            var restricted = whole with { Formulation = part, Witness = null };
-            if (Presolver.Run(restricted, Presolver.Brief, context.Budget) is not var (presolved, implications))
-                return work;
-            var point = whole.ToLifted(from.Lp.Point);
-            using var search = new BranchAndCut(new CutProblem(presolved, implications, context) { IsPart = true });
-            long Spent() => search.Relaxation.Work + search.Heuristics.Work;
-            search.Seed(Completer.ArgumentsAt(context.Lifted.Formulation, point), point).Cut(PartRounds);
-            search.Search(PartNodes, _ => Spent() > Math.Max(from.Work / 2.0, PartWork));
-            return work + Spent();
-        }
-        catch (OperationCanceledException)
-        {
-            return work;
-        }
-    }
 }

@@ -17,9 +17,9 @@ internal class CutProblem : ISubproblem
     /// <summary>A tree that has done this much work with no solution gets help.</summary>
     private const double PatientWork = 2e8;
 
-    /// <summary>The heuristics take half of the work until there is a solution, and then from a third down to a twentieth.</summary>
+    /// <summary>The heuristics take half of the work while they succeed or there is no solution, and then less, down to a twentieth.</summary>
     private static readonly Pause Eager = new(First: 1, Step: 0, Most: 1);
-    private static readonly Pause Usual = new(First: 2, Step: 3, Most: 20);
+    private static readonly Pause Usual = new(First: 1, Step: 1, Most: 20);
 
     public CutProblem(Presolved presolved, Implications implications, LiftedProblem context)
     {
@@ -75,13 +75,23 @@ internal class CutProblem : ISubproblem
     /// <summary>Whether it only looks for solutions, in a part of another search's problem.</summary>
     public bool IsPart { get; init; }
 
-    /// <summary>Looks for any solution within so much work, and returns the work that it took. Null when there is no such search.</summary>
-    public Func<double, long>? FindAny { get; set; }
+    /// <summary>The number of the thread that searches it while the first is at the root, or else 0.</summary>
+    public int Scout { get; init; }
+
+    /// <summary>Whether its heuristics may search parts of it.</summary>
+    public bool SearchesParts => !IsPart || Scout > 0;
 
     /// <summary>The incumbent in the formulation's columns.</summary>
     public double[]? Guide => Context.Incumbent.Best is { } best ? Presolved.FromLifted(best.Point) : null;
 
     public long Bytes => 0;
+
+    /// <summary>The problem before it added rows and atoms of its own, which a part restricts.</summary>
+    public virtual Presolved Stated => Presolved;
+
+    /// <summary>A problem of the same kind on a restriction of <see cref="Stated"/>, only to look for solutions in.</summary>
+    public virtual CutProblem PartOn(Presolved part, Implications implications, LiftedProblem context, int scout = 0) =>
+        new(part, implications, context) { IsPart = true, Scout = scout };
 
     public virtual Parts PartsFor(LinearRelaxation node) => new(
         [new TangentCuts(node), new WiderBox(node), new IntegerCuts(node)],
@@ -91,14 +101,19 @@ internal class CutProblem : ISubproblem
     public virtual HeuristicSchedule HeuristicsFor(LinearRelaxation node, int thread)
     {
         var diving = new LpDiving(node);
-        Heuristic Dive(DiveRule rule) => new("dive", () => !node.Candidates.IsEmpty, start => diving.Run(start, rule));
         Heuristic near = new("neighbourhood",
-            () => !IsPart && !node.Candidates.IsEmpty && Context.Incumbent.Best is not null,
-            _ => BranchAndCut.NeighbourhoodsOf(node).Around(node.Lp.Point, Guide));
+            () => SearchesParts && !node.Candidates.IsEmpty && Context.Incumbent.Best is not null,
+            _ => PartSearch.NeighbourhoodsOf(node).Around(node.Lp.Point, Guide));
         Heuristic any = new("feasibility",
-            () => thread == 0 && FindAny is not null && Context.Incumbent.Best is null && node.Work > PatientWork,
-            _ => FindAny!(node.Work));
-        Heuristic[] turns = [Dive(DiveRule.Upwards), near, Dive(DiveRule.Nearest), near, Dive(DiveRule.Guided), near, any];
-        return new(node, Context.Incumbent, Context.Budget, Usual, turns) { PauseWithoutSolution = Eager };
+            () => SearchesParts && Context.Incumbent.Best is null && node.Work > PatientWork,
+            _ => PartSearch.FindAny(node));
+        var linked = new LinkedNeighbourhood(node, thread).Turn;
+        Heuristic[] turns =
+        [
+            diving.By(DiveRule.Upwards), near, linked, linked,
+            diving.By(DiveRule.Nearest), linked, near, linked,
+            diving.By(DiveRule.Guided), linked, linked, any,
+        ];
+        return new(node, Context.Incumbent, Context.Budget, Usual, turns) { PauseWithoutSolution = Eager, FirstTurn = thread };
     }
 }

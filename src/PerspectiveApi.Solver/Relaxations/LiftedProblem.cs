@@ -12,6 +12,7 @@ internal sealed class LiftedProblem
     {
         using var phase = run.Budget.Profile.Time("lifting");
         Run = run;
+        Budget = run.Budget;
         Options = options;
         Lifted = ModelLifter.Lift(model, options, run.Budget);
         Completer = new Completer(Lifted, run);
@@ -51,12 +52,20 @@ internal sealed class LiftedProblem
 
     public GapRule GapRule => Run.GapRule;
 
-    public Budget Budget => Run.Budget;
+    public Budget Budget { get; private set; }
 
     public double CostUnit => Lifted.CostUnit;
 
     public static LiftingOptions OptionsOf(SolveRun run, bool usesPerspective) =>
         new(run.Options.Diagonal, usesPerspective, JoinsCurves: run.Options.Method != Method.Conic) { Sizes = run.Sizes };
+
+    /// <summary>The same problem, for work that another budget ends.</summary>
+    public LiftedProblem Under(Budget budget)
+    {
+        var copy = (LiftedProblem)MemberwiseClone();
+        copy.Budget = budget;
+        return copy;
+    }
 
     public bool IsUnboundedFrom(Solution solution) => Recession.ProvesUnbounded(Lifted, Run, solution.Point, solution);
 

@@ -26,6 +26,9 @@ internal sealed class HeuristicSchedule(IRelaxation relaxation, Incumbent incumb
     /// <summary>The pause while there is no solution, if that is another.</summary>
     public Pause? PauseWithoutSolution { get; init; }
 
+    /// <summary>Where in the list it begins, so that threads do not all try the same.</summary>
+    public int FirstTurn { get; init; }
+
     /// <summary>The relaxation's work at which the next heuristic is due.</summary>
     public long NextVisit { get; set; }
 
@@ -48,7 +51,7 @@ internal sealed class HeuristicSchedule(IRelaxation relaxation, Incumbent incumb
     {
         for (var tried = 0; tried < turns.Length; tried++)
         {
-            var heuristic = turns[turn];
+            var heuristic = turns[(FirstTurn + turn) % turns.Length];
             turn = (turn + 1) % turns.Length;
             if (heuristic.Applies())
                 return heuristic;

@@ -12,6 +12,9 @@ internal sealed class SearchWorker(BranchAndBound tree, NodeQueue queue, int thr
     /// <summary>Nodes after which a thread returns to the least bound.</summary>
     private const int DiveLength = 200;
 
+    /// <summary>Integers with wide ranges can be split step by step without end, so even with no solution a dive ends after so many.</summary>
+    private const int LongestDive = 500;
+
     private readonly IRelaxation relaxation = kit.Relaxation;
     private readonly IBranchingRule rule = kit.Rule;
     private readonly List<Node> stack = [];
@@ -75,7 +78,7 @@ internal sealed class SearchWorker(BranchAndBound tree, NodeQueue queue, int thr
     private bool IsStale(double patience, int length, bool isSplit)
     {
         if (stack.Count == 0 || incumbent.Best is null)
-            return !isSplit && length >= DiveLength / 4;
+            return length >= (isSplit ? LongestDive : DiveLength / 4);
         var least = Math.Min(queue.WaitingBound, stack[0].Bound);
         return stack[^1].Bound > least + patience * (incumbent.Cutoff - least) || (!isSplit && length >= DiveLength / 4);
     }

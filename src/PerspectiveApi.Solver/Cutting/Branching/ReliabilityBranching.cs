@@ -19,7 +19,7 @@ internal sealed class ReliabilityBranching(LinearRelaxation node, int reliabilit
 
     /// <summary>A probe takes twice the pivots of a usual solve, within these limits.</summary>
     private const int LeastPivots = 10;
-    private const int MostPivots = 200;
+    private const int MostPivots = 50;
 
     /// <summary>A gain counts as at least this share of the LP's value, so that the other side's still decides.</summary>
     private const double LeastGain = 1e-7;

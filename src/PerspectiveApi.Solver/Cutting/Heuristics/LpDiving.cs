@@ -28,6 +28,8 @@ internal sealed class LpDiving(LinearRelaxation searcher)
     /// <summary>An integer with no bound can be rounded outwards for ever, so a dive ends after this many steps for each integer.</summary>
     private const int StepsPerInteger = 10;
 
+    public Heuristic By(DiveRule rule) => new("dive", () => !searcher.Candidates.IsEmpty, start => Run(start, rule));
+
     /// <summary>Dives from the node that the searcher has just solved, and returns the work that it took.</summary>
     public long Run(Node start, DiveRule rule)
     {

@@ -15,6 +15,7 @@ internal sealed class ConvexEngine(LiftedProblem problem, bool masterProves) : G
 
     /// <summary>Null before the root, and where the search is on the nonlinear relaxations themselves.</summary>
     private CutSearch? search;
+    private Scouts? scouts;
 
     private RootRelaxation Relaxed => Problem.Relaxation;
 
@@ -43,6 +44,8 @@ internal sealed class ConvexEngine(LiftedProblem problem, bool masterProves) : G
             return new Findings { Bound = known, RootBound = known, Nodes = 1, SkippedRelaxation = true };
         if (Run.Incumbent.Best is not null && Run.Budget.Reached is { } limit)
             return new Findings { Bound = known, RootBound = known, Limit = limit };
+        var isEarly = Run.Threads > 1 && Lifted.Formulation.Integers.Any() && Run.Options.Method is not (Method.Conic or Method.P2r);
+        var early = isEarly ? Task.Run(() => Presolve(probed)) : null;
         if (Problem.UsesPerspective)
             Run.RelaxationDuals = Relaxed.Duals;
         var kind = Problem.UsesPerspective ? "perspective" : "continuous";
@@ -55,17 +58,15 @@ internal sealed class ConvexEngine(LiftedProblem problem, bool masterProves) : G
         if (SearchesContinuously)
             return root;
 
-        double[] upper = [.. probed.Upper];
-        foreach (var (flow, supply) in Lifted.Formulation.Integers.Any() ? FlowBounds.Of(Lifted.Model) : [])
-            upper[flow] = Math.Clamp(supply / Lifted.UnitOf(flow), probed.Lower[flow], upper[flow]);
-        var first = Presolved.Start(Lifted.WithImpliedBounds, witness).Then(probed with { Upper = upper }, "probing");
-        if (Presolver.Run(first, Presolver.Thorough, Run.Budget) is not var (presolved, implications))
+        if ((early is null ? Presolve(probed) : early.GetAwaiter().GetResult()) is not var (presolved, implications))
             return Findings.Infeasible with { Guess = root.Guess };
         var left = presolved.Formulation;
         Run.Log($"Presolve left {left.ColumnCount} columns, {left.Integers.Count()} of them integers, and {left.Rows.Length} rows.");
         if (Run.NodeLimit == 0)
             return root with { Limit = Limit.Nodes };
-        search = new CutSearch(new CutProblem(presolved, implications, Problem), Relaxed, masterProves);
+        var cutProblem = new CutProblem(presolved, implications, Problem);
+        scouts = new Scouts(cutProblem, Relaxed.Arguments, Relaxed.Point);
+        search = new CutSearch(cutProblem, Relaxed, masterProves, scouts);
         return root;
     }
 
@@ -74,6 +75,7 @@ internal sealed class ConvexEngine(LiftedProblem problem, bool masterProves) : G
     public override Findings Search(Findings root)
     {
         var findings = search?.Run() ?? SearchContinuously();
+        scouts?.Dispose();
         Witness.Require(witness?.IsBelow(findings.Bound / Lifted.CostUnit) != true, "The final bound");
         var hasRay = findings is { Bound: double.NegativeInfinity, Limit: null } && Run.Incumbent.Best is { } best && Problem.IsUnboundedFrom(best);
         findings = findings with { IsUnbounded = findings.IsUnbounded || hasRay, Guess = root.Guess };
@@ -94,7 +96,20 @@ internal sealed class ConvexEngine(LiftedProblem problem, bool masterProves) : G
         return findings with { Solution = polished, FixedDuals = duals };
     }
 
-    public void Dispose() => search?.Dispose();
+    public void Dispose()
+    {
+        scouts?.Dispose();
+        search?.Dispose();
+    }
+
+    private (Presolved, Implications)? Presolve(Formulation probed)
+    {
+        double[] upper = [.. probed.Upper];
+        foreach (var (flow, supply) in Lifted.Formulation.Integers.Any() ? FlowBounds.Of(Lifted.Model) : [])
+            upper[flow] = Math.Clamp(supply / Lifted.UnitOf(flow), probed.Lower[flow], upper[flow]);
+        var first = Presolved.Start(Lifted.WithImpliedBounds, witness).Then(probed with { Upper = upper }, "probing");
+        return Presolver.Run(first, Presolver.Thorough, Run.Budget);
+    }
 
     private void Complete(double[] point)
     {

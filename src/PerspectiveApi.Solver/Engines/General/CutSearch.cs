@@ -16,6 +16,9 @@ internal sealed class CutSearch : IDisposable
     private const double HullGain = 0.01;
     private const double LeastSize = 1e-3;
 
+    /// <summary>The hull is not tried once the gap is below this many times that gain.</summary>
+    private const double HullRoom = 2;
+
     /// <summary>Where a master could serve, the hull is tried only if it has this many rows for each integer.</summary>
     private const double LeastHullShare = 0.1;
 
@@ -38,32 +41,34 @@ internal sealed class CutSearch : IDisposable
     private readonly RootRelaxation relaxed;
     private readonly bool masterProves;
     private readonly SolveRun run;
+    private readonly Scouts scouts;
     private readonly Master? master;
     private readonly WindowSweep? near;
     private BranchAndCut? tree;
 
     /// <summary>Where no master serves, this cuts the root.</summary>
-    public CutSearch(CutProblem problem, RootRelaxation relaxed, bool masterProves)
+    /// <param name="scouts">They are recalled when the tree needs their threads.</param>
+    public CutSearch(CutProblem problem, RootRelaxation relaxed, bool masterProves, Scouts scouts)
     {
         this.masterProves = masterProves;
         this.problem = problem;
         this.relaxed = relaxed;
         run = problem.Context.Run;
+        this.scouts = scouts;
         var hasMaster = Master.Applies(problem) && double.IsFinite(relaxed.Bound) && relaxed.Point is not null
             && (masterProves || problem.Context.Lifted.Formulation.IsLogical);
-        if (!hasMaster && problem.Formulation.Entries > ManyEntries)
-            RoundRelaxation();
-        if (!hasMaster || !masterProves)
-            tree = WithOrWithoutHull(hasMaster ? LeastHullShare * problem.Integers.Length : 0);
-
-        // A master knows only the big-M rows, so where their hull pays, the tree on the hull does without one.
-        if (!hasMaster || (tree is not null && tree.Problem != problem))
+        if (!hasMaster)
         {
+            if (problem.Formulation.Entries > ManyEntries)
+                RoundRelaxation();
+
+            tree = WithOrWithoutHull(leastRows: 0);
             CutRoot();
             return;
         }
 
-        master = new Master(problem, relaxed.Arguments, relaxed.Bound);
+        var partWork = problem.Context.Lifted.Formulation.SuitsMaster || masterProves ? double.PositiveInfinity : MasterWork;
+        master = new Master(problem, relaxed.Arguments, relaxed.Bound, partWork);
         near = new WindowSweep(problem, master, problem.Presolved.FromLifted(relaxed.Point!));
     }
 
@@ -71,7 +76,7 @@ internal sealed class CutSearch : IDisposable
 
     /// <summary>The neighbourhoods of a start, and the problem and the relaxation's point that they are in.</summary>
     private (NeighbourhoodSearch Search, CutProblem Problem, double[] Relaxed) AroundStart => near is null
-        ? (BranchAndCut.NeighbourhoodsOf(tree!.Relaxation), tree.Problem, tree.Relaxation.Lp.Point)
+        ? (PartSearch.NeighbourhoodsOf(tree!.Relaxation), tree.Problem, tree.Relaxation.Lp.Point)
         : (near.Search, problem, problem.Presolved.FromLifted(relaxed.Point!));
 
     /// <param name="start">A point of the lifted model, NaN where it says nothing.</param>
@@ -84,27 +89,29 @@ internal sealed class CutSearch : IDisposable
     public Findings Run()
     {
         if (master is null)
-        {
-            var searched = tree!.Problem;
-            var finder = new Lazy<Master>(() => new Master(searched, relaxed.Arguments, tree.Root.Bound));
-            searched.FindAny = Master.Applies(searched) ? work => finder.Value.FindAny(work) : null;
-            tree.FindSolutions();
-            return tree.Search(run.NodeLimit);
-        }
+            return Branch();
 
-        if (!masterProves && problem.Context.Lifted.Formulation.Integers.Count() < GeneralEngine.MasterIntegers)
-            master.PartWork = MasterWork;
         if (IsLarge)
             near!.SearchDifferences();
+
+        // A master knows only the big-M rows, so where their hull pays, the tree on the hull does without one.
+        if (!masterProves && !master.IsDone && (tree = WithOrWithoutHull(LeastHullShare * problem.Integers.Length)).Problem != problem)
+        {
+            CutRoot();
+            return Branch();
+        }
+
         if (masterProves && problem.Formulation is { Atoms: [], Rows.Length: > ManyRows })
         {
             if (IsLarge)
                 near!.Improve();
+
             master.Prove(run.NodeLimit, IsLarge);
         }
 
         if (!master.IsDone && master.Nodes < run.NodeLimit)
             return CutAndBranch(master);
+
         var limit = master.Bound >= run.Incumbent.Cutoff ? (Limit?)null : run.Budget.Reached ?? Limit.Nodes;
         return new Findings { Bound = Math.Min(master.Bound, run.Incumbent.Cost), Nodes = Math.Max(master.Nodes, 1), Limit = limit };
     }
@@ -135,6 +142,13 @@ internal sealed class CutSearch : IDisposable
         return tree;
     }
 
+    private Findings Branch()
+    {
+        tree!.FindSolutions();
+        scouts.Dispose();
+        return tree.Search(run.NodeLimit);
+    }
+
     private Findings CutAndBranch(Master master)
     {
         var search = CutRoot();
@@ -154,8 +168,9 @@ internal sealed class CutSearch : IDisposable
             search.Root.Bound = master.Bound;
         }
 
-        if (run.Incumbent.Best is null || master.PartWork <= 0)
+        if (run.Incumbent.Best is null || !master.SearchesParts)
             search.FindSolutions();
+        scouts.Dispose();
         var findings = search.Search(run.NodeLimit - master.Nodes);
         return findings with { RootBound = master.Nodes > 0 ? rootBound : findings.RootBound, Nodes = master.Nodes + findings.Nodes };
     }
@@ -167,9 +182,15 @@ internal sealed class CutSearch : IDisposable
         var hull = Hull.Of(problem.Formulation, run.Budget);
         if (hull.RowCount < leastRows || hull.RowCount is 0 or > MostHullRows || !context.UsesPerspective)
             return plain;
+
         plain.Cut(0);
-        if (plain.Relaxation.Candidates.IsEmpty || run.Budget.IsSpent)
+        if (master is not null && run.Incumbent.Best is null)
+            plain.FindSolutions();
+
+        var leastGain = HullGain * Math.Max(Math.Abs(plain.Root.Bound), LeastSize * context.CostUnit);
+        if (plain.Relaxation.Candidates.IsEmpty || run.Budget.IsSpent || run.Incumbent.Cost - plain.Root.Bound < HullRoom * leastGain)
             return plain;
+
         BranchAndCut? strong = null;
         try
         {
@@ -181,8 +202,7 @@ internal sealed class CutSearch : IDisposable
             return plain;
         }
 
-        var pays = strong is not null
-            && strong.Root.Bound - plain.Root.Bound > HullGain * Math.Max(Math.Abs(plain.Root.Bound), LeastSize * context.CostUnit);
+        var pays = strong is not null && strong.Root.Bound - plain.Root.Bound > leastGain;
         run.Log($"The hull of {hull.RowCount} big-M rows {(pays ? "raises the bound, and is kept" : "adds too little, and is dropped")}.");
         (pays ? plain : strong)?.Dispose();
         return pays ? strong! : plain;

@@ -11,9 +11,6 @@ internal abstract class GeneralEngine(LiftedProblem problem) : Engine(problem.Ru
     /// <summary>A smaller MILP is solved before a MILP solver has got under way.</summary>
     private const int FewIntegers = 30;
 
-    /// <summary>With fewer integers, our own tree closes a nonlinear model before a master has been solved often enough.</summary>
-    public const int MasterIntegers = 2500;
-
     protected LiftedProblem Problem { get; } = problem;
 
     protected LiftedModel Lifted => Problem.Lifted;
@@ -97,7 +94,7 @@ internal abstract class GeneralEngine(LiftedProblem problem) : Engine(problem.Ru
             ( >= FewIntegers, 0) =>
                 (EngineLabel.OuterApproximation, "The model is linear, so all its difficulty is in the integers, and one MILP master solves it."),
             (_, 0) => (EngineLabel.BranchAndCut, "The model is linear and has few integers."),
-            ( >= MasterIntegers, _) when formulation.IsLogical =>
+            _ when formulation.SuitsMaster =>
                 (EngineLabel.OuterApproximation, "The model is convex and large, and many rows join its integers, so a MILP master suits it."),
             _ => (EngineLabel.BranchAndCut, "The model is convex, with sparse rows or nonlinear terms that cuts can follow as the tree goes."),
         };

@@ -1,6 +1,7 @@
 using PerspectiveApi.Modeling.Expressions;
 using PerspectiveApi.Modeling.Quadratics;
 using PerspectiveApi.Modeling.Rewriting;
+using PerspectiveApi.Numerics.LinearProgramming.Pivoting;
 using PerspectiveApi.Solving.Detection;
 
 namespace PerspectiveApi.Solving.Planning;
@@ -41,18 +42,21 @@ internal sealed record Frame(double[] Origin, KnownSizes? Sizes)
         return new Frame([.. Enumerable.Range(0, variables.Count).Select(WholeIfNeeded)], null);
     }
 
-    public static Frame At(Model model, double[] values)
+    /// <param name="resolution">For each variable, the distance from 0, a bound or a side that counts as none.</param>
+    public static Frame At(Model model, double[] values, double[]? resolution = null)
     {
+        resolution ??= new double[values.Length];
         var variables = model.Variables;
         var switches = SwitchDetector.Detect(model).Switches;
         var cost = Math.Abs(model.Objective.Evaluate(values).Value);
-        var rooms = Rooms(model, [.. values], cost);
+        var rooms = Rooms(model, [.. values], cost, resolution);
         var (origin, sizes) = (new double[values.Length], new double[values.Length]);
         for (var variable = 0; variable < values.Length; variable++)
         {
             var hasOffset = rooms[variable] > 0 && Math.Abs(values[variable]) > Offset * rooms[variable]
                 && MayShift(variables, variable) && !variables.IsIntegral(variable) && switches[variable] == OnOffStructure.NoSwitch;
-            var isNoise = Math.Abs(values[variable]) < NearZero * Math.Min(rooms[variable], LeastSizes.Of(model)[variable]);
+            var isNoise = Math.Abs(values[variable])
+                < Math.Max(NearZero * Math.Min(rooms[variable], LeastSizes.Of(model)[variable]), resolution[variable]);
             origin[variable] = hasOffset ? values[variable] : 0;
             sizes[variable] = variables.IsIntegral(variable) || isNoise ? 0 : hasOffset ? rooms[variable] : Math.Abs(values[variable]);
         }
@@ -74,7 +78,7 @@ internal sealed record Frame(double[] Origin, KnownSizes? Sizes)
         variables.Types[variable] is VariableType.Continuous or VariableType.Integer && !variables.HasIndicator(variable);
 
     /// <summary>For each variable, the lower median of the steps that take it to a bound or a side, or change a term by its own size.</summary>
-    private static double[] Rooms(Model model, double[] values, double cost)
+    private static double[] Rooms(Model model, double[] values, double cost, double[] resolution)
     {
         var (variables, rows) = (model.Variables, model.Constraints);
         var steps = new List<double>?[values.Length];
@@ -84,22 +88,31 @@ internal sealed record Frame(double[] Origin, KnownSizes? Sizes)
                 (steps[variable] ??= []).Add(step);
         }
 
-        void AddSum(SparseRows sums, int index, double distance)
+        void AddSum(SparseRows sums, int index, double distance, bool isSlack = false)
         {
-            var (first, end, largest) = (sums.Starts[index], sums.Starts[index + 1], 0.0);
+            var (first, end, largest, unseen) = (sums.Starts[index], sums.Starts[index + 1], 0.0, 0.0);
             for (var entry = first; entry < end; entry++)
+            {
                 largest = Math.Max(largest, Math.Abs(sums.Coefficients[entry] * values[sums.Variables[entry]]));
-            for (var entry = first; entry < end && Math.Abs(distance) > Noise * largest; entry++)
+                unseen = Math.Max(unseen, isSlack ? Math.Abs(sums.Coefficients[entry]) * resolution[sums.Variables[entry]] : 0);
+            }
+
+            for (var entry = first; entry < end && Math.Abs(distance) > Math.Max(Noise * largest, unseen); entry++)
                 Add(sums.Variables[entry], distance / sums.Coefficients[entry]);
         }
 
         for (var variable = 0; variable < values.Length; variable++)
-            Add(variable, LeastSizes.Least(values[variable] - variables.Lower[variable], variables.Upper[variable] - values[variable]));
+        {
+            double Seen(double distance) => distance > resolution[variable] ? distance : 0;
+            Add(variable, LeastSizes.Least(Seen(values[variable] - variables.Lower[variable]), Seen(variables.Upper[variable] - values[variable])));
+        }
+
         for (var row = 0; row < rows.Count; row++)
         {
             var curved = rows.NonlinearParts.GetValueOrDefault(row)?.Evaluate(values) ?? default;
             var activity = rows.Linear.Evaluate(row, values) + curved.Value;
-            AddSum(rows.Linear, row, Math.Max(Math.Min(activity - rows.Lower[row], rows.Upper[row] - activity), curved.LargestTerm));
+            var slack = Math.Min(activity - rows.Lower[row], rows.Upper[row] - activity);
+            AddSum(rows.Linear, row, Math.Max(slack, curved.LargestTerm), isSlack: true);
         }
 
         foreach (var (variable, coefficient) in model.Objective.LinearTerms())

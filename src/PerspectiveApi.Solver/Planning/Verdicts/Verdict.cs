@@ -18,7 +18,7 @@ internal static class Verdict
     private const int MostSearches = 3;
 
     /// <summary>A model of more variables, with cross terms, is searched again only after a contradiction: it would take too long.</summary>
-    private const int SmallModel = 200;
+    public const int SmallModel = 200;
 
     /// <summary>The nodes of the search that tries to refute a verdict of SCIP's or HiGHS's.</summary>
     private const int CrossCheckNodes = 500;

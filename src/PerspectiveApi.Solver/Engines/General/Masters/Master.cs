@@ -13,15 +13,16 @@ internal sealed class Master : IMipListener
 {
     private const int PartNodes = 50;
 
-    /// <summary>What a MILP costs for each entry before its first pivot.</summary>
-    private const long SetUpWork = 50_000;
-
     /// <summary>The master's share of the gap that the options allow. The rest is for the tangents' error.</summary>
     private const double OwnShare = 0.3;
 
     /// <summary>A part is solved to this share of the gap that is open, or of <see cref="FirstGap"/> while there is no incumbent.</summary>
     private const double PartGap = 0.1;
     private const double FirstGap = 0.005;
+
+    /// <summary>So many of the whole master's last solutions are cut off, where they miss an atom by more than the tolerance.</summary>
+    private const int SeparatedPoints = 3;
+    private const double SeparationTolerance = 1e-7;
 
     private readonly CutProblem problem;
     private readonly Tangents tangents;
@@ -31,11 +32,14 @@ internal sealed class Master : IMipListener
 
     /// <summary>Null while only a part is being solved, whose bound means nothing.</summary>
     private MipTrust? trust;
+    private double partWork;
 
     /// <param name="arguments">The atoms' arguments in the perspective relaxation, by their origins; NaN or absent where unknown.</param>
     /// <param name="bound">What is proved already, in the user's units.</param>
-    public Master(CutProblem problem, double[] arguments, double bound)
+    /// <param name="partWork">The work that all its parts may take together.</param>
+    public Master(CutProblem problem, double[] arguments, double bound, double partWork)
     {
+        this.partWork = partWork;
         (this.problem, Bound) = (problem, bound);
         (tangents, rows) = (new Tangents(problem.Formulation, problem.Switches), [.. problem.Formulation.Rows]);
         grid = new TangentGrid(problem.Formulation, tangents, rows);
@@ -48,8 +52,7 @@ internal sealed class Master : IMipListener
 
     public long Nodes { get; private set; }
 
-    /// <summary>The work that is left for all its parts.</summary>
-    public double PartWork { get; set; } = double.PositiveInfinity;
+    public bool SearchesParts => partWork > 0;
 
     public bool IsDone => Bound >= Context.Incumbent.Cutoff || Context.Budget.IsSpent;
 
@@ -80,7 +83,10 @@ internal sealed class Master : IMipListener
             var limits = new MipLimits(OwnGap, Nodes: nodeLimit - Nodes) { Searches = isLarge };
             var outcome = Solve(problem.Formulation, limits);
             Nodes += Math.Max(outcome.Nodes, 1);
-            LearnFromSolutions(separates: true);
+            CompleteLast();
+            foreach (var point in found.TakeLast(SeparatedPoints))
+                tangents.Separate(point, SeparationTolerance, rows);
+
             OnBound(outcome.Bound);
             if (!Counts(outcome.Bound))
                 return;
@@ -90,33 +96,16 @@ internal sealed class Master : IMipListener
     /// <summary>Looks briefly for a better solution with some columns held, and returns the work that it took.</summary>
     public long SolvePart(List<(int Column, double Value)> held)
     {
-        if (IsDone || PartWork <= 0)
+        if (IsDone || !SearchesParts)
             return 0;
         using var phase = Context.Budget.Profile.TimeWhole("neighbourhood");
         trust = null;
         var open = (Context.Incumbent.Best is { } best ? best.Cost - Bound : FirstGap * Math.Abs(Bound)) / Context.CostUnit;
-        var limits = new MipLimits(Math.Max(OwnGap, PartGap * open), Nodes: PartNodes) { Probes = false, Work = PartWork };
+        var limits = new MipLimits(Math.Max(OwnGap, PartGap * open), Nodes: PartNodes) { Probes = false, Work = partWork };
         var work = Solve(problem.Formulation.Holding(held), limits).Work;
-        PartWork -= work;
-        LearnFromSolutions(separates: false);
+        partWork -= work;
+        CompleteLast();
         return work;
-    }
-
-    /// <summary>
-    /// Looks for any solution, with no cost to steer it, and returns the work that it took. Each point that misses an atom adds a tangent.
-    /// </summary>
-    public long FindAny(double workLimit)
-    {
-        var spent = 0L;
-        var costless = problem.Formulation with { Cost = new double[problem.Formulation.ColumnCount] };
-        for (var known = -1; known < rows.Count && Context.Incumbent.Best is null && spent < workLimit && !IsDone;)
-        {
-            known = rows.Count;
-            spent += SetUpWork * costless.Entries + Solve(costless, new MipLimits(0) { Work = workLimit - spent, Jumps = true, Probes = false }).Work;
-            LearnFromSolutions(separates: true);
-        }
-
-        return spent;
     }
 
     public bool OnSolution(double[] point, double cost)
@@ -145,22 +134,17 @@ internal sealed class Master : IMipListener
 
     private MipOutcome Solve(Formulation formulation, MipLimits limits)
     {
+        found.Clear();
         var bounds = MipTrust.WithoutFarBounds((formulation.Lower, formulation.Upper));
         using var program = new MixedIntegerProgram(formulation.Cost, bounds, formulation.IsInteger, rows);
         return program.Solve(limits with { Seconds = Context.Budget.SecondsLeft }, problem.Guide, this);
     }
 
-    /// <summary>A choice of integers that has been completed cannot come back below its true cost, and a point that was cut off not at all.</summary>
-    private void LearnFromSolutions(bool separates)
+    /// <summary>A choice of integers that has been completed cannot come back below its true cost.</summary>
+    private void CompleteLast()
     {
         if (found is [.., var last] && !IsDone)
-        {
             Complete(last);
-            foreach (var point in found.TakeLast(separates ? 3 : 0))
-                tangents.Separate(point, 1e-7, rows);
-        }
-
-        found.Clear();
     }
 
     private void Complete(double[] point)

@@ -53,11 +53,10 @@ internal sealed class SpatialEngine(LiftedProblem problem, bool trustsBounds) : 
         var spatial = (SpatialProblem)search.Problem;
         bool IsStuck() => spatial.Variables is not null && search.Threads.Sum(own => own.Stuck) > MostStuck;
         bool IsHopeless() => search.Threads.Sum(own => own.Boundless) > (Run.Incumbent.Best is null ? MostBoundlessWithoutSolution : MostBoundless);
-        var findings = search.Search(Run.NodeLimit,
-            tree => spatial.LinearisedBound >= Run.Incumbent.Cutoff || IsStuck() || (IsHopeless() && tree.Bound == double.NegativeInfinity));
+        var findings = search.Search(Run.NodeLimit, tree => IsStuck() || (IsHopeless() && tree.Bound == double.NegativeInfinity));
 
         var isLimited = Run.Budget.IsSpent || findings.Nodes >= Run.NodeLimit;
-        var bound = Math.Max(Math.Max(findings.Bound, relaxed.Bound), spatial.LinearisedBound);
+        var bound = Math.Max(findings.Bound, relaxed.Bound);
         Witness.Require(WitnessIn(Problem)?.IsBelow(Math.Min(bound, Run.Incumbent.Cost) / Lifted.CostUnit) != true, "The final bound");
         findings = findings with { Bound = bound, Limit = isLimited ? findings.Limit : null, Guess = root.Local.NearMiss };
         var isOpen = !isLimited && !findings.IsUnbounded && bound < Run.Incumbent.Cutoff;

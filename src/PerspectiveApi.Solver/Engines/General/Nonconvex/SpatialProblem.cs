@@ -1,6 +1,7 @@
 using PerspectiveApi.Solving.Algebra;
 using PerspectiveApi.Solving.Cutting;
 using PerspectiveApi.Solving.Detection;
+using PerspectiveApi.Solving.Relaxations;
 using PerspectiveApi.Solving.Search;
 
 namespace PerspectiveApi.Solving.Engines.General;
@@ -22,6 +23,7 @@ internal sealed class SpatialProblem : CutProblem
         : base(stated.Then(extended.Formulation, "products of rows"), implications, local.Context)
     {
         rootSearch = local;
+        Stated = stated;
         Products = extended.Products;
         Terms = Array.FindAll(stated.Formulation.Atoms, atom => !atom.IsConvex);
         Branchable = [.. Terms.SelectMany(atom => new[] { atom.X.Column, atom.S.Column }).Where(column => column >= 0).Distinct()];
@@ -42,13 +44,19 @@ internal sealed class SpatialProblem : CutProblem
 
     public Alternatives Alternatives { get; }
 
-    /// <summary>A bound on the whole problem, from its linearisation.</summary>
-    public double LinearisedBound { get; set; } = double.NegativeInfinity;
-
     /// <param name="local">The first thread's, which outlives this problem.</param>
     /// <param name="addsProducts">False for the relaxation of the model as it stands.</param>
     public static BranchAndCut Open(Presolved presolved, Implications implications, LocalSearch local, double bound, bool addsProducts = true) =>
         new BranchAndCut(new SpatialProblem(presolved, Extend(presolved.Formulation, addsProducts), implications, local), bound).Seed([], null);
+
+    public override Presolved Stated { get; }
+
+    public override CutProblem PartOn(Presolved part, Implications implications, LiftedProblem context, int scout = 0) =>
+        new SpatialProblem(part, Extend(part.Formulation, addsProducts: true), implications, new LocalSearch(context))
+        {
+            IsPart = true,
+            Scout = scout,
+        };
 
     public override Parts PartsFor(LinearRelaxation node)
     {

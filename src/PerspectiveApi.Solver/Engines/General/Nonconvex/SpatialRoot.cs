@@ -87,6 +87,7 @@ internal sealed class SpatialRoot(LocalSearch local)
 
             if (Search.Relaxation.HasPoint && pays && work < Math.Min(RootShare * run.Budget.Work, MostWork))
             {
+                using var scouts = new Scouts(spatial, [], null);
                 var allowance = Math.Min(Math.Max(TighteningFactor * Search.Relaxation.Work, TighteningWork), TighteningShare * run.Budget.Work);
                 var (domain, shrinkage, spent) = RangeOptimiser.Run(spatial, Search.Relaxation.Lp, (long)allowance);
                 if (domain is null)

@@ -7,20 +7,11 @@ using PerspectiveApi.Solving.Search;
 namespace PerspectiveApi.Solving.Engines.General;
 
 /// <summary>
-/// One thread's heuristics for a nonconvex problem: its linearisation as a whole, parts of that in which a factor of each product or most of
-/// the integers are fixed, and local solves from random points.
+/// One thread's heuristics for a nonconvex problem: dives, parts in which a factor of each product or most of the integers are fixed, and
+/// local solves from random points.
 /// </summary>
-internal sealed class SpatialHeuristics
+internal sealed class SpatialHeuristics(LinearRelaxation node, int thread)
 {
-    /// <summary>The nodes of the whole linearisation at first, and what they are multiplied by while more could close the gap.</summary>
-    private const int FirstWholeNodes = 300;
-    private const int WholeGrowth = 8;
-    private const int PartNodes = 200;
-
-    /// <summary>The shares of the work that is left, for the whole linearisation and for a part.</summary>
-    private const double WholeShare = 0.5;
-    private const double PartShare = 0.15;
-
     /// <summary>
     /// A neighbourhood holds at most this share of the integers, and keeps half of the other columns within this share of their ranges.
     /// </summary>
@@ -41,30 +32,15 @@ internal sealed class SpatialHeuristics
     private static readonly Pause Eager = new(First: 0.3, Step: 0.1, Most: 2);
     private static readonly Pause Usual = new(First: 0.5, Step: 1, Most: 12);
 
-    private readonly LinearRelaxation node;
-    private readonly SpatialProblem problem;
-    private readonly LocalSearch local;
-    private readonly LinearisedSearch linearised;
-    private readonly Domain domain;
-    private readonly Random random;
-    private long wholeNodes;
-
-    public SpatialHeuristics(LinearRelaxation node, int thread)
-    {
-        this.node = node;
-        problem = (SpatialProblem)node.Problem;
-        local = ((LocalCompleter)node.Completer).Local;
-        linearised = new LinearisedSearch(problem, local) { RootCuts = node.HasPoint ? [.. node.Lp.TightRows().OfType<Cut>()] : [] };
-        domain = new Domain(problem.Formulation, problem.Incidence);
-        random = new Random(thread);
-        wholeNodes = thread == 0 ? FirstWholeNodes : 0;
-    }
+    private readonly SpatialProblem problem = (SpatialProblem)node.Problem;
+    private readonly LocalSearch local = ((LocalCompleter)node.Completer).Local;
+    private readonly Domain domain = new(node.Problem.Formulation, node.Problem.Incidence);
+    private readonly Random random = new(thread);
+    private long partWork;
 
     private LiftedProblem Context => problem.Context;
 
-    private long Work => linearised.Work + Domain.WorkOfStep * domain.Work;
-
-    private double WorkLeft => Math.Max(Context.Budget.Work - node.Work - Work, PartShare * Context.Budget.Work);
+    private long Work => partWork + Domain.WorkOfStep * domain.Work;
 
     private double[] Point => node.Lp.Point;
 
@@ -81,19 +57,26 @@ internal sealed class SpatialHeuristics
 
     public HeuristicSchedule Schedule()
     {
-        var neighbourhoods = new NeighbourhoodSearch(problem.Integers, LinearRelaxation.Integrality, SearchPart);
+        var diving = new LpDiving(node);
+        var linked = new LinkedNeighbourhood(node, thread).Turn;
+        var neighbourhoods = new NeighbourhoodSearch(problem.Integers, LinearRelaxation.Integrality, SearchNeighbourhood);
+        Heuristic Part(string name, Action search) => Turn(name, search) with { Applies = () => node.HasPoint && problem.SearchesParts };
         Heuristic[] onIntegers =
         [
-            Turn("linearisation", SearchWholeOrCover),
-            Turn("linearisation", () => SearchCover(Point)),
-            Turn("linearisation", () => SearchCover(problem.Guide ?? Scatter(Point))),
-            Turn("neighbourhood", () => neighbourhoods.Around(Point, problem.Guide)),
+            diving.By(DiveRule.Upwards),
+            Part("neighbourhood", () => neighbourhoods.Around(Point, problem.Guide)),
+            Part("fixed-factors", () => SearchCover(Point)),
+            diving.By(DiveRule.Nearest),
+            Part("fixed-factors", () => SearchCover(problem.Guide ?? Scatter(Point))),
+            diving.By(DiveRule.Guided),
+            linked,
+            linked,
         ];
         var scattered = Turn("local-search", () => SolveLocally(Scatter(problem.Guide ?? Point), upwards: 0.5, FarMargin));
         return new(node, Context.Incumbent, Context.Budget, Usual, [.. problem.Integers is [] ? [] : onIntegers, scattered])
         {
             PauseWithoutSolution = Eager,
-            NextVisit = node.Work + linearised.RootWork / 4,
+            FirstTurn = thread,
         };
     }
 
@@ -104,19 +87,6 @@ internal sealed class SpatialHeuristics
         domain.Undo(0);
         return Math.Max(Work - before, local.Work - localBefore) + TurnWork;
     });
-
-    private void SearchWholeOrCover()
-    {
-        if (wholeNodes == 0)
-        {
-            SearchCover(Point);
-            return;
-        }
-
-        var (bound, isOpen) = linearised.Run(domain, wholeNodes, WholeShare * WorkLeft);
-        problem.LinearisedBound = Math.Max(problem.LinearisedBound, bound);
-        wholeNodes = isOpen ? WholeGrowth * wholeNodes : 0;
-    }
 
     private void SolveLocally(double[] point, double upwards, double margin) =>
         local.Run(problem.Presolved.ToLifted(domain.Round(problem.Integers, point, upwards)), margin);
@@ -152,10 +122,10 @@ internal sealed class SpatialHeuristics
         foreach (var column in isFixed.Where(entry => entry.Value).Select(entry => entry.Key))
             domain.TryHold(column, problem.Formulation.IsInteger[column] ? Math.Round(point[column]) : point[column]);
         if (domain.Mark > 0)
-            linearised.Run(domain, PartNodes, PartShare * WorkLeft);
+            SearchDomain();
     }
 
-    private long SearchPart(List<(int Column, double Value)> held)
+    private long SearchNeighbourhood(List<(int Column, double Value)> held)
     {
         random.Shuffle(CollectionsMarshal.AsSpan(held));
         foreach (var (column, value) in held.Take((int)(MostHeld * problem.Integers.Length)))
@@ -168,8 +138,13 @@ internal sealed class SpatialHeuristics
                 domain.TryHold(column, new Interval(-Reach, Reach).Times(domain[column].Width).Shift(centre));
         }
 
-        var before = Work;
-        linearised.Run(domain, PartNodes, PartShare * WorkLeft);
-        return Work - before;
+        return SearchDomain();
+    }
+
+    private long SearchDomain()
+    {
+        var work = PartSearch.Run(node, problem.Stated.Formulation with { Lower = [.. domain.Lower], Upper = [.. domain.Upper] }).Work;
+        partWork += work;
+        return work;
     }
 }
