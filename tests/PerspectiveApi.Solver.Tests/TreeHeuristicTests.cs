@@ -13,10 +13,10 @@ public sealed class TreeHeuristicTests
     public void Thousands_of_lots_that_must_add_up_exactly_are_found()
     {
         var model = Json("""
-            {"variables": [{"name": "a", "type": "integer", "lower": 0}, {"name": "b", "type": "integer", "lower": 0},
+            {"variables": [{"name": "a", "type": "integer", "lower": 0}, {"name": "b", "type": "integer", "lower": 9000},
                            {"name": "c", "type": "integer", "lower": 0}],
              "objective": {"expression": "(a/78000 - 0.21)^2 + exp(b/43000) + (c/56000 - 0.5)^4"},
-             "constraints": ["a/78000 + b/43000 + c/56000 == 1", "b >= 9000"]}
+             "constraints": [{"expression": "a/78000 + b/43000 + c/56000", "lower": 1, "upper": 1}]}
             """);
         var least = (from b in Enumerable.Range(210, 790) from c in Enumerable.Range(0, 2 * (1000 - b) + 1)
                      select Math.Pow(1 - b / 1000.0 - c / 2000.0 - 0.21, 2) + Math.Exp(b / 1000.0) + Math.Pow(c / 2000.0 - 0.5, 4)).Min();
@@ -35,7 +35,7 @@ public sealed class TreeHeuristicTests
             {"variables": [{"name": "x", "type": "integer", "lower": 0}, {"name": "y", "type": "integer", "lower": 0},
                            {"name": "gap", "lower": 0.2, "upper": 0.4}, {"name": "slip", "lower": -0.1, "upper": 0.1}],
              "objective": {"expression": "x + y + exp(gap + slip)"},
-             "constraints": ["x - y == gap + slip"]}
+             "constraints": [{"expression": "x - y - gap - slip", "lower": 0, "upper": 0}]}
             """);
 
         var result = model.Solve(new SolveOptions { NodeLimit = 20 });
