@@ -25,6 +25,7 @@ var families = new Dictionary<string, IFamily>
     ["sensor"] = DesignFamily.Sensor,
     ["dense-network"] = DesignFamily.DenseNetwork,
     ["sparse-network"] = DesignFamily.SparseNetwork,
+    ["limited-design"] = new LimitedDesignFamily(),
     ["public-design"] = new PublicDesignFamily(),
     ["large-design"] = new LargeDesignFamily(),
     ["unit-commitment"] = new CommitmentFamily(),

@@ -40,19 +40,19 @@ public sealed class OpenApiTests(SharedServices services)
         """;
 
     private const string WholeSensorJob = """
-        {"problem": {"type": "sensor-placement", "name": "all fields", "length": 1,
+        {"problem": {"type": "sensor-placement", "name": "all fields", "length": 1, "groups": {"g": {"sensors": ["s"]}},
                      "sensors": {"s": {"fixedCost": 1, "linearCost": 1, "quadraticCost": 1, "minCoverage": 0, "maxCoverage": 1}}}}
         """;
 
     private const string WholeNetworkJob = """
-        {"problem": {"type": "network-design", "name": "all fields", "nodes": {"a": {"supply": 0}, "b": {}},
+        {"problem": {"type": "network-design", "name": "all fields", "nodes": {"a": {"supply": 0}, "b": {}}, "groups": {"g": {"arcs": ["ab"]}},
                      "arcs": {"ab": {"from": "a", "to": "b", "capacity": 1, "minFlow": 0, "fixedCost": 1, "linearCost": 1, "quadraticCost": 1,
                                      "alwaysOpen": false}}}}
         """;
 
     private const string WholeFacilityJob = """
         {"problem": {"type": "facility-location", "name": "all fields", "facilities": {"f": {"fixedCost": 1, "capacity": 1}},
-                     "customers": {"c": {"demand": 1, "linearCosts": {"f": 1}, "quadraticCosts": {"f": 1}}}}}
+                     "customers": {"c": {"demand": 1, "linearCosts": {"f": 1}, "quadraticCosts": {"f": 1}}}, "groups": {"g": {"facilities": ["f"]}}}}
         """;
 
     private const string OfdmaJob = """
@@ -136,12 +136,15 @@ public sealed class OpenApiTests(SharedServices services)
     [InlineData("OfdmaProblem", "problem")]
     [InlineData("SensorPlacementProblem", "problem")]
     [InlineData("Sensor", "problem/sensors/s")]
+    [InlineData("SensorGroup", "problem/groups/g")]
     [InlineData("NetworkDesignProblem", "problem")]
     [InlineData("NetworkNode", "problem/nodes/a")]
     [InlineData("NetworkArc", "problem/arcs/ab")]
+    [InlineData("ArcGroup", "problem/groups/g")]
     [InlineData("FacilityLocationProblem", "problem")]
     [InlineData("Facility", "problem/facilities/f")]
     [InlineData("Customer", "problem/customers/c")]
+    [InlineData("FacilityGroup", "problem/groups/g")]
     [InlineData("UnitCommitmentProblem", "problem")]
     [InlineData("ThermalUnit", "problem/thermalUnits/g")]
     [InlineData("CostPoint", "problem/thermalUnits/g/costCurve/0")]
@@ -163,9 +166,9 @@ public sealed class OpenApiTests(SharedServices services)
             "PriceData" => PriceJob,
             "SparseRegressionProblem" or "ObservationData" => RegressionJob,
             "OfdmaProblem" => OfdmaJob,
-            "SensorPlacementProblem" or "Sensor" => WholeSensorJob,
-            "NetworkDesignProblem" or "NetworkNode" or "NetworkArc" => WholeNetworkJob,
-            "FacilityLocationProblem" or "Facility" or "Customer" => WholeFacilityJob,
+            "SensorPlacementProblem" or "Sensor" or "SensorGroup" => WholeSensorJob,
+            "NetworkDesignProblem" or "NetworkNode" or "NetworkArc" or "ArcGroup" => WholeNetworkJob,
+            "FacilityLocationProblem" or "Facility" or "Customer" or "FacilityGroup" => WholeFacilityJob,
             "UnitCommitmentProblem" or "ThermalUnit" or "CostPoint" or "StartUpTier" or "HydroUnit" or "RenewableUnit" => CommitmentJob,
             "PowerBus" or "PowerLine" => GridJob,
             _ => WholeGeneralJob,

@@ -50,10 +50,7 @@ public sealed class PlanTests
     }
 
     [Theory]
-    [InlineData("fewArcs: a + b <= 1", "flow", "Constraint 'fewArcs' ties several switches together.")]
-    [InlineData("sink: x + y = 5\n toll: 2 x + y <= 9", "flow", "'x' stands in the constraints 'source' and 'sink' and 'toll'")]
-    [InlineData("toll: 2 x + y <= 9", "flow", "'source' and 'toll', with coefficients that are not those of a flow")]
-    [InlineData("shared: x + y - 6 a <= 0", "flow", "Constraint 'shared' holds a switch")]
+    [InlineData("r1: a + b <= 1\n r2: a + 2 b <= 2\n r3: x + y - 6 a <= 0\n r4: x + b <= 5", "flow", "4 constraints, such as 'r1', hold switches")]
     [InlineData("circle: [ x ^ 2 + y ^ 2 ] <= 20", "flow", "Constraint 'circle' is not linear")]
     [InlineData("circle: [ x ^ 2 + y ^ 2 ] <= 20", "dense", "Constraint 'circle' is not linear.")]
     public void An_engine_that_one_more_rule_keeps_out_names_that_rule(string rule, string engine, string reason)
@@ -61,6 +58,18 @@ public sealed class PlanTests
         Assert.Equal("knapsack", Analyze(Lp(TwoArcs.Replace("RULES", ""))).Engine);
         var declined = Analyze(Lp(TwoArcs.Replace("RULES", $" {rule}"))).Declined;
         Assert.Contains(reason, Assert.Single(declined, step => step.Engines.Contains(engine)).Reason);
+    }
+
+    [Theory]
+    [InlineData("fewArcs: a + b <= 1", "knapsack")]
+    [InlineData("toll: 2 x + y <= 9", "knapsack")]
+    [InlineData("shared: x + y - 6 a <= 0", "knapsack")]
+    [InlineData("sink: - x - y = -5\n toll: 2 x + y <= 9", "flow")]
+    public void One_more_linear_rule_keeps_a_separable_model_on_its_engine(string rule, string engine)
+    {
+        var analysis = Analyze(Lp(TwoArcs.Replace("RULES", $" {rule}")));
+        Assert.Equal(engine, analysis.Engine);
+        Assert.EndsWith("Extra rows, which are priced into the costs: 1.", analysis.Reason, StringComparison.Ordinal);
     }
 
     [Theory]

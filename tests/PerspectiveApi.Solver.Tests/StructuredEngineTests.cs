@@ -4,6 +4,7 @@ using PerspectiveApi.Solving.Algebra;
 using PerspectiveApi.Solving.Planning;
 using PerspectiveApi.Solving.Relaxations;
 using PerspectiveApi.Solving.Tests.Oracle;
+using PerspectiveApi.Templates.Generation;
 using static PerspectiveApi.Solving.Tests.Problems;
 
 namespace PerspectiveApi.Solving.Tests;
@@ -16,15 +17,15 @@ public sealed class StructuredEngineTests
     private static readonly Overrides General = new(EngineLabel.BranchAndCut);
 
     [Theory]
-    [InlineData("knapsack")]
-    [InlineData("flow")]
-    [InlineData("facility")]
-    public void Optimum_and_relaxation_agree_with_the_general_engine(string engine)
+    [InlineData("knapsack", 0), InlineData("flow", 0), InlineData("facility", 0)]
+    [InlineData("knapsack", 1), InlineData("flow", 1), InlineData("facility", 1)]
+    [InlineData("knapsack", 3), InlineData("flow", 3), InlineData("facility", 3)]
+    public void Optimum_and_relaxation_agree_with_the_general_engine(string engine, int extraRows)
     {
-        var taken = 0;
-        for (var seed = 0; seed < Count; seed++)
+        var (taken, count) = (0, extraRows == 0 ? Count : Count / 2);
+        for (var seed = 0; seed < count; seed++)
         {
-            var (model, options) = (new SeparableDraw(engine, seed).Model, new SolveOptions { Gap = 1e-7, Seed = seed % 2 });
+            var (model, options) = (new SeparableDraw(engine, seed, extraRows).Model, new SolveOptions { Gap = 1e-7, Seed = seed % 2 });
             var ours = model.Solve(options);
             taken += ours.Statistics.Engine == engine ? 1 : 0;
             AssertSame(model.Solve(options, General), ours, seed);
@@ -37,35 +38,54 @@ public sealed class StructuredEngineTests
             }
         }
 
-        Assert.True(taken > 0.85 * Count, $"It took only {taken}.");
+        Assert.True(taken > (extraRows == 0 ? 0.85 : 0.4) * count, $"It took only {taken}.");
     }
 
     /// <summary>Both values are convex in a row's side, so a dual is right when its line stays below them in both directions.</summary>
     [Theory]
-    [InlineData("knapsack")]
-    [InlineData("flow")]
-    [InlineData("facility")]
-    public void Duals_support_the_value_as_a_side_moves(string engine)
+    [InlineData("knapsack", 0), InlineData("flow", 0), InlineData("facility", 0)]
+    [InlineData("knapsack", 2), InlineData("flow", 2), InlineData("facility", 2)]
+    public void Duals_support_the_value_as_a_side_moves(string engine, int extraRows)
     {
         var tested = 0;
         foreach (var seed in Enumerable.Range(0, Count / 10))
         {
-            var model = new SeparableDraw(engine, seed).Model;
+            var model = new SeparableDraw(engine, seed, extraRows).Model;
             if (model.Solve() is not { Status: Status.Optimal, Duals: { } duals } result)
                 continue;
             foreach (var (row, name) in model.Constraints.Names.Index().Where(row => !model.Constraints.NonlinearParts.ContainsKey(row.Index)))
             {
                 var terms = model.Constraints.Linear.VariablesOf(row).ToArray();
-                if (terms.Any(variable => model.Variables.Names[variable][0] is 's' or 't') || !duals.Fixed!.TryGetValue(name, out var dual))
+                if (terms.Any(variable => model.Variables.Names[variable][0] is 's' or 't'))
                     continue;
-                AssertSupports(Fixed(model, result.Values!), row, dual, $"Seed {seed}, fixed");
-                if (!terms.Any(model.Variables.IsBinary) && terms.Length > 1)
+                Assert.False(terms.All(model.Variables.IsBinary) && duals.Fixed!.ContainsKey(name), $"Seed {seed}: row {row} has a fixed dual.");
+                if (duals.Fixed!.TryGetValue(name, out var dual))
+                    AssertSupports(Fixed(model, result.Values!), row, dual, $"Seed {seed}, fixed");
+                if (terms.Length > 2 || (!terms.Any(model.Variables.IsBinary) && terms.Length > 1))
                     AssertSupports(model, row, duals.Relaxation![name], $"Seed {seed}, relaxed");
                 tested++;
             }
         }
 
         Assert.True(tested > 50);
+    }
+
+    /// <summary>Every facility has a capacity, and most of them bind, so the multipliers are found by quasi-Newton steps.</summary>
+    [Theory, InlineData(1), InlineData(2), InlineData(3)]
+    public void Capacities_on_every_facility_give_the_general_engines_optimum_and_duals(int seed)
+    {
+        var problem = Generate("facility", new GeneratorOptions { Size = 8, Customers = 20, Seed = seed });
+        foreach (var (site, facility) in problem["facilities"]!.AsObject().Index())
+            facility.Value!["capacity"] = 2.6 + 0.1 * site;
+        var model = Json(problem.ToJsonString());
+        var (ours, theirs) = (model.Solve(), model.Solve(new SolveOptions { Gap = 1e-8 }, General));
+        Assert.Equal("facility", ours.Statistics.Engine);
+        AssertSame(theirs, ours, seed);
+        var ofOpen = theirs.Duals!.Fixed!.Where(row => ours.Values!.GetValueOrDefault(row.Key.Replace("capacity", "open")) == 1).ToList();
+        Assert.True(ofOpen.Count(row => row.Value < 0) >= 3);
+        Assert.All(ofOpen, row => Assert.Equal(row.Value, ours.Duals!.Fixed![row.Key], 1e-5));
+        foreach (var (row, name) in model.Constraints.Names.Index().TakeLast(8))
+            AssertSupports(model, row, ours.Duals!.Relaxation![name], $"Seed {seed}, relaxed");
     }
 
     /// <summary>Each block's least average cost is 2·√(d·c) when no bound cuts it short; with no square it tends to the linear cost.</summary>

@@ -1,3 +1,4 @@
+using System.Text;
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Templates;
@@ -30,6 +31,30 @@ public sealed class WorkTests
         var options = new SolveOptions { Method = Enum.Parse<Method>(method, ignoreCase: true), Gap = family == "ofdma" ? 1e-3 : 1e-4 };
         var models = Enumerable.Range(1, Seeds).Select(seed => Generate(family, new GeneratorOptions { Size = size, Class = kind, Seed = seed }));
         AssertWithin(models.Select(model => Json(model.ToJsonString()).Solve(options)), engine, nodes, lps);
+    }
+
+    /// <summary>The limit is 70% of what the best design without it takes.</summary>
+    [Theory]
+    [InlineData("sensor", 500, "h", "maxSensors", "knapsack", 4)]
+    [InlineData("sensor", 500, "h", "budget", "knapsack", 40)]
+    [InlineData("network", 150, "h-l", "maxArcs", "flow", 4)]
+    [InlineData("network", 150, "h-l", "budget", "flow", 4)]
+    [InlineData("facility", 15, null, "maxFacilities", "facility", 30)]
+    [InlineData("facility", 15, null, "budget", "facility", 58)]
+    public void A_count_or_a_budget_takes_no_more_work_than_it_did(string family, int size, string? kind, string field, string engine, int nodes)
+    {
+        var options = new SolveOptions { Gap = 1e-3 };
+        Result SolveLimited(int seed)
+        {
+            var shape = family == "network" ? "nodes" : null;
+            var problem = Generate(family, new GeneratorOptions { Size = size, Class = kind, Shape = shape, Seed = seed });
+            var free = ProblemReader.Read(Encoding.UTF8.GetBytes(problem.ToJsonString()));
+            var report = free.Report(free.Model.Solve(options))!;
+            problem[field] = Math.Floor(0.7 * (field == "budget" ? (double)report["fixedCost"]! : (int)report["count"]!));
+            return Json(problem.ToJsonString()).Solve(options);
+        }
+
+        AssertWithin(Enumerable.Range(1, Seeds).Select(SolveLimited), engine, nodes, 0);
     }
 
     [Theory]

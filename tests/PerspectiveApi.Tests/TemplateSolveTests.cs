@@ -65,6 +65,21 @@ public class TemplateSolveTests
         Assert.DoesNotContain("open[old]", solved.Result.Values!.Keys);
     }
 
+    /// <summary>The fixed arcs take 2 of a count and 5 of a budget. The others cost 12 with 2 each, 14 with 1 and 3, and 18 alone.</summary>
+    [Theory]
+    [InlineData(""" "maxArcs": 4 """, 17)]
+    [InlineData(""" "maxArcs": 3 """, 23)]
+    [InlineData(""" "budget": 7 """, 23)]
+    [InlineData(""" "groups": {"g": {"arcs": ["left", "right"], "maxArcs": 1}} """, 23)]
+    [InlineData(""" "groups": {"g": {"arcs": ["left", "on"], "capacity": 4}} """, 19)]
+    public void A_network_keeps_its_counts_budgets_and_shared_capacities(string limit, double cost) => Solved.Of($$"""
+        {"type": "network-design", {{limit}}, "nodes": {"a": {"supply": 4}, "b": {"supply": -1}, "c": {"supply": -3} },
+         "arcs": {"left": {"from": "a", "to": "b", "fixedCost": 2, "quadraticCost": 1},
+                  "right": {"from": "a", "to": "b", "fixedCost": 2, "quadraticCost": 1},
+                  "on": {"from": "b", "to": "c", "alwaysOpen": true, "fixedCost": 5},
+                  "back": {"from": "c", "to": "a", "alwaysOpen": true, "linearCost": 1} } }
+        """).AssertOptimal(cost, "flow");
+
     [Theory]
     [InlineData(""" "1": {"from": "a", "to": "b"} """, "the node 'c': the net demand there is 3, and no arc leads there.")]
     [InlineData(

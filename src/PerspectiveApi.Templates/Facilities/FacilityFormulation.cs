@@ -1,4 +1,5 @@
 using PerspectiveApi.Modeling;
+using PerspectiveApi.Templates.Parts;
 
 namespace PerspectiveApi.Templates.Facilities;
 
@@ -37,9 +38,18 @@ internal static class FacilityFormulation
                 model.AddConstraint($"capacity[{facility.Name}]", load.AddLinear(open, -facility.Capacity).Build(), double.NegativeInfinity, 0);
         }
 
+        var shareLoads = new Lazy<ILookup<int, (int, double)>>(() => ShareLoads(input));
+        input.Limits.AddRows(model, input.Facilities.Count,
+            facility => new DesignItem(facility, input.Facilities[facility].FixedCost, () => shareLoads.Value[facility]));
         model.SetObjective(Sense.Minimize, objective.Build());
         return model.Build();
     }
+
+    /// <summary>By facility: the variable of each share that it may serve, with that customer's demand.</summary>
+    private static ILookup<int, (int, double)> ShareLoads(FacilityInput input) => input.Customers
+        .SelectMany(customer => customer.Links.Select(link => (link.Facility, customer.Demand)))
+        .Index()
+        .ToLookup(share => share.Item.Facility, share => (input.Facilities.Count + share.Index, share.Item.Demand));
 
     /// <summary>A facility that could serve all of its customers gets no row, which would only hide the uncapacitated structure.</summary>
     private static FunctionBuilder?[] LoadsThatMayBind(FacilityInput input)

@@ -8,9 +8,11 @@ namespace PerspectiveApi.Templates.Facilities;
 /// <summary>A facility location problem as the user stated it, checked.</summary>
 internal sealed record FacilityInput(string? Name, IReadOnlyList<Facility> Facilities, IReadOnlyList<Customer> Customers)
 {
-    private static readonly string[] Fields = ["type", "name", "facilities", "customers"];
+    private static readonly string[] Fields = ["type", "name", "facilities", "customers", "maxFacilities", "budget", "groups"];
     private static readonly string[] FacilityFields = ["fixedCost", "capacity"];
     private static readonly string[] CustomerFields = ["demand", "linearCosts", "quadraticCosts"];
+
+    public DesignLimits Limits { get; init; } = DesignLimits.None;
 
     public static FacilityInput Read(JsonInput problem)
     {
@@ -24,7 +26,10 @@ internal sealed record FacilityInput(string? Name, IReadOnlyList<Facility> Facil
         // Only a comma in a facility's name can give two pairs the same variable name.
         var pairs = facilities.Exists(facility => facility.Name.Contains(',')) ? new HashSet<string>() : null;
         var (variables, namesLength) = ((long)facilities.Count, 0L);
-        return new FacilityInput(fields.Title(), facilities, new NameIndex("customer").Read(fields.Required("customers"), CustomerFields, Read));
+        return new FacilityInput(fields.Title(), facilities, new NameIndex("customer").Read(fields.Required("customers"), CustomerFields, Read))
+        {
+            Limits = DesignLimits.Read(fields, "facilities", "maxFacilities", index),
+        };
 
         Customer Read(string name, JsonFields customer)
         {

@@ -8,17 +8,22 @@ namespace PerspectiveApi.Templates.Networks;
 /// <summary>A network design problem as the user stated it, checked.</summary>
 internal sealed record NetworkInput(string? Name, IReadOnlyList<Node> Nodes, IReadOnlyList<Arc> Arcs)
 {
-    private static readonly string[] Fields = ["type", "name", "nodes", "arcs"];
+    private static readonly string[] Fields = ["type", "name", "nodes", "arcs", "maxArcs", "budget", "groups"];
     private static readonly string[] NodeFields = ["supply"];
     private static readonly string[] ArcFields = ["from", "to", "capacity", "minFlow", "fixedCost", "linearCost", "quadraticCost", "alwaysOpen"];
+
+    public DesignLimits Limits { get; init; } = DesignLimits.None;
 
     public static NetworkInput Read(JsonInput problem, WarningList warnings)
     {
         var fields = problem.Fields(Fields);
         var index = new NameIndex("node");
         var nodes = index.Read(fields.Required("nodes"), NodeFields, (name, node) => new Node(name, node.Optional("supply")?.Amount() ?? 0));
-        var arcs = new NameIndex("arc").Read(fields.Required("arcs"), ArcFields, (name, arc) => ReadArc(name, arc, index, warnings));
-        return Imbalance(nodes) is { } cause ? throw fields.Required("nodes").Error(cause) : new NetworkInput(fields.Title(), nodes, arcs);
+        var arcIndex = new NameIndex("arc");
+        var arcs = arcIndex.Read(fields.Required("arcs"), ArcFields, (name, arc) => ReadArc(name, arc, index, warnings));
+        return Imbalance(nodes) is { } cause
+            ? throw fields.Required("nodes").Error(cause)
+            : new NetworkInput(fields.Title(), nodes, arcs) { Limits = DesignLimits.Read(fields, "arcs", "maxArcs", arcIndex) };
     }
 
     /// <summary>A sentence that says how the supplies differ from the demands; null when they differ only by rounding.</summary>

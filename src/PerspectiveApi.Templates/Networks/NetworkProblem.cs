@@ -89,6 +89,7 @@ internal sealed record NetworkProblem(NetworkInput Input, IReadOnlyList<Warning>
             (balances[arc.From] ??= new FunctionBuilder()).AddLinear(flow, -1);
         }
 
+        var switches = new int?[input.Arcs.Count];
         foreach (var (flow, arc) in input.Arcs.Index())
         {
             if (arc.AlwaysOpen)
@@ -98,6 +99,7 @@ internal sealed record NetworkProblem(NetworkInput Input, IReadOnlyList<Warning>
             }
 
             var open = model.AddVariable($"open[{arc.Name}]", VariableType.Binary);
+            switches[flow] = open;
             model.SetIndicator(flow, open);
             objective.AddLinear(open, arc.Costs.Fixed);
         }
@@ -105,6 +107,7 @@ internal sealed record NetworkProblem(NetworkInput Input, IReadOnlyList<Warning>
         model.SetObjective(Sense.Minimize, objective.Build());
         foreach (var (row, node) in input.Nodes.Index())
             model.AddConstraint($"balance[{node.Name}]", balances[row]?.Build() ?? Function.Zero, 0 - node.Supply, 0 - node.Supply);
+        input.Limits.AddRows(model, switches.Length, arc => new DesignItem(switches[arc], input.Arcs[arc].Costs.Fixed, () => [(arc, 1)]));
         return model.Build();
     }
 

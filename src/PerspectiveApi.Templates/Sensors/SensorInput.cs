@@ -6,9 +6,9 @@ namespace PerspectiveApi.Templates.Sensors;
 
 /// <summary>A sensor placement problem as the user stated it, checked.</summary>
 /// <param name="Length">What the sensors must cover together.</param>
-internal sealed record SensorInput(string? Name, double Length, List<Sensor> Sensors)
+internal sealed record SensorInput(string? Name, double Length, List<Sensor> Sensors, DesignLimits Limits)
 {
-    private static readonly string[] Fields = ["type", "name", "length", "sensors"];
+    private static readonly string[] Fields = ["type", "name", "length", "sensors", "maxSensors", "budget", "groups"];
     private static readonly string[] SensorFields = ["fixedCost", "linearCost", "quadraticCost", "minCoverage", "maxCoverage"];
 
     public static SensorInput Read(JsonInput problem, WarningList warnings)
@@ -17,7 +17,9 @@ internal sealed record SensorInput(string? Name, double Length, List<Sensor> Sen
         var length = fields.Optional("length")?.Amount() ?? 1;
         if (length <= 0)
             throw fields.Required("length").Error($"The length must be above 0, but is {length}.");
-        return new SensorInput(fields.Title(), length, new NameIndex("sensor").Read(fields.Required("sensors"), SensorFields, ReadSensor));
+        var index = new NameIndex("sensor");
+        var sensors = index.Read(fields.Required("sensors"), SensorFields, ReadSensor);
+        return new SensorInput(fields.Title(), length, sensors, DesignLimits.Read(fields, "sensors", "maxSensors", index));
 
         Sensor ReadSensor(string name, JsonFields sensor)
         {

@@ -67,6 +67,8 @@ internal sealed record SensorProblem(SensorInput Input, IReadOnlyList<Warning> W
 
         model.SetObjective(Sense.Minimize, objective.Build());
         model.AddConstraint("length", total.Build(), input.Length, input.Length);
+        var count = input.Sensors.Count;
+        input.Limits.AddRows(model, count, sensor => new DesignItem(count + sensor, input.Sensors[sensor].Costs.Fixed, () => [(sensor, 1)]));
         return model.Build();
     }
 }

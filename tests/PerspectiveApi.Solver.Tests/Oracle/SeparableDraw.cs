@@ -8,11 +8,14 @@ internal sealed class SeparableDraw
     private readonly Random random;
     private readonly ModelBuilder builder = new();
     private readonly FunctionBuilder cost = new();
+    private readonly List<(int Variable, double Value)> switches = [];
+    private readonly List<(int Variable, double Value)> quantities = [];
     private readonly bool isRound;
     private readonly int sign;
     private int count;
 
-    public SeparableDraw(string engine, int seed)
+    /// <param name="extraRows">Counts, budgets and capacities, most of which bind.</param>
+    public SeparableDraw(string engine, int seed, int extraRows = 0)
     {
         random = new Random(seed);
         (isRound, sign) = (Chance(0.4), Chance(0.2) ? -1 : 1); // Round numbers make ties.
@@ -39,6 +42,8 @@ internal sealed class SeparableDraw
                 Chance(0.15) ? level + 2 : level);
         }
 
+        for (var row = 0; row < extraRows; row++)
+            AddExtraRow();
         builder.SetObjective(sign > 0 ? Sense.Minimize : Sense.Maximize, cost.Build());
         Model = builder.Build();
     }
@@ -54,6 +59,22 @@ internal sealed class SeparableDraw
         var binary = builder.AddVariable($"y{count++}", VariableType.Binary);
         cost.AddLinear(binary, sign * Between(-1, 12));
         return binary;
+    }
+
+    /// <summary>Its side is near its value at the point that the other rows were drawn from.</summary>
+    private void AddExtraRow()
+    {
+        var kind = random.Next(4);
+        List<(int Variable, double Value)> pool = kind < 2 ? switches : kind == 2 ? quantities : [.. quantities, .. switches];
+        if (kind == 1 && Chance(0.2))
+            pool = [.. pool, (AddBinary(), 0)];
+        var terms = pool.Where(_ => Chance(0.75))
+            .Select(term => (term.Variable, term.Value, Weight: kind == 0 ? 1 : Between(1, 4) * (kind == 3 && Chance(0.3) ? -1 : 1))).ToList();
+        var level = terms.Sum(term => term.Weight * term.Value) + (Chance(0.7) ? 0 : Between(-2, 2));
+        var (lower, upper) = Chance(0.65) ? (double.NegativeInfinity, level)
+            : Chance(0.5) ? (level, double.PositiveInfinity) : (level - kind % 2, level);
+        if (terms.Count > 2)
+            AddRow(terms.Select(term => (term.Variable, term.Weight)), lower, upper);
     }
 
     private void AddRow(IEnumerable<(int Variable, double Weight)> terms, double lower, double upper)
@@ -90,6 +111,9 @@ internal sealed class SeparableDraw
             AddCone(x, binary, square, isShifted: style == 3);
         else
             cost.AddProduct(x, x, sign * square);
+        quantities.Add((x, value));
+        if (binary >= 0 && !switches.Exists(known => known.Variable == binary))
+            switches.Add((binary, isOn ? 1 : 0));
         return (x, value);
     }
 

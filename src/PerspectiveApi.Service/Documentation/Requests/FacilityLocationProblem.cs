@@ -3,10 +3,20 @@ using System.ComponentModel;
 namespace PerspectiveApi.Service.Documentation.Requests;
 
 [Description("The `facility-location` template: which facilities to open, and how to share each customer among them. "
-    + "Its variables are `open[F]` and `share[F,C]`, and its rows `demand[C]` and `capacity[F]`.")]
+    + "Its variables are `open[F]` and `share[F,C]`, and its rows `demand[C]`, `capacity[F]`, `maxFacilities` and `budget`.")]
 internal sealed record FacilityLocationProblem(
     [property: Description("The facilities that may be opened, by name.")] IReadOnlyDictionary<string, Facility> Facilities,
-    [property: Description("The customers, by name. Each is served in full.")] IReadOnlyDictionary<string, Customer> Customers);
+    [property: Description("The customers, by name. Each is served in full.")] IReadOnlyDictionary<string, Customer> Customers,
+    [property: Description("The most facilities that may be open. Default: no limit.")] int? MaxFacilities,
+    [property: Description("The most that their fixed costs may sum to; 0 or more. Default: no limit.")] double? Budget,
+    [property: Description("Limits on groups of facilities, by name.")] IReadOnlyDictionary<string, FacilityGroup>? Groups);
+
+[Description("Limits on some of the facilities. Its rows are `maxFacilities[G]`, `budget[G]` and `groupCapacity[G]`.")]
+internal sealed record FacilityGroup(
+    [property: Description("The names of its members.")] IReadOnlyList<string> Facilities,
+    [property: Description("The most of them that may be open. Default: no limit.")] int? MaxFacilities,
+    [property: Description("The most that their fixed costs may sum to; 0 or more. Default: no limit.")] double? Budget,
+    [property: Description("The most demand that they may serve together; 0 or more. Default: no limit.")] double? Capacity);
 
 [Description("A facility that may be opened.")]
 internal sealed record Facility(

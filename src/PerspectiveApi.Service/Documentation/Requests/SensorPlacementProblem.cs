@@ -3,10 +3,20 @@ using System.ComponentModel;
 namespace PerspectiveApi.Service.Documentation.Requests;
 
 [Description("The `sensor-placement` template: the cheapest sensors whose coverages add up to a length. "
-    + "Its variables are `coverage[S]` and `placed[S]`, and its row is `length`.")]
+    + "Its variables are `coverage[S]` and `placed[S]`, and its rows `length`, `maxSensors` and `budget`.")]
 internal sealed record SensorPlacementProblem(
     [property: Description("The sensors that may be placed, by name.")] IReadOnlyDictionary<string, Sensor> Sensors,
-    [property: Description("What the coverages sum to; above 0. Default 1.")] double? Length);
+    [property: Description("What the coverages sum to; above 0. Default 1.")] double? Length,
+    [property: Description("The most sensors that may be placed. Default: no limit.")] int? MaxSensors,
+    [property: Description("The most that their fixed costs may sum to; 0 or more. Default: no limit.")] double? Budget,
+    [property: Description("Limits on groups of sensors, by name.")] IReadOnlyDictionary<string, SensorGroup>? Groups);
+
+[Description("Limits on some of the sensors. Its rows are `maxSensors[G]`, `budget[G]` and `groupCapacity[G]`.")]
+internal sealed record SensorGroup(
+    [property: Description("The names of its members.")] IReadOnlyList<string> Sensors,
+    [property: Description("The most of them that may be placed. Default: no limit.")] int? MaxSensors,
+    [property: Description("The most that their fixed costs may sum to; 0 or more. Default: no limit.")] double? Budget,
+    [property: Description("The most that they may cover together; 0 or more. Default: no limit.")] double? Capacity);
 
 [Description("A sensor that costs fixedCost + linearCost·x + quadraticCost·x² if it is placed and covers x.")]
 internal sealed record Sensor(

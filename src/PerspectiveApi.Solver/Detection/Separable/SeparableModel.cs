@@ -2,7 +2,7 @@ using PerspectiveApi.Modeling.Quadratics;
 
 namespace PerspectiveApi.Solving.Detection;
 
-/// <summary>A model whose cost is a sum of convex quadratics of single variables, and whose binaries do nothing but switch variables on.</summary>
+/// <summary>A model whose cost is a sum of convex quadratics of single variables, and whose rows are linear.</summary>
 internal sealed class SeparableModel(Model model)
 {
     public Model Model => model;
@@ -23,6 +23,28 @@ internal sealed class SeparableModel(Model model)
 
     /// <summary>The rows that tie the variables together. They hold no binary.</summary>
     public List<int> Rows { get; } = [];
+
+    /// <summary>The rows that hold a binary, and say more than that it switches variables: counts, budgets and capacities.</summary>
+    public List<int> SwitchRows { get; } = [];
+
+    /// <summary>Whether some binary switches several variables.</summary>
+    public bool HasSharedSwitch
+    {
+        get
+        {
+            var isTaken = new bool[Switches.Length];
+            for (var variable = 0; variable < Switches.Length; variable++)
+            {
+                if (Switches[variable] < 0 || !IsColumn(variable))
+                    continue;
+                if (isTaken[Switches[variable]])
+                    return true;
+                isTaken[Switches[variable]] = true;
+            }
+
+            return false;
+        }
+    }
 
     /// <summary>What keeps the model from being of this kind. While there is one, nothing else here means anything.</summary>
     public string? Obstacle { get; private set; }
@@ -131,16 +153,13 @@ internal sealed class SeparableModel(Model model)
             var binaries = 0;
             foreach (var variable in rows.Linear.VariablesOf(row))
                 binaries += Model.Variables.IsBinary(variable) ? 1 : 0;
-            if (binaries > 1)
-                return $"{NameOf(row)} ties several switches together.";
             if (rows.Conditions[row] is not null || rows.Lower[row] > rows.Upper[row])
                 return $"{NameOf(row)} {(rows.Conditions[row] is null ? "has its sides crossed" : "holds only under a condition")}.";
-            (binaries == 0 ? Rows : sums).Add(row);
+            (binaries == 0 ? Rows : binaries == 1 ? sums : SwitchRows).Add(row);
         }
 
         var most = sums.Count == 0 ? [] : LargestValues();
-        if (sums.FindIndex(row => !TryReadSum(row, most)) is >= 0 and var binding)
-            return $"{NameOf(sums[binding])} holds a switch, and also limits its variables while that is on, as a capacity does.";
+        SwitchRows.AddRange(sums.Where(row => !TryReadSum(row, most)));
         return Rows.Count > 0 ? null : "No constraint ties the variables together.";
     }
 

@@ -24,7 +24,8 @@ internal sealed class FacilityPricer : Pricer
     private readonly double[] sizes;
     private readonly double[] centres;
     private readonly double[] slopes;
-    private readonly double typicalPrice;
+    private readonly double typicalSquare;
+    private double typicalPrice;
     private double[] scaled = [];
 
     public FacilityPricer(SeparableProblem problem, Budget budget)
@@ -48,14 +49,21 @@ internal sealed class FacilityPricer : Pricer
             sizes[row] = sizes[row] > 0 ? sizes[row]
                 : entries[rowStarts[row]..rowStarts[row + 1]].Max(entry => (double?)Math.Max(-entry.Arc.Lower, entry.Arc.Upper)) ?? 1;
 
-        // What a row pays for a whole demand, beyond its cheapest arc: its share of a few blocks' fixed costs, and a typical square.
         var squares = problem.Arcs.Where((_, index) => index % (1 + problem.Arcs.Length / 1000) == 0)
             .Select(arc => arc.Square * sizes[arc.Head] * sizes[arc.Head]);
-        typicalPrice = 5 * Magnitudes.LowerMedian([.. problem.FixedCosts]) / rows + 0.1 * Magnitudes.LowerMedian([.. squares]) is > 0 and var sum
-            ? sum : 1;
+        typicalSquare = Magnitudes.LowerMedian([.. squares]);
+        typicalPrice = FindTypicalPrice();
     }
 
     protected override double[] Memory => Openings;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void Reprice()
+    {
+        foreach (ref var entry in entries.AsSpan())
+            entry.Arc = Problem.Arcs[entry.Index];
+        typicalPrice = FindTypicalPrice();
+    }
 
     public override bool Solve(double cutoff, double tolerance)
     {
@@ -83,6 +91,10 @@ internal sealed class FacilityPricer : Pricer
 
         return false;
     }
+
+    /// <summary>What a row pays for a whole demand, beyond its cheapest arc: its share of a few blocks' fixed costs, and a typical square.</summary>
+    private double FindTypicalPrice() =>
+        5 * Magnitudes.LowerMedian([.. Problem.FixedCosts]) / (Problem.RowCount + 1) + 0.1 * typicalSquare is > 0 and var sum ? sum : 1;
 
     private double SoftnessOf(int row, double firmness) => sizes[row] > 0 ? sizes[row] * sizes[row] / (typicalPrice * firmness) : 1;
 

@@ -16,6 +16,12 @@ internal sealed class FlowPricer : Pricer
     private const double MostBoldness = 1e5;
     private const int MostSteps = 2000;
 
+    /// <summary>Between two routes that nearly tie, each round moves the same little flow. The centres then leap ahead, ever further.</summary>
+    private const double LeapGrowth = 4;
+
+    /// <summary>The arcs from which a typical price is taken.</summary>
+    private const int Sample = 1000;
+
     private readonly Budget budget;
     private readonly Laplacian laplacian;
     private readonly ArcEnvelope[] envelopes;
@@ -25,8 +31,9 @@ internal sealed class FlowPricer : Pricer
     private readonly double[] residuals;
     private readonly double[] throughputs;
     private readonly double[] direction;
-    private readonly double typicalPrice;
-    private readonly double typicalFlow;
+    private readonly double supply;
+    private double typicalPrice;
+    private double typicalFlow;
     private int liveCount;
 
     public FlowPricer(SeparableProblem problem, Budget budget)
@@ -35,22 +42,37 @@ internal sealed class FlowPricer : Pricer
         var (arcs, rows) = (problem.Arcs, problem.RowCount + 1);
         (this.budget, laplacian, centres, live) = (budget, new Laplacian(problem.RowCount), new double[arcs.Length], new Live[arcs.Length]);
         (residuals, throughputs, direction) = (new double[rows], new double[rows], new double[rows]);
-        envelopes = [.. arcs.Zip(problem.FixedCosts, ArcEnvelope.Of)];
-        var supply = problem.Demands.Sum(Math.Abs) / 2 is > 0 and var total ? total : double.PositiveInfinity;
-        double[] sizes = [.. arcs.Zip(envelopes, (arc, envelope) =>
-            Math.Min(supply, envelope.Up - envelope.Down is > 0 and var span ? span : Math.Max(-arc.Lower, arc.Upper)))];
-        var prices = Enumerable.Range(0, arcs.Length).Select(arc =>
-            Math.Abs(arcs[arc].Linear) + arcs[arc].Square * sizes[arc] + (sizes[arc] > 0 ? Math.Abs(problem.FixedCosts[arc]) / sizes[arc] : 0));
-        typicalPrice = Magnitudes.LowerMedian([.. prices]) is > 0 and var median ? median : 1;
-        stiffnesses = Array.ConvertAll(sizes, size => typicalPrice / (size > 0 ? size : 1));
-        typicalFlow = double.IsFinite(supply) ? supply : Magnitudes.LowerMedian(sizes) is > 0 and var middle ? middle : 1;
+        (envelopes, stiffnesses) = (new ArcEnvelope[arcs.Length], new double[arcs.Length]);
+        supply = problem.Demands.Sum(Math.Abs) / 2 is > 0 and var total ? total : double.PositiveInfinity;
+        Reprice();
     }
 
     protected override double[] Memory => centres;
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void Reprice()
+    {
+        var (arcs, stride) = (Problem.Arcs, 1 + Problem.Arcs.Length / Sample);
+        var (sizes, prices) = (stiffnesses, new double[arcs.Length / stride + 1]);
+        for (var index = 0; index < arcs.Length; index++)
+        {
+            var (arc, fixedCost) = (arcs[index], Problem.FixedCosts[index]);
+            var envelope = envelopes[index] = ArcEnvelope.Of(arc, fixedCost);
+            var size = sizes[index] = Math.Min(supply, envelope.Up - envelope.Down is > 0 and var span ? span : Math.Max(-arc.Lower, arc.Upper));
+            if (index % stride == 0)
+                prices[index / stride] = Math.Abs(arc.Linear) + arc.Square * size + (size > 0 ? Math.Abs(fixedCost) / size : 0);
+        }
+
+        typicalPrice = Magnitudes.LowerMedian(prices) is > 0 and var median ? median : 1;
+        typicalFlow = double.IsFinite(supply) ? supply : Magnitudes.LowerMedian((double[])sizes.Clone()) is > 0 and var middle ? middle : 1;
+        for (var index = 0; index < arcs.Length; index++)
+            stiffnesses[index] = typicalPrice / (sizes[index] > 0 ? sizes[index] : 1);
+    }
+
     public override bool Solve(double cutoff, double tolerance)
     {
         var (boldness, reach, lastError) = (Prices.AsSpan().ContainsAnyExcept(0) ? WarmBoldness : ColdBoldness, typicalPrice, 0.0);
+        var leap = 0.0;
         Begin(boldness);
         for (var step = 0; step < MostSteps && !budget.IsSpent; step++)
         {
@@ -65,9 +87,16 @@ internal sealed class FlowPricer : Pricer
 
             if (isSettled)
             {
-                var excess = Recentre();
+                var excess = WriteFlows();
                 if (tolerance == Exact ? isBalanced && priceError <= 1e-10 * typicalPrice : excess + imbalance * typicalPrice <= tolerance)
+                {
+                    MoveCentres(0);
                     return true;
+                }
+
+                var isCreeping = boldness == MostBoldness && priceError > 0.9 * lastError && priceError < 1.1 * lastError;
+                leap = isCreeping ? LeapGrowth * (leap + 1) : 0;
+                MoveCentres(leap);
                 (boldness, lastError) =
                     (Math.Min((priceError > 0.05 * lastError && priceError > 1e-11 * typicalPrice ? 5 : 1) * boldness, MostBoldness), priceError);
                 Begin(boldness);
@@ -174,22 +203,30 @@ internal sealed class FlowPricer : Pricer
         return (imbalance, movement, priceError, isBalanced);
     }
 
-    /// <summary>Moves the centres to the flows, and returns by how much the Lagrangian there exceeds the bound.</summary>
+    /// <summary>Writes the flows and the openings, and returns by how much the Lagrangian there exceeds the bound.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private double Recentre()
+    private double WriteFlows()
     {
         var excess = 0.0;
         foreach (ref var entry in live.AsSpan(0, liveCount))
         {
             var (index, x) = (entry.Index, Math.Abs(entry.Flow) < 1e-13 * typicalFlow ? 0 : entry.Flow);
             var y = Openings[index] = entry.Idle.IsEmpty ? 1 : envelopes[index].OpeningAt(x);
-            centres[index] = Flows[index] = x;
+            Flows[index] = x;
             excess += (y > 0 ? y * (Problem.Arcs[index].CostAt(x / y) + Problem.FixedCosts[index]) : 0)
                 - (Prices[entry.Head] - Prices[entry.Tail]) * x
                 - (entry.Idle.IsEmpty ? Worth[index] : Math.Min(Worth[index], 0));
         }
 
         return excess;
+    }
+
+    /// <summary>Moves the centres to the flows, and the given number of times as far again.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void MoveCentres(double leap)
+    {
+        foreach (ref var entry in live.AsSpan(0, liveCount))
+            centres[entry.Index] = Flows[entry.Index] + leap * (Flows[entry.Index] - centres[entry.Index]);
     }
 
     /// <summary>Moves the prices along the direction to about where the dual's slope is 0, and returns the step's length.</summary>

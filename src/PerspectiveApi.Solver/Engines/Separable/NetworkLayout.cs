@@ -3,58 +3,58 @@ using PerspectiveApi.Solving.Detection;
 namespace PerspectiveApi.Solving.Engines.Separable;
 
 /// <summary>Scales a separable model's rows and columns so that each column is an arc, with a 1 in one row and a −1 in another.</summary>
-internal sealed class NetworkLayout(SeparableModel source)
+internal sealed class NetworkLayout(RowChoice rows)
 {
     /// <summary>A bound this many times any flow would drown the flows in rounding.</summary>
     private const double Huge = 1e4;
 
-    private readonly int ground = source.Rows.Count;
+    private readonly SeparableModel source = rows.Source;
+    private readonly int ground = rows.Own.Count;
 
     // Each variable's two entries, in the order of the rows. The ground stands for one that is absent.
-    private readonly (int Row, double Value)[] firsts = [.. Enumerable.Repeat((source.Rows.Count, 0.0), source.Linear.Length)];
-    private readonly (int Row, double Value)[] seconds = [.. Enumerable.Repeat((source.Rows.Count, 0.0), source.Linear.Length)];
-    private readonly double[] rowScales = new double[source.Rows.Count + 1];
-    private string? obstacle;
+    private readonly (int Row, double Value)[] firsts = [.. Enumerable.Repeat((rows.Own.Count, 0.0), rows.Source.Linear.Length)];
+    private readonly (int Row, double Value)[] seconds = [.. Enumerable.Repeat((rows.Own.Count, 0.0), rows.Source.Linear.Length)];
+    private readonly double[] rowScales = new double[rows.Own.Count + 1];
 
-    /// <returns>Null when the rows are no knapsack, network or set of customers.</returns>
+    /// <returns>Null when the rows are no knapsack, network or set of customers, even without a few of them.</returns>
     public static SeparableForm? TryBuild(SeparableModel source, out string obstacle)
     {
-        var layout = new NetworkLayout(source);
-        layout.obstacle = layout.ReadEntries() ?? layout.ScaleRows();
-        var form = layout.obstacle is null ? layout.Build() : null;
-        obstacle = layout.obstacle ?? "";
-        return form;
-    }
-
-    /// <summary>Names a variable with the rows that hold it.</summary>
-    private string PlacesOf(int variable)
-    {
-        var rows = source.Model.Constraints;
-        var names = source.Rows.Where(row => rows.Linear.VariablesOf(row).Contains(variable)).Take(3).Select(row => $"'{rows.Names[row]}'");
-        return $"'{source.Model.Variables.Names[variable]}' stands in the constraints {string.Join(" and ", names)}";
-    }
-
-    /// <returns>What stands in the way, or null.</returns>
-    private string? ReadEntries()
-    {
-        var linear = source.Model.Constraints.Linear;
-        foreach (var (row, modelRow) in source.Rows.Index())
+        var rows = RowChoice.Of(source, mostEntries: source.HasSharedSwitch ? 1 : 2);
+        for (var misfits = 0; (obstacle = rows.Obstacle ?? "") == ""; misfits++)
         {
-            for (var entry = linear.Starts[modelRow]; entry < linear.Starts[modelRow + 1]; entry++)
+            var layout = new NetworkLayout(rows);
+            layout.ReadEntries();
+            if (layout.ScaleRows() is not { } variable)
             {
-                var variable = linear.Variables[entry];
-                if (seconds[variable].Row != ground)
-                    return $"{PlacesOf(variable)}, but a flow may stand in two at most.";
-                (firsts[variable].Row == ground ? firsts : seconds)[variable] = (row, linear.Coefficients[entry]);
+                obstacle = "Nothing limits the flow on some arc. Give every variable a lower and an upper bound.";
+                return layout.Build();
             }
+
+            var (first, second) = (rows.Own[layout.firsts[variable].Row], rows.Own[layout.seconds[variable].Row]);
+            var names = source.Model.Constraints.Names;
+            obstacle = $"'{source.Model.Variables.Names[variable]}' stands in the constraints '{names[first]}' and '{names[second]}', "
+                + "with coefficients that are not those of a flow from one node to another.";
+            if (misfits == RowChoice.FewRows)
+                break;
+            rows = rows.Parting(first, second);
         }
 
         return null;
     }
 
+    private void ReadEntries()
+    {
+        var linear = source.Model.Constraints.Linear;
+        foreach (var (row, modelRow) in rows.Own.Index())
+        {
+            for (var entry = linear.Starts[modelRow]; entry < linear.Starts[modelRow + 1]; entry++)
+                (firsts[linear.Variables[entry]].Row == ground ? firsts : seconds)[linear.Variables[entry]] = (row, linear.Coefficients[entry]);
+        }
+    }
+
     /// <summary>A column in two rows fixes the ratio of their scales. That must come out the same around every cycle.</summary>
-    /// <returns>What stands in the way, or null.</returns>
-    private string? ScaleRows()
+    /// <returns>A variable for which it does not, or null.</returns>
+    private int? ScaleRows()
     {
         var (linear, pending) = (source.Model.Constraints.Linear, new Queue<int>());
         for (var start = 0; start < ground; start++)
@@ -64,7 +64,7 @@ internal sealed class NetworkLayout(SeparableModel source)
             rowScales[start] = 1;
             for (pending.Enqueue(start); pending.TryDequeue(out var row);)
             {
-                foreach (var variable in linear.VariablesOf(source.Rows[row]))
+                foreach (var variable in linear.VariablesOf(rows.Own[row]))
                 {
                     var (own, other) = firsts[variable].Row == row ? (firsts[variable], seconds[variable]) : (seconds[variable], firsts[variable]);
                     var scale = -rowScales[row] * own.Value / other.Value;
@@ -75,7 +75,7 @@ internal sealed class NetworkLayout(SeparableModel source)
                     }
                     else if (other.Row != ground && Math.Abs(rowScales[other.Row] - scale) > 1e-13 * Math.Abs(scale))
                     {
-                        return $"{PlacesOf(variable)}, with coefficients that are not those of a flow from one node to another.";
+                        return variable;
                     }
                 }
             }
@@ -89,11 +89,13 @@ internal sealed class NetworkLayout(SeparableModel source)
     {
         var (variables, starts, binaries) = GroupByBlock();
         var (arcs, scales, demands) = (new List<Arc>(variables.Count + ground), new List<double>(variables.Count + ground), new double[ground]);
-        var hasVectors = variables.Count > binaries.Count;
-        if (hasVectors && variables.FindIndex(variable => seconds[variable].Row != ground) is >= 0 and var shared)
+        void AddBlock(Arc arc, int binary)
         {
-            obstacle = $"{PlacesOf(variables[shared])}, but where a switch opens several variables, each may stand in only one.";
-            return null;
+            arcs.Add(arc);
+            variables.Add(-1);
+            scales.Add(1);
+            binaries.Add(binary);
+            starts.Add(arcs.Count);
         }
 
         foreach (var variable in variables)
@@ -105,29 +107,34 @@ internal sealed class NetworkLayout(SeparableModel source)
             scales.Add(scale);
         }
 
-        foreach (var (row, modelRow) in source.Rows.Index())
+        foreach (var (row, modelRow) in rows.Own.Index())
         {
             var sides = source.Model.Constraints.SidesOf(modelRow).Times(rowScales[row]);
             demands[row] = double.IsFinite(sides.Lower) && !(Math.Abs(sides.Upper) < Math.Abs(sides.Lower))
                 ? sides.Lower : double.IsFinite(sides.Upper) ? sides.Upper : 0;
-            if (sides.Width == 0)
-                continue;
-            arcs.Add(new Arc(0, 0, demands[row] - sides.Upper, demands[row] - sides.Lower, row, ground));
-            variables.Add(-1);
-            scales.Add(1);
-            binaries.Add(OnOffStructure.NoSwitch);
-            starts.Add(arcs.Count);
+            if (sides.Width != 0)
+                AddBlock(new Arc(0, 0, demands[row] - sides.Upper, demands[row] - sides.Lower, row, ground), OnOffStructure.NoSwitch);
         }
 
-        var engine = hasVectors ? EngineLabel.Facility
+        var inExtraRows = rows.Extra.SelectMany(row => source.Model.Constraints.Linear.VariablesOf(row).ToArray());
+        foreach (var binary in rows.Extra.Count == 0 ? [] : inExtraRows.Where(source.Model.Variables.IsBinary).Except(binaries).ToList())
+            AddBlock(new Arc(0, 0, 0, 0, 0, ground), binary);
+
+        var engine = source.HasSharedSwitch ? EngineLabel.Facility
             : ground == 1 && arcs.TrueForAll(arc => arc.Head == 0) ? EngineLabel.Knapsack : EngineLabel.Flow;
-        return Bound(engine, [.. arcs], [.. starts], [.. binaries], demands) is var (problem, madeUp)
-            ? new SeparableForm(engine, source, problem with { States = StatesOf(problem, binaries, variables) },
-                [.. variables], [.. scales], [.. binaries], rowScales)
-            {
-                MadeUpBound = madeUp,
-            }
-            : null;
+        var problem = new SeparableProblem([.. arcs], [.. starts], [.. binaries.Select(binary => binary >= 0 ? source.Linear[binary] : 0)], [],
+            [.. Enumerable.Range(0, binaries.Count)], demands, ConstantOf(binaries))
+        {
+            ExtraRows = rows.Extra.Count == 0 ? [] : ExtraRowReader.Read(rows, variables, starts, binaries, scales),
+        };
+        if (BoundArcs(engine, problem, binaries) is not { } madeUp)
+            return null;
+        problem = problem with
+        {
+            States = StatesOf(problem, binaries, variables),
+            ExtraRows = Array.ConvertAll(problem.ExtraRows, row => row.Over(problem.Arcs)),
+        };
+        return new SeparableForm(engine, rows, problem, [.. variables], [.. scales], [.. binaries], rowScales) { MadeUpBound = madeUp };
     }
 
     /// <summary>The columns in the order of their blocks. A variable with no binary is a block of its own.</summary>
@@ -152,37 +159,41 @@ internal sealed class NetworkLayout(SeparableModel source)
     }
 
     /// <summary>Puts a bound that no optimum reaches in the place of each absent or huge one.</summary>
-    private (SeparableProblem, double)? Bound(EngineLabel engine, Arc[] arcs, int[] starts, int[] binaries, double[] demands)
+    /// <returns>The <see cref="SeparableForm.MadeUpBound"/>, or null when there is no such bound for some arc.</returns>
+    private static double? BoundArcs(EngineLabel engine, SeparableProblem problem, List<int> binaries)
     {
-        var (far, madeUp) = (2 * SeparableProblem.Reach(arcs, demands) is not 0 and var reach ? reach : 1, double.PositiveInfinity);
-        for (var block = 0; block < binaries.Length; block++)
+        var far = 2 * SeparableProblem.Reach(problem.Arcs, problem.Demands, problem.ExtraRows) is not 0 and var reach ? reach : 1;
+        var madeUp = double.PositiveInfinity;
+        for (var block = 0; block < binaries.Count; block++)
         {
-            foreach (ref var arc in arcs.AsSpan(starts[block]..starts[block + 1]))
+            foreach (ref var arc in problem.Arcs.AsSpan(problem.Starts[block]..problem.Starts[block + 1]))
             {
-                // Past the breakpoint of a lone arc, a bound leaves the relaxation as it is.
-                var cost = binaries[block] >= 0 ? Math.Max(source.Linear[binaries[block]], 0) : 0;
-                var end = arc.Square > 0 && engine != EngineLabel.Facility ? Math.Max(far, 2 * Math.Sqrt(cost / arc.Square)) : far;
+                // Past the breakpoint of a lone arc, a bound leaves the relaxation as it is. A price on the switch moves the breakpoint.
+                var cost = Math.Max(problem.FixedCosts[block], 0);
+                var isPriced = problem.ExtraRows.Length > 0 && problem.HasPricedSwitch(block);
+                var end = arc.Square > 0 && engine != EngineLabel.Facility && !isPriced ? Math.Max(far, 2 * Math.Sqrt(cost / arc.Square)) : far;
                 if (!double.IsFinite(end) && !double.IsFinite(arc.Upper - arc.Lower))
-                {
-                    obstacle = "Nothing limits the flow on some arc. Give every variable a lower and an upper bound.";
                     return null;
-                }
-
                 var (isLow, isHigh) = (arc.Lower < -Huge * end, arc.Upper > Huge * end);
                 if (!isLow && !isHigh)
                     continue;
-                if (engine == EngineLabel.Facility ? binaries[block] != OnOffStructure.NoSwitch : cost > 0 && arc.Square == 0)
+                if (engine == EngineLabel.Facility ? binaries[block] != OnOffStructure.NoSwitch : isPriced || (cost > 0 && arc.Square == 0))
                     madeUp = far;
                 arc = arc with { Lower = isLow ? -end : arc.Lower, Upper = isHigh ? end : arc.Upper };
             }
         }
 
-        var (fixedCosts, constant) = (Array.ConvertAll(binaries, binary => binary >= 0 ? source.Linear[binary] : 0), source.Constant);
-        var isUsed = new bool[source.Linear.Length];
-        Array.ForEach(binaries, binary => isUsed[Math.Max(binary, 0)] |= binary >= 0);
+        return madeUp;
+    }
+
+    /// <summary>With the binaries that are in no block, each at its cheaper value.</summary>
+    private double ConstantOf(List<int> binaries)
+    {
+        var (constant, isUsed) = (source.Constant, new bool[source.Linear.Length]);
+        binaries.ForEach(binary => isUsed[Math.Max(binary, 0)] |= binary >= 0);
         for (var variable = 0; variable < isUsed.Length; variable++)
             constant += source.Model.Variables.IsBinary(variable) && !isUsed[variable] ? source.Linear[variable] * source.BestValueOf(variable) : 0;
-        return (new SeparableProblem(arcs, starts, fixedCosts, [], [.. Enumerable.Range(0, binaries.Length)], demands, constant), madeUp);
+        return constant;
     }
 
     private BlockState[] StatesOf(SeparableProblem problem, List<int> binaries, List<int> variables) => [.. binaries.Select((binary, block) =>
@@ -192,6 +203,7 @@ internal sealed class NetworkLayout(SeparableModel source)
         for (var arc = problem.Starts[block]; arc < problem.Starts[block + 1] && variables[arc] >= 0; arc++)
             (isPossible, mayRest) = (isPossible && !source.Structure.Ranges[variables[arc]].IsEmpty,
                 mayRest && source.Structure.Ranges[variables[arc]].HasZero);
-        return !isPossible ? BlockState.Off : allowed.Lower == 1 || (mayRest && problem.FixedCosts[block] <= 0) ? BlockState.On : BlockState.Free;
+        var isHarmless = mayRest && problem.FixedCosts[block] <= 0 && !problem.HasPricedSwitch(block);
+        return !isPossible ? BlockState.Off : allowed.Lower == 1 || isHarmless ? BlockState.On : BlockState.Free;
     })];
 }

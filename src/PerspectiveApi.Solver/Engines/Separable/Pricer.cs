@@ -6,6 +6,8 @@ namespace PerspectiveApi.Solving.Engines.Separable;
 /// <summary>The rows' prices, and one number for some blocks, by their origins. It fits any subproblem.</summary>
 internal sealed record PriceStart(double[] Prices, int[] Origins, double[] Values) : ISubproblem
 {
+    public double[] Multipliers { get; init; } = [];
+
     public long Bytes => 4L * Prices.Length + 6L * Values.Length; // Two children share it.
 }
 
@@ -21,6 +23,12 @@ internal abstract class Pricer(SeparableProblem problem)
 
     /// <summary>With the ground's 0 at the end.</summary>
     public double[] Prices { get; } = new double[problem.RowCount + 1];
+
+    /// <summary>The prices of the extra rows.</summary>
+    public double[] Multipliers { get; } = new double[problem.ExtraRows.Length];
+
+    /// <summary>The arcs with those prices in their costs.</summary>
+    public virtual Arc[] PricedArcs => Problem.Arcs;
 
     public double[] Flows { get; } = new double[problem.Arcs.Length];
 
@@ -41,16 +49,22 @@ internal abstract class Pricer(SeparableProblem problem)
     /// <returns>Whether the flows and openings are the optimum. They are not when the bound has passed the cut-off.</returns>
     public abstract bool Solve(double cutoff, double tolerance);
 
-    public PriceStart Save()
+    /// <summary>Takes note that the problem's linear and fixed costs have been rewritten.</summary>
+    public virtual void Reprice()
+    {
+    }
+
+    public virtual PriceStart Save()
     {
         int[] blocks = [.. Enumerable.Range(0, Memory.Length).Where(block => Memory[block] != 0)];
         return new PriceStart([.. Prices], Array.ConvertAll(blocks, block => Problem.Origins[block]),
             Array.ConvertAll(blocks, block => Memory[block]));
     }
 
-    public void Load(PriceStart start)
+    public virtual void Load(PriceStart start)
     {
         start.Prices.CopyTo(Prices, 0);
+        start.Multipliers.AsSpan(0, Multipliers.Length).CopyTo(Multipliers);
         for (int block = 0, k = 0; block < Memory.Length; block++)
         {
             while (k < start.Origins.Length && start.Origins[k] < Problem.Origins[block])

@@ -18,38 +18,87 @@ internal sealed class Rounding(SolveRun run, SeparableForm form, SeparableRelaxa
     private long earlierWork;
     private bool isFirst = true;
 
-    private long Work => earlierWork + (own?.Work ?? 0);
+    public long Work => earlierWork + (own?.Work ?? 0);
 
     private Incumbent Incumbent => run.Incumbent;
+
+    private double Cutoff => Math.Min(Incumbent.Cost, relaxation.Ceiling);
+
+    /// <summary>
+    /// The incumbent's cost, or else one that no good rounding of a relaxation reaches: twice its value, and twice every fixed cost that it pays a
+    /// part of. A rounding that has no solution passes that long before it passes the ceiling.
+    /// </summary>
+    public double CutoffAround(Pricer relaxed) => Incumbent.Best is not null ? Cutoff : Math.Min(Cutoff, relaxed.Bound + Math.Abs(relaxed.Bound)
+        + form.TypicalCost + 2 * relaxed.Problem.FixedCosts.Where((_, block) => relaxed.Openings[block] > 0).Sum(Math.Abs));
 
     public HeuristicSchedule Schedule() =>
         new(relaxation, Incumbent, run.Budget, Pause, new Heuristic("dive", () => !relaxation.Candidates.IsEmpty, Run));
 
-    /// <summary>The solution with the blocks on whose openings reach the threshold, if that beats the incumbent.</summary>
-    public Solution? RoundAt(Pricer from, double threshold)
+    /// <summary>Opens the blocks whose openings reach the threshold, as the extra rows allow. Null unless that beats the incumbent.</summary>
+    public Solution? RoundAt(Pricer from, double threshold, double cutoff = double.PositiveInfinity)
     {
         var pricer = Follow(from);
+        List<int> rounded = [];
         for (var block = 0; block < pricer.States.Length; block++)
         {
-            if (pricer.States[block] == BlockState.Free)
-                pricer.States[block] = from.Openings[block] >= threshold ? BlockState.On : BlockState.Off;
+            if (pricer.States[block] != BlockState.Free)
+                continue;
+            pricer.States[block] = from.Openings[block] >= threshold ? BlockState.On : BlockState.Off;
+            rounded.Add(block);
         }
 
-        return pricer.Solve(Math.Min(Incumbent.Cost, relaxation.Ceiling), Pricer.Exact) ? ToSolution(pricer) : null;
+        if (pricer.Problem.ExtraRows is [_, ..] rows)
+            new RowRooms(rows, pricer.States).Mend(rounded, from.Openings, from.Multipliers);
+        return pricer.Solve(Math.Min(cutoff, Cutoff), Pricer.Exact) ? ToSolution(pricer) : null;
     }
 
-    /// <summary>At the root, two plain roundings come before the dive.</summary>
+    /// <summary>The first time only: rounds the relaxation at the threshold, and if need be, opens all that it uses.</summary>
+    public void RoundPlainly(Node node)
+    {
+        if (isFirst && IsOpen(node))
+            Incumbent.Offer(RoundAt(relaxation.Pricer, Threshold, CutoffAround(relaxation.Pricer)));
+        if (isFirst && IsOpen(node) && (Incumbent.Best is null || relaxation.Candidates.Length == 1))
+            Incumbent.Offer(RoundAt(relaxation.Pricer, Used, CutoffAround(relaxation.Pricer)));
+        isFirst = false;
+    }
+
+    /// <summary>
+    /// Fixes the openings that are furthest from the threshold, a share at a time, and solves again. The blocks that are closed stay free.
+    /// </summary>
+    /// <returns>A pricer whose openings are whole, or null when the bound has reached the cut-off.</returns>
+    public Pricer? Dive(Pricer from, double cutoff)
+    {
+        var pricer = Follow(from);
+        SeparableRelaxation.FindCandidates(from, fractional);
+        if (fractional.Count == 0)
+            return from;
+        while (fractional.Count > 0)
+        {
+            var rooms = new RowRooms(pricer.Problem.ExtraRows, pricer.States);
+            foreach (var (block, _, _, _, y) in fractional.OrderByDescending(candidate => Math.Abs(candidate.Fraction - Threshold))
+                .Take(1 + fractional.Count / 6))
+            {
+                var isOn = y > Threshold ? rooms.Allows(block, BlockState.On) : !rooms.Allows(block, BlockState.Off);
+                rooms.Set(block, isOn ? BlockState.On : BlockState.Off);
+            }
+
+            rooms.FixForced();
+            if (!pricer.Solve(cutoff, relaxation.ToleranceBelow(from.Bound)))
+                return null;
+            SeparableRelaxation.FindCandidates(pricer, fractional);
+        }
+
+        return pricer;
+    }
+
+    private bool IsOpen(Node node) => node.Bound < Incumbent.Cutoff && !run.Budget.IsSpent;
+
     private long Run(Node node)
     {
         var before = Work;
-        bool IsOpen() => node.Bound < Incumbent.Cutoff && !run.Budget.IsSpent;
-        if (isFirst && IsOpen())
-            Incumbent.Offer(RoundAt(relaxation.Pricer, Threshold));
-        if (isFirst && IsOpen() && (Incumbent.Best is null || relaxation.Candidates.Length == 1))
-            Incumbent.Offer(RoundAt(relaxation.Pricer, Used));
-        isFirst = false;
-        if (IsOpen())
-            Dive(relaxation.Pricer);
+        RoundPlainly(node);
+        if (IsOpen(node) && Dive(relaxation.Pricer, CutoffAround(relaxation.Pricer)) is { } whole)
+            Incumbent.Offer(RoundAt(whole, 0.5));
         return Work - before;
     }
 
@@ -62,7 +111,7 @@ internal sealed class Rounding(SolveRun run, SeparableForm form, SeparableRelaxa
             var (origin, isUsed) = (problem.Origins[block], false);
             for (var k = 0; solved.States[block] == BlockState.On && k < problem.ArcsOf(block).Length; k++)
                 isUsed |= (flows[form.Problem.Starts[origin] + k] = solved.Flows[problem.Starts[block] + k]) != 0;
-            point[origin] = solved.States[block] == BlockState.On && (isUsed || problem.FixedCosts[block] < 0 || !form.MayBeOff(origin)) ? 1 : 0;
+            point[origin] = solved.States[block] == BlockState.On && (isUsed || !problem.GainsNothingIdle(block) || !form.MayBeOff(origin)) ? 1 : 0;
         }
 
         return Incumbent.Check(form.ToValues(point, flows), point);
@@ -77,25 +126,5 @@ internal sealed class Rounding(SolveRun run, SeparableForm form, SeparableRelaxa
         own.Load(from.Save());
         from.States.CopyTo(own.States, 0);
         return own;
-    }
-
-    /// <summary>
-    /// Fixes the openings that are furthest from the threshold, a share at a time, and solves again. The blocks that are closed stay free.
-    /// </summary>
-    private void Dive(Pricer from)
-    {
-        var pricer = Follow(from);
-        SeparableRelaxation.FindCandidates(from, fractional);
-        while (fractional.Count > 0)
-        {
-            foreach (var candidate in fractional.OrderByDescending(candidate => Math.Abs(candidate.Fraction - Threshold))
-                .Take(1 + fractional.Count / 6))
-                pricer.States[candidate.Variable] = candidate.Fraction > Threshold ? BlockState.On : BlockState.Off;
-            if (!pricer.Solve(Math.Min(Incumbent.Cost, relaxation.Ceiling), relaxation.ToleranceBelow(from.Bound)))
-                return;
-            SeparableRelaxation.FindCandidates(pricer, fractional);
-        }
-
-        Incumbent.Offer(RoundAt(pricer, 0.5));
     }
 }

@@ -10,6 +10,9 @@ internal sealed class SeparableEngine(SolveRun run, SeparableForm form) : Engine
     /// <summary>With no curvature a network's relaxation is weak, and it is better left to a MILP engine and its cuts.</summary>
     private const int MostArcsForOneCurved = 3;
 
+    /// <summary>Binaries that stand in extra rows and switch nothing gain nothing from the perspective, so they must be the exception.</summary>
+    private const int MostBlocksForOneBare = 4;
+
     private const string Inaccurate = "Some subproblem could not be solved accurately.";
 
     private Node? root;
@@ -34,7 +37,8 @@ internal sealed class SeparableEngine(SolveRun run, SeparableForm form) : Engine
             EngineLabel.Flow => "and the rows are those of a network's nodes",
             _ => "each switch opens many variables, and each variable serves one row",
         };
-        return new PlanStep(new SeparableEngine(run, form), $"The cost is separable, {shape}.", form.Engine);
+        var extra = form.Rows.Extra.Count == 0 ? "" : $" Extra rows, which are priced into the costs: {form.Rows.Extra.Count}.";
+        return new PlanStep(new SeparableEngine(run, form), $"The cost is separable, {shape}.{extra}", form.Engine);
     }
 
     public override Analysis Census() => SwitchCensus.Of(form.Source);
@@ -60,12 +64,14 @@ internal sealed class SeparableEngine(SolveRun run, SeparableForm form) : Engine
         var isSolved = pricer.Solve(First.Ceiling, Pricer.Exact);
         if (pricer.Bound >= First.Ceiling && (Run.Options.Relax || Run.Incumbent.Best is null))
             return Findings.Infeasible;
+        var isLost = !isSolved && Problem.ExtraRows.Length > 0 && !Run.Options.Relax && !Run.Budget.IsSpent
+            && !pricer.Solve(First.Ceiling, First.ToleranceBelow(pricer.Bound));
         root = new Node(Problem) { Bound = pricer.Bound, SharedStart = pricer.Save() };
         Run.Report(root.Bound, 0, $"{(isSolved ? "Solved" : "Could not solve")} the perspective relaxation.");
         Run.RelaxationDuals = isSolved ? RelaxationDuals(pricer) : null;
         var findings = new Findings { Bound = root.Bound, RootBound = root.Bound };
         if (!Run.Options.Relax)
-            return findings;
+            return isLost && !Run.Budget.IsSpent ? findings with { Withdrawal = Inaccurate } : findings;
         return isSolved ? findings with { Solution = new Solution(pricer.Bound, form.ToValues(pricer.Openings, pricer.Flows), pricer.Openings) }
             : findings with { Limit = Run.Budget.Reached, Withdrawal = Run.Budget.IsSpent ? null : Inaccurate };
     }
@@ -77,14 +83,24 @@ internal sealed class SeparableEngine(SolveRun run, SeparableForm form) : Engine
     public override Findings Search(Findings relaxed)
     {
         var rule = new PseudoCostBranching(Problem.BlockCount);
-        var relaxations = Enumerable.Range(0, Run.Threads).Select(thread => thread == 0 ? First : new SeparableRelaxation(Run, form, Problem));
+        var junctions = form.Engine == EngineLabel.Flow && JunctionDual.Fits(Problem) ? new JunctionSearch(Run, form, First, root!) : null;
+        SearchKit KitOf(int thread)
+        {
+            var relaxation = thread == 0 ? First : new SeparableRelaxation(Run, form, Problem);
+            return new SearchKit(relaxation, rule, thread == 0 && junctions is not null ? junctions : relaxation.Rounding.Schedule());
+        }
+
         var tree = new BranchAndBound(Run)
         {
             Patience = BranchAndBound.UsualPatience,
             Optimum = Run.Witness is { } witness ? ToKnownOptimum(witness) : null,
+            IsEnough = _ => junctions?.HasClosedGap == true,
         };
-        var findings = tree.Run(root!.Copy(), [.. relaxations.Select(relaxation => new SearchKit(relaxation, rule, relaxation.Rounding.Schedule()))]);
-        return findings is { Limit: null, Unresolved: > 0 } ? findings with { Withdrawal = Inaccurate } : findings;
+        var findings = tree.Run(root!.Copy(), [.. Enumerable.Range(0, Run.Threads).Select(KitOf)]);
+        if (junctions?.Bound > findings.Bound)
+            findings = findings with { Bound = junctions.Bound, RootBound = Math.Max(findings.RootBound, junctions.Bound) };
+        return junctions?.HasClosedGap == true ? findings with { Limit = null, Unresolved = 0 }
+            : findings is { Limit: null, Unresolved: > 0 } ? findings with { Withdrawal = Inaccurate } : findings;
     }
 
     public override Findings Polish(Findings findings, Solution best)
@@ -105,12 +121,18 @@ internal sealed class SeparableEngine(SolveRun run, SeparableForm form) : Engine
             return "Some switched variable has no bound, which its relaxation would need.";
         if (options.Method == Method.P2r)
         {
-            var isProjectable = form.Engine != EngineLabel.Facility && !structure.BoundRows.Any(row => model.Variables.IsBinary(row.Variable));
+            var isProjectable = form.Engine != EngineLabel.Facility && form.Source.SwitchRows.Count == 0
+                && !structure.BoundRows.Any(row => model.Variables.IsBinary(row.Variable));
             return isProjectable ? null : "Some switch does more than open one variable, so it cannot be projected away.";
         }
 
-        if (form.Engine == EngineLabel.Flow && MostArcsForOneCurved * curved < form.Problem.Arcs.Length)
+        var isMostlyLinear = MostArcsForOneCurved * curved < form.Problem.Arcs.Length;
+        if (isMostlyLinear && form.Engine == EngineLabel.Flow)
             return $"Only {curved} of the network's {form.Problem.Arcs.Length} arcs have a quadratic cost, so cuts give a better bound.";
+        if (isMostlyLinear && form.Problem.ExtraRows.FirstOrDefault(row => form.Engine == EngineLabel.Knapsack || !row.IsOfSwitches) is { } extra)
+            return $"{form.Source.NameOf(extra.ModelRow)} is an extra row, and few costs are quadratic, so cuts give a better bound.";
+        if (form.Rows.Extra.Count > 0 && MostBlocksForOneBare * form.BareSwitches >= form.BlockCount)
+            return $"{form.Source.NameOf(form.Rows.Extra[0])} is an extra row, and too few variables have a switch of their own.";
         return curved == 0 && form.BlockCount == 0 ? "The model has no switch and no quadratic cost." : null;
     }
 

@@ -3,12 +3,12 @@ using PerspectiveApi.Solving.Detection;
 namespace PerspectiveApi.Solving.Engines.Separable;
 
 /// <summary>A model as a <see cref="SeparableProblem"/>, and the way back to the user's variables and rows.</summary>
-/// <param name="Variables">Each arc's variable, or −1 for the slack of an inequality.</param>
+/// <param name="Variables">Each arc's variable, or −1 for the slack of an inequality and for the empty arc of a bare switch.</param>
 /// <param name="Scales">An arc's flow for each unit of its variable.</param>
 /// <param name="Binaries">Each block's binary, or one of the negative marks of <see cref="OnOffStructure"/>.</param>
-/// <param name="RowScales">The factor on each of the user's rows in <see cref="SeparableModel.Rows"/>.</param>
+/// <param name="RowScales">The factor on each of the user's rows in <see cref="RowChoice.Own"/>.</param>
 internal sealed record SeparableForm(
-    EngineLabel Engine, SeparableModel Source, SeparableProblem Problem, int[] Variables, double[] Scales, int[] Binaries, double[] RowScales)
+    EngineLabel Engine, RowChoice Rows, SeparableProblem Problem, int[] Variables, double[] Scales, int[] Binaries, double[] RowScales)
 {
     /// <summary>A bound that had to be made up and may strengthen the relaxation; infinite when there is none.</summary>
     public required double MadeUpBound { get; init; }
@@ -22,10 +22,16 @@ internal sealed record SeparableForm(
 
     public int BlockCount => Binaries.Count(binary => binary != OnOffStructure.NoSwitch);
 
+    /// <summary>The binaries that stand in an extra row, but switch nothing.</summary>
+    public int BareSwitches => Binaries.Where((binary, block) => binary >= 0 && Variables[Problem.Starts[block]] < 0).Count();
+
+    public SeparableModel Source => Rows.Source;
+
     private Model Model => Source.Model;
 
     public Pricer NewPricer(SeparableProblem problem, Budget budget) => Engine switch
     {
+        _ when problem.ExtraRows.Length > 0 => new ExtraRowPricer(problem, budget, inner => NewPricer(inner, budget)),
         EngineLabel.Knapsack => new KnapsackPricer(problem),
         EngineLabel.Flow => new FlowPricer(problem, budget),
         _ => new FacilityPricer(problem, budget),
@@ -36,7 +42,7 @@ internal sealed record SeparableForm(
 
     /// <summary>Prices at which no arc reaches a made-up bound are those of the model's own relaxation.</summary>
     public bool IsOwnRelaxation(Pricer solved) => !HasMadeUpBounds
-        || Array.TrueForAll(Problem.Arcs, arc => Math.Abs(arc.Response(solved.Prices[arc.Head] - solved.Prices[arc.Tail])) != MadeUpBound);
+        || Array.TrueForAll(solved.PricedArcs, arc => Math.Abs(arc.Response(solved.Prices[arc.Head] - solved.Prices[arc.Tail])) != MadeUpBound);
 
     /// <summary>A start's switches. One that it leaves out follows its block's variables.</summary>
     public double[] ToOpenings(double[] start) => [.. Binaries.Select((binary, block) => binary >= 0 && double.IsFinite(start[binary]) ? start[binary]
@@ -66,12 +72,16 @@ internal sealed record SeparableForm(
     public Dictionary<string, double> ToDuals(Pricer solved, bool isFixed)
     {
         var (duals, boundRows) = (new double[Model.Constraints.Count], Source.Structure.BoundRows);
-        foreach (var (row, modelRow) in Source.Rows.Index())
+        foreach (var (row, modelRow) in Rows.Own.Index())
             duals[modelRow] = solved.Prices[row] * RowScales[row];
+        foreach (var (row, multiplier) in Problem.ExtraRows.Zip(solved.Multipliers))
+            duals[row.ModelRow] -= row.Sign * multiplier;
         var (slopes, shares) = boundRows.Count == 0 ? ([], []) : ReducedCosts(solved, isFixed);
         RowDuals.PriceBounds(Model, duals, isFixed, variable => (slopes[variable], shares[variable], isFixed && shares[variable] == 0));
-        foreach (var row in boundRows.Where(row => isFixed && Model.Variables.IsBinary(row.Variable)))
-            duals[row.Row] = double.NaN; // No other row holds integers alone.
+        var ofSwitchesAlone = boundRows.Where(row => Model.Variables.IsBinary(row.Variable)).Select(row => row.Row)
+            .Concat(Problem.ExtraRows.Where(row => row.IsOfSwitches).Select(row => row.ModelRow));
+        foreach (var row in isFixed ? ofSwitchesAlone : [])
+            duals[row] = double.NaN;
         if (Source.Epigraphs.Terms.Count > 0)
             Source.Epigraphs.WriteDuals(ToValues(solved.Openings, solved.Flows), duals);
         return RowDuals.Named(Model, duals, Model.Sign, isFixed: false);
@@ -93,7 +103,7 @@ internal sealed record SeparableForm(
             {
                 if (Variables[index] is not (>= 0 and var variable))
                     continue;
-                var arc = Problem.Arcs[index];
+                var arc = solved.PricedArcs[index];
                 var price = solved.Prices[arc.Head] - solved.Prices[arc.Tail];
                 var isOff = isFixed && y == 0;
                 var slope = arc.Linear + (isOff ? 0 : 2 * arc.Square * arc.Response(price)) - price;

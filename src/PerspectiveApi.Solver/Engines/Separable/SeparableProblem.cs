@@ -46,11 +46,13 @@ internal readonly record struct ArcEnvelope(double Up, double UpPrice, double Do
 /// min Constant + Σ FixedCosts·y + Σ cost(x) subject to inflow − outflow = demand in each row, where block b's arcs, from Starts[b] on, are 0
 /// unless y is 1. The row after the last is the ground, which has no equation and the price 0.
 /// </summary>
-/// <param name="States">A block that could be on at no cost and with no flow is never free.</param>
+/// <param name="States">A block that could be on at no cost and with no flow is never free, unless an extra row charges for it.</param>
 /// <param name="Origins">Each block's number at the root, ascending.</param>
 internal sealed record SeparableProblem(
     Arc[] Arcs, int[] Starts, double[] FixedCosts, BlockState[] States, int[] Origins, double[] Demands, double Constant) : ISubproblem
 {
+    public ExtraRow[] ExtraRows { get; init; } = [];
+
     public int BlockCount => FixedCosts.Length;
 
     public int RowCount => Demands.Length;
@@ -58,6 +60,45 @@ internal sealed record SeparableProblem(
     public long Bytes => 0;
 
     public ReadOnlySpan<Arc> ArcsOf(int block) => Arcs.AsSpan(Starts[block], Starts[block + 1] - Starts[block]);
+
+    /// <summary>Whether a block can be on with no flow.</summary>
+    private bool MayRest(int block)
+    {
+        foreach (var arc in ArcsOf(block))
+        {
+            if (arc.Lower > 0 || arc.Upper < 0)
+                return false;
+        }
+
+        return true;
+    }
+
+    public bool HasPricedSwitch(int block) => Array.Exists(ExtraRows, row => row.TermOf(block).Weight != 0);
+
+    /// <summary>Whether closing a block that carries nothing harms neither the cost nor an extra row.</summary>
+    public bool GainsNothingIdle(int block) => FixedCosts[block] >= 0 && Array.TrueForAll(ExtraRows, row => row.TermOf(block).Weight >= 0);
+
+    /// <summary>A copy whose costs may be rewritten.</summary>
+    public SeparableProblem WithOwnCosts() => this with { Arcs = [.. Arcs], FixedCosts = [.. FixedCosts] };
+
+    /// <summary>The state of a block, unless it is free and can be on at no cost and with no flow: it is then on.</summary>
+    public BlockState Settled(int block, BlockState state) =>
+        state == BlockState.Free && FixedCosts[block] <= 0 && MayRest(block) ? BlockState.On : state;
+
+    /// <summary>Writes this problem's costs into a copy of it, with the extra rows added at these multipliers.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void WriteCosts(double[] multipliers, SeparableProblem copy)
+    {
+        FixedCosts.CopyTo(copy.FixedCosts, 0);
+        Arcs.CopyTo(copy.Arcs, 0);
+        for (var row = 0; row < ExtraRows.Length; row++)
+        {
+            foreach (var term in multipliers[row] == 0 ? [] : ExtraRows[row].Switches)
+                copy.FixedCosts[term.Block] += multipliers[row] * term.Weight;
+            foreach (var (_, arc, weight) in multipliers[row] == 0 ? [] : ExtraRows[row].Flows)
+                copy.Arcs[arc] = copy.Arcs[arc] with { Linear = copy.Arcs[arc].Linear + multipliers[row] * weight };
+        }
+    }
 
     /// <summary>No solution costs this much, so a higher bound proves that there is none.</summary>
     public double Ceiling()
@@ -73,25 +114,34 @@ internal sealed record SeparableProblem(
     {
         int[] kept = [.. Enumerable.Range(0, BlockCount).Where(block => states[block] != BlockState.Off)];
         var (arcs, starts) = (new List<Arc>(), new int[kept.Length + 1]);
+        var places = new (int Block, int Shift)[BlockCount];
+        Array.Fill(places, (-1, 0));
         for (var k = 0; k < kept.Length; k++)
         {
+            places[kept[k]] = (k, starts[k] - Starts[kept[k]]);
             arcs.AddRange(ArcsOf(kept[k]));
             starts[k + 1] = arcs.Count;
         }
 
         T[] Gather<T>(T[] values) => Array.ConvertAll(kept, block => values[block]);
-        return new SeparableProblem([.. arcs], starts, Gather(FixedCosts), Gather(states), Gather(Origins), Demands, Constant);
+        return new SeparableProblem([.. arcs], starts, Gather(FixedCosts), Gather(states), Gather(Origins), Demands, Constant)
+        {
+            ExtraRows = Array.ConvertAll(ExtraRows, row => row.Compact(places)),
+        };
     }
 
     /// <summary>
     /// Let x̂ be each arc's own best flow. The difference from it splits into paths and cycles, and a cycle only costs. So no arc needs to carry
-    /// more than the demands and three times Σ|x̂|. It is infinite when some arc gains without end.
+    /// more than the demands and three times Σ|x̂|. It is infinite when some arc gains without end. Where an extra row may keep an
+    /// arc from moving towards x̂, the bound on that side takes the place of x̂.
     /// </summary>
-    public static double Reach(Arc[] arcs, double[] demands)
+    public static double Reach(Arc[] arcs, double[] demands, ExtraRow[] extraRows)
     {
         var reach = demands.Sum(Math.Abs);
         foreach (var arc in arcs)
             reach += 3 * Math.Abs(Math.Clamp(arc.Linear == 0 ? 0 : -arc.Linear / (2 * arc.Square), arc.Lower, arc.Upper));
+        foreach (var (arc, isHeldDown) in extraRows.SelectMany(row => row.Flows).Select(term => (term.Arc, term.Weight > 0)).Distinct())
+            reach += 3 * Math.Abs(isHeldDown ? arcs[arc].Lower : arcs[arc].Upper);
         return reach;
     }
 
@@ -99,7 +149,7 @@ internal sealed record SeparableProblem(
     /// <returns>The same problem when that moves no breakpoint.</returns>
     public SeparableProblem Tighten()
     {
-        var (reach, inflows) = (Reach(Arcs, Demands), new Interval[RowCount + 1]);
+        var (reach, inflows) = (Reach(Arcs, Demands, ExtraRows), new Interval[RowCount + 1]);
         foreach (var arc in Arcs)
         {
             var range = new Interval(arc.Lower, arc.Upper).WithZero();

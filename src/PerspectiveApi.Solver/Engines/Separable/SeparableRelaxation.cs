@@ -66,7 +66,7 @@ internal sealed class SeparableRelaxation(SolveRun run, SeparableForm form, Sepa
 
     public Solution? Complete() => hasPoint ? Rounding.RoundAt(Pricer, 0.5) : null;
 
-    /// <summary>Forcing a free block against the sign of its δ raises the bound by |δ|.</summary>
+    /// <summary>Forcing a free block against the sign of its δ raises the bound by |δ|. An extra row may leave it one state only.</summary>
     public double Tighten(Node node, double cutoff)
     {
         var least = double.PositiveInfinity;
@@ -76,6 +76,12 @@ internal sealed class SeparableRelaxation(SolveRun run, SeparableForm form, Sepa
                 continue;
             var value = Pricer.Worth[block] < 0 ? 1 : 0;
             (Pricer.States[block], least) = (value == 1 ? BlockState.On : BlockState.Off, Math.Min(least, raised));
+            node.Changes.Add(new BoundChange(block, value, value));
+        }
+
+        foreach (var block in new RowRooms(Pricer.Problem.ExtraRows, Pricer.States).FixForced())
+        {
+            var value = Pricer.States[block] == BlockState.On ? 1 : 0;
             node.Changes.Add(new BoundChange(block, value, value));
         }
 

@@ -15,6 +15,7 @@ internal static class FixedCostTrials
         var builder = new TwinBuilder();
         var sensors = new Dictionary<string, object>();
         var coverages = new List<int>();
+        var members = new List<DesignMember>();
         foreach (var name in Names("s", dice.Whole(2, 6)))
         {
             var cost = Cost.Draw(dice);
@@ -22,12 +23,15 @@ internal static class FixedCostTrials
             var most = dice.Chance(0.5) ? Dice.ToDigits(dice.Uniform(0.3, 0.9), 5) : 1;
             var placed = builder.Add(Variable.Binary($"placed[{name}]"), cost.Fixed);
             coverages.Add(builder.Add(new Variable($"coverage[{name}]", least, most) { Switch = placed }, cost.Linear, cost.Quadratic));
+            members.Add(new DesignMember(name, placed, cost.Fixed, Affine.Of(coverages[^1])));
             var (fixedCost, linearCost, quadraticCost) = cost.In(money, length);
             sensors[name] = new { fixedCost, linearCost, quadraticCost, minCoverage = least * length, maxCoverage = most * length };
         }
 
         builder.Rows.Add(Row.Exactly(Affine.Total(coverages), 1));
-        return TemplateTwin.Solve("sensor-placement", new { type = "sensor-placement", length, sensors }, Build(builder), length, money);
+        var problem = new DesignLimitDraw(dice, builder, money, length)
+            .AddTo(new { type = "sensor-placement", length, sensors }, "sensors", "maxSensors", members);
+        return TemplateTwin.Solve("sensor-placement", problem, Build(builder), length, money);
     }
 
     public static Trial? Network(Dice dice)
@@ -39,6 +43,7 @@ internal static class FixedCostTrials
         demands[0] = -demands.Sum();
         var builder = new TwinBuilder();
         var arcs = new Dictionary<string, object>();
+        var members = new List<DesignMember>();
         var inflows = Array.ConvertAll(nodes, _ => Affine.Zero);
         foreach (var (index, name) in Names("a", nodes.Length + dice.Whole(0, 2)).Index())
         {
@@ -50,6 +55,7 @@ internal static class FixedCostTrials
             var open = builder.Add(Variable.Binary($"open[{name}]"), cost.Fixed);
             var variable = new Variable($"flow[{name}]", least / FlowSteps, most / FlowSteps ?? double.PositiveInfinity) { Switch = open };
             var flow = builder.Add(variable, cost.Linear, cost.Quadratic);
+            members.Add(new DesignMember(name, open, cost.Fixed, Affine.Of(flow)));
             inflows[ends[0]] = inflows[ends[0]].Plus(Affine.Of(flow, -1));
             inflows[ends[1]] = inflows[ends[1]].Plus(Affine.Of(flow));
             var (fixedCost, linearCost, quadraticCost) = cost.In(money, FlowSteps * step);
@@ -59,7 +65,9 @@ internal static class FixedCostTrials
 
         builder.Rows.AddRange(inflows.Zip(demands, (inflow, demand) => Row.Exactly(inflow, demand / FlowSteps)).Skip(1));
         var supplies = nodes.Zip(demands).ToDictionary(node => node.First, node => new { supply = -node.Second * step });
-        return TemplateTwin.Solve("network-design", new { type = "network-design", nodes = supplies, arcs }, Build(builder), FlowSteps * step, money);
+        var problem = new DesignLimitDraw(dice, builder, money, FlowSteps * step)
+            .AddTo(new { type = "network-design", nodes = supplies, arcs }, "arcs", "maxArcs", members);
+        return TemplateTwin.Solve("network-design", problem, Build(builder), FlowSteps * step, money);
     }
 
     public static Trial? Facilities(Dice dice)
@@ -100,7 +108,10 @@ internal static class FixedCostTrials
             facilities[name] = new { fixedCost = fixedCosts[site] * money, capacity = capacity * load };
         }
 
-        return TemplateTwin.Solve("facility-location", new { type = "facility-location", facilities, customers }, Build(builder), 1, money);
+        List<DesignMember> members = [.. sites.Select((name, site) => new DesignMember(name, open[site], fixedCosts[site], loads[site]))];
+        var problem = new DesignLimitDraw(dice, builder, money, load)
+            .AddTo(new { type = "facility-location", facilities, customers }, "facilities", "maxFacilities", members);
+        return TemplateTwin.Solve("facility-location", problem, Build(builder), 1, money);
     }
 
     private static string[] Names(string prefix, int count) => [.. Enumerable.Range(1, count).Select(number => $"{prefix}{number}")];

@@ -11,7 +11,7 @@ internal static class StructuredTwins
         var total = new Affine(items);
         var side = dice.Number(1, 2.5 * items.Length);
         builder.Rows.Add(dice.Pick(Row.Exactly(total, side), Row.Exactly(total, side), Row.AtLeast(total, side), Row.AtMost(total, side)));
-        return builder.Build();
+        return WithExtraRows(builder, dice);
     }
 
     /// <summary>A path from the source with a few more arcs. The source has no row, which would only repeat the others.</summary>
@@ -30,7 +30,7 @@ internal static class StructuredTwins
         }
 
         builder.Rows.AddRange(inflows.Skip(1).Select(inflow => Row.Exactly(inflow, dice.Number(0.3, 1.5))));
-        return builder.Build();
+        return WithExtraRows(builder, dice);
     }
 
     /// <summary>Each switch opens a variable in every row.</summary>
@@ -47,7 +47,7 @@ internal static class StructuredTwins
             builder.Rows.Add(Row.Exactly(Affine.Total(shares), dice.Number(0.5, 2.5)));
         }
 
-        return builder.Build();
+        return WithExtraRows(builder, dice);
     }
 
     /// <summary>The point lies in one of a few balls or slabs.</summary>
@@ -71,6 +71,23 @@ internal static class StructuredTwins
             builder.Rows.AddRange((isRound ? [new Row(ball, Upper: radius * radius)] : slabs).Select(row => row with { When = (choice, 1) }));
         }
 
+        return builder.Build();
+    }
+
+    /// <summary>Some twins get a count or a budget of their switches, and some a capacity that their quantities share.</summary>
+    private static Twin WithExtraRows(TwinBuilder builder, Dice dice)
+    {
+        var isSwitch = builder.Variables.Index().ToLookup(variable => variable.Item.IsInteger, variable => variable.Index);
+        int[] switches = [.. isSwitch[true]];
+        if (switches.Length > 1 && dice.Chance(0.35))
+        {
+            var (count, total) = (dice.Whole(1, switches.Length - 1), Affine.Total(switches));
+            var spent = new Affine([.. switches.Select(binary => (binary, dice.Number(0.5, 1.5)))]);
+            builder.Rows.Add(dice.Pick(Row.AtMost(total, count), Row.AtLeast(total, count), Row.AtMost(spent, count + 0.505)));
+        }
+
+        if (dice.Chance(0.2))
+            builder.Rows.Add(Row.AtMost(new Affine([.. dice.Some(isSwitch[false], 3).Select(x => (x, dice.Number(0.5, 2)))]), dice.Number(1, 5)));
         return builder.Build();
     }
 
