@@ -88,6 +88,36 @@ public sealed class StructuredEngineTests
             AssertSupports(model, row, ours.Duals!.Relaxation![name], $"Seed {seed}, relaxed");
     }
 
+    /// <summary>Ten products share a machine for 16 weeks. Set-ups cost far more than the squares, so the relaxation is weak.</summary>
+    [Fact]
+    public void Lot_sizing_is_handed_to_an_engine_with_cuts()
+    {
+        var (random, builder, cost) = (new Random(1), new ModelBuilder(), new FunctionBuilder());
+        var loads = Enumerable.Range(0, 16).Select(_ => new FunctionBuilder()).ToList();
+        for (var product = 0; product < 10; product++)
+        {
+            int? stock = null;
+            foreach (var (week, load) in loads.Index())
+            {
+                var made = builder.AddVariable($"x{product}_{week}", lower: 0, upper: 900);
+                var setUp = builder.AddVariable($"y{product}_{week}", VariableType.Binary);
+                builder.SetIndicator(made, setUp);
+                var balance = stock is { } before ? new FunctionBuilder().AddLinear(before, 1) : new FunctionBuilder();
+                stock = builder.AddVariable($"s{product}_{week}", lower: 0, upper: 2000);
+                var demand = random.Next(20, 120);
+                builder.AddConstraint(null, balance.AddLinear(made, 1).AddLinear(stock.Value, -1).Build(), demand, demand);
+                cost.AddLinear(setUp, 600).AddProduct(made, made, 0.002).AddLinear(stock.Value, 1);
+                load.AddLinear(made, 1).AddLinear(setUp, 20);
+            }
+        }
+
+        loads.ForEach(load => builder.AddConstraint(null, load.Build(), double.NegativeInfinity, 1100));
+        builder.SetObjective(Sense.Minimize, cost.Build());
+        var (result, log) = builder.Build().SolveAloud(new SolveOptions { NodeLimit = 200 });
+        Assert.Contains("The gap is too wide to close without cuts. The next engine takes over.", log);
+        Assert.True(result.Statistics.Engine != "flow" && result.Objective is not null);
+    }
+
     /// <summary>Each block's least average cost is 2·√(d·c) when no bound cuts it short; with no square it tends to the linear cost.</summary>
     [Theory]
     [InlineData("x^2", "null", 20)]

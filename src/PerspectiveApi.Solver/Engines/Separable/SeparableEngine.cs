@@ -13,6 +13,13 @@ internal sealed class SeparableEngine(SolveRun run, SeparableForm form) : Engine
     /// <summary>Binaries that stand in extra rows and switch nothing gain nothing from the perspective, so they must be the exception.</summary>
     private const int MostBlocksForOneBare = 4;
 
+    /// <summary>A small model with extra rows is handed on if it has a gap this wide, or no solution, after this much work.</summary>
+    private const double WidestGap = 0.03;
+    private const double WorkBeforeCuts = Budget.WorkInASecond / 4;
+    private const double WorkWithoutSolution = 2 * Budget.WorkInASecond;
+    private const int MostArcsForCuts = 2000;
+
+    private const string WideGap = "The gap is too wide to close without cuts.";
     private const string Inaccurate = "Some subproblem could not be solved accurately.";
 
     private Node? root;
@@ -94,13 +101,18 @@ internal sealed class SeparableEngine(SolveRun run, SeparableForm form) : Engine
         {
             Patience = BranchAndBound.UsualPatience,
             Optimum = Run.Witness is { } witness ? ToKnownOptimum(witness) : null,
-            IsEnough = _ => junctions?.HasClosedGap == true,
+            IsEnough = tree => junctions?.HasClosedGap == true || NeedsCuts(tree, junctions),
         };
         var findings = tree.Run(root!.Copy(), [.. Enumerable.Range(0, Run.Threads).Select(KitOf)]);
         if (junctions?.Bound > findings.Bound)
             findings = findings with { Bound = junctions.Bound, RootBound = Math.Max(findings.RootBound, junctions.Bound) };
-        return junctions?.HasClosedGap == true ? findings with { Limit = null, Unresolved = 0 }
-            : findings is { Limit: null, Unresolved: > 0 } ? findings with { Withdrawal = Inaccurate } : findings;
+        return findings switch
+        {
+            _ when junctions?.HasClosedGap == true => findings with { Limit = null, Unresolved = 0 },
+            { Limit: Limit.Nodes } when findings.Nodes < Run.NodeLimit => findings with { Limit = null, Withdrawal = WideGap },
+            { Limit: null, Unresolved: > 0 } => findings with { Withdrawal = Inaccurate },
+            _ => findings,
+        };
     }
 
     public override Findings Polish(Findings findings, Solution best)
@@ -134,6 +146,16 @@ internal sealed class SeparableEngine(SolveRun run, SeparableForm form) : Engine
         if (form.Rows.Extra.Count > 0 && MostBlocksForOneBare * form.BareSwitches >= form.BlockCount)
             return $"{form.Source.NameOf(form.Rows.Extra[0])} is an extra row, and too few variables have a switch of their own.";
         return curved == 0 && form.BlockCount == 0 ? "The model has no switch and no quadratic cost." : null;
+    }
+
+    private bool NeedsCuts(BranchAndBound tree, JunctionSearch? junctions)
+    {
+        var work = First.Work + (junctions?.Work ?? First.Rounding.Work);
+        if (Problem.ExtraRows.Length == 0 || Problem.Arcs.Length > MostArcsForCuts || work < WorkBeforeCuts)
+            return false;
+        return Run.Incumbent.Best is { } best
+            ? Run.GapRule.Gap(best, Math.Max(tree.Bound, junctions?.Bound ?? tree.Bound)) > WidestGap
+            : work > WorkWithoutSolution;
     }
 
     /// <summary>A block that a subproblem lacks is off.</summary>

@@ -16,6 +16,10 @@ internal sealed class JunctionRounding(SolveRun run, SeparableForm form, Separab
     /// <summary>A design whose gap is this many times the incumbent's has no parts worth taking.</summary>
     private const double WorstGap = 4;
 
+    /// <summary>While no design has kept the extra rows, each one pays more for them.</summary>
+    private const double SurchargeGrowth = 1.3;
+    private const double MostSurcharge = 30;
+
     /// <summary>The most that is added to an opening or taken off it, design by design.</summary>
     private static readonly double[] Noises = [0, 0.07, 0.2, 0.1, 0.15, 0.35];
 
@@ -24,6 +28,7 @@ internal sealed class JunctionRounding(SolveRun run, SeparableForm form, Separab
     private readonly PriceStart start = solved.Save();
     private Solution? lastIncumbent;
     private long ownWork;
+    private double surcharge = 1;
     private int designs;
 
     public long Work => ownWork + solved.Work + crossover.Work;
@@ -39,6 +44,8 @@ internal sealed class JunctionRounding(SolveRun run, SeparableForm form, Separab
     /// <summary>Tries the next design. If its arcs cannot carry the flow, those of the relaxation join them.</summary>
     public void Dive(double[] openings, double[] multipliers)
     {
+        surcharge = run.Incumbent.Best is null && surcharge < MostSurcharge ? SurchargeGrowth * surcharge : 1;
+        multipliers = Array.ConvertAll(multipliers, multiplier => surcharge * multiplier);
         var noise = Noises[designs++ % Noises.Length];
         var noisy = Array.ConvertAll(openings, y => y > Unused ? y + noise * (2 * random.NextDouble() - 1) : 0);
         if ((Settle(noisy, multipliers, withRelaxed: false) ?? Settle(noisy, multipliers, withRelaxed: true)) is { } design)

@@ -54,9 +54,10 @@ internal sealed class JunctionSearch : IHeuristic
 
     public bool HasClosedGap => Bound >= run.Incumbent.Cutoff;
 
-    private bool IsOpen => !HasClosedGap && !run.Budget.IsSpent;
+    /// <summary>With that of the dives.</summary>
+    public long Work => (dual?.Work + rounding?.Work ?? 0) + ascentWork + relaxation.Rounding.Work;
 
-    private long Work => (dual?.Work + rounding?.Work ?? 0) + ascentWork + relaxation.Rounding.Work;
+    private bool IsOpen => !HasClosedGap && !run.Budget.IsSpent;
 
     /// <summary>The plain roundings come first, as they are often enough. The dives wait for as much work as the first turn took.</summary>
     public void Visit(Node node)
