@@ -63,7 +63,7 @@ public sealed partial class ManualTests(SharedServices services)
     [InlineData("docs/portfolios.md", 2)]
     [InlineData("docs/problems.md", 1)]
     [InlineData("docs/ratios.md", 1)]
-    [InlineData("docs/templates.md", 3)]
+    [InlineData("docs/templates.md", 4)]
     [InlineData("docs/unit-commitment.md", 1)]
     public async Task The_problems_and_requests_of_a_page_succeed(string page, int count)
     {
