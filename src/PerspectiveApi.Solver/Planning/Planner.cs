@@ -153,6 +153,8 @@ internal sealed class Planner(SolveRun run, Model model, bool usesPerspective = 
         EnsureWrittenForMethod();
         if (!IsFree || options is not { Method: Method.Auto, Diagonal: DiagonalChoice.Auto, Relax: false })
             return DenseStep;
+        if (LossEngine.Fit(run) is { } smooth)
+            return smooth;
         var restated = DenseFit.RestatedOr(run, () => DenseStep);
         var step = restated.Engine is null ? CappedEngine.Fit(run) ?? restated : restated;
         return step.Engine is DenseEngine { GivesRelaxationDuals: true } || model.Variables.Count > FewVariables ? step

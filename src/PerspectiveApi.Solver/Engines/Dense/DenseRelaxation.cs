@@ -23,6 +23,9 @@ internal sealed class DenseRelaxation(DenseForm form, Incumbent incumbent, Budge
     /// <summary>Set while the node's columns nearly depend on each other, so that the active set's bound does not count.</summary>
     private SquareFit? fit;
 
+    /// <summary>To which a node is solved while its point is fractional.</summary>
+    public double Accuracy { get; init; } = ActiveSetSolver.Rough;
+
     public double Bound { get; private set; }
 
     public ReadOnlySpan<Candidate> Candidates => candidates.AsSpan(0, candidateCount);
@@ -41,7 +44,7 @@ internal sealed class DenseRelaxation(DenseForm form, Incumbent incumbent, Budge
             return RelaxationStatus.Infeasible;
         if ((fit = form.Factors?.FitIfNeeded(Iterate)) is not null)
             return SolveFitted(fit, cutoff);
-        outcome = solver.Solve(cutoff / costUnit, ActiveSetSolver.Rough);
+        outcome = solver.Solve(cutoff / costUnit, Accuracy);
         if (outcome is Outcome.Converged or Outcome.Stalled && FindCandidates() == 0)
         {
             outcome = solver.Solve(cutoff / costUnit, ActiveSetSolver.Exact);
