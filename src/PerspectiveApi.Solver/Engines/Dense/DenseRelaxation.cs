@@ -58,6 +58,9 @@ internal sealed class DenseRelaxation(DenseForm form, Incumbent incumbent, Budge
         return outcome == Outcome.Infeasible ? RelaxationStatus.Infeasible : outcome == Outcome.DescentRay ? FollowRay() : RelaxationStatus.Bounded;
     }
 
+    /// <summary>Those of the node last solved, which must be of the root's problem.</summary>
+    public Dictionary<string, double> Duals(bool isFixed) => form.ToDuals(solver, isFixed);
+
     public Solution? Complete()
     {
         if (outcome == Outcome.DescentRay || fixedSolver.Solve(Iterate, double.PositiveInfinity) is not { } solution)

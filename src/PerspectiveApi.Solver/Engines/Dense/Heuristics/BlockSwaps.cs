@@ -16,6 +16,9 @@ internal sealed class BlockSwaps(DenseForm form, SolveRun run, DenseProblem root
 
     public long Work => walkWork + fixedSolver.Work;
 
+    /// <summary>A walk knows only a quadratic cost under linear rows.</summary>
+    public bool Applies => root is { Costs: [], Shared: { Square: 1, Rows: [] } };
+
     private double[] Kinds => field ??= SwapWalk.KindsOf(root);
 
     public void Run(Solution start)

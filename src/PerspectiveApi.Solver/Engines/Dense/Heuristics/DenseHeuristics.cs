@@ -31,7 +31,7 @@ internal sealed class DenseHeuristics : IHeuristic
         var rounding = new LotRounding(form, run);
         var swaps = new BlockSwaps(form, run, root, rounding, new Random(seed));
         bool IsWeak() => rootBound < run.Incumbent.Cost - (1 - WeakBound) * Math.Abs(run.Incumbent.Cost);
-        Heuristic Swaps(bool isUnguided) => new("swaps", () => run.Incumbent.Best is not null && IsWeak() == isUnguided, _ =>
+        Heuristic Swaps(bool isUnguided) => new("swaps", () => swaps.Applies && run.Incumbent.Best is not null && IsWeak() == isUnguided, _ =>
         {
             var before = swaps.Work + rounding.Work;
             swaps.Run(run.Incumbent.Best!);

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using PerspectiveApi.Numerics;
+using PerspectiveApi.Solving.Algebra;
 
 namespace PerspectiveApi.Solving.Engines.Dense;
 
@@ -39,37 +40,47 @@ internal sealed class LotRepair
     public LotRepair(Iterate iterate, double[] spacings)
     {
         (this.iterate, this.spacings) = (iterate, spacings);
-        var (problem, point, rows) = (iterate.Problem, iterate.Point, iterate.Problem.Rows);
+        var (problem, point, matrix) = (iterate.Problem, iterate.Point, iterate.Problem.Matrix);
         columns = [.. Enumerable.Range(0, problem.ColumnCount).Where(column => spacings[column] > 0)];
         foreach (var column in columns)
             point[column] = Math.Clamp(Math.Round(point[column] / spacings[column]) * spacings[column], iterate.Lower[column], iterate.Upper[column]);
-        slopes = Array.ConvertAll(
-            columns, column => spacings[column] * (problem.Linear[column] + 2 * Vectors.Dot(problem.Curvature.Column(column), point)));
-        products = Array.ConvertAll(
-            columns, column => Array.ConvertAll(columns, other => spacings[column] * spacings[other] * problem.Curvature.Column(column)[other]));
-        entries = Array.ConvertAll(columns, column => Array.ConvertAll(rows, row => spacings[column] * row[column]));
-        rise = [.. rows.Zip(problem.RightSides, (row, side) => side - Vectors.Dot(row, point))];
-        fall = [.. rise];
-        noEntries = new double[rows.Length];
-        foreach (var column in Enumerable.Range(0, problem.ColumnCount).Where(column => spacings[column] == 0 && IsSlack(problem, column)))
+        var pulls = new double[problem.ColumnCount];
+        problem.Curvature.Multiply(point, [.. Enumerable.Range(0, pulls.Length)], pulls);
+        Jet CostAt(int column) => problem.CostOf(column)?.At(point[column]) ?? default;
+        double Slope(int column, double square, double cost) => spacings[column] * (2 * square * pulls[column] + cost * CostAt(column).Slope);
+        var shared = problem.Shared;
+        slopes = Array.ConvertAll(columns, column => spacings[column] * problem.Linear[column] + Slope(column, shared.Square, shared.Cost));
+        products = Array.ConvertAll(columns, column => Array.ConvertAll(columns, other =>
+            spacings[column] * spacings[other] * shared.Square * problem.Curvature.Column(column)[other]));
+        foreach (var (own, column) in columns.Index().Where(entry => problem.CostOf(entry.Item) is not null))
         {
-            var row = Array.FindIndex(rows, row => row[column] != 0);
-            var room = new Interval(iterate.Lower[column], iterate.Upper[column]).Shift(-point[column]).Times(-rows[row][column]);
-            fall[row] += room.Lower;
-            rise[row] += room.Upper;
+            products[own][own] += shared.Cost * (problem.CostOf(column)!.At(point[column] + spacings[column]).Value - CostAt(column).Value)
+                - Slope(column, 0, shared.Cost);
         }
 
+        // Only the rows that hold an integer can be mended. One that holds the quadratic or the costs is taken at its tangent.
+        int[] rows = [.. columns.SelectMany(column => matrix.RowsOf(column).ToArray()).Union(shared.Rows.Select(curved => curved.Row))];
+        var curves = Array.ConvertAll(rows, row => Array.Find(shared.Rows, curved => curved.Row == row));
+        entries = Array.ConvertAll(columns, column =>
+        {
+            var own = new double[matrix.RowCount];
+            matrix.AddVariable(column, spacings[column], own);
+            return rows.Zip(curves, (row, curved) => own[row] + Slope(column, curved.Square, curved.Cost)).ToArray();
+        });
+        var (quadratic, costs) = (Vectors.Dot(pulls, point), Enumerable.Range(0, pulls.Length).Sum(column => CostAt(column).Value));
+        Interval[] rooms = [.. rows.Zip(curves, (row, curved) =>
+            RoomOfSlack(row).Shift(problem.RightSides[row] - matrix.Times(row, point) - curved.Square * quadratic - curved.Cost * costs))];
+        fall = Array.ConvertAll(rooms, room => room.Lower);
+        rise = Array.ConvertAll(rooms, room => room.Upper);
+        noEntries = new double[rows.Length];
+
         var curvature = Enumerable.Range(0, columns.Length).Sum(own => products[own][own] + Tolerance);
-        prices = [.. Enumerable.Range(0, rows.Length).Select(row =>
-            FirstPrice * Math.Abs(iterate.Multipliers[row]) + curvature / entries.Sum(own => Math.Abs(own[row]) + Tolerance))];
-        Work = (long)problem.VariableCount * (columns.Length + rows.Length) * 10;
+        prices = [.. rows.Select((row, index) =>
+            FirstPrice * Math.Abs(iterate.Multipliers[row]) + curvature / entries.Sum(own => Math.Abs(own[index]) + Tolerance))];
+        Work = 10L * problem.VariableCount * (columns.Length + rows.Length);
     }
 
     public long Work { get; private set; }
-
-    /// <summary>Whether a column only takes up what is left of one row.</summary>
-    public static bool IsSlack(DenseProblem problem, int column) =>
-        problem.Curvature.Squares[column] == 0 && problem.Linear[column] == 0 && problem.Rows.Count(row => row[column] != 0) == 1;
 
     /// <summary>Leaves the iterate's integers whole. They may still break a row.</summary>
     public void Run()
@@ -85,6 +96,10 @@ internal sealed class LotRepair
                 prices[row] *= fall[row] > Tolerance || rise[row] < -Tolerance ? 2 : 1;
         }
     }
+
+    /// <summary>What a row's slack can take up. Its coefficient is −1.</summary>
+    private Interval RoomOfSlack(int row) => iterate.Problem.SlackOf[row] is not DenseProblem.NoColumn and var slack
+        ? new Interval(iterate.Lower[slack], iterate.Upper[slack]).Shift(-iterate.Point[slack]) : default;
 
     /// <summary>Gives each integer its best step, alone or with another's. Says whether any was taken.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -5,6 +5,9 @@ internal sealed class LotRounding(DenseForm form, SolveRun run)
 {
     private const double Integrality = 1e-6;
 
+    /// <summary>A repair follows the tangent of a cap, so it is repeated from where it ends.</summary>
+    private const int CurvedRounds = 3;
+
     private readonly FixedSolver fixedSolver = new(form, run.Incumbent, run.Budget);
     private long repairWork;
 
@@ -27,15 +30,19 @@ internal sealed class LotRounding(DenseForm form, SolveRun run)
         var origins = iterate.Problem.Origin[..iterate.Problem.ColumnCount];
         var problem = iterate.Problem = iterate.Problem with { Spacing = Array.ConvertAll(origins, origin => form.Problem.Spacing[origin]) };
         var spacings = Array.ConvertAll(origins, origin => form.IsInteger(origin) ? form.Problem.Spacing[origin] : 0);
-        bool CanMakeUp(int column) => spacings[column] == 0 && problem.Lower[column] < problem.Upper[column] && !LotRepair.IsSlack(problem, column);
+        bool CanMakeUp(int column) => spacings[column] == 0 && problem.Lower[column] < problem.Upper[column] && !problem.SlackOf.Contains(column);
         if (Enumerable.Range(0, problem.ColumnCount).Any(CanMakeUp))
             RoundInTurn(spacings);
 
         problem.Lower.CopyTo(iterate.Lower, 0);
         problem.Upper.CopyTo(iterate.Upper, 0);
-        var repair = new LotRepair(iterate, spacings);
-        repair.Run();
-        repairWork += repair.Work;
+        for (var round = 0; round < (problem.Shared.Rows is [] ? 1 : CurvedRounds); round++)
+        {
+            var repair = new LotRepair(iterate, spacings);
+            repair.Run();
+            repairWork += repair.Work;
+        }
+
         return fixedSolver.Solve(iterate, run.Incumbent.Cost);
     }
 

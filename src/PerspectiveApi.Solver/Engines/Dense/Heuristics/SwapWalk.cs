@@ -44,9 +44,7 @@ internal sealed class SwapWalk
         var inner = columns.FindAll(column => IsOn(column) && IsMovable(column));
         var loose = inner.FindAll(column => problem.Curvature.Squares[column] == 0);
         var basis = inner.Except(loose).ToList();
-        int[] binding = [.. Enumerable.Range(0, problem.Rows.Length).Where(row =>
-            loose.TrueForAll(column => problem.Rows[row][column] == 0) && basis.Exists(column => problem.Rows[row][column] != 0))];
-        double[][] rows = [.. binding.Select(row => problem.Rows[row])];
+        double[][] rows = [.. RowsOf(problem, basis).Except(RowsOf(problem, loose)).Select(Spread)];
 
         double[] slopes =
         [
@@ -60,7 +58,7 @@ internal sealed class SwapWalk
         IsSound = TrySweepIn(basis, rows.Length);
         foreach (var held in columns.Except(basis).Where(IsOn))
             this.kinds[held] = double.NaN;
-        work = 20L * problem.VariableCount * (problem.Rows.Length + 4);
+        work = 20L * problem.VariableCount * (rows.Length + 4);
     }
 
     /// <summary>False when the solution's columns depend on each other, so that there is no tableau.</summary>
@@ -75,11 +73,12 @@ internal sealed class SwapWalk
     public static double[] KindsOf(DenseProblem problem)
     {
         var (order, squares) = (problem.ColumnCount, problem.Curvature.Squares);
-        var counts = Array.FindAll(problem.Rows, row => !Enumerable.Range(0, order).Any(column => squares[column] > 0 && row[column] != 0));
+        var (matrix, ofAmounts) = (problem.Matrix, RowsOf(problem, Enumerable.Range(0, order).Where(column => squares[column] > 0)).ToHashSet());
         Dictionary<string, int> known = [];
         double KindOf(int block)
         {
-            var key = string.Join(' ', counts.Select((row, index) => (index, row[order + block])).Where(entry => entry.Item2 != 0));
+            var entries = matrix.RowsOf(order + block).ToArray().Zip(matrix.EntriesOf(order + block).ToArray());
+            var key = string.Join(' ', entries.Where(entry => !ofAmounts.Contains(entry.First)));
             return known.TryAdd(key, known.Count) ? known.Count - 1 : known[key];
         }
 
@@ -118,6 +117,17 @@ internal sealed class SwapWalk
         Switch(left, 0, StaysOut);
         Switch(entering, 1, StaysIn);
         return Estimate();
+    }
+
+    private static IEnumerable<int> RowsOf(DenseProblem problem, IEnumerable<int> columns) =>
+        columns.SelectMany(column => problem.Matrix.RowsOf(column).ToArray()).Distinct();
+
+    private double[] Spread(int row)
+    {
+        var entries = new double[problem.VariableCount];
+        foreach (var (variable, entry) in problem.Matrix.VariablesIn(row).ToArray().Zip(problem.Matrix.EntriesIn(row).ToArray()))
+            entries[variable] = entry;
+        return entries;
     }
 
     private bool IsOn(int column) => Point[problem.ColumnCount + problem.BlockOf[column]] > 0;

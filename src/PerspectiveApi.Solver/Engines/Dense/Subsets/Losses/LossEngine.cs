@@ -2,7 +2,7 @@ using PerspectiveApi.Solving.Search;
 
 namespace PerspectiveApi.Solving.Engines.Dense;
 
-/// <summary>The dense engine on a <see cref="LossForm"/>. The polish and the duals are left to the planner.</summary>
+/// <summary>The dense engine on a <see cref="LossForm"/>.</summary>
 internal sealed class LossEngine(SolveRun run, LossForm form) : Engine(run)
 {
     /// <summary>The nodes that complete a start.</summary>
@@ -22,20 +22,19 @@ internal sealed class LossEngine(SolveRun run, LossForm form) : Engine(run)
 
     public override bool TryStart(double[] start)
     {
-        var node = new Node(form.Problem);
-        foreach (var block in form.Dense.Layout.Blocks.Where(block => block.ModelVariable >= 0 && double.IsFinite(start[block.ModelVariable])))
-            node.Changes.Add(new BoundChange(block.Index, Math.Round(start[block.ModelVariable]), Math.Round(start[block.ModelVariable])));
+        var node = Holding(block => block.ModelVariable >= 0 ? start[block.ModelVariable] : double.NaN);
         new BranchAndBound(Run.Incumbent, Run.Budget) { NodeLimit = StartNodes }.Run(node, Kits(1));
         return true;
     }
 
     public override Findings SolveRoot()
     {
-        var relaxation = new LossRelaxation(form, Run.Incumbent, Run.Budget);
+        var relaxation = new LossRelaxation(form, Run.Incumbent, Run.Budget) { IsExact = true };
         if (relaxation.Solve(root, double.PositiveInfinity) == RelaxationStatus.Infeasible)
             return Findings.Infeasible;
         if (!double.IsFinite(relaxation.Bound))
             return new Findings { Withdrawal = "The losses have no bound at the root." };
+        Run.RelaxationDuals = relaxation.Duals(isFixed: false);
         relaxation.SaveWarmStart(root);
         Run.Report(root.Bound = relaxation.Bound, 0, "Solved the perspective relaxation.");
         return new Findings { Bound = root.Bound, RootBound = root.Bound };
@@ -46,6 +45,22 @@ internal sealed class LossEngine(SolveRun run, LossForm form) : Engine(run)
         var findings = new BranchAndBound(Run).Run(this.root, Kits(Run.Threads));
         var isStuck = findings is { Limit: null, Unresolved: > 0 } && findings.Bound < Run.Incumbent.Cutoff;
         return isStuck ? findings with { Withdrawal = "Some nodes could not be settled." } : findings;
+    }
+
+    public override Findings Polish(Findings findings, Solution best)
+    {
+        var relaxation = new LossRelaxation(form, Run.Incumbent, Run.Budget.ForPolishing());
+        var isSolved = relaxation.Solve(Holding(block => best.Point[block.Index]), double.PositiveInfinity) == RelaxationStatus.Bounded;
+        return findings with { FixedDuals = isSolved ? relaxation.Duals(isFixed: true) : null };
+    }
+
+    /// <param name="valueOf">NaN for a switch that stays free.</param>
+    private Node Holding(Func<BlockLayout.Block, double> valueOf)
+    {
+        var node = new Node(form.Problem);
+        foreach (var block in form.Dense.Layout.Blocks.Where(block => block.IsFree && double.IsFinite(valueOf(block))))
+            node.Changes.Add(new BoundChange(block.Index, Math.Round(valueOf(block)), Math.Round(valueOf(block))));
+        return node;
     }
 
     private SearchKit[] Kits(int threads)

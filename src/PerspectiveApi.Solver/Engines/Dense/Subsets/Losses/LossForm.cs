@@ -11,14 +11,14 @@ internal sealed class LossForm
     private const int LeastLosses = 20;
 
     private const long MostEntries = 10_000_000;
-    private const int MostRows = 40;
     private const int MostIntercepts = 20;
 
-    /// <param name="rest">The model without its losses.</param>
-    private LossForm(DenseForm dense, Model rest, List<Loss> losses)
+    /// <param name="rest">The objective without its losses.</param>
+    private LossForm(DenseForm dense, Function rest, List<Loss> losses)
     {
         Dense = dense;
-        var (terms, units, cost) = (new ObjectiveTerms(rest, dense.Layout), dense.Units.Variables, dense.Units.Cost);
+        var terms = new ObjectiveTerms(rest, dense.Model.Sign, dense.Layout, dense.Layout.Costs);
+        var (units, cost) = (dense.Units.Variables, dense.Units.Cost);
         double[] ridges = [.. terms.Squares.Select((square, column) => square * units[column] * units[column] / cost)];
         Problem = dense.Problem with
         {
@@ -67,7 +67,7 @@ internal sealed class LossForm
     {
         var (objective, variables, structure) = (model.Objective, model.Variables, SwitchDetector.Detect(model));
         if (objective.Expressions.IsEmpty || !model.Constraints.NonlinearParts.IsEmpty || objective.CrossTerms() > 0 || structure.BlockCount == 0
-            || model.Constraints.Count - structure.BoundRows.Count > MostRows
+            || JoinedRows.Of(model).Rows.Count > DenseFit.FewRows
             || Enumerable.Range(0, variables.Count).Any(variable => variables.IsIntegral(variable) && !variables.IsBinary(variable))
             || LossSum.Read(objective.Expressions, model.Sign) is not { Losses.Count: >= LeastLosses } sum
             || (long)sum.Losses.Count * variables.Count > MostEntries || !sum.Losses.TrueForAll(loss => loss.Weight > 0)
@@ -78,8 +78,8 @@ internal sealed class LossForm
 
         try
         {
-            var rest = model with { Objective = Rest(model, sum).Build() };
-            var form = new LossForm(new DenseForm(model with { Objective = StandIn(model, sum) }, null, null), rest, sum.Losses);
+            var dense = new DenseForm(model with { Objective = StandIn(model, sum) }, null, null);
+            var form = new LossForm(dense, Rest(model, sum).Build(), sum.Losses);
             return form.Intercepts.Length <= MostIntercepts && Array.TrueForAll(form.Intercepts, form.IsFree) ? form : null;
         }
         catch (UnsupportedException)
@@ -119,6 +119,5 @@ internal sealed class LossForm
     }
 
     private bool IsFree(int column) => double.IsInfinity(Problem.Lower[column]) && double.IsInfinity(Problem.Upper[column])
-        && Problem.Lower[Problem.ColumnCount + Problem.BlockOf[column]] == 1
-        && !Dense.Layout.Rows.Exists(row => row.Terms.Exists(term => term.Variable.Index == column));
+        && Problem.Lower[Problem.ColumnCount + Problem.BlockOf[column]] == 1 && Problem.Matrix.RowsOf(column).IsEmpty;
 }

@@ -34,6 +34,9 @@ internal sealed class LossRelaxation(LossForm form, Incumbent incumbent, Budget 
     /// <summary>The relaxation's cost at the last point.</summary>
     private double value;
 
+    /// <summary>Whether a fractional point is solved for as exactly as an integral one, for the sake of its duals.</summary>
+    public bool IsExact { get; init; }
+
     public double Bound { get; private set; }
 
     public ReadOnlySpan<Candidate> Candidates => quadratic.Candidates;
@@ -90,6 +93,9 @@ internal sealed class LossRelaxation(LossForm form, Incumbent incumbent, Budget 
         return incumbent.Check(form.Dense.ToValues(point), point);
     }
 
+    /// <summary>Null unless the last node was solved exactly.</summary>
+    public Dictionary<string, double>? Duals(bool isFixed) => value - Bound <= ExactShare * Math.Abs(value) ? quadratic.Duals(isFixed) : null;
+
     public double Tighten(Node node, double cutoff) => quadratic.Tighten(node, cutoff);
 
     public bool TryNarrow(Node node, double cutoff) => false;
@@ -99,7 +105,7 @@ internal sealed class LossRelaxation(LossForm form, Incumbent incumbent, Budget 
     public Candidate? FindAnySplit() => quadratic.FindAnySplit();
 
     private double AllowedGap(double cutoff) =>
-        Candidates.IsEmpty ? ExactShare * Math.Abs(value) : RoughShare * Math.Min(cutoff - Bound, CostShare * Math.Abs(value));
+        IsExact || Candidates.IsEmpty ? ExactShare * Math.Abs(value) : RoughShare * Math.Min(cutoff - Bound, CostShare * Math.Abs(value));
 
     private LossPoint PointOfIterate() => new(form, Iterate.Point.AsSpan(0, form.Problem.ColumnCount));
 
