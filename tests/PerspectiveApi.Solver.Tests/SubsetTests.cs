@@ -51,6 +51,65 @@ public sealed class SubsetTests
             Assert.Equal((Status.Optimal, 1), (result.Status, Math.Round(result.Objective!.Value / best, 8)));
     }
 
+    [Fact]
+    public void The_tree_of_subsets_passes_over_none_that_is_below_the_cutoff()
+    {
+        const int Features = 18;
+        var (visited, all) = (0, 0);
+        for (var seed = 0; seed < 24; seed++)
+        {
+            var random = new Random(seed);
+            var (x, y) = Draw(random, rows: new[] { 10, 60, 600 }[seed % 3], Features, shared: seed % 4 * 0.2, noise: 0.5 + seed % 5);
+            x = Array.ConvertAll(x, feature => Array.ConvertAll(feature, entry => entry / Math.Sqrt(Numerics.Vectors.Dot(feature, feature))));
+            double[] penalties = [.. x.Select(_ => seed % 2 * (3 * random.NextDouble() - 0.5))];
+            var problem = new LeastSquares(x, y, new double[Features], penalties, Limit: 2 + seed / 8);
+            var costs = Subsets(Features, problem.Limit).ToDictionary(subset => string.Join(' ', subset), subset => CostOf(problem, subset));
+            var cutoff = costs.Values.Order().ElementAt(seed);
+            var form = new GramForm(
+                [.. Enumerable.Range(0, Features)], Array.ConvertAll(x, problem.Correlate), problem.Correlate(y), penalties,
+                Numerics.Vectors.Dot(y, y), Size: 1, problem.Limit);
+            List<string> met = [];
+            bool Meet(int[] subset)
+            {
+                met.Add(string.Join(' ', subset.Order()));
+                return true;
+            }
+
+            Assert.True(new SubsetTree(form, () => cutoff, Meet, () => false).TrySearch());
+
+            Assert.Equal(costs.Where(subset => subset.Value <= cutoff).Select(subset => subset.Key).Order(), met.Order());
+            (visited, all) = (visited + met.Count, all + costs.Count);
+        }
+
+        Assert.InRange(visited, 24, all / 10);
+    }
+
+    [Theory, InlineData(0), InlineData(0.001)]
+    public void With_a_small_ridge_and_few_rows_the_best_triple_is_proved_at_the_root(double ridge)
+    {
+        var (x, y) = Draw(new Random(2), rows: 20, features: 45, shared: 0.5, noise: 1);
+        var rows = y.Select((_, row) => x.Select(feature => feature[row]));
+        var model = Json(JsonSerializer.Serialize(new { type = "sparse-regression", x = rows, y, ridge, maxFeatures = 3, intercept = false }));
+
+        var result = model.Solve(new SolveOptions { NodeLimit = 3 });
+
+        var problem = new LeastSquares(x, y, [.. x.Select(_ => ridge)], new double[x.Length], 3);
+        Assert.Equal(Status.Optimal, result.Status);
+        AssertClose(Subsets(x.Length, 3).Min(subset => CostOf(problem, subset)), result.Objective, 1e-4);
+    }
+
+    [Theory, InlineData(1, 1), InlineData(2, 0.4), InlineData(3, 0.34)]
+    public void Tracking_on_a_singular_covariance_is_proved_in_a_few_nodes(int seed, double maxWeight)
+    {
+        var (covariance, groups) = (Covariance(assets: 30, observations: 12, seed), new { some = new { assets = "1 2 3 4".Split(), minWeight = 0.1 } });
+        var model = Json(JsonSerializer.Serialize(new { type = "portfolio", covariance, benchmark = 1.0 / 30, maxAssets = 3, maxWeight, groups }));
+
+        var (own, plain) = (model.Solve(new SolveOptions { NodeLimit = 50 }), model.Solve(new SolveOptions { Method = Method.Plain }));
+
+        Assert.Equal((Status.Optimal, Status.Optimal), (own.Status, plain.Status));
+        Assert.Equal(1, own.Objective!.Value / plain.Objective!.Value, 1e-4);
+    }
+
     /// <summary>Features 1 and 4 explain the target.</summary>
     private static (double[][] X, double[] Y) Draw(Random random, int rows, int features, double shared, double noise)
     {

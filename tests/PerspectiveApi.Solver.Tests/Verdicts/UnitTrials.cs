@@ -17,6 +17,8 @@ internal static class UnitTrials
 
     public static Trial? DrawDesk(Dice dice) => Disguised(dice, SolvedTwin.Of("desk", DeskTwin.Draw(dice)), definedShare: 0);
 
+    public static Trial? DrawLosses(Dice dice) => Disguised(dice, SolvedTwin.Of("losses", LossTwin.Draw(dice)), definedShare: 0);
+
     private static Trial? Disguised(Dice dice, SolvedTwin? solved, double definedShare)
     {
         if (solved is not var (kind, twin, optimum))

@@ -10,6 +10,9 @@ public sealed class VerdictTests
     public void Desk_rules_in_any_units_agree_with_enumeration() => VerdictRunner.Run("desks", quickCount: 100, UnitTrials.DrawDesk);
 
     [Fact]
+    public void Losses_in_any_units_agree_with_enumeration() => VerdictRunner.Run("losses", quickCount: 30, UnitTrials.DrawLosses);
+
+    [Fact]
     public void Penalties_and_big_ms_do_not_change_the_answer() => VerdictRunner.Run("penalties", quickCount: 120, PenaltyTrials.Draw);
 
     [Fact]

@@ -14,7 +14,7 @@ internal sealed class DenseEngine(SolveRun run, DenseForm form, bool usesPerspec
     private Outcome rootOutcome;
     private bool hasRoot;
 
-    /// <summary>The bound of a <see cref="SubsetSearch"/>.</summary>
+    /// <summary>The bound of a <see cref="SubsetSearch"/> or a <see cref="SubsetProof"/>.</summary>
     private double known = double.NegativeInfinity;
 
     /// <summary>After the root: the bound of its relaxation, and its slope in the right side of each row that the engine has.</summary>
@@ -107,7 +107,10 @@ internal sealed class DenseEngine(SolveRun run, DenseForm form, bool usesPerspec
         var kits = Enumerable.Range(0, Run.Threads).Select(thread =>
         {
             var relaxation = new DenseRelaxation(form, Run.Incumbent, Run.Budget, IsAutomatic);
-            var heuristics = new DenseHeuristics(form, Run, SplitProblem, relaxation, Run.Options.Seed + thread + 1, hasNeighbour);
+            var heuristics = new DenseHeuristics(form, Run, SplitProblem, relaxation, Run.Options.Seed + thread + 1, hasNeighbour)
+            {
+                Proof = thread == 0 && usesPerspective && IsAutomatic ? new SubsetProof(form, Run, bound => known = Math.Max(known, bound)) : null,
+            };
             return new SearchKit(relaxation, rule, heuristics);
         });
         var tree = new BranchAndBound(Run)

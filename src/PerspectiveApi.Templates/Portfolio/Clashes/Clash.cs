@@ -44,18 +44,19 @@ internal sealed class Clash
             {
                 Rules = rules,
             },
-            Warnings = [.. result.Warnings, new Warning(WarningCode, Describe(rules))],
+            Warnings = [.. result.Warnings, new Warning(WarningCode, clash.Describe(rules))],
             Statistics = statistics with { Seconds = statistics.Seconds + phase.Seconds, Phases = [.. statistics.Phases, phase] },
         };
     }
 
-    private static string Describe(List<ConflictRule> rules)
+    private string Describe(List<ConflictRule> rules)
     {
         static string List(IEnumerable<string> all) => all.ToList() is var items && items.Count > LongestList
             ? $"{string.Join(", ", items.Take(LongestList))} and {items.Count - LongestList} more" : string.Join(", ", items);
         static string Change(ConflictRule rule) => $"{Wording.Quote(rule.Field)} to {rule.Needed}";
         var clash = $"No portfolio keeps {(rules.Count == 1 ? "this rule" : "these rules together")}: "
-            + $"{List(rules.Select(rule => $"{Wording.Quote(rule.Field)}{(rule.Limit is { } limit ? $" ({limit:G6})" : "")}"))}.";
+            + $"{List(rules.Select(rule => $"{Wording.Quote(rule.Field)}{(rule.Limit is { } limit ? $" ({limit:G6})" : "")}"))}."
+            + (isMinimal ? "" : " Fewer of them may clash already.");
         return rules.FindAll(rule => rule.Suffices) is [_, ..] cures ? $"{clash} Any one of these changes gives one: {List(cures.Select(Change))}."
             : rules.FindAll(rule => rule.Needed is not null) is [_, ..] steps
                 ? $"{clash} Any one of these changes ends that clash, but other rules may clash too: {List(steps.Select(Change))}."

@@ -22,16 +22,22 @@ internal sealed class DenseHeuristics : IHeuristic
     private static readonly Pause SwapPause = new(First: 10, Step: 30, Most: 200);
     private static readonly Pause UnguidedSwapPause = new(First: 0.2, Step: 0.01, Most: 3);
 
+    /// <summary>Beside such a bound, the tree's work counts this many times over towards a <see cref="SubsetProof"/>.</summary>
+    private const double Impatience = 1000;
+
+    private readonly Incumbent incumbent;
+    private readonly DenseRelaxation searcher;
+    private readonly HeuristicSchedule unguided;
     private readonly HeuristicSchedule[] schedules;
     private double? rootBound;
 
     /// <param name="hasNeighbour">Whether the incumbent comes from the optimum of nearly the same model.</param>
     public DenseHeuristics(DenseForm form, SolveRun run, DenseProblem root, DenseRelaxation searcher, int seed, bool hasNeighbour)
     {
+        (incumbent, this.searcher) = (run.Incumbent, searcher);
         var rounding = new LotRounding(form, run);
         var swaps = new BlockSwaps(form, run, root, rounding, new Random(seed));
-        bool IsWeak() => rootBound < run.Incumbent.Cost - (1 - WeakBound) * Math.Abs(run.Incumbent.Cost);
-        Heuristic Swaps(bool isUnguided) => new("swaps", () => swaps.Applies && run.Incumbent.Best is not null && IsWeak() == isUnguided, _ =>
+        Heuristic Swaps(bool isUnguided) => new("swaps", () => swaps.Applies && run.Incumbent.Best is not null && IsWeak == isUnguided, _ =>
         {
             var before = swaps.Work + rounding.Work;
             swaps.Run(run.Incumbent.Best!);
@@ -40,19 +46,28 @@ internal sealed class DenseHeuristics : IHeuristic
         HeuristicSchedule Schedule(long start, Pause pause, params Heuristic[] turns) =>
             new(searcher, run.Incumbent, run.Budget, pause, turns) { NextVisit = start };
         var (exchange, first) = (new BlockExchange(form, run, root, seed), hasNeighbour ? HeadStart : 0);
+        var dive = exchange.TurnFor(searcher, isAroundIncumbent: false, dives: true);
         schedules =
         [
             Schedule(first, ExchangePause, exchange.TurnFor(searcher, isAroundIncumbent: false), exchange.TurnFor(searcher, isAroundIncumbent: true)),
-            Schedule(ShortSearch, DivePause, exchange.TurnFor(searcher, isAroundIncumbent: false, dives: true)),
+            Schedule(ShortSearch, DivePause, dive with { Applies = () => !IsWeak && dive.Applies() }),
             Schedule(ShortSearch, SwapPause, Swaps(isUnguided: false)),
-            Schedule(first, UnguidedSwapPause, Swaps(isUnguided: true)),
         ];
+        unguided = Schedule(first, UnguidedSwapPause, Swaps(isUnguided: true));
     }
+
+    /// <summary>Only one thread has one.</summary>
+    public SubsetProof? Proof { get; init; }
+
+    private bool IsWeak => rootBound < incumbent.Cost - (1 - WeakBound) * Math.Abs(incumbent.Cost);
 
     public void Visit(Node node)
     {
         rootBound ??= node.Bound;
-        foreach (var schedule in schedules)
-            schedule.Visit(node);
+        unguided.Visit(node);
+        if (Proof?.TryProve((IsWeak ? Impatience : 1) * searcher.Work) == true)
+            node.Bound = incumbent.Cutoff;
+        for (var next = 0; next < schedules.Length && node.Bound < incumbent.Cutoff; next++)
+            schedules[next].Visit(node);
     }
 }

@@ -45,12 +45,16 @@ internal sealed record SubsetForm(LeastSquares Problem, double Constant, int[] B
         int[] blocks = [.. switched.Where(Varies)];
         var constant = sign * objective.Constant
             + Enumerable.Range(order, problem.BlockCount).Sum(variable => costs[variable] * problem.Lower[variable]);
-        var limit = problem.Rows.Zip(problem.RightSides, (row, side) => CountAllowed(problem, row, side, blocks)).Append(blocks.Length).Min();
         var relaxed = new LeastSquares(
             [.. blocks.Select(block => columns[block])], target, [.. blocks.Select(block => ridges[block])],
-            [.. blocks.Select(block => costs[order + block])], (int)Math.Max(limit, 0));
+            [.. blocks.Select(block => costs[order + block])], LimitOf(problem, blocks));
         return blocks.Length == 0 ? null : new SubsetForm(relaxed, constant, blocks);
     }
+
+    /// <summary>How many of the blocks the rows let be on.</summary>
+    public static int LimitOf(DenseProblem problem, int[] blocks) => blocks.Length == 0 ? 0 : (int)Math.Max(0, problem.Matrix
+        .RowsOf(problem.ColumnCount + blocks[0]).ToArray().Where(row => !problem.Shared.Holds(row))
+        .Select(row => CountAllowed(problem, problem.Rows[row], problem.RightSides[row], blocks)).Append(blocks.Length).Min());
 
     /// <summary>How many of the blocks a row lets be on, if it gives them all one coefficient.</summary>
     private static double CountAllowed(DenseProblem problem, double[] row, double side, int[] blocks)

@@ -1,3 +1,5 @@
+using PerspectiveApi.Modeling.Quadratics;
+
 namespace PerspectiveApi.Solving.Engines.Dense;
 
 /// <summary>Before the tree, on a choice among many features: a solution by <see cref="Stepwise"/>, and a <see cref="SubsetBound"/>.</summary>
@@ -6,11 +8,17 @@ internal static class SubsetSearch
     /// <summary>Products in the correlations of all features, for each unit of <see cref="Budget.Work"/>, that take a small part of it.</summary>
     private const double ProductsForWork = 4;
 
+    /// <summary>Among so few, the tree is quick however singular Q is.</summary>
+    private const int FewFeatures = 40;
+
     /// <summary>The bound on the model's cost; −∞ when the model is of another kind.</summary>
     public static double Run(SolveRun run, DenseForm form)
     {
         var root = form.Problem;
-        if (root.ColumnCount <= FactoredCurvature.ExpandedOrder || SubsetForm.TryRead(form) is not var (problem, constant, blocks))
+        var observations = form.Model.Objective.Quadratics.OfType<SumOfSquares>()
+            .Sum(sum => Enumerable.Range(0, sum.Rows.Count).Count(square => sum.Rows.VariablesOf(square).Length > 1));
+        var isWide = root.ColumnCount > FactoredCurvature.ExpandedOrder || (root.ColumnCount > FewFeatures && root.ColumnCount > observations);
+        if (!isWide || SubsetForm.TryRead(form) is not var (problem, constant, blocks))
             return double.NegativeInfinity;
         var (chosen, cost) = Stepwise.Select(problem);
         double[] point = [.. new double[root.ColumnCount], .. root.Lower[root.ColumnCount..]];

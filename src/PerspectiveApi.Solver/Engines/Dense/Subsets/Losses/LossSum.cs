@@ -59,9 +59,15 @@ internal sealed class LossSum
         return stack.Pop();
     }
 
-    /// <summary>log(c + w·exp(u)) = log c + log(1 + exp(u + log(w/c))).</summary>
+    /// <summary>log(c + w·exp(u)) = log c + log(1 + exp(u + log(w/c))). Of two exponentials, the second is divided out first.</summary>
     private LossSum? Logarithm()
     {
+        if (this is { Constant: 0, Terms: [], Losses: [(IsLogistic: false, _, _) first, (IsLogistic: false, _, _) second] })
+        {
+            var quotient = new LossSum { Constant = second.Weight, Losses = { first with { Argument = first.Argument.Add(-1, second.Argument) } } };
+            return quotient.Logarithm()?.Add(1, second.Argument);
+        }
+
         if (this is not { Constant: > 0, Terms: [], Losses: [(IsLogistic: false, > 0 and var weight, var argument)] })
             return null;
         argument.Constant += Math.Log(weight / Constant);
