@@ -101,7 +101,8 @@ public sealed class SubsetTests
     [Theory, InlineData(1, 1), InlineData(2, 0.4), InlineData(3, 0.34)]
     public void Tracking_on_a_singular_covariance_is_proved_in_a_few_nodes(int seed, double maxWeight)
     {
-        var (covariance, groups) = (Covariance(assets: 30, observations: 12, seed), new { some = new { assets = "1 2 3 4".Split(), minWeight = 0.1 } });
+        var covariance = Covariance(assets: 30, observations: 12, seed);
+        var groups = new { some = new { assets = "1 2 3 4".Split(), minWeight = 0.1 } };
         var model = Json(JsonSerializer.Serialize(new { type = "portfolio", covariance, benchmark = 1.0 / 30, maxAssets = 3, maxWeight, groups }));
 
         var (own, plain) = (model.Solve(new SolveOptions { NodeLimit = 50 }), model.Solve(new SolveOptions { Method = Method.Plain }));

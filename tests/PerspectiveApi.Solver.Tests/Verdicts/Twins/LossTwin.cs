@@ -1,6 +1,6 @@
 namespace PerspectiveApi.Solving.Tests.Verdicts;
 
-/// <summary>A choice of a few features under logistic or Poisson losses, with or without a ridge, an intercept and a rule on the coefficients.</summary>
+/// <summary>A choice of a few features under logistic or Poisson losses, with or without a ridge, an intercept and a further row.</summary>
 internal static class LossTwin
 {
     public static Twin Draw(Dice dice)

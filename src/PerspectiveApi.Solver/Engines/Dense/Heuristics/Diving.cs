@@ -9,16 +9,15 @@ internal sealed class Diving(DenseForm form, SolveRun run, LotRounding rounding)
     /// <summary>Of the blocks that the relaxation leaves off, a dive keeps so many of the most promising.</summary>
     private const int Reserves = 100;
 
-    /// <summary>Under a weak bound, off always looks cheaper. So a dive from the top turns off only so many, and more for each on.</summary>
-    private const int FirstRefusals = 4;
-    private const int RefusalsForOne = 3;
+    /// <summary>Under a weak bound, off looks cheaper for block after block. So after this much work, a dive turns on whatever it can.</summary>
+    private const long PatientWork = 300_000_000;
 
     private const double Integrality = 1e-6;
 
     private readonly FixedSolver fixedSolver = new(form, run.Incumbent, run.Budget);
     private readonly ActiveSetSolver other = new(form.Problem, run.Budget);
     private int dives;
-    private int refusalsLeft;
+    private long patientUntil;
 
     private enum Order
     {
@@ -42,7 +41,7 @@ internal sealed class Diving(DenseForm form, SolveRun run, LotRounding rounding)
             iterate.Fix(block, 0);
         iterate.Compact();
         var kernel = iterate.Problem;
-        refusalsLeft = order is Order.Largest or Order.NearestToOn ? FirstRefusals : kernel.BlockCount;
+        patientUntil = Work + PatientWork;
         while ((Next(iterate, order) ?? Rivals.FindConflict(iterate, countsEmpty: false)) is { } block)
         {
             if (!TryFix(block) || run.Budget.IsSpent)
@@ -86,9 +85,8 @@ internal sealed class Diving(DenseForm form, SolveRun run, LotRounding rounding)
         iterate.Fix(block, 1);
         var mayBeOn = Rivals.TryPropagate(iterate, null) && solver.Solve(cutoff, ActiveSetSolver.Rough) == Outcome.Converged;
         other.Iterate.Fix(block, 0);
-        var isOff = (refusalsLeft > 0 || !mayBeOn)
+        var isOff = (Work < patientUntil || !mayBeOn)
             && other.Solve(mayBeOn ? solver.Lagrangian.Bound : cutoff, ActiveSetSolver.Rough) == Outcome.Converged;
-        refusalsLeft += isOff ? -1 : RefusalsForOne;
         if (isOff)
             iterate.CopyFrom(other.Iterate);
         return isOff || mayBeOn;

@@ -26,7 +26,8 @@ internal sealed record GramForm(int[] Blocks, double[][] Gram, double[] Pulls, d
         var (order, squares) = (problem.ColumnCount, problem.Curvature.Squares);
         int[] free = [.. Enumerable.Range(0, problem.BlockCount).Where(block => problem.Lower[order + block] < problem.Upper[order + block])];
         var fits = problem is { Costs: [], Shared.Square: 1, NextRival: [], ColumnCount: <= MostColumns }
-            && Array.TrueForAll(free, block => problem.NextColumn[block] == DenseProblem.NoColumn && squares[block] > 0 && problem.Spacing[block] == 0)
+            && Array.TrueForAll(free, block => problem.NextColumn[block] == DenseProblem.NoColumn && squares[block] > 0)
+            && Array.TrueForAll(free, block => problem.Spacing[block] == 0)
             && Enumerable.Range(0, order).All(column => squares[column] > 0 || problem.Linear[column] == 0)
             && squares.Count(square => square > 0) - free.Length <= MostUnswitched;
         return fits ? free : [];

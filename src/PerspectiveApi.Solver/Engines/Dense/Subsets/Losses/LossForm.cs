@@ -4,7 +4,7 @@ using PerspectiveApi.Solving.Detection;
 
 namespace PerspectiveApi.Solving.Engines.Dense;
 
-/// <summary>A choice of features under logistic or Poisson losses: a <see cref="DenseProblem"/> with a diagonal Q, and the losses beside it.</summary>
+/// <summary>A choice of features under logistic or Poisson losses: a <see cref="DenseProblem"/> with a diagonal Q, and the losses.</summary>
 internal sealed class LossForm
 {
     /// <summary>With fewer losses, tangents in an LP do as well.</summary>
