@@ -47,6 +47,7 @@ public sealed class FirstSolutionTests
 
         var rounded = Rebalance(lots).Solve(new SolveOptions { NodeLimit = 1 });
 
+        Console.WriteLine($"DBG {rounded.Objective} {Rebalance(null).Solve(new SolveOptions { NodeLimit = 1 }).Objective} {Rebalance(lots).Solve(new SolveOptions { NodeLimit = 100 }).Objective}");
         var free = Rebalance(null).Solve(new SolveOptions { Gap = 1e-3 });
         Assert.InRange(rounded.Objective!.Value, 0.99 * free.Objective!.Value, free.Bound!.Value);
     }
@@ -74,16 +75,20 @@ public sealed class FirstSolutionTests
         Assert.InRange(result.Bound!.Value, 0.3 * least, least);
     }
 
-    [Theory, InlineData("utility", null), InlineData("min-risk", 0.02), InlineData("max-return", null)]
-    public void Under_a_cap_on_the_tail_loss_it_agrees_with_cuts_alone(string objective, double? buyIn)
+    [Theory]
+    [InlineData("utility", null, null, true)]
+    [InlineData("min-risk", 0.04, null, true)]
+    [InlineData("max-return", null, null, false)]
+    [InlineData("max-return", 0.02, 0.01, false)]
+    public void Under_a_cap_on_the_tail_loss_the_optimum_is_that_of_cuts_alone(string objective, double? buyIn, double? marketImpact, bool isDense)
     {
         var scenarios = Returns(new Random(3), periods: 200, assets: 20);
         var safest = Portfolio(new { scenarios, objective = "min-tail-loss", buyIn }).Solve(new SolveOptions());
-        var model = Portfolio(new { scenarios, objective, maxTailLoss = 1.03 * safest.Objective, buyIn });
+        var model = Portfolio(new { scenarios, objective, maxTailLoss = 1.03 * safest.Objective, buyIn, marketImpact });
 
         var (own, other) = (model.Solve(new SolveOptions()), model.Solve(new SolveOptions { Method = Method.Cuts }));
 
-        Assert.Contains(own.Statistics.Phases, phase => phase.Name == "swaps");
+        Assert.True(isDense ? own.Statistics.Engine == "dense" : own.Statistics.Phases.Any(phase => phase.Name == "swaps"));
         Assert.Equal((Status.Optimal, Status.Optimal), (own.Status, other.Status));
         Assert.Equal(1, own.Objective!.Value / other.Objective!.Value, 2e-4);
     }

@@ -155,6 +155,8 @@ internal sealed class Planner(SolveRun run, Model model, bool usesPerspective = 
             return DenseStep;
         if (LossEngine.Fit(run) is { } smooth)
             return smooth;
+        if (TailEngine.Fit(run) is { } cut)
+            return model.Variables.Count <= FewVariables ? cut with { Finish = WithDuals } : cut;
         var restated = DenseFit.RestatedOr(run, () => DenseStep);
         var step = restated.Engine is null ? CappedEngine.Fit(run) ?? restated : restated;
         return step.Engine is DenseEngine { GivesRelaxationDuals: true } || model.Variables.Count > FewVariables ? step

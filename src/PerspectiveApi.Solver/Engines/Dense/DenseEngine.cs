@@ -20,6 +20,9 @@ internal sealed class DenseEngine(SolveRun run, DenseForm form, bool usesPerspec
     /// <summary>After the root: the bound of its relaxation, and its slope in the right side of each row that the engine has.</summary>
     public (double Bound, Dictionary<string, double> Duals)? Root { get; private set; }
 
+    /// <summary>The user's variables at that relaxation's optimum.</summary>
+    public double[]? RootValues => Root is null ? null : form.ToValues(form.ToRootPoint(solver.Iterate));
+
     /// <summary>False where its relaxation is too unlike that of the model as it was sent.</summary>
     public bool GivesRelaxationDuals => form.Pieces is not SizeModel;
 

@@ -95,13 +95,14 @@ internal sealed class PortfolioTrial
         }
     }
 
-    /// <summary>Draws a few scenarios, and gives the mean loss in the worst quarter of them.</summary>
+    /// <summary>Draws a few scenarios or enough to be cut on, and gives the mean loss in the worst quarter of them.</summary>
     private Term DrawTailLoss()
     {
         double[] volatilities = [.. market.Covariance.Select((row, asset) => Math.Sqrt(row[asset]))];
         double[] Scenario(double shared) =>
             [.. market.Returns.Zip(volatilities, (mean, volatility) => Math.Round(mean + volatility * (shared + dice.Uniform(-1.2, 1.2)), 5))];
-        double[][] scenarios = [.. Enumerable.Range(0, dice.Whole(3, 10)).Select(_ => Scenario(dice.Uniform(-1.2, 1.2)))];
+        var count = market.Count <= 6 && dice.Chance(0.6) ? dice.Whole(51, 58) : dice.Whole(3, 10);
+        double[][] scenarios = [.. Enumerable.Range(0, count).Select(_ => Scenario(dice.Uniform(-1.2, 1.2)))];
         (problem["scenarios"], problem["tailProbability"]) = (scenarios, 0.25);
         return new Term(1, Shape.Tail, [.. scenarios.Select(returns => new Affine([.. weights.Zip(returns, (weight, gain) => (weight, -gain))]))]);
     }

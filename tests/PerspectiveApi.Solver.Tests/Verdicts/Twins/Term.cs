@@ -48,7 +48,7 @@ internal sealed record Term(double Weight, Shape Shape, params Affine[] Argument
             Shape.Norm => NormAt(point),
             Shape.LogSumExp => LogSumExp(u, Arguments[1].At(point)),
             Shape.Impact => Math.Pow(Math.Abs(u), 1.5),
-            Shape.Tail => Arguments.Select((argument, position) => ShareInTail(position, point) * argument.At(point)).Sum(),
+            Shape.Tail => Arguments.Zip(SharesInTail(point), (argument, share) => share * argument.At(point)).Sum(),
             Shape.Product => u * Arguments[1].At(point),
             Shape.Sine => Math.Sin(u),
             _ => u * u * u,
@@ -58,6 +58,7 @@ internal sealed record Term(double Weight, Shape Shape, params Affine[] Argument
     public void AddSlope(double[] point, double factor, double[] slope)
     {
         var value = Shape is Shape.Norm or Shape.LogSumExp ? At(point) / Weight : 0;
+        var shares = Shape == Shape.Tail ? SharesInTail(point) : [];
         for (var position = 0; position < Arguments.Length; position++)
         {
             var u = Arguments[position].At(point);
@@ -72,7 +73,7 @@ internal sealed record Term(double Weight, Shape Shape, params Affine[] Argument
                 Shape.Norm => u / Math.Max(value, Tiny),
                 Shape.LogSumExp => Math.Exp(u - value),
                 Shape.Impact => 1.5 * Math.Sign(u) * Math.Sqrt(Math.Abs(u)),
-                Shape.Tail => ShareInTail(position, point),
+                Shape.Tail => shares[position],
                 Shape.Product => Arguments[1 - position].At(point),
                 Shape.Sine => Math.Cos(u),
                 _ => 3 * u * u,
@@ -106,11 +107,14 @@ internal sealed record Term(double Weight, Shape Shape, params Affine[] Argument
 
     private static double LogSumExp(double u, double v) => Math.Max(u, v) + Math.Log(1 + Math.Exp(-Math.Abs(u - v)));
 
-    private double ShareInTail(int position, double[] point)
+    private double[] SharesInTail(double[] point)
     {
-        var (own, size) = (Arguments[position].At(point), Arguments.Length / 4.0);
-        var ahead = Arguments.Where((other, index) => other.At(point) is var value && (value > own || (value == own && index < position))).Count();
-        return Math.Clamp(size - ahead, 0, 1) / size;
+        var (losses, size) = (Array.ConvertAll(Arguments, argument => -argument.At(point)), Arguments.Length / 4.0);
+        var (order, shares) = (Enumerable.Range(0, losses.Length).ToArray(), new double[losses.Length]);
+        Array.Sort(losses, order);
+        for (var rank = 0; rank < size; rank++)
+            shares[order[rank]] = Math.Min(size - rank, 1) / size;
+        return shares;
     }
 
     private double NormAt(double[] point)
