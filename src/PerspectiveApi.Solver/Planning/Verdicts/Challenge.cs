@@ -1,5 +1,4 @@
 using PerspectiveApi.Modeling.Input;
-using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Numerics;
 using PerspectiveApi.Solving.Relaxations;
 

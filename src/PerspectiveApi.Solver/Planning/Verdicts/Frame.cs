@@ -1,7 +1,6 @@
 using PerspectiveApi.Modeling.Expressions;
 using PerspectiveApi.Modeling.Quadratics;
 using PerspectiveApi.Modeling.Rewriting;
-using PerspectiveApi.Numerics.LinearProgramming.Pivoting;
 using PerspectiveApi.Solving.Detection;
 
 namespace PerspectiveApi.Solving.Planning;
