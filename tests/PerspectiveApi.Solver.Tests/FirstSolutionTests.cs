@@ -47,7 +47,6 @@ public sealed class FirstSolutionTests
 
         var rounded = Rebalance(lots).Solve(new SolveOptions { NodeLimit = 1 });
 
-        Console.WriteLine($"DBG {rounded.Objective} {Rebalance(null).Solve(new SolveOptions { NodeLimit = 1 }).Objective} {Rebalance(lots).Solve(new SolveOptions { NodeLimit = 100 }).Objective}");
         var free = Rebalance(null).Solve(new SolveOptions { Gap = 1e-3 });
         Assert.InRange(rounded.Objective!.Value, 0.99 * free.Objective!.Value, free.Bound!.Value);
     }
