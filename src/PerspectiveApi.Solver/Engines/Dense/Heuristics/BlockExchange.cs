@@ -104,6 +104,7 @@ internal sealed class BlockExchange(DenseForm form, SolveRun run, DenseProblem r
         foreach (var block in others.Skip(added))
             iterate.Fix(block, 0);
         iterate.Compact();
+        iterate.Problem = rounding.Relax(iterate.Problem);
 
         var cutoff = run.Incumbent.Cutoff / form.Units.Cost;
         if (solver.Solve(cutoff, ActiveSetSolver.Rough) != Outcome.Converged)

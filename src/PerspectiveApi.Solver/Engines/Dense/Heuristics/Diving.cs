@@ -40,7 +40,7 @@ internal sealed class Diving(DenseForm form, SolveRun run, LotRounding rounding)
         foreach (var block in unused.OrderBy(block => worth[block]).Skip(Reserves))
             iterate.Fix(block, 0);
         iterate.Compact();
-        var kernel = iterate.Problem;
+        var kernel = iterate.Problem = rounding.Relax(iterate.Problem);
         patientUntil = Work + PatientWork;
         while ((Next(iterate, order) ?? Rivals.FindConflict(iterate, countsEmpty: false)) is { } block)
         {
