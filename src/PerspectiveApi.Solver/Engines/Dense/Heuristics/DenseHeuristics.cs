@@ -8,7 +8,7 @@ internal sealed class DenseHeuristics : IHeuristic
     /// <summary>With the incumbent of nearly the same model, a tree of this much work does as well alone.</summary>
     private const long HeadStart = 30_000_000;
 
-    /// <summary>A tree that ends within this much work gains nothing from further dives and swaps.</summary>
+    /// <summary>A tree that ends within this much work gains nothing from further dives and swaps, unless its leaves must be rounded.</summary>
     private const long ShortSearch = 200_000_000;
 
     /// <summary>Where the root's bound is below this share of the incumbent's cost, the tree is unlikely to end, or to find much.</summary>
@@ -50,7 +50,7 @@ internal sealed class DenseHeuristics : IHeuristic
         schedules =
         [
             Schedule(first, ExchangePause, exchange.TurnFor(searcher, isAroundIncumbent: false), exchange.TurnFor(searcher, isAroundIncumbent: true)),
-            Schedule(ShortSearch, DivePause, dive with { Applies = () => !IsWeak && dive.Applies() }),
+            Schedule(rounding.IsNeeded ? first : ShortSearch, DivePause, dive with { Applies = () => !IsWeak && dive.Applies() }),
             Schedule(ShortSearch, SwapPause, Swaps(isUnguided: false)),
         ];
         unguided = Schedule(first, UnguidedSwapPause, Swaps(isUnguided: true));
