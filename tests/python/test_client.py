@@ -35,6 +35,18 @@ def test_pandas_input_is_matched_by_label_and_not_by_position(client):
     assert result.series("weight")[NAMES[1:]].to_numpy() == pytest.approx(weights, abs=1e-7)
 
 
+def test_scenarios_and_market_impact_are_matched_by_label(client):
+    returns = pd.DataFrame(np.random.default_rng(1).normal(0.01, 0.1, (40, 5)), pd.date_range("2024-01-01", periods=40), NAMES)
+    impact = pd.Series([0.01, 0.02, 0.03, 0.04, 0.05], NAMES)
+    problem = {"type": "portfolio", "covariance": returns.cov(), "scenarios": returns[NAMES[::-1]], "marketImpact": impact[::-1]}
+    result = client.solve({**problem, "objective": "min-tail-loss", "concentration": {"threshold": 0.2, "maxWeight": 0.3, "maxTotal": 0.5}})
+    weights = result.series("weight")[NAMES]
+
+    assert result.report["tailLoss"] == pytest.approx(-(returns @ weights).nsmallest(2).mean())
+    assert result.report["marketImpact"] == pytest.approx(impact @ weights**1.5)
+    assert result.table("largeIssuers")["weight"].sum() == pytest.approx(weights[weights > 0.200001].sum())
+
+
 def test_a_labelled_factor_model_is_the_same_as_its_covariance(client):
     scales = np.array([1.0, 2.0, 4.0])
     model = {

@@ -12,7 +12,7 @@ TIMES = ("DatetimeIndex", "PeriodIndex", "TimedeltaIndex")
 
 _FOR_EACH_ASSET = (
     *("expectedReturns", "benchmark", "holdings", "buyIn", "maxWeight", "shortBuyIn", "maxShort", "minTrade", "lotSize"),
-    *("fixedTradeCost", "proportionalTradeCost", "perAsset", "factorModel.specificVariance", "rules.*.weights", "rules.*.held"),
+    *("fixedTradeCost", "proportionalTradeCost", "marketImpact", "perAsset", "factorModel.specificVariance", "rules.*.weights", "rules.*.held"),
 )
 
 
@@ -37,6 +37,10 @@ def label(problem: Mapping[str, Any], *, is_patch: bool = False) -> Json:
             factors = None if columns is None else names_of(columns) or _shared(columns, covariance.columns)
             factors = factors or names_of(covariance.columns) or _shared(covariance.columns, covariance.index)
             model["covariance"] = _matrix(covariance, factors, factors, "factorModel.covariance")
+    if is_pandas(fields.get("scenarios"), "DataFrame"):
+        scenarios = fields["scenarios"]
+        axis = scenarios.columns if axis is None else axis
+        fields["scenarios"] = _matrix(scenarios, None, _adopt(fields, "assets", scenarios.columns, is_patch), "scenarios")
     if is_pandas(fields.get("x"), "DataFrame"):
         x = fields["x"]
         fields["x"] = _matrix(x, None, _adopt(fields, "features", x.columns, is_patch), "x")

@@ -67,12 +67,15 @@ internal sealed record SizeRule(
     /// <summary>A buy-in that is given up keeps this share of its size, since an empty position would meet a least count.</summary>
     private const double TokenShare = 1e-3;
 
+    /// <summary>With short sales no weight is out of reach, so a limit that is given up is this many times all short positions together.</summary>
+    private const double Leverage = 100;
+
     /// <summary>Whether a limit between the two ends is looser than the strictest. A smaller lot need not be.</summary>
     public bool HasDegrees { get; private init; } = true;
 
     public static new IEnumerable<SizeRule> AllOf(PortfolioInput input)
     {
-        var gross = Math.Abs(input.Budget) + input.MaxCash + input.Terms.Sum(terms => terms.MaxShort);
+        var gross = Math.Abs(input.Budget) + input.MaxCash + Leverage * input.Terms.Sum(terms => terms.MaxShort);
         SizeRule OfEach(string field, bool isUpper, double loosest, Func<AssetTerms, double> read, Func<AssetTerms, double, AssetTerms> write)
         {
             double[] limits = [.. input.Terms.Select(read).Distinct().Order()];
