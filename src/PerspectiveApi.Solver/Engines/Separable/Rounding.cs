@@ -65,8 +65,9 @@ internal sealed class Rounding(SolveRun run, SeparableForm form, SeparableRelaxa
     /// <summary>
     /// Fixes the openings that are furthest from the threshold, a share at a time, and solves again. The blocks that are closed stay free.
     /// </summary>
+    /// <param name="mostRetreats">How often a step that fails is taken back. Half of it is tried next, or one block's other state.</param>
     /// <returns>A pricer whose openings are whole, or null when the bound has reached the cut-off.</returns>
-    public Pricer? Dive(Pricer from, double cutoff)
+    public Pricer? Dive(Pricer from, double cutoff, int mostRetreats = 0)
     {
         var pricer = Follow(from);
         SeparableRelaxation.FindCandidates(from, fractional);
@@ -74,21 +75,36 @@ internal sealed class Rounding(SolveRun run, SeparableForm form, SeparableRelaxa
             return from;
         while (fractional.Count > 0)
         {
-            var rooms = new RowRooms(pricer.Problem.ExtraRows, pricer.States);
-            foreach (var (block, _, _, _, y) in fractional.OrderByDescending(candidate => Math.Abs(candidate.Fraction - Threshold))
-                .Take(1 + fractional.Count / 6))
+            var step = fractional.OrderByDescending(candidate => Math.Abs(candidate.Fraction - Threshold)).Take(1 + fractional.Count / 6).ToList();
+            var (states, start) = ((BlockState[])pricer.States.Clone(), mostRetreats > 0 ? pricer.Save() : null);
+            for (var isTurned = false; !TryFix(pricer, step, isTurned, cutoff, relaxation.ToleranceBelow(from.Bound));)
             {
-                var isOn = y > Threshold ? rooms.Allows(block, BlockState.On) : !rooms.Allows(block, BlockState.Off);
-                rooms.Set(block, isOn ? BlockState.On : BlockState.Off);
+                if (isTurned || mostRetreats-- <= 0 || run.Budget.IsSpent)
+                    return null;
+                states.CopyTo(pricer.States, 0);
+                pricer.Load(start!);
+                isTurned = step.Count == 1;
+                step = step[..((step.Count + 1) / 2)];
             }
 
-            rooms.FixForced();
-            if (!pricer.Solve(cutoff, relaxation.ToleranceBelow(from.Bound)))
-                return null;
             SeparableRelaxation.FindCandidates(pricer, fractional);
         }
 
         return pricer;
+    }
+
+    /// <summary>Rounds some openings, or gives them the other state, as far as the extra rows allow. Says whether the rest was solved.</summary>
+    private static bool TryFix(Pricer pricer, List<Candidate> step, bool isTurned, double cutoff, double tolerance)
+    {
+        var rooms = new RowRooms(pricer.Problem.ExtraRows, pricer.States);
+        foreach (var (block, _, _, _, y) in step)
+        {
+            var isOn = (y > Threshold) != isTurned ? rooms.Allows(block, BlockState.On) : !rooms.Allows(block, BlockState.Off);
+            rooms.Set(block, isOn ? BlockState.On : BlockState.Off);
+        }
+
+        rooms.FixForced();
+        return pricer.Solve(cutoff, tolerance);
     }
 
     private bool IsOpen(Node node) => node.Bound < Incumbent.Cutoff && !run.Budget.IsSpent;

@@ -13,13 +13,21 @@ internal sealed class Crossover(SeparableForm form, Pricer solved, Budget budget
     /// <summary>A trial is solved to this share of the cost, and must gain twice as much.</summary>
     private const double Accuracy = 2e-7;
 
+    /// <summary>A row's price rises by this many times the share of its size by which the best design passes it, up to a factor.</summary>
+    private const double Feedback = 1;
+    private const double MostFactor = 3;
+
     private readonly SeparableProblem problem = solved.Problem;
     private readonly ExtraRow[] counts = Array.FindAll(solved.Problem.ExtraRows, row => row.IsOfSwitches);
     private readonly PriceStart start = solved.Save();
     private readonly double tolerance = Accuracy * Math.Abs(solved.Bound);
+    private readonly double[] factors = Array.ConvertAll(solved.Multipliers, _ => 1.0);
     private double[]? best;
 
     public long Work { get; private set; }
+
+    /// <summary>The multipliers, each raised or lowered as far as the best designs have passed its row or left room in it.</summary>
+    public double[] Adjust(double[] multipliers) => [.. multipliers.Zip(factors, (multiplier, factor) => multiplier * factor)];
 
     /// <summary>Takes the better parts of a design, and returns the switches of a solution that is worth trying.</summary>
     /// <param name="multipliers">Of all the extra rows.</param>
@@ -67,6 +75,12 @@ internal sealed class Crossover(SeparableForm form, Pricer solved, Budget budget
         if (outcome is null)
             return null;
         best = [.. design];
+        foreach (var (place, row) in problem.ExtraRows.Index().Where(row => row.Item.IsOfSwitches))
+        {
+            if (row.Measure(best, []) is (var excess, > 0 and var size))
+                factors[place] = Math.Clamp(factors[place] * (1 + Feedback * excess / size), 1 / MostFactor, MostFactor);
+        }
+
         foreach (var move in counts.Length == 0 ? [] : Balance.Choose(outcome, moves, prices))
             Flip(design, move.Arcs);
         return design;

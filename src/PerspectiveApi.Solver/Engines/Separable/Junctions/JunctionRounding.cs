@@ -16,9 +16,8 @@ internal sealed class JunctionRounding(SolveRun run, SeparableForm form, Separab
     /// <summary>A design whose gap is this many times the incumbent's has no parts worth taking.</summary>
     private const double WorstGap = 4;
 
-    /// <summary>While no design has kept the extra rows, each one pays more for them.</summary>
-    private const double SurchargeGrowth = 1.3;
-    private const double MostSurcharge = 30;
+    /// <summary>A dive has few arcs to choose from, so it often closes one that it needs.</summary>
+    private const int MostRetreats = 60;
 
     /// <summary>The most that is added to an opening or taken off it, design by design.</summary>
     private static readonly double[] Noises = [0, 0.07, 0.2, 0.1, 0.15, 0.35];
@@ -28,7 +27,6 @@ internal sealed class JunctionRounding(SolveRun run, SeparableForm form, Separab
     private readonly PriceStart start = solved.Save();
     private Solution? lastIncumbent;
     private long ownWork;
-    private double surcharge = 1;
     private int designs;
 
     public long Work => ownWork + solved.Work + crossover.Work;
@@ -39,13 +37,13 @@ internal sealed class JunctionRounding(SolveRun run, SeparableForm form, Separab
     private double Ceiling => solved.Bound + WorstGap * (relaxation.Rounding.CutoffAround(solved) - solved.Bound);
 
     /// <summary>Tries the design that has the arcs on whose openings pass a half.</summary>
-    public void Round(double[] openings, double[] multipliers) => Combine(Array.ConvertAll(openings, y => y > 0.5 ? 1.0 : 0), multipliers);
+    public void Round(double[] openings, double[] multipliers) =>
+        Combine(Array.ConvertAll(openings, y => y > 0.5 ? 1.0 : 0), crossover.Adjust(multipliers));
 
     /// <summary>Tries the next design. If its arcs cannot carry the flow, those of the relaxation join them.</summary>
     public void Dive(double[] openings, double[] multipliers)
     {
-        surcharge = run.Incumbent.Best is null && surcharge < MostSurcharge ? SurchargeGrowth * surcharge : 1;
-        multipliers = Array.ConvertAll(multipliers, multiplier => surcharge * multiplier);
+        multipliers = crossover.Adjust(multipliers);
         var noise = Noises[designs++ % Noises.Length];
         var noisy = Array.ConvertAll(openings, y => y > Unused ? y + noise * (2 * random.NextDouble() - 1) : 0);
         if ((Settle(noisy, multipliers, withRelaxed: false) ?? Settle(noisy, multipliers, withRelaxed: true)) is { } design)
@@ -66,7 +64,7 @@ internal sealed class JunctionRounding(SolveRun run, SeparableForm form, Separab
         BlockState[] states = [.. Problem.States.Select((state, arc) => state == BlockState.Free ? StateOf(arc) : state)];
         var pricer = form.NewPricer(priced.Compact(states), run.Budget);
         pricer.Load(start);
-        var whole = pricer.Solve(Ceiling, relaxation.ToleranceBelow(solved.Bound)) ? relaxation.Rounding.Dive(pricer, Ceiling) : null;
+        var whole = pricer.Solve(Ceiling, relaxation.ToleranceBelow(solved.Bound)) ? relaxation.Rounding.Dive(pricer, Ceiling, MostRetreats) : null;
         ownWork += pricer.Work + 200L * openings.Length;
         if (whole is null)
             return null;

@@ -22,6 +22,9 @@ internal sealed class JunctionSearch : IHeuristic
     /// <summary>The temperatures by which one toll may change the cost in one step.</summary>
     private const double MostRise = 10;
 
+    /// <summary>The bound is slow when a turn raises it by less than this share of what is still to be closed.</summary>
+    private const double SlowShare = 0.5;
+
     private static readonly Pause Pause = new(First: 0.05, Step: 0.03, Most: 20);
 
     private readonly SolveRun run;
@@ -71,7 +74,7 @@ internal sealed class JunctionSearch : IHeuristic
         var isFirst = turns.Work == 0;
         if (node.Bound < run.Incumbent.Cutoff)
             turns.Visit(node);
-        if (isFirst && turns.Work > 0 && run.Incumbent.Best is not null)
+        if (isFirst && turns.Work > 0)
             dives.NextVisit = relaxation.Work + turns.Work;
         if (IsOpen && node.Bound < run.Incumbent.Cutoff)
             dives.Visit(node);
@@ -90,6 +93,7 @@ internal sealed class JunctionSearch : IHeuristic
             Cool(dual, dual.Start);
         }
 
+        var (boundBefore, workBefore) = (Bound, Work);
         if (temperature >= LastTemperature && IsOpen)
         {
             Cool(dual, dual.Refine(point));
@@ -97,7 +101,10 @@ internal sealed class JunctionSearch : IHeuristic
                 rounding.Round(dual.Openings, dual.Multipliers);
         }
 
-        if (IsOpen)
+        // Once the bound rises slowly, the designs get as much work as it took.
+        var isSlow = Bound - boundBefore < SlowShare * (run.Incumbent.Cutoff - Bound);
+        var enough = Work + (isSlow ? Work - workBefore : 0);
+        while (IsOpen && Work <= enough)
             rounding.Dive(dual.Openings, dual.Multipliers);
         return Work - before;
     }
