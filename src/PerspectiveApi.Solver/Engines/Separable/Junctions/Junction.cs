@@ -16,10 +16,10 @@ internal sealed class Junction(ArcEnd[] ends, Moments[] moments, int mostEnds)
     private const int MostEffort = 20_000;
 
     /// <summary>
-    /// Sets are first listed up to this many windows above the bound, and then up to twice as many, and so on. A poor first set then does not let
-    /// the list grow long.
+    /// Sets are first listed up to this many times the last gap and the window above the bound, and then twice as far, and so on. A poor first
+    /// set then does not let the list grow long.
     /// </summary>
-    private const double FirstReach = 8;
+    private const double FirstReach = 1.5;
 
     /// <summary>A set is ruled out only if it misses the demand by more than this share of its flows.</summary>
     private const double Tolerance = 1e-9;
@@ -34,8 +34,8 @@ internal sealed class Junction(ArcEnd[] ends, Moments[] moments, int mostEnds)
     private readonly bool[] isFlipped = new bool[mostEnds];
     private readonly int[] members = new int[mostEnds];
     private readonly bool[] isHeld = new bool[mostEnds];
-    private readonly (double Cost, int Stop)[] sets = new (double, int)[MostEffort];
-    private readonly (int End, double Flow)[] flows = new (int, double)[MostEffort + mostEnds];
+    private readonly (double Cost, int Stop)[] sets = new (double, int)[MostEffort + 1];
+    private readonly (int End, double Flow)[] flows = new (int, double)[MostEffort + 2 * mostEnds];
     private int effort;
     private int first;
     private int memberCount;
@@ -47,8 +47,11 @@ internal sealed class Junction(ArcEnd[] ends, Moments[] moments, int mostEnds)
     private double least;
     private double leastUnlisted;
 
-    /// <summary>The sets that the last call solved.</summary>
+    /// <summary>The sets that the last call looked at.</summary>
     public int Visits { get; private set; }
+
+    /// <summary>By how much the last node's least cost passed the bound at its price.</summary>
+    public double Gap { get; private set; }
 
     public long Work { get; private set; }
 
@@ -82,26 +85,37 @@ internal sealed class Junction(ArcEnd[] ends, Moments[] moments, int mostEnds)
     }
 
     /// <summary>Writes the moments of the node's arcs.</summary>
+    /// <param name="gap">The node's last <see cref="Gap"/>.</param>
     /// <returns>A bound on the least cost, which is that cost when all sets were listed; and −temperature·log Σ weight, or less.</returns>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public (double Least, double Smoothed) Solve(Range range, double demand, double price, double temperature)
+    public (double Least, double Smoothed) Solve(Range range, double demand, double price, double temperature, double gap)
     {
         var own = ends.AsSpan(range);
         (first, this.demand, window) = (range.Start.Value, demand, Window * temperature);
         least = double.PositiveInfinity;
-        setCount = effort = Visits = 0;
+        setCount = effort = 0;
+        Visits = 1;
         var bound = Choose(own, price) + price * demand;
         SolveSet();
-        ListFlips(own, least + window - bound);
+        ListFlips(own, price, least + window - bound);
+        var (shortfall, give) = (demand, 0.0);
+        foreach (var member in members.AsSpan(0, memberCount))
+        {
+            shortfall -= own[member].Response(price);
+            give += own[member].Give;
+        }
+
         var firstSets = setCount;
-        for (var reach = FirstReach * window; ; reach *= 2)
+        for (var reach = FirstReach * (window + (gap is >= 0 and < double.PositiveInfinity ? gap : 0)); ; reach *= 2)
         {
             (setCount, leastUnlisted, ceiling) = (firstSets, double.PositiveInfinity, bound + reach);
-            Explore(0, bound);
+            Explore(0, bound, shortfall, give);
             if (!(leastUnlisted < least + window) || effort >= MostEffort)
                 break;
         }
 
+        Work += 30L * Visits;
+        Gap = least - bound;
         return (Math.Min(least, leastUnlisted), Math.Min(Weigh(temperature), leastUnlisted));
     }
 
@@ -130,7 +144,7 @@ internal sealed class Junction(ArcEnd[] ends, Moments[] moments, int mostEnds)
 
     /// <summary>Lists the other choices for each arc that add no more than the given amount to the bound, cheapest first.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void ListFlips(ReadOnlySpan<ArcEnd> own, double most)
+    private void ListFlips(ReadOnlySpan<ArcEnd> own, double price, double most)
     {
         flipCount = 0;
         var (arc, member) = (0, 0);
@@ -147,20 +161,26 @@ internal sealed class Junction(ArcEnd[] ends, Moments[] moments, int mostEnds)
                 var place = flipCount++;
                 for (; place > 0 && flips[place - 1].Rise > rise; place--)
                     flips[place] = flips[place - 1];
-                flips[place] = new Flip(rise, arc, chosen, other == chosen ? Off : other);
+                var (flow, give) = other == chosen ? (0, 0) : (own[other].Response(price), own[other].Give);
+                if (chosen != Off)
+                    (flow, give) = (flow - own[chosen].Response(price), give - (1 - Tolerance) * own[chosen].Give);
+                flips[place] = new Flip(rise, flow, give, arc, chosen, other == chosen ? Off : other);
             }
 
             arc = last + 1;
         }
     }
 
-    /// <summary>Solves the sets that differ from the present one in some of the flips from the given one on.</summary>
+    /// <summary>
+    /// Solves the sets that differ from the present one in some of the flips from the given one on. A set whose flows at the price fall short
+    /// of the demand costs at least shortfall² / (2·give) more than its bound, so most need no solving.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Explore(int next, double bound)
+    private void Explore(int next, double bound, double shortfall, double give)
     {
         for (; next < flipCount && bound + flips[next].Rise <= least + window; next++)
         {
-            var (rise, arc, from, to) = flips[next];
+            var (rise, flow, moreGive, arc, from, to) = flips[next];
             if (isFlipped[arc])
                 continue;
             if (effort >= MostEffort || bound + rise > ceiling)
@@ -171,8 +191,11 @@ internal sealed class Junction(ArcEnd[] ends, Moments[] moments, int mostEnds)
 
             isFlipped[arc] = true;
             Replace(from, to);
-            SolveSet();
-            Explore(next + 1, bound + rise);
+            effort++;
+            Visits++;
+            if ((shortfall - flow) * (shortfall - flow) <= 2 * (give + moreGive) * (least + window - bound - rise) || memberCount == 0)
+                SolveSet();
+            Explore(next + 1, bound + rise, shortfall - flow, give + moreGive);
             Replace(to, from);
             isFlipped[arc] = false;
         }
@@ -191,8 +214,7 @@ internal sealed class Junction(ArcEnd[] ends, Moments[] moments, int mostEnds)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void SolveSet()
     {
-        Visits++;
-        effort += memberCount + 1;
+        effort += memberCount;
         Work += 40L * memberCount + 30;
         if (!IsPossible())
             return;
@@ -303,6 +325,7 @@ internal sealed class Junction(ArcEnd[] ends, Moments[] moments, int mostEnds)
 
     /// <summary>Takes an arc from one of its pieces to another, or to or from being off.</summary>
     /// <param name="Rise">What that adds to the bound.</param>
+    /// <param name="Flow">What it adds to the flow at the node's price.</param>
     /// <param name="Arc">The arc's first end.</param>
-    private readonly record struct Flip(double Rise, int Arc, int From, int To);
+    private readonly record struct Flip(double Rise, double Flow, double Give, int Arc, int From, int To);
 }

@@ -29,7 +29,7 @@ internal sealed class JunctionDual : ISmoothFunction
     private const int PricingInterval = 8;
 
     /// <summary>Added to the variance of each switch, so that no step on a toll is more than a few temperatures.</summary>
-    private const double LeastVariance = 0.15;
+    private const double LeastVariance = 0.3;
 
     /// <summary>The same for a multiplier, whose row sums it over all switches.</summary>
     private const double LeastRowVariance = 1e-3;
@@ -43,6 +43,7 @@ internal sealed class JunctionDual : ISmoothFunction
     private readonly double[] flows;
     private readonly double[] nodePrices;
     private readonly double[] arcSizes;
+    private readonly double[] gaps;
     private readonly int[] visits;
     private readonly double size;
     private PieceLayout layout;
@@ -60,6 +61,7 @@ internal sealed class JunctionDual : ISmoothFunction
         layout = new PieceLayout(problem, [.. priced.Arcs.Select((arc, index) => new Piece(index, arc.Lower, arc.Upper, arc.Response(0)))]);
         (Openings, flows) = (new double[arcs.Length], new double[arcs.Length]);
         (nodePrices, visits) = (new double[problem.RowCount], new int[problem.RowCount]);
+        gaps = new double[problem.RowCount];
         Start = [.. solved.Multipliers, .. new double[Tolls * arcs.Length]];
         arcSizes = Array.ConvertAll(arcs, arc => Math.Abs(arc.Linear) + Math.Abs(prices[arc.Head]) + Math.Abs(prices[arc.Tail]));
         size = Math.Abs(problem.Constant) + problem.Demands.Select((demand, node) => Math.Abs(demand * prices[node])).Sum();
@@ -112,7 +114,8 @@ internal sealed class JunctionDual : ISmoothFunction
         {
             if (visits[node] >= ManySets || (visits[node] >= SomeSets && (node + evaluations) % PricingInterval == 0))
                 nodePrices[node] = junction.FindPrice(layout.EndsOf(node), problem.Demands[node], nodePrices[node]);
-            var own = junction.Solve(layout.EndsOf(node), problem.Demands[node], nodePrices[node], Temperature);
+            var own = junction.Solve(layout.EndsOf(node), problem.Demands[node], nodePrices[node], Temperature, gaps[node]);
+            gaps[node] = junction.Gap;
             visits[node] = junction.Visits;
             least += own.Least;
             smoothed += own.Smoothed;

@@ -85,7 +85,6 @@ internal sealed class JunctionRounding(SolveRun run, SeparableForm form, Separab
         var pricer = form.NewPricer(Problem.Compact([.. switches.Select(y => y == 1 ? BlockState.On : BlockState.Off)]), run.Budget);
         pricer.Load(start);
         run.Incumbent.Offer(relaxation.Rounding.RoundAt(pricer, 0.5, Ceiling));
-        lastIncumbent = run.Incumbent.Best;
         ownWork += 200L * design.Length;
     }
 }

@@ -14,10 +14,17 @@ internal sealed class JunctionSearch : IHeuristic
     private const int HeadStart = 50;
 
     /// <summary>Temperatures, as shares of what rounding one fractional arc costs.</summary>
-    private const double FirstTemperature = 0.05;
+    private const double FirstTemperature = 0.07;
     private const double LastTemperature = 1e-3;
     private const double Cooling = 0.65;
-    private const int StepsOfATurn = 30;
+
+    /// <summary>The tolls move best when hot, so the temperature stays while a turn gains this share of what the smoothing costs.</summary>
+    private const double HoldingShare = 0.15;
+
+    /// <summary>The steps of a turn, which grow from turn to turn.</summary>
+    private const int FirstSteps = 25;
+    private const int MoreSteps = 10;
+    private const int MostSteps = 80;
 
     /// <summary>The temperatures by which one toll may change the cost in one step.</summary>
     private const double MostRise = 10;
@@ -36,6 +43,7 @@ internal sealed class JunctionSearch : IHeuristic
     private JunctionDual? dual;
     private JunctionRounding? rounding;
     private double[] point = [];
+    private int steps = FirstSteps;
     private long ascentWork;
     private double temperature = FirstTemperature;
 
@@ -101,22 +109,24 @@ internal sealed class JunctionSearch : IHeuristic
                 rounding.Round(dual.Openings, dual.Multipliers);
         }
 
-        // Once the bound rises slowly, the designs get as much work as it took.
+        // Once the bound rises slowly, the designs get half as much work as it took.
         var isSlow = Bound - boundBefore < SlowShare * (run.Incumbent.Cutoff - Bound);
-        var enough = Work + (isSlow ? Work - workBefore : 0);
+        var enough = Work + (isSlow ? (Work - workBefore) / 2 : 0);
         while (IsOpen && Work <= enough)
             rounding.Dive(dual.Openings, dual.Multipliers);
         return Work - before;
     }
 
-    /// <summary>Raises the bound at the present temperature, and lowers that.</summary>
+    /// <summary>Raises the bound at the present temperature, and lowers that once little is left to gain at it.</summary>
     private void Cool(JunctionDual dual, double[] start)
     {
         dual.Temperature = temperature * dual.RoundingCost;
         var ascent = new QuasiNewtonAscent(dual, start, MostRise * dual.Temperature);
-        for (var step = 0; step < StepsOfATurn && IsOpen; step++)
+        var firstValue = double.NaN;
+        for (var step = 0; step < steps && IsOpen; step++)
         {
             var mayRise = ascent.TryStep();
+            firstValue = step == 0 ? ascent.Value : firstValue;
             Bound = Math.Max(Bound, dual.Bound);
             if (!mayRise)
                 break;
@@ -124,7 +134,9 @@ internal sealed class JunctionSearch : IHeuristic
 
         point = ascent.Point;
         ascentWork += ascent.Work;
-        temperature *= Cooling;
+        steps = Math.Min(steps + MoreSteps, MostSteps);
+        if (!(ascent.Value - firstValue > HoldingShare * (dual.Bound - ascent.Value)))
+            temperature *= Cooling;
         Witness.Require(run.Witness?.IsBelow(Bound) != true, "The junctions' bound");
         run.Report(Bound, 0, null);
     }

@@ -4,13 +4,13 @@ namespace PerspectiveApi.Solving.Engines.Separable;
 internal static class PieceSplits
 {
     /// <summary>A piece is split when the spread of its flow costs this share of what rounding an arc does.</summary>
-    private const double LeastSpread = 0.01;
+    private const double LeastSpread = 0.001;
 
     /// <summary>A split may double the sets at both its nodes, so none is made at a node that solves this many.</summary>
-    private const int MostSets = 64;
+    private const int MostSets = 500;
 
     /// <summary>A piece that is on less often than this says too little of its flow.</summary>
-    private const double LeastOpening = 0.05;
+    private const double LeastOpening = 0.01;
 
     /// <summary>A piece's mean flow while it is on, and the variance of that flow times its opening.</summary>
     public static (double Mean, double Spread) SpreadOf(PieceLayout layout, int piece)
