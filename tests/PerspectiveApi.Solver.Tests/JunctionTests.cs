@@ -63,6 +63,19 @@ public sealed class JunctionTests
         Assert.True(model.Solve(new SolveOptions { Relax = true }).Objective < (1 - 1e-3) * result.Objective);
     }
 
+    /// <summary>The junctions belong to the first thread, which need not be the one that takes the root.</summary>
+    [Fact]
+    public void Two_threads_reach_the_same_optimum_under_a_count()
+    {
+        var problem = Generate("network", new GeneratorOptions { Size = 60, Class = "h-l", Shape = "nodes", Seed = 2 });
+        problem["maxArcs"] = 80;
+        var model = Json(problem.ToJsonString());
+        var (one, two) = (model.Solve(new SolveOptions()), model.Solve(new SolveOptions { Threads = 2 }));
+        Assert.Equal((Status.Optimal, "flow"), (two.Status, two.Statistics.Engine));
+        AssertClose(one.Objective!.Value, two.Objective, 1e-4);
+        Assert.True(two.Duals!.Relaxation!["maxArcs"] < 0);
+    }
+
     /// <summary>Null for a model that is no network, or has no solution.</summary>
     private static Pricer? SolveRelaxation(Model model)
     {

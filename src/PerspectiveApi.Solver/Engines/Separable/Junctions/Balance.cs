@@ -3,18 +3,18 @@ using PerspectiveApi.Numerics;
 namespace PerspectiveApi.Solving.Engines.Separable;
 
 /// <summary>A design's cost, and by how much it passes each row of switches alone; or the change in those.</summary>
-internal sealed record Outcome(double Cost, double[] Excesses)
+internal sealed record DesignValue(double Cost, double[] Excesses)
 {
     public double PricedAt(double[] prices) => Cost + Vectors.Dot(prices, Excesses);
 
-    public Outcome Less(Outcome other) => Plus(other, -1);
+    public DesignValue Less(DesignValue other) => Plus(other, -1);
 
-    public Outcome Plus(Outcome other, int sign) =>
+    public DesignValue Plus(DesignValue other, int sign) =>
         new(Cost + sign * other.Cost, [.. Excesses.Zip(other.Excesses, (own, added) => own + sign * added)]);
 }
 
 /// <summary>Arcs whose switches are all turned over together, and what that changes.</summary>
-internal sealed record Move(int[] Arcs, Outcome Change);
+internal sealed record Move(int[] Arcs, DesignValue Change);
 
 /// <summary>
 /// Chooses moves, whose changes are taken to add up: min cost subject to excesses ≤ 0. It makes or takes back the best one or two moves for as
@@ -28,7 +28,7 @@ internal static class Balance
     /// <summary>The charges for an excess, as multiples of its price. The last one stands for a rule.</summary>
     private static readonly double[] Charges = [1.1, 1.5, 3, 1e4];
 
-    public static IEnumerable<Move> Choose(Outcome outcome, List<Move> all, double[] prices)
+    public static IEnumerable<Move> Choose(DesignValue outcome, List<Move> all, double[] prices)
     {
         // The last move changes nothing, so a pair with it is a single move.
         var still = new Move([], outcome.Less(outcome));

@@ -42,13 +42,13 @@ internal sealed class Crossover(SeparableForm form, Pricer solved, Budget budget
         var warm = start with { Multipliers = [.. multipliers.Where((_, row) => !problem.ExtraRows[row].IsOfSwitches)] };
 
         // The cost of a design and its excesses, unless it reaches the cut-off when they are priced.
-        Outcome? Try(double[] design, double cutoff)
+        DesignValue? Try(double[] design, double cutoff)
         {
             var excesses = Array.ConvertAll(counts, row => row.Measure(design, []).Excess);
             for (var arc = 0; arc < union.BlockCount; arc++)
                 pricer.States[arc] = design[union.Origins[arc]] == 1 ? BlockState.On : BlockState.Off;
             pricer.Load(warm);
-            return pricer.Solve(cutoff - Vectors.Dot(prices, excesses), tolerance) ? new Outcome(pricer.Bound, excesses) : null;
+            return pricer.Solve(cutoff - Vectors.Dot(prices, excesses), tolerance) ? new DesignValue(pricer.Bound, excesses) : null;
         }
 
         double[] design = [.. own];
