@@ -58,7 +58,7 @@ internal sealed class JunctionDual : ISmoothFunction
         reduced = Reduce(solved);
         priced = reduced.WithOwnCosts();
         reduced.WriteCosts(solved.Multipliers, priced);
-        layout = new PieceLayout(problem, [.. priced.Arcs.Select((arc, index) => new Piece(index, arc.Lower, arc.Upper, arc.Response(0)))]);
+        layout = new PieceLayout(problem, [.. priced.Arcs.Select((arc, index) => new ArcPiece(index, arc.Lower, arc.Upper, arc.Response(0)))]);
         (Openings, flows) = (new double[arcs.Length], new double[arcs.Length]);
         (nodePrices, visits) = (new double[problem.RowCount], new int[problem.RowCount]);
         gaps = new double[problem.RowCount];
@@ -139,7 +139,7 @@ internal sealed class JunctionDual : ISmoothFunction
     public double[] Refine(double[] point)
     {
         var isSplit = PieceSplits.Choose(reduced, layout, visits, RoundingCost);
-        List<Piece> pieces = [];
+        List<ArcPiece> pieces = [];
         List<double> refined = [.. point[..RowCount]];
         for (var index = 0; index < layout.Pieces.Length; index++)
         {
@@ -148,7 +148,7 @@ internal sealed class JunctionDual : ISmoothFunction
             void Add(double lower, double upper, double centre)
             {
                 var (move, bend) = (centre - piece.Centre, square / 2 * ShiftOf(point[at + 2]));
-                pieces.Add(new Piece(piece.Arc, lower, upper, centre));
+                pieces.Add(new ArcPiece(piece.Arc, lower, upper, centre));
                 refined.AddRange(point[at] + (point[at + 1] + bend * move) * move, point[at + 1] + 2 * bend * move, point[at + 2]);
             }
 

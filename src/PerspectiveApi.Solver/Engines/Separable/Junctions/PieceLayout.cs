@@ -2,7 +2,7 @@ namespace PerspectiveApi.Solving.Engines.Separable;
 
 /// <summary>A part of an arc's range. An arc that is on lies in one of its pieces.</summary>
 /// <param name="Centre">A flow that it is likely to take.</param>
-internal readonly record struct Piece(int Arc, double Lower, double Upper, double Centre);
+internal readonly record struct ArcPiece(int Arc, double Lower, double Upper, double Centre);
 
 /// <summary>Where the two ends of each piece lie, so that a node's ends stand together, and among them those of one arc.</summary>
 internal sealed class PieceLayout
@@ -13,7 +13,7 @@ internal sealed class PieceLayout
     private readonly int[] starts;
 
     /// <param name="pieces">In the order of their arcs.</param>
-    public PieceLayout(SeparableProblem problem, Piece[] pieces)
+    public PieceLayout(SeparableProblem problem, ArcPiece[] pieces)
     {
         var nodes = problem.RowCount;
         Pieces = pieces;
@@ -49,7 +49,7 @@ internal sealed class PieceLayout
         }
     }
 
-    public Piece[] Pieces { get; }
+    public ArcPiece[] Pieces { get; }
 
     public (int Head, int Tail)[] Places { get; }
 
