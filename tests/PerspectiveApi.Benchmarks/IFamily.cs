@@ -50,7 +50,7 @@ internal sealed record PeerResult(bool IsProved, double? Objective, double Secon
 
 internal sealed record Settings(string Data, double TimeLimit, string? Scip, string? Yardstick, string? Executable)
 {
-    /// <summary>A Python that has Clarabel.</summary>
+    /// <summary>A Python that has what the family needs.</summary>
     public string? Python { get; init; }
 
     /// <summary>The highs program.</summary>

@@ -14,6 +14,8 @@ var families = new Dictionary<string, IFamily>
     ["formats"] = new FormatsFamily(),
     ["convex-minlp"] = new ConvexMinlpFamily(),
     ["everyday"] = new EverydayFamily(),
+    ["desk-jobs"] = new DeskJobsFamily(),
+    ["desk-sizes"] = new DeskSizeFamily(),
     ["nonconvex"] = new NonconvexFamily(),
     ["study"] = new StudyFamily(),
     ["scale"] = new ScaleFamily(),
@@ -48,7 +50,7 @@ var data = new Option<DirectoryInfo>("--data") { Description = "The folder of pu
 var scip = new Option<string?>("--scip") { Description = "The scip program, to run beside." };
 var yardstick = new Option<string?>("--yardstick") { Description = "The compiled yardstick, to run beside on mean-variance." };
 var highs = new Option<string?>("--highs") { Description = "The highs program, to run beside on pglib." };
-var python = new Option<string?>("--python") { Description = "A Python that has Clarabel, for conic-solver." };
+var python = new Option<string?>("--python") { Description = "A Python with Clarabel for conic-solver, or with NumPy for desk-jobs." };
 var executable = new Option<string?>("--executable") { Description = "A published `perspective`, for cold-start, service, accounts and load." };
 var timeLimit = new Option<double?>("--time-limit") { Description = "Seconds for each of our runs, in place of the family's own limit." };
 var filter = new Option<string>("--filter") { Description = "A regular expression that picks runs by name.", DefaultValueFactory = _ => "" };

@@ -69,7 +69,7 @@ internal static class Runner
         Model[] structured =
         [
             Generated.Read("sensor", new() { Size = 500 }), Generated.Read("network", new() { Size = 200, Class = "h-l" }),
-            Generated.Read("facility", new() { Size = 10, Customers = 30 }),
+            Generated.Read("facility", new() { Size = 10, Customers = 30 }), DeskMarket.Read(new DeskMarket(100, seed: 1).Rebalance(20)),
         ];
         for (var round = 0; round < WarmUpRounds; round++)
         {

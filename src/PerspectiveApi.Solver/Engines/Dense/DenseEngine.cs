@@ -103,6 +103,7 @@ internal sealed class DenseEngine(SolveRun run, DenseForm form, bool usesPerspec
     public override Findings Search(Findings root)
     {
         var node = new Node(SplitProblem) { Bound = root.Bound };
+        node.Changes.AddRange(WholeSides(SplitProblem));
         if (rootOutcome is Outcome.Converged or Outcome.Stalled)
             solver.Iterate.SaveWarmStart(node);
         var rule = new PseudoCostBranching(SplitProblem.VariableCount);
@@ -149,6 +150,15 @@ internal sealed class DenseEngine(SolveRun run, DenseForm form, bool usesPerspec
 
         return findings with { Solution = best };
     }
+
+    /// <summary>Moves the sides of each row that counts in to whole numbers.</summary>
+    private static IEnumerable<BoundChange> WholeSides(DenseProblem problem) =>
+        from slack in problem.SlackOf
+        where slack != DenseProblem.NoColumn && problem.Spacing[slack] > 0
+        let sides = new Interval(problem.Lower[slack], problem.Upper[slack])
+        let whole = sides.DividedBy(problem.Spacing[slack]).RoundInward().Times(problem.Spacing[slack])
+        where whole != sides && !whole.IsEmpty
+        select new BoundChange(slack, whole.Lower, whole.Upper);
 
     private Dictionary<string, double>? OfSentRows(Dictionary<string, double> duals, Iterate iterate, bool isFixed) =>
         form.Pieces is { } pieces ? pieces.RestoreDuals(duals, form.ToValues(form.ToRootPoint(iterate)), isFixed) : duals;

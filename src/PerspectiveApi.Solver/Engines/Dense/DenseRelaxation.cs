@@ -15,6 +15,7 @@ internal sealed class DenseRelaxation(DenseForm form, Incumbent incumbent, Budge
     private readonly FixedSolver fixedSolver = new(form, incumbent, budget);
     private readonly RowPropagation propagation = new(form.Problem);
     private readonly Narrowing narrowing = new(budget, splitsAgain);
+    private readonly LastPicks picks = new(form.Problem);
     private readonly Candidate[] candidates = new Candidate[form.Problem.VariableCount];
     private readonly double costUnit = form.Units.Cost;
     private int candidateCount;
@@ -30,7 +31,7 @@ internal sealed class DenseRelaxation(DenseForm form, Incumbent incumbent, Budge
 
     public ReadOnlySpan<Candidate> Candidates => candidates.AsSpan(0, candidateCount);
 
-    public long Work => solver.Work + fixedSolver.Work + narrowing.Work;
+    public long Work => solver.Work + fixedSolver.Work + narrowing.Work + picks.Work;
 
     public Iterate Iterate => solver.Iterate;
 
@@ -42,6 +43,12 @@ internal sealed class DenseRelaxation(DenseForm form, Incumbent incumbent, Budge
         candidateCount = 0;
         if (!Iterate.TryLoad(node) || !propagation.TryPropagate(Iterate, node) || !Rivals.TryPropagate(Iterate, node))
             return RelaxationStatus.Infeasible;
+        if (incumbent.Cost is var cost && picks.Closes(Iterate, node, cost / costUnit))
+        {
+            Bound = cost;
+            return RelaxationStatus.Bounded;
+        }
+
         if ((fit = form.Factors?.FitIfNeeded(Iterate)) is not null)
             return SolveFitted(fit, cutoff);
         outcome = solver.Solve(cutoff / costUnit, Accuracy);

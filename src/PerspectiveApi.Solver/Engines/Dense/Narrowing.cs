@@ -16,6 +16,13 @@ internal sealed class Narrowing(Budget budget, bool splitsAgain)
     private const double ShareForSplit = 0.8;
     private const double ShareForSpeed = 0.5;
 
+    /// <summary>Splits get this much work for each unit of the search's, and more with the square of the share of the gap that they close.</summary>
+    private const double LeastEffort = 0.05;
+    private const double EffortForGain = 20;
+
+    /// <summary>Where Q is singular, a split comes so late that what it closes would soon have closed anyway.</summary>
+    private const double EffortIfSingular = 1;
+
     private readonly DiagonalRaiser splitter = new(budget);
     private bool hasNarrowed;
     private double closedShare = 0.5;
@@ -30,8 +37,9 @@ internal sealed class Narrowing(Budget budget, bool splitsAgain)
         var blocks = iterate.Problem.BlockCount;
         var live = blocks - iterate.Upper.AsSpan(iterate.Problem.ColumnCount, blocks).Count(0.0);
         var before = solver.Work + splitter.Work;
+        var effort = splitter.SingularOrder < int.MaxValue ? EffortIfSingular : EffortForGain;
         var splits = splitsAgain && live > FewBlocks && live < 0.9 * splitter.SingularOrder
-            && (isRoot || splitWork <= (before - splitWork) * (0.05 + 20 * closedShare * closedShare));
+            && (isRoot || splitWork <= (before - splitWork) * (LeastEffort + effort * closedShare * closedShare));
         var shrinks = blocks > FewBlocks + 4 && live <= (splits ? ShareForSplit : ShareForSpeed) * blocks;
         if (!shrinks && !(splits && isRoot && !hasNarrowed))
             return false;

@@ -55,7 +55,8 @@ internal sealed class BlockLayout
 
         Rivals = rivals.ConvertAll(rivalry => Array.ConvertAll(rivalry.Binaries, binary => BlockOf[binary]));
         SettleIdleSwitches();
-        AddCountingRow();
+        foreach (var counted in CountedBlocks.Of(this))
+            AddRow(null, counted.ConvertAll(block => new Term(block, 1)), new Interval(-1, counted.Count + 1));
         foreach (var block in Blocks.Where(block => block.Columns.Count == 0))
             AddColumn(block, Hidden, new Interval(1, 1), isInteger: false);
         Columns = [.. Blocks.Select(block => block.Columns[0]), .. Blocks.SelectMany(block => block.Columns.Skip(1))];
@@ -148,7 +149,7 @@ internal sealed class BlockLayout
         return complement;
     }
 
-    /// <summary>An inequality gets a slack column equal to its activity. Where that counts switches, the tree can branch on it.</summary>
+    /// <summary>An inequality gets a slack column equal to its activity. Where that counts switches or lots, the tree can branch on it.</summary>
     private void AddRow(JoinedRow? source, List<Term> terms, Interval sides)
     {
         if (sides.Lower == sides.Upper || sides.IsEmpty)
@@ -158,7 +159,8 @@ internal sealed class BlockLayout
         }
 
         var isCount = terms.Count > 2 && (source is null || !model.Constraints.NonlinearParts.ContainsKey(source.Row))
-            && terms.TrueForAll(term => term.Variable is Block && term.Coefficient == terms[0].Coefficient);
+            && terms.TrueForAll(term => term.Variable is Block ? term.Coefficient == terms[0].Coefficient
+                : IsPriced && term.Variable is Column { IsInteger: true } && Math.Abs(term.Coefficient) == Math.Abs(terms[0].Coefficient));
         var slack = AddColumn(AddBlock(Hidden, new Interval(1, 1)), Hidden, sides, isInteger: false);
         slack.Spacing = isCount ? Math.Abs(terms[0].Coefficient) : 0;
         Rows.Add(new Row(source, terms, sides, slack));
@@ -186,14 +188,6 @@ internal sealed class BlockLayout
         foreach (var block in Blocks.Where(
             block => block.IsFree && !busy.Contains(block) && block.Columns.TrueForAll(column => column.Range.HasZero)))
             (block.Range, block.IsIdle) = (new Interval(1, 1), true);
-    }
-
-    /// <summary>Adds a free row that counts the blocks that are on, unless the model has one.</summary>
-    private void AddCountingRow()
-    {
-        var free = Blocks.Where(block => block.IsFree && block.Columns.Count > 0).ToList();
-        if (free.Count > 12 && !Rows.Exists(row => row.Terms.Count(term => term.Variable is Block) >= free.Count / 2))
-            AddRow(null, free.ConvertAll(block => new Term(block, 1)), new Interval(-1, free.Count + 1));
     }
 
     internal abstract class Variable

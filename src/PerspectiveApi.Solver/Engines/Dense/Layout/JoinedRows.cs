@@ -21,14 +21,13 @@ internal sealed class JoinedRows
     private static readonly ConditionalWeakTable<Model, JoinedRows> Known = [];
 
     private readonly Model model;
-    private readonly List<AbsoluteValue> sizes;
 
     private JoinedRows(Model model)
     {
         this.model = model;
         var (rows, structure) = (model.Constraints, SwitchDetector.Detect(model));
-        sizes = AbsoluteValues.Find(model);
-        Widths = sizes.Where(size => !size.IsUsed && structure.Switches[size.Variable] == OnOffStructure.NoSwitch
+        Sizes = AbsoluteValues.Find(model);
+        Widths = Sizes.Where(size => !size.IsUsed && structure.Switches[size.Variable] == OnOffStructure.NoSwitch
                 && structure.Ranges[size.Variable] is { IsEmpty: false, Upper: < double.PositiveInfinity })
             .ToDictionary(size => size.Variable, size => structure.Ranges[size.Variable].Upper);
         var absorbed = structure.BoundRows.Select(row => row.Row).ToHashSet();
@@ -46,6 +45,8 @@ internal sealed class JoinedRows
 
     public List<JoinedRow> Rows { get; } = [];
 
+    public List<AbsoluteValue> Sizes { get; }
+
     /// <summary>The value of each variable that only measures a band.</summary>
     public Dictionary<int, double> Widths { get; }
 
@@ -59,7 +60,7 @@ internal sealed class JoinedRows
     public Dictionary<int, double> PriceSizes(double[] duals, Func<int, double> slopeOf)
     {
         var slopes = new Dictionary<int, double>();
-        foreach (var (variable, _, least, rising, falling, _) in sizes)
+        foreach (var (variable, _, least, rising, falling, _) in Sizes)
         {
             var slope = !Widths.ContainsKey(variable) ? slopeOf(variable)
                 : -duals[rising.Row] * rising.Coefficient - duals[falling.Row] * falling.Coefficient;

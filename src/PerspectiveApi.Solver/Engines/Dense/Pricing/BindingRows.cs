@@ -12,10 +12,17 @@ internal sealed class BindingRows(Iterate iterate)
     /// <summary>A step takes in this many broken rows, and one more for each that has a multiplier.</summary>
     private const int NewRows = 12;
 
+    /// <summary>A row of more entries would tie too many others together, if it were eliminated before them.</summary>
+    private const int LongRow = 64;
+
+    /// <summary>The share of the last weight of x'Qx that one step may take away, once the rest is right to within the second number.</summary>
+    private const double LargestFall = 0.9;
+    private const double NearlyRight = 0.1;
+
     private readonly List<(double Excess, int Row)> broken = [];
     private readonly List<int> rows = [];
 
-    /// <summary>Those that are not full come first.</summary>
+    /// <summary>The short ones come first.</summary>
     public ReadOnlySpan<int> Rows => CollectionsMarshal.AsSpan(rows);
 
     public int SparseCount { get; private set; }
@@ -27,6 +34,9 @@ internal sealed class BindingRows(Iterate iterate)
     public double[] Sides { get; } = new double[iterate.Multipliers.Length];
 
     public int[] Signs { get; } = new int[iterate.Multipliers.Length];
+
+    /// <summary>By row: the furthest that a step may move its multiplier towards 0, with the sign of that move.</summary>
+    public double[] Stops { get; } = new double[iterate.Multipliers.Length];
 
     /// <summary>The most by which a row misses its side.</summary>
     public double Error { get; private set; }
@@ -40,7 +50,7 @@ internal sealed class BindingRows(Iterate iterate)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Choose(double tolerance, double negligible)
     {
-        var (multipliers, error) = (iterate.Multipliers, 0.0);
+        var (problem, multipliers, error) = (iterate.Problem, iterate.Multipliers, 0.0);
         rows.Clear();
         broken.Clear();
         for (var row = 0; row < multipliers.Length; row++)
@@ -53,6 +63,7 @@ internal sealed class BindingRows(Iterate iterate)
             var sign = multiplier > 0 || (multiplier == 0 && activity > upper) ? 1 : -1;
             Sides[row] = sign > 0 ? upper : lower;
             Signs[row] = lower < upper ? sign : 0;
+            Stops[row] = -multiplier;
             var miss = Math.Abs(activity - Sides[row]);
             error = Math.Max(error, excess > 0 || miss * Math.Abs(multiplier) > negligible ? miss : 0);
             if (multiplier != 0 || lower == upper)
@@ -69,10 +80,31 @@ internal sealed class BindingRows(Iterate iterate)
         (Error, SparseCount) = (error, 0);
         for (var k = 0; k < rows.Count; k++)
         {
-            if (iterate.Problem.Matrix.IsFull(rows[k]) || iterate.Problem.Shared.Holds(rows[k]))
+            if (problem.Matrix.IsFull(rows[k]) || problem.Matrix.VariablesIn(rows[k]).Length > LongRow || problem.Shared.Holds(rows[k]))
                 continue;
             (rows[k], rows[SparseCount]) = (rows[SparseCount], rows[k]);
             SparseCount++;
         }
+    }
+
+    /// <summary>
+    /// Where only rows hold x'Qx, the bound has a kink at which its weight is 0, and steps from far away would run into that and stay. So the
+    /// multiplier that gives most of the weight falls only while the linear rows and the tangent point are nearly right, and never to 0.
+    /// </summary>
+    /// <returns>The error that sets the damping. It leaves that row out, unless the row is broken.</returns>
+    public double GuardWeight(double mismatch, double negligible)
+    {
+        var shared = iterate.Problem.Shared;
+        if (shared.Square > 0)
+            return Error;
+        var main = shared.Rows[0];
+        foreach (var row in shared.Rows)
+            main = iterate.Multipliers[row.Row] * row.Square > iterate.Multipliers[main.Row] * main.Square ? row : main;
+        var (multiplier, residual, others) = (iterate.Multipliers[main.Row], Activities[main.Row] - Sides[main.Row], 0.0);
+        foreach (var row in Rows)
+            others = shared.Holds(row) ? others : Math.Max(others, Math.Abs(Activities[row] - Sides[row]));
+        var isNear = others <= NearlyRight && Math.Abs(main.Square) * mismatch <= NearlyRight * (1 + Math.Abs(residual));
+        Stops[main.Row] = isNear && Math.Abs(multiplier) * (1 + Math.Abs(residual)) > negligible / 10 ? -LargestFall * multiplier : 0;
+        return multiplier * residual < 0 ? others : Error;
     }
 }

@@ -50,6 +50,23 @@ internal sealed class Directions(Iterate iterate, SmoothedChoices choices)
         }
     }
 
+    /// <summary>Keeps an even sample of at most so many, each scaled to stand for those that were passed over.</summary>
+    public void Thin(int most)
+    {
+        if (Count <= most)
+            return;
+        var scale = Math.Sqrt((double)Count / most);
+        for (var kept = 0; kept < most; kept++)
+        {
+            var direction = directions[(int)((long)kept * Count / most)];
+            foreach (ref var term in terms.AsSpan(direction.Start, direction.Length))
+                term.Weight *= scale;
+            directions[kept] = direction with { Square = scale * direction.Square, Cost = scale * direction.Cost };
+        }
+
+        Count = most;
+    }
+
     /// <summary>Each option after the first is set against the mean of those before it. These contrasts are orthogonal.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void AddTies(DenseProblem problem, int choice)

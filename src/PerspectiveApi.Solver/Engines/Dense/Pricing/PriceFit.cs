@@ -61,6 +61,8 @@ internal sealed class PriceFit
                 : 2 * crossTerms < curvedCount || linear > MostLinearShare * curvedCount
                 ? $"Few variables have cross terms, and the model is not quadratic or has over {most} constraints besides bounds and links."
                 : Excess(rows.Count(row => row.Sides.Width == 0), most, "are equations")
+                ?? Excess(2 * JoinedRows.Of(model).Sizes.Count(size => size.IsUsed && size.Form.Variables.Length > 1), 2 * most,
+                    "give the absolute value of a sum")
                 ?? Excess(rows.Count(TiesSwitches), most, "hold a switch and do more than count")
                 ?? Excess(rows.Count(row => row.Terms.Columns.Length > Math.Max(curvedCount / LongShare, most)), BlockLayout.MaxRows, "are long");
         }

@@ -16,6 +16,9 @@ internal sealed class PriceLine(Iterate iterate, SmoothedChoices choices, Bindin
     /// <summary>So is one within this share of the terms that it is summed from.</summary>
     private const double Rounding = 1e-15;
 
+    /// <summary>A step whose first rate is only rounding is taken whole, unless its last is below so many times that.</summary>
+    private const double Harmless = 100;
+
     private readonly int[] pending = new int[iterate.Remainder.Length];
     private readonly End[] lows = new End[iterate.Remainder.Length];
     private readonly End[] highs = new End[iterate.Remainder.Length];
@@ -46,26 +49,41 @@ internal sealed class PriceLine(Iterate iterate, SmoothedChoices choices, Bindin
         var tolerance = Flat * Math.Abs(first) + Rounding * size;
         var rate = RateAt(1, highs);
         RateLeft = first > tolerance ? rate / first : 0;
-        if (rate >= -tolerance || first <= tolerance)
+        if (rate >= -(first > tolerance ? tolerance : Harmless * tolerance))
             return 1;
+        var length = first > tolerance ? FindRoot(first, rate, tolerance) : 0;
+        RateLeft = 0;
+        choices.Respond(choices.Awake, length);
+        Work += 60 * choices.Awake.Length;
+        return length;
+    }
 
-        var (low, high, lowRate, highRate, length) = (0.0, 1.0, first, rate, 1.0);
-        for (int trial = 0, side = 0; trial < MostTrials && Math.Abs(rate) > tolerance; trial++)
+    /// <summary>
+    /// The rate is often flat and then steep, so the line through the last two trials beyond the root is tried first. Otherwise secants alternate
+    /// with halving. A root that is not reached is passed, so that the next step knows what stopped this one.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private double FindRoot(double lowRate, double highRate, double tolerance)
+    {
+        var (low, high, beyond) = (0.0, 1.0, double.NaN);
+        for (int trial = 0, side = 0; trial < MostTrials; trial++)
         {
             Settle(low, high);
-            length = Math.Abs(side) > 1 ? (low + high) / 2 : low + (high - low) * lowRate / (lowRate - highRate);
-            rate = RateAt(length, trials);
+            var length = beyond > low && beyond < high ? beyond
+                : Math.Abs(side) > 1 ? (low + high) / 2
+                : low + (high - low) * lowRate / (lowRate - highRate);
+            var rate = RateAt(length, trials);
+            if (Math.Abs(rate) <= tolerance)
+                return length;
             Array.Copy(trials, rate > 0 ? lows : highs, pendingCount);
+            beyond = rate > 0 ? double.NaN : length - rate * (high - length) / (highRate - rate);
             if (rate > 0)
                 (low, lowRate, side) = (length, rate, side == 1 ? 2 : 1);
             else
                 (high, highRate, side) = (length, rate, side == -1 ? -2 : -1);
         }
 
-        RateLeft = 0;
-        choices.Respond(choices.Awake, length);
-        Work += 60 * choices.Awake.Length;
-        return length;
+        return high;
     }
 
     private double RateAt(double length, End[] ends)

@@ -11,16 +11,30 @@ namespace PerspectiveApi.Solving.Engines.Dense;
 /// </summary>
 internal sealed class PriceSolver
 {
-    private const int MostSteps = 400;
+    private const int MostSteps = 600;
     private const int MostRounds = 40;
 
-    /// <summary>The first smoothing, as a share of the duality gap that is allowed, and its factor from round to round.</summary>
-    private const double SmoothingShare = 1;
-    private const double Shrinking = 0.2;
+    /// <summary>A round that takes more steps than this passes its ties one by one, and starts again with more smoothing.</summary>
+    private const int LongRound = 40;
 
-    /// <summary>Below the first of these the smoothing shrinks only while the rounds make slow progress, since it magnifies rounding.</summary>
-    private const double FineSmoothing = 1e-4;
+    /// <summary>The steps of a cold start that are far from the optimum.</summary>
+    private const int FarSteps = 12;
+
+    /// <summary>
+    /// The first smoothing is the duality gap that is allowed, or with no start the first of these. It is at least the second times the bound,
+    /// however near the cut-off is: a step would otherwise pass only one tie.
+    /// </summary>
+    private const double ColdSmoothing = 0.01;
+    private const double NearCutoff = 1e-6;
+
+    /// <summary>The smoothing's factor from round to round, and its least value.</summary>
+    private const double Shrinking = 0.2;
     private const double LeastSmoothing = 1e-13;
+
+    /// <summary>A fine smoothing is this share of the bound, within a range. It magnifies rounding, so only a slow round shrinks it.</summary>
+    private const double FineShare = 2e-5;
+    private const double LeastFine = 1e-6;
+    private const double MostFine = 1e-2;
     private const double SlowProgress = 0.1;
 
     /// <summary>What a row may be missed by: in a rough solve, in an exact one, and once the steps no longer halve it.</summary>
@@ -28,12 +42,23 @@ internal sealed class PriceSolver
     private const double ExactError = 1e-14;
     private const double NoisyError = 1e-10;
 
+    /// <summary>Rounding in a worth moves a share by this over the smoothing.</summary>
+    private const double WorthNoise = 1e-13;
+
+    /// <summary>What the smoothing may lose in an exact solve, in allowances for rounding; and the same once the rounds are slow.</summary>
+    private const double ExactLoss = 3;
+    private const double NoisyLoss = 100;
+
     /// <summary>The share of the allowed gap that the tangent point may use up.</summary>
     private const double MismatchShare = 0.2;
 
-    /// <summary>How far a multiplier moves where nothing curves, at first, and its growth after a step that was too short.</summary>
+    /// <summary>How far a multiplier moves where nothing curves, at first, and its factor after a step that was too short or too long.</summary>
     private const double FirstReach = 10;
     private const double ReachGrowth = 10;
+
+    /// <summary>A step was too short if it left this share of the rate, and too long if less than this share of it was taken.</summary>
+    private const double ShortStep = 0.3;
+    private const double LongStep = 1e-4;
 
     /// <summary>A proof of infeasibility must clear the allowance for rounding so many times.</summary>
     private const double Clear = 2.5e4;
@@ -50,6 +75,7 @@ internal sealed class PriceSolver
     private readonly PricedPoint point;
     private long work;
     private int steps;
+    private bool isCold;
     private double reach;
 
     public PriceSolver(Iterate iterate, Lagrangian lagrangian, Budget budget)
@@ -71,6 +97,8 @@ internal sealed class PriceSolver
 
     public ChoiceSets Choices => choices.Sets;
 
+    private double FineSmoothing => double.ClampNative(FineShare * Math.Abs(lagrangian.Bound), LeastFine, MostFine);
+
     /// <summary>As <see cref="ActiveSetSolver.Solve"/>. A solve that is cut off or infeasible leaves the iterate as it was.</summary>
     public Outcome Solve(double cutoff, double accuracy)
     {
@@ -87,29 +115,36 @@ internal sealed class PriceSolver
     private Outcome Ascend(double cutoff, double accuracy)
     {
         (steps, reach) = (0, FirstReach);
+        isCold = !iterate.Point.AsSpan(0, iterate.Problem.VariableCount).ContainsAnyExcept(0.0);
         MendMultipliers();
         step.Start();
         if (Certify(cutoff) is { } settled)
             return settled;
         var isExact = accuracy == ActiveSetSolver.Exact;
-        var first = AllowedGap(cutoff, isExact ? ActiveSetSolver.Rough : accuracy);
-        var smoothing = double.ClampNative(SmoothingShare * first, double.IsFinite(cutoff) ? LeastSmoothing : FineSmoothing, 1);
-        var lastLoss = double.PositiveInfinity;
+        var smoothing = FirstSmoothing(cutoff, accuracy);
+        var (lastLoss, target) = (double.PositiveInfinity, Math.Min(cutoff, iterate.Problem.Ceiling));
         for (var round = 0; round < MostRounds; round++)
         {
+            // An exact solve needs no exact rounds until its smoothing is fine.
+            var isEarly = isExact && smoothing > 2 * FineSmoothing;
+            var first = steps;
             choices.Start(smoothing);
-            var allowed = isExact ? 0 : AllowedGap(cutoff, accuracy);
-            var isSolved = SolveSmoothed(cutoff, allowed);
+            var isSolved = SolveSmoothed(target, isEarly ? smoothing : AllowedGap(cutoff, accuracy));
             point.Complete();
-            var value = point.Value();
+            var (value, estimate) = (point.Value(), point.Estimate());
             if (Certify(cutoff) is { } outcome)
                 return outcome;
             var loss = value - lagrangian.Bound;
-            if (isSolved && loss <= (isExact ? 0 : AllowedGap(cutoff, accuracy)) + 3 * lagrangian.Rounding)
+            var isSlow = loss > SlowProgress * lastLoss;
+            if (isSolved && !isEarly && loss <= AllowedGap(cutoff, accuracy) + (isSlow ? NoisyLoss : ExactLoss) * lagrangian.Rounding)
                 return Outcome.Converged;
             if (steps >= MostSteps || budget.IsSpent)
                 break;
-            if (isSolved && (!isExact || smoothing > FineSmoothing || loss > SlowProgress * lastLoss))
+            if (!isSolved && steps - first >= LongRound)
+                smoothing /= Shrinking;
+            else if (!isSolved)
+                target += Math.Max(estimate - lagrangian.Bound, 0) + Clear * lagrangian.Rounding;
+            else if (!isExact || isEarly || isSlow)
                 smoothing = Math.Max(Shrinking * smoothing, LeastSmoothing);
             lastLoss = loss;
         }
@@ -117,33 +152,43 @@ internal sealed class PriceSolver
         return Outcome.Stalled;
     }
 
-    /// <summary>False when it ends early: out of steps, or at a bound that seems to settle the node.</summary>
+    private double FirstSmoothing(double cutoff, double accuracy) => isCold ? ColdSmoothing
+        : accuracy == ActiveSetSolver.Exact ? FineSmoothing
+        : double.ClampNative(Math.Max(AllowedGap(cutoff, accuracy), NearCutoff * Math.Abs(lagrangian.Bound)), LeastSmoothing, 1);
+
+    /// <summary>False when it ends early: after a long round, or where the bound seems to have reached the target.</summary>
     /// <param name="allowed">The duality gap to reach, or 0 for all that rounding allows.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool SolveSmoothed(double cutoff, double allowed)
+    private bool SolveSmoothed(double target, double allowed)
     {
-        var (before, target) = (double.PositiveInfinity, Math.Min(cutoff, iterate.Problem.Ceiling));
+        var before = double.PositiveInfinity;
         var tolerance = allowed > 0 ? RoughError : ExactError;
+        var negligible = Math.Max(RoughError * allowed, ExactError);
+        var noise = NoisyError + Math.Min(WorthNoise / choices.Smoothing, 1e-7);
         for (var first = steps; ; steps++)
         {
             point.Gather();
-            binding.Choose(tolerance, ExactError);
+            binding.Choose(tolerance, negligible);
             work += 1000 + 150 * iterate.SupportSize + 10 * iterate.Problem.VariableCount;
             var drift = Math.Sqrt(step.Mismatch / (1 + step.Curved));
             var error = allowed > 0 ? binding.Error : Math.Max(binding.Error, drift);
             if (allowed > 0 ? error <= tolerance && iterate.SquareWeight * step.Mismatch <= MismatchShare * allowed
-                : error <= tolerance || (error <= NoisyError && error > before / 2))
+                : error <= tolerance || (error <= noise && error > before / 2))
             {
                 return true;
             }
 
             if (steps > first && point.Estimate() >= target)
                 return false;
-            if (steps >= MostSteps || (steps % 16 == 15 && budget.IsSpent) || !step.TryPlan(Math.Max(binding.Error, ExactError) / reach))
+            var damping = Math.Max(binding.GuardWeight(step.Mismatch, negligible), ExactError) / reach;
+            if (steps - first >= LongRound || (steps % 4 == 3 && budget.IsSpent) || !step.TryPlan(damping, isFar: isCold && steps < FarSteps))
                 return false;
             var length = line.Search();
             Take(length);
-            reach *= line.RateLeft > 0.3 ? ReachGrowth : 1;
+            if (line.RateLeft > ShortStep && ReachGrowth * ReachGrowth * Vectors.MaxMagnitude(move.Multipliers) > reach)
+                reach *= ReachGrowth;
+            else if (length < LongStep)
+                reach /= ReachGrowth;
             before = error;
         }
     }

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using PerspectiveApi.Numerics;
 
 namespace PerspectiveApi.Solving.Engines.Dense;
@@ -19,8 +20,17 @@ internal abstract class PriceStep(Iterate iterate, BindingRows binding, Directio
     /// <summary>After so many multipliers have been stopped at 0, the step ends at the next.</summary>
     private const int MostStops = 64;
 
+    /// <summary>More multipliers than this are stopped all at once, by solving afresh, and that so many times at most.</summary>
+    private const int ManyStops = 12;
+    private const int MostSweeps = 6;
+
+    /// <summary>The entry of the diagonal that holds an unknown in place.</summary>
+    private const double Pin = 1e60;
+
+    private readonly List<int> pinned = [];
     private readonly List<(int Place, double[] Response)> stops = [];
     private readonly List<double[]> buffers = [];
+    private double[] gradient = [];
     private double[] target = [];
     private double[] reached = [];
 
@@ -53,6 +63,9 @@ internal abstract class PriceStep(Iterate iterate, BindingRows binding, Directio
     /// <summary>The unknowns beside the rows.</summary>
     protected abstract int OwnUnknowns { get; }
 
+    /// <summary>How many directions a rough Hessian has at most.</summary>
+    protected virtual int RoughDirections => int.MaxValue;
+
     /// <summary>Takes x̄ from the iterate.</summary>
     public abstract void Start();
 
@@ -63,38 +76,23 @@ internal abstract class PriceStep(Iterate iterate, BindingRows binding, Directio
     public abstract void Measure(ReadOnlySpan<int> support);
 
     /// <summary>Writes the step into the move. False when the system cannot be solved.</summary>
+    /// <param name="isFar">Whether the prices are so far from their optimum that a rough Hessian does as well.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public bool TryPlan(double damping)
+    public bool TryPlan(double damping, bool isFar)
     {
         var rows = binding.Rows;
         var order = rows.Length + OwnUnknowns;
         if (target.Length < order)
         {
-            (target, reached) = (new double[2 * order], new double[2 * order]);
+            (gradient, target, reached) = (new double[2 * order], new double[2 * order], new double[2 * order]);
             buffers.Clear();
         }
 
         for (var place = 0; place < rows.Length; place++)
             Places[rows[place]] = place;
         directions.Find();
-        var isSolved = false;
-        for (var padding = FirstPadding; !isSolved && padding < 1; padding *= PaddingGrowth)
-        {
-            for (var place = 0; place < rows.Length; place++)
-                target[place] = binding.Activities[rows[place]] - binding.Sides[rows[place]];
-            if (!TryAssemble(target.AsSpan(0, order)))
-                break;
-            System.Diagonal[..rows.Length].Fill(damping);
-            isSolved = System.TryFactor(padding);
-        }
-
-        if (isSolved)
-        {
-            System.Solve(target);
-            KeepSigns(order);
-            isSolved = double.IsFinite(Vectors.MaxMagnitude(reached.AsSpan(0, order)));
-        }
-
+        directions.Thin(isFar ? RoughDirections : int.MaxValue);
+        var isSolved = TryFind(order, damping, MostSweeps) || (pinned.Count > 0 && TryFind(order, damping, sweeps: 0));
         if (isSolved)
             WriteMove(order);
         foreach (var row in rows)
@@ -119,6 +117,58 @@ internal abstract class PriceStep(Iterate iterate, BindingRows binding, Directio
 
     protected abstract void MoveTangentPoint(double share);
 
+    /// <summary>False when the system cannot be solved, or when stopping many multipliers at once has left no ascent.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private bool TryFind(int order, double damping, int sweeps)
+    {
+        var rows = binding.Rows;
+        pinned.Clear();
+        for (var sweep = 0; ; sweep++)
+        {
+            if (!TrySolve(order, damping))
+                return false;
+            var before = pinned.Count;
+            for (var place = 0; sweep < sweeps && place < rows.Length; place++)
+            {
+                if (binding.Signs[rows[place]] * (target[place] - binding.Stops[rows[place]]) < 0)
+                    pinned.Add(place);
+            }
+
+            if (pinned.Count - before > ManyStops)
+                continue;
+            CollectionsMarshal.SetCount(pinned, before);
+            KeepSigns(order);
+            var rise = Vectors.Dot(gradient.AsSpan(0, order), reached);
+            return double.IsFinite(rise) && (pinned.Count == 0 || rise > 0);
+        }
+    }
+
+    /// <summary>Solves into the target, with the pinned multipliers going to 0.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private bool TrySolve(int order, double damping)
+    {
+        var rows = binding.Rows;
+        for (var padding = FirstPadding; padding < 1; padding *= PaddingGrowth)
+        {
+            for (var place = 0; place < rows.Length; place++)
+                gradient[place] = binding.Activities[rows[place]] - binding.Sides[rows[place]];
+            if (!TryAssemble(gradient.AsSpan(0, order)))
+                return false;
+            Array.Copy(gradient, target, order);
+            System.Diagonal[..rows.Length].Fill(damping);
+            foreach (var place in pinned)
+                (System.Diagonal[place], target[place]) = (Pin, Pin * binding.Stops[rows[place]]);
+            if (!System.TryFactor(padding))
+                continue;
+            System.Solve(target);
+            foreach (var place in pinned)
+                target[place] = binding.Stops[rows[place]];
+            return true;
+        }
+
+        return false;
+    }
+
     /// <summary>
     /// Walks from 0 towards the solution. Where a multiplier reaches 0 it is held there, the solution is corrected for that, and the walk goes
     /// on. The quadratic model rises all the way.
@@ -134,9 +184,9 @@ internal abstract class PriceStep(Iterate iterate, BindingRows binding, Directio
             var (length, blocker, deepest) = (1.0, -1, 0.0);
             for (var place = 0; place < rows.Length; place++)
             {
-                var (sign, multiplier) = (binding.Signs[rows[place]], iterate.Multipliers[rows[place]]);
-                var beyond = -sign * (multiplier + target[place]);
-                var room = double.MaxNative(sign * (multiplier + reached[place]), 0);
+                var (sign, stop) = (binding.Signs[rows[place]], binding.Stops[rows[place]]);
+                var beyond = sign * (stop - target[place]);
+                var room = double.MaxNative(sign * (reached[place] - stop), 0);
                 if (beyond > 0 && room / (room + beyond) is var ratio && (ratio < length || (ratio == length && beyond > deepest)))
                     (length, blocker, deepest) = (ratio, place, beyond);
             }
@@ -145,7 +195,7 @@ internal abstract class PriceStep(Iterate iterate, BindingRows binding, Directio
                 reached[place] = blocker < 0 ? target[place] : reached[place] + length * (target[place] - reached[place]);
             if (blocker < 0)
                 return;
-            reached[blocker] = -iterate.Multipliers[rows[blocker]];
+            reached[blocker] = binding.Stops[rows[blocker]];
             if ((stops.Count >= MostStops && length > 0) || !TryStop(blocker, order))
                 return;
         }
@@ -169,6 +219,8 @@ internal abstract class PriceStep(Iterate iterate, BindingRows binding, Directio
         stops.Add((place, response));
         foreach (var (held, _) in stops)
             target[held] = reached[held];
+        foreach (var held in pinned)
+            target[held] = binding.Stops[binding.Rows[held]];
         return true;
     }
 

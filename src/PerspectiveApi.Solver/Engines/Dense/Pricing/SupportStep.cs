@@ -23,6 +23,9 @@ internal sealed class SupportStep(Iterate iterate, BindingRows binding, Directio
 
     protected override int OwnUnknowns => 0;
 
+    /// <summary>From a cold start nearly every column moves, and a step costs the cube of their number.</summary>
+    protected override int RoughDirections => 250;
+
     private int Order => Iterate.Problem.ColumnCount;
 
     public override void Start() => Array.Copy(Iterate.Point, tangentPoint, Order);
