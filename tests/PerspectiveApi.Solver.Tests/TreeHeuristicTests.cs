@@ -1,6 +1,9 @@
 using System.Text.Json;
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
+using PerspectiveApi.Solving.Algebra;
+using PerspectiveApi.Solving.Cutting;
+using PerspectiveApi.Solving.Relaxations;
 using static PerspectiveApi.Solving.Tests.Problems;
 
 namespace PerspectiveApi.Solving.Tests;
@@ -37,10 +40,14 @@ public sealed class TreeHeuristicTests
              "objective": {"expression": "x + y + exp(gap + slip)"},
              "constraints": [{"expression": "x - y - gap - slip", "lower": 0, "upper": 0}]}
             """);
+        var run = new SolveRun(model, new SolveOptions(), new Budget(null, TestContext.Current.CancellationToken), null);
+        var lifted = new LiftedProblem(run);
+        using var search = new BranchAndCut(new CutProblem(Presolved.Start(lifted.Lifted.Formulation, null), lifted.Probing.Implications, lifted));
+        search.Seed([], null).Cut(integerRounds: 0);
 
-        var result = model.Solve(new SolveOptions { NodeLimit = 20 });
+        new LpDiving(search.Relaxation).Run(search.Root, DiveRule.Upwards);
 
-        Assert.Null(result.Values);
+        Assert.InRange(search.Relaxation.Diver.Lp.Solves, 10, 200);
     }
 
     [Theory]
