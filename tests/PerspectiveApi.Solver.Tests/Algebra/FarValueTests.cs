@@ -23,6 +23,19 @@ public sealed class FarValueTests
         Assert.Equal((Status.Optimal, 0), (result.Status, result.Bound));
     }
 
+    /// <summary>The second job starts 50 after the first, which is 35 after it is due. A queue that is at most a time may well be empty.</summary>
+    [Theory]
+    [InlineData("0.7*late^2 | b - a >= 50; b - a <= 90; late - b >= -1700000015", 857.5)]
+    [InlineData("0.7*(late - 3)^2 + 0.1*late^2 + b - a | b - a >= 50; b - a <= 90; late - b <= 5", 50.7875)]
+    [InlineData("b - a - late | b - a >= 50; b - a <= 90; late - b >= -1700000015; 0.7*late^2 <= 1120", 10)]
+    public void A_small_quantity_that_rows_compare_with_times_since_1970_keeps_its_digits(string model, double optimum)
+    {
+        var result = Sketches.Read($"a:1700000000:1700000500 b:1700000000:1700000500 late:0: | {model}").Solve(new SolveOptions());
+
+        Assert.Equal(Status.Optimal, result.Status);
+        Problems.AssertClose(optimum, result.Objective, 1e-6);
+    }
+
     /// <summary>The row allows an argument of e⁻⁹⁰, which the sum cannot resolve.</summary>
     [Fact]
     public void A_logarithm_keeps_a_value_in_any_order_of_evaluation()
