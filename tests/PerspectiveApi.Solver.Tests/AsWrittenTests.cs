@@ -63,6 +63,7 @@ public sealed class AsWrittenTests
         var result = Modes(leastCost: 1000).Solve(Tight);
         Assert.Equal((Status.Optimal, "spatial"), (result.Status, result.Statistics.Engine));
         AssertClose(1060, result.Objective, 1e-6);
+        Assert.Null(result.Duals!.Relaxation);
     }
 
     [Theory]

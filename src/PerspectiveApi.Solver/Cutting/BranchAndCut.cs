@@ -99,6 +99,7 @@ internal sealed class BranchAndCut : IDisposable
             return new Findings { Bound = Math.Min(Root.Bound, Context.Incumbent.Cost), RootBound = Root.Bound, Nodes = 1 };
         while (threads.Count < (Problem.IsPart ? 1 : Context.Run.Threads))
             threads.Add(new LinearRelaxation(Problem));
+        threads.ForEach(own => own.Proofs.Peers = [.. threads.Where(other => other != own).Select(other => other.Proofs)]);
         var tree = new BranchAndBound(Context.Incumbent, Context.Budget)
         {
             NodeLimit = nodeLimit,

@@ -21,7 +21,6 @@ internal sealed class ConvexCompleter(LinearRelaxation node) : NodeCompleter
             return new Completed(direct);
 
         var (completion, isNew) = context.Completer.Complete(point);
-        context.Rejections += isNew && completion.Solution is null && double.IsFinite(completion.Bound) ? 1 : 0;
         for (var index = 0; isNew && completion.Arguments.Length > 0 && index < problem.Formulation.Atoms.Length; index++)
         {
             var argument = completion.Arguments[problem.Formulation.Atoms[index].Origin];

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Runtime.CompilerServices;
 using PerspectiveApi.Numerics;
 using PerspectiveApi.Solving.Algebra;
@@ -40,11 +41,15 @@ internal sealed class DualProofs(LinearRelaxation node)
 
     private readonly List<Proof> proofs = [];
     private readonly double[] mentions = new double[node.Problem.Formulation.ColumnCount];
+    private readonly ConcurrentQueue<Lesson> inbox = new();
     private double allMentions;
     private double weight = 1;
     private long clock;
 
     public long Work { get; private set; }
+
+    /// <summary>Those of the other threads, which learn all that this one does.</summary>
+    public DualProofs[] Peers { get; set; } = [];
 
     /// <summary>How often the bounds of an integer have helped to close a node of late. The mean over the integers is 1.</summary>
     public double ShareOf(int column) => allMentions == 0 ? 0 : mentions[column] * node.Problem.Integers.Length / allMentions;
@@ -89,16 +94,13 @@ internal sealed class DualProofs(LinearRelaxation node)
                 columns.Add(column);
         }
 
-        if (!isLasting)
-            Mention(columns);
         Work += 10L * (lp.Rows.Count + formulation.ColumnCount);
-        if (!isLasting && columns.Count > FewTerms + LongShare * formulation.ColumnCount)
-            return;
-        proofs.RemoveAll(proof => isLasting && proof.LastUse == long.MaxValue);
-        if (proofs.Count == Capacity)
-            proofs.Remove(proofs.MinBy(proof => proof.LastUse)!);
-        var slopes = columns.ConvertAll(column => lp.ReducedCosts[column]);
-        proofs.Add(new Proof([.. columns], [.. slopes], constant - Rounding * size, isRay) { LastUse = isLasting ? long.MaxValue : clock });
+        var isKept = isLasting || columns.Count <= FewTerms + LongShare * formulation.ColumnCount;
+        var proof = isKept ? new Proof([.. columns], [.. columns.Select(column => lp.ReducedCosts[column])], constant - Rounding * size, isRay) : null;
+        var lesson = new Lesson(proof, isLasting, isLasting ? [] : columns.FindAll(IsRestrictedInteger));
+        Take(lesson);
+        foreach (var peer in Peers)
+            peer.inbox.Enqueue(lesson with { Proof = proof is null ? null : proof with { } });
     }
 
     /// <summary>Restricts the node's integers to what the proofs allow below the cut-off, in the LP's units.</summary>
@@ -109,6 +111,8 @@ internal sealed class DualProofs(LinearRelaxation node)
     {
         var (lower, upper) = (node.Domain.Lower, node.Domain.Upper);
         clock++;
+        while (Peers.Length > 0 && inbox.TryDequeue(out var lesson))
+            Take(lesson);
         foreach (var proof in proofs)
         {
             var (columns, slopes) = (proof.Columns, proof.Slopes);
@@ -140,16 +144,31 @@ internal sealed class DualProofs(LinearRelaxation node)
         return double.NegativeInfinity;
     }
 
-    private void Mention(List<int> columns)
+    private bool IsRestrictedInteger(int column) => formulation.IsInteger[column] && (node.Lp.ReducedCosts[column] > 0
+        ? node.Domain.Lower[column] > formulation.Lower[column]
+        : node.Domain.Upper[column] < formulation.Upper[column]);
+
+    private void Take(Lesson lesson)
     {
-        foreach (var column in columns)
+        if (lesson.IsLasting)
+            proofs.RemoveAll(proof => proof.LastUse == long.MaxValue);
+        else
+            Mention(lesson.Causes);
+        if (lesson.Proof is not { } learnt)
+            return;
+
+        if (proofs.Count == Capacity)
+            proofs.Remove(proofs.MinBy(proof => proof.LastUse)!);
+        learnt.LastUse = lesson.IsLasting ? long.MaxValue : clock;
+        proofs.Add(learnt);
+    }
+
+    private void Mention(List<int> causes)
+    {
+        foreach (var column in causes)
         {
-            var isRestricted = node.Lp.ReducedCosts[column] > 0
-                ? node.Domain.Lower[column] > formulation.Lower[column]
-                : node.Domain.Upper[column] < formulation.Upper[column];
-            var mention = isRestricted && formulation.IsInteger[column] ? weight : 0;
-            mentions[column] += mention;
-            allMentions += mention;
+            mentions[column] += weight;
+            allMentions += weight;
         }
 
         weight *= Recency;
@@ -160,6 +179,10 @@ internal sealed class DualProofs(LinearRelaxation node)
         allMentions /= weight;
         weight = 1;
     }
+
+    /// <param name="Proof">Null when it is too long to keep.</param>
+    /// <param name="Causes">The integers whose bounds helped to close the node.</param>
+    private sealed record Lesson(Proof? Proof, bool IsLasting, List<int> Causes);
 
     private sealed record Proof(int[] Columns, double[] Slopes, double Constant, bool IsRay)
     {

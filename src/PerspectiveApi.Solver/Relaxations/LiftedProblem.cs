@@ -42,11 +42,8 @@ internal sealed class LiftedProblem
     /// <summary>Whether the model lacks rows of the run's own, which are thought not to bind.</summary>
     public bool IsLoosened { get; init; }
 
-    /// <summary>The choices of the integers whose optimum has failed the check on the run's own model.</summary>
-    public int Rejections { get; set; }
-
     /// <summary>Whether those rows have turned out to matter.</summary>
-    public bool IsTooLoose => IsLoosened && Rejections > MostRejections;
+    public bool IsTooLoose => IsLoosened && Completer.Rejections > MostRejections;
 
     public Incumbent Incumbent => Run.Incumbent;
 

@@ -83,6 +83,7 @@ internal sealed class ConvexEngine(LiftedProblem problem, bool masterProves) : G
         var isSettled = !findings.IsUnbounded && findings.Bound >= Run.Incumbent.Cutoff;
         if (!Problem.IsLoosened || isStopped || isSettled)
             return findings;
+        Run.RelaxationDuals = null;
         var bound = findings.IsUnbounded ? double.NegativeInfinity : findings.Bound;
         return new Findings { Bound = bound, Nodes = findings.Nodes, Withdrawal = "The sides that were left out of the costs' equations do matter." };
     }

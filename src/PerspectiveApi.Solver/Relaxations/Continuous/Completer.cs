@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Numerics;
 using PerspectiveApi.Numerics.InteriorPoint;
 using PerspectiveApi.Solving.Algebra;
@@ -18,6 +19,10 @@ internal sealed class Completer(LiftedModel lifted, SolveRun run)
     private readonly ConcurrentDictionary<(ulong, ulong), double> boundOfChoice = new();
     private readonly Lazy<DefinedCosts> definedCosts = new(() => new DefinedCosts(run.Model));
     private (Solution Solution, ProgramSolution Optimum)? best;
+    private int rejections;
+
+    /// <summary>The choices of the integers whose optimum has failed the check on the run's own model.</summary>
+    public int Rejections => rejections;
 
     /// <summary>The arguments of a formulation's atoms at a point; NaN where S is 0, since they then mean nothing.</summary>
     public static double[] ArgumentsAt(Formulation formulation, double[] point) => Array.ConvertAll(formulation.Atoms, atom =>
@@ -62,6 +67,8 @@ internal sealed class Completer(LiftedModel lifted, SolveRun run)
         var (solution, optimum) = Solve(point, run.Budget);
         var bound = boundOfChoice[key] = solution is null && BreaksWholeRow(point) ? double.PositiveInfinity
             : Math.Min(optimum.Bound * lifted.CostUnit, solution?.Cost ?? double.PositiveInfinity);
+        if (solution is null && double.IsFinite(bound))
+            Interlocked.Increment(ref rejections);
         return (new Completion(solution, bound, solution is null ? [] : ArgumentsAt(lifted.Formulation, optimum.Point)), true);
     }
 
