@@ -22,7 +22,7 @@ internal sealed class LastPicks(DenseProblem root)
 
     /// <summary>A pair stays that comes within this share of the cost's terms, or whose 1 − c² is below the least.</summary>
     private const double Margin = 1e-8;
-    private const double LeastRest = 1e-6;
+    private const double LeastRest = 1e-3;
 
     /// <summary>It gives up on a node after so many pairs have needed a second look, or so many have stayed.</summary>
     private const int MostLooks = 20_000;

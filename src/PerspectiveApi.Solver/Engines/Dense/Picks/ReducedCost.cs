@@ -14,7 +14,7 @@ namespace PerspectiveApi.Solving.Engines.Dense;
 internal sealed class ReducedCost(DenseProblem root)
 {
     /// <summary>A pivot below this share of its own square would leave too few digits.</summary>
-    public const double LeastPivot = 1e-6;
+    public const double LeastPivot = 1e-4;
 
     private const int MostPivots = 40;
 
@@ -39,8 +39,8 @@ internal sealed class ReducedCost(DenseProblem root)
     public double Size { get; private set; }
 
     /// <summary>The sign that an inequality's multiplier keeps: 1 at its upper side, and −1 at its lower one.</summary>
-    public static int SignOf(Iterate node, int row) => node.Multipliers[row] != 0 ? Math.Sign(node.Multipliers[row])
-        : double.IsFinite(node.Upper[node.Problem.SlackOf[row]]) ? 1 : -1;
+    public static int SignOf(Iterate node, int row) => node.Multipliers[row] > 0
+        || (node.Multipliers[row] == 0 && double.IsFinite(node.Upper[node.Problem.SlackOf[row]])) ? 1 : -1;
 
     /// <summary>False when the columns that are fixed on are too many, or nearly depend on each other.</summary>
     /// <param name="isSlack">By column.</param>
