@@ -47,6 +47,7 @@ internal sealed class JunctionDual : ISmoothFunction
     private readonly int[] visits;
     private readonly double size;
     private PieceLayout layout;
+    private int refinements;
     private long evaluations;
     private long ownWork;
 
@@ -138,7 +139,7 @@ internal sealed class JunctionDual : ISmoothFunction
     /// <returns>The point that stands for the same tolls from now on.</returns>
     public double[] Refine(double[] point)
     {
-        var isSplit = PieceSplits.Choose(reduced, layout, visits, RoundingCost);
+        var isSplit = PieceSplits.Choose(reduced, layout, visits, RoundingCost, refinements++);
         List<ArcPiece> pieces = [];
         List<double> refined = [.. point[..RowCount]];
         for (var index = 0; index < layout.Pieces.Length; index++)

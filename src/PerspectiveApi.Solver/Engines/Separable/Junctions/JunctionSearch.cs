@@ -42,7 +42,7 @@ internal sealed class JunctionSearch : IHeuristic
     private readonly HeuristicSchedule dives;
     private JunctionDual? dual;
     private JunctionRounding? rounding;
-    private double[] point = [];
+    private double[]? point;
     private int steps = FirstSteps;
     private long ascentWork;
     private double temperature = FirstTemperature;
@@ -98,13 +98,12 @@ internal sealed class JunctionSearch : IHeuristic
             solved.Solve(relaxation.Ceiling, relaxation.ToleranceBelow(root.Bound));
             dual = new JunctionDual(solved);
             rounding = new JunctionRounding(run, form, relaxation, solved);
-            Cool(dual, dual.Start);
         }
 
         var (boundBefore, workBefore) = (Bound, Work);
         if (temperature >= LastTemperature && IsOpen)
         {
-            Cool(dual, dual.Refine(point));
+            Cool(dual, point is null ? dual.Start : dual.Refine(point));
             if (IsOpen)
                 rounding.Round(dual.Openings, dual.Multipliers);
         }
