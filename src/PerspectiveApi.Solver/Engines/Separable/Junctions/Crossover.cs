@@ -29,6 +29,9 @@ internal sealed class Crossover(SeparableForm form, Pricer solved, Budget budget
     /// <summary>The multipliers, each raised or lowered as far as the best designs have passed its row or left room in it.</summary>
     public double[] Adjust(double[] multipliers) => [.. multipliers.Zip(factors, (multiplier, factor) => multiplier * factor)];
 
+    /// <summary>The next design starts afresh.</summary>
+    public void Forget() => best = null;
+
     /// <summary>Takes the better parts of a design, and returns the switches of a solution that is worth trying.</summary>
     /// <param name="multipliers">Of all the extra rows.</param>
     /// <param name="ceiling">A design that costs this much, with the rows priced, is of no use.</param>

@@ -19,6 +19,9 @@ internal sealed class JunctionRounding(SolveRun run, SeparableForm form, Separab
     /// <summary>A dive has few arcs to choose from, so it often closes one that it needs.</summary>
     private const int MostRetreats = 60;
 
+    /// <summary>After so many designs with no better solution, the next so many start a line of their own, which then meets the incumbent.</summary>
+    private const int Patience = 8;
+
     /// <summary>The most that is added to an opening or taken off it, design by design.</summary>
     private static readonly double[] Noises = [0, 0.07, 0.2, 0.1, 0.15, 0.35];
 
@@ -28,6 +31,7 @@ internal sealed class JunctionRounding(SolveRun run, SeparableForm form, Separab
     private Solution? lastIncumbent;
     private long ownWork;
     private int designs;
+    private int failures;
 
     public long Work => ownWork + solved.Work + crossover.Work;
 
@@ -77,7 +81,11 @@ internal sealed class JunctionRounding(SolveRun run, SeparableForm form, Separab
     /// <summary>Gives a design to the crossover, after any incumbent that is new to it, and offers what comes of it.</summary>
     private void Combine(double[] design, double[] multipliers)
     {
-        if (run.Incumbent.Best is { } incumbent && incumbent != lastIncumbent)
+        failures = run.Incumbent.Best == lastIncumbent ? failures + 1 : 0;
+        if (failures > 0 && failures % Patience == 0)
+            crossover.Forget();
+        var isEndOfLine = failures > Patience && failures % Patience == Patience - 1;
+        if (run.Incumbent.Best is { } incumbent && (failures == 0 || isEndOfLine))
             crossover.Take(incumbent.Point, multipliers, Ceiling);
         lastIncumbent = run.Incumbent.Best;
         if (crossover.Take(design, multipliers, Ceiling) is not { } switches)
