@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using PerspectiveApi.Modeling.Rewriting;
 
 namespace PerspectiveApi.Modeling;
 
@@ -17,6 +18,8 @@ public sealed record ConstraintTable(
 
     /// <summary>Whether the row is linear, and has no condition.</summary>
     internal bool IsPlain(int row) => Conditions[row] is null && !NonlinearParts.ContainsKey(row);
+
+    internal DraftRow DraftOf(int row) => new(Names[row], this.BodyOf(row), Lower[row], Upper[row], Conditions[row]);
 
     internal bool IsEnforcedAt(int row, ReadOnlySpan<double> values) =>
         Conditions[row] is not { } when || values[when.Variable] == (when.IsOn ? 1 : 0);

@@ -1,5 +1,8 @@
 using System.Collections.Immutable;
+using System.Runtime.InteropServices;
 using PerspectiveApi.Modeling.Input;
+using PerspectiveApi.Modeling.Results;
+using PerspectiveApi.Modeling.Rewriting;
 
 namespace PerspectiveApi.Modeling;
 
@@ -27,6 +30,24 @@ public sealed class ModelBuilder(string? name = null)
     private long namesLength;
     private Sense sense;
     private Function objective = Function.Zero;
+
+    /// <summary>A builder that holds a model already, so that more can be added. The variables that soften rows stay last.</summary>
+    internal static ModelBuilder From(Model model)
+    {
+        var (builder, variables, rows) = (new ModelBuilder(model.Name), model.Variables, model.Constraints);
+        var count = RowReadings.OwnVariables(model);
+        for (var variable = 0; variable < count; variable++)
+            builder.AddVariable(variables.Names[variable], variables.Types[variable], variables.Lower[variable], variables.Upper[variable]);
+        variables.Indicators.AsSpan(0, count).CopyTo(CollectionsMarshal.AsSpan(builder.indicators));
+        builder.SetObjective(model.Sense, model.Objective.Before(count));
+        for (var row = 0; row < rows.Count; row++)
+            builder.AddConstraint(rows.Names[row], rows.BodyOf(row).Before(count), rows.Lower[row], rows.Upper[row], rows.Conditions[row]);
+        foreach (var soft in model.SoftRows)
+            builder.SetPenalty(soft.Row, soft.Penalty);
+        foreach (var set in model.OrderedSets)
+            builder.AddOrderedSet(set.Name, set.Type, set.Variables);
+        return builder;
+    }
 
     /// <summary>Adds a variable and returns its index. A binary's bounds are cut to [0, 1].</summary>
     public int AddVariable(

@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using PerspectiveApi.Modeling.Rewriting;
 
 namespace PerspectiveApi.Modeling;
 
@@ -25,6 +26,8 @@ public sealed record VariableTable(
     /// <summary>Whether the variable is an on/off decision: a binary, or an integer between 0 and 1.</summary>
     public bool IsBinary(int variable) =>
         Types[variable] == VariableType.Binary || (Types[variable] == VariableType.Integer && Lower[variable] >= 0 && Upper[variable] <= 1);
+
+    internal DraftVariable DraftOf(int variable) => new(Names[variable], Types[variable], Lower[variable], Upper[variable], Indicators[variable]);
 
     internal bool HasIndicator(int variable) => Indicators[variable] != NoIndicator;
 

@@ -11,11 +11,15 @@ internal static partial class FixConflicts
     public const string Code = "fix-conflict";
 
     /// <summary>The status of the model with nothing held and no objective, or null if that is not known.</summary>
-    public static Status? StatusWithoutFix(Model model, Func<Model, Result?> solve)
+    public static Status? StatusWithoutFix(Model model, Func<Model, Result?> solve) =>
+        TrySolve(model with { Objective = Function.Zero }, solve)?.Status;
+
+    /// <summary>Null for a model that no engine takes.</summary>
+    public static Result? TrySolve(Model model, Func<Model, Result?> solve)
     {
         try
         {
-            return solve(model with { Objective = Function.Zero })?.Status;
+            return solve(model);
         }
         catch (UnsupportedException)
         {

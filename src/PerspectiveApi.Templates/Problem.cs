@@ -1,7 +1,9 @@
 using System.Diagnostics;
 using System.Text.Json.Nodes;
 using PerspectiveApi.Modeling;
+using PerspectiveApi.Modeling.Input;
 using PerspectiveApi.Modeling.Results;
+using PerspectiveApi.Templates.Own;
 
 namespace PerspectiveApi.Templates;
 
@@ -11,8 +13,20 @@ public record Problem(string Type, Model Model, IReadOnlyList<Warning> Warnings)
 {
     private const double LongestExplanation = 30;
 
+    /// <summary>The variables and constraints that the problem adds to its template; null when it adds none.</summary>
+    private OwnRules? Own { get; init; }
+
+    /// <summary>The model without them.</summary>
+    private Model? Template { get; init; }
+
     /// <summary>The result in the template's own vocabulary; null for a general problem, a relaxation, or no solution.</summary>
-    public virtual JsonObject? Report(Result result) => null;
+    public JsonObject? Report(Result result)
+    {
+        var report = ReportOf(Own?.Hide(result) ?? result);
+        if (report is not null)
+            Own?.AddTables(report, result);
+        return report;
+    }
 
     /// <summary>A shorter report for a person, which stands for the duals too; null when the report is short enough.</summary>
     public virtual JsonObject? Overview(JsonObject report) => null;
@@ -21,7 +35,7 @@ public record Problem(string Type, Model Model, IReadOnlyList<Warning> Warnings)
     public virtual int? Periods => null;
 
     /// <summary>The changes that make a problem begin where a solution stands after so many of its <see cref="Periods"/>.</summary>
-    public virtual JsonObject? StateAfter(int periods, IReadOnlyDictionary<string, double> values) => null;
+    public JsonObject? StateAfter(int periods, IReadOnlyDictionary<string, double> values) => StateOf(periods, Own?.Hide(values) ?? values);
 
     /// <summary>Solves the model, and then whatever else the problem asks for or an explanation needs, all within the options' time limit.</summary>
     /// <param name="solveOwn">Solves <see cref="Model"/>.</param>
@@ -51,6 +65,28 @@ public record Problem(string Type, Model Model, IReadOnlyList<Warning> Warnings)
         });
     }
 
+    /// <param name="whole">This problem's model with the rules.</param>
+    internal Problem With(OwnRules own, Model whole)
+    {
+        var fitted = FitTo(own);
+        if (!ReferenceEquals(fitted.Model, Model))
+            whole = own.AddTo(fitted.Model) ?? throw new InvalidInputException(own.Path, "The template needs a name that this problem declares.");
+        return fitted with { Model = whole, Own = own, Template = fitted.Model, Warnings = [.. fitted.Warnings, .. own.Warnings] };
+    }
+
+    /// <summary>The problem without any short cut in its formulation that these rules would make wrong. Its model does not have them yet.</summary>
+    private protected virtual Problem FitTo(OwnRules own) => this;
+
+    /// <inheritdoc cref="Report"/>
+    private protected virtual JsonObject? ReportOf(Result result) => null;
+
+    /// <inheritdoc cref="StateAfter"/>
+    private protected virtual JsonObject? StateOf(int periods, IReadOnlyDictionary<string, double> values) => null;
+
+    /// <summary>How near the template can come to a solution under the problem's own rules, in a sentence; null when it cannot tell.</summary>
+    /// <param name="solve">Solves another model of the template under those rules, or gives null.</param>
+    private protected virtual string? DescribeMiss(Func<Model, Result?> solve) => null;
+
     /// <summary>Why there is no solution, in the template's vocabulary; null when it cannot tell.</summary>
     /// <param name="solve">Solves another model, or gives null when there is no time for that.</param>
     private protected virtual Warning? ExplainInfeasibility(Func<Model, Result?> solve) => null;
@@ -60,7 +96,9 @@ public record Problem(string Type, Model Model, IReadOnlyList<Warning> Warnings)
 
     private List<Warning> WarningsOf(Result result, bool isHeld, Func<Model, Result?> solve)
     {
-        List<Warning> warnings = [.. Warnings, .. result.Warnings.Select(warning => FixConflicts.WithRule(warning, RuleBehind))];
+        string? RuleOf(string variable, bool isUpper) =>
+            Own?.Variables.Any(own => own.Name == variable) == true ? null : RuleBehind(variable, isUpper);
+        List<Warning> warnings = [.. Warnings, .. result.Warnings.Select(warning => FixConflicts.WithRule(warning, RuleOf))];
         if (result.Status is not (Status.Infeasible or Status.InfeasibleOrUnbounded))
             return warnings;
         var unheld = isHeld && result is { Status: Status.Infeasible, Relaxed: false } ? FixConflicts.StatusWithoutFix(Model, solve) : null;
@@ -68,6 +106,25 @@ public record Problem(string Type, Model Model, IReadOnlyList<Warning> Warnings)
             warnings = FixConflicts.Acquit(warnings);
         else if (unheld is Status.Optimal or Status.Feasible || warnings.Exists(warning => warning.Code == FixConflicts.Code))
             return warnings;
-        return ExplainInfeasibility(solve) is { } cause ? [.. warnings, cause] : warnings;
+        var isCertain = isHeld ? unheld == Status.Infeasible : result.Status == Status.Infeasible;
+        return FindCause(isCertain, isHeld ? null : result.Conflict, solve) is { } cause ? [.. warnings, cause] : warnings;
+    }
+
+    /// <summary>A template knows only its own fields, so it is asked only once they are proved to leave no solution by themselves.</summary>
+    /// <param name="isCertain">Whether the model is known to have no solution with nothing held.</param>
+    private Warning? FindCause(bool isCertain, Conflict? conflict, Func<Model, Result?> solve)
+    {
+        if (Own is not { } own)
+            return ExplainInfeasibility(solve);
+        if (conflict?.Rules is not null)
+            return null;
+        return FixConflicts.StatusWithoutFix(Template!, solve) switch
+        {
+            Status.Infeasible => ExplainInfeasibility(solve),
+            Status.Optimal or Status.Feasible when isCertain => own.Blame(conflict, DescribeMiss(SolveUnderRules)),
+            _ => null,
+        };
+
+        Result? SolveUnderRules(Model model) => own.AddTo(model, withSoftRows: false) is { } whole ? FixConflicts.TrySolve(whole, solve) : null;
     }
 }

@@ -15,6 +15,7 @@ using PerspectiveApi.Templates.Commitment.Importers;
 using PerspectiveApi.Templates.Facilities;
 using PerspectiveApi.Templates.Networks;
 using PerspectiveApi.Templates.Ofdma;
+using PerspectiveApi.Templates.Own;
 using PerspectiveApi.Templates.Portfolio;
 using PerspectiveApi.Templates.Regression;
 using PerspectiveApi.Templates.Sensors;
@@ -141,7 +142,7 @@ public static class ProblemReader
         if (type == General)
             return AsGeneral(GeneralJson.Read(root, expressionDepth));
         if (TemplateReaders.TryGetValue(type, out var reader))
-            return reader(root);
+            return OwnRules.Extend(reader(root), root, expressionDepth);
         throw field.Value.Error(Wording.NotOneOf("problem type", type, [General, .. Templates]));
     }
 

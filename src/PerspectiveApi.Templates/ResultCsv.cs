@@ -17,6 +17,9 @@ public static class ResultCsv
         {
             "values" => ("variable,value", result.Values?.Select(entry => new[] { Cell(entry.Key), Cell(entry.Value) })),
             "duals" => ("constraint,fixed,relaxation", result.Duals is { } duals ? Rows(duals) : null),
+            "conflict" when result.Conflict is { Rules: { } rules } conflict =>
+                ("kind,name,lower,upper,limit,needed,suffices",
+                    rules.Select(Row).Concat(Rows(conflict).Select(row => (string[])[.. row, "", "", ""]))),
             "conflict" => ("kind,name,lower,upper", result.Conflict is { } conflict ? Rows(conflict) : null),
             "summary" => ("status,limit,relaxed,objective,bound,gap", [Row(result)]),
             _ => throw new ArgumentOutOfRangeException(nameof(table)),
@@ -32,6 +35,9 @@ public static class ResultCsv
         PublicNames.Of(result.Status), result.Limit is { } limit ? PublicNames.Of(limit) : "", result.Relaxed ? "true" : "false",
         Cell(result.Objective), Cell(result.Bound), Cell(result.Gap),
     ];
+
+    private static string[] Row(ConflictRule rule) =>
+        ["rule", Cell(rule.Field), "", "", Cell(rule.Limit), Cell(rule.Needed), rule.Suffices ? "true" : "false"];
 
     private static IEnumerable<string[]> Rows(Duals duals)
     {

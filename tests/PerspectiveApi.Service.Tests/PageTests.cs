@@ -103,6 +103,39 @@ public sealed class PageTests(SharedServices services, Browser browser)
     }
 
     [Fact]
+    public async Task A_job_shows_the_rules_that_clash_and_the_problems_own_constraints()
+    {
+        var api = await services.ApiAsync();
+        Task<JsonNode> SolveAsync(string fields) => api.SolveAsync(Samples.Job(JsonNode.Parse($$"""
+            {"type": "portfolio", "assets": ["A", "B", "C"], "covariance": [[1, 0, 0], [0, 1, 0], [0, 0, 1]], {{fields}} }
+            """)!));
+        var once = await SolveAsync(""" "maxWeight": [0.25, 0.5, 0.5], "maxAssets": 1 """);
+        var twice = await SolveAsync("""
+            "rules": {"a": {"weights": {"A": 1}, "lower": 0.5}, "b": {"weights": {"B": 1}, "lower": 0.4}},
+            "groups": {"a": {"assets": ["A"], "maxWeight": 0.3}, "b": {"assets": ["B"], "maxWeight": 0.2}}
+            """);
+        var solved = await SolveAsync(""" "constraints": [{"name": "tilt", "expression": "weight[A] >= 0.5"}] """);
+        await using var tab = await browser.OpenAsync(api);
+        async Task<IReadOnlyList<string>> CellsAsync(JsonNode job, string name, string? list = null)
+        {
+            await tab.GoAsync($"#/jobs/{job.Text("id")}");
+            if (list is not null)
+                await tab.Page.Locator("summary", new() { HasText = list }).ClickAsync();
+            await tab.SeeAsync("td", name);
+            return await tab.Page.Locator($"table:has(td:text-is('{name}'))").First.Locator("th, td").AllTextContentsAsync();
+        }
+
+        Assert.Equal(
+            ["Rule", "Limit", "Needed", "maxAssets", "1", "2", "maxWeight", "", "1", "budget", "1", "0.5"], await CellsAsync(once, "maxAssets"));
+        Assert.Equal(
+            ["groups.b.maxWeight", "0.2", "0.4, and more must give", "rules.b.lower", "0.4", "0.2, and more must give"],
+            (await CellsAsync(twice, "rules.b.lower")).Skip(3));
+        Assert.Equal(
+            ["Constraint", "Activity", "Dual", "Relaxation dual", "tilt", "0.5", "0.5", "0.5"], await CellsAsync(solved, "tilt", "Own constraints"));
+        Assert.Empty(tab.Faults);
+    }
+
+    [Fact]
     public async Task A_dropped_workbook_gives_its_portfolio()
     {
         await using var tab = await browser.OpenAsync(await services.ApiAsync());

@@ -65,6 +65,51 @@ public sealed class TemplateTests(SharedServices services)
     }
 
     [Fact]
+    public async Task The_conflict_of_a_portfolio_lists_its_rules_as_csv()
+    {
+        var api = await services.ApiAsync();
+        var job = await api.SolveAsync(Samples.Job(JsonNode.Parse("""
+            {"type": "portfolio", "covariance": [[1, 0], [0, 1]], "constraints": [{"name": "most", "expression": "weight[1] >= 1.5"}]}
+            """)!));
+
+        var table = Encoding.UTF8.GetString((await api.GetAsync($"/v1/jobs/{job.Text("id")}/result.csv?table=conflict")).Bytes).Split("\r\n");
+
+        Assert.Equal("\uFEFFkind,name,lower,upper,limit,needed,suffices", table[0]);
+        Assert.Equal("rule,\"constraints.most\",,,1.5,1,true", table[1]);
+        Assert.Contains("constraint,\"most\",,,,,", table);
+    }
+
+    [Fact]
+    public async Task Own_rules_go_through_changes_batches_reports_states_and_exports()
+    {
+        var api = await services.ApiAsync();
+        var id = (await api.PostAsync("/v1/problems", JsonNode.Parse("""
+            {"type": "unit-commitment", "periods": 2, "demand": 100,
+             "thermalUnits": {"A": {"maxOutput": 100, "linearCost": 10}, "B": {"maxOutput": 100, "linearCost": 30}},
+             "variables": [{"name": "fuel", "upper": 150}],
+             "constraints": [{"name": "burn", "expression": "output[A,1] + output[A,2] - fuel == 0"}]}
+            """)!)).Expect(HttpStatusCode.Created).Text("id");
+
+        var job = await api.SolveAsync(Samples.JobOn(id));
+        var state = (await api.GetAsync($"/v1/jobs/{job.Text("id")}/state?after=1")).Expect(HttpStatusCode.OK);
+        var batch = (await api.PostAsync("/v1/batches?wait=60", $$"""
+            {"problemId": "{{id}}", "items": [
+              {"name": "less", "changes": {"variables": {"fuel": {"upper": 50} } } },
+              {"name": "next", "changes": {{state.ToJsonString()}},
+               "options": {"start": {"jobId": "{{job.Text("id")}}", "shift": 1} } }]}
+            """)).Expect(HttpStatusCode.Accepted);
+        var joined = await api.GetAsync($"/v1/batches/{batch.Text("id")}/results.csv?table=ownVariables");
+        var export = await api.GetAsync($"/v1/problems/{id}/export?method=plain&format=lp");
+        for (; export.Status == HttpStatusCode.Accepted; await Task.Delay(50, TestContext.Current.CancellationToken))
+            export = await api.GetAsync($"/v1/problems/{id}/export?method=plain&format=lp");
+
+        Assert.Equal(-20, (double)job.List("result.report.ownConstraints")[0]!["dual"]!, 6);
+        Assert.Equal([5000, 3000], batch.List("items").Select(item => Math.Round((double)item!["objective"]!, 4)));
+        Assert.Contains("\"fuel\",50", Encoding.UTF8.GetString(joined.Bytes));
+        Assert.Contains("burn:", Encoding.UTF8.GetString(export.Bytes));
+    }
+
+    [Fact]
     public async Task An_infeasible_network_names_the_nodes_that_are_cut_off()
     {
         var network = JsonNode.Parse(File.ReadAllText(Repository.PathOf("examples/network-design.json")))!;

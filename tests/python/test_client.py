@@ -115,6 +115,16 @@ def test_an_infeasible_problem_is_a_result_with_its_conflict(client):
     assert {"field": "maxAssets", "limit": 2, "needed": 3, "suffices": True} in result.conflict["rules"]
 
 
+def test_a_template_takes_own_rules_and_changes_to_them(client):
+    tilt = {"name": "tilt", "linear": {"weight[1]": 1}, "lower": 0.6}
+    problem = client.store({"type": "portfolio", "covariance": [[1, 0], [0, 1]], "constraints": [tilt]})
+
+    result = client.solve(problem, changes={"constraints": {"tilt": {"lower": 0.8}}})
+
+    assert result.objective == pytest.approx(0.68)
+    assert result.report["ownConstraints"][0]["dual"] == pytest.approx(1.2)
+
+
 def test_a_schedules_state_starts_the_next_problem(client, examples):
     today = client.store(examples / "unit-commitment.json")
     job = client.submit(today, gap=0.01)

@@ -27,8 +27,12 @@ internal sealed partial class PeriodShift
         var (variables, rows) = (model.Variables.Names, model.Constraints.Names.ToHashSet());
         return variables.Any(name => name.StartsWith("output[", StringComparison.Ordinal))
             && rows.Any(name => name.StartsWith("demand[", StringComparison.Ordinal))
-            && variables.All(name => OfSchedule().IsMatch(name)
-                && (!name.StartsWith("on[", StringComparison.Ordinal) || rows.Contains($"switch{name[2..]}")));
+            && (variables.Any(name => HasRows(name, "on", "switch", "minUp", "minDown") || HasRows(name, "volume", "water"))
+                || variables.All(name => OfSchedule().IsMatch(name) && !name.StartsWith("on[", StringComparison.Ordinal)));
+
+        // A unit's rows tell the template even where the problem has added variables of its own.
+        bool HasRows(string variable, string kind, params string[] rowKinds) =>
+            variable.StartsWith($"{kind}[", StringComparison.Ordinal) && rowKinds.All(row => rows.Contains(row + variable[kind.Length..]));
     }
 
     /// <summary>Such a variable follows from the commitment, and exists only where a stop within the horizon can lead to it.</summary>

@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using PerspectiveApi.Modeling.Quadratics;
 
 namespace PerspectiveApi.Modeling.Rewriting;
@@ -20,6 +21,14 @@ internal static class Functions
             sum.AddLinear(known, factor);
         var linear = sum.AddLinear(variable, coefficient).Build();
         return function with { Variables = linear.Variables, Coefficients = linear.Coefficients };
+    }
+
+    /// <summary>The function without the linear terms of this variable and of all later ones.</summary>
+    public static Function Before(this Function function, int variable)
+    {
+        var position = function.Variables.BinarySearch(variable);
+        var count = position < 0 ? ~position : position;
+        return function with { Variables = function.Variables[..count], Coefficients = function.Coefficients[..count] };
     }
 
     public static IEnumerable<(int Variable, double Coefficient)> LinearTerms(this Function function) =>

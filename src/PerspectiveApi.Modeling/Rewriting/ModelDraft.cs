@@ -42,14 +42,8 @@ internal sealed class ModelDraft
         var (variables, rows) = (model.Variables, model.Constraints);
         (Name, Sense, Objective, OrderedSets) = (model.Name, model.Sense, model.Objective, [.. model.OrderedSets]);
         (variableNames, rowNames) = (new UniqueNames(variables.Names), new UniqueNames(rows.Names));
-        foreach (var (variable, name) in variables.Names.Index())
-        {
-            Variables.Add(new DraftVariable(
-                name, variables.Types[variable], variables.Lower[variable], variables.Upper[variable], variables.Indicators[variable]));
-        }
-
-        foreach (var (row, name) in rows.Names.Index())
-            Rows.Add(new DraftRow(name, rows.BodyOf(row), rows.Lower[row], rows.Upper[row], rows.Conditions[row]));
+        Variables.AddRange(Enumerable.Range(0, variables.Count).Select(variables.DraftOf));
+        Rows.AddRange(Enumerable.Range(0, rows.Count).Select(rows.DraftOf));
     }
 
     public string? Name { get; }

@@ -9,6 +9,8 @@ namespace PerspectiveApi.Service.Documentation;
 internal sealed record Report(
     [property: Description("The number of holdings, features, placed sensors, open arcs or facilities, used subcarriers or thermal units that run.")]
     int Count,
+    [property: Description("Any template with `variables`: the value of each.")] OwnVariable[]? OwnVariables,
+    [property: Description("Any template with `constraints`: the activity and duals of each.")] OwnConstraint[]? OwnConstraints,
     [property: Description("`portfolio`: the assets whose weight is not 0, largest first.")] Holding[]? Holdings,
     [property: Description("`portfolio`: x'Qx in the units of the covariance, never halved or annualised.")] double? Variance,
     [property: Description("`portfolio`: the square root of the variance.")] double? Volatility,

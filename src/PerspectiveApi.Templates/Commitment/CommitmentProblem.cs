@@ -5,6 +5,7 @@ using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Templates.Commitment.Formulation;
 using PerspectiveApi.Templates.Commitment.Input;
 using PerspectiveApi.Templates.Commitment.Reporting;
+using PerspectiveApi.Templates.Own;
 
 namespace PerspectiveApi.Templates.Commitment;
 
@@ -18,15 +19,17 @@ internal sealed record CommitmentProblem(CommitmentInput Input, IReadOnlyList<Wa
 
     public static Problem Read(JsonInput problem) => new CommitmentProblem(CommitmentJson.Read(problem), []);
 
-    public override JsonObject? Report(Result result) =>
+    private protected override JsonObject? ReportOf(Result result) =>
         result is { Relaxed: false, Values: { } values } ? new CommitmentReport(Input, values, result.Duals).Build() : null;
 
-    public override JsonObject? Overview(JsonObject report) => CommitmentOverview.Of(report);
+    public override JsonObject? Overview(JsonObject report) => OwnReport.KeepTables(CommitmentOverview.Of(report), report);
 
-    public override JsonObject? StateAfter(int periods, IReadOnlyDictionary<string, double> values) =>
+    private protected override JsonObject? StateOf(int periods, IReadOnlyDictionary<string, double> values) =>
         new CarriedState(Input, values, periods).Build();
 
     private protected override Warning? ExplainInfeasibility(Func<Model, Result?> solve) => Shortfall.Explain(Input, solve);
+
+    private protected override string? DescribeMiss(Func<Model, Result?> solve) => Shortfall.UnderOwnRules(Input, solve);
 
     private protected override string? RuleBehind(string variable, bool isUpper) => BoundRules.Find(Input, variable, isUpper);
 }

@@ -1,6 +1,7 @@
 using PerspectiveApi.Formats.Json;
 using PerspectiveApi.Formats.Text;
 using PerspectiveApi.Modeling.Input;
+using PerspectiveApi.Templates.Own;
 using PerspectiveApi.Templates.Parts;
 
 namespace PerspectiveApi.Templates.Facilities;
@@ -16,7 +17,7 @@ internal sealed record FacilityInput(string? Name, IReadOnlyList<Facility> Facil
 
     public static FacilityInput Read(JsonInput problem)
     {
-        var fields = problem.Fields(Fields);
+        var fields = OwnRules.FieldsOf(problem, Fields);
         var index = new NameIndex("facility");
         var facilities = index.Read(fields.Required("facilities"), FacilityFields, (name, facility) => new Facility(
             name,

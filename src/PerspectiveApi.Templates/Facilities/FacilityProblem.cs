@@ -13,7 +13,7 @@ internal sealed record FacilityProblem(FacilityInput Input) : Problem(TypeName, 
 
     public static Problem Read(JsonInput problem) => new FacilityProblem(FacilityInput.Read(problem));
 
-    public override JsonObject? Report(Result result)
+    private protected override JsonObject? ReportOf(Result result)
     {
         if (result.Relaxed || result.Values is not { } values)
             return null;

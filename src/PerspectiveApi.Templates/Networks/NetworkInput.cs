@@ -1,6 +1,7 @@
 using PerspectiveApi.Formats.Json;
 using PerspectiveApi.Formats.Text;
 using PerspectiveApi.Modeling;
+using PerspectiveApi.Templates.Own;
 using PerspectiveApi.Templates.Parts;
 
 namespace PerspectiveApi.Templates.Networks;
@@ -16,7 +17,7 @@ internal sealed record NetworkInput(string? Name, IReadOnlyList<Node> Nodes, IRe
 
     public static NetworkInput Read(JsonInput problem, WarningList warnings)
     {
-        var fields = problem.Fields(Fields);
+        var fields = OwnRules.FieldsOf(problem, Fields);
         var index = new NameIndex("node");
         var nodes = index.Read(fields.Required("nodes"), NodeFields, (name, node) => new Node(name, node.Optional("supply")?.Amount() ?? 0));
         var arcIndex = new NameIndex("arc");

@@ -20,7 +20,7 @@ internal sealed record NetworkProblem(NetworkInput Input, IReadOnlyList<Warning>
         return new NetworkProblem(input, warnings.Build());
     }
 
-    public override JsonObject? Report(Result result)
+    private protected override JsonObject? ReportOf(Result result)
     {
         if (result.Relaxed || result.Values is not { } values)
             return null;

@@ -1,6 +1,7 @@
 using System.Text.Json;
 using PerspectiveApi.Formats;
 using PerspectiveApi.Formats.Json;
+using PerspectiveApi.Templates.Own;
 using PerspectiveApi.Templates.Parts;
 
 namespace PerspectiveApi.Templates.Ofdma;
@@ -26,7 +27,7 @@ internal sealed record OfdmaInput(
 
     public static OfdmaInput Read(JsonInput problem)
     {
-        var fields = problem.Fields(Fields);
+        var fields = OwnRules.FieldsOf(problem, Fields);
         var (noise, demands) = (fields.Required("noise"), fields.Required("demands"));
         var (subcarriers, users) = (noise.Length, demands.Length);
         if (subcarriers == 0)

@@ -13,12 +13,12 @@ internal sealed record OfdmaProblem(OfdmaInput Input) : Problem(TypeName, OfdmaF
 
     public static Problem Read(JsonInput problem) => new OfdmaProblem(OfdmaInput.Read(problem));
 
-    public override JsonObject? Report(Result result)
+    private protected override JsonObject? ReportOf(Result result)
     {
         if (result.Relaxed || result.Values is not { } values)
             return null;
         var used = (
-            from pair in Enumerable.Range(0, Model.Variables.Count / 2)
+            from pair in Enumerable.Range(0, Input.Noise.Length * Input.Demands.Length)
             let place = Math.DivRem(pair, Input.Demands.Length)
             let power = values[Model.Variables.Names[pair]]
             where power > 0

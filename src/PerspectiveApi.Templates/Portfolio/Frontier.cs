@@ -70,11 +70,11 @@ internal sealed class Frontier
 
     private void Trace(FrontierRequest request)
     {
-        var model = PortfolioFormulation.Build(input with { MinReturn = 0 });
+        var model = PortfolioFormulation.BuildWhole(input with { MinReturn = 0 })!;
         var planned = Math.Min(request.Points, FewestPlanned);
         var safest = request.From is null ? Solve(AtReturn(model, double.NegativeInfinity), options.Start, planned) : null;
         var richest = request.To is null
-            ? Solve(PortfolioFormulation.Build(input with { Objective = PortfolioObjective.MaxReturn }), null, planned) : null;
+            ? Solve(PortfolioFormulation.BuildWhole(input with { Objective = PortfolioObjective.MaxReturn })!, null, planned) : null;
         if ((request.From ?? ReturnOf(safest), request.To ?? ReturnOf(richest)) is not ({ } from, { } to))
         {
             Warnings.Add(new Warning("frontier-incomplete", "The frontier has no points, because no portfolio was found at one of its ends."));

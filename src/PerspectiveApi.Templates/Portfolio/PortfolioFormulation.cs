@@ -36,6 +36,9 @@ internal sealed class PortfolioFormulation
         return formulation.model.Build();
     }
 
+    /// <summary>The same with the problem's own variables and constraints; null if they do not fit this variant of it.</summary>
+    public static Model? BuildWhole(PortfolioInput input) => input.Own is { } own ? own.AddTo(Build(input)) : Build(input);
+
     private void SetObjective()
     {
         var (risk, centre) = (input.Universe.Risk, input.RiskMeasure == RiskMeasure.Active ? input.Benchmark : null);

@@ -1,5 +1,6 @@
 using PerspectiveApi.Formats.Json;
 using PerspectiveApi.Formats.Text;
+using PerspectiveApi.Templates.Own;
 using PerspectiveApi.Templates.Parts;
 using PerspectiveApi.Templates.Portfolio.Risk;
 using PerspectiveApi.Templates.Tables;
@@ -77,6 +78,9 @@ internal sealed record PortfolioInput(string? Name, Universe Universe, AssetTerm
 
     public List<LinearRule> Rules { get; private init; } = [];
 
+    /// <summary>The variables and constraints that the problem adds to the template.</summary>
+    public OwnRules? Own { get; init; }
+
     public FrontierRequest? Frontier { get; private init; }
 
     public bool HasCosts => Array.Exists(Terms, terms => terms.HasCosts);
@@ -88,7 +92,7 @@ internal sealed record PortfolioInput(string? Name, Universe Universe, AssetTerm
     /// <param name="file">The table of prices or returns, when it is a file of its own.</param>
     public static PortfolioInput Read(JsonInput problem, TableSource? file, WarningList warnings)
     {
-        var fields = problem.Fields(Fields);
+        var fields = OwnRules.FieldsOf(problem, Fields);
         var universe = Universe.Read(fields, file, warnings);
         var (assets, means) = (universe.Assets, universe.Means);
         var terms = AssetTerms.Read(fields, assets, warnings);

@@ -4,6 +4,7 @@ using PerspectiveApi.Formats.Json;
 using PerspectiveApi.Formats.Text;
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
+using PerspectiveApi.Templates.Own;
 using PerspectiveApi.Templates.Portfolio.Clashes;
 using PerspectiveApi.Templates.Tables;
 
@@ -38,7 +39,7 @@ internal sealed record PortfolioProblem(PortfolioInput Input, IReadOnlyList<Warn
         SolveOptions options, Func<SolveOptions, Result> solveOwn, Func<Model, SolveOptions, Result> solveOther)
     {
         // Held values and a relaxation are beyond the problem's fields, so their conflicts are left to the solver.
-        var explains = options is { Fix: null, Relax: false, SkipsConflict: false };
+        var explains = options is { Fix: null, Relax: false, SkipsConflict: false } && OwnLimits.CanBeTried(Input.Own);
         Result SolveAndExplain(SolveOptions own) => !explains ? solveOwn(own) : solveOwn(own with { SkipsConflict = true }) switch
         {
             { Status: Status.Infeasible } result => Clash.Explain(this, result, options.TimeLimit, solveOther),
@@ -67,13 +68,23 @@ internal sealed record PortfolioProblem(PortfolioInput Input, IReadOnlyList<Warn
         });
     }
 
-    public override JsonObject? Report(Result result)
+    private protected override JsonObject? ReportOf(Result result)
     {
         if (result.Relaxed || result.Values is not { } values)
             return null;
         var report = PortfolioReport.Of(Input, new Allocation(Input, values));
         Frontier?.AddTo(report);
         return report;
+    }
+
+    /// <summary>A holding that a rule counts must be free to close.</summary>
+    private protected override Problem FitTo(OwnRules own)
+    {
+        var input = Input with { Own = own };
+        if (input.Frontier is not null)
+            OwnRuleChecks.RequireFitForFrontier(input, own);
+        var fitted = this with { Input = input, Warnings = [.. Warnings, .. OwnRuleChecks.WarnOfEmptyPositions(input, own)] };
+        return input.Holdings is null ? fitted : fitted with { Model = PortfolioFormulation.Build(input) };
     }
 
     /// <summary>The weights along a frontier, and the duals of each asset's own rows, are too many to read.</summary>

@@ -44,7 +44,7 @@ internal sealed record Position(int Weight, int Held, double Origin, List<Move> 
 
     private static bool[] FindCounted(PortfolioInput input)
     {
-        bool[] isCounted = [.. Enumerable.Repeat(input.Count.Exist, input.Assets.Length)];
+        bool[] isCounted = [.. input.Assets.Select(asset => input.Count.Exist || input.Own?.Used.Contains($"held[{asset}]") == true)];
         foreach (var (asset, _) in input.Rules.SelectMany(rule => rule.Held))
             isCounted[asset] = true;
         foreach (var asset in input.Groups.Where(group => group.Count.Exist).SelectMany(group => group.Members))

@@ -2,7 +2,11 @@ using System.Text.Json.Nodes;
 using PerspectiveApi.Formats.Json;
 using PerspectiveApi.Formats.Text;
 using PerspectiveApi.Modeling;
+using PerspectiveApi.Modeling.Input;
+using PerspectiveApi.Modeling.Quadratics;
 using PerspectiveApi.Modeling.Results;
+using PerspectiveApi.Modeling.Rewriting;
+using PerspectiveApi.Templates.Own;
 using PerspectiveApi.Templates.Parts;
 using PerspectiveApi.Templates.Tables;
 
@@ -23,13 +27,17 @@ internal sealed record RegressionProblem(Model Model, IReadOnlyList<Warning> War
 
     private const string Intercept = "intercept";
 
+    private const string MeanResidual = "meanResidual";
+
     private static readonly string[] Fields =
         ["type", "name", "x", "y", "data", "features", "maxFeatures", "penalty", "ridge", Intercept, "standardize"];
+
+    private int Observations { get; init; }
 
     /// <param name="file">The table, when it is a file of its own.</param>
     public static Problem Read(JsonInput problem, TableSource? file)
     {
-        var (fields, warnings) = (problem.Fields(Fields), new WarningList());
+        var (fields, warnings) = (OwnRules.FieldsOf(problem, Fields), new WarningList());
         var (ridge, penalty) = (fields.Optional("ridge")?.NotNegative("The ridge") ?? 0, fields.Optional("penalty")?.NotNegative("The penalty"));
         var maxFeatures = fields.Optional("maxFeatures")?.WholeNumber(0, int.MaxValue);
         var (hasIntercept, standardizes) = (fields.Optional(Intercept)?.Boolean() ?? true, fields.Optional("standardize")?.Boolean() ?? false);
@@ -73,10 +81,13 @@ internal sealed record RegressionProblem(Model Model, IReadOnlyList<Warning> War
             model.AddConstraint(Intercept, balance.AddLinear(model.AddVariable(Intercept), 1).Build(), meanY, meanY);
         if (maxFeatures is { } most)
             model.AddConstraint("maxFeatures", count.Build(), double.NegativeInfinity, most);
-        return new RegressionProblem(model.Build(), warnings.Build(), features, residuals, y.Sum(value => (value - meanY) * (value - meanY)));
+        return new RegressionProblem(model.Build(), warnings.Build(), features, residuals, y.Sum(value => (value - meanY) * (value - meanY)))
+        {
+            Observations = y.Length,
+        };
     }
 
-    public override JsonObject? Report(Result result)
+    private protected override JsonObject? ReportOf(Result result)
     {
         if (result.Relaxed || result.Values is not { } values)
             return null;
@@ -87,11 +98,25 @@ internal sealed record RegressionProblem(Model Model, IReadOnlyList<Warning> War
         var report = new JsonObject { ["coefficients"] = chosen, ["count"] = chosen.Count };
         if (values.TryGetValue(Intercept, out var intercept))
             report[Intercept] = intercept;
-        var residualSquares = Residuals.Evaluate(coefficients).Value;
+        var residualSquares = Residuals.Evaluate(coefficients).Value + Observations * Math.Pow(values.GetValueOrDefault(MeanResidual), 2);
         report["residualSumOfSquares"] = residualSquares;
         if (1 - residualSquares / TotalSquares is var explained && double.IsFinite(explained))
             report["rSquared"] = explained;
         return report;
+    }
+
+    /// <summary>A rule may keep the intercept from its best value. The residuals then have a mean m, which adds m² for each observation.</summary>
+    private protected override Problem FitTo(OwnRules own)
+    {
+        if (!own.Used.Contains(Intercept))
+            return this;
+        if (own.Variables.Any(variable => variable.Name == MeanResidual))
+            throw new InvalidInputException($"{own.Path}.variables", $"A rule on the intercept needs the name '{MeanResidual}'. Choose another.");
+        var draft = new ModelDraft(Model);
+        var mean = draft.Add(new DraftVariable(MeanResidual, VariableType.Continuous, double.NegativeInfinity, double.PositiveInfinity));
+        draft.RewriteRows(row => row.Name == Intercept ? row with { Body = row.Body.Plus(mean, 1) } : row);
+        draft.Objective = draft.Objective with { Quadratics = draft.Objective.Quadratics.Add(new SparseQuadratic([mean], [mean], [Observations])) };
+        return this with { Model = draft.Build() };
     }
 
     /// <summary>Subtracts the means in place, and returns each column's sum of squares.</summary>

@@ -1,5 +1,6 @@
 using PerspectiveApi.Formats.Json;
 using PerspectiveApi.Formats.Text;
+using PerspectiveApi.Templates.Own;
 using PerspectiveApi.Templates.Parts;
 
 namespace PerspectiveApi.Templates.Sensors;
@@ -13,7 +14,7 @@ internal sealed record SensorInput(string? Name, double Length, List<Sensor> Sen
 
     public static SensorInput Read(JsonInput problem, WarningList warnings)
     {
-        var fields = problem.Fields(Fields);
+        var fields = OwnRules.FieldsOf(problem, Fields);
         var length = fields.Optional("length")?.Amount() ?? 1;
         if (length <= 0)
             throw fields.Required("length").Error($"The length must be above 0, but is {length}.");

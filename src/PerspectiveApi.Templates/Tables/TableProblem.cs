@@ -2,6 +2,8 @@ using System.Buffers;
 using System.Text.Json;
 using PerspectiveApi.Formats.Json;
 using PerspectiveApi.Formats.Text;
+using PerspectiveApi.Modeling.Input;
+using PerspectiveApi.Templates.Own;
 using PerspectiveApi.Templates.Portfolio;
 using PerspectiveApi.Templates.Regression;
 
@@ -26,12 +28,13 @@ internal static class TableProblem
         using var document = JsonSource.Parse(fields.IsEmpty ? "{}"u8.ToArray() : fields);
         var root = new JsonInput(document.RootElement, "$");
         var type = root.Members().FirstOrDefault(member => member is { Key: "type", Value.Kind: not JsonValueKind.Null });
-        return (type.Key is null ? PortfolioProblem.TypeName : type.Value.Text()) switch
+        var problem = (type.Key is null ? PortfolioProblem.TypeName : type.Value.Text()) switch
         {
             PortfolioProblem.TypeName => PortfolioProblem.Read(root, file),
             RegressionProblem.TypeName => RegressionProblem.Read(root, file),
             var other => throw type.Value.Error(Wording.NotOneOf("type for a table", other, [PortfolioProblem.TypeName, RegressionProblem.TypeName])),
         };
+        return OwnRules.Extend(problem, root, InputLimits.ExpressionDepth);
     }
 
     /// <summary>The same problem as JSON, with the file in it.</summary>

@@ -49,9 +49,9 @@ internal sealed class SolveCommand : Command
         using var interruption = new Interruption();
         var stop = interruption.Token;
         Rehearsal.Start();
-        var options = flags.Read(parsed);
+        var options = flags.Read(parsed, out var startFor);
         var problem = changes.ReadProblem(parsed, parsed.GetRequiredValue(file), parsed.GetValue(format));
-        options = flags.Hold(parsed, options, problem.Model);
+        options = flags.Hold(parsed, options with { Start = startFor(problem.Model) }, problem.Model);
         string[] sources = [parsed.GetRequiredValue(file), .. flags.Inputs(parsed)];
         string[] inputs = [.. sources, .. parsed.GetValue(changes) ?? []];
         var state = forms.State.Prepare(parsed, problem, options.Relax, sources);

@@ -58,12 +58,18 @@ internal sealed class SolveFlags
 
     /// <exception cref="InvalidInputException">A value is of the wrong kind or out of range.</exception>
     /// <exception cref="UnsupportedException">A start cannot be used.</exception>
-    public SolveOptions Read(ParseResult parsed)
+    public SolveOptions Read(ParseResult parsed) => Read(parsed, out _);
+
+    /// <param name="startFor">Gives the start for a model, whose names settle how it is shifted.</param>
+    /// <inheritdoc cref="Read(ParseResult)" path="/exception"/>
+    public SolveOptions Read(ParseResult parsed, out Func<Model, Dictionary<string, double>?> startFor)
     {
         if ((parsed.GetValue(start) ?? parsed.GetValue(fix)) is null && (parsed.GetResult(prefix) ?? parsed.GetResult(shift)) is { } idle)
             throw new InvalidInputException(idle.Option.Name, NeedsValues);
         if (WholeNumber(parsed, shift, StartJson.LongestShift) < 0)
             throw new InvalidInputException(shift.Name, "The horizon moves forward, by 0 periods or more.");
+        var given = parsed.GetValue(start) is null ? null : ReadStart(parsed);
+        startFor = model => Within(start.Name, () => given?.For(model).Resolve([]));
         var defaults = new SolveOptions();
         var options = new SolveOptions
         {
@@ -80,7 +86,7 @@ internal sealed class SolveFlags
             Threads = (int?)WholeNumber(parsed, threads, int.MaxValue) ?? Math.Min(Environment.ProcessorCount, OptionRanges.MaxThreads),
             Seed = (int?)WholeNumber(parsed, seed, int.MaxValue) ?? defaults.Seed,
             RatioCuts = parsed.GetValue(ratioCuts) is { } names ? RatioCutsJson.Parse(names, ratioCuts.Name) : null,
-            Start = parsed.GetValue(start) is null ? null : ReadStart(parsed),
+            Start = Within(start.Name, () => given?.Resolve([])),
             Multipliers = parsed.GetValue(multipliers) is { } path ? Within(multipliers.Name, () => ProblemReader.ReadMultipliersFile(path)) : null,
         };
         if (parsed.GetValue(perspectiveCuts) is not null)
@@ -89,7 +95,7 @@ internal sealed class SolveFlags
     }
 
     /// <summary>With multipliers, the default method is the one that takes them.</summary>
-    /// <inheritdoc cref="Read" path="/exception"/>
+    /// <inheritdoc cref="Read(ParseResult)" path="/exception"/>
     public SolveOptions ReadForExport(ParseResult parsed)
     {
         var options = Read(parsed);
@@ -97,7 +103,7 @@ internal sealed class SolveFlags
     }
 
     /// <summary>The options with the values of <c>--fix</c>, which only a model can check.</summary>
-    /// <inheritdoc cref="Read" path="/exception"/>
+    /// <inheritdoc cref="Read(ParseResult)" path="/exception"/>
     public SolveOptions Hold(ParseResult parsed, SolveOptions options, Model model) => parsed.GetValue(fix) is null ? options : Within(fix.Name, () =>
     {
         var given = ReadValues(parsed, fix).For(model);
@@ -122,8 +128,8 @@ internal sealed class SolveFlags
         }
     }
 
-    private Dictionary<string, double> ReadStart(ParseResult parsed) =>
-        parsed.GetValue(relax) ? throw OptionsJson.StartWithRelax(start.Name) : Within(start.Name, () => ReadValues(parsed, start).Resolve([]));
+    private StartJson ReadStart(ParseResult parsed) =>
+        parsed.GetValue(relax) ? throw OptionsJson.StartWithRelax(start.Name) : Within(start.Name, () => ReadValues(parsed, start));
 
     private StartJson ReadValues(ParseResult parsed, Option<string> flag)
     {

@@ -60,7 +60,8 @@ public sealed partial class ChangedDocument
 
     internal IEnumerable<(string Key, JsonElement Value)> Fields => fields.Select(member => (member.Key, member.Value.Value));
 
-    private bool IsGeneral => fields.ContainsKey("variables");
+    private bool IsGeneral => fields.ContainsKey("variables")
+        && (fields.GetValueOrDefault("type").Value is not { ValueKind: JsonValueKind.String } type || type.ValueEquals("general"));
 
     /// <summary>This document under one more patch.</summary>
     /// <exception cref="InvalidInputException">The patch is no object or names an item that is not there. Paths start at the patch.</exception>
@@ -70,7 +71,7 @@ public sealed partial class ChangedDocument
         foreach (var (key, patch) in MergePatch.MembersOf(changes.Input))
         {
             var target = fields.GetValueOrDefault(key).Value;
-            var isList = IsGeneral && key != "objective" && (target.ValueKind == JsonValueKind.Array || key is "constraints" or "sos");
+            var isList = IsAddressedByName(key);
             if (patch.Kind == JsonValueKind.Null && changed.fields.Remove(key))
                 continue;
             if (!isList)
@@ -106,7 +107,7 @@ public sealed partial class ChangedDocument
     public InputError InTermsOfChanges(InputError error)
     {
         var place = error.Place;
-        if (IsGeneral && ListItem().Match(place) is { Success: true, Groups: [var whole, var list, var number] }
+        if (ListItem().Match(place) is { Success: true, Groups: [var whole, var list, var number] } && IsAddressedByName(list.Value)
             && fields.GetValueOrDefault(list.Value).Value is { ValueKind: JsonValueKind.Array } items
             && int.Parse(number.ValueSpan, CultureInfo.InvariantCulture) is var position && items[position].ValueKind == JsonValueKind.Object)
         {
@@ -127,6 +128,8 @@ public sealed partial class ChangedDocument
 
     internal T Remember<T>(string field, string context, Func<T> compute)
         where T : class => fields[field].Layer?.Remember(field, context, compute) ?? compute();
+
+    private bool IsAddressedByName(string field) => field is "variables" or "constraints" || (IsGeneral && field == "sos");
 
     private static string Suggestion(NewKey key) => Wording.DidYouMean(key.Key, key.Siblings);
 

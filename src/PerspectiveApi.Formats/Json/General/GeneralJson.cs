@@ -1,6 +1,8 @@
 using PerspectiveApi.Formats.Text;
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Input;
+using PerspectiveApi.Modeling.Results;
+using PerspectiveApi.Modeling.Rewriting;
 
 namespace PerspectiveApi.Formats.Json.General;
 
@@ -19,7 +21,22 @@ public sealed class GeneralJson
     private readonly HashSet<string> rowNames = [];
     private readonly WarningList warnings = new();
 
+    /// <summary>The model of the template that is added to; null for a general problem.</summary>
+    private readonly Model? template;
+
     private GeneralJson(string? name) => model = new ModelBuilder(name);
+
+    private GeneralJson(Model template)
+    {
+        (this.template, model) = (template, ModelBuilder.From(template));
+        foreach (var variable in Enumerable.Range(0, RowReadings.OwnVariables(template)))
+        {
+            variables.TryAdd(template.Variables.Names[variable]);
+            types.Add(template.Variables.Types[variable]);
+        }
+
+        rowNames.UnionWith(template.Constraints.Names);
+    }
 
     /// <param name="problem">An object whose <c>type</c> the caller has found absent or <c>general</c>.</param>
     /// <param name="expressionDepth">The levels that an expression may nest, up to <see cref="LimitErrors.DeepestExpression"/>.</param>
@@ -33,22 +50,33 @@ public sealed class GeneralJson
         Reading.RequireVariables(fields.Required("variables").Length);
         Reading.RequireConstraints(fields.Optional("constraints")?.Length ?? 0);
         var reader = new GeneralJson(fields.Title());
-        reader.ReadVariables(fields.Required("variables"));
+        if (fields.Required("variables").Length == 0)
+            throw fields.Required("variables").Error("A problem needs at least one variable.");
+        reader.ReadVariables(fields.Required("variables").Items());
         var functions = new FunctionJson(reader.variables, expressionDepth);
         if (fields.Optional("objective") is { } objective)
             reader.ReadObjective(objective.Fields(ObjectiveFields), functions);
-        foreach (var constraint in fields.Optional("constraints")?.Items() ?? [])
-            reader.ReadConstraint(constraint.Fields(ConstraintFields), functions);
+        reader.ReadConstraints(fields.Optional("constraints")?.Items() ?? [], functions);
         reader.ReadSets(fields.Optional("sos")?.Items() ?? []);
         return new ParsedModel(reader.model.Build(), reader.warnings.Build());
     }
 
-    private void ReadVariables(JsonInput list)
+    /// <summary>A template's model, with more variables and constraints after its own. They may use its variables.</summary>
+    /// <inheritdoc cref="Read" path="/exception"/>
+    public static ParsedModel Extend(Model template, JsonInput? variables, JsonInput? constraints, int expressionDepth)
     {
-        if (list.Length == 0)
-            throw list.Error("A problem needs at least one variable.");
+        Reading.RequireVariables(template.Variables.Count + (variables?.Length ?? 0));
+        Reading.RequireConstraints(template.Constraints.Count + (constraints?.Length ?? 0));
+        var reader = new GeneralJson(template);
+        reader.ReadVariables(variables?.Items() ?? []);
+        reader.ReadConstraints(constraints?.Items() ?? [], new FunctionJson(reader.variables, expressionDepth));
+        return new ParsedModel(reader.model.Build(), reader.warnings.Build());
+    }
+
+    private void ReadVariables(IEnumerable<JsonInput> items)
+    {
         List<(int Variable, JsonInput Indicator)> switched = [];
-        foreach (var item in list.Items())
+        foreach (var item in items)
         {
             var fields = item.Fields(VariableFields);
             var variable = ReadVariable(fields);
@@ -67,7 +95,12 @@ public sealed class GeneralJson
     {
         var name = fields.Required("name").Name();
         if (!variables.TryAdd(name))
-            throw fields.Required("name").Error($"The variable {Wording.Quote(name)} is declared twice.");
+        {
+            throw fields.Required("name").Error(template?.Variables.Names.Contains(name) == true
+                ? $"{Taken("variable", name, variables.All)} To limit the template's variable, write a constraint."
+                : $"The variable {Wording.Quote(name)} is declared twice.");
+        }
+
         var type = fields.Optional("type")?.Choice<VariableType>("variable type") ?? VariableType.Continuous;
         var (lower, upper) = ReadBounds(fields);
         if (type == VariableType.Binary)
@@ -91,11 +124,22 @@ public sealed class GeneralJson
         model.SetObjective(fields.Optional("sense")?.Choice<Sense>("sense") ?? Sense.Minimize, objective);
     }
 
-    private void ReadConstraint(JsonFields fields, FunctionJson functions)
+    private void ReadConstraints(IEnumerable<JsonInput> items, FunctionJson functions)
     {
-        var name = fields.Optional("name")?.Name() ?? $"#{rowNames.Count}";
+        foreach (var (position, item) in items.Index())
+            ReadConstraint(item.Fields(ConstraintFields), position, functions);
+    }
+
+    private void ReadConstraint(JsonFields fields, int position, FunctionJson functions)
+    {
+        var name = fields.Optional("name")?.Name() ?? $"#{position}";
         if (!rowNames.Add(name))
-            throw (fields.Optional("name") ?? fields.Owner).Error($"Two constraints have the name {Wording.Quote(name)}.");
+        {
+            throw (fields.Optional("name") ?? fields.Owner).Error(template?.Constraints.Names.Contains(name) == true
+                ? Taken("constraint", name, rowNames)
+                : $"Two constraints have the name {Wording.Quote(name)}.");
+        }
+
         if (Array.TrueForAll(FunctionJson.Fields, part => fields.Optional(part) is null))
             throw fields.Owner.Error($"A constraint needs at least one of: {string.Join(", ", FunctionJson.Fields)}.");
 
@@ -154,6 +198,10 @@ public sealed class GeneralJson
             ? variable
             : throw place.Error($"A switch must be binary, but {Wording.Quote(name)} is {PublicNames.Of(types[variable])}.");
     }
+
+    private static string Taken(string kind, string name, IEnumerable<string> names) =>
+        $"The template has a {kind} {Wording.Quote(name)} already. Choose another name, such as "
+        + $"{Wording.Quote(new UniqueNames([.. names]).Take($"own_{name}"))}.";
 
     private static (double Lower, double Upper) ReadBounds(JsonFields fields) =>
         (fields.Optional("lower")?.Number() ?? double.NegativeInfinity, fields.Optional("upper")?.Number() ?? double.PositiveInfinity);

@@ -9,7 +9,7 @@ internal sealed record FacilityLocationProblem(
     [property: Description("The customers, by name. Each is served in full.")] IReadOnlyDictionary<string, Customer> Customers,
     [property: Description("The most facilities that may be open. Default: no limit.")] int? MaxFacilities,
     [property: Description("The most that their fixed costs may sum to; 0 or more. Default: no limit.")] double? Budget,
-    [property: Description("Limits on groups of facilities, by name.")] IReadOnlyDictionary<string, FacilityGroup>? Groups);
+    [property: Description("Limits on groups of facilities, by name.")] IReadOnlyDictionary<string, FacilityGroup>? Groups) : TemplateProblem;
 
 [Description("Limits on some of the facilities. Its rows are `maxFacilities[G]`, `budget[G]` and `groupCapacity[G]`.")]
 internal sealed record FacilityGroup(

@@ -9,7 +9,7 @@ internal sealed record NetworkDesignProblem(
     [property: Description("The directed arcs that may be opened, by name.")] IReadOnlyDictionary<string, NetworkArc> Arcs,
     [property: Description("The most arcs that may be open. Default: no limit.")] int? MaxArcs,
     [property: Description("The most that their fixed costs may sum to; 0 or more. Default: no limit.")] double? Budget,
-    [property: Description("Limits on groups of arcs, by name.")] IReadOnlyDictionary<string, ArcGroup>? Groups);
+    [property: Description("Limits on groups of arcs, by name.")] IReadOnlyDictionary<string, ArcGroup>? Groups) : TemplateProblem;
 
 [Description("Limits on some of the arcs. Its rows are `maxArcs[G]`, `budget[G]` and `groupCapacity[G]`.")]
 internal sealed record ArcGroup(

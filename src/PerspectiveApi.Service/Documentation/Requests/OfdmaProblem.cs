@@ -12,4 +12,4 @@ internal sealed record OfdmaProblem(
     [property: Description("The power that the station uses whatever it sends.")] double SystemPower,
     [property: Description("The least rate of each user.")] double[] Demands,
     [property: Description("`max-efficiency`, the default, is the total rate over the total power. `max-rate` is the total rate.")]
-    string? Objective);
+    string? Objective) : TemplateProblem;

@@ -55,7 +55,8 @@ internal sealed record PortfolioProblem(
     [property: Description("Limits on groups of assets, by name.")] IReadOnlyDictionary<string, AssetGroup>? Groups,
     [property: Description("Any other linear rules, by name.")] IReadOnlyDictionary<string, PortfolioRule>? Rules,
     [property: Description("Also trace the efficient frontier.")] FrontierRange? Frontier,
-    [property: Description("`false` takes a limit as it is even if it looks like a percentage. Default `true`.")] bool? CheckPercentages);
+    [property: Description("`false` takes a limit as it is even if it looks like a percentage. Default `true`.")] bool? CheckPercentages)
+    : TemplateProblem;
 
 [Description("The covariance B·F·B' + Diag(specific variances).")]
 internal sealed record FactorModel(

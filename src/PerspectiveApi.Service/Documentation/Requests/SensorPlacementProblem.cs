@@ -9,7 +9,7 @@ internal sealed record SensorPlacementProblem(
     [property: Description("What the coverages sum to; above 0. Default 1.")] double? Length,
     [property: Description("The most sensors that may be placed. Default: no limit.")] int? MaxSensors,
     [property: Description("The most that their fixed costs may sum to; 0 or more. Default: no limit.")] double? Budget,
-    [property: Description("Limits on groups of sensors, by name.")] IReadOnlyDictionary<string, SensorGroup>? Groups);
+    [property: Description("Limits on groups of sensors, by name.")] IReadOnlyDictionary<string, SensorGroup>? Groups) : TemplateProblem;
 
 [Description("Limits on some of the sensors. Its rows are `maxSensors[G]`, `budget[G]` and `groupCapacity[G]`.")]
 internal sealed record SensorGroup(

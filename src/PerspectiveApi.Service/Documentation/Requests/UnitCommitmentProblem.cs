@@ -15,7 +15,7 @@ internal sealed record UnitCommitmentProblem(
     [property: Description("The reservoirs with their turbines, by name.")] IReadOnlyDictionary<string, HydroUnit>? HydroUnits,
     [property: Description("Wind, sun and other output within given limits, by name.")] IReadOnlyDictionary<string, RenewableUnit>? RenewableUnits,
     [property: Description("The buses of a DC network, by name. Default: one bus.")] IReadOnlyDictionary<string, PowerBus>? Buses,
-    [property: Description("The lines between the buses, by name.")] IReadOnlyDictionary<string, PowerLine>? Lines);
+    [property: Description("The lines between the buses, by name.")] IReadOnlyDictionary<string, PowerLine>? Lines) : TemplateProblem;
 
 [Description("A unit that costs noLoadCost + linearCost·p + quadraticCost·p² + costCurve(p) for each hour that it is on at the output p.")]
 internal sealed record ThermalUnit(

@@ -1,5 +1,4 @@
 using System.Collections.Concurrent;
-using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Numerics;
 using PerspectiveApi.Numerics.InteriorPoint;
 using PerspectiveApi.Solving.Algebra;

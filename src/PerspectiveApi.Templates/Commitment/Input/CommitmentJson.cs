@@ -1,5 +1,6 @@
 using PerspectiveApi.Formats.Json;
 using PerspectiveApi.Formats.Text;
+using PerspectiveApi.Templates.Own;
 using PerspectiveApi.Templates.Parts;
 
 namespace PerspectiveApi.Templates.Commitment.Input;
@@ -17,11 +18,11 @@ internal static class CommitmentJson
     private static readonly string[] LineFields = ["from", "to", "reactance", "limit"];
 
     /// <summary>Whether the template has such a field at its top.</summary>
-    public static bool IsField(string name) => Fields.Contains(name);
+    public static bool IsField(string name) => Fields.Contains(name) || OwnRules.Fields.Contains(name);
 
     public static CommitmentInput Read(JsonInput problem)
     {
-        var fields = problem.Fields(Fields);
+        var fields = OwnRules.FieldsOf(problem, Fields);
         var periods = (int)fields.Required("periods").WholeNumber(1, Horizon.MostPeriods);
         var intake = new Intake(new Horizon(periods, ReadMinutes(fields.Optional("periodMinutes")) / 60), fields.Required("periods").Path);
         var index = new NameIndex("bus");

@@ -32,6 +32,12 @@ internal static class Shortfall
         };
     }
 
+    /// <param name="solve">Adds the problem's own rules to a model, and solves it.</param>
+    public static string? UnderOwnRules(CommitmentInput input, Func<Model, Result?> solve) =>
+        solve(PowerSystem.Formulate(Elastic(input))) is { Status: Status.Optimal, Values: { } values }
+            ? Closest(input, values, "The closest schedule that keeps them")?.Message
+            : null;
+
     /// <summary>Only misses cost anything. What the problem itself allows at a price is no miss.</summary>
     private static CommitmentInput Elastic(CommitmentInput input) => input with
     {

@@ -103,7 +103,7 @@ internal sealed class Clash
         return new ConflictRule(rule.Field, rule.Limit, needed is { } limit ? RoundOutwards(limit, rule.IsUpper) : null, forAll is not null);
     }
 
-    /// <summary>The bounds of the weights that stand for rules of the clash.</summary>
+    /// <summary>The bounds that stand for rules of the clash.</summary>
     private List<ConflictBound> BoundsOf(PortfolioProblem problem)
     {
         bool Blames(params string[] fields) => kept.Exists(rule => fields.Contains(rule.Field));
@@ -116,6 +116,7 @@ internal sealed class Clash
                     hasLower && variables.Lower[weight] != 0 ? variables.Lower[weight] : null,
                     hasUpper ? variables.Upper[weight] : null))
                 .Where(bound => (bound.Lower ?? bound.Upper) is not null),
+            .. OwnLimits.BoundsAmong(kept, problem.Input.Own),
         ];
     }
 }

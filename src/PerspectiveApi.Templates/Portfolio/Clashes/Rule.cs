@@ -9,7 +9,7 @@ internal abstract record Rule(string Field, bool IsUpper, double? Limit)
     /// <summary>Those that may not be passed at a price, in the order in which a manager would sooner give them up.</summary>
     public static List<Rule> AllOf(PortfolioInput input)
     {
-        List<Rule> rules = [];
+        List<Rule> rules = input.Own is { } own ? [.. OwnLimits.AllOf(own)] : [];
         void AddRow(string row, string? lower, string? upper, Limits sides)
         {
             if (double.IsFinite(sides.Lower) && lower is not null)
@@ -50,7 +50,7 @@ internal sealed record RowRule(string Field, bool IsUpper, double? Limit, string
     /// <summary>The limit as the row has it, before the constant of its body is taken off.</summary>
     public double Side => Math.Pow(Limit!.Value, IsVolatility ? 2 : 1);
 
-    private bool IsVolatility => Row is "maxVariance" or "maxTrackingVariance";
+    private bool IsVolatility => Field is "maxVolatility" or "maxTrackingError";
 
     /// <summary>The limit that lets the row's body have this value.</summary>
     public double LimitAt(double body) => IsVolatility ? Math.Sqrt(Math.Max(body, 0)) : body;
@@ -87,7 +87,7 @@ internal sealed record SizeRule(
         }
 
         var token = input.Count.Lower > 0 || input.Groups.Exists(group => group.Count.Lower > 0) || input.Rules.Exists(rule => rule.Held.Length > 0)
-            ? TokenShare : 0;
+            || OwnLimits.CountsHoldings(input.Own) ? TokenShare : 0;
         List<SizeRule> rules =
         [
             OfEach("minTrade", false, 0, terms => terms.MinTrade, (terms, limit) => terms with { MinTrade = limit }),

@@ -34,7 +34,8 @@ internal sealed class RuleTrials(PortfolioInput input, double seconds, Func<Mode
     {
         if (rule is RowRule row)
         {
-            var whole = Formulate(input, [.. others, rule]);
+            if (Formulate(input, [.. others, rule]) is not { } whole)
+                return null;
             var (rows, index) = (whole.Constraints, whole.Constraints.Names.IndexOf(row.Row));
             var body = rows.BodyOf(index) with { Constant = row.Side - (rule.IsUpper ? rows.Upper : rows.Lower)[index] };
             var model = Keep(whole, others) with { Sense = rule.IsUpper ? Sense.Minimize : Sense.Maximize, Objective = body };
@@ -58,7 +59,7 @@ internal sealed class RuleTrials(PortfolioInput input, double seconds, Func<Mode
     }
 
     private bool? CanHold(PortfolioInput problem, IReadOnlyCollection<Rule> rules) =>
-        Solve(Keep(Formulate(problem, rules), rules), new SolveOptions()) switch
+        (Formulate(problem, rules) is { } model ? Solve(Keep(model, rules), new SolveOptions()) : null) switch
         {
             { Status: Status.Infeasible } => false,
             { Values: not null } => true,
@@ -66,11 +67,14 @@ internal sealed class RuleTrials(PortfolioInput input, double seconds, Func<Mode
         };
 
     /// <summary>The model with all rows, and with the limits on sizes that are among the rules. It has no objective.</summary>
-    private Model Formulate(PortfolioInput problem, IReadOnlyCollection<Rule> rules)
+    /// <returns>Null if the problem's own rules do not fit it.</returns>
+    private Model? Formulate(PortfolioInput problem, IReadOnlyCollection<Rule> rules)
     {
         foreach (var size in All.Except(rules).OfType<SizeRule>())
             problem = size.Loosen(problem, size.Loosest);
-        return PortfolioFormulation.Build(problem with { Objective = PortfolioObjective.MinRisk }) with { Objective = Function.Zero };
+        if (PortfolioFormulation.BuildWhole(problem with { Objective = PortfolioObjective.MinRisk }) is not { } model)
+            return null;
+        return (problem.Own is { } own ? OwnLimits.WithBoundsAsRows(model, own) : model) with { Objective = Function.Zero };
     }
 
     /// <summary>The model without the sides of rows that are not among the rules.</summary>
