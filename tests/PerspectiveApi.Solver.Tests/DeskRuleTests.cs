@@ -2,6 +2,7 @@ using System.Text.Json;
 using PerspectiveApi.Benchmarks.Families;
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
+using PerspectiveApi.Modeling.Rewriting;
 using PerspectiveApi.Solving.Tests.Verdicts;
 using static PerspectiveApi.Solving.Tests.Problems;
 
@@ -13,13 +14,15 @@ public sealed class DeskRuleTests
     private const double Gap = 1e-5;
 
     public static TheoryData<string, bool> RulesAndShapes => new MatrixTheoryData<string, bool>(
-        ["groups", "soft groups", "few trades", "tracking cap", "two caps", "return under a cap", "impact", "capped impact", "lots"], [false, true]);
+        ["groups", "soft groups", "few trades", "tracking cap", "two caps", "return under a cap", "impact", "capped impact", "lots", "two periods"],
+        [false, true]);
 
     [Theory]
     [MemberData(nameof(RulesAndShapes))]
     public void A_rule_stays_on_the_dense_engine_and_agrees_with_branch_and_cut(string rule, bool isWhole)
     {
-        var model = DeskMarket.Read(Draw(rule, new DeskMarket(isWhole ? 24 : 64, seed: rule.Length, sectors: 3, styles: 2), isWhole));
+        var market = new DeskMarket(isWhole ? 24 : 64, seed: rule.Length, sectors: 3, styles: 2);
+        var model = rule == "two periods" ? TwoPeriods(market, isWhole) : DeskMarket.Read(Draw(rule, market, isWhole));
         var other = model.Solve(new SolveOptions { Method = Method.Cuts, Gap = Gap, NodeLimit = 60 });
 
         var result = model.Solve(new SolveOptions { Gap = Gap });
@@ -131,6 +134,45 @@ public sealed class DeskRuleTests
         var result = model.Solve(new SolveOptions { Gap = 1e-3, NodeLimit = mostNodes });
 
         Assert.Equal((Status.Optimal, "dense"), (result.Status, result.Statistics.Engine));
+    }
+
+    /// <summary>Two portfolios with different aversions to risk, and a cost on the difference between them.</summary>
+    private static Model TwoPeriods(DeskMarket market, bool isWhole)
+    {
+        var (builder, objective) = (new ModelBuilder(), new FunctionBuilder());
+        for (var period = 0; period < 2; period++)
+        {
+            var single = DeskMarket.Read(new(market.Active(10, isWhole)) { ["riskAversion"] = 3 + 7 * period });
+            var (variables, rows, first) = (single.Variables, single.Constraints, period * single.Variables.Count);
+            Function Moved(Function affine) => affine with { Variables = [.. affine.Variables.Select(variable => first + variable)] };
+            foreach (var (variable, name) in variables.Names.Index())
+                builder.AddVariable($"{name}{period}", variables.Types[variable], variables.Lower[variable], variables.Upper[variable]);
+            for (var asset = 0; asset < market.Count; asset++)
+                builder.SetIndicator(first + asset, first + variables.Indicators[asset]);
+            for (var row = 0; row < rows.Count; row++)
+                builder.AddConstraint(null, Moved(rows.BodyOf(row)), rows.Lower[row], rows.Upper[row]);
+            objective.AddConstant(single.Objective.Constant);
+            foreach (var (variable, coefficient) in single.Objective.LinearTerms())
+                objective.AddLinear(first + variable, coefficient);
+            foreach (var (one, other, coefficient) in single.Objective.Products())
+                objective.AddProduct(first + one, first + other, coefficient);
+            foreach (var (affine, weight) in single.Objective.Squares())
+                objective.AddSquare(Moved(affine), weight);
+        }
+
+        for (var asset = 0; asset < market.Count; asset++)
+        {
+            var (trade, later) = (builder.AddVariable($"trade{asset}"), asset + 2 * market.Count);
+            objective.AddLinear(trade, -0.004);
+            foreach (var sign in new[] { 1, -1 })
+            {
+                var excess = new FunctionBuilder().AddLinear(trade, 1).AddLinear(asset, sign).AddLinear(later, -sign);
+                builder.AddConstraint(null, excess.Build(), 0, double.PositiveInfinity);
+            }
+        }
+
+        builder.SetObjective(Sense.Maximize, objective.Build());
+        return builder.Build();
     }
 
     private static Dictionary<string, object> Draw(string rule, DeskMarket market, bool isWhole)

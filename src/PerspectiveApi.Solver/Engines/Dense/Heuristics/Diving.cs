@@ -16,7 +16,9 @@ internal sealed class Diving(DenseForm form, SolveRun run, LotRounding rounding)
 
     private readonly FixedSolver fixedSolver = new(form, run.Incumbent, run.Budget);
     private readonly ActiveSetSolver other = new(form.Problem, run.Budget);
-    private int dives;
+
+    /// <summary>The relaxation by prices is so tight that its own favourites are the best first guess.</summary>
+    private int dives = form.Problem.IsPriced ? (int)Order.NearestToOn : 0;
     private long patientUntil;
 
     private enum Order

@@ -15,12 +15,17 @@ internal sealed class BindingRows(Iterate iterate)
     /// <summary>A row of more entries would tie too many others together, if it were eliminated before them.</summary>
     private const int LongRow = 64;
 
+    /// <summary>Fewer short rows than this cost too little to be worth sorting out.</summary>
+    private const int ManyRows = 32;
+
     /// <summary>The share of the last weight of x'Qx that one step may take away, once the rest is right to within the second number.</summary>
     private const double LargestFall = 0.9;
     private const double NearlyRight = 0.1;
 
     private readonly List<(double Excess, int Row)> broken = [];
     private readonly List<int> rows = [];
+    private readonly int[] lengths = new int[iterate.Multipliers.Length];
+    private readonly bool[] isTouched = new bool[iterate.Multipliers.Length];
 
     /// <summary>The short ones come first.</summary>
     public ReadOnlySpan<int> Rows => CollectionsMarshal.AsSpan(rows);
@@ -85,6 +90,39 @@ internal sealed class BindingRows(Iterate iterate)
             (rows[k], rows[SparseCount]) = (rows[SparseCount], rows[k]);
             SparseCount++;
         }
+    }
+
+    /// <summary>
+    /// Among many short rows, drops those that are met and that no direction touches, since no step would move their multipliers. The shortest of
+    /// the others come first, which keeps their elimination sparse.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void ThinShortRows(Directions directions)
+    {
+        if (SparseCount <= ManyRows)
+            return;
+        Array.Clear(isTouched);
+        for (var direction = 0; direction < directions.Count; direction++)
+        {
+            foreach (var (variable, _) in directions.TermsOf(direction))
+            {
+                foreach (var row in iterate.Problem.Matrix.RowsOf(variable))
+                    isTouched[row] = true;
+            }
+        }
+
+        var count = 0;
+        for (var k = 0; k < rows.Count; k++)
+        {
+            if (k >= SparseCount || isTouched[rows[k]] || Activities[rows[k]] != Sides[rows[k]])
+                rows[count++] = rows[k];
+        }
+
+        SparseCount -= rows.Count - count;
+        CollectionsMarshal.SetCount(rows, count);
+        for (var k = 0; k < SparseCount; k++)
+            lengths[k] = iterate.Problem.Matrix.VariablesIn(rows[k]).Length;
+        lengths.AsSpan(0, SparseCount).Sort(CollectionsMarshal.AsSpan(rows)[..SparseCount]);
     }
 
     /// <summary>

@@ -5,12 +5,15 @@ using PerspectiveApi.Solving.Detection;
 namespace PerspectiveApi.Solving.Engines.Dense;
 
 /// <summary>
-/// Says whether a model's nodes are better solved by a <see cref="PriceSolver"/>. That takes any number of limits, as long as most are sparse.
+/// Says whether a model's nodes are better solved by a <see cref="PriceSolver"/>. That takes thousands of limits, as long as most are sparse.
 /// It adds no cuts, so a model of many equations, or of many rows that tie switches to each other, is left to branch-and-cut.
 /// </summary>
 internal sealed class PriceFit
 {
     private const int MostCurvedRows = 8;
+
+    /// <summary>If so many rows all bind, a step needs about 400 MB.</summary>
+    private const int MostRows = 6000;
 
     /// <summary>With fewer variables, or fewer for each factor, the whole matrix is as fast and allows a larger diagonal.</summary>
     private const int FewVariables = 60;
@@ -61,8 +64,7 @@ internal sealed class PriceFit
                 : 2 * crossTerms < curvedCount || linear > MostLinearShare * curvedCount
                 ? $"Few variables have cross terms, and the model is not quadratic or has over {most} constraints besides bounds and links."
                 : Excess(rows.Count(row => row.Sides.Width == 0), most, "are equations")
-                ?? Excess(2 * JoinedRows.Of(model).Sizes.Count(size => size.IsUsed && size.Form.Variables.Length > 1), 2 * most,
-                    "give the absolute value of a sum")
+                ?? Excess(rows.Count, MostRows, "are no bounds or links")
                 ?? Excess(rows.Count(TiesSwitches), most, "hold a switch and do more than count")
                 ?? Excess(rows.Count(row => row.Terms.Columns.Length > Math.Max(curvedCount / LongShare, most)), BlockLayout.MaxRows, "are long");
         }

@@ -80,6 +80,9 @@ internal abstract class PriceStep(Iterate iterate, BindingRows binding, Directio
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool TryPlan(double damping, bool isFar)
     {
+        directions.Find();
+        directions.Thin(isFar ? RoughDirections : int.MaxValue);
+        binding.ThinShortRows(directions);
         var rows = binding.Rows;
         var order = rows.Length + OwnUnknowns;
         if (target.Length < order)
@@ -90,8 +93,6 @@ internal abstract class PriceStep(Iterate iterate, BindingRows binding, Directio
 
         for (var place = 0; place < rows.Length; place++)
             Places[rows[place]] = place;
-        directions.Find();
-        directions.Thin(isFar ? RoughDirections : int.MaxValue);
         var isSolved = TryFind(order, damping, MostSweeps) || (pinned.Count > 0 && TryFind(order, damping, sweeps: 0));
         if (isSolved)
             WriteMove(order);

@@ -85,7 +85,7 @@ internal sealed class PricedPoint(Iterate iterate, Lagrangian lagrangian, Smooth
     private double Rest()
     {
         var sum = iterate.Problem.Constant - iterate.SquareWeight * step.Curved;
-        foreach (var row in binding.Rows)
+        for (var row = 0; row < iterate.Multipliers.Length; row++)
             sum -= iterate.Multipliers[row] * (iterate.Problem.RightSides[row] + binding.Sides[row]);
         return sum;
     }
