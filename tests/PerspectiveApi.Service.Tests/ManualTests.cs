@@ -61,7 +61,7 @@ public sealed partial class ManualTests(SharedServices services)
     [InlineData("docs/api.md", 2)]
     [InlineData("docs/changes.md", 4)]
     [InlineData("docs/portfolios.md", 2)]
-    [InlineData("docs/problems.md", 1)]
+    [InlineData("docs/problems.md", 2)]
     [InlineData("docs/ratios.md", 1)]
     [InlineData("docs/templates.md", 4)]
     [InlineData("docs/unit-commitment.md", 1)]

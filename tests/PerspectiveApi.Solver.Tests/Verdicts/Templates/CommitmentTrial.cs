@@ -63,7 +63,7 @@ internal sealed class CommitmentTrial
             sheddingCost = shedding * price,
             thermalUnits,
         };
-        return TemplateTwin.Solve("unit-commitment", problem, builder.Build(), power, Money);
+        return TemplateTwin.Solve("unit-commitment", OwnRuleDraw.AddTo(problem, dice, builder, power), builder.Build(), power, Money);
     }
 
     private object AddUnit(string name, bool mayRamp)

@@ -31,7 +31,7 @@ internal static class FixedCostTrials
         builder.Rows.Add(Row.Exactly(Affine.Total(coverages), 1));
         var problem = new DesignLimitDraw(dice, builder, money, length)
             .AddTo(new { type = "sensor-placement", length, sensors }, "sensors", "maxSensors", members);
-        return TemplateTwin.Solve("sensor-placement", problem, Build(builder), length, money);
+        return TemplateTwin.Solve("sensor-placement", OwnRuleDraw.AddTo(problem, dice, builder, length), Build(builder), length, money);
     }
 
     public static Trial? Network(Dice dice)
@@ -67,6 +67,7 @@ internal static class FixedCostTrials
         var supplies = nodes.Zip(demands).ToDictionary(node => node.First, node => new { supply = -node.Second * step });
         var problem = new DesignLimitDraw(dice, builder, money, FlowSteps * step)
             .AddTo(new { type = "network-design", nodes = supplies, arcs }, "arcs", "maxArcs", members);
+        problem = OwnRuleDraw.AddTo(problem, dice, builder, FlowSteps * step);
         return TemplateTwin.Solve("network-design", problem, Build(builder), FlowSteps * step, money);
     }
 
@@ -111,7 +112,7 @@ internal static class FixedCostTrials
         List<DesignMember> members = [.. sites.Select((name, site) => new DesignMember(name, open[site], fixedCosts[site], loads[site]))];
         var problem = new DesignLimitDraw(dice, builder, money, load)
             .AddTo(new { type = "facility-location", facilities, customers }, "facilities", "maxFacilities", members);
-        return TemplateTwin.Solve("facility-location", problem, Build(builder), 1, money);
+        return TemplateTwin.Solve("facility-location", OwnRuleDraw.AddTo(problem, dice, builder, 1), Build(builder), 1, money);
     }
 
     private static string[] Names(string prefix, int count) => [.. Enumerable.Range(1, count).Select(number => $"{prefix}{number}")];
