@@ -18,6 +18,7 @@ internal static class AddedItems
         ["thermalUnits"] = new() { OneOf = ["linearCost", "quadraticCost", "noLoadCost", "costCurve"] },
         ["hydroUnits"] = new(),
         ["renewableUnits"] = new(),
+        ["storageUnits"] = new(),
         ["buses"] = new() { NeedsUse = true },
         ["lines"] = new(),
         ["sensors"] = new() { OneOf = ["fixedCost", "linearCost", "quadraticCost"] },

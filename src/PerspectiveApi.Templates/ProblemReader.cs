@@ -168,7 +168,7 @@ public static class ProblemReader
         "noise" or "bandwidth" or "demands" => OfdmaProblem.TypeName,
         "nodes" or "arcs" => NetworkProblem.TypeName,
         "facilities" or "customers" => FacilityProblem.TypeName,
-        "periods" or "thermalUnits" or "hydroUnits" => CommitmentProblem.TypeName,
+        "periods" or "thermalUnits" or "hydroUnits" or "storageUnits" => CommitmentProblem.TypeName,
         _ => null,
     };
 

@@ -132,6 +132,17 @@ public sealed class ChangeTests(SharedServices services)
             .ExpectError(409, "no-state", "id");
     }
 
+    [Theory]
+    [InlineData(500, false, "ended with no solution"), InlineData(5, true, "under the option 'relax'")]
+    public async Task A_job_with_no_state_says_why(int demand, bool relax, string cause)
+    {
+        var api = await services.ApiAsync();
+        var problem = new { type = "unit-commitment", periods = 1, demand, thermalUnits = new { g = new { maxOutput = 9 } } };
+        var job = await api.SolveAsync(System.Text.Json.JsonSerializer.SerializeToNode(new { problem, options = new { relax } })!.AsObject());
+
+        Assert.Contains(cause, (await api.GetAsync($"/v1/jobs/{job.Text("id")}/state")).Expect(System.Net.HttpStatusCode.Conflict).Text("detail"));
+    }
+
     [Fact]
     public async Task A_shifted_commitment_is_held_for_units_with_numbers_in_their_names()
     {

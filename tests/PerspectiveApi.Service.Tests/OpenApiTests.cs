@@ -63,11 +63,18 @@ public sealed class OpenApiTests(SharedServices services)
         {"problem": {"type": "unit-commitment", "periods": 1, "demand": [1],
                      "thermalUnits": {"g": {"maxOutput": [1], "costCurve": [{"output": 0, "cost": 0}, {"output": 1, "cost": 1}],
                                             "startUpCosts": [{"hoursOff": 1, "cost": 1}]}},
+                     "storageUnits": {"s": {"capacity": 1, "maxCharge": [1], "maxDischarge": [1]}},
                      "hydroUnits": {"h": {"maxOutput": [1], "initialVolume": 0}}, "renewableUnits": {"w": {"maxOutput": [1]}}}}
+        """;
+
+    private const string WindJob = """
+        {"problem": {"type": "unit-commitment", "periods": 1, "demand": [1], "renewableUnits": {"w": {"maxOutput": [1]}},
+                     "scenarios": {"x": {"probability": 1, "demand": [1], "renewableUnits": {"w": {"maxOutput": [1]}}}}}}
         """;
 
     private const string GridJob = """
         {"problem": {"type": "unit-commitment", "periods": 1, "buses": {"a": {"demand": [1]}, "b": {}},
+                     "scenarios": {"x": {"probability": 1, "buses": {"a": {"demand": [1]}}}},
                      "lines": {"ab": {"from": "a", "to": "b", "reactance": 1, "limit": [1]}}, "thermalUnits": {"g": {"bus": "b", "maxOutput": [1]}}}}
         """;
 
@@ -151,6 +158,10 @@ public sealed class OpenApiTests(SharedServices services)
     [InlineData("StartUpTier", "problem/thermalUnits/g/startUpCosts/0")]
     [InlineData("HydroUnit", "problem/hydroUnits/h")]
     [InlineData("RenewableUnit", "problem/renewableUnits/w")]
+    [InlineData("StorageUnit", "problem/storageUnits/s")]
+    [InlineData("PowerScenario", "problem/scenarios/x")]
+    [InlineData("ScenarioOutput", "problem/scenarios/x/renewableUnits/w")]
+    [InlineData("ScenarioBus", "problem/scenarios/x/buses/a")]
     [InlineData("PowerBus", "problem/buses/a")]
     [InlineData("PowerLine", "problem/lines/ab")]
     public async Task The_readers_take_exactly_the_documented_fields(string schema, string path, params string[] refused)
@@ -170,7 +181,9 @@ public sealed class OpenApiTests(SharedServices services)
             "NetworkDesignProblem" or "NetworkNode" or "NetworkArc" or "ArcGroup" => WholeNetworkJob,
             "FacilityLocationProblem" or "Facility" or "Customer" or "FacilityGroup" => WholeFacilityJob,
             "UnitCommitmentProblem" or "ThermalUnit" or "CostPoint" or "StartUpTier" or "HydroUnit" or "RenewableUnit" => CommitmentJob,
-            "PowerBus" or "PowerLine" => GridJob,
+            "StorageUnit" => CommitmentJob,
+            "PowerScenario" or "ScenarioOutput" => WindJob,
+            "PowerBus" or "PowerLine" or "ScenarioBus" => GridJob,
             _ => WholeGeneralJob,
         })!;
 

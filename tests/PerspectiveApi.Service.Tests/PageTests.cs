@@ -60,6 +60,7 @@ public sealed class PageTests(SharedServices services, Browser browser)
             Assert.True(await tab.FitsAsync(), example);
         }
 
+        await tab.SeeAsync("svg[aria-label='The energy that is stored']");
         await tab.SeeAsync("path.column");
         await tab.Page.Locator(".canvas:has(path.column)").PressAsync("ArrowRight");
         Assert.EndsWith("Demand640 MW", await tab.SeeAsync(".tip", "Period 1"), StringComparison.Ordinal);
@@ -67,6 +68,19 @@ public sealed class PageTests(SharedServices services, Browser browser)
         Assert.Equal("rgb(14, 18, 24)", await tab.Page.EvaluateAsync<string>(Background));
         await tab.PressAsync("Light theme");
         Assert.Equal("rgb(245, 246, 249)", await tab.Page.EvaluateAsync<string>(Background));
+        Assert.Empty(tab.Faults);
+    }
+
+    [Fact]
+    public async Task Each_scenario_of_a_power_system_has_its_pictures()
+    {
+        await using var tab = await browser.OpenAsync(await services.ApiAsync());
+
+        await tab.Page.Locator("input[type=file]").SetInputFilesAsync(Repository.PathOf("examples/wind-scenarios.json"));
+
+        await tab.SeeAsync("h2", "Output: calm");
+        await tab.SeeAsync("h2", "Storage: gale");
+        await tab.SeeAsync(".grid i.on");
         Assert.Empty(tab.Faults);
     }
 

@@ -10,6 +10,8 @@ public sealed class TemplateTests(SharedServices services)
     [InlineData("four-hours.mod", "mod", "periods", 4)]
     [InlineData("pglib-layout.json", "json", "units", 3)]
     [InlineData("julia-layout.json", "json", "schedule", 6)]
+    [InlineData("storage.json", "json", "schedule", 40)]
+    [InlineData("wind-scenarios.json", "json", "scenarios", 3)]
     [InlineData("three-buses.json", "json", "buses", 6)]
     public async Task An_imported_file_is_reported_in_its_templates_terms(string example, string format, string list, int count)
     {

@@ -34,6 +34,9 @@ public readonly struct JsonFields
     /// <summary>The <c>name</c> of a problem, which nothing refers to, and so may be empty.</summary>
     public string? Title() => Optional("name") is { } name && name.Text().Length > 0 ? name.Name() : null;
 
-    public JsonInput Required(string name) =>
-        Optional(name) ?? throw new InvalidInputException(JsonPath.Member(Owner.Path, name), $"The field '{name}' is required.");
+    public JsonInput Required(string name) => Optional(name) ?? throw Error(name, $"The field '{name}' is required.");
+
+    /// <summary>A fault at a field, whether it is given or has its default.</summary>
+    public InvalidInputException Error(string name, string cause) =>
+        Optional(name)?.Error(cause) ?? new InvalidInputException(JsonPath.Member(Owner.Path, name), cause);
 }

@@ -27,7 +27,8 @@ internal sealed partial class PeriodShift
         var (variables, rows) = (model.Variables.Names, model.Constraints.Names.ToHashSet());
         return variables.Any(name => name.StartsWith("output[", StringComparison.Ordinal))
             && rows.Any(name => name.StartsWith("demand[", StringComparison.Ordinal))
-            && (variables.Any(name => HasRows(name, "on", "switch", "minUp", "minDown") || HasRows(name, "volume", "water"))
+            && (variables.Any(name => HasRows(name, "on", "switch", "minUp", "minDown") || HasRows(name, "volume", "water")
+                    || HasRows(name, "energy", "storage", "mode"))
                 || variables.All(name => OfSchedule().IsMatch(name) && !name.StartsWith("on[", StringComparison.Ordinal)));
 
         // A unit's rows tell the template even where the problem has added variables of its own.
@@ -55,7 +56,8 @@ internal sealed partial class PeriodShift
 
     /// <summary>The name of a unit, bus or line may have commas and numbers of its own, so the period is counted from the end.</summary>
     [GeneratedRegex(
-        @"^((on|start|stop|output|reserve|volume|spill|flow|angle|shed|surplus)\[(.*,)?(?<period>[0-9]{1,9})"
+        @"^((on|start|stop|output|reserve|volume|spill|flow|angle|shed|surplus|downReserve|reserveShortfall|downReserveShortfall"
+        + @"|charge|discharge|charging|discharging|energy)\[(.*,)?(?<period>[0-9]{1,9})"
         + @"|(piece|warmStart)\[.*,(?<period>[0-9]{1,9}),[0-9]+)\]\z",
         RegexOptions.ExplicitCapture | RegexOptions.Singleline)]
     private static partial Regex OfSchedule();

@@ -54,16 +54,20 @@ internal sealed record Report(
     [property: Description("`ofdma`: the sum of the powers, with the system power.")] double? TotalPower,
     [property: Description("`ofdma`: the total rate over the total power.")] double? Efficiency,
     [property: Description("`ofdma`: the objective if users could share subcarriers, each at its least noise.")] double? UpperBound,
+    [property: Description("`unit-commitment` with scenarios: the cost of each. `units` and the totals are then expected values.")]
+    ScenarioCost[]? Scenarios,
     [property: Description("`unit-commitment`: the whole system in each period.")] SystemPeriod[]? Periods,
-    [property: Description("`unit-commitment`: each unit over the horizon: thermal, then hydro, then renewable.")] UnitAccount[]? Units,
+    [property: Description("`unit-commitment`: each unit over the horizon: thermal, hydro, renewable and then storage.")] UnitAccount[]? Units,
     [property: Description("`unit-commitment`: each unit in each period.")] UnitPeriod[]? Schedule,
     [property: Description("`unit-commitment` with several buses: each bus in each period.")] BusPeriod[]? Buses,
     [property: Description("`unit-commitment` with several buses: each line in each period.")] LinePeriod[]? Lines,
     [property: Description("`unit-commitment`: the no-load costs of the hours in which units are on.")] double? NoLoadCost,
-    [property: Description("`unit-commitment`: the linear, quadratic and curve costs of the output.")] double? ProductionCost,
+    [property: Description("`unit-commitment`: the linear, quadratic and curve costs of the output, and those of storage.")] double? ProductionCost,
     [property: Description("`unit-commitment`: the cost of the starts.")] double? StartUpCost,
+    [property: Description("`unit-commitment`: the cost of the stops.")] double? ShutDownCost,
     [property: Description("`unit-commitment`: the cost of the demand that is shed.")] double? SheddingCost,
     [property: Description("`unit-commitment`: the cost of the output beyond the demand.")] double? SurplusCost,
+    [property: Description("`unit-commitment`: the cost of the reserve that is missing.")] double? ReserveShortfallCost,
     [property: Description("`unit-commitment`: the units' make-whole payments at the fixed prices. Absent without those.")] double? MakeWhole,
     [property: Description("`unit-commitment`: the same at the relaxation's prices. Absent without those.")] double? RelaxationMakeWhole);
 

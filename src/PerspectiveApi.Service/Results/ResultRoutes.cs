@@ -131,8 +131,12 @@ internal static class ResultRoutes
         var problemId = await database.Jobs.Where(job => job.Id == id).Select(job => job.ProblemId).SingleOrDefaultAsync();
         var problem = await bases.ReadAsync(problemId ?? throw ApiException.NoSuchJob(), nameof(id));
         var values = (await database.LoadValuesAsync(id)).ToDictionary(value => value.Name, value => value.Value);
-        if (problem.Periods is not { } periods || values.Count == 0 || result.Relaxed == true)
-            throw ApiException.Conflict("no-state", "Only a unit commitment solution has a state, and not under the option 'relax'.");
+        if (problem.Periods is not { } periods)
+            throw ApiException.Conflict("no-state", "Only a unit commitment problem has a state.");
+        if (result.Relaxed == true)
+            throw ApiException.Conflict("no-state", "The job ran under the option 'relax', which gives no schedule and so no state.");
+        if (values.Count == 0)
+            throw ApiException.Conflict("no-state", "The job ended with no solution, and so has no state. Its result's status and warnings say why.");
         return after < 1 || after > periods
             ? throw new InvalidInputException(nameof(after), $"Expected a number of periods from 1 to {periods}, but found {after}.")
             : TypedResults.Json(problem.StateAfter(after ?? periods, values));

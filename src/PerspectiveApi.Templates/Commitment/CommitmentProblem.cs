@@ -20,16 +20,22 @@ internal sealed record CommitmentProblem(CommitmentInput Input, IReadOnlyList<Wa
     public static Problem Read(JsonInput problem) => new CommitmentProblem(CommitmentJson.Read(problem), []);
 
     private protected override JsonObject? ReportOf(Result result) =>
-        result is { Relaxed: false, Values: { } values } ? new CommitmentReport(Input, values, result.Duals).Build() : null;
+        result is { Relaxed: false, Values: { } values } ? Report(values, result.Duals) : null;
 
     public override JsonObject? Overview(JsonObject report) => OwnReport.KeepTables(CommitmentOverview.Of(report), report);
 
     private protected override JsonObject? StateOf(int periods, IReadOnlyDictionary<string, double> values) =>
-        new CarriedState(Input, values, periods).Build();
+        new CarriedState(Input, Readings.Expected(Input, values), periods).Build();
 
     private protected override Warning? ExplainInfeasibility(Func<Model, Result?> solve) => Shortfall.Explain(Input, solve);
 
     private protected override string? DescribeMiss(Func<Model, Result?> solve) => Shortfall.UnderOwnRules(Input, solve);
 
     private protected override string? RuleBehind(string variable, bool isUpper) => BoundRules.Find(Input, variable, isUpper);
+
+    private JsonObject Report(IReadOnlyDictionary<string, double> values, Duals? duals)
+    {
+        var reports = Input.Cases.Select(each => new CommitmentReport(each, Readings.Values(each, values), duals).Build()).ToList();
+        return Input.Scenarios.Count == 0 ? reports[0] : new ScenarioReport(Input.Scenarios, reports).Build();
+    }
 }

@@ -18,13 +18,14 @@ internal static class Enumeration
             commitments = [.. commitments.SelectMany(_ => allowed, (earlier, on) => earlier.Append(on).ToArray())];
         }
 
-        return commitments.Min(commitment => Dispatch(input, commitment));
+        return commitments.Min(commitment => input.Cases.Aggregate(
+            (double?)0, (sum, each) => sum + each.Probability * Modes(each).Min(modes => Dispatch(each, commitment, modes))));
     }
 
     /// <summary>The least cost of one commitment; null when it is infeasible. A cost curve must not go below 0.</summary>
-    public static double? Dispatch(CommitmentInput input, IReadOnlyList<bool[]> commitment)
+    public static double? Dispatch(CommitmentInput input, IReadOnlyList<bool[]> commitment, IReadOnlyList<int[]> modes)
     {
-        var rules = new Rulebook(input, commitment);
+        var rules = new Rulebook(input, commitment, modes);
         var epigraphs = rules.Maxima.SelectMany(curve => curve.Value, (curve, line) => Affine.Of(curve.Key) - line);
         List<Affine> slacks = [.. rules.Rules.Select(rule => rule.Slack), .. epigraphs];
         var names = slacks.Append(rules.Cost).SelectMany(sum => sum.Terms, (_, term) => term.Name).Distinct().ToList();
@@ -44,5 +45,21 @@ internal static class Enumeration
                 factors[names.IndexOf(name)] += factor;
             return factors;
         }
+    }
+
+    /// <summary>Idleness is a case of its own only for a store with a least power in both directions.</summary>
+    private static List<int[][]> Modes(CommitmentInput input)
+    {
+        List<int[][]> all = [[]];
+        foreach (var unit in input.Storage)
+        {
+            int[] choices = unit.MinCharge > 0 && unit.MinDischarge > 0 ? [-1, 0, 1] : [-1, 1];
+            List<int[]> patterns = [[]];
+            for (var t = 0; t < input.Horizon.Periods; t++)
+                patterns = [.. patterns.SelectMany(_ => choices, (earlier, mode) => earlier.Append(mode).ToArray())];
+            all = [.. all.SelectMany(_ => patterns, (earlier, pattern) => earlier.Append(pattern).ToArray())];
+        }
+
+        return all;
     }
 }

@@ -7,12 +7,15 @@ public sealed class EnumerationTests
 {
     [Theory]
     [InlineData(1, 7, false, 40), InlineData(2, 4, false, 15), InlineData(1, 3, true, 12)]
-    public void Small_systems_agree_with_enumeration(int units, int periods, bool hasGrid, int count)
+    [InlineData(1, 3, false, 40, Extras.Storage), InlineData(1, 5, false, 30, Extras.Market), InlineData(2, 3, false, 15, Extras.Market)]
+    [InlineData(1, 3, false, 25, Extras.Storage | Extras.Market), InlineData(1, 2, true, 10, Extras.Storage | Extras.Market)]
+    [InlineData(2, 3, false, 12, Extras.Scenarios), InlineData(1, 2, true, 8, Extras.Scenarios | Extras.Storage | Extras.Market)]
+    public void Small_systems_agree_with_enumeration(int units, int periods, bool hasGrid, int count, Extras extras = Extras.None)
     {
         var feasible = 0;
         for (var seed = 0; seed < count; seed++)
         {
-            var text = new RandomSystem(seed, periods).Draw(units, hasGrid).ToJsonString();
+            var text = new RandomSystem(seed, periods).Draw(units, hasGrid, extras).ToJsonString();
             var schedule = Schedule.Of(text);
             var least = Enumeration.LeastCost(schedule.Input);
 
@@ -30,22 +33,31 @@ public sealed class EnumerationTests
     /// <summary>The cost is convex in a demand, so a price lies between the slopes on the two sides. Those differ only at a kink.</summary>
     [Theory]
     [InlineData(2, 4, false, 6), InlineData(2, 2, true, 4)]
-    public void Prices_agree_with_finite_differences(int units, int periods, bool hasGrid, int count)
+    [InlineData(2, 3, false, 12, Extras.Storage | Extras.Market)]
+    public void Prices_agree_with_finite_differences(int units, int periods, bool hasGrid, int count, Extras extras = Extras.None)
     {
         const double Step = 0.02;
         var (smooth, all) = (0, 0);
         for (var seed = 0; seed < count; seed++)
         {
-            var problem = new RandomSystem(seed, periods).Draw(units, hasGrid);
+            var problem = new RandomSystem(seed, periods).Draw(units, hasGrid, extras);
             if (Schedule.Of(problem.ToJsonString()) is not { Report: not null } schedule)
                 continue;
             var commitment = schedule.Rows("units").Take(units)
                 .Select(unit => ((string)unit["commitment"]!).Select(on => on == '#').ToArray()).ToList();
+            var modes = schedule.Input.Storage.Select(unit => Enumerable.Range(1, periods).Select(period => ModeOf(unit.Name, period)).ToArray())
+                .ToList();
             var (t, bus) = (seed % periods, seed % 3);
             var prices = hasGrid ? schedule.Rows("buses").ElementAt(bus * periods + t) : schedule.Rows("periods").ElementAt(t);
             Check(prices["price"], prices["relaxationPrice"], copy => (hasGrid ? copy["buses"]![$"b{bus}"]! : copy)["demand"]!);
-            if ((double?)problem["reserve"]?[t] > 0 && schedule.Rows("periods").ElementAt(t) is var period)
-                Check(period["reservePrice"], period["relaxationReservePrice"], copy => copy["reserve"]!);
+            var row = schedule.Rows("periods").ElementAt(t);
+            if ((double?)problem["downReserve"]?[t] > 0)
+                Check(row["downReservePrice"], row["relaxationDownReservePrice"], copy => copy["downReserve"]!);
+            if ((double?)problem["reserve"]?[t] > 0)
+                Check(row["reservePrice"], row["relaxationReservePrice"], copy => copy["reserve"]!);
+
+            int ModeOf(string unit, int period) =>
+                (int)(schedule.Result.Values![$"discharging[{unit},{period}]"] - schedule.Result.Values[$"charging[{unit},{period}]"]);
 
             void Check(JsonNode? whenFixed, JsonNode? relaxation, Func<JsonNode, JsonNode> series)
             {
@@ -55,7 +67,7 @@ public sealed class EnumerationTests
                     series(copy)[t] = (double)series(copy)[t]! + change;
                     return Schedule.Read(copy.ToJsonString());
                 }).ToList();
-                AssertSlope(whenFixed, problems.ConvertAll(changed => Enumeration.Dispatch(changed.Input, commitment)));
+                AssertSlope(whenFixed, problems.ConvertAll(changed => Enumeration.Dispatch(changed.Input, commitment, modes)));
                 AssertSlope(relaxation, problems.ConvertAll(changed => Schedule.Of(changed, relax: true).Result.Objective));
             }
 

@@ -7,7 +7,7 @@ namespace PerspectiveApi.Templates.Tests.Commitment;
 public sealed class InputTests
 {
     private const string Day = "unit-commitment.json", Grid = "three-buses.json", Mod = "four-hours.mod";
-    private const string Pglib = "pglib-layout.json", Julia = "julia-layout.json";
+    private const string Pglib = "pglib-layout.json", Julia = "julia-layout.json", Stores = "storage.json", Winds = "wind-scenarios.json";
 
     [Theory]
     [InlineData(Day, "[0, 0, 0, 15", "[0, 0, 15", "$.renewableUnits.solar.maxOutput", "each of the 12 periods, but this list has 11")]
@@ -31,6 +31,22 @@ public sealed class InputTests
     [InlineData(Day, "\"solar\"", "\"gas\"", "$.renewableUnits.gas", "another unit named 'gas'")]
     [InlineData(Day, "\"periodMinutes\": 120", "\"periodMinutes\": 0", "$.periodMinutes", "from 0.01")]
     [InlineData(Day, "\"type\": \"unit-commitment\",", "", "$.periods", "add \"type\": \"unit-commitment\"")]
+    [InlineData(Day, "0.04", "[0.04, 0.05]", "$.thermalUnits.gas.quadraticCost", "each of the 12 periods")]
+    [InlineData(Day, "5650", "[5650, 4400, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1]", "$.thermalUnits.diesel.costCurve", "from 70 to 40, in period 2")]
+    [InlineData(Stores, "\"shutDownCost\": 200", "\"shutDownCost\": -1", "$.thermalUnits.gas.shutDownCost", "0 or more")]
+    [InlineData(Stores, "0.95", "95", "$.storageUnits.battery.chargeEfficiency", "'battery' has a charge efficiency of 95")]
+    [InlineData(Stores, "0.95", "0", "$.storageUnits.battery.chargeEfficiency", "An efficiency is at least")]
+    [InlineData(Stores, "\"capacity\": 120, ", "", "$.storageUnits.battery.capacity", "required")]
+    [InlineData(Stores, "\"cyclic\": true", "\"initialEnergy\": 121", "$.storageUnits.battery.initialEnergy", "outside its range of 0 to 120")]
+    [InlineData(Stores, "\"cyclic\": true", "\"minEnergy\": 5", "$.storageUnits.battery.initialEnergy", "an initial energy of 0, outside")]
+    [InlineData(Stores, "\"minCharge\": 50", "\"minCharge\": 70", "$.storageUnits.pumped.minCharge", "above its largest charge of 60")]
+    [InlineData(Stores, "\"minFinalEnergy\": 200", "\"minFinalEnergy\": 900", "$.storageUnits.pumped.minFinalEnergy", "above its capacity")]
+    [InlineData(Stores, "\"battery\"", "\"gas\"", "$.storageUnits.gas", "another unit named 'gas'")]
+    [InlineData(Winds, "0.6}", "0.5}", "$.scenarios", "add up to 0.9")]
+    [InlineData(Winds, "\"gale\"", "\"a,b\"", "$.scenarios['a,b']", "cannot have a comma")]
+    [InlineData(Winds, "\"wind\": {\"maxOutput\": 150", "\"wnd\": {\"maxOutput\": 150", "$.scenarios.gale.renewableUnits.wnd", "Did you mean 'wind'")]
+    [InlineData(Winds, "\"maxOutput\": 150", "\"minOutput\": 150", "$.scenarios.gale.renewableUnits.wind.minOutput", "'wind' has a least output")]
+    [InlineData(Winds, "[250, 315, 360, 270]", "[250]", "$.scenarios.calm.demand", "each of the 4 periods")]
     [InlineData(Grid, "\"bus\": \"coast\", ", "", "$.thermalUnits.cheap.bus", "required")]
     [InlineData(Grid, "\"bus\": \"coast\"", "\"bus\": \"caost\"", "$.thermalUnits.cheap.bus", "Did you mean 'coast'")]
     [InlineData(Grid, "\"to\": \"valley\"", "\"to\": \"coast\"", "$.lines['coast-valley'].to", "two different buses")]

@@ -16,7 +16,7 @@ public sealed class PublicDataTests
         const double Best = 7_193_179.495, Bound = 7_192_770.01;
         var schedule = Schedule.Of(Read("unit-commitment-frangioni/hydro-thermal/50_20_2_w.mod"), gap: 1e-3);
         var constant = schedule.Input.Thermal.Where(unit => unit.InitialOn).Sum(
-            unit => Math.Max(unit.MinUpHours - unit.InitialHours, 0) * (unit.NoLoadCost + unit.ProductionCost(unit.MaxOutput[0])));
+            unit => Math.Max(unit.MinUpHours - unit.InitialHours, 0) * (unit.NoLoadCost[0] + unit.ProductionCost(unit.MaxOutput[0], 0)));
 
         Assert.InRange(schedule.Objective - constant, Bound, 1.001 * Best);
         Assert.InRange(schedule.Result.Bound!.Value - constant, 0.999 * Best, Best);

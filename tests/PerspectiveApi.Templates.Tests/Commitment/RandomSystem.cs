@@ -8,11 +8,17 @@ internal sealed class RandomSystem(int seed, int periods)
     private readonly Random random = new(seed);
 
     /// <summary>The first problem from this seed that the reader takes.</summary>
-    public JsonObject Draw(int units, bool hasGrid)
+    public JsonObject Draw(int units, bool hasGrid, Extras extras = Extras.None)
     {
         while (true)
         {
             var problem = Problem(units, hasGrid);
+            if (extras.HasFlag(Extras.Storage))
+                problem["storageUnits"] = Named("s", 1, _ => Storage(hasGrid));
+            if (extras.HasFlag(Extras.Market))
+                AddMarket(problem);
+            if (extras.HasFlag(Extras.Scenarios))
+                problem["scenarios"] = Named("x", 2, scenario => Scenario(scenario == 0 ? 0.3 : 0.7, units, hasGrid));
             if (Record.Exception(() => Schedule.Read(problem.ToJsonString())) is not Modeling.Input.InvalidInputException)
                 return problem;
         }
@@ -119,6 +125,59 @@ internal sealed class RandomSystem(int seed, int periods)
         ["downstream"] = downstream,
         ["delayHours"] = downstream is null ? 0 : random.Next(6) * hours / 4,
     };
+
+    private JsonObject Storage(bool hasGrid) => new()
+    {
+        ["bus"] = hasGrid ? Bus() : null,
+        ["capacity"] = Real(15, 60),
+        ["maxCharge"] = Maybe(0.3, Series(() => Real(0, 30))) ?? Real(10, 30),
+        ["maxDischarge"] = Maybe(0.3, Series(() => Real(0, 30))) ?? Real(10, 30),
+        ["minCharge"] = Maybe(0.4, Real(3, 15)),
+        ["minDischarge"] = Maybe(0.4, Real(3, 15)),
+        ["chargeEfficiency"] = Maybe(0.8, Real(0.6, 1)),
+        ["dischargeEfficiency"] = Maybe(0.8, Real(0.6, 1)),
+        ["selfDischarge"] = Maybe(0.4, Real(0, 0.1)),
+        ["minEnergy"] = Maybe(0.4, Real(0, 8)),
+        ["initialEnergy"] = Maybe(0.6, Real(5, 30)),
+        ["minFinalEnergy"] = Maybe(0.4, Real(0, 30)),
+        ["maxFinalEnergy"] = Maybe(0.3, Real(10, 30)),
+        ["cyclic"] = Maybe(0.4, true),
+        ["chargeCost"] = Maybe(0.3, Series(() => Real(-3, 3))),
+        ["dischargeCost"] = Maybe(0.3, Series(() => Real(0, 5))),
+        ["maxReserve"] = Maybe(0.3, Real(0, 10)),
+    };
+
+    private JsonObject Scenario(double probability, int units, bool hasGrid) => new()
+    {
+        ["probability"] = probability,
+        ["demand"] = hasGrid ? null : Series(() => units * Real(10, 100)),
+        ["buses"] = hasGrid ? Named("b", 2, _ => new JsonObject { ["demand"] = Series(() => Real(-5, 60)) }) : null,
+        ["renewableUnits"] = hasGrid ? Named("w", 1, _ => new JsonObject { ["maxOutput"] = Series(() => Real(5, 60)) }) : null,
+    };
+
+    private void AddMarket(JsonObject problem)
+    {
+        problem["reserve"] = Series(() => random.Next(2) * Real(1, 40));
+        problem["downReserve"] = Series(() => random.Next(3) == 0 ? 0 : Real(1, 20));
+        problem["reserveShortfallCost"] = Maybe(0.7, Series(() => Real(2, 60)));
+        foreach (var unit in Units("thermalUnits"))
+        {
+            unit["noLoadCost"] = Series(() => Real(0, 300));
+            unit["linearCost"] = Series(() => Real(2, 30));
+            unit["quadraticCost"] = Maybe(0.7, Series(() => Real(0.01, 0.1)));
+            unit["shutDownCost"] = Maybe(0.8, Series(() => Real(0, 300)));
+            var fuel = Series(() => Real(0.5, 2));
+            foreach (var part in (unit["costCurve"]?.AsArray() ?? []).Concat(unit["startUpCosts"]?.AsArray() ?? []))
+                part!["cost"] = new JsonArray([.. fuel.Select(price => (JsonNode)((double)price! * (double)part["cost"]!))]);
+        }
+
+        foreach (var unit in Units("renewableUnits"))
+            unit["linearCost"] = Series(() => Real(-5, 15));
+        foreach (var unit in Units("thermalUnits").Concat(Units("hydroUnits")).Concat(Units("storageUnits")))
+            unit["maxDownReserve"] = Maybe(0.3, Real(0, 15));
+
+        IEnumerable<JsonNode> Units(string kind) => problem[kind]?.AsObject().Select(unit => unit.Value!) ?? [];
+    }
 
     private static JsonObject Named(string prefix, int count, Func<int, JsonNode> item) =>
         [.. Enumerable.Range(0, count).Select(position => KeyValuePair.Create($"{prefix}{position}", (JsonNode?)item(position)))];

@@ -12,7 +12,7 @@ public sealed class RollingTests
 {
     private const int Day = 12;
 
-    private static readonly string[] Reported = ["on", "output", "reserve", "spill", "volume", "shed", "surplus"];
+    private static readonly string[] Reported = ["on", "output", "reserve", "spill", "volume", "shed", "surplus", "charge", "discharge", "energy"];
 
     /// <summary>Each day is solved from the state of the one before. The week's rulebook knows nothing of states.</summary>
     [Theory]
@@ -29,6 +29,10 @@ public sealed class RollingTests
             ["thermalUnits"] = JsonNode.Parse("""{"gas": {"minUpHours": 10, "shutDownLimit": 90}, "diesel": {"available": null}}"""),
             ["hydroUnits"] = JsonNode.Parse($$"""
                 {"high lake": {"delayHours": {{delayHours}}, "minFinalVolume": null, "inflow": 25}, "mill pond": {"minFinalVolume": null} }
+                """),
+            ["storageUnits"] = JsonNode.Parse("""
+                {"battery": {"capacity": 200, "maxCharge": 40, "maxDischarge": 40, "chargeEfficiency": 0.9, "selfDischarge": 0.001,
+                             "minFinalEnergy": 50}}
                 """),
             ["renewableUnits"] = null,
         }), new Dictionary<string, double>());
@@ -56,7 +60,8 @@ public sealed class RollingTests
         }
 
         // Only the objective comes from a solve: with all that is reported held, the week has just its start-up costs left to find.
-        var week = (Templates.Commitment.CommitmentProblem)Read(Over(system, 0, 7 * Day));
+        var openEnded = JsonNode.Parse("""{"storageUnits": {"battery": {"minFinalEnergy": null}}}""")!.AsObject();
+        var week = (Templates.Commitment.CommitmentProblem)Read(Over(Change(system, openEnded), 0, 7 * Day));
         var held = Solve(week.Model, new SolveOptions { Fix = joined });
         Assert.True(held.Status == Status.Optimal, string.Join('\n', held.Warnings));
         Assert.Empty(new Schedule(week.Input, held, JsonNode.Parse(week.Report(held with { Values = joined })!.ToJsonString())).BrokenRules());
@@ -102,20 +107,22 @@ public sealed class RollingTests
     public void A_shift_finds_the_period_of_every_variable_whatever_its_item_is_called()
     {
         var model = Schedule.Read("""
-            {"type": "unit-commitment", "periods": 6, "reserve": 1, "sheddingCost": 100, "surplusCost": 1,
+            {"type": "unit-commitment", "periods": 6, "reserve": 1, "downReserve": 1, "reserveShortfallCost": 9,
+             "sheddingCost": 100, "surplusCost": 1,
              "buses": {"B,7": {"demand": 5}, "B,8,9": {"demand": 5}}, "lines": {"L,7]": {"from": "B,7", "to": "B,8,9", "reactance": 1}},
              "thermalUnits": {"G,7": {"bus": "B,7", "startUpCosts": [{"cost": 1}, {"hoursOff": 3, "cost": 2}],
                                       "costCurve": [{"output": 1, "cost": 1}, {"output": 5, "cost": 5}, {"output": 9, "cost": 20}]}},
+             "storageUnits": {"S,7": {"bus": "B,7", "capacity": 5, "maxCharge": 1, "maxDischarge": 1}},
              "hydroUnits": {"7": {"bus": "B,7", "maxOutput": 5, "initialVolume": 9}}}
             """).Model;
         static bool HasPart(string name) => name.Split('[')[0] is "piece" or "warmStart";
         static double Period(string name) =>
-            double.Parse(name[..^1].Split(',')[HasPart(name) ? ^2 : ^1], System.Globalization.CultureInfo.InvariantCulture);
+            double.Parse(name[..^1].Split(',', '[')[HasPart(name) ? ^2 : ^1], System.Globalization.CultureInfo.InvariantCulture);
         var values = model.Variables.Names.ToDictionary(name => name, Period);
 
         var shifted = new StartJson(null, values, null, "$") { Shift = 2 }.For(model).Resolve([]);
 
-        Assert.Equal(13, values.Keys.Select(name => name.Split('[')[0]).Distinct().Count());
+        Assert.Equal(21, values.Keys.Select(name => name.Split('[')[0]).Distinct().Count());
         Assert.Equal(values.Count(entry => entry.Value > 2), shifted.Count);
         Assert.All(shifted, entry => Assert.Equal(entry.Value - 2, Period(entry.Key)));
     }

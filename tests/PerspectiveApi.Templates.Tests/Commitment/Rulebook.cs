@@ -15,7 +15,8 @@ internal sealed class Rulebook
     private readonly double hours;
 
     /// <param name="commitment">Whether each thermal unit is on in each period.</param>
-    public Rulebook(CommitmentInput input, IReadOnlyList<bool[]> commitment)
+    /// <param name="modes">For each storage unit and period: 1 while it may discharge, -1 while it may charge, and 0 while it is idle.</param>
+    public Rulebook(CommitmentInput input, IReadOnlyList<bool[]> commitment, IReadOnlyList<int[]> modes)
     {
         (this.input, (periods, hours)) = (input, input.Horizon);
         Dictionary<Unit, bool[]> on = new(ReferenceEqualityComparer.Instance);
@@ -23,16 +24,19 @@ internal sealed class Rulebook
             AddThermal(unit, on[unit] = states);
         foreach (var unit in input.Hydro)
             AddHydro(unit);
+        foreach (var (unit, own) in input.Storage.Zip(modes))
+            AddStorage(unit, own);
         for (var t = 0; t < periods; t++)
         {
             foreach (var unit in input.Renewable)
             {
                 Between($"range of {unit.Name} in {t + 1}", unit.MinOutput[t], Output(unit, t), unit.MaxOutput[t]);
-                Cost += hours * unit.LinearCost * Output(unit, t);
+                Cost += hours * unit.LinearCost[t] * Output(unit, t);
             }
 
             var running = input.Units.Where(unit => !on.TryGetValue(unit, out var states) || states[t]).ToList();
-            AtMost($"reserve in {t + 1}", input.Reserve[t], Affine.Sum(running.Select(unit => Reserve(unit, t))));
+            AddNeed("reserve", t, input.Reserve[t], Affine.Sum(running.Select(unit => Reserve(unit, t))));
+            AddNeed("downReserve", t, input.DownReserve[t], Affine.Sum(running.Select(unit => Down(unit, t))));
             AddBalances(t, running);
             AddVoltageLaw(t);
         }
@@ -48,7 +52,8 @@ internal sealed class Rulebook
     /// <summary>Quantities that stand for the largest of some lines: the cost curves.</summary>
     public Dictionary<string, List<Affine>> Maxima { get; } = [];
 
-    public Dictionary<(string Unit, int Period), Affine> Volumes { get; } = [];
+    /// <summary>The water in each reservoir and the energy in each store, by the name of the reported quantity.</summary>
+    public Dictionary<string, Affine> Levels { get; } = [];
 
     /// <summary>The rule that a unit breaks by being on and off in this way, whatever its output; null if none.</summary>
     public static string? BrokenBy(ThermalUnit unit, bool[] on, double hours)
@@ -66,13 +71,29 @@ internal sealed class Rulebook
         return null;
     }
 
-    private static Affine Output(Unit unit, int t) => Affine.Of($"output {unit.Name} {t + 1}");
+    private static Affine Of(string kind, Unit unit, int t) => Affine.Of($"{kind} {unit.Name} {t + 1}");
+
+    private static Affine Output(Unit unit, int t) => unit is StorageUnit ? Of("discharge", unit, t) - Of("charge", unit, t) : Of("output", unit, t);
 
     private static Affine Flow(Line line, int t) => Affine.Of($"forward {line.Name} {t + 1}") - Affine.Of($"back {line.Name} {t + 1}");
 
     private static Affine Release(HydroUnit unit, int t) => 1 / unit.EnergyPerVolume * Output(unit, t) + Affine.Of($"spill {unit.Name} {t + 1}");
 
     private Affine Reserve(Unit unit, int t) => unit is RenewableUnit || input.Reserve[t] == 0 ? 0 : Affine.Of($"reserve {unit.Name} {t + 1}");
+
+    private Affine Down(Unit unit, int t) => unit is RenewableUnit || input.DownReserve[t] == 0 ? 0 : Of("downReserve", unit, t);
+
+    private void AddNeed(string kind, int t, double need, Affine held)
+    {
+        if (need > 0 && input.ReserveShortfallCost is { } price)
+        {
+            var missing = Affine.Of($"{kind}Shortfall {t + 1}");
+            held += missing;
+            Cost += hours * price[t] * missing;
+        }
+
+        AtMost($"{kind} in {t + 1}", need, held);
+    }
 
     private void AddThermal(ThermalUnit unit, bool[] on)
     {
@@ -83,21 +104,24 @@ internal sealed class Rulebook
             var (place, output, reserve) = ($"{unit.Name} in {t + 1}", Output(unit, t), Reserve(unit, t));
             if (on[t])
             {
-                AtMost($"least output of {place}", unit.MinOutput[t], output);
+                AtMost($"least output of {place}", unit.MinOutput[t], output - Down(unit, t));
+                AtMost($"largest downward reserve of {place}", Down(unit, t), unit.MaxDownReserve[t]);
                 AtMost($"largest output of {place}", output + reserve, unit.MaxOutput[t]);
                 AtMost($"largest reserve of {place}", reserve, unit.MaxReserve[t]);
                 AddRunningCost(unit, t);
             }
 
+            if (!on[t] && wasOn)
+                Cost += unit.ShutDownCost[t];
             if (on[t] && !wasOn)
             {
                 AtMost($"start-up limit of {place}", output + reserve, (t == 0 ? unit.InitialStartUpLimit : null) ?? unit.StartUpLimit);
-                Cost += unit.StartUpCosts.Where((tier, k) => k == 0 || !IsWarmer(unit, tier, t, timeOff)).LastOrDefault().Cost;
+                Cost += unit.StartUpCosts.Where((tier, k) => k == 0 || !IsWarmer(unit, tier, t, timeOff)).LastOrDefault().Cost[t];
             }
             else if (on[t] && before is not null)
             {
                 AtMost($"ramp up of {place}", output + reserve - before, hours * unit.RampUp);
-                AtMost($"ramp down of {place}", before - output, hours * unit.RampDown);
+                AtMost($"ramp down of {place}", before - output + Down(unit, t), hours * unit.RampDown);
             }
             else if (!on[t] && wasOn && before is not null)
                 AtMost($"shut-down limit of {place}", before + reserveBefore, unit.ShutDownLimit);
@@ -115,14 +139,15 @@ internal sealed class Rulebook
     private void AddRunningCost(ThermalUnit unit, int t)
     {
         var output = Output(unit, t);
-        Cost += hours * (unit.NoLoadCost + unit.LinearCost * output);
-        Squares.Add((output.Terms[0].Name, hours * unit.QuadraticCost));
+        Cost += hours * (unit.NoLoadCost[t] + unit.LinearCost[t] * output);
+        Squares.Add((output.Terms[0].Name, hours * unit.QuadraticCost[t]));
         if (unit.Curve?.Points is [var only])
-            Cost += hours * only.Cost;
+            Cost += hours * only.Cost[t];
         else if (unit.Curve?.Points is { } points)
         {
             var name = $"curve {unit.Name} {t + 1}";
-            Maxima[name] = [.. points.Zip(points.Skip(1), (a, b) => a.Cost + (b.Cost - a.Cost) / (b.Output - a.Output) * (output - a.Output))];
+            Maxima[name] = [.. points.Zip(points.Skip(1), 
+                (a, b) => a.Cost[t] + (b.Cost[t] - a.Cost[t]) / (b.Output - a.Output) * (output - a.Output))];
             Cost += hours * Affine.Of(name);
         }
     }
@@ -144,8 +169,9 @@ internal sealed class Rulebook
             }
 
             var (place, reserve) = ($"{unit.Name} in {t + 1}", Reserve(unit, t));
-            Volumes[(unit.Name, t + 1)] = volume;
-            AtMost($"least output of {place}", unit.MinOutput[t], Output(unit, t));
+            Levels[$"volume {unit.Name} {t + 1}"] = volume;
+            AtMost($"least output of {place}", unit.MinOutput[t], Output(unit, t) - Down(unit, t));
+            AtMost($"largest downward reserve of {place}", Down(unit, t), unit.MaxDownReserve[t]);
             AtMost($"largest output of {place}", Output(unit, t) + reserve, unit.MaxOutput[t]);
             AtMost($"largest reserve of {place}", reserve, unit.MaxReserve[t]);
             AtMost($"spill of {place}", Affine.Of($"spill {unit.Name} {t + 1}"), unit.MaxSpill);
@@ -154,6 +180,32 @@ internal sealed class Rulebook
         }
 
         AtMost($"final volume of {unit.Name}", unit.MinFinalVolume, volume);
+    }
+
+    private void AddStorage(StorageUnit unit, int[] modes)
+    {
+        var first = unit.InitialEnergy is { } initial ? initial : Of("energy", unit, periods - 1);
+        var energy = first;
+        for (var t = 0; t < periods; t++)
+        {
+            var (place, charge, discharge) = ($"{unit.Name} in {t + 1}", Of("charge", unit, t), Of("discharge", unit, t));
+            energy = Math.Exp(hours * Math.Log(1 - unit.SelfDischarge)) * energy
+                + hours * (unit.ChargeEfficiency * charge - 1 / unit.DischargeEfficiency * discharge);
+            Levels[$"energy {unit.Name} {t + 1}"] = energy;
+            Cost += hours * (unit.ChargeCost[t] * charge + unit.DischargeCost[t] * discharge);
+            Between($"charge of {place}", modes[t] < 0 ? unit.MinCharge : 0, charge, modes[t] < 0 ? unit.MaxCharge[t] : 0);
+            Between($"discharge of {place}", modes[t] > 0 ? unit.MinDischarge : 0, discharge, modes[t] > 0 ? unit.MaxOutput[t] : 0);
+            AtMost($"largest reserve of {place}", Reserve(unit, t), unit.MaxReserve[t]);
+            AtMost($"largest downward reserve of {place}", Down(unit, t), unit.MaxDownReserve[t]);
+            AtMost($"power for the reserve of {place}", Output(unit, t) + Reserve(unit, t), unit.MaxOutput[t]);
+            AtMost($"power for the downward reserve of {place}", -unit.MaxCharge[t], Output(unit, t) - Down(unit, t));
+            AtMost($"least energy of {place}", unit.MinEnergy, energy - hours / unit.DischargeEfficiency * Reserve(unit, t));
+            AtMost($"capacity of {place}", energy + hours * unit.ChargeEfficiency * Down(unit, t), unit.Capacity);
+        }
+
+        Between($"final energy of {unit.Name}", unit.MinFinalEnergy, energy, unit.MaxFinalEnergy);
+        if (unit.Cyclic)
+            Between($"cycle of {unit.Name}", 0, energy - first, 0);
     }
 
     private void AddBalances(int t, List<Unit> running)

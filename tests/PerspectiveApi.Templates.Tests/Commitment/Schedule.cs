@@ -36,7 +36,9 @@ internal sealed record Schedule(CommitmentInput Input, Result Result, JsonNode? 
         static Result Solve(Model model, SolveOptions options) => Solver.Solve(model, options, null, TestContext.Current.CancellationToken);
     }
 
-    public IEnumerable<JsonNode> Rows(string table) => Report![table]?.AsArray().Select(row => row!) ?? [];
+    /// <summary>For one case of a problem with scenarios, only that case's rows.</summary>
+    public IEnumerable<JsonNode> Rows(string table) =>
+        Report![table]?.AsArray().Select(row => row!).Where(row => Input.Scenario is null || (string?)row["scenario"] == Input.Scenario.Name) ?? [];
 
     public double[] Column(string table, string field) => [.. Rows(table).Select(row => (double)row[field]!)];
 
@@ -46,16 +48,33 @@ internal sealed record Schedule(CommitmentInput Input, Result Result, JsonNode? 
     /// <summary>Reads only the report and the objective.</summary>
     public List<string> BrokenRules()
     {
+        if (Input.Scenarios.Count == 0)
+            return BrokenRules(Objective, hasTotals: true);
+        var cases = Input.Cases.Select(each => new Schedule(each, Result, Report)).ToList();
+        var costs = Column("scenarios", "cost");
+        double[] totals = [cases.Zip(costs, (each, cost) => each.Input.Probability * cost).Sum(), .. Totals()];
+        return [.. cases.Zip(costs).SelectMany(each => each.First.BrokenRules(each.Second, hasTotals: false)), .. Differences(totals, Objective)];
+    }
+
+    private static IEnumerable<string> Differences(double[] totals, double cost) =>
+        totals.Where(total => !(Math.Abs(total - cost) <= 1e-6 * Math.Max(1, Math.Abs(cost)))).Select(total => $"cost {cost}, not {total}");
+
+    private double[] Totals()
+    {
+        string[] kinds = ["noLoadCost", "productionCost", "startUpCost", "shutDownCost", "sheddingCost", "surplusCost", "reserveShortfallCost"];
+        return [kinds.Sum(kind => (double)Report![kind]!), Column("units", "cost").Sum() + kinds[4..].Sum(kind => (double)Report![kind]!)];
+    }
+
+    private List<string> BrokenRules(double statedCost, bool hasTotals)
+    {
         var rows = Rows("schedule").ToLookup(row => (string)row["unit"]!);
         var commitment = Input.Thermal.Select(unit => rows[unit.Name].Select(row => (bool)row["on"]!).ToArray()).ToList();
-        var (rules, values) = (new Rulebook(Input, commitment), Quantities());
+        var modes = Input.Storage.Select(unit => rows[unit.Name].Select(row => Math.Sign((double)row["output"]!)).ToArray()).ToList();
+        var (rules, values) = (new Rulebook(Input, commitment, modes), Quantities());
         foreach (var (name, lines) in rules.Maxima)
             values[name] = lines.Max(line => line.At(Value));
 
         var cost = rules.Cost.At(Value) + rules.Squares.Sum(square => square.Factor * Math.Pow(Value(square.Name), 2));
-        string[] kinds = ["noLoadCost", "productionCost", "startUpCost", "sheddingCost", "surplusCost"];
-        double[] totals =
-            [Objective, kinds.Sum(kind => (double)Report![kind]!), Column("units", "cost").Sum() + kinds[3..].Sum(kind => (double)Report![kind]!)];
         return
         [
             .. Input.Thermal.Zip(commitment, (unit, on) => Rulebook.BrokenBy(unit, on, Input.Horizon.Hours)).OfType<string>(),
@@ -63,10 +82,8 @@ internal sealed record Schedule(CommitmentInput Input, Result Result, JsonNode? 
             .. values.Where(value => value.Value < 0 && !rules.Maxima.ContainsKey(value.Key)).Select(value => $"sign of {value.Key}"),
             .. Rows("schedule").Where(row => (bool?)row["on"] == false && ((double)row["output"]!, (double)row["reserve"]!) != (0, 0))
                 .Select(row => $"idleness of {row["unit"]} in {row["period"]}"),
-            .. rules.Volumes
-                .Where(volume => Math.Abs(volume.Value.At(Value) - Value($"volume {volume.Key.Unit} {volume.Key.Period}")) > Tolerance)
-                .Select(volume => $"volume of {volume.Key}"),
-            .. totals.Where(total => !(Math.Abs(total - cost) <= 1e-6 * Math.Max(1, Math.Abs(cost)))).Select(total => $"cost {cost}, not {total}"),
+            .. rules.Levels.Where(level => Math.Abs(level.Value.At(Value) - Value(level.Key)) > Tolerance).Select(level => level.Key),
+            .. Differences([statedCost, .. hasTotals ? Totals() : []], cost),
         ];
 
         double Value(string name) => values[name];
@@ -77,7 +94,8 @@ internal sealed record Schedule(CommitmentInput Input, Result Result, JsonNode? 
         Dictionary<string, double> values = [];
         foreach (var row in Rows("schedule"))
         {
-            foreach (var field in new[] { "output", "reserve", "spill", "volume" })
+            var power = row["charge"] is null ? "output" : "charge";
+            foreach (var field in new[] { power, "discharge", "energy", "reserve", "downReserve", "spill", "volume" })
                 values[$"{field} {row["unit"]} {row["period"]}"] = (double?)row[field] ?? 0;
         }
 
@@ -85,6 +103,12 @@ internal sealed record Schedule(CommitmentInput Input, Result Result, JsonNode? 
         {
             foreach (var field in new[] { "shed", "surplus" })
                 values[$"{field} {position / Input.Horizon.Periods} {row["period"]}"] = (double)row[field]!;
+        }
+
+        foreach (var row in Rows("periods"))
+        {
+            foreach (var field in new[] { "reserveShortfall", "downReserveShortfall" })
+                values[$"{field} {row["period"]}"] = (double?)row[field] ?? 0;
         }
 
         foreach (var row in Rows("lines"))

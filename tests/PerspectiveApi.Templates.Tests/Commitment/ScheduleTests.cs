@@ -52,6 +52,15 @@ public sealed class ScheduleTests
         schedule.AssertColumn("units", "revenue", 30 * 185 + 20 * 15, 30 * 55);
     }
 
+    /// <summary>An hour at 10 MW costs 1 + 20 + 300 + 40, a start 500 and a stop 6,000, each times the factor of its period.</summary>
+    [Fact]
+    public void A_factor_multiplies_every_cost_of_its_period() => Schedule
+        .Of(Problem(3, """ "demand": [10, 10, 0] """, """
+            "a": {"noLoadCost": 1, "linearCost": 2, "quadraticCost": 3, "costCurve": [{"output": 5, "cost": 20}, {"output": 15, "cost": 60}],
+                  "startUpCosts": [500, 1, 1], "shutDownCost": 6000, "costFactor": [2, 3, 0.5]}
+            """))
+        .AssertColumn("schedule", "cost", 2 * 861, 3 * 361, 3000);
+
     [Fact]
     public void No_price_passes_the_cost_of_shedding() => Schedule
         .Of(Problem(2, """ "demand": [5, 0], "sheddingCost": 100 """, """ "a": {"maxOutput": 9, "linearCost": 500, "mustRun": true} """))
@@ -72,6 +81,8 @@ public sealed class ScheduleTests
     [InlineData("\"demand\": [50, 90, 90]", ", \"rampUp\": 25, \"initialOn\": true, \"initialOutput\": 25", "by 15 MWh: 15 MW in hour 2.")]
     [InlineData("\"demand\": [50, 15, 50]", "", "exceeds the demand by 5 MWh: 5 MW in hour 2.")]
     [InlineData("\"demand\": [50, 95, 104], \"reserve\": 10", "", "hour 3. It also falls short of the reserve by 15 MWh: 5 MW in hour 2, 10 MW in")]
+    [InlineData("\"demand\": [50, 25, 50], \"downReserve\": 10", "", "falls short of the downward reserve by 5 MWh: 5 MW in hour 2.")]
+    [InlineData("\"demand\": [50, 130, 95], \"reserve\": 10, \"reserveShortfallCost\": 9", "", "demand by 30 MWh: 30 MW in hour 2.")]
     [InlineData("\"demand\": 500, \"sheddingCost\": 9, \"reserve\": [0, 0, 90]", "", "schedule falls short of the reserve by 10 MWh")]
     [InlineData(
         "\"demand\": 0",

@@ -168,7 +168,8 @@ public class OwnRuleTests
     [InlineData("unit-commitment", "unit-commitment", "| Variables |", """
         "demand": null, "reserve": 5, "sheddingCost": 90, "surplusCost": 9, "buses": {"n": {"demand": 50}, "s": {}},
         "lines": {"l": {"from": "n", "to": "s", "reactance": 1}}, "thermalUnits": {"A": {"bus": "n", "maxOutput": 90}},
-        "hydroUnits": {"H": {"bus": "s", "maxOutput": 9, "initialVolume": 5}}
+        "hydroUnits": {"H": {"bus": "s", "maxOutput": 9, "initialVolume": 5}}, "downReserve": 5, "reserveShortfallCost": 9,
+        "storageUnits": {"S": {"bus": "s", "capacity": 9, "maxCharge": 5, "maxDischarge": 5}}
         """)]
     public void Each_page_lists_the_variables_of_its_template(string type, string page, string words, string fields)
     {

@@ -9,15 +9,22 @@ internal sealed record UnitCommitmentProblem(
     [property: Description("The length of a period, in minutes. Default 60.")] double? PeriodMinutes,
     [property: Description("A series of the demand. Required without `buses`, and refused with them.")] double[]? Demand,
     [property: Description("A series of the spinning reserve that the whole system needs. Default 0.")] double[]? Reserve,
+    [property: Description("A series of the downward reserve that the whole system needs. Default 0.")] double[]? DownReserve,
+    [property: Description("A series of the cost of each MW of either reserve that is missing for an hour. Default: all must be held.")]
+    double[]? ReserveShortfallCost,
     [property: Description("A series of the cost of each MWh of demand that is not met. Default: all must be met.")] double[]? SheddingCost,
     [property: Description("A series of the cost of each MWh beyond the demand. Default: there may be none.")] double[]? SurplusCost,
     [property: Description("The units that are switched on and off, by name.")] IReadOnlyDictionary<string, ThermalUnit>? ThermalUnits,
     [property: Description("The reservoirs with their turbines, by name.")] IReadOnlyDictionary<string, HydroUnit>? HydroUnits,
     [property: Description("Wind, sun and other output within given limits, by name.")] IReadOnlyDictionary<string, RenewableUnit>? RenewableUnits,
+    [property: Description("Batteries and pumped hydro, by name.")] IReadOnlyDictionary<string, StorageUnit>? StorageUnits,
     [property: Description("The buses of a DC network, by name. Default: one bus.")] IReadOnlyDictionary<string, PowerBus>? Buses,
+    [property: Description("Futures of the demand and the renewable output, by name. They share one commitment, and each has its own dispatch.")]
+    IReadOnlyDictionary<string, PowerScenario>? Scenarios,
     [property: Description("The lines between the buses, by name.")] IReadOnlyDictionary<string, PowerLine>? Lines) : TemplateProblem;
 
-[Description("A unit that costs noLoadCost + linearCost·p + quadraticCost·p² + costCurve(p) for each hour that it is on at the output p.")]
+[Description("A unit that costs noLoadCost + linearCost·p + quadraticCost·p² + costCurve(p) for each hour that it is on at the output p. "
+    + "A series is accepted in place of any one cost.")]
 internal sealed record ThermalUnit(
     [property: Description("Its bus. Required when there are several.")] string? Bus,
     [property: Description("A series of its least output while on. Default: the first output of `costCurve`, or 0.")] double[]? MinOutput,
@@ -28,8 +35,10 @@ internal sealed record ThermalUnit(
     [property: Description("The cost of each MWh. Default 0.")] double? LinearCost,
     [property: Description("The factor on the squared output, for each hour; 0 or more. Default 0.")] double? QuadraticCost,
     [property: Description("The corners of a convex piecewise-linear cost, by rising output. They span all of its outputs.")] CostPoint[]? CostCurve,
-    [property: Description("The cost of a start, by rising time off; it never falls. One number stands for any time. Default 0.")]
+    [property: Description("The cost of a start, by rising time off; it never falls. A series stands for any time off. Default 0.")]
     StartUpTier[]? StartUpCosts,
+    [property: Description("A series of the cost of a stop, paid in the first period off; 0 or more. Default 0.")] double[]? ShutDownCost,
+    [property: Description("A series that multiplies all of its costs, as a fuel price does; 0 or more. Default 1.")] double[]? CostFactor,
     [property: Description("The least time on after a start. Default: one period.")] double? MinUpHours,
     [property: Description("The least time off after a stop. Default: one period.")] double? MinDownHours,
     [property: Description("The MW an hour by which output plus reserve may rise while it stays on. Default: no limit.")] double? RampUp,
@@ -37,6 +46,7 @@ internal sealed record ThermalUnit(
     [property: Description("The most output plus reserve in the first period of a run. Default: no limit.")] double? StartUpLimit,
     [property: Description("The most output plus reserve in the last period before a stop. Default: no limit.")] double? ShutDownLimit,
     [property: Description("A series of the most reserve that it may hold. Default: no limit.")] double[]? MaxReserve,
+    [property: Description("A series of the most downward reserve that it may hold. Default: no limit.")] double[]? MaxDownReserve,
     [property: Description("Whether it is on before the first period. Default false.")] bool? InitialOn,
     [property: Description("How long it has been on, or off, by then; above 0. Default: very long.")] double? InitialHours,
     [property: Description("Its output before the first period. Default: unknown, so that no ramp holds in that period.")] double? InitialOutput,
@@ -67,6 +77,7 @@ internal sealed record HydroUnit(
     [property: Description("The least volume after the last period. Default: `minVolume`.")] double? MinFinalVolume,
     [property: Description("The most volume that may pass the turbine by, for each hour. Default: no limit.")] double? MaxSpill,
     [property: Description("A series of the most reserve that it may hold. Default: no limit.")] double[]? MaxReserve,
+    [property: Description("A series of the most downward reserve that it may hold. Default: no limit.")] double[]? MaxDownReserve,
     [property: Description("The hydro unit that its used and spilt water flows to.")] string? Downstream,
     [property: Description("How long that water takes to arrive. Default 0.")] double? DelayHours,
     [property: Description("Water that it released earlier: the volume that arrives downstream in each of the first periods.")] double[]? InTransit);
@@ -76,7 +87,44 @@ internal sealed record RenewableUnit(
     [property: Description("Its bus. Required when there are several.")] string? Bus,
     [property: Description("A series of its least output. Default 0.")] double[]? MinOutput,
     [property: Description("A series of its largest output.")] double[] MaxOutput,
-    [property: Description("The cost of each MWh, which a subsidy makes negative. Default 0.")] double? LinearCost);
+    [property: Description("The cost of each MWh, which a subsidy makes negative. Default 0.")] double? LinearCost,
+    [property: Description("A series that multiplies that cost; 0 or more. Default 1.")] double[]? CostFactor);
+
+[Description("A battery or pumped hydro. It never charges and discharges at once. Power is measured at its bus, and energy in the store.")]
+internal sealed record StorageUnit(
+    [property: Description("Its bus. Required when there are several.")] string? Bus,
+    [property: Description("The most energy that it holds, in MWh.")] double Capacity,
+    [property: Description("A series of the most power that it takes.")] double[] MaxCharge,
+    [property: Description("A series of the most power that it gives.")] double[] MaxDischarge,
+    [property: Description("The least power that it takes while it charges, as for a pump. Default 0.")] double? MinCharge,
+    [property: Description("The least power that it gives while it discharges. Default 0.")] double? MinDischarge,
+    [property: Description("The share of the power taken that is stored; above 0 and up to 1. Default 1.")] double? ChargeEfficiency,
+    [property: Description("The share of the energy drawn that reaches the bus; above 0 and up to 1. Default 1.")] double? DischargeEfficiency,
+    [property: Description("The share of its energy that it loses in an hour; below 1. Default 0.")] double? SelfDischarge,
+    [property: Description("The least energy that it holds. Default 0.")] double? MinEnergy,
+    [property: Description("Its energy before the first period. Default 0, or with `cyclic` the best level.")] double? InitialEnergy,
+    [property: Description("The least energy after the last period. Default: `minEnergy`.")] double? MinFinalEnergy,
+    [property: Description("The most energy after the last period. Default: `capacity`.")] double? MaxFinalEnergy,
+    [property: Description("Whether it ends with the energy that it began with. Default false.")] bool? Cyclic,
+    [property: Description("A series of the cost of each MWh that it takes. Default 0.")] double[]? ChargeCost,
+    [property: Description("A series of the cost of each MWh that it gives. Default 0.")] double[]? DischargeCost,
+    [property: Description("A series of the most reserve that it may hold. Default: no limit.")] double[]? MaxReserve,
+    [property: Description("A series of the most downward reserve that it may hold. Default: no limit.")] double[]? MaxDownReserve);
+
+[Description("One future of a power system. What it does not give is as in the problem. Its name has no comma.")]
+internal sealed record PowerScenario(
+    [property: Description("Above 0. Those of all scenarios add up to 1.")] double Probability,
+    [property: Description("A series of the demand, in a problem without `buses`.")] double[]? Demand,
+    [property: Description("The buses whose demand differs, by name.")] IReadOnlyDictionary<string, ScenarioBus>? Buses,
+    [property: Description("The renewable units whose range differs, by name.")] IReadOnlyDictionary<string, ScenarioOutput>? RenewableUnits);
+
+[Description("A bus in one scenario.")]
+internal sealed record ScenarioBus([property: Description("A series of its demand.")] double[] Demand);
+
+[Description("A renewable unit in one scenario.")]
+internal sealed record ScenarioOutput(
+    [property: Description("A series of its least output. Default: the unit's own.")] double[]? MinOutput,
+    [property: Description("A series of its largest output. Default: the unit's own.")] double[]? MaxOutput);
 
 [Description("A bus of a power network.")]
 internal sealed record PowerBus([property: Description("A series of its demand. Default 0.")] double[]? Demand);

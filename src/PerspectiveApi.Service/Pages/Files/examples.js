@@ -48,6 +48,7 @@ function powerSystem() {
       minUpHours: hours, minDownHours: hours, initialOn, initialHours: 12, initialOutput: initialOn ? 0.6 * size : null,
     }])),
     hydroUnits: { Reservoir: { maxOutput: 110, inflow: 30, maxVolume: 2000, initialVolume: 1000, minFinalVolume: 1000 } },
+    storageUnits: { Battery: { capacity: 200, maxCharge: 50, maxDischarge: 50, chargeEfficiency: 0.9, cyclic: true } },
     renewableUnits: { Solar: { maxOutput: times(24, hour => Math.round(Math.max(0, 280 * Math.sin((Math.PI * (hour - 6)) / 12)))) } },
   };
 }

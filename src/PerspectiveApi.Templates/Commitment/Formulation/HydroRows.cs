@@ -22,7 +22,8 @@ internal static class HydroRows
     private static void AddUnit(PowerSystem system, HydroUnit unit, FunctionBuilder[] own, FunctionBuilder[] downstream)
     {
         var (periods, hours) = system.Horizon;
-        var (outputs, reserves) = (system.AddOutputs(unit), system.AddReserves(unit, unit.MaxReserve));
+        var (outputs, reserves) = (system.AddOutputs(unit), system.AddReserves(unit, ReserveKind.Up));
+        var downReserves = system.AddReserves(unit, ReserveKind.Down);
         var spills = system.EachPeriod(t => system.AddVariable(Names.Of(Names.Spill, unit.Name, t), 0, unit.MaxSpill));
         var volumes = system.EachPeriod(t => system.AddVariable(
             Names.Of(Names.Volume, unit.Name, t), Math.Max(unit.MinVolume, t == periods - 1 ? unit.MinFinalVolume : 0), unit.MaxVolume));
@@ -38,6 +39,8 @@ internal static class HydroRows
             Release(own[t], t, 1);
             foreach (var (lag, share) in arrivals.Where(arrival => t + arrival.Lag < downstream.Length))
                 Release(downstream[t + lag], t, -share);
+            if (downReserves[t] is { } down)
+                system.AddAtMost(Names.Of("floor", unit.Name, t), Sum((down, 1), (outputs[t], -1)), 0 - unit.MinOutput[t]);
             if (reserves[t] is not { } reserve)
                 continue;
             system.AddAtMost(Names.Of("capacity", unit.Name, t), Sum((outputs[t], 1), (reserve, 1)), unit.MaxOutput[t]);

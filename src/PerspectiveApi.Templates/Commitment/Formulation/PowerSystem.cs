@@ -3,49 +3,45 @@ using PerspectiveApi.Templates.Commitment.Input;
 
 namespace PerspectiveApi.Templates.Commitment.Formulation;
 
-/// <summary>The model while it is built: the units feed its balances and reserves, and it joins them through the network.</summary>
+/// <summary>
+/// One case of the model while it is built: the units feed its balances and reserves, and it joins them through the network. In a scenario, it
+/// puts that scenario into every name, and weighs every cost by its probability.
+/// </summary>
 internal sealed class PowerSystem
 {
     private readonly CommitmentInput input;
     private readonly FunctionBuilder[][] balances;
-    private readonly FunctionBuilder[] reserves;
+    private readonly Dictionary<ReserveKind, FunctionBuilder[]> reserves;
+    private readonly FunctionBuilder cost;
 
-    private PowerSystem(CommitmentInput input)
+    private PowerSystem(CommitmentInput input, ModelBuilder model, FunctionBuilder cost)
     {
-        (this.input, Model) = (input, new ModelBuilder(input.Name));
+        this.input = input;
+        this.cost = cost;
+        Model = model;
         balances = [.. input.Buses.Select(_ => EachPeriod(_ => new FunctionBuilder()))];
-        reserves = EachPeriod(_ => new FunctionBuilder());
+        reserves = ReserveKind.Both.ToDictionary(kind => kind, _ => EachPeriod(_ => new FunctionBuilder()));
     }
 
     public ModelBuilder Model { get; }
-
-    public FunctionBuilder Cost { get; } = new();
 
     public Horizon Horizon => input.Horizon;
 
     public static Model Formulate(CommitmentInput input)
     {
         ModelSize.Require(input);
-        var system = new PowerSystem(input);
+        var shared = new PowerSystem(input, new ModelBuilder(input.Name), new FunctionBuilder());
+        var cases = input.Cases.Select(each => new PowerSystem(each, shared.Model, shared.cost)).ToList();
         foreach (var unit in input.Thermal)
-            ThermalRows.Add(system, unit);
-        HydroRows.Add(system, input.Hydro);
-        foreach (var unit in input.Renewable)
         {
-            foreach (var output in system.AddOutputs(unit))
-                system.Cost.AddLinear(output, input.Horizon.Hours * unit.LinearCost);
+            var state = new Switching(shared, unit);
+            cases.ForEach(system => ThermalRows.Add(system, unit, state));
         }
 
-        system.AddNetwork();
-        system.AddDemands();
-        system.AddReserveNeeds();
-        system.Model.SetObjective(Sense.Minimize, system.Cost.Build());
-        return system.Model.Build();
+        cases.ForEach(system => system.AddAllButThermal());
+        shared.Model.SetObjective(Sense.Minimize, shared.cost.Build());
+        return shared.Model.Build();
     }
-
-    /// <summary>A unit has no reserve in a period that needs none, or in which it can give none.</summary>
-    public static double MostReserve(CommitmentInput input, Unit unit, Series maxReserve, int t) =>
-        input.Reserve[t] == 0 ? 0 : Math.Min(maxReserve[t], unit.MaxOutput[t] - unit.MinOutput[t]);
 
     public static FunctionBuilder Sum(params ReadOnlySpan<(int Variable, double Coefficient)> terms)
     {
@@ -57,28 +53,59 @@ internal sealed class PowerSystem
 
     public T[] EachPeriod<T>(Func<int, T> make) => [.. Enumerable.Range(0, Horizon.Periods).Select(make)];
 
-    public int AddVariable(string name, double lower, double upper) => Model.AddVariable(name, lower: lower, upper: upper);
+    public int AddVariable(string name, double lower, double upper) => Model.AddVariable(Own(name), lower: lower, upper: upper);
 
-    public void AddAtMost(string name, FunctionBuilder sum, double most) => Model.AddConstraint(name, sum.Build(), double.NegativeInfinity, most);
+    public int AddBinary(string name, bool mustBe = false, bool mayBe = true) =>
+        Model.AddVariable(Own(name), VariableType.Binary, mustBe ? 1 : 0, mayBe ? 1 : 0);
 
-    public void AddEqual(string name, FunctionBuilder sum, double value) => Model.AddConstraint(name, sum.Build(), value, value);
+    public void AddCost(int variable, double coefficient) => cost.AddLinear(variable, input.Probability * coefficient);
+
+    public void AddSquaredCost(int variable, double coefficient) => cost.AddProduct(variable, variable, input.Probability * coefficient);
+
+    public void AddRow(string name, FunctionBuilder sum, double least, double most) => Model.AddConstraint(Own(name), sum.Build(), least, most);
+
+    public void AddAtMost(string name, FunctionBuilder sum, double most) => AddRow(name, sum, double.NegativeInfinity, most);
+
+    public void AddEqual(string name, FunctionBuilder sum, double value) => AddRow(name, sum, value, value);
+
+    /// <summary>Puts a power into the balance of the unit's bus.</summary>
+    public void Feed(Unit unit, int t, int power, double sign) => balances[unit.Bus][t].AddLinear(power, sign);
 
     public int[] AddOutputs(Unit unit) => EachPeriod(t =>
     {
         var output = AddVariable(Names.Of(Names.Output, unit.Name, t), unit.MinOutput[t], unit.MaxOutput[t]);
-        balances[unit.Bus][t].AddLinear(output, 1);
+        Feed(unit, t, output, 1);
         return output;
     });
 
-    public int?[] AddReserves(Unit unit, Series maxReserve) => EachPeriod<int?>(t =>
+    public int?[] AddReserves(Unit unit, ReserveKind kind) => EachPeriod<int?>(t =>
     {
-        var most = MostReserve(input, unit, maxReserve, t);
+        var most = kind.MostHeld(input, unit, t);
         if (most == 0)
             return null;
-        var reserve = AddVariable(Names.Of(Names.Reserve, unit.Name, t), 0, most);
-        reserves[t].AddLinear(reserve, 1);
+        var reserve = AddVariable(Names.Of(kind.Name, unit.Name, t), 0, most);
+        reserves[kind][t].AddLinear(reserve, 1);
         return reserve;
     });
+
+    private string Own(string name) => Names.In(input.Scenario?.Name, name);
+
+    private void AddAllButThermal()
+    {
+        HydroRows.Add(this, input.Hydro);
+        foreach (var unit in input.Renewable)
+        {
+            foreach (var (t, output) in AddOutputs(unit).Index())
+                AddCost(output, Horizon.Hours * unit.LinearCost[t]);
+        }
+
+        foreach (var unit in input.Storage)
+            StorageRows.Add(this, unit);
+        AddNetwork();
+        AddDemands();
+        foreach (var kind in ReserveKind.Both)
+            AddReserveNeeds(kind);
+    }
 
     /// <summary>reactance·flow = angle(from) − angle(to). The first bus of each island has the angle 0, and so no variable.</summary>
     private void AddNetwork()
@@ -91,7 +118,7 @@ internal sealed class PowerSystem
         }
 
         var angles = input.Buses
-            .Select((bus, position) => island[position] == position ? null : EachPeriod(t => Model.AddVariable(Names.Of("angle", bus.Name, t))))
+            .Select((bus, position) => island[position] == position ? null : EachPeriod(t => Model.AddVariable(Own(Names.Of("angle", bus.Name, t)))))
             .ToList();
         foreach (var line in input.Lines)
         {
@@ -132,20 +159,21 @@ internal sealed class PowerSystem
         }
     }
 
-    private void AddReserveNeeds()
+    private void AddReserveNeeds(ReserveKind kind)
     {
-        foreach (var t in Enumerable.Range(0, Horizon.Periods).Where(t => input.Reserve[t] > 0))
+        var need = kind.Need(input);
+        foreach (var t in Enumerable.Range(0, Horizon.Periods).Where(t => need[t] > 0))
         {
-            if (input.MissingReserveCost is { } cost)
-                reserves[t].AddLinear(AddSlack(Names.Of(Names.MissingReserve, null, t), input.Reserve[t], cost), 1);
-            Model.AddConstraint(Names.Of(Names.Reserve, null, t), reserves[t].Build(), input.Reserve[t], double.PositiveInfinity);
+            if (input.ReserveShortfallCost is { } price)
+                reserves[kind][t].AddLinear(AddSlack(Names.Of(kind.Shortfall, null, t), need[t], price[t]), 1);
+            AddRow(Names.Of(kind.Name, null, t), reserves[kind][t], need[t], double.PositiveInfinity);
         }
     }
 
     private int AddSlack(string name, double most, double price)
     {
         var slack = AddVariable(name, 0, most);
-        Cost.AddLinear(slack, Horizon.Hours * price);
+        AddCost(slack, Horizon.Hours * price);
         return slack;
     }
 }

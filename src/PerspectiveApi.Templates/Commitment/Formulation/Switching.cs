@@ -4,7 +4,7 @@ using static PerspectiveApi.Templates.Commitment.Formulation.PowerSystem;
 
 namespace PerspectiveApi.Templates.Commitment.Formulation;
 
-/// <summary>When a thermal unit is on, starts and stops: three binaries in each period, their rows, and the cost of the starts.</summary>
+/// <summary>When a thermal unit is on, starts and stops: three binaries in each period, their rows, and the cost of each change.</summary>
 internal sealed class Switching
 {
     private readonly PowerSystem system;
@@ -24,6 +24,7 @@ internal sealed class Switching
         for (var t = 0; t < horizon.Periods; t++)
         {
             AddLogic(t);
+            system.AddCost(Stop[t], unit.ShutDownCost[t]);
             if (unit.StartUpCosts.Count > 0)
                 AddStartUpCost(t);
         }
@@ -32,8 +33,7 @@ internal sealed class Switching
         bool MustBeOn(int t) => unit.MustBeOn(t, horizon)
             || (unit.InitialOn && unit.InitialOutput - t * horizon.Hours * unit.RampDown > unit.ShutDownLimit * (1 + Horizon.Rounding));
 
-        int Binary(string kind, int t, bool mustBe, bool mayBe) =>
-            system.Model.AddVariable(Names.Of(kind, unit.Name, t), VariableType.Binary, mustBe ? 1 : 0, mayBe ? 1 : 0);
+        int Binary(string kind, int t, bool mustBe, bool mayBe) => system.AddBinary(Names.Of(kind, unit.Name, t), mustBe, mayBe);
     }
 
     /// <summary>The fewest periods of a run.</summary>
@@ -75,7 +75,7 @@ internal sealed class Switching
     {
         var (hours, tiers) = (system.Horizon.Hours, unit.StartUpCosts);
         var coldest = unit.ColdestStartAt(t, system.Horizon);
-        system.Cost.AddLinear(Start[t], coldest);
+        system.AddCost(Start[t], coldest);
         var warmer = Enumerable.Range(minDown, Math.Max(0, t - minDown + 1))
             .TakeWhile(off => unit.StartUpCostAt(t, off * hours, system.Horizon) < coldest)
             .GroupBy(off => unit.TierAfter(off * hours))
@@ -86,7 +86,7 @@ internal sealed class Switching
         foreach (var tier in warmer)
         {
             var warm = system.AddVariable(Names.Of("warmStart", unit.Name, t, tier.Key), 0, 1);
-            system.Cost.AddLinear(warm, tiers[tier.Key].Cost - coldest);
+            system.AddCost(warm, tiers[tier.Key].Cost[t] - coldest);
             system.AddAtMost(Names.Of("timeOff", unit.Name, t, tier.Key), Sum([(warm, 1), .. tier.Select(off => (Stop[t - off], -1.0))]), 0);
             chosen.AddLinear(warm, 1);
         }

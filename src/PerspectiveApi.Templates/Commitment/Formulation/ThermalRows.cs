@@ -18,16 +18,18 @@ internal sealed class ThermalRows
     private readonly Switching state;
     private readonly int[] outputs;
     private readonly int?[] reserves;
+    private readonly int?[] downReserves;
     private readonly double rampUp;
     private readonly double rampDown;
 
     /// <summary>The most that it can offer in each period, ramping up from its initial state.</summary>
     private readonly double[] ceilings;
 
-    private ThermalRows(PowerSystem system, ThermalUnit unit)
+    private ThermalRows(PowerSystem system, ThermalUnit unit, Switching state)
     {
-        (this.system, this.unit, state) = (system, unit, new Switching(system, unit));
-        (outputs, reserves) = (system.AddOutputs(unit), system.AddReserves(unit, unit.MaxReserve));
+        (this.system, this.unit, this.state) = (system, unit, state);
+        (outputs, reserves) = (system.AddOutputs(unit), system.AddReserves(unit, ReserveKind.Up));
+        downReserves = system.AddReserves(unit, ReserveKind.Down);
         (rampUp, rampDown) = (unit.RampUp * system.Horizon.Hours, unit.RampDown * system.Horizon.Hours);
         var reach = unit.InitialOn ? unit.InitialOutput ?? double.PositiveInfinity : 0;
         ceilings = system.EachPeriod(t =>
@@ -37,9 +39,9 @@ internal sealed class ThermalRows
         });
     }
 
-    public static void Add(PowerSystem system, ThermalUnit unit)
+    public static void Add(PowerSystem system, ThermalUnit unit, Switching state)
     {
-        var rows = new ThermalRows(system, unit);
+        var rows = new ThermalRows(system, unit, state);
         for (var t = 0; t < system.Horizon.Periods; t++)
         {
             system.Model.SetIndicator(rows.outputs[t], rows.state.On[t]);
@@ -47,6 +49,7 @@ internal sealed class ThermalRows
                 system.Model.SetIndicator(reserve, rows.state.On[t]);
             rows.AddRunningCost(t);
             rows.AddCapacity(t);
+            rows.AddFloor(t);
             if (t > 0)
                 rows.AddRamps(t);
             else if (unit is { InitialOn: true, InitialOutput: { } initial })
@@ -75,14 +78,19 @@ internal sealed class ThermalRows
     private void AddRunningCost(int t)
     {
         var (hours, on, output, least) = (system.Horizon.Hours, state.On[t], outputs[t], unit.MinOutput[t]);
-        system.Cost.AddLinear(on, hours * unit.NoLoadCost).AddLinear(output, hours * unit.LinearCost);
-        system.Cost.AddProduct(output, output, hours * unit.QuadraticCost);
+        system.AddCost(on, hours * unit.NoLoadCost[t]);
+        system.AddCost(output, hours * unit.LinearCost[t]);
+        system.AddSquaredCost(output, hours * unit.QuadraticCost[t]);
         if (unit.Curve is not { } curve)
             return;
-        system.Cost.AddLinear(on, hours * curve.At(least));
-        var pieces = curve.Pieces(least, unit.MaxOutput[t]).ToList();
+        system.AddCost(on, hours * curve.At(least, t));
+        var pieces = curve.Pieces(least, unit.MaxOutput[t], t).ToList();
         if (pieces is [var only])
-            system.Cost.AddLinear(output, hours * only.Slope).AddLinear(on, -hours * only.Slope * least);
+        {
+            system.AddCost(output, hours * only.Slope);
+            system.AddCost(on, -hours * only.Slope * least);
+        }
+
         if (pieces.Count <= 1)
             return;
 
@@ -91,7 +99,7 @@ internal sealed class ThermalRows
         foreach (var (position, (from, to, slope)) in pieces.Index())
         {
             var piece = system.AddVariable(Names.Of("piece", unit.Name, t, position), 0, to - from);
-            system.Cost.AddLinear(piece, hours * slope);
+            system.AddCost(piece, hours * slope);
             total.AddLinear(piece, -1);
             var starts = Trajectory(to, Math.Max(unit.StartUpLimitAt(t), from), 0, 1);
             var stops = Trajectory(to, Math.Max(unit.ShutDownLimit, from), 0, Math.Min(1, outputs.Length - 1 - t));
@@ -127,6 +135,15 @@ internal sealed class ThermalRows
             && (stops.Count > 1 ? starts.Count + stops.Count <= minUp : starts.Count + stops.Count == 0 && most == unit.MaxOutput[t]);
         if (!isImplied)
             AddCeilings(kind => Names.Of(kind, unit.Name, t), () => Offered(t).AddLinear(state.On[t], -most), t, starts, [.. stops.Take(1)]);
+    }
+
+    /// <summary>output − downward reserve ≥ least·on.</summary>
+    private void AddFloor(int t)
+    {
+        if (downReserves[t] is not { } reserve)
+            return;
+        system.Model.SetIndicator(reserve, state.On[t]);
+        system.AddAtMost(Names.Of("floor", unit.Name, t), LessLowest(t).AddLinear(state.On[t], unit.MinOutput[t]), 0);
     }
 
     /// <summary>A run of one period both starts and stops, and takes the larger cut and not the sum. That needs two rows.</summary>
@@ -168,7 +185,7 @@ internal sealed class ThermalRows
 
         if (rampDown < ceilings[t - 1] - unit.MinOutput[t])
         {
-            var fall = Sum((outputs[t - 1], 1), (outputs[t], -1), (on, -rampDown))
+            var fall = LessLowest(t).AddLinear(outputs[t - 1], 1).AddLinear(on, -rampDown)
                 .AddLinear(start, rampDown + unit.MinOutput[t]).AddLinear(stop, -Math.Min(unit.ShutDownLimit, unit.MaxOutput[t - 1]));
             if (state.MinUp > 1 && rampDown > unit.StartUpLimitAt(t - 1) - unit.MinOutput[t])
                 fall.AddLinear(state.Start[t - 1], rampDown - unit.StartUpLimitAt(t - 1) + unit.MinOutput[t]);
@@ -179,8 +196,11 @@ internal sealed class ThermalRows
     private void AddFirstFall(double initial)
     {
         if (initial - rampDown > unit.MinOutput[0])
-            system.AddAtMost(Names.Of("rampDown", unit.Name, 0), Sum((outputs[0], -1), (state.On[0], initial - rampDown)), 0);
+            system.AddAtMost(Names.Of("rampDown", unit.Name, 0), LessLowest(0).AddLinear(state.On[0], initial - rampDown), 0);
     }
+
+    /// <summary>Minus the lowest output that it stands ready for.</summary>
+    private FunctionBuilder LessLowest(int t) => downReserves[t] is { } reserve ? Sum((outputs[t], -1), (reserve, 1)) : Sum((outputs[t], -1));
 
     private FunctionBuilder Offered(int t) => reserves[t] is { } reserve ? Sum((outputs[t], 1), (reserve, 1)) : Sum((outputs[t], 1));
 }

@@ -92,12 +92,12 @@ internal sealed class JuliaReader(Intake intake, NameIndex buses, bool hasReserv
     };
 
     /// <summary>Two lists of one length, side by side. The first holds sizes.</summary>
-    private static List<(double, double)> ReadPairs(JsonInput first, JsonInput second, Func<JsonInput, double> readSecond)
+    private static List<(double, Series)> ReadPairs(JsonInput first, JsonInput second, Func<JsonInput, Series> readSecond)
     {
         if (first.Length == 0 || first.Length != second.Length)
             throw second.Error($"This list has {second.Length} numbers and {first.Path} has {first.Length}. They need as many, and at least one.");
-        return [.. first.Items().Zip(second.Items(), (one, other) => one.Kind == JsonValueKind.Array || other.Kind == JsonValueKind.Array
-            ? throw Unsupported(one.Kind == JsonValueKind.Array ? one : other, "costs that change with time")
+        return [.. first.Items().Zip(second.Items(), (one, other) => one.Kind == JsonValueKind.Array
+            ? throw Unsupported(one, "outputs or delays that change with time")
             : (one.NotNegative("An output or time"), readSecond(other)))];
     }
 
@@ -111,7 +111,7 @@ internal sealed class JuliaReader(Intake intake, NameIndex buses, bool hasReserv
 
     private ThermalUnit ReadUnit(string name, JsonFields fields)
     {
-        var curve = new CostCurve(ReadPairs(fields.Required(Outputs), fields.Required(Costs), cost => cost.Amount()));
+        var curve = new CostCurve(ReadPairs(fields.Required(Outputs), fields.Required(Costs), cost => cost.Amounts(intake.Periods)));
         var (least, status, bus) = (curve.Points[0].Output, fields.Required(InitialStatus).Amount(), fields.Required("Bus"));
         var unit = new ThermalUnit(name)
         {

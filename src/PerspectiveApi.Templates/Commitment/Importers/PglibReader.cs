@@ -67,7 +67,7 @@ internal sealed class PglibReader(Intake intake, bool hasReserve, WarningList wa
             MaxOutput = Size("power_output_maximum"),
             MustRun = (double)fields.Required("must_run").WholeNumber(0, 1),
             Curve = new CostCurve([.. points.Items().Select(item => item.Fields(PointFields))
-                .Select(point => (point.Required("mw").NotNegative("An output"), point.Required("cost").Amount()))]),
+                .Select(point => (point.Required("mw").NotNegative("An output"), (Series)point.Required("cost").Amount()))]),
             StartUpCosts = [.. fields.Required("startup").Items().Select(item => item.Fields(StartUpFields))
                 .Select(tier => new StartUpCost(tier.Required("lag").NotNegative("A time"), tier.Required("cost").NotNegative("A start-up cost")))],
             ColdRestarts = true,

@@ -57,11 +57,11 @@ internal sealed class TemplateForm(CommitmentInput input)
     [
         .. Range(unit),
         ("mustRun", unit.MustRun.Most > 0 ? Each(unit.MustRun, t => unit.MustRun[t] != 0) : null),
-        ("noLoadCost", Size(unit.NoLoadCost)),
-        ("linearCost", Size(unit.LinearCost)),
-        ("quadraticCost", Size(unit.QuadraticCost)),
-        ("costCurve", ListOf(unit.Curve?.Points.Select(point => Fields(("output", point.Output), ("cost", point.Cost))) ?? [])),
-        ("startUpCosts", ListOf(unit.StartUpCosts.Select(tier => Fields(("hoursOff", tier.HoursOff), ("cost", tier.Cost))))),
+        ("noLoadCost", Costs(unit.NoLoadCost)),
+        ("linearCost", Costs(unit.LinearCost)),
+        ("quadraticCost", Costs(unit.QuadraticCost)),
+        ("costCurve", ListOf(unit.Curve?.Points.Select(point => Fields(("output", point.Output), ("cost", Numbers(point.Cost)))) ?? [])),
+        ("startUpCosts", ListOf(unit.StartUpCosts.Select(tier => Fields(("hoursOff", tier.HoursOff), ("cost", Numbers(tier.Cost)))))),
         ("coldRestarts", unit.ColdRestarts ? true : null),
         ("minUpHours", Size(unit.MinUpHours)),
         ("minDownHours", Size(unit.MinDownHours)),
@@ -93,6 +93,8 @@ internal sealed class TemplateForm(CommitmentInput input)
         ("minOutput", Numbers(unit.MinOutput)),
         ("maxOutput", Numbers(unit.MaxOutput)),
     ];
+
+    private JsonNode? Costs(Series series) => series is { Least: 0, Most: 0 } ? null : Numbers(series);
 
     private JsonNode Numbers(Series series) => Each(series, t => series[t]);
 

@@ -10,9 +10,13 @@ internal sealed record CommitmentInput(string? Name, Horizon Horizon, IReadOnlyL
 
     public IReadOnlyList<RenewableUnit> Renewable { get; init; } = [];
 
+    public IReadOnlyList<StorageUnit> Storage { get; init; } = [];
+
     public IReadOnlyList<Line> Lines { get; init; } = [];
 
     public Series Reserve { get; init; }
+
+    public Series DownReserve { get; init; }
 
     /// <summary>Null when all demand must be met.</summary>
     public Series? SheddingCost { get; init; }
@@ -20,11 +24,28 @@ internal sealed record CommitmentInput(string? Name, Horizon Horizon, IReadOnlyL
     /// <summary>Null when no more than the demand may be produced.</summary>
     public Series? SurplusCost { get; init; }
 
-    /// <summary>Null but in the search for the cause of an infeasibility.</summary>
-    public double? MissingReserveCost { get; init; }
+    /// <summary>For a MW that is missing for an hour, in either direction. Null when all reserve must be held.</summary>
+    public Series? ReserveShortfallCost { get; init; }
 
-    public IEnumerable<Unit> Units => [.. Thermal, .. Hydro, .. Renewable];
+    /// <summary>The futures that share one commitment. None when there is only the problem's own.</summary>
+    public IReadOnlyList<Scenario> Scenarios { get; init; } = [];
+
+    /// <summary>In one of the <see cref="Cases"/>, the scenario that it stands for.</summary>
+    public Scenario? Scenario { get; private init; }
+
+    public double Probability => Scenario?.Probability ?? 1;
+
+    /// <summary>The system as it is in each scenario; without scenarios, itself alone.</summary>
+    public IEnumerable<CommitmentInput> Cases => Scenarios.Count == 0
+        ? [this]
+        : Scenarios.Select(scenario => this with { Buses = scenario.Buses, Renewable = scenario.Renewable, Scenarios = [], Scenario = scenario });
+
+    public IEnumerable<Unit> Units => [.. Thermal, .. Hydro, .. Renewable, .. Storage];
 }
+
+/// <param name="Buses">All of them, with this scenario's demands.</param>
+/// <param name="Renewable">All of them, with this scenario's ranges.</param>
+internal sealed record Scenario(string Name, double Probability, IReadOnlyList<Bus> Buses, IReadOnlyList<RenewableUnit> Renewable);
 
 internal sealed record Bus(string? Name, Series Demand);
 

@@ -10,8 +10,8 @@ internal static class CommitmentJson
 {
     private static readonly string[] Fields =
     [
-        "type", "name", "periods", "periodMinutes", "demand", "reserve", "sheddingCost", "surplusCost",
-        "thermalUnits", "hydroUnits", "renewableUnits", "buses", "lines",
+        "type", "name", "periods", "periodMinutes", "demand", "reserve", "downReserve", "sheddingCost", "surplusCost", "reserveShortfallCost",
+        "thermalUnits", "hydroUnits", "renewableUnits", "storageUnits", "buses", "lines", "scenarios",
     ];
 
     private static readonly string[] BusFields = ["demand"];
@@ -34,14 +34,18 @@ internal static class CommitmentJson
             throw demand.Error("A problem with 'buses' has its demand at each bus, and none of its own.");
 
         var units = new UnitJson(intake, index, buses.Count);
+        var renewables = new NameIndex("renewable unit");
         var input = new CommitmentInput(fields.Title(), intake.Horizon, buses)
         {
             Reserve = fields.Optional("reserve")?.NotNegatives(periods, "A reserve") ?? 0,
+            DownReserve = fields.Optional("downReserve")?.NotNegatives(periods, "A reserve") ?? 0,
+            ReserveShortfallCost = fields.Optional("reserveShortfallCost")?.NotNegatives(periods, "A shortfall cost"),
             SheddingCost = fields.Optional("sheddingCost")?.NotNegatives(periods, "A shedding cost"),
             SurplusCost = fields.Optional("surplusCost")?.NotNegatives(periods, "A surplus cost"),
             Thermal = units.ReadThermal(fields.Optional("thermalUnits")),
             Hydro = units.ReadHydro(fields.Optional("hydroUnits")),
-            Renewable = units.ReadRenewable(fields.Optional("renewableUnits")),
+            Renewable = units.ReadRenewable(fields.Optional("renewableUnits"), renewables),
+            Storage = units.ReadStorage(fields.Optional("storageUnits")),
             Lines = new NameIndex("line").ReadAny(fields.Optional("lines"), LineFields, (name, line) =>
             {
                 var (from, to) = ReadEnds(line.Required("from"), line.Required("to"), index);
@@ -49,7 +53,9 @@ internal static class CommitmentJson
                 return new Line(intake.Count(name), from, to, line.Required("reactance").NotZero("A reactance"), limit);
             }),
         };
-        return input.Units.Any() ? input : throw problem.Error("There must be at least one unit, in thermalUnits, hydroUnits or renewableUnits.");
+        return input.Units.Any()
+            ? input with { Scenarios = new ScenarioJson(input, intake, index, renewables).Read(fields.Optional("scenarios")) }
+            : throw problem.Error("There must be at least one unit, in thermalUnits, hydroUnits, renewableUnits or storageUnits.");
     }
 
     public static (int From, int To) ReadEnds(JsonInput from, JsonInput to, NameIndex buses) =>

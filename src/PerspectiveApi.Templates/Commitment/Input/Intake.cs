@@ -30,7 +30,7 @@ internal sealed class Intake(Horizon horizon, string place)
     /// <param name="fieldOf">The input's own name for a field of the template.</param>
     public T Admit<T>(T unit, JsonFields fields, Func<string, string> fieldOf)
         where T : Unit =>
-        Admit(unit, fault => (fault.Field == "name" ? fields.Owner : fields.Optional(fieldOf(fault.Field)) ?? fields.Owner).Error(fault.Cause));
+        Admit(unit, fault => fault.Field == "name" ? fields.Owner.Error(fault.Cause) : fields.Error(fieldOf(fault.Field), fault.Cause));
 
     public T Admit<T>(T unit, Func<Fault, Exception> refuse)
         where T : Unit
@@ -44,7 +44,16 @@ internal sealed class Intake(Horizon horizon, string place)
             Add(20 + (6 + unit.Name.Length / 8) * parts + horizon.PeriodsOf(thermal.MinUpHours) + horizon.PeriodsOf(thermal.MinDownHours) + cooling);
         }
 
+        if (unit is StorageUnit)
+            Add(20);
         return unit.FindFault(horizon) is { } fault ? throw refuse(fault) : unit;
+    }
+
+    /// <summary>Counts all that has passed once for each scenario.</summary>
+    public void Repeat(int scenarios, string field)
+    {
+        if ((coefficients *= scenarios) > MostCoefficients)
+            throw LimitErrors.At(field, $"With {scenarios} scenarios, the model would pass the limit of about {MostCoefficients:N0} coefficients.");
     }
 
     private void Add(long inEachPeriod)

@@ -18,9 +18,14 @@ internal readonly struct Series
 
     public double Most => values?.Max() ?? constant;
 
+    /// <summary>The periods that tell all about it: one, if it is stored once.</summary>
+    public int Length => values?.Length ?? 1;
+
     public double this[int period] => values?[period] ?? constant;
 
     public static implicit operator Series(double constant) => new(constant);
+
+    public Series Times(Series other) => values is null && other.values is null ? constant * other.constant : Product(this, other);
 
     /// <summary>Reads one value, or a list with one for each period.</summary>
     public static Series Read(JsonInput field, int periods, Func<JsonInput, double> read)
@@ -31,6 +36,9 @@ internal readonly struct Series
             ? new Series([.. field.Items().Select(read)])
             : throw field.Error($"Expected one value, or a list with one for each of the {periods} periods, but this list has {field.Length}.");
     }
+
+    private static Series Product(Series one, Series other) =>
+        new([.. Enumerable.Range(0, Math.Max(one.Length, other.Length)).Select(t => one[t] * other[t])]);
 }
 
 /// <summary>Reads the usual kinds of series.</summary>

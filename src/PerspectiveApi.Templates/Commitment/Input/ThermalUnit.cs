@@ -7,11 +7,11 @@ internal sealed record ThermalUnit(string Name) : Unit(Name)
 
     public Series MustRun { get; init; }
 
-    public double NoLoadCost { get; init; }
+    public Series NoLoadCost { get; init; }
 
-    public double LinearCost { get; init; }
+    public Series LinearCost { get; init; }
 
-    public double QuadraticCost { get; init; }
+    public Series QuadraticCost { get; init; }
 
     public CostCurve? Curve { get; init; }
 
@@ -20,6 +20,9 @@ internal sealed record ThermalUnit(string Name) : Unit(Name)
 
     /// <summary>Whether, as in pglib-uc, a unit that was off at first gets a warmer cost only from the hour at which the next tier begins.</summary>
     public bool ColdRestarts { get; init; }
+
+    /// <summary>Paid in the first period after a run.</summary>
+    public Series ShutDownCost { get; init; }
 
     public double MinUpHours { get; init; }
 
@@ -35,8 +38,6 @@ internal sealed record ThermalUnit(string Name) : Unit(Name)
     public double? InitialStartUpLimit { get; init; }
 
     public double ShutDownLimit { get; init; } = double.PositiveInfinity;
-
-    public Series MaxReserve { get; init; } = double.PositiveInfinity;
 
     public bool InitialOn { get; init; }
 
@@ -58,7 +59,8 @@ internal sealed record ThermalUnit(string Name) : Unit(Name)
     public bool MayBeOn(int period, Horizon horizon) => Available[period] != 0 && (InitialOn || period >= HeldPeriods(horizon));
 
     /// <summary>The cost of an hour at this output, less the no-load cost.</summary>
-    public double ProductionCost(double output) => (LinearCost + QuadraticCost * output) * output + (Curve?.At(output) ?? 0);
+    public double ProductionCost(double output, int period) =>
+        (LinearCost[period] + QuadraticCost[period] * output) * output + (Curve?.At(output, period) ?? 0);
 
     /// <summary>The position of the start-up cost that applies after so long off.</summary>
     public int TierAfter(double hoursOff)
@@ -74,18 +76,28 @@ internal sealed record ThermalUnit(string Name) : Unit(Name)
     }
 
     /// <summary>The cost of a start in a period, if the unit has never run since the horizon began.</summary>
-    public double ColdestStartAt(int period, Horizon horizon) => StartUpCostAfter(period * horizon.Hours + (InitialOn ? 0 : InitialHours));
+    public double ColdestStartAt(int period, Horizon horizon) => StartUpCostAfter(period * horizon.Hours + (InitialOn ? 0 : InitialHours), period);
 
     public double StartUpCostAt(int period, double hoursOff, Horizon horizon) =>
         ColdRestarts && !InitialOn && TierAfter((period + 1) * horizon.Hours) <= TierAfter(hoursOff)
-            ? ColdestStartAt(period, horizon) : StartUpCostAfter(hoursOff);
+            ? ColdestStartAt(period, horizon) : StartUpCostAfter(hoursOff, period);
 
     public double StartUpLimitAt(int period) => period == 0 ? InitialStartUpLimit ?? StartUpLimit : StartUpLimit;
+
+    public override Unit WithCostsTimes(Series factor) => this with
+    {
+        NoLoadCost = NoLoadCost.Times(factor),
+        LinearCost = LinearCost.Times(factor),
+        QuadraticCost = QuadraticCost.Times(factor),
+        Curve = Curve is null ? null : new CostCurve([.. Curve.Points.Select(point => (point.Output, point.Cost.Times(factor)))]),
+        StartUpCosts = [.. StartUpCosts.Select(tier => tier with { Cost = tier.Cost.Times(factor) })],
+        ShutDownCost = ShutDownCost.Times(factor),
+    };
 
     protected override IEnumerable<Fault> Faults(Horizon horizon) =>
         CurveFaults().Concat(base.Faults(horizon)).Concat(CostFaults()).Concat(LimitFaults(horizon)).Concat(StateFaults(horizon));
 
-    private double StartUpCostAfter(double hoursOff) => StartUpCosts.Count == 0 ? 0 : StartUpCosts[TierAfter(hoursOff)].Cost;
+    private double StartUpCostAfter(double hoursOff, int period) => StartUpCosts.Count == 0 ? 0 : StartUpCosts[TierAfter(hoursOff)].Cost[period];
 
     private IEnumerable<Fault> CurveFaults()
     {
@@ -95,14 +107,18 @@ internal sealed record ThermalUnit(string Name) : Unit(Name)
 
     private IEnumerable<Fault> CostFaults()
     {
-        if (QuadraticCost < 0)
-            yield return new("quadraticCost", $"has a concave cost: its quadratic cost is {QuadraticCost}, and must be 0 or more");
+        if (QuadraticCost.Least < 0)
+            yield return new("quadraticCost", $"has a concave cost: its quadratic cost is {QuadraticCost.Least}, and must be 0 or more");
         foreach (var (hot, cold) in StartUpCosts.Zip(StartUpCosts.Skip(1)))
         {
             if (cold.HoursOff <= hot.HoursOff)
                 yield return new("startUpCosts", $"has a start-up cost for {cold.HoursOff} hours off after one for {hot.HoursOff}; they must rise");
-            if (cold.Cost < hot.Cost)
-                yield return new("startUpCosts", $"has a start-up cost that falls with the time off, from {hot.Cost} to {cold.Cost}");
+            var periods = Math.Max(hot.Cost.Length, cold.Cost.Length);
+            foreach (var t in Enumerable.Range(0, periods).Where(t => cold.Cost[t] < hot.Cost[t]))
+            {
+                var when = periods > 1 ? $" in period {t + 1}" : "";
+                yield return new("startUpCosts", $"has a start-up cost that falls with the time off{when}, from {hot.Cost[t]} to {cold.Cost[t]}");
+            }
         }
     }
 
@@ -141,4 +157,4 @@ internal sealed record ThermalUnit(string Name) : Unit(Name)
 }
 
 /// <summary>What a start costs after at least so long off.</summary>
-internal readonly record struct StartUpCost(double HoursOff, double Cost);
+internal readonly record struct StartUpCost(double HoursOff, Series Cost);

@@ -11,6 +11,16 @@ internal abstract record Unit(string Name)
 
     public Series MaxOutput { get; init; }
 
+    public Series MaxReserve { get; init; } = double.PositiveInfinity;
+
+    public Series MaxDownReserve { get; init; } = double.PositiveInfinity;
+
+    /// <summary>How far its output can move while it runs.</summary>
+    public virtual double Room(int period) => MaxOutput[period] - MinOutput[period];
+
+    /// <summary>The same unit with each of its costs multiplied, period by period.</summary>
+    public virtual Unit WithCostsTimes(Series factor) => this;
+
     /// <summary>The first way in which the unit's fields contradict each other. Every reader asks, and names the place in its own terms.</summary>
     public Fault? FindFault(Horizon horizon) =>
         Faults(horizon).FirstOrDefault() is { } fault ? fault with { Cause = $"The unit {Wording.Quote(Name)} {fault.Cause}." } : null;
@@ -27,7 +37,9 @@ internal sealed record Fault(string Field, string Cause);
 
 internal sealed record RenewableUnit(string Name) : Unit(Name)
 {
-    public double LinearCost { get; init; }
+    public Series LinearCost { get; init; }
+
+    public override Unit WithCostsTimes(Series factor) => this with { LinearCost = LinearCost.Times(factor) };
 }
 
 /// <summary>A reservoir and its turbine. Volumes are in any one unit, and flows in that unit for each hour.</summary>
@@ -46,8 +58,6 @@ internal sealed record HydroUnit(string Name) : Unit(Name)
     public double MinFinalVolume { get; init; }
 
     public double MaxSpill { get; init; } = double.PositiveInfinity;
-
-    public Series MaxReserve { get; init; } = double.PositiveInfinity;
 
     /// <summary>The position of the hydro unit that its water flows to.</summary>
     public int? Downstream { get; init; }

@@ -5,7 +5,7 @@ using PerspectiveApi.Templates.Parts;
 
 namespace PerspectiveApi.Templates.Commitment.Input;
 
-/// <summary>Reads the three kinds of unit from the template's JSON.</summary>
+/// <summary>Reads the four kinds of unit from the template's JSON.</summary>
 internal sealed class UnitJson(Intake intake, NameIndex buses, int busCount)
 {
     private const double None = double.PositiveInfinity;
@@ -13,17 +13,17 @@ internal sealed class UnitJson(Intake intake, NameIndex buses, int busCount)
     private static readonly string[] ThermalFields =
     [
         "bus", "minOutput", "maxOutput", "available", "mustRun", "noLoadCost", "linearCost", "quadraticCost", "costCurve", "startUpCosts",
-        "minUpHours", "minDownHours", "rampUp", "rampDown", "startUpLimit", "shutDownLimit", "maxReserve",
-        "initialOn", "initialHours", "initialOutput", "initialReserve", "initialStartUpLimit", "coldRestarts",
+        "shutDownCost", "minUpHours", "minDownHours", "rampUp", "rampDown", "startUpLimit", "shutDownLimit", "maxReserve", "maxDownReserve",
+        "initialOn", "initialHours", "initialOutput", "initialReserve", "initialStartUpLimit", "coldRestarts", "costFactor",
     ];
 
     private static readonly string[] HydroFields =
     [
         "bus", "minOutput", "maxOutput", "energyPerVolume", "inflow", "minVolume", "maxVolume", "initialVolume", "minFinalVolume", "maxSpill",
-        "maxReserve", "downstream", "delayHours", "inTransit",
+        "maxReserve", "maxDownReserve", "downstream", "delayHours", "inTransit",
     ];
 
-    private static readonly string[] RenewableFields = ["bus", "minOutput", "maxOutput", "linearCost"];
+    private static readonly string[] RenewableFields = ["bus", "minOutput", "maxOutput", "linearCost", "costFactor"];
     private static readonly string[] PointFields = ["output", "cost"];
     private static readonly string[] StartUpFields = ["hoursOff", "cost"];
 
@@ -32,16 +32,16 @@ internal sealed class UnitJson(Intake intake, NameIndex buses, int busCount)
         var curve = fields.Optional("costCurve") is { } points ? ReadCurve(points) : null;
         var unit = new ThermalUnit(name)
         {
-            Bus = ReadBus(fields),
             MinOutput = Power(fields.Optional("minOutput")) ?? curve?.Points[0].Output ?? 0,
             MaxOutput = Power(curve is null ? fields.Required("maxOutput") : fields.Optional("maxOutput")) ?? curve!.Points[^1].Output,
             Available = fields.Optional("available")?.Booleans(intake.Periods) ?? 1,
             MustRun = fields.Optional("mustRun")?.Booleans(intake.Periods) ?? 0,
-            NoLoadCost = fields.Optional("noLoadCost")?.Amount() ?? 0,
-            LinearCost = fields.Optional("linearCost")?.Amount() ?? 0,
-            QuadraticCost = fields.Optional("quadraticCost")?.Amount() ?? 0,
+            NoLoadCost = fields.Optional("noLoadCost")?.Amounts(intake.Periods) ?? 0,
+            LinearCost = fields.Optional("linearCost")?.Amounts(intake.Periods) ?? 0,
+            QuadraticCost = fields.Optional("quadraticCost")?.Amounts(intake.Periods) ?? 0,
             Curve = curve,
             StartUpCosts = fields.Optional("startUpCosts") is { } costs ? ReadStartUpCosts(costs) : [],
+            ShutDownCost = fields.Optional("shutDownCost")?.NotNegatives(intake.Periods, "A shut-down cost") ?? 0,
             ColdRestarts = fields.Optional("coldRestarts")?.Boolean() ?? false,
             MinUpHours = fields.Optional("minUpHours")?.NotNegative("A time") ?? 0,
             MinDownHours = fields.Optional("minDownHours")?.NotNegative("A time") ?? 0,
@@ -50,7 +50,6 @@ internal sealed class UnitJson(Intake intake, NameIndex buses, int busCount)
             StartUpLimit = fields.Optional("startUpLimit")?.NotNegative("A limit") ?? None,
             InitialStartUpLimit = fields.Optional("initialStartUpLimit")?.NotNegative("A limit"),
             ShutDownLimit = fields.Optional("shutDownLimit")?.NotNegative("A limit") ?? None,
-            MaxReserve = Power(fields.Optional("maxReserve")) ?? None,
             InitialOn = fields.Optional("initialOn")?.Boolean() ?? false,
             InitialHours = fields.Optional("initialHours")?.NotNegative("A time, whether on or off,") ?? None,
             InitialOutput = fields.Optional("initialOutput")?.NotNegative("An output"),
@@ -91,24 +90,32 @@ internal sealed class UnitJson(Intake intake, NameIndex buses, int busCount)
         return river;
     }
 
-    public List<RenewableUnit> ReadRenewable(JsonInput? units) => new NameIndex("unit").ReadAny(units, RenewableFields, (name, fields) =>
+    public List<RenewableUnit> ReadRenewable(JsonInput? units, NameIndex index) => index.ReadAny(units, RenewableFields, (name, fields) =>
         Admit(fields, new RenewableUnit(name)
         {
-            Bus = ReadBus(fields),
             MinOutput = Power(fields.Optional("minOutput")) ?? 0,
             MaxOutput = Power(fields.Required("maxOutput"))!.Value,
-            LinearCost = fields.Optional("linearCost")?.Amount() ?? 0,
+            LinearCost = fields.Optional("linearCost")?.Amounts(intake.Periods) ?? 0,
         }));
 
-    private static CostCurve ReadCurve(JsonInput points) => points.Length == 0
+    public List<StorageUnit> ReadStorage(JsonInput? units) =>
+        new NameIndex("unit").ReadAny(units, StorageJson.Fields, (name, fields) => Admit(fields, StorageJson.Read(name, fields, intake.Periods)));
+
+    private CostCurve ReadCurve(JsonInput points) => points.Length == 0
         ? throw points.Error("A cost curve has at least one point.")
         : new CostCurve([.. points.Items().Select(item => item.Fields(PointFields))
-            .Select(point => (point.Required("output").NotNegative("An output"), point.Required("cost").Amount()))]);
+            .Select(point => (point.Required("output").NotNegative("An output"), point.Required("cost").Amounts(intake.Periods)))]);
 
-    private static List<StartUpCost> ReadStartUpCosts(JsonInput costs) => costs.Kind == JsonValueKind.Number
-        ? [new StartUpCost(0, costs.NotNegative("A start-up cost"))]
-        : [.. costs.Items().Select(item => item.Fields(StartUpFields)).Select(
-            tier => new StartUpCost(tier.Optional("hoursOff")?.NotNegative("A time") ?? 0, tier.Required("cost").NotNegative("A start-up cost")))];
+    /// <summary>A series in place of the tiers holds for any time off.</summary>
+    private List<StartUpCost> ReadStartUpCosts(JsonInput costs)
+    {
+        if (costs.Kind == JsonValueKind.Number || (costs.Length > 0 && costs.Item(0).Kind == JsonValueKind.Number))
+            return [new StartUpCost(0, Cost(costs))];
+        return [.. costs.Items().Select(item => item.Fields(StartUpFields))
+            .Select(tier => new StartUpCost(tier.Optional("hoursOff")?.NotNegative("A time") ?? 0, Cost(tier.Required("cost"))))];
+
+        Series Cost(JsonInput field) => field.NotNegatives(intake.Periods, "A start-up cost");
+    }
 
     private HydroUnit ReadHydro(string name, JsonFields fields)
     {
@@ -118,7 +125,6 @@ internal sealed class UnitJson(Intake intake, NameIndex buses, int busCount)
             throw water.Error($"The unit {Wording.Quote(name)} has water in transit, but no 'downstream' for it to reach.");
         return Admit(fields, new HydroUnit(name)
         {
-            Bus = ReadBus(fields),
             MinOutput = Power(fields.Optional("minOutput")) ?? 0,
             MaxOutput = Power(fields.Required("maxOutput"))!.Value,
             EnergyPerVolume = fields.Optional("energyPerVolume")?.Positive("The energy in a unit of volume") ?? 1,
@@ -128,14 +134,27 @@ internal sealed class UnitJson(Intake intake, NameIndex buses, int busCount)
             InitialVolume = fields.Required("initialVolume").NotNegative("A volume"),
             MinFinalVolume = fields.Optional("minFinalVolume")?.NotNegative("A volume") ?? 0,
             MaxSpill = fields.Optional("maxSpill")?.NotNegative("A spill") ?? None,
-            MaxReserve = Power(fields.Optional("maxReserve")) ?? None,
             DelayHours = fields.Optional("delayHours")?.NotNegative("A time") ?? 0,
             InTransit = [.. fields.Optional("inTransit")?.Items().Select(volume => volume.NotNegative("A volume")) ?? []],
         });
     }
 
+    /// <summary>Adds the fields that the kinds share, and checks the whole.</summary>
     private T Admit<T>(JsonFields fields, T unit)
-        where T : Unit => intake.Admit(unit, fields, field => field);
+        where T : Unit
+    {
+        var holdsReserve = unit is not RenewableUnit;
+        var whole = (Unit)unit with
+        {
+            Bus = ReadBus(fields),
+            MaxReserve = holdsReserve ? Power(fields.Optional("maxReserve")) ?? None : 0,
+            MaxDownReserve = holdsReserve ? Power(fields.Optional("maxDownReserve")) ?? None : 0,
+        };
+        var admitted = intake.Admit((T)whole, fields, field => field);
+        return unit is ThermalUnit or RenewableUnit && fields.Optional("costFactor") is { } factor
+            ? (T)admitted.WithCostsTimes(factor.NotNegatives(intake.Periods, "A factor"))
+            : admitted;
+    }
 
     private int ReadBus(JsonFields fields) =>
         (busCount > 1 ? fields.Required("bus") : fields.Optional("bus")) is { } bus ? buses.Find(bus.Text(), bus) : 0;

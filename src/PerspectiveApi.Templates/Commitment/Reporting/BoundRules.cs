@@ -13,6 +13,8 @@ internal static partial class BoundRules
         if (Parts().Match(variable) is not { Success: true, Groups: [_, { Value: var kind }, { Value: var item }, var period] })
             return null;
         var t = int.Parse(period.ValueSpan, System.Globalization.CultureInfo.InvariantCulture) - 1;
+        if (input.Scenarios.Count > 0 && kind is not (Names.On or "start" or "stop"))
+            item = item[(item.IndexOf(',') + 1)..];
         return (kind, isUpper, input.Units.FirstOrDefault(unit => unit.Name == item)) switch
         {
             (Names.On, true, ThermalUnit unit) when !unit.MayBeOn(t, input.Horizon) => unit.Available[t] == 0
@@ -21,7 +23,13 @@ internal static partial class BoundRules
             (Names.On, false, ThermalUnit unit) => KeepingOn(unit, t, input.Horizon),
             ("start" or "stop", true, ThermalUnit unit) when t == 0 && unit.InitialOn == (kind == "start") => "'initialOn'",
             (Names.Output, _, _) => isUpper ? "'maxOutput'" : "'minOutput'",
-            (Names.Reserve, true, _) => "'maxReserve', or the room between 'minOutput' and 'maxOutput'",
+            ("reserve", true, StorageUnit) => "'maxReserve', or the sum of 'maxCharge' and 'maxDischarge'",
+            ("downReserve", true, StorageUnit) => "'maxDownReserve', or the sum of 'maxCharge' and 'maxDischarge'",
+            ("reserve", true, _) => "'maxReserve', or the room between 'minOutput' and 'maxOutput'",
+            ("downReserve", true, _) => "'maxDownReserve', or the room between 'minOutput' and 'maxOutput'",
+            (Names.Charge, _, _) => isUpper ? "'maxCharge'" : "'minCharge'",
+            (Names.Discharge, _, _) => isUpper ? "'maxDischarge'" : "'minDischarge'",
+            (Names.Energy, _, StorageUnit unit) => LimitingEnergy(unit, t == input.Horizon.Periods - 1, isUpper),
             (Names.Volume, true, _) => "'maxVolume'",
             (Names.Volume, false, HydroUnit unit) =>
                 t == input.Horizon.Periods - 1 && unit.MinFinalVolume > unit.MinVolume ? "'minFinalVolume'" : "'minVolume'",
@@ -30,6 +38,12 @@ internal static partial class BoundRules
             _ => null,
         };
     }
+
+    private static string LimitingEnergy(StorageUnit unit, bool isLast, bool isUpper) =>
+        isLast && unit is { Cyclic: true, InitialEnergy: not null } ? "'cyclic'"
+        : isUpper ? (isLast && unit.MaxFinalEnergy < unit.Capacity ? "'maxFinalEnergy'" : "'capacity'")
+        : isLast && unit.MinFinalEnergy > unit.MinEnergy ? "'minFinalEnergy'"
+        : "'minEnergy'";
 
     private static string? KeepingOn(ThermalUnit unit, int t, Horizon horizon) =>
         unit.MustRun[t] != 0 ? "'mustRun'"

@@ -7,7 +7,7 @@ namespace PerspectiveApi.Templates.Commitment.Reporting;
 
 /// <summary>Where a schedule stands after some periods, as the changes that make a problem begin there.</summary>
 /// <param name="done">The periods that have passed: at least one.</param>
-internal sealed class CarriedState(CommitmentInput input, IReadOnlyDictionary<string, double> values, int done)
+internal sealed class CarriedState(CommitmentInput input, Readings values, int done)
 {
     private readonly int last = done - 1;
     private readonly double hours = input.Horizon.Hours;
@@ -20,17 +20,18 @@ internal sealed class CarriedState(CommitmentInput input, IReadOnlyDictionary<st
             state["thermalUnits"] = new JsonObject(input.Thermal.Select(unit => KeyValuePair.Create(unit.Name, (JsonNode?)Of(unit))));
         if (input.Hydro.Count > 0)
             state["hydroUnits"] = new JsonObject(input.Hydro.Select(unit => KeyValuePair.Create(unit.Name, (JsonNode?)Of(unit))));
+        if (input.Storage.Count > 0)
+            state["storageUnits"] = new JsonObject(input.Storage.Select(unit => KeyValuePair.Create(unit.Name, (JsonNode?)Of(unit))));
         return state;
     }
 
     private JsonObject Of(ThermalUnit unit)
     {
-        bool IsOn(int period) => values.At(Names.On, unit.Name, period) > 0.5;
-        var isOn = IsOn(last);
-        var periods = Enumerable.Range(0, done).TakeWhile(back => IsOn(last - back) == isOn).Count();
+        var isOn = values.IsOn(unit, last);
+        var periods = Enumerable.Range(0, done).TakeWhile(back => values.IsOn(unit, last - back) == isOn).Count();
         var time = periods * hours + (periods == done && unit.InitialOn == isOn ? unit.InitialHours : 0);
         var output = isOn ? Math.Clamp(values.At(Names.Output, unit.Name, last), unit.MinOutput[last], unit.MaxOutput[last]) : 0;
-        var reserve = isOn ? Math.Max(values.At(Names.Reserve, unit.Name, last), 0) : 0;
+        var reserve = isOn ? Math.Max(values.At(ReserveKind.Up.Name, unit.Name, last), 0) : 0;
 
         // Rounding must not keep on a unit that the schedule has brought down to its shut-down limit.
         if (output + reserve > unit.ShutDownLimit && output + reserve <= unit.ShutDownLimit * (1 + SolutionChecker.Tolerance))
@@ -50,6 +51,9 @@ internal sealed class CarriedState(CommitmentInput input, IReadOnlyDictionary<st
         ["inTransit"] = unit.Downstream is not null && InTransit(unit) is [_, ..] volumes
             ? new JsonArray([.. volumes.Select(volume => (JsonNode)volume)]) : null,
     };
+
+    private JsonObject Of(StorageUnit unit) =>
+        new() { ["initialEnergy"] = Math.Clamp(values.At(Names.Energy, unit.Name, last), unit.MinEnergy, unit.Capacity) };
 
     /// <summary>What has left the unit and has yet to arrive, by the period of its arrival.</summary>
     private List<double> InTransit(HydroUnit unit)

@@ -8,13 +8,13 @@ using PerspectiveApi.Templates.Parts;
 namespace PerspectiveApi.Templates.Commitment.Reporting;
 
 /// <summary>
-/// Says why there is no schedule. Ramps, least times, water and lines can each be the cause, so it solves for the schedule that keeps all
-/// of those and misses the demand and reserve by the least energy.
+/// Says why there is no schedule. Ramps, least times, water, storage and lines can each be the cause, so it solves for the schedule that keeps
+/// all of those and misses the demand and reserve by the least energy.
 /// </summary>
 internal static class Shortfall
 {
-    private const string UnitCode = "infeasible-unit";
     private const int LongestList = 24;
+    private const int MostScenarios = 5;
 
     /// <summary>Below the weight of demand, so that reserve is given up first.</summary>
     private const double ReserveWeight = 0.5;
@@ -25,7 +25,7 @@ internal static class Shortfall
         var elastic = Elastic(input);
         return solve(PowerSystem.Formulate(elastic)) switch
         {
-            { Status: Status.Infeasible } => BlameUnits(elastic, solve),
+            { Status: Status.Infeasible } => StuckUnits.Blame(elastic, solve),
             { Status: Status.Optimal, Values: { } values } => Closest(input, values, "The closest schedule"),
             { Values: { } values } => ByCapacity(input) ?? Closest(input, values, "The closest schedule that was found in time"),
             _ => ByCapacity(input),
@@ -41,22 +41,47 @@ internal static class Shortfall
     /// <summary>Only misses cost anything. What the problem itself allows at a price is no miss.</summary>
     private static CommitmentInput Elastic(CommitmentInput input) => input with
     {
-        Thermal = [.. input.Thermal.Select(unit => unit with { NoLoadCost = 0, LinearCost = 0, QuadraticCost = 0, Curve = null, StartUpCosts = [] })],
-        Renewable = [.. input.Renewable.Select(unit => unit with { LinearCost = 0 })],
+        Thermal = [.. input.Thermal.Select(unit => Free(unit) with { Curve = null })],
+        Storage = [.. input.Storage.Select(Free)],
+        Renewable = [.. input.Renewable.Select(Free)],
+        Scenarios = [.. input.Scenarios.Select(scenario => scenario with { Renewable = [.. scenario.Renewable.Select(Free)] })],
         SheddingCost = input.SheddingCost is null ? 1.0 : 0.0,
         SurplusCost = input.SurplusCost is null ? 1.0 : 0.0,
-        MissingReserveCost = ReserveWeight,
+        ReserveShortfallCost = input.ReserveShortfallCost is null ? ReserveWeight : 0.0,
     };
 
-    private static Warning? Closest(CommitmentInput input, IReadOnlyDictionary<string, double> values, string subject)
+    private static T Free<T>(T unit)
+        where T : Unit => (T)unit.WithCostsTimes(0);
+
+    private static Warning? Closest(CommitmentInput input, IReadOnlyDictionary<string, double> values, string subject) =>
+        InEachCase(input, each => Misses(each, Readings.Values(each, values)) is { } misses ? $"{subject} {misses}." : null);
+
+    /// <summary>A sentence for each scenario that has something to say.</summary>
+    private static Warning? InEachCase(CommitmentInput input, Func<CommitmentInput, string?> describe)
+    {
+        var sentences = (
+            from each in input.Cases
+            let sentence = describe(each)
+            where sentence is not null
+            select each.Scenario is null ? sentence : $"Scenario {Wording.Quote(each.Scenario.Name)}: {sentence}").ToList();
+        var rest = sentences.Count > MostScenarios ? $" So it is in {sentences.Count - MostScenarios} more scenarios." : "";
+        return sentences.Count == 0 ? null : new Warning(MinimumCut.WarningCode, string.Join(' ', sentences.Take(MostScenarios)) + rest);
+    }
+
+    private static string? Misses(CommitmentInput input, Readings values)
     {
         var misses = new[]
         {
             input.SheddingCost is null ? List(input, "falls short of the demand", AtBuses(Names.Shed)) : null,
             input.SurplusCost is null ? List(input, "exceeds the demand", AtBuses(Names.Surplus)) : null,
-            List(input, "falls short of the reserve", Periods(input).Select(t => new Miss(t, null, values.At(Names.MissingReserve, null, t)))),
+            ShortOf(ReserveKind.Up),
+            ShortOf(ReserveKind.Down),
         }.OfType<string>().ToList();
-        return misses.Count == 0 ? null : new Warning(MinimumCut.WarningCode, $"{subject} {string.Join(". It also ", misses)}.");
+        return misses.Count == 0 ? null : string.Join(". It also ", misses);
+
+        string? ShortOf(ReserveKind kind) => input.ReserveShortfallCost is null
+            ? List(input, $"falls short of the {kind.Words}", Periods(input).Select(t => new Miss(t, null, values.At(kind.Shortfall, null, t))))
+            : null;
 
         IEnumerable<Miss> AtBuses(string kind) =>
             from t in Periods(input)
@@ -65,48 +90,21 @@ internal static class Shortfall
     }
 
     /// <summary>What can be said without a solve.</summary>
-    private static Warning? ByCapacity(CommitmentInput input)
+    private static Warning? ByCapacity(CommitmentInput input) => InEachCase(input, LackOfCapacity);
+
+    private static string? LackOfCapacity(CommitmentInput input)
     {
         var units = input.Units.ToList();
-        var misses = Periods(input).Select(t => new Miss(t, null, input.Reserve[t]
+        var misses = Periods(input).Select(t => new Miss(t, null, (input.ReserveShortfallCost is null ? input.Reserve[t] : 0)
             + input.Buses.Sum(bus => input.SheddingCost is null ? bus.Demand[t] : Math.Min(bus.Demand[t], 0))
             - units.Where(unit => unit is not ThermalUnit thermal || thermal.MayBeOn(t, input.Horizon)).Sum(unit => unit.MaxOutput[t])));
-        return List(input, "falls short of the demand and reserve", misses) is { } text
-            ? new Warning(MinimumCut.WarningCode, $"The capacity of all available units {text}.")
-            : null;
-    }
-
-    /// <summary>With demand and reserve out of the way, only a thermal unit by itself or the reservoirs can be infeasible.</summary>
-    private static Warning BlameUnits(CommitmentInput elastic, Func<Model, Result?> solve)
-    {
-        var empty = new CommitmentInput(null, elastic.Horizon, [new Bus(null, 0)]) { SurplusCost = 0.0 };
-        foreach (var mouth in Enumerable.Range(0, elastic.Hydro.Count).Where(unit => elastic.Hydro[unit].Downstream is null))
-        {
-            List<int> river = [mouth];
-            for (var reached = 0; reached < river.Count; reached++)
-                river.AddRange(Enumerable.Range(0, elastic.Hydro.Count).Where(other => elastic.Hydro[other].Downstream == river[reached]).ToList());
-            var alone = river.ConvertAll(member => elastic.Hydro[member]).ConvertAll(
-                member => member with { Bus = 0, Downstream = member.Downstream is { } next ? river.IndexOf(next) : null });
-            if (IsInfeasible(empty with { Hydro = alone }))
-            {
-                var names = NameIndex.List("hydro unit", "hydro units", alone.ConvertAll(member => member.Name));
-                return new Warning(UnitCode, $"Whatever the demand, the inflows do not fit the limits on volume, output and spill of {names}.");
-            }
-        }
-
-        return elastic.Thermal.FirstOrDefault(unit => IsInfeasible(empty with { Thermal = [unit with { Bus = 0 }] })) is { } stuck
-            ? new Warning(
-                UnitCode,
-                $"Whatever the demand, the unit {Wording.Quote(stuck.Name)} cannot keep to its ramps, limits and least times "
-                + "in the periods in which it must be on or off.")
-            : new Warning(UnitCode, "Whatever the demand, the rules of some unit contradict each other.");
-
-        bool IsInfeasible(CommitmentInput part) => solve(PowerSystem.Formulate(part))?.Status == Status.Infeasible;
+        return List(input, "falls short of the demand and reserve", misses) is { } text ? $"The capacity of all available units {text}." : null;
     }
 
     private static string? List(CommitmentInput input, string verb, IEnumerable<Miss> candidates)
     {
-        var noise = 1e-9 * input.Buses.Select(bus => Math.Max(bus.Demand.Most, -bus.Demand.Least)).Append(input.Reserve.Most).Max();
+        var noise = 1e-9 * input.Buses.Select(bus => Math.Max(bus.Demand.Most, -bus.Demand.Least))
+            .Concat(ReserveKind.Both.Select(kind => kind.Need(input).Most)).Max();
         var misses = candidates.Where(miss => miss.Power > noise).ToList();
         if (misses.Count == 0)
             return null;

@@ -42,6 +42,7 @@ internal sealed class CommitmentTrial
         // Ramps also limit the reserve, which would take variables of its own, so a system has one or the other.
         var hasReserve = dice.Chance(0.3);
         var thermalUnits = Enumerable.Range(1, units).Select(unit => $"g{unit}").ToDictionary(name => name, name => AddUnit(name, !hasReserve));
+        var storageUnits = units * periods == 4 && !hasReserve && dice.Chance(0.7) ? new { s = AddStore("s") } : null;
         double[] demands = [.. supply.Select(_ => Dice.ToDigits(capacity * dice.Uniform(0.25, 0.9), 6))];
         var reserve = hasReserve ? Dice.ToDigits(capacity * dice.Uniform(0.02, 0.15), 6) : 0;
         double? shedding = dice.Chance(0.4) ? dice.PowerOfTen(2, 5) : null;
@@ -62,6 +63,7 @@ internal sealed class CommitmentTrial
             reserve = reserve * power,
             sheddingCost = shedding * price,
             thermalUnits,
+            storageUnits,
         };
         return TemplateTwin.Solve("unit-commitment", OwnRuleDraw.AddTo(problem, dice, builder, power), builder.Build(), power, Money);
     }
@@ -74,6 +76,8 @@ internal sealed class CommitmentTrial
         var linear = dice.Number(0.5, 9);
         var quadratic = dice.Chance(0.15) ? 0 : dice.Magnitude(1e-3, 1);
         var startUp = dice.Chance(0.3) ? 0 : dice.Magnitude(0.1, 30);
+        var shutDown = dice.Chance(0.7) ? 0 : dice.Magnitude(0.1, 10);
+        double[] fuel = [.. supply.Select(_ => dice.Pick(1, 1, 0.5, 2))];
         double? ramp = mayRamp && dice.Chance(0.5) ? Dice.ToDigits(most * dice.Uniform(0.15, 0.6), 3) : null;
         var initialOn = dice.Chance(0.5);
         var minUpHours = dice.Whole(1, 3);
@@ -82,9 +86,11 @@ internal sealed class CommitmentTrial
         var outputs = new List<Affine>();
         for (var period = 0; period < periods; period++)
         {
-            var on = builder.Add(Variable.Binary($"on[{name},{period + 1}]"), noLoad);
-            var output = builder.Add(new Variable($"output[{name},{period + 1}]", least, most) { Switch = on }, linear, quadratic);
-            builder.AddCost(new Term(startUp, Shape.Product, Affine.Of(on), Not(states[^1])));
+            var on = builder.Add(Variable.Binary($"on[{name},{period + 1}]"), fuel[period] * noLoad);
+            var switched = new Variable($"output[{name},{period + 1}]", least, most) { Switch = on };
+            var output = builder.Add(switched, fuel[period] * linear, fuel[period] * quadratic);
+            builder.AddCost(new Term(fuel[period] * startUp, Shape.Product, Affine.Of(on), Not(states[^1])));
+            builder.AddCost(new Term(fuel[period] * shutDown, Shape.Product, Not(Affine.Of(on)), states[^1]));
             states.Add(Affine.Of(on));
             outputs.Add(Affine.Of(output));
             supply[period] = supply[period].Plus(outputs[^1]);
@@ -110,11 +116,42 @@ internal sealed class CommitmentTrial
             linearCost = linear * price,
             quadraticCost = quadratic * price / power,
             startUpCosts = startUp * Money,
+            shutDownCost = shutDown * Money,
+            costFactor = fuel,
             rampUp = ramp * power,
             rampDown = ramp * power,
             initialOn,
             minUpHours,
             minDownHours,
+        };
+    }
+
+    private object AddStore(string name)
+    {
+        var most = Dice.ToDigits(capacity * dice.Uniform(0.05, 0.4), 3);
+        var size = Dice.ToDigits(most * dice.Uniform(0.5, 2), 3);
+        var initial = Dice.ToDigits(size * dice.Uniform(0, 0.9), 3);
+        var efficiency = dice.Number(0.6, 0.95);
+        var energy = new Affine([], initial);
+        for (var period = 0; period < periods; period++)
+        {
+            var charging = builder.Add(Variable.Binary($"charging[{name},{period + 1}]"), 0);
+            var charge = Affine.Of(builder.Add(new Variable($"charge[{name},{period + 1}]", 0, most) { Switch = charging }, 0));
+            var discharge = Affine.Of(builder.Add(new Variable($"discharge[{name},{period + 1}]", 0, most), 0));
+            energy = energy.Plus(charge.Times(efficiency)).Plus(discharge.Times(-1));
+            builder.Rows.Add(Row.AtMost(discharge.Plus(Affine.Of(charging).Times(most)), most));
+            builder.Rows.Add(Row.AtMost(energy, size));
+            builder.Rows.Add(Row.AtLeast(energy, 0));
+            supply[period] = supply[period].Plus(discharge).Plus(charge.Times(-1));
+        }
+
+        return new
+        {
+            capacity = size * power,
+            maxCharge = most * power,
+            maxDischarge = most * power,
+            chargeEfficiency = efficiency,
+            initialEnergy = initial * power,
         };
     }
 
