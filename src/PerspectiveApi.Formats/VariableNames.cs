@@ -20,5 +20,16 @@ internal sealed class VariableNames
 
     public bool TryFind(string name, out int variable) => indices.TryGetValue(name, out variable);
 
-    public string Unknown(string name) => $"Unknown variable {Wording.Quote(name)}.{Wording.DidYouMean(name, names)}";
+    public string Unknown(string name) => $"Unknown variable {Wording.Quote(name)}.{Hint(name)}";
+
+    /// <summary>The nearest name, or else one that differs only in its brackets.</summary>
+    private string Hint(string name)
+    {
+        if (Wording.DidYouMean(name, names) is { Length: > 0 } suggestion)
+            return suggestion;
+        var stem = $"{name.Split('[')[0]}[";
+        return names.Find(other => other.StartsWith(stem, StringComparison.Ordinal)) is { } alike
+            ? $" The first of that kind is {Wording.Quote(alike)}."
+            : "";
+    }
 }

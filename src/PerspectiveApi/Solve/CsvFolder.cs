@@ -16,7 +16,10 @@ internal sealed class CsvFolder
 
     /// <summary>What a solve writes for a problem that is itself a table.</summary>
     private static readonly string[] SolveTables =
-        [.. ResultCsv.Tables, ReportCsv.Totals, "holdings", "trades", "groups", "rules", "frontier", "frontierWeights", "coefficients"];
+    [
+        .. ResultCsv.Tables, ReportCsv.Totals, "holdings", "trades", "groups", "rules", "frontier", "frontierWeights", "coefficients",
+        "ownVariables", "ownConstraints",
+    ];
 
     private readonly string path;
     private readonly string[] inputs;

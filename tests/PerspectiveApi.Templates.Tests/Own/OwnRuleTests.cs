@@ -83,6 +83,7 @@ public class OwnRuleTests
     [InlineData(""" "variables": [{"name": "x"}, {"name": "x"}] """, "$.variables[1].name", "declared twice")]
     [InlineData(""" "variables": [{"name": "x", "indicator": "output[A,1]"}] """, "$.variables[0].indicator", "must be binary")]
     [InlineData(""" "constraints": {"cap": {"expression": "on[A,1] <= 0"}} """, "$.constraints", "Expected a list")]
+    [InlineData(""" "constraints": [{"expression": "output[1,northern] <= 3"}] """, "$.constraints[0].expression", "kind is 'output[A,1]'")]
     [InlineData(""" "constrains": [] """, "$.constrains", "Did you mean 'constraints'?")]
     public void A_fault_has_its_place_and_the_near_name(string fields, string place, string cause)
     {
