@@ -11,6 +11,9 @@ namespace PerspectiveApi.Modeling;
 /// </summary>
 internal sealed class LeastSizes
 {
+    /// <summary>A term that is this many times another of its sum may owe its size to a bound that stands for none, such as 1e9.</summary>
+    private const double FarRatio = 1e6;
+
     private static readonly ConditionalWeakTable<Model, LeastSizes> Known = [];
 
     private readonly VariableTable variables;
@@ -89,8 +92,21 @@ internal sealed class LeastSizes
         return variables.IsIntegral(variable) ? 1 : Least(Least(Math.Abs(lower), Math.Abs(upper)), upper - lower);
     }
 
-    /// <summary>No term of a sum need be smaller than its constant, or than its largest term at the sizes known so far.</summary>
+    /// <summary>No term of a sum need be smaller than its constant, or than its largest term at the sizes known so far that is not far out.</summary>
     private void Spread(SparseRows sums, int index, double constant, double[] known)
+    {
+        var largest = LargestBelow(double.PositiveInfinity, sums, index, known);
+        var size = Least(constant, Least(largest, LargestBelow(largest / FarRatio, sums, index, known)));
+        var members = sums.VariablesOf(index);
+        var coefficients = sums.CoefficientsOf(index);
+        for (var term = 0; term < members.Length; term++)
+        {
+            if (!variables.IsIntegral(members[term]))
+                sizes[members[term]] = Least(sizes[members[term]], size / Math.Abs(coefficients[term]));
+        }
+    }
+
+    private static double LargestBelow(double limit, SparseRows sums, int index, double[] known)
     {
         var members = sums.VariablesOf(index);
         var coefficients = sums.CoefficientsOf(index);
@@ -98,13 +114,9 @@ internal sealed class LeastSizes
         for (var term = 0; term < members.Length; term++)
         {
             var size = Math.Abs(coefficients[term]) * known[members[term]];
-            largest = double.IsFinite(size) ? Math.Max(largest, size) : largest;
+            largest = size < limit ? Math.Max(largest, size) : largest;
         }
 
-        for (var term = 0; term < members.Length; term++)
-        {
-            if (!variables.IsIntegral(members[term]))
-                sizes[members[term]] = Least(sizes[members[term]], Least(constant, largest) / Math.Abs(coefficients[term]));
-        }
+        return largest;
     }
 }

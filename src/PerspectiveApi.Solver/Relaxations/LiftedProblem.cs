@@ -8,6 +8,9 @@ internal sealed class LiftedProblem
 {
     private const int MostRejections = 10;
 
+    /// <summary>A cost below this share of its unit is lost in the LPs' tolerance.</summary>
+    private const double LeastCost = 1e-7;
+
     public LiftedProblem(SolveRun run, Model model, LiftingOptions options)
     {
         using var phase = run.Budget.Profile.Time("lifting");
@@ -44,6 +47,9 @@ internal sealed class LiftedProblem
 
     /// <summary>Whether those rows have turned out to matter.</summary>
     public bool IsTooLoose => IsLoosened && Completer.Rejections > MostRejections;
+
+    /// <summary>Whether the units came from the data alone, and the best solution shows that of the cost to be far too large.</summary>
+    public bool IsOutOfScale => Run.Sizes is null && Incumbent.Cost != 0 && Math.Abs(Incumbent.Cost) < LeastCost * CostUnit;
 
     public Incumbent Incumbent => Run.Incumbent;
 

@@ -28,6 +28,9 @@ internal sealed class CutSearch : IDisposable
 
     private const int RootRounds = 20;
 
+    /// <summary>A tree whose unit of cost has turned out far too large gets so many nodes.</summary>
+    private const int NodesOutOfScale = 2000;
+
     /// <summary>Where our own tree is the faster, the master's parts get this much work in all. Its own heuristics then take over.</summary>
     private const double MasterWork = 6e8;
 
@@ -145,8 +148,16 @@ internal sealed class CutSearch : IDisposable
     private Findings Branch()
     {
         tree!.FindSolutions();
+        return SearchTree(run.NodeLimit);
+    }
+
+    /// <summary>A tree in the wrong units ends with its gap open and no limit, so that the search starts again in those of its solution.</summary>
+    private Findings SearchTree(long nodeLimit)
+    {
         scouts.Dispose();
-        return tree.Search(run.NodeLimit);
+        var isGivenUp = false;
+        var findings = tree!.Search(nodeLimit, own => isGivenUp |= own.Nodes > NodesOutOfScale && problem.Context.IsOutOfScale);
+        return isGivenUp ? findings with { Limit = null } : findings;
     }
 
     private Findings CutAndBranch(Master master)
@@ -170,8 +181,7 @@ internal sealed class CutSearch : IDisposable
 
         if (run.Incumbent.Best is null || !master.SearchesParts)
             search.FindSolutions();
-        scouts.Dispose();
-        var findings = search.Search(run.NodeLimit - master.Nodes);
+        var findings = SearchTree(run.NodeLimit - master.Nodes);
         return findings with { RootBound = master.Nodes > 0 ? rootBound : findings.RootBound, Nodes = master.Nodes + findings.Nodes };
     }
 
