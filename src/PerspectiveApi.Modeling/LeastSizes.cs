@@ -11,8 +11,8 @@ namespace PerspectiveApi.Modeling;
 /// </summary>
 internal sealed class LeastSizes
 {
-    /// <summary>A term that is this many times another of its sum may owe its size to a bound that stands for none, such as 1e9.</summary>
-    private const double FarRatio = 1e6;
+    /// <summary>A size this large, whose term is this many times all ordinary ones of its sum, may come from a bound that stands for none.</summary>
+    private const double Far = 1e6;
 
     private static readonly ConditionalWeakTable<Model, LeastSizes> Known = [];
 
@@ -92,31 +92,24 @@ internal sealed class LeastSizes
         return variables.IsIntegral(variable) ? 1 : Least(Least(Math.Abs(lower), Math.Abs(upper)), upper - lower);
     }
 
-    /// <summary>No term of a sum need be smaller than its constant, or than its largest term at the sizes known so far that is not far out.</summary>
+    /// <summary>No term of a sum need be smaller than its constant, or than its largest term at the sizes known so far.</summary>
     private void Spread(SparseRows sums, int index, double constant, double[] known)
     {
-        var largest = LargestBelow(double.PositiveInfinity, sums, index, known);
-        var size = Least(constant, Least(largest, LargestBelow(largest / FarRatio, sums, index, known)));
         var members = sums.VariablesOf(index);
         var coefficients = sums.CoefficientsOf(index);
-        for (var term = 0; term < members.Length; term++)
-        {
-            if (!variables.IsIntegral(members[term]))
-                sizes[members[term]] = Least(sizes[members[term]], size / Math.Abs(coefficients[term]));
-        }
-    }
-
-    private static double LargestBelow(double limit, SparseRows sums, int index, double[] known)
-    {
-        var members = sums.VariablesOf(index);
-        var coefficients = sums.CoefficientsOf(index);
-        var largest = 0.0;
+        var (largest, ordinary) = (0.0, 0.0);
         for (var term = 0; term < members.Length; term++)
         {
             var size = Math.Abs(coefficients[term]) * known[members[term]];
-            largest = size < limit ? Math.Max(largest, size) : largest;
+            largest = double.IsFinite(size) ? Math.Max(largest, size) : largest;
+            ordinary = known[members[term]] < Far ? Math.Max(ordinary, size) : ordinary;
         }
 
-        return largest;
+        largest = ordinary > 0 && largest > Far * ordinary ? ordinary : largest;
+        for (var term = 0; term < members.Length; term++)
+        {
+            if (!variables.IsIntegral(members[term]))
+                sizes[members[term]] = Least(sizes[members[term]], Least(constant, largest) / Math.Abs(coefficients[term]));
+        }
     }
 }

@@ -59,8 +59,11 @@ internal sealed class PriceFit
             var linear = Enumerable.Range(0, model.Variables.Count).Count(variable => !model.Variables.IsBinary(variable)) - curvedCount - partCount;
             string? Excess(int count, int limit, string kind) =>
                 count > limit ? $"The model has {count} constraints that {kind}, and this engine takes up to {limit} with such an objective." : null;
-            return !IsQuadratic && SwitchDetector.Detect(model).BlockCount == 0 ? "The model is not quadratic, and has no on/off blocks."
+            var hasBlocks = SwitchDetector.Detect(model).BlockCount > 0;
+            return !IsQuadratic && !hasBlocks ? "The model is not quadratic, and has no on/off blocks."
                 : rows.Count <= most && IsQuadratic ? null
+                : !hasBlocks && Enumerable.Range(0, model.Variables.Count).Any(model.Variables.IsBinary)
+                ? $"The model has over {most} constraints, and its binaries switch variables only through them."
                 : 2 * crossTerms < curvedCount || linear > MostLinearShare * curvedCount
                 ? $"Few variables have cross terms, and the model is not quadratic or has over {most} constraints besides bounds and links."
                 : Excess(rows.Count(row => row.Sides.Width == 0), most, "are equations")
