@@ -10,6 +10,9 @@ public sealed record Model(string? Name, VariableTable Variables, Sense Sense, F
 
     public ImmutableArray<OrderedSet> OrderedSets { get; init; } = [];
 
+    /// <summary>Linear rows of which few are expected to bind. They hold like any other, and the solver adds each when it is needed.</summary>
+    internal ImmutableArray<int> LazyRows { get; init; } = [];
+
     /// <summary>1 for a minimum, and −1 for a maximum: the objective times this is a cost.</summary>
     internal int Sign => Sense == Sense.Maximize ? -1 : 1;
 }

@@ -27,6 +27,7 @@ public sealed class ModelBuilder(string? name = null)
     private readonly ImmutableSortedDictionary<int, Function>.Builder nonlinearParts = ImmutableSortedDictionary.CreateBuilder<int, Function>();
     private readonly Dictionary<int, double> penalties = [];
     private readonly OrderedDictionary<string, OrderedSet> orderedSets = [];
+    private readonly List<int> lazyRows = [];
     private long namesLength;
     private Sense sense;
     private Function objective = Function.Zero;
@@ -44,6 +45,7 @@ public sealed class ModelBuilder(string? name = null)
             builder.AddConstraint(rows.Names[row], rows.BodyOf(row).Before(count), rows.Lower[row], rows.Upper[row], rows.Conditions[row]);
         foreach (var soft in model.SoftRows)
             builder.SetPenalty(soft.Row, soft.Penalty);
+        builder.lazyRows.AddRange(model.LazyRows);
         foreach (var set in model.OrderedSets)
             builder.AddOrderedSet(set.Name, set.Type, set.Variables);
         return builder;
@@ -121,6 +123,9 @@ public sealed class ModelBuilder(string? name = null)
             ? penalty
             : throw new ArgumentException($"Constraint '{rowNames[row]}' needs a finite penalty above 0, and bounds in order.", nameof(penalty));
 
+    /// <summary>See <see cref="Model.LazyRows"/>.</summary>
+    internal void SetLazy(int row) => lazyRows.Add(row);
+
     public Model Build() => SoftRow.Soften(BuildHard(), penalties);
 
     private Model BuildHard() => new(
@@ -131,6 +136,7 @@ public sealed class ModelBuilder(string? name = null)
         new ConstraintTable([.. rowNames], [.. rowLower], [.. rowUpper], linear.Build(), [.. conditions], nonlinearParts.ToImmutable()))
     {
         OrderedSets = [.. orderedSets.Values],
+        LazyRows = [.. lazyRows],
     };
 
     private void RequireBinary(int variable)

@@ -111,8 +111,14 @@ public static class Solver
     {
         EnsureSupported(options);
         options = options.PerspectiveCuts == PerspectiveCuts.Off ? options with { Method = Method.Plain } : options;
-        Result SolveHeld(Model held) => Solve(held, options with { Fix = null }, new Budget(options.TimeLimit, cancellation), overrides, progress);
-        return options.Fix is { } fix ? new Holding(model, fix).Solve(options, SolveHeld) : SolveHeld(model);
+        var budget = new Budget(options.TimeLimit, cancellation);
+        return model.LazyRows.IsEmpty ? SolveRound(model, options, progress) : new RowGeneration(model, options, progress, SolveRound).Solve();
+
+        Result SolveRound(Model whole, SolveOptions own, IProgress<SolveProgress>? listener)
+        {
+            Result SolveHeld(Model held) => Solve(held, own with { Fix = null }, budget, overrides, listener);
+            return own.Fix is { } fix ? new Holding(whole, fix).Solve(own, SolveHeld) : SolveHeld(whole);
+        }
     }
 
     internal static Result SolveWithin(Model model, SolveOptions options, Budget budget) => Solve(model, options, budget, new Overrides(), null);

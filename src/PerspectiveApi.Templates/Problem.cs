@@ -22,7 +22,7 @@ public record Problem(string Type, Model Model, IReadOnlyList<Warning> Warnings)
     /// <summary>The result in the template's own vocabulary; null for a general problem, a relaxation, or no solution.</summary>
     public JsonObject? Report(Result result)
     {
-        var report = ReportOf(Own?.Hide(result) ?? result);
+        var report = ReportOf(Own?.Hide(result) ?? result, result);
         if (report is not null)
             Own?.AddTables(report, result);
         return report;
@@ -79,6 +79,9 @@ public record Problem(string Type, Model Model, IReadOnlyList<Warning> Warnings)
 
     /// <inheritdoc cref="Report"/>
     private protected virtual JsonObject? ReportOf(Result result) => null;
+
+    /// <summary>The same for a report that also needs the whole result, with the values and duals of the problem's own rules.</summary>
+    private protected virtual JsonObject? ReportOf(Result result, Result whole) => ReportOf(result);
 
     /// <inheritdoc cref="StateAfter"/>
     private protected virtual JsonObject? StateOf(int periods, IReadOnlyDictionary<string, double> values) => null;

@@ -85,6 +85,17 @@ public sealed class PageTests(SharedServices services, Browser browser)
     }
 
     [Fact]
+    public async Task A_full_line_has_its_price_drawn()
+    {
+        await using var tab = await browser.OpenAsync(await services.ApiAsync());
+
+        await tab.Page.Locator("input[type=file]").SetInputFilesAsync(Repository.PathOf("examples/three-buses.json"));
+
+        await tab.SeeAsync("svg[aria-label='The price of congestion on each line']");
+        Assert.Empty(tab.Faults);
+    }
+
+    [Fact]
     public async Task Names_stay_text_from_a_dropped_file_to_a_history()
     {
         var api = await services.ApiAsync();

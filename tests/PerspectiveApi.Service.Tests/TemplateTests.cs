@@ -31,7 +31,8 @@ public sealed class TemplateTests(SharedServices services)
         var lines = await api.GetAsync($"{route}?table=lines");
 
         Assert.Equal("text/csv", lines.MediaType);
-        Assert.StartsWith("\uFEFFline,period,flow\r\n\"coast-city\",1,", Encoding.UTF8.GetString(lines.Bytes), StringComparison.Ordinal);
+        Assert.StartsWith(
+            "\uFEFFline,period,flow,congestionPrice\r\n\"coast-city\",1,", Encoding.UTF8.GetString(lines.Bytes), StringComparison.Ordinal);
         Assert.Contains("period,demand,", Encoding.UTF8.GetString((await api.GetAsync(route)).Bytes));
         Assert.Contains("Did you mean 'units'", (await api.GetAsync($"{route}?table=unit")).ExpectError(400, "invalid-input", "table"));
 

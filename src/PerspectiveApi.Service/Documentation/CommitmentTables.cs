@@ -76,9 +76,14 @@ internal sealed record BusPeriod(
     [property: Description("The price of a MWh there, with the commitment fixed.")] double? Price,
     [property: Description("The price of a MWh there, in the perspective relaxation.")] double? RelaxationPrice);
 
-[Description("A line in one period.")]
+[Description("A line in one period. A price is absent when the result has no fixed duals.")]
 internal sealed record LinePeriod(
     [property: Description("With `scenarios`: the one that this row is for.")] string? Scenario,
     [property: Description("Its name.")] string Line,
     [property: Description("The period, from 1.")] int Period,
-    [property: Description("Its flow in MW, positive from `from` to `to`.")] double Flow);
+    [property: Description("Its flow in MW, positive from `from` to `to`.")] double Flow,
+    [property: Description("What one more MW of its `limit` saves in an hour, with the commitment fixed.")] double? CongestionPrice,
+    [property: Description("With outages: the other line whose loss loads it most.")] string? WorstOutage,
+    [property: Description("With outages: its flow after that loss.")] double? OutageFlow,
+    [property: Description("With outages: what one more MW of its `emergencyLimit` saves in an hour, with the commitment fixed.")]
+    double? OutagePrice);

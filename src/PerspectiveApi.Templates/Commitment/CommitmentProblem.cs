@@ -19,8 +19,8 @@ internal sealed record CommitmentProblem(CommitmentInput Input, IReadOnlyList<Wa
 
     public static Problem Read(JsonInput problem) => new CommitmentProblem(CommitmentJson.Read(problem), []);
 
-    private protected override JsonObject? ReportOf(Result result) =>
-        result is { Relaxed: false, Values: { } values } ? Report(values, result.Duals) : null;
+    private protected override JsonObject? ReportOf(Result result, Result whole) =>
+        result is { Relaxed: false, Values: { } values } ? Report(values, result.Duals, whole) : null;
 
     public override JsonObject? Overview(JsonObject report) => OwnReport.KeepTables(CommitmentOverview.Of(report), report);
 
@@ -33,9 +33,14 @@ internal sealed record CommitmentProblem(CommitmentInput Input, IReadOnlyList<Wa
 
     private protected override string? RuleBehind(string variable, bool isUpper) => BoundRules.Find(Input, variable, isUpper);
 
-    private JsonObject Report(IReadOnlyDictionary<string, double> values, Duals? duals)
+    private JsonObject Report(IReadOnlyDictionary<string, double> values, Duals? duals, Result whole)
     {
-        var reports = Input.Cases.Select(each => new CommitmentReport(each, Readings.Values(each, values), duals).Build()).ToList();
+        var reducedCosts = Input.Lines.Count > 0 ? LineReport.ReducedCosts(Model, whole) : null;
+        var reports = Input.Cases.Select(each =>
+        {
+            var own = Readings.Values(each, values);
+            return new CommitmentReport(each, own, duals, new LineReport(each, own, duals?.Fixed, reducedCosts)).Build();
+        }).ToList();
         return Input.Scenarios.Count == 0 ? reports[0] : new ScenarioReport(Input.Scenarios, reports).Build();
     }
 }

@@ -10,6 +10,7 @@ public sealed class EnumerationTests
     [InlineData(1, 3, false, 40, Extras.Storage), InlineData(1, 5, false, 30, Extras.Market), InlineData(2, 3, false, 15, Extras.Market)]
     [InlineData(1, 3, false, 25, Extras.Storage | Extras.Market), InlineData(1, 2, true, 10, Extras.Storage | Extras.Market)]
     [InlineData(2, 3, false, 12, Extras.Scenarios), InlineData(1, 2, true, 8, Extras.Scenarios | Extras.Storage | Extras.Market)]
+    [InlineData(2, 2, true, 20, Extras.Outages), InlineData(1, 2, true, 8, Extras.Outages | Extras.Scenarios | Extras.Storage)]
     public void Small_systems_agree_with_enumeration(int units, int periods, bool hasGrid, int count, Extras extras = Extras.None)
     {
         var feasible = 0;
@@ -34,6 +35,7 @@ public sealed class EnumerationTests
     [Theory]
     [InlineData(2, 4, false, 6), InlineData(2, 2, true, 4)]
     [InlineData(2, 3, false, 12, Extras.Storage | Extras.Market)]
+    [InlineData(2, 2, true, 8, Extras.Outages)]
     public void Prices_agree_with_finite_differences(int units, int periods, bool hasGrid, int count, Extras extras = Extras.None)
     {
         const double Step = 0.02;

@@ -10,4 +10,7 @@ public enum Extras
     /// <summary>Costs by the hour and for a stop, downward reserve, and a price for missing reserve.</summary>
     Market = 2,
     Scenarios = 4,
+
+    /// <summary>A meshed network with no rivers, which must withstand the loss of a line.</summary>
+    Outages = 8,
 }

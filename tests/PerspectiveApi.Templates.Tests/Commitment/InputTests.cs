@@ -72,7 +72,9 @@ public sealed class InputTests
     [Theory]
     [InlineData(Mod, "NumCascade 0", "NumCascade 1", "line 5"), InlineData(Mod, "0 0 0 0", "0 9 0 0", "line 13")]
     [InlineData(Mod, "2 1 0 0", "2 1 0 7", "line 17")]
-    [InlineData(Julia, "\"Reserves\"", "\"Contingencies\"", "$.Contingencies")]
+    [InlineData(Julia, "\"Reserves\"", "\"Price-sensitive loads\"", "$['Price-sensitive loads']")]
+    [InlineData(
+        Julia, "\"Reserves\"", """ "Contingencies": {"c": {"Affected lines": ["a", "b"]}}, "Reserves" """, "$.Contingencies.c['Affected lines']")]
     [InlineData(Julia, "\"Time (h)\"", "\"Version\"", "$.Parameters.Version")]
     [InlineData(Julia, "[50, 120", "[[50, 50, 50], 120", "$.Generators.coal['Production cost curve (MW)'][0]")]
     public void What_cannot_be_modelled_is_refused(string example, string before, string after, string place) =>

@@ -27,6 +27,7 @@ public sealed class PublicDataTests
     [InlineData("unit-commitment-json/or-lib/10_0_1_w.json.gz", 10, 24, 0)]
     [InlineData("unit-commitment-json/tejada19/UC_168h_36g.json.gz", 36, 168, 0)]
     [InlineData("unit-commitment-json/pglib-uc/rts_gmlc/2020-01-27.json", 73, 48, 0)]
+    [InlineData("unit-commitment-json/matpower/case118.json.gz", 54, 36, 21)]
     public void A_file_of_each_kind_is_read(string file, int units, int periods, int warnings)
     {
         var problem = Read(file);

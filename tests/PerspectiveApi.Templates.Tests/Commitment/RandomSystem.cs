@@ -13,6 +13,8 @@ internal sealed class RandomSystem(int seed, int periods)
         while (true)
         {
             var problem = Problem(units, hasGrid);
+            if (extras.HasFlag(Extras.Outages))
+                AddOutages(problem);
             if (extras.HasFlag(Extras.Storage))
                 problem["storageUnits"] = Named("s", 1, _ => Storage(hasGrid));
             if (extras.HasFlag(Extras.Market))
@@ -146,6 +148,21 @@ internal sealed class RandomSystem(int seed, int periods)
         ["dischargeCost"] = Maybe(0.3, Series(() => Real(0, 5))),
         ["maxReserve"] = Maybe(0.3, Real(0, 10)),
     };
+
+    private void AddOutages(JsonObject problem)
+    {
+        problem["lineOutages"] = true;
+        problem["hydroUnits"] = null;
+        problem["lines"] = Named("l", random.Next(3, 5), line => new JsonObject
+        {
+            ["from"] = $"b{line % 3}",
+            ["to"] = $"b{(line + 1) % 3}",
+            ["reactance"] = Real(0.5, 2),
+            ["limit"] = Maybe(0.8, Series(() => Real(10, 35))),
+            ["emergencyLimit"] = Maybe(0.6, Series(() => Real(15, 50))),
+            ["outage"] = Maybe(0.2, false),
+        });
+    }
 
     private JsonObject Scenario(double probability, int units, bool hasGrid) => new()
     {

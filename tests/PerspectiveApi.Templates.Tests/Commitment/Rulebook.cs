@@ -39,6 +39,8 @@ internal sealed class Rulebook
             AddNeed("downReserve", t, input.DownReserve[t], Affine.Sum(running.Select(unit => Down(unit, t))));
             AddBalances(t, running);
             AddVoltageLaw(t);
+            foreach (var outage in input.Outages)
+                AddOutage(input.Lines[outage.Line], t);
         }
     }
 
@@ -146,7 +148,7 @@ internal sealed class Rulebook
         else if (unit.Curve?.Points is { } points)
         {
             var name = $"curve {unit.Name} {t + 1}";
-            Maxima[name] = [.. points.Zip(points.Skip(1), 
+            Maxima[name] = [.. points.Zip(points.Skip(1),
                 (a, b) => a.Cost[t] + (b.Cost[t] - a.Cost[t]) / (b.Output - a.Output) * (output - a.Output))];
             Cost += hours * Affine.Of(name);
         }
@@ -244,6 +246,30 @@ internal sealed class Rulebook
                 angles[line.From] = known + drop;
             else
                 angles[line.To] = (angles[line.From] ??= 0) - drop;
+        }
+    }
+
+    /// <summary>The lost flow goes round by the other lines. Kirchhoff's laws on those give its shares, by Gauss-Seidel on the angles.</summary>
+    private void AddOutage(Line lost, int t)
+    {
+        const int Sweeps = 300;
+        var others = input.Lines.Where(line => line.Name != lost.Name).ToList();
+        var angles = new double[input.Buses.Count];
+        for (var step = 0; step < Sweeps * angles.Length; step++)
+        {
+            var bus = step % angles.Length;
+            var touching = others.FindAll(line => line.From == bus || line.To == bus);
+            if (bus != lost.To && touching.Count > 0)
+            {
+                var pull = touching.Sum(line => angles[line.From + line.To - bus] / line.Reactance);
+                angles[bus] = ((bus == lost.From ? 1 : 0) + pull) / touching.Sum(line => 1 / line.Reactance);
+            }
+        }
+
+        foreach (var line in others)
+        {
+            var after = Flow(line, t) + (angles[line.From] - angles[line.To]) / line.Reactance * Flow(lost, t);
+            Between($"{line.Name} without {lost.Name} in {t + 1}", -line.EmergencyLimit[t], after, line.EmergencyLimit[t]);
         }
     }
 

@@ -19,6 +19,8 @@ internal sealed record UnitCommitmentProblem(
     [property: Description("Wind, sun and other output within given limits, by name.")] IReadOnlyDictionary<string, RenewableUnit>? RenewableUnits,
     [property: Description("Batteries and pumped hydro, by name.")] IReadOnlyDictionary<string, StorageUnit>? StorageUnits,
     [property: Description("The buses of a DC network, by name. Default: one bus.")] IReadOnlyDictionary<string, PowerBus>? Buses,
+    [property: Description("Whether the dispatch must withstand the loss of any one line that does not split the network. Default false.")]
+    bool? LineOutages,
     [property: Description("Futures of the demand and the renewable output, by name. They share one commitment, and each has its own dispatch.")]
     IReadOnlyDictionary<string, PowerScenario>? Scenarios,
     [property: Description("The lines between the buses, by name.")] IReadOnlyDictionary<string, PowerLine>? Lines) : TemplateProblem;
@@ -134,4 +136,6 @@ internal sealed record PowerLine(
     [property: Description("The bus that a positive flow leaves.")] string From,
     [property: Description("The bus that a positive flow enters, which is another.")] string To,
     [property: Description("Its reactance, which is negative for a series capacitor and never 0, in the same unit for all lines.")] double Reactance,
-    [property: Description("A series of its largest flow in either direction. Default: no limit.")] double[]? Limit);
+    [property: Description("A series of its largest flow in either direction. Default: no limit.")] double[]? Limit,
+    [property: Description("A series of its largest flow after the loss of another line; 1e30 for none. Default: `limit`.")] double[]? EmergencyLimit,
+    [property: Description("Whether the dispatch must withstand its loss. Default: as `lineOutages` says.")] bool? Outage);

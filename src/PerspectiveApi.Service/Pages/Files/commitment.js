@@ -12,12 +12,12 @@ export function commitmentPictures(report) {
   const likeliest = report.scenarios.toSorted((one, other) => other.probability - one.probability).slice(0, mostScenarios);
   return likeliest.flatMap(({ scenario, probability }, index) => {
     const own = table => report[table]?.filter(row => row.scenario === scenario);
-    const tables = { units: report.units, periods: own('periods'), schedule: own('schedule'), buses: own('buses') };
+    const tables = { units: report.units, periods: own('periods'), schedule: own('schedule'), buses: own('buses'), lines: own('lines') };
     return casePictures(tables, `: ${scenario} (${number(100 * probability, 3)}%)`, index === likeliest.length - 1);
   });
 }
 
-function casePictures({ periods, units, schedule, buses }, suffix, hasGrid) {
+function casePictures({ periods, units, schedule, buses, lines }, suffix, hasGrid) {
   const outputs = Map.groupBy(schedule, entry => entry.unit);
   const named = units.filter(unit => (unit.discharged ?? unit.energy) > 0);
   const isCrowded = named.length > mostSeries;
@@ -32,6 +32,7 @@ function casePictures({ periods, units, schedule, buses }, suffix, hasGrid) {
   return [
     columns(outputCard(periods, layers, x, suffix), pricesCard(periods, buses, x, suffix)),
     storageCard(units.filter(unit => unit.kind === 'storage'), outputs, paints, x, suffix),
+    congestionCard(lines ?? [], x, suffix),
     hasGrid ? gridCard(units.filter(unit => unit.kind === 'thermal'), outputs, paints, periods.length) : null,
   ];
 }
@@ -89,6 +90,18 @@ function storageCard(stores, outputs, paints, x, suffix) {
   const y = { label: 'MWh', min: 0, text: amount => `${power(amount)}h` };
   return card(`Storage${suffix}`, { detail: 'The energy in each store at the end of a period.' },
     plot('The energy that is stored', { series, x, y }), rest);
+}
+
+function congestionCard(lines, x, suffix) {
+  const priceOf = entry => (entry.congestionPrice ?? 0) + (entry.outagePrice ?? 0);
+  const congested = [...Map.groupBy(lines, entry => entry.line)].filter(([, entries]) => entries.some(entry => priceOf(entry) > 0));
+  if (congested.length === 0) return null;
+  const [shown, rest] = largest(congested, mostSeries, ([, entries]) => Math.max(...entries.map(priceOf)), 'congested lines');
+  const series = shown.map(([name, entries], index) =>
+    ({ name, kind: 'line', paint: colour(index), points: entries.map(entry => [entry.period, priceOf(entry)]) }));
+  const y = { label: 'Price of a MW for an hour', min: 0, text: price => number(price, 5) };
+  return card(`Congestion${suffix}`, { detail: 'What one more MW on a full line would save, before and after outages together.' },
+    plot('The price of congestion on each line', { series, x, y }), rest);
 }
 
 function gridCard(thermal, outputs, paints, length) {

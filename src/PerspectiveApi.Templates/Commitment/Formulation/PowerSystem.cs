@@ -66,15 +66,19 @@ internal sealed class PowerSystem
 
     public void AddAtMost(string name, FunctionBuilder sum, double most) => AddRow(name, sum, double.NegativeInfinity, most);
 
+    /// <summary>A row that is unlikely to bind.</summary>
+    public void AddLazy(string name, FunctionBuilder sum, double least, double most) =>
+        Model.SetLazy(Model.AddConstraint(Own(name), sum.Build(), least, most));
+
     public void AddEqual(string name, FunctionBuilder sum, double value) => AddRow(name, sum, value, value);
 
-    /// <summary>Puts a power into the balance of the unit's bus.</summary>
-    public void Feed(Unit unit, int t, int power, double sign) => balances[unit.Bus][t].AddLinear(power, sign);
+    /// <summary>Puts a power into the balance of a bus.</summary>
+    public void Feed(int bus, int t, int power, double sign) => balances[bus][t].AddLinear(power, sign);
 
     public int[] AddOutputs(Unit unit) => EachPeriod(t =>
     {
         var output = AddVariable(Names.Of(Names.Output, unit.Name, t), unit.MinOutput[t], unit.MaxOutput[t]);
-        Feed(unit, t, output, 1);
+        Feed(unit.Bus, t, output, 1);
         return output;
     });
 
@@ -101,47 +105,10 @@ internal sealed class PowerSystem
 
         foreach (var unit in input.Storage)
             StorageRows.Add(this, unit);
-        AddNetwork();
+        NetworkRows.Add(this, input);
         AddDemands();
         foreach (var kind in ReserveKind.Both)
             AddReserveNeeds(kind);
-    }
-
-    /// <summary>reactance·flow = angle(from) − angle(to). The first bus of each island has the angle 0, and so no variable.</summary>
-    private void AddNetwork()
-    {
-        int[] island = [.. Enumerable.Range(0, input.Buses.Count)];
-        foreach (var line in input.Lines)
-        {
-            var (one, other) = (FirstOfIsland(line.From), FirstOfIsland(line.To));
-            island[Math.Max(one, other)] = Math.Min(one, other);
-        }
-
-        var angles = input.Buses
-            .Select((bus, position) => island[position] == position ? null : EachPeriod(t => Model.AddVariable(Own(Names.Of("angle", bus.Name, t)))))
-            .ToList();
-        foreach (var line in input.Lines)
-        {
-            for (var t = 0; t < Horizon.Periods; t++)
-            {
-                var flow = AddVariable(Names.Of(Names.Flow, line.Name, t), 0 - line.Limit[t], line.Limit[t]);
-                balances[line.From][t].AddLinear(flow, -1);
-                balances[line.To][t].AddLinear(flow, 1);
-                var law = Sum((flow, line.Reactance));
-                if (angles[line.From] is { } from)
-                    law.AddLinear(from[t], -1);
-                if (angles[line.To] is { } to)
-                    law.AddLinear(to[t], 1);
-                AddEqual(Names.Of("line", line.Name, t), law, 0);
-            }
-        }
-
-        int FirstOfIsland(int bus)
-        {
-            while (island[bus] != bus)
-                bus = island[bus] = island[island[bus]];
-            return bus;
-        }
     }
 
     private void AddDemands()

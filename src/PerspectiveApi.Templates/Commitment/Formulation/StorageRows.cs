@@ -42,8 +42,8 @@ internal sealed class StorageRows
         var rows = new StorageRows(system, unit);
         for (var t = 0; t < system.Horizon.Periods; t++)
         {
-            system.Feed(unit, t, rows.discharges[t], 1);
-            system.Feed(unit, t, rows.charges[t], -1);
+            system.Feed(unit.Bus, t, rows.discharges[t], 1);
+            system.Feed(unit.Bus, t, rows.charges[t], -1);
             rows.AddModes(t);
             rows.AddLevel(t);
             rows.AddReserveLimits(t);

@@ -22,10 +22,12 @@ internal sealed class JuliaReader(Intake intake, NameIndex buses, bool hasReserv
     private const string InitialStatus = "Initial status (h)", InitialPower = "Initial power (MW)";
     private const string MustRun = "Must run?", GivesReserve = "Provides spinning reserves?";
     private const string Source = "Source bus", Target = "Target bus", Susceptance = "Susceptance (S)", FlowLimit = "Normal flow limit (MW)";
-    private const string Lines = "Transmission lines";
+    private const string EmergencyLimit = "Emergency flow limit (MW)", Lines = "Transmission lines";
+    private const string Contingencies = "Contingencies", LostLines = "Affected lines", LostUnits = "Affected generators";
 
-    private static readonly string[] UnsupportedSections = ["Contingencies", "Price-sensitive loads"];
-    private static readonly string[] Fields = ["LICENSE", "SOURCE", "Parameters", "Buses", "Generators", "Reserves", Lines, .. UnsupportedSections];
+    private static readonly string[] UnsupportedSections = ["Price-sensitive loads"];
+    private static readonly string[] Fields =
+        ["LICENSE", "SOURCE", "Parameters", "Buses", "Generators", "Reserves", Lines, Contingencies, .. UnsupportedSections];
 
     private static readonly string[] UnitFields =
     [
@@ -33,8 +35,8 @@ internal sealed class JuliaReader(Intake intake, NameIndex buses, bool hasReserv
         MustRun, GivesReserve,
     ];
 
-    private static readonly string[] UnusedLineFields = ["Reactance (ohms)", "Emergency flow limit (MW)", "Flow limit penalty ($/MW)"];
-    private static readonly string[] LineFields = [Source, Target, Susceptance, FlowLimit, .. UnusedLineFields];
+    private static readonly string[] UnusedLineFields = ["Reactance (ohms)", "Flow limit penalty ($/MW)"];
+    private static readonly string[] LineFields = [Source, Target, Susceptance, FlowLimit, EmergencyLimit, .. UnusedLineFields];
 
     /// <summary>Whether a field at the top of a document shows it to have this layout.</summary>
     public static bool IsMark(string field) => field is "Parameters" or "Generators";
@@ -60,20 +62,31 @@ internal sealed class JuliaReader(Intake intake, NameIndex buses, bool hasReserv
         var buses = index.Read(fields.Required("Buses"), [Load], (name, bus) => new Bus(intake.Count(name), bus.Required(Load).Amounts(periods)));
         var reserve = fields.Optional("Reserves")?.Fields([Spinning]).Optional(Spinning)?.NotNegatives(periods, "A reserve") ?? 0;
         var reader = new JuliaReader(intake, index, reserve.Most > 0, warnings);
+        var lines = new NameIndex("line");
         var input = new CommitmentInput(null, intake.Horizon, buses)
         {
             Reserve = reserve,
             SheddingCost = parameters.Optional(Penalty)?.NotNegatives(periods, "A penalty") ?? DefaultPenalty,
             Thermal = new NameIndex("unit").Read(fields.Required("Generators"), UnitFields, reader.ReadUnit),
-            Lines = new NameIndex("line").ReadAny(fields.Optional(Lines), LineFields, reader.ReadLine),
+            Lines = lines.ReadAny(fields.Optional(Lines), LineFields, reader.ReadLine),
         };
         if (input.Lines.Count > 0)
         {
-            var message = $"Lines keep strictly to their normal limits. These fields are not used: {string.Join(", ", UnusedLineFields)}.";
+            var message = $"Lines keep strictly to their limits. These fields are not used: {string.Join(", ", UnusedLineFields)}.";
             warnings.Add(ImportWarnings.Differs, message, fields.Required(Lines).Path);
         }
 
-        return new CommitmentProblem(input, warnings.Build());
+        var outages = Outages.Of(input, ReadLostLines(fields.Optional(Contingencies), lines), [], fields.Optional(Lines) ?? document);
+        return new CommitmentProblem(input with { Outages = outages }, warnings.Build());
+    }
+
+    private static Dictionary<int, JsonInput> ReadLostLines(JsonInput? contingencies, NameIndex lines)
+    {
+        var lost = new NameIndex("contingency").ReadAny(contingencies, [LostLines, LostUnits], (_, fields) =>
+            fields.Optional(LostUnits) is { Length: > 0 } units ? throw Unsupported(units, "the loss of a generator")
+            : fields.Optional(LostLines) is { Length: > 1 } several ? throw Unsupported(several, "the loss of several lines at once")
+            : fields.Optional(LostLines)?.Items().ToList() ?? []);
+        return lost.SelectMany(names => names).Select(name => (lines.Find(name.Text(), name), name)).DistinctBy(line => line.Item1).ToDictionary();
     }
 
     private static UnsupportedException Unsupported(JsonInput place, string feature) =>
@@ -148,6 +161,7 @@ internal sealed class JuliaReader(Intake intake, NameIndex buses, bool hasReserv
     {
         var (from, to) = CommitmentJson.ReadEnds(fields.Required(Source), fields.Required(Target), buses);
         var limit = fields.Optional(FlowLimit)?.NotNegatives(intake.Periods, "A limit") ?? None;
-        return new Line(intake.Count(name), from, to, 1 / fields.Required(Susceptance).NotZero("A susceptance"), limit);
+        var emergency = fields.Optional(EmergencyLimit)?.NotNegatives(intake.Periods, "A limit") ?? None;
+        return new Line(intake.Count(name), from, to, 1 / fields.Required(Susceptance).NotZero("A susceptance"), limit, emergency);
     }
 }

@@ -3,6 +3,7 @@ using System.Text.Json.Nodes;
 using PerspectiveApi.Formats.Json;
 using PerspectiveApi.Formats.Json.Changes;
 using PerspectiveApi.Templates.Commitment.Input;
+using PerspectiveApi.Templates.Parts;
 
 namespace PerspectiveApi.Templates.Commitment.Importers;
 
@@ -51,7 +52,9 @@ internal sealed class TemplateForm(CommitmentInput input)
         ("from", input.Buses[line.From].Name),
         ("to", input.Buses[line.To].Name),
         ("reactance", line.Reactance),
-        ("limit", double.IsFinite(line.Limit.Most) ? Numbers(line.Limit) : null));
+        ("limit", double.IsFinite(line.Limit.Most) ? Numbers(line.Limit) : null),
+        ("emergencyLimit", input.Outages.Count > 0 ? Each(line.EmergencyLimit, t => Math.Min(line.EmergencyLimit[t], Amounts.Largest)) : null),
+        ("outage", input.Outages.Any(outage => input.Lines[outage.Line].Name == line.Name) ? true : null));
 
     private JsonObject Write(ThermalUnit unit) => Fields(
     [

@@ -14,6 +14,8 @@ internal sealed record CommitmentInput(string? Name, Horizon Horizon, IReadOnlyL
 
     public IReadOnlyList<Line> Lines { get; init; } = [];
 
+    public IReadOnlyList<Outage> Outages { get; init; } = [];
+
     public Series Reserve { get; init; }
 
     public Series DownReserve { get; init; }
@@ -50,4 +52,5 @@ internal sealed record Scenario(string Name, double Probability, IReadOnlyList<B
 internal sealed record Bus(string? Name, Series Demand);
 
 /// <param name="Limit">In either direction; infinite for none.</param>
-internal sealed record Line(string Name, int From, int To, double Reactance, Series Limit);
+/// <param name="EmergencyLimit">The same after the loss of another line.</param>
+internal sealed record Line(string Name, int From, int To, double Reactance, Series Limit, Series EmergencyLimit);

@@ -11,11 +11,11 @@ internal static class CommitmentJson
     private static readonly string[] Fields =
     [
         "type", "name", "periods", "periodMinutes", "demand", "reserve", "downReserve", "sheddingCost", "surplusCost", "reserveShortfallCost",
-        "thermalUnits", "hydroUnits", "renewableUnits", "storageUnits", "buses", "lines", "scenarios",
+        "thermalUnits", "hydroUnits", "renewableUnits", "storageUnits", "buses", "lines", "lineOutages", "scenarios",
     ];
 
     private static readonly string[] BusFields = ["demand"];
-    private static readonly string[] LineFields = ["from", "to", "reactance", "limit"];
+    private static readonly string[] LineFields = ["from", "to", "reactance", "limit", "emergencyLimit", "outage"];
 
     /// <summary>Whether the template has such a field at its top.</summary>
     public static bool IsField(string name) => Fields.Contains(name) || OwnRules.Fields.Contains(name);
@@ -35,6 +35,7 @@ internal static class CommitmentJson
 
         var units = new UnitJson(intake, index, buses.Count);
         var renewables = new NameIndex("renewable unit");
+        List<JsonInput?> outages = [];
         var input = new CommitmentInput(fields.Title(), intake.Horizon, buses)
         {
             Reserve = fields.Optional("reserve")?.NotNegatives(periods, "A reserve") ?? 0,
@@ -50,18 +51,34 @@ internal static class CommitmentJson
             {
                 var (from, to) = ReadEnds(line.Required("from"), line.Required("to"), index);
                 var limit = line.Optional("limit")?.NotNegatives(periods, "A limit") ?? double.PositiveInfinity;
-                return new Line(intake.Count(name), from, to, line.Required("reactance").NotZero("A reactance"), limit);
+                var emergency = line.Optional("emergencyLimit") is { } given ? Series.Read(given, periods, ReadEmergencyLimit) : limit;
+                outages.Add(line.Optional("outage"));
+                return new Line(intake.Count(name), from, to, line.Required("reactance").NotZero("A reactance"), limit, emergency);
             }),
         };
-        return input.Units.Any()
-            ? input with { Scenarios = new ScenarioJson(input, intake, index, renewables).Read(fields.Optional("scenarios")) }
-            : throw problem.Error("There must be at least one unit, in thermalUnits, hydroUnits, renewableUnits or storageUnits.");
+        if (!input.Units.Any())
+            throw problem.Error("There must be at least one unit, in thermalUnits, hydroUnits, renewableUnits or storageUnits.");
+        input = input with { Scenarios = new ScenarioJson(input, intake, index, renewables).Read(fields.Optional("scenarios")) };
+        return input with { Outages = ReadOutages(input, fields, outages) };
     }
 
     public static (int From, int To) ReadEnds(JsonInput from, JsonInput to, NameIndex buses) =>
         (buses.Find(from.Text(), from), buses.Find(to.Text(), to)) is var ends && ends.Item1 != ends.Item2
             ? ends
             : throw to.Error($"A line joins two different buses, but this starts and ends at {Wording.Quote(to.Text())}.");
+
+    /// <param name="flags">Each line's own field.</param>
+    private static List<Outage> ReadOutages(CommitmentInput input, JsonFields fields, List<JsonInput?> flags)
+    {
+        var byDefault = fields.Optional("lineOutages")?.Boolean() ?? false;
+        var lines = Enumerable.Range(0, flags.Count);
+        var asked = lines.Where(line => flags[line]?.Boolean() == true).ToDictionary(line => line, line => flags[line]!.Value);
+        return Outages.Of(input, asked, lines.Where(line => byDefault && flags[line] is null), fields.Optional("lines") ?? fields.Owner);
+    }
+
+    /// <summary>Its default is the ordinary limit, so the largest number stands for none.</summary>
+    private static double ReadEmergencyLimit(JsonInput field) =>
+        field.NotNegative("A limit") is var limit && limit < Amounts.Largest ? limit : double.PositiveInfinity;
 
     private static double ReadMinutes(JsonInput? field) => field?.Number() switch
     {

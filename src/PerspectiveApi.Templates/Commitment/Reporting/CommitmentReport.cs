@@ -6,7 +6,7 @@ using PerspectiveApi.Templates.Commitment.Input;
 namespace PerspectiveApi.Templates.Commitment.Reporting;
 
 /// <summary>One case as flat tables and totals. Costs come from the schedule and the input, and what is not known is left out.</summary>
-internal sealed class CommitmentReport(CommitmentInput input, Readings values, Duals? duals)
+internal sealed class CommitmentReport(CommitmentInput input, Readings values, Duals? duals, LineReport lines)
 {
     private readonly Prices? whenFixed = duals?.Fixed is { } known ? new Prices(input, known) : null;
     private readonly Prices? relaxation = duals?.Relaxation is { } known ? new Prices(input, known) : null;
@@ -24,7 +24,7 @@ internal sealed class CommitmentReport(CommitmentInput input, Readings values, D
             ("units", Table(runs.Select(UnitRow))),
             ("schedule", Table(runs.SelectMany(run => periods.Select(t => ScheduleRow(run.Unit, run.Steps[t], t))))),
             ("buses", hasNetwork ? Table(input.Buses.SelectMany((_, bus) => periods.Select(t => BusRow(bus, t)))) : null),
-            ("lines", hasNetwork ? Table(input.Lines.SelectMany(line => periods.Select(t => LineRow(line, t)))) : null),
+            ("lines", hasNetwork ? Table(lines.Rows()) : null),
             ("count", runs.Count(run => run.Steps.Any(step => step.IsOn))),
             ("noLoadCost", steps.Sum(step => step.NoLoadCost)),
             ("productionCost", steps.Sum(step => step.ProductionCost)),
@@ -135,8 +135,6 @@ internal sealed class CommitmentReport(CommitmentInput input, Readings values, D
         ("surplus", values.At(Names.Surplus, input.Buses[bus].Name, t)),
         ("price", whenFixed?.Energy(bus, t)),
         ("relaxationPrice", relaxation?.Energy(bus, t)));
-
-    private JsonObject LineRow(Line line, int t) => Known(("line", line.Name), ("period", t + 1), ("flow", values.At(Names.Flow, line.Name, t)));
 
     private double Held(ReserveKind kind, Unit unit, int t) => values.At(kind.Name, unit.Name, t);
 

@@ -16,6 +16,9 @@ internal static class Shortfall
     private const int LongestList = 24;
     private const int MostScenarios = 5;
 
+    /// <summary>A limit that saves less than this share of a missed MW for each MW is not in the way.</summary>
+    private const double LeastPrice = 1e-6;
+
     /// <summary>Below the weight of demand, so that reserve is given up first.</summary>
     private const double ReserveWeight = 0.5;
 
@@ -26,7 +29,7 @@ internal static class Shortfall
         return solve(PowerSystem.Formulate(elastic)) switch
         {
             { Status: Status.Infeasible } => StuckUnits.Blame(elastic, solve),
-            { Status: Status.Optimal, Values: { } values } => Closest(input, values, "The closest schedule"),
+            { Status: Status.Optimal, Values: { } values } closest => Closest(input, values, "The closest schedule", closest.Duals?.Fixed),
             { Values: { } values } => ByCapacity(input) ?? Closest(input, values, "The closest schedule that was found in time"),
             _ => ByCapacity(input),
         };
@@ -53,8 +56,23 @@ internal static class Shortfall
     private static T Free<T>(T unit)
         where T : Unit => (T)unit.WithCostsTimes(0);
 
-    private static Warning? Closest(CommitmentInput input, IReadOnlyDictionary<string, double> values, string subject) =>
-        InEachCase(input, each => Misses(each, Readings.Values(each, values)) is { } misses ? $"{subject} {misses}." : null);
+    private static Warning? Closest(
+        CommitmentInput input, IReadOnlyDictionary<string, double> values, string subject, IReadOnlyDictionary<string, double>? duals = null) =>
+        InEachCase(input, each => Readings.Values(each, values) is var own && Misses(each, own) is { } misses
+            ? $"{subject} {misses}.{OutagesInTheWay(each, new LineReport(each, own, duals, null))}"
+            : null);
+
+    /// <summary>The emergency limits that the miss would shrink without, as a further sentence.</summary>
+    private static string OutagesInTheWay(CommitmentInput input, LineReport lines)
+    {
+        var limits = (
+            from line in input.Lines.Index()
+            from t in Periods(input)
+            from outage in lines.Binding(line.Index, t)
+            where outage.Price > LeastPrice
+            select $"{Wording.Quote(line.Item.Name)} after the loss of {Wording.Quote(outage.Lost.Name)}").Distinct().Take(LongestList).ToList();
+        return limits.Count == 0 ? "" : $" It is held back by the emergency limit of {string.Join(", and of ", limits)}.";
+    }
 
     /// <summary>A sentence for each scenario that has something to say.</summary>
     private static Warning? InEachCase(CommitmentInput input, Func<CommitmentInput, string?> describe)
