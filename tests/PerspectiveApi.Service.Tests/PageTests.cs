@@ -151,7 +151,7 @@ public sealed class PageTests(SharedServices services, Browser browser)
         }
 
         Assert.Equal(
-            ["Rule", "Limit", "Needed", "maxAssets", "1", "2", "maxWeight", "", "1", "budget", "1", "0.5"], await CellsAsync(once, "maxAssets"));
+            ["Rule", "Limit", "Needed", "maxAssets", "1", "2", "maxWeight", "", "1", "maxCash", "0", "0.5"], await CellsAsync(once, "maxAssets"));
         Assert.Equal(
             ["groups.b.maxWeight", "0.2", "0.4, and more must give", "rules.b.lower", "0.4", "0.2, and more must give"],
             (await CellsAsync(twice, "rules.b.lower")).Skip(3));

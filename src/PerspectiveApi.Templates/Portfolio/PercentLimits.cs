@@ -1,5 +1,6 @@
 using PerspectiveApi.Formats.Json;
 using PerspectiveApi.Formats.Text;
+using PerspectiveApi.Templates.Portfolio.Risk;
 
 namespace PerspectiveApi.Templates.Portfolio;
 
@@ -35,7 +36,11 @@ internal sealed class PercentLimits
 
     public static void Check(PortfolioInput input, JsonFields fields, WarningList warnings)
     {
-        if (fields.Optional(Switch)?.Boolean() == false || Math.Abs(input.Budget) > LargestBudget || IsNeutralInMoney(input))
+        if (fields.Optional(Switch)?.Boolean() == false)
+            return;
+        if (fields.Optional(Scenarios.Field) is { } rows)
+            Scenarios.CheckUnits(rows, input.TailLoss!.Returns, warnings);
+        if (Math.Abs(input.Budget) > LargestBudget || IsNeutralInMoney(input))
             return;
         var limits = new PercentLimits(input, fields, warnings);
         var shorts = input.Terms.Sum(terms => terms.MaxShort);

@@ -32,7 +32,7 @@ internal sealed class PortfolioFormulation
         formulation.SetObjective();
         formulation.AddLimits();
         formulation.AddRules();
-        input.Concentration?.AddTo(formulation.model, input.Terms);
+        input.Concentration?.AddTo(formulation.model, input, formulation.positions);
         return formulation.model.Build();
     }
 

@@ -1,3 +1,4 @@
+using System.Text;
 using System.Text.Json.Nodes;
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
@@ -31,8 +32,8 @@ public class ClashTests
     {
         var conflict = Solve($$"""{{{Four}}, "maxAssets": 2, "maxWeight": 0.4}""").Result.Conflict!;
 
-        Assert.Equal(["maxAssets", "maxWeight", "budget"], conflict.Rules!.Select(rule => rule.Field));
-        Assert.Equal((3, 0.8), (conflict.Rules![0].Needed, conflict.Rules[2].Needed));
+        Assert.Equal(["maxAssets", "maxWeight", "maxCash"], conflict.Rules!.Select(rule => rule.Field));
+        Assert.Equal((3, 0.2), (conflict.Rules![0].Needed, conflict.Rules[2].Needed));
         Assert.InRange(conflict.Rules[1].Needed!.Value, 0.5, 0.505);
         Assert.Equal(new ConflictBound("weight[A]", null, 0.4), conflict.Bounds[0]);
     }
@@ -73,7 +74,7 @@ public class ClashTests
         {
             var conflict = Solve(json).Result.Conflict!;
             Assert.True(conflict.Minimal);
-            foreach (var rule in conflict.Rules!.Where(rule => rule is { Suffices: true, Field: not ("budget" or "lotSize") }))
+            foreach (var rule in conflict.Rules!.Where(rule => rule is { Suffices: true, Field: not "lotSize" }))
             {
                 Assert.Equal(Status.Optimal, Solve(With(json, rule.Field, rule.Needed!.Value), quiet).Result.Status);
                 var half = (rule.Needed.Value + rule.Limit!.Value) / 2;
@@ -81,6 +82,34 @@ public class ClashTests
                 Assert.Equal(Status.Infeasible, Solve(With(json, rule.Field, half), quiet).Result.Status);
             }
         }
+    }
+
+    /// <summary>Four issuers can hold 35% and three times 20%. Lots of 0.312345 make 0.937035 or 1.24938.</summary>
+    [Theory]
+    [InlineData(""" "concentration": {"threshold": 0.2, "maxWeight": 0.35, "maxTotal": 0.35} """, "maxCash", 0, 0.05)]
+    [InlineData(""" "lotSize": 0.312345, "maxCash": 0.01 """, "maxCash", 0.01, 0.06297)]
+    [InlineData(""" "lotSize": 0.312345, "maxCash": 0 """, "budget", 1, 1.24938)]
+    public void Each_side_of_the_budget_has_its_own_field_and_its_advice_works(string fields, string field, double limit, double needed)
+    {
+        var json = $"{{{Four}, {fields}}}";
+
+        var rule = Solve(json).Result.Conflict!.Rules!.Single(rule => rule.Field == field);
+
+        Assert.Equal(new ConflictRule(field, limit, needed, true), rule);
+        Assert.Equal(Status.Optimal, Solve(With(json, field, needed)).Result.Status);
+    }
+
+    /// <summary>Here every short solve that measures a rule stops at a portfolio that is twice as far off as it need be.</summary>
+    [Fact]
+    public void A_rule_that_short_solves_measure_roughly_is_measured_again()
+    {
+        var read = ProblemReader.Read(Encoding.UTF8.GetBytes($$"""{{{Four}}, "maxAssets": 2, "maxWeight": 0.4}"""));
+        Result Roughly(Model model, SolveOptions options) => SolveModel(model, options) is var exact && options.NodeLimit is not null
+            && exact.Objective is { } objective ? exact with { Objective = 2 * objective, Limit = Limit.Nodes } : exact;
+
+        var (_, result) = read.Solve(Tight, own => SolveModel(read.Model, own), Roughly);
+
+        Assert.Equal((3, 0.2), (result.Conflict!.Rules![0].Needed, result.Conflict.Rules[2].Needed));
     }
 
     private static string With(string json, string field, double value)

@@ -55,6 +55,7 @@ public class RiskRuleTests
     [InlineData(0.25, 0.45, 0.8, false)]
     [InlineData(0.2, 0.7, 0.65, false)]
     [InlineData(0.4, 0.65, 0.62, true)]
+    [InlineData(0.35, 0.6, 0, false)]
     public void Only_the_issuers_above_the_threshold_count_towards_the_total(double threshold, double maxWeight, double maxTotal, bool isPaired)
     {
         double[] Issuers(double[] weights) => isPaired ? [weights[0] + weights[1], weights[2]] : weights;
@@ -132,6 +133,11 @@ public class RiskRuleTests
     [InlineData(""" "scenarios": [[1, 2, 3]] """, "scenarios", "at least 2")]
     [InlineData(""" "scenarios": [[0.1, 0, 0], [0, 0.1, 0]], "tailProbability": 0.95 """, "tailProbability", "write 0.05")]
     [InlineData(""" "scenarios": [[0.1, 0, 0], [0, 0.1, 0]], "maxTailLoss": 5 """, "maxTailLoss", "percentage")]
+    [InlineData(""" "scenarios": [[1.1, 1, 0.98], [0.9, 1.02, 1]], "maxTailLoss": 0.05 """, "scenarios", "gross returns")]
+    [InlineData(""" "scenarios": [[110, 100, 98], [90, 102, 100]], "maxTailLoss": 0.05 """, "scenarios", "gross returns")]
+    [InlineData(""" "scenarios": [[10, 0, 0.5], [3, -2, 0]], "maxTailLoss": 0.05 """, "scenarios[1][1]", "percentage")]
+    [InlineData(""" "concentration": {"maxTotal": -0.1} """, "concentration.maxTotal", "0 or more")]
+    [InlineData(""" "concentration": {"issuers": {"a": {"assets": []}}} """, "concentration.issuers.a.assets", "at least one")]
     [InlineData(""" "impactExponent": 2 """, "impactExponent", "needs 'marketImpact'")]
     [InlineData(""" "marketImpact": 0.1, "impactExponent": 0.5 """, "impactExponent", "above 1")]
     [InlineData(""" "marketImpact": -1 """, "marketImpact", "0 or more")]
@@ -143,6 +149,57 @@ public class RiskRuleTests
     [InlineData(""" "concentration": {"issuers": {"3": {"assets": ["1", "2"]}}} """, "concentration.issuers", "name of an asset")]
     public void A_fault_is_refused_at_its_place(string fields, string path, string cause) =>
         Portfolios.AssertRefused(() => Portfolios.Read($"{Three}, {fields}"), path, cause);
+
+    [Theory]
+    [InlineData(""" "scenarios": [[0.9, -0.5, 0.2], [-0.3, 0.4, 0]] """, true)]
+    [InlineData(""" "scenarios": [[0.09, -0.05, 0.2], [-0.03, 0.04, 0]] """, false)]
+    [InlineData(""" "scenarios": [[9, -5, 2], [-3, 4, 0]], "checkPercentages": false """, false)]
+    public void Large_returns_in_scenarios_warn(string fields, bool warns) =>
+        Assert.Equal(warns, Portfolios.Read($"{Three}, {fields}").Warnings.Any(warning => warning.Code == "large-returns"));
+
+    /// <summary>The lots are 3, 7 and 4 steps of the grid, from holdings of 20, 0 and 180 steps.</summary>
+    [Theory]
+    [InlineData(0.3, 0.45)]
+    [InlineData(0.28, 0.5)]
+    [InlineData(0.25, 0.8)]
+    public void With_lots_an_issuer_is_large_from_the_first_lot_above_the_threshold(double threshold, double maxTotal)
+    {
+        double[] holdings = [0.1, 0, 0.9], lotSize = [0.015, 0.035, 0.02];
+        bool IsWhole(double weight, int asset) => weight == 0 || Math.Abs(Math.IEEERemainder(weight - holdings[asset], lotSize[asset])) < 1e-9;
+        var concentration = new { threshold, maxWeight = 0.6, maxTotal };
+
+        var (result, _) = Solve(Json(new { objective = "utility", holdings, lotSize, maxCash = 0, concentration }));
+
+        var allowed = Grid.Where(weights => weights.Select(IsWhole).All(isWhole => isWhole) && weights.Max() <= 0.6
+            && weights.Where(weight => weight > threshold).Sum() <= maxTotal + 1e-9);
+        Assert.Equal(allowed.Max(weights => Utility(weights)), result.Objective!.Value, 1e-8);
+    }
+
+    /// <summary>Four holdings of 10% and eleven of 5% make 95%.</summary>
+    [Fact]
+    public void Too_few_holdings_for_the_rule_are_proved_infeasible()
+    {
+        var exposures = JsonSerializer.Serialize(Enumerable.Range(0, 40).Select(asset => new[] { 0.1 + 0.01 * (asset * 7 % 13) }));
+        var json = $$"""
+            {"type": "portfolio", "factorModel": {"exposures": {{exposures}}, "specificVariance": 0.04}, "concentration": {}, "maxAssets": 15}
+            """;
+
+        Assert.Equal(Status.Infeasible, Solve(json, new() { NodeLimit = 1, SkipsConflict = true }).Result.Status);
+    }
+
+    /// <summary>A group's count hides the same clash from the dense engine's root.</summary>
+    [Fact]
+    public void A_dense_tree_that_finds_nothing_gives_way_to_branch_and_cut()
+    {
+        var assets = Enumerable.Range(1, 20).Select(asset => $"{asset}").ToList();
+        var factorModel = new { exposures = assets.Select((_, asset) => new[] { 0.1 + 0.01 * (asset * 7 % 13) }), specificVariance = 0.04 };
+        var groups = new { all = new { assets, maxAssets = 14 } };
+        var json = JsonSerializer.Serialize(new { type = "portfolio", factorModel, concentration = new { }, groups });
+
+        var (result, _) = Solve(json, new() { NodeLimit = 100_000, SkipsConflict = true });
+
+        Assert.Equal((Status.Infeasible, "branch-and-cut"), (result.Status, result.Statistics.Engine));
+    }
 
     private static string Json(object more)
     {

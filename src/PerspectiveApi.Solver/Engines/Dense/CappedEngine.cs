@@ -32,6 +32,7 @@ internal sealed class CappedEngine(SolveRun run, Model swapped) : Engine(run)
     private readonly RecentCache<double[]> diagonals = run.Options.Reuse ?? new(KeptBytes);
     private double bound = LeastCost(run.Model);
     private long nodes;
+    private string? withdrawal;
     private Findings best = new();
 
     private LiftedProblem Polisher => field ??= new LiftedProblem(Run);
@@ -61,14 +62,14 @@ internal sealed class CappedEngine(SolveRun run, Model swapped) : Engine(run)
     public override Findings SolveRoot()
     {
         SearchAt(Run.Incumbent.Cutoff, Run.NodeLimit);
-        return best with { Bound = bound, RootBound = bound, Nodes = nodes };
+        return best with { Bound = bound, RootBound = bound, Nodes = nodes, Withdrawal = withdrawal };
     }
 
     public override Findings Search(Findings root)
     {
         var incumbent = Run.Incumbent;
         var isStuck = incumbent.Best is null;
-        for (var hasImproved = true; bound < incumbent.Cutoff && !isStuck && !IsOver;)
+        for (var hasImproved = true; bound < incumbent.Cutoff && !isStuck && !IsOver && withdrawal is null;)
         {
             var isProbe = hasImproved && incumbent.Cutoff - bound > WideGap * (incumbent.Cost - incumbent.Cutoff);
             var level = isProbe ? (bound + incumbent.Cutoff) / 2 : incumbent.Cutoff;
@@ -78,6 +79,8 @@ internal sealed class CappedEngine(SolveRun run, Model swapped) : Engine(run)
 
         var isOpen = bound < incumbent.Cutoff;
         var limit = !isOpen ? null : Run.Budget.Reached ?? (IsOver ? Limit.Nodes : null);
+        if (isOpen && limit is null && withdrawal is not null)
+            return best with { Bound = bound, Nodes = nodes, Withdrawal = withdrawal };
         return best with { Bound = bound, Nodes = nodes, Limit = limit, Unresolved = isOpen && limit is null ? 1 : 0 };
     }
 
@@ -133,7 +136,9 @@ internal sealed class CappedEngine(SolveRun run, Model swapped) : Engine(run)
         var cost = Run.Incumbent.Cost;
         var ceiling = Cap + CapAllowance * Math.Abs(Cap);
         engine.Run.Incumbent.SeekBelow(ceiling);
+        engine.Outer = Run;
         var findings = Runner.Run(engine);
+        withdrawal = findings.Withdrawal;
         nodes += findings.Nodes;
         Run.AddNew(engine.Run.Warnings);
 

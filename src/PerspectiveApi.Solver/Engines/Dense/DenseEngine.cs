@@ -1,3 +1,4 @@
+using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Solving.Detection;
 using PerspectiveApi.Solving.Search;
 
@@ -25,6 +26,9 @@ internal sealed class DenseEngine(SolveRun run, DenseForm form, bool usesPerspec
 
     /// <summary>False where its relaxation is too unlike that of the model as it was sent.</summary>
     public bool GivesRelaxationDuals => form.Pieces is not SizeModel;
+
+    /// <summary>The run that this one serves, if it is not the user's own.</summary>
+    public SolveRun? Outer { get; set; }
 
     private double CostUnit => form.Units.Cost;
 
@@ -116,14 +120,18 @@ internal sealed class DenseEngine(SolveRun run, DenseForm form, bool usesPerspec
                 Proof = thread == 0 && usesPerspective && IsAutomatic ? new SubsetProof(form, Run, bound => known = Math.Max(known, bound)) : null,
             };
             return new SearchKit(relaxation, rule, heuristics);
-        });
+        }).ToArray();
+        var handOver = usesPerspective && IsAutomatic && Run.Forced is null ? new HandOver(Run, Outer ?? Run) : null;
         var tree = new BranchAndBound(Run)
         {
             Optimum = Run.Witness is { } witness ? ToKnownOptimum(witness) : null,
-            IsEnough = _ => Run.Incumbent.Cost <= Run.Incumbent.Ceiling || known >= Run.Incumbent.Cutoff,
+            IsEnough = tree => Run.Incumbent.Cost <= Run.Incumbent.Ceiling || known >= Run.Incumbent.Cutoff
+                || handOver?.IsDue(tree, kits[0].Relaxation.Work) == true,
         };
-        var findings = tree.Run(node, [.. kits]);
+        var findings = tree.Run(node, kits);
         findings = findings with { Bound = Math.Max(findings.Bound, known), Limit = known >= Run.Incumbent.Cutoff ? null : findings.Limit };
+        if (handOver?.Reason is { } reason && findings.Limit == Limit.Nodes && findings.Nodes < Run.NodeLimit)
+            return findings with { Limit = null, Withdrawal = reason };
         return SplitProblem.IsPriced && findings is { Unresolved: > 0, Limit: null } && findings.Bound < Run.Incumbent.Cutoff
             ? findings with { Withdrawal = "Some nodes could not be solved accurately." } : findings;
     }

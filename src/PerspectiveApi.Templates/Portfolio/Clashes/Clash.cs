@@ -16,15 +16,19 @@ internal sealed class Clash
     /// <summary>A limit that is needed is rounded, to the safe side, to so many digits.</summary>
     private const int Digits = 4;
 
+    /// <summary>One that must be met exactly keeps so many decimals.</summary>
+    private const int ExactDecimals = 12;
+
     private const int LongestList = 12;
 
     private readonly RuleTrials trials;
     private readonly List<Rule> kept;
+    private readonly double maxCash;
     private bool isMinimal = true;
 
-    private Clash(RuleTrials trials)
+    private Clash(RuleTrials trials, double maxCash)
     {
-        this.trials = trials;
+        (this.trials, this.maxCash) = (trials, maxCash);
         kept = [.. trials.All];
     }
 
@@ -33,9 +37,9 @@ internal sealed class Clash
     {
         var statistics = result.Statistics;
         var trials = new RuleTrials(problem.Input, Math.Min(MostSeconds, (timeLimit - statistics.Seconds) / 2 ?? MostSeconds), solve);
-        var clash = new Clash(trials);
+        var clash = new Clash(trials, problem.Input.MaxCash);
         clash.Reduce([.. trials.All], isNeeded: true);
-        var rules = clash.kept.ConvertAll(clash.Measure);
+        var rules = clash.MeasureAll();
         var rows = clash.kept.OfType<RowRule>().Select(rule => rule.Row).ToHashSet();
         var phase = new Phase("conflict", 1, trials.Seconds);
         return result with
@@ -95,12 +99,39 @@ internal sealed class Clash
         return false;
     }
 
+    /// <summary>Measures each rule by short solves, and then shares the time that is left among those for which they did not do.</summary>
+    private List<ConflictRule> MeasureAll()
+    {
+        List<ConflictRule> rules = [];
+        Queue<int> rough = [];
+        foreach (var rule in kept)
+        {
+            var before = trials.Unsettled;
+            rules.Add(Measure(rule));
+            if (trials.Unsettled > before)
+                rough.Enqueue(rules.Count - 1);
+        }
+
+        while (rough.TryDequeue(out var index))
+        {
+            trials.Deepen(1.0 / (rough.Count + 1));
+            ConflictRule[] both = [rules[index], Measure(kept[index])];
+            rules[index] = both.MinBy(rule => (!rule.Suffices, (kept[index].Rises ? rule.Needed : -rule.Needed) ?? double.PositiveInfinity))!;
+        }
+
+        return rules;
+    }
+
+    /// <summary>The budget is rounded only as far as the cash can take up the difference.</summary>
+    private double Round(Rule rule, double needed) => RoundOutwards(needed, rule.Rises) is var rounded
+        && (rule.Field != "budget" || rounded - needed <= maxCash) ? rounded : Math.Round(needed, ExactDecimals);
+
     /// <summary>How far a rule must give for all the others of the problem or, where that is not enough, for those of the clash.</summary>
     private ConflictRule Measure(Rule rule)
     {
         var forAll = trials.FindNeeded(rule, [.. trials.All.Except([rule])]);
         var needed = forAll ?? (kept.Count < trials.All.Count ? trials.FindNeeded(rule, [.. kept.Except([rule])]) : null);
-        return new ConflictRule(rule.Field, rule.Limit, needed is { } limit ? RoundOutwards(limit, rule.IsUpper) : null, forAll is not null);
+        return new ConflictRule(rule.Field, rule.Limit, needed is { } limit ? Round(rule, limit) : null, forAll is not null);
     }
 
     /// <summary>The bounds that stand for rules of the clash.</summary>

@@ -2,10 +2,13 @@ namespace PerspectiveApi.Templates.Portfolio.Clashes;
 
 /// <summary>One limit of a portfolio problem, which a conflict may blame.</summary>
 /// <param name="Field">Where the problem states it, such as <c>groups.energy.maxWeight</c>.</param>
-/// <param name="IsUpper">Whether it gives way by rising.</param>
+/// <param name="IsUpper">Whether it bounds its row or its sizes from above.</param>
 /// <param name="Limit">Null for one that differs between the assets.</param>
 internal abstract record Rule(string Field, bool IsUpper, double? Limit)
 {
+    /// <summary>Whether it gives way by rising.</summary>
+    public virtual bool Rises => IsUpper;
+
     /// <summary>Those that may not be passed at a price, in the order in which a manager would sooner give them up.</summary>
     public static List<Rule> AllOf(PortfolioInput input)
     {
@@ -39,7 +42,8 @@ internal abstract record Rule(string Field, bool IsUpper, double? Limit)
             AddRow($"rule[{rule.Name}]", $"rules.{rule.Name}.lower", $"rules.{rule.Name}.upper", rule.Sides);
         AddCap(Concentration.Field, "concentration.maxTotal", input.Concentration?.MaxTotal);
         rules.AddRange(SizeRule.AllOf(input));
-        AddRow("budget", "budget", "budget", new Limits(input.Budget - input.MaxCash, input.Budget));
+        rules.Add(new RowRule(RowRule.Cash, IsUpper: false, input.MaxCash, "budget"));
+        AddCap("budget", "budget", input.Budget);
         return rules;
     }
 }
@@ -47,13 +51,18 @@ internal abstract record Rule(string Field, bool IsUpper, double? Limit)
 /// <summary>A side of a row.</summary>
 internal sealed record RowRule(string Field, bool IsUpper, double? Limit, string Row) : Rule(Field, IsUpper, Limit)
 {
+    /// <summary>The lower side of the budget's row: the weights less the budget are at least minus this field.</summary>
+    public const string Cash = "maxCash";
+
+    public override bool Rises => IsUpper || Field == Cash;
+
     /// <summary>The limit as the row has it, before the constant of its body is taken off.</summary>
-    public double Side => Math.Pow(Limit!.Value, IsVolatility ? 2 : 1);
+    public double Side => Field == Cash ? -Limit!.Value : Math.Pow(Limit!.Value, IsVolatility ? 2 : 1);
 
     private bool IsVolatility => Field is "maxVolatility" or "maxTrackingError";
 
     /// <summary>The limit that lets the row's body have this value.</summary>
-    public double LimitAt(double body) => IsVolatility ? Math.Sqrt(Math.Max(body, 0)) : body;
+    public double LimitAt(double body) => Field == Cash ? Math.Max(-body, 0) : IsVolatility ? Math.Sqrt(Math.Max(body, 0)) : body;
 }
 
 /// <summary>A limit on the size of each position or trade, which shapes the model's variables.</summary>

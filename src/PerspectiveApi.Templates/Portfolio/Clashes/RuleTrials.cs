@@ -10,21 +10,30 @@ namespace PerspectiveApi.Templates.Portfolio.Clashes;
 /// <param name="seconds">For all solves together.</param>
 internal sealed class RuleTrials(PortfolioInput input, double seconds, Func<Model, SolveOptions, Result> solve)
 {
-    /// <summary>The nodes of one solve, and the most that it may take of the time that is left.</summary>
+    /// <summary>The nodes of one short solve, and the most that it may take of the time that is left.</summary>
     private const int Nodes = 200;
     private const double ShareOfOneSolve = 0.25;
 
-    /// <summary>How far a rule must give is found to within this share.</summary>
-    private const double Accuracy = 0.005;
+    /// <summary>How far a rule must give is found to within this share, which rounding may raise to 0.5%.</summary>
+    private const double Accuracy = 0.0039;
 
-    private const int MostHalvings = 12;
+    private const int MostHalvings = 20;
 
     private readonly Stopwatch clock = Stopwatch.StartNew();
     private bool isCancelled;
 
+    /// <summary>When the solves must end, once they are no longer short.</summary>
+    private double? deadline;
+
     public List<Rule> All { get; } = Rule.AllOf(input);
 
     public double Seconds => clock.Elapsed.TotalSeconds;
+
+    /// <summary>How many solves a limit has cut short.</summary>
+    public int Unsettled { get; private set; }
+
+    /// <summary>Lets the next solves take any number of nodes, and this share of the time that is left between them.</summary>
+    public void Deepen(double share) => deadline = Seconds + share * (seconds - Seconds);
 
     /// <summary>Whether some portfolio keeps these rules; null when that was not settled.</summary>
     public bool? CanHold(IReadOnlyCollection<Rule> rules) => CanHold(input, rules);
@@ -94,13 +103,14 @@ internal sealed class RuleTrials(PortfolioInput input, double seconds, Func<Mode
     /// <summary>Null when no time is left.</summary>
     private Result? Solve(Model model, SolveOptions options)
     {
-        if (isCancelled || Seconds >= seconds)
+        var limit = deadline - Seconds ?? ShareOfOneSolve * (seconds - Seconds);
+        if (isCancelled || limit <= 0)
             return null;
         try
         {
-            var limit = ShareOfOneSolve * (seconds - Seconds);
-            var result = solve(model, options with { TimeLimit = limit, NodeLimit = Nodes, SkipsConflict = true });
+            var result = solve(model, options with { TimeLimit = limit, NodeLimit = deadline is null ? Nodes : null, SkipsConflict = true });
             isCancelled = result.Limit == Limit.Cancelled;
+            Unsettled += result.Limit is null ? 0 : 1;
             return result;
         }
         catch (UnsupportedException)

@@ -43,7 +43,14 @@ internal sealed class ContentsRules(PriceTable table, WarningList warnings)
     }
 
     /// <summary>Whether most returns are so large that they may be in other units, or for long periods.</summary>
-    public static bool AreLarge(List<double[]> returns) => MostlyAbove(returns.SelectMany(row => row).Where(value => !double.IsNaN(value)), Usual);
+    public static bool AreLarge(IEnumerable<double[]> returns) =>
+        MostlyAbove(returns.SelectMany(row => row).Where(value => !double.IsNaN(value)), Usual);
+
+    /// <summary>Whether most values are near 1, as gross returns are.</summary>
+    public static bool AreNearOne(IEnumerable<double> values) => 2 * values.Count(value => Math.Abs(value - 1) < Small) > values.Count();
+
+    /// <summary>Whether most values are huge and none is a loss, as with gross returns in any unit.</summary>
+    public static bool AreHugeGains(IEnumerable<double> values) => !values.Any(value => value < 0) && MostlyAbove(values, Huge);
 
     /// <summary>Returns have percent signs, or are often negative, or are small and not all positive. Small and all positive may be either.</summary>
     private TableContents Guess()
@@ -52,7 +59,7 @@ internal sealed class ContentsRules(PriceTable table, WarningList warnings)
         if (HasPercentSigns() || 4 * negative > count || (negative > 0 && 2 * small > count))
         {
             RefusePricesAmongReturns();
-            if (negative == 0 && MostlyAbove(Known, Huge))
+            if (AreHugeGains(Known))
                 throw table.Error(periods[0], 0, "Most returns are huge. Set 'data.contents' to 'gross-returns' if 100% is no change.");
             return TableContents.Returns;
         }
@@ -91,7 +98,7 @@ internal sealed class ContentsRules(PriceTable table, WarningList warnings)
 
     /// <summary>Half the columns are enough, since the returns of cash are smooth.</summary>
     private bool ScattersAroundOne() => !(periods.Count < FewPeriods && periods.Take(1).All(first => first.Values.All(value => value == 1)))
-        && Known.Any(value => value < 1) && Known.Any(value => value > 1) && 2 * Known.Count(value => Math.Abs(value - 1) < Small) > Known.Count()
+        && Known.Any(value => value < 1) && Known.Any(value => value > 1) && AreNearOne(Known)
         && 2 * table.Assets.Count(Scatters) >= table.Columns.Length;
 
     /// <summary>A price stays nearer to the one before than to its mean, and a return does not.</summary>

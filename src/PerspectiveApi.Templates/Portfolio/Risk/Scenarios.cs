@@ -1,7 +1,9 @@
 using PerspectiveApi.Formats;
 using PerspectiveApi.Formats.Json;
+using PerspectiveApi.Formats.Text;
 using PerspectiveApi.Modeling.Input;
 using PerspectiveApi.Templates.Parts;
+using PerspectiveApi.Templates.Portfolio.History;
 
 namespace PerspectiveApi.Templates.Portfolio.Risk;
 
@@ -32,6 +34,23 @@ internal static class Scenarios
         var means = Lists.ColumnMeans(returns);
         var (risk, _) = SampleCovariance.Estimate(SampleCovariance.Centre(returns, means), Shrinkage.None, 1);
         return new Universe(assets, risk) { Means = means, Returns = returns };
+    }
+
+    /// <summary>Judges the units as those of a table of returns are judged.</summary>
+    public static void CheckUnits(JsonInput rows, double[][] returns, WarningList warnings)
+    {
+        const string Advice = $"Write a gain of 2% as 0.02, or set '{PercentLimits.Switch}' to false if the returns are meant as they are.";
+        foreach (var (scenario, row) in returns.Index())
+        {
+            if (Array.FindIndex(row, value => value < -1) is >= 0 and var asset)
+                throw rows.Item(scenario).Item(asset).Error($"{row[asset]} is a loss of more than everything, so it may be a percentage. {Advice}");
+        }
+
+        var values = returns.SelectMany(row => row);
+        if (ContentsRules.AreNearOne(values) || ContentsRules.AreHugeGains(values))
+            throw rows.Error($"Most returns are huge gains, so they may be gross returns, such as 1.02. {Advice}");
+        if (ContentsRules.AreLarge(returns))
+            warnings.Add("large-returns", $"Most returns in the scenarios are gains or losses of over 10%. {Advice}", rows.Path);
     }
 
     public static bool AreFew(int scenarios, int assets) => (long)scenarios * assets <= InputLimits.ScenarioReturns;

@@ -107,17 +107,18 @@ internal sealed class TailEngine : Engine
         return DenseFit.RestatedOr(inner, () => DenseFit.AsItStands(inner, model, usesPerspective: true, isForced: true)).Engine as DenseEngine;
     }
 
-    /// <summary>False when it gave neither a cut nor a better solution.</summary>
+    /// <summary>False when it withdrew, or gave neither a cut nor a better solution.</summary>
     private bool TrySearch(DenseEngine engine)
     {
         var (cost, before) = (Run.Incumbent.Cost, cutCount);
         engine.Run.Incumbent.SeekBelow(Math.Min(Run.Incumbent.Cutoff, double.MaxValue));
+        engine.Outer = Run;
         var findings = Runner.Run(engine);
         nodes += Math.Max(findings.Nodes, 1);
         Run.AddNew(engine.Run.Warnings);
         bound = findings.IsUnbounded ? bound : Math.Max(bound, findings.Bound);
         TryCutRoot(engine);
-        if (findings.Solution is { } found && found.Cost <= Run.Incumbent.Cutoff)
+        if ((findings.Solution ?? engine.Run.Incumbent.Best) is { } found && found.Cost <= Run.Incumbent.Cutoff)
         {
             var values = Widen(found.Values);
             TryCut(cap.WorstAt(values), values);
@@ -125,7 +126,7 @@ internal sealed class TailEngine : Engine
         }
 
         Run.Watch(bound, nodes);
-        return cutCount > before || Run.Incumbent.Cost < cost;
+        return findings.Withdrawal is null && (cutCount > before || Run.Incumbent.Cost < cost);
     }
 
     private bool TryCutRoot(DenseEngine engine)

@@ -1,0 +1,55 @@
+using PerspectiveApi.Solving.Search;
+
+namespace PerspectiveApi.Solving.Engines.Dense;
+
+/// <summary>
+/// Says when a dense tree should give way to branch-and-cut, whose cuts see what whole numbers imply across rows. It looks each time that
+/// the tree's work has doubled.
+/// </summary>
+/// <param name="outer">The run that the tree's own run serves, or else that run itself.</param>
+internal sealed class HandOver(SolveRun run, SolveRun outer)
+{
+    /// <summary>The work before the first look. It grows with the square of the number of variables, as the cost of an LP does.</summary>
+    private const double LeastWork = 0.1 * Budget.WorkInASecond;
+    private const double WorkOfPair = 1e3;
+
+    /// <summary>A gap has stalled when it is wider than this, and twice the work has left more than this share of it.</summary>
+    private const double WideGap = 1e-3;
+    private const double StalledShare = 0.8;
+
+    /// <summary>With a solution, only a model of at most so many variables, some of them general integers, is handed over.</summary>
+    private const int FewVariables = 1000;
+
+    private readonly Lock gate = new();
+    private double nextLook = LeastWork + WorkOfPair * Math.Pow(run.Model.Variables.Count, 2);
+    private double lastGap = double.PositiveInfinity;
+
+    /// <summary>Why the tree gives way; null while it does not.</summary>
+    public string? Reason { get; private set; }
+
+    private bool SuitsCuts => run.Model.Variables is { Count: <= FewVariables } variables && Enumerable.Range(0, variables.Count)
+        .Any(variable => variables.IsIntegral(variable) && variables.Upper[variable] - variables.Lower[variable] > 1);
+
+    public bool IsDue(BranchAndBound tree, long work)
+    {
+        if (work >= nextLook)
+        {
+            lock (gate)
+                Reason ??= work >= nextLook ? Look(tree.Bound, work) : null;
+        }
+
+        return Reason is not null;
+    }
+
+    private string? Look(double bound, long work)
+    {
+        nextLook = 2.0 * work;
+        var sought = Math.Min(run.Incumbent.Cost, run.Incumbent.Ceiling ?? double.PositiveInfinity);
+        if (sought >= double.MaxValue)
+            return "The tree has found no solution.";
+        var gap = sought - bound;
+        var hasStalled = gap > WideGap * Math.Abs(sought) && gap > StalledShare * lastGap;
+        lastGap = gap;
+        return hasStalled && (SuitsCuts || (run.Incumbent.Best ?? outer.Incumbent.Best) is null) ? "The gap stays wide, and cuts may close it." : null;
+    }
+}
