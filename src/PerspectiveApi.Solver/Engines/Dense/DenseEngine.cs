@@ -126,7 +126,7 @@ internal sealed class DenseEngine(SolveRun run, DenseForm form, bool usesPerspec
         {
             Optimum = Run.Witness is { } witness ? ToKnownOptimum(witness) : null,
             IsEnough = tree => Run.Incumbent.Cost <= Run.Incumbent.Ceiling || known >= Run.Incumbent.Cutoff
-                || handOver?.IsDue(tree, kits[0].Relaxation.Work) == true,
+                || handOver?.IsDue(tree, (DenseRelaxation)kits[0].Relaxation) == true,
         };
         var findings = tree.Run(node, kits);
         findings = findings with { Bound = Math.Max(findings.Bound, known), Limit = known >= Run.Incumbent.Cutoff ? null : findings.Limit };

@@ -33,6 +33,9 @@ internal sealed class DenseRelaxation(DenseForm form, Incumbent incumbent, Budge
 
     public long Work => solver.Work + fixedSolver.Work + narrowing.Work + picks.Work;
 
+    /// <summary>The least bound of a node at which only general integers were fractional.</summary>
+    public double BoundAtWholeSwitches { get; private set; } = double.PositiveInfinity;
+
     public Iterate Iterate => solver.Iterate;
 
     public Lagrangian Lagrangian => solver.Lagrangian;
@@ -62,6 +65,8 @@ internal sealed class DenseRelaxation(DenseForm form, Incumbent incumbent, Budge
         Bound = outcome == Outcome.DescentRay ? double.NegativeInfinity : Lagrangian.Bound * costUnit;
         if (IsOpenByRounding(cutoff))
             RaiseByFit();
+        if (Bound < BoundAtWholeSwitches && outcome == Outcome.Converged && HasOnlyIntegerCandidates())
+            BoundAtWholeSwitches = Bound;
         return outcome == Outcome.Infeasible ? RelaxationStatus.Infeasible : outcome == Outcome.DescentRay ? FollowRay() : RelaxationStatus.Bounded;
     }
 
@@ -140,6 +145,18 @@ internal sealed class DenseRelaxation(DenseForm form, Incumbent incumbent, Budge
         }
 
         return null;
+    }
+
+    private bool HasOnlyIntegerCandidates()
+    {
+        var problem = Iterate.Problem;
+        foreach (var (variable, origin, _, _, _) in Candidates)
+        {
+            if (variable >= problem.ColumnCount || !form.IsInteger(origin))
+                return false;
+        }
+
+        return candidateCount > 0;
     }
 
     private bool IsOpenByRounding(double cutoff) => Bound < cutoff && cutoff - Bound <= 10 * Lagrangian.Rounding * costUnit;

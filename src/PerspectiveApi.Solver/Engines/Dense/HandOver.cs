@@ -10,15 +10,19 @@ namespace PerspectiveApi.Solving.Engines.Dense;
 internal sealed class HandOver(SolveRun run, SolveRun outer)
 {
     /// <summary>The work before the first look. It grows with the square of the number of variables, as the cost of an LP does.</summary>
-    private const double LeastWork = 0.1 * Budget.WorkInASecond;
+    private const double LeastWork = 0.2 * Budget.WorkInASecond;
     private const double WorkOfPair = 1e3;
 
     /// <summary>A gap has stalled when it is wider than this, and twice the work has left more than this share of it.</summary>
     private const double WideGap = 1e-3;
     private const double StalledShare = 0.8;
 
-    /// <summary>With a solution, only a model of at most so many variables, some of them general integers, is handed over.</summary>
+    /// <summary>
+    /// With a solution, only a model of at most so many variables is handed over, and only if this share of its gap is due to general integers.
+    /// A gap that is due to the switches closes sooner here.
+    /// </summary>
     private const int FewVariables = 1000;
+    private const double IntegerShare = 0.5;
 
     private readonly Lock gate = new();
     private double nextLook = LeastWork + WorkOfPair * Math.Pow(run.Model.Variables.Count, 2);
@@ -27,29 +31,29 @@ internal sealed class HandOver(SolveRun run, SolveRun outer)
     /// <summary>Why the tree gives way; null while it does not.</summary>
     public string? Reason { get; private set; }
 
-    private bool SuitsCuts => run.Model.Variables is { Count: <= FewVariables } variables && Enumerable.Range(0, variables.Count)
-        .Any(variable => variables.IsIntegral(variable) && variables.Upper[variable] - variables.Lower[variable] > 1);
-
-    public bool IsDue(BranchAndBound tree, long work)
+    public bool IsDue(BranchAndBound tree, DenseRelaxation searcher)
     {
+        var work = searcher.Work;
         if (work >= nextLook)
         {
             lock (gate)
-                Reason ??= work >= nextLook ? Look(tree.Bound, work) : null;
+                Reason ??= work >= nextLook ? Look(tree.Bound, searcher) : null;
         }
 
         return Reason is not null;
     }
 
-    private string? Look(double bound, long work)
+    private string? Look(double bound, DenseRelaxation searcher)
     {
-        nextLook = 2.0 * work;
+        nextLook = 2.0 * searcher.Work;
         var sought = Math.Min(run.Incumbent.Cost, run.Incumbent.Ceiling ?? double.PositiveInfinity);
         if (sought >= double.MaxValue)
             return "The tree has found no solution.";
         var gap = sought - bound;
         var hasStalled = gap > WideGap * Math.Abs(sought) && gap > StalledShare * lastGap;
         lastGap = gap;
-        return hasStalled && (SuitsCuts || (run.Incumbent.Best ?? outer.Incumbent.Best) is null) ? "The gap stays wide, and cuts may close it." : null;
+        var isUnsolved = (run.Incumbent.Best ?? outer.Incumbent.Best) is null;
+        var suitsCuts = run.Model.Variables.Count <= FewVariables && sought - searcher.BoundAtWholeSwitches > IntegerShare * gap;
+        return hasStalled && (isUnsolved || suitsCuts) ? "The gap stays wide, and cuts may close it." : null;
     }
 }
