@@ -196,7 +196,7 @@ public class RiskRuleTests
         var groups = new { all = new { assets, maxAssets = 14 } };
         var json = JsonSerializer.Serialize(new { type = "portfolio", factorModel, concentration = new { }, groups });
 
-        var (result, _) = Solve(json, new() { NodeLimit = 100_000, SkipsConflict = true });
+        var (result, _) = Solve(json, new() { NodeLimit = 500_000, SkipsConflict = true });
 
         Assert.Equal((Status.Infeasible, "branch-and-cut"), (result.Status, result.Statistics.Engine));
     }

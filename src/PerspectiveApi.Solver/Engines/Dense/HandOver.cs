@@ -13,6 +13,10 @@ internal sealed class HandOver(SolveRun run, SolveRun outer)
     private const double LeastWork = 0.2 * Budget.WorkInASecond;
     private const double WorkOfPair = 1e3;
 
+    /// <summary>The work that a tree may do with no solution, and the most that this may be of the whole.</summary>
+    private const double WorkWithoutSolution = 2 * Budget.WorkInASecond;
+    private const double ShareWithoutSolution = 0.1;
+
     /// <summary>A gap has stalled when it is wider than this, and twice the work has left more than this share of it.</summary>
     private const double WideGap = 1e-3;
     private const double StalledShare = 0.8;
@@ -25,6 +29,7 @@ internal sealed class HandOver(SolveRun run, SolveRun outer)
     private const double IntegerShare = 0.5;
 
     private readonly Lock gate = new();
+    private readonly double patience = Math.Min(WorkWithoutSolution, ShareWithoutSolution * run.Budget.Work);
     private double nextLook = LeastWork + WorkOfPair * Math.Pow(run.Model.Variables.Count, 2);
     private double lastGap = double.PositiveInfinity;
 
@@ -45,14 +50,20 @@ internal sealed class HandOver(SolveRun run, SolveRun outer)
 
     private string? Look(double bound, DenseRelaxation searcher)
     {
-        nextLook = 2.0 * searcher.Work;
+        var (work, isUnsolved) = (searcher.Work, (run.Incumbent.Best ?? outer.Incumbent.Best) is null);
+        nextLook = 2.0 * work;
+        if (isUnsolved && work < patience)
+        {
+            nextLook = Math.Min(nextLook, patience);
+            return null;
+        }
+
         var sought = Math.Min(run.Incumbent.Cost, run.Incumbent.Ceiling ?? double.PositiveInfinity);
         if (sought >= double.MaxValue)
             return "The tree has found no solution.";
         var gap = sought - bound;
         var hasStalled = gap > WideGap * Math.Abs(sought) && gap > StalledShare * lastGap;
         lastGap = gap;
-        var isUnsolved = (run.Incumbent.Best ?? outer.Incumbent.Best) is null;
         var suitsCuts = run.Model.Variables.Count <= FewVariables && sought - searcher.BoundAtWholeSwitches > IntegerShare * gap;
         return hasStalled && (isUnsolved || suitsCuts) ? "The gap stays wide, and cuts may close it." : null;
     }
