@@ -191,9 +191,9 @@ public class RiskRuleTests
     [Fact]
     public void A_dense_tree_that_finds_nothing_gives_way_to_branch_and_cut()
     {
-        var assets = Enumerable.Range(1, 20).Select(asset => $"{asset}").ToList();
+        var assets = Enumerable.Range(1, 32).Select(asset => $"{asset}").ToList();
         var factorModel = new { exposures = assets.Select((_, asset) => new[] { 0.1 + 0.01 * (asset * 7 % 13) }), specificVariance = 0.04 };
-        var groups = new { all = new { assets, maxAssets = 14 } };
+        var groups = new { all = new { assets, maxAssets = 12 } };
         var json = JsonSerializer.Serialize(new { type = "portfolio", factorModel, concentration = new { }, groups });
 
         var (result, _) = Solve(json, new() { NodeLimit = 500_000, SkipsConflict = true });
