@@ -1,3 +1,5 @@
+using Npgsql;
+
 namespace PerspectiveApi.Service.Tests;
 
 public sealed class SubmissionTests(SharedServices services)
@@ -28,6 +30,30 @@ public sealed class SubmissionTests(SharedServices services)
 
         (await api.DeleteAsync($"/v1/problems/{replies[0].Json["problemId"] ?? id}?cascade=true")).Expect(HttpStatusCode.NoContent);
         Assert.NotEqual(id, (await SendAsync(150)).Expect(status).Text("id"));
+    }
+
+    /// <summary>A worker that ends a job writes to its row twice, and the second write takes a lock on the problem.</summary>
+    [Fact]
+    public async Task A_problem_is_deleted_between_two_writes_to_its_job_with_no_deadlock()
+    {
+        var (api, store) = (await services.ApiAsync(StoreKind.Postgres), await services.StoreAsync(StoreKind.Postgres));
+        var problem = Samples.TwoUnits();
+        problem["name"] = Samples.Unique();
+        var job = await api.AwaitEndAsync(await api.SubmitAsync(Samples.Job(problem)));
+        var stop = TestContext.Current.CancellationToken;
+        await using var worker = new NpgsqlConnection($"{store.Setting.Value};Pooling=false");
+        await worker.OpenAsync(stop);
+        await using var transaction = await worker.BeginTransactionAsync(stop);
+        await using var write = new NpgsqlCommand($"UPDATE jobs SET attempts = attempts WHERE id = '{job.Text("id")}'", worker);
+        await write.ExecuteNonQueryAsync(stop);
+
+        var deleted = api.DeleteAsync($"/v1/problems/{job.Text("problemId")}?cascade=true");
+        while (!deleted.IsCompleted && await store.CountAsync($"pg_stat_activity WHERE {worker.ProcessID} = ANY(pg_blocking_pids(pid))") == 0)
+            await Task.Delay(10, stop);
+        await write.ExecuteNonQueryAsync(stop);
+        await transaction.CommitAsync(stop);
+
+        (await deleted).Expect(HttpStatusCode.NoContent);
     }
 
     [Fact]

@@ -21,7 +21,8 @@ public sealed class TreeHeuristicTests
              "objective": {"expression": "(a/78000 - 0.21)^2 + exp(b/43000) + (c/56000 - 0.5)^4"},
              "constraints": [{"expression": "a/78000 + b/43000 + c/56000", "lower": 1, "upper": 1}]}
             """);
-        var least = (from b in Enumerable.Range(210, 790) from c in Enumerable.Range(0, 2 * (1000 - b) + 1)
+        var least = (from b in Enumerable.Range(210, 790)
+                     from c in Enumerable.Range(0, 2 * (1000 - b) + 1)
                      select Math.Pow(1 - b / 1000.0 - c / 2000.0 - 0.21, 2) + Math.Exp(b / 1000.0) + Math.Pow(c / 2000.0 - 0.5, 4)).Min();
 
         var result = model.Solve(new SolveOptions { Gap = 1e-2, NodeLimit = 50_000 });

@@ -76,6 +76,9 @@ internal static class ProblemRows
     public static async Task DeleteProblemAsync(this Database database, ProblemRecord problem)
     {
         var hashes = await database.ChangeHashesAsync(problem.Id);
+
+        // The jobs go first. A worker's second write to its job checks that the problem exists, and would deadlock with its deletion.
+        await database.AllJobs.Where(job => job.ProblemId == problem.Id).ExecuteDeleteAsync();
         await database.AllProblems.Where(other => other.Id == problem.Id).ExecuteDeleteAsync();
         foreach (var hash in hashes.Append(problem.SourceHash).Distinct().Order(StringComparer.Ordinal))
             await database.DeleteBlobIfUnusedAsync(hash);
