@@ -104,6 +104,7 @@ internal sealed class PortfolioTrial
         var count = market.Count <= 6 && dice.Chance(0.6) ? dice.Whole(51, 58) : dice.Whole(3, 10);
         double[][] scenarios = [.. Enumerable.Range(0, count).Select(_ => Scenario(dice.Uniform(-1.2, 1.2)))];
         (problem["scenarios"], problem["tailProbability"]) = (scenarios, 0.25);
+        problem["checkPercentages"] = false; // A volatile asset may lose more than everything in a drawn scenario.
         return new Term(1, Shape.Tail, [.. scenarios.Select(returns => new Affine([.. weights.Zip(returns, (weight, gain) => (weight, -gain))]))]);
     }
 
