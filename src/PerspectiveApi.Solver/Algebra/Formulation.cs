@@ -25,7 +25,7 @@ internal sealed record Formulation(double[] Lower, double[] Upper, bool[] IsInte
         && 2 * Rows.Count(row => row.Columns.Length > 1 && row.Columns.All(column => IsInteger[column])) >= Integers.Count();
 
     /// <summary>With fewer integers, our own tree closes a nonlinear model before a MILP master has been solved often enough.</summary>
-    public bool SuitsMaster => IsLogical && Integers.Count() >= MasterIntegers;
+    public bool SuitsMaster => Integers.Count() >= MasterIntegers && IsLogical;
 
     public bool IsBinary(int column) => IsInteger[column] && Lower[column] == 0 && Upper[column] == 1;
 

@@ -29,9 +29,11 @@ internal sealed class Tangents(Formulation formulation, AtomSwitch[][] switches)
         for (var index = 0; index < formulation.Atoms.Length; index++)
         {
             var atom = formulation.Atoms[index];
+            if (!atom.IsConvex)
+                continue;
             var price = prices is null || atom.W.IsConstant ? 0 : Math.Abs(prices[atom.W.Column] / atom.W.Scale) * atom.Unit;
             var least = price > LeastPrice ? Math.Clamp(leastLoss / price, tolerance, LargestExcess) : tolerance;
-            if (!atom.IsConvex || Separate(index, point, least, out var excess) is not { } cut)
+            if (Separate(index, point, least, out var excess) is not { } cut)
                 continue;
             cuts.Add(cut);
             shortfall += atom.W.IsConstant ? 0 : Math.Abs(excess * formulation.Cost[atom.W.Column] / atom.W.Scale);

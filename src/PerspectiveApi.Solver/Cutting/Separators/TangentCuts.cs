@@ -37,7 +37,7 @@ internal sealed class TangentCuts(LinearRelaxation node, bool isBrief = false) :
             return false;
         var before = node.Pending.Count;
         var gap = Math.Min(round.Room, effort.GapShare * (Math.Abs(node.Lp.Objective) + 1));
-        var isPriced = !isExact && double.IsFinite(round.Room);
+        var isPriced = !isExact && double.IsFinite(round.Room) && node.Problem.Formulation.Atoms.Length > 0;
         var leastLoss = effort.LossShare * gap / Math.Max(node.Problem.Formulation.Atoms.Length, ManyAtoms);
         var shortfall = node.Tangents.Separate(
             node.Lp.Point, isExact ? ExactTolerance : effort.Tolerance, node.Pending, isPriced ? PricesOfValues() : null, leastLoss);

@@ -70,7 +70,7 @@ internal sealed class CutSearch : IDisposable
             return;
         }
 
-        var partWork = problem.Context.Lifted.Formulation.SuitsMaster || masterProves ? double.PositiveInfinity : MasterWork;
+        var partWork = masterProves || problem.Context.Lifted.Formulation.SuitsMaster ? double.PositiveInfinity : MasterWork;
         master = new Master(problem, relaxed.Arguments, relaxed.Bound, partWork);
         near = new WindowSweep(problem, master, problem.Presolved.FromLifted(relaxed.Point!));
     }

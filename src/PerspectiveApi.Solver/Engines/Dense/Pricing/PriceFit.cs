@@ -56,12 +56,13 @@ internal sealed class PriceFit
         {
             var crossTerms = functions.Max(function => function.CrossTerms());
             var most = hasPieces || crossTerms > DenseFit.ManyCrossTerms * model.Variables.Count ? BlockLayout.MaxRows : DenseFit.FewRows;
+            if (rows.Count <= most && IsQuadratic)
+                return null;
             var linear = Enumerable.Range(0, model.Variables.Count).Count(variable => !model.Variables.IsBinary(variable)) - curvedCount - partCount;
             string? Excess(int count, int limit, string kind) =>
                 count > limit ? $"The model has {count} constraints that {kind}, and this engine takes up to {limit} with such an objective." : null;
             var hasBlocks = SwitchDetector.Detect(model).BlockCount > 0;
             return !IsQuadratic && !hasBlocks ? "The model is not quadratic, and has no on/off blocks."
-                : rows.Count <= most && IsQuadratic ? null
                 : !hasBlocks && Enumerable.Range(0, model.Variables.Count).Any(model.Variables.IsBinary)
                 ? $"The model has over {most} constraints, and its binaries switch variables only through them."
                 : 2 * crossTerms < curvedCount || linear > MostLinearShare * curvedCount
