@@ -4,6 +4,7 @@ using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Input;
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Templates.Own;
+using PerspectiveApi.Templates.Tables;
 
 namespace PerspectiveApi.Templates;
 
@@ -33,6 +34,9 @@ public record Problem(string Type, Model Model, IReadOnlyList<Warning> Warnings)
 
     /// <summary>The periods of its horizon; null for a problem that has none.</summary>
     public virtual int? Periods => null;
+
+    /// <summary>What was made of its table of prices or observations; null for a problem that has none.</summary>
+    public virtual TableReading? Table => null;
 
     /// <summary>The changes that make a problem begin where a solution stands after so many of its <see cref="Periods"/>.</summary>
     public JsonObject? StateAfter(int periods, IReadOnlyDictionary<string, double> values) => StateOf(periods, Own?.Hide(values) ?? values);

@@ -52,6 +52,40 @@ public sealed class ComparisonStatisticsTests
             (summary["misfit"].NotApplicable, summary["misfit"].Compared, summary["misfit"].MeanSeconds, summary["misfit"].Wins));
     }
 
+    [Fact]
+    public void A_variant_whose_mean_flatters_it_has_a_caveat()
+    {
+        string[] problems = ["p1", "p2", "p3", "p4", "p5", "p6"];
+        ComparisonRun[] steady = [.. problems.Select(problem => Solved(problem, "off", seconds: 5, nodes: 1, root: 90))];
+        (string? Off, string? On) CaveatsBeside(Func<string, ComparisonRun> rival)
+        {
+            var summary = Summarise([.. steady, .. problems.Select(rival)]);
+            return (summary["off"].Caveat, summary["on"].Caveat);
+        }
+
+        ComparisonRun Quick(string problem) => Solved(problem, "on", seconds: 1, nodes: 1, root: 90);
+        ComparisonRun QuickOnTwo(string problem, string otherwise) =>
+            problem is "p1" or "p2" ? Quick(problem) : Quick(problem) with { Outcome = otherwise };
+
+        Assert.Equal((null, null), CaveatsBeside(Quick));
+        Assert.Equal((null, "It solved nothing."), CaveatsBeside(problem => TimedOut(problem, "on", nodes: 1, root: 90, objective: null)));
+        Assert.Equal((null, "It has a result on only 2 of 6 instances."), CaveatsBeside(problem => QuickOnTwo(problem, ComparisonRun.NotApplicable)));
+        Assert.Equal((null, "It solved 2, where another variant solved 6."), CaveatsBeside(problem => QuickOnTwo(problem, ComparisonRun.Limited)));
+        Assert.Equal((null, null), CaveatsBeside(problem => QuickOnTwo(problem, ComparisonRun.Cancelled)));
+        var (off, on) = CaveatsBeside(problem => Quick(problem) with { Limits = "timeLimit=2 gap=0.5" });
+        Assert.StartsWith("It ran under timeLimit=63 gap=0.0001, and", off, StringComparison.Ordinal);
+        Assert.StartsWith("It ran under timeLimit=2 gap=0.5, and", on, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void A_cancelled_run_counts_neither_in_the_table_nor_in_the_profile()
+    {
+        var on = Summarise([.. Worked[..5], Worked[5] with { Outcome = ComparisonRun.Cancelled }])["on"];
+
+        Assert.Equal((3, 2, 2, 1, 2), (on.Runs, on.Counted, on.Solved, on.Cancelled, on.Shared));
+        Assert.Equal([new(1, 1)], on.TimeProfile);
+    }
+
     [Theory]
     [InlineData(1.24, 0)]
     [InlineData(1.25, 1)]
@@ -93,7 +127,7 @@ public sealed class ComparisonStatisticsTests
         string problem, string variant, Status status, string? limit, double? objective, double? bound, double? root, long nodes, double seconds)
     {
         var result = ServiceJson.Write(new { status, limit, objective, bound, statistics = new { rootBound = root, nodes, seconds } });
-        return new ComparisonRun(problem, null, variant, 0).EndedWith(ResultRows.ReadSummary(result), TimeLimit);
+        return new ComparisonRun(problem, null, variant, 0).EndedWith(ResultRows.ReadSummary(result), new SolveOptions { TimeLimit = TimeLimit });
     }
 
     private static void AssertClose(double[] expected, params double?[] actual) =>

@@ -92,11 +92,12 @@ public sealed class OpenApiTests(SharedServices services)
                 response => Assert.EndsWith(".", response.Value!.Text("description"), StringComparison.Ordinal));
         });
         Assert.Equal(
-            "cancelBatch cancelComparison cancelJob createProblem deleteBatch deleteComparison deleteJob deleteProblem deriveProblem diffJobs "
+            "cancelBatch cancelComparison cancelJob createNamedNlProblem createProblem "
+            + "deleteBatch deleteComparison deleteJob deleteProblem deriveProblem diffJobs "
             + "exportProblem getBatch getBatchCsv getComparison getComparisonCsv getHistory getHistoryCsv getInfo getJob getJobAttempts "
             + "getJobDuals getJobEvents getJobLog getJobReport getJobReportCsv getJobResult getJobResultCsv getJobResultSol getJobState getJobValues "
-            + "getLiveness getProblem getProblemAnalysis getProblemSource getReadiness listBatches listComparisons listJobs "
-            + "listProblems submitBatch submitComparison submitJob validateJob validateProblem",
+            + "getLiveness getProblem getProblemAnalysis getProblemConstraints getProblemSource getReadiness listBatches listComparisons listJobs "
+            + "listProblems previewTable submitBatch submitComparison submitJob updateJob validateJob validateProblem",
             string.Join(' ', contract.Operations.Select(entry => entry.Operation.Text("operationId")).Order(StringComparer.Ordinal)));
     }
 
@@ -201,6 +202,13 @@ public sealed class OpenApiTests(SharedServices services)
         var refusal = (await SubmitWithAsync("unheardOf", 1)).Expect(HttpStatusCode.BadRequest).Text("detail");
         var known = refusal.Split("Expected one of: ")[1].TrimEnd('.').Split(", ");
         Assert.Equal(fields.Keys.Order(), known.Except(refused).Order());
+
+        // The web pages offer a field's examples as its choices.
+        foreach (var (name, field) in fields.Where(field => field.Value.Schema["examples"] is not null))
+        {
+            var choices = (await SubmitWithAsync(name, "unheard-of")).Expect(HttpStatusCode.BadRequest).Text("detail").Split("one of: ")[1];
+            Assert.Equal(choices.TrimEnd('.').Split(", ").Order(), field.Schema.List("examples").Select(choice => $"{choice}").Order());
+        }
 
         // A general problem may omit its type, which a discriminator cannot say. A portfolio's least return needs its returns,
         // a start needs values unless it has a job, and a power system needs a demand unless it has buses. The risk, the

@@ -36,6 +36,7 @@ internal sealed class KeyCheck(RequestDelegate next, ServiceSettings settings, C
         if (isDashboard || context.Request.Headers.ContainsKey(Credentials.Header) || await credentials.OwnerOfCookieAsync(context) is not { } owner)
             return (await credentials.RequireKeyAsync(context, isDashboard)).Owner;
         SessionCookie.RequireOwnPage(context.Request);
+        SessionCookie.RequireShownOwner(context.Request, owner);
 
         // A shared cache knows to keep its hands off the answer to a key, but not to a cookie.
         context.Response.Headers.CacheControl = "no-store";

@@ -14,6 +14,9 @@ internal static class SessionCookie
     /// <summary>A form cannot send a header, and a script of another origin may not send one together with a cookie.</summary>
     public const string PageHeader = "X-Requested-With";
 
+    /// <summary>The owner whom a page shows, escaped as in a URL. All tabs share the cookie, so another may have changed it since.</summary>
+    public const string OwnerHeader = "Perspective-Owner";
+
     private const string SiteHeader = "Sec-Fetch-Site";
 
     private static readonly TimeSpan Lifetime = TimeSpan.FromHours(12);
@@ -45,6 +48,13 @@ internal static class SessionCookie
             throw new ApiException(403, "forbidden-origin", "Only this service's own pages may use its cookie.", SiteHeader);
         if (!HttpMethods.IsGet(request.Method) && !request.Headers.ContainsKey(PageHeader))
             throw new ApiException(403, "forbidden-origin", "Only this service's own pages may write with its cookie. Send a key.", PageHeader);
+    }
+
+    /// <exception cref="ApiException">The page that sent this request shows another owner than the cookie's.</exception>
+    public static void RequireShownOwner(HttpRequest request, string owner)
+    {
+        if (request.Headers[OwnerHeader] is [{ } shown] && Uri.UnescapeDataString(shown) != owner)
+            throw new ApiException(401, "unauthorized", "This browser has signed in as another owner since.", OwnerHeader);
     }
 
     /// <summary>Behind a proxy that ends TLS, only the origin shows that the browser uses it.</summary>

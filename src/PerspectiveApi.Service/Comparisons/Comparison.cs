@@ -13,6 +13,9 @@ internal sealed record Comparison(
     [property: Description("The variant that the others are measured against.")] string Baseline,
     [property: Description("How far it has come.")] ComparisonProgress Progress)
 {
+    [Description("Whether it queued its jobs, which then go when it is deleted. False for one from `jobIds`.")]
+    public bool OwnsJobs { get; init; }
+
     [Description("The figures of each variant, over the runs that have ended. A list of comparisons leaves them out.")]
     public IReadOnlyDictionary<string, VariantSummary>? Summary { get; init; }
 
@@ -28,7 +31,10 @@ internal sealed record Comparison(
         comparison.CreatedAt,
         plan.Variants,
         plan.Baseline,
-        progress);
+        progress)
+    {
+        OwnsJobs = comparison.OwnsJobs,
+    };
 }
 
 [Description("The runs of a comparison, by where they stand.")]

@@ -47,7 +47,8 @@ internal sealed class ComparisonIntake(Database database, Bases bases, JobChecks
         {
             hangUp.ThrowIfCancellationRequested();
             var model = (await bases.ReadAsync(run.ProblemId, run.Path)).Model;
-            problems[run.ProblemId] = new ComparedProblem(model.Name, ObjectiveScale.Of(model));
+            var name = (await database.RequireProblemAsync(run.ProblemId, run.Path)).Name;
+            problems[run.ProblemId] = new ComparedProblem(name, ObjectiveScale.Of(model));
         }
 
         var plan = ServiceJson.Write(new ComparisonPlan(variants, baseline, problems));

@@ -43,10 +43,11 @@ internal static class ComparisonRoutes
         return TypedResults.Accepted($"/v1/comparisons/{id}", await reading.ReadAsync(id));
     }
 
-    private static async Task<Ok<Page<Comparison>>> ListAsync([AsParameters] ListPaging paging, Database database)
+    private static async Task<Ok<Page<Comparison>>> ListAsync(
+        [AsParameters] ComparisonFilter filter, [AsParameters] ListPaging paging, Database database)
     {
         var before = paging.Before();
-        var records = await database.Comparisons.Where(comparison => before == null || comparison.Id.CompareTo(before) < 0)
+        var records = await filter.Apply(database).Where(comparison => before == null || comparison.Id.CompareTo(before) < 0)
             .OrderByDescending(comparison => comparison.Id).Take(paging.Size + 1).ToListAsync();
         return TypedResults.Ok(Page.Of(await database.OutlineAsync(records), paging.Size, comparison => comparison, comparison => comparison.Id));
     }

@@ -23,21 +23,16 @@ internal static class ComparisonRows
     /// <inheritdoc cref="RequireComparisonAsync"/>
     public static async Task<Comparison> LoadComparisonAsync(this Database database, string id)
     {
-        var rows = await (
-            from run in database.ComparisonRuns
-            from job in database.AllJobs.Where(job => job.Id == run.JobId).DefaultIfEmpty()
-            from result in database.Results.Where(result => result.JobId == run.JobId).DefaultIfEmpty()
-            where run.ComparisonId == id
-            orderby run.Position
-            select new RunRow(run, job.State, job.Options, job.ErrorCode, job.ErrorMessage, result.Summary)).ToListAsync();
+        var rows = await database.ReadRowsAsync(database.ComparisonRuns.Where(run => run.ComparisonId == id));
         var record = await database.RequireComparisonAsync(id);
         var plan = ServiceJson.Read<ComparisonPlan>(record.Plan);
         var runs = CrossCheck.Apply(
-            rows.ConvertAll(row => row.ToRun(plan)), plan.Problems.ToDictionary(problem => problem.Key, problem => problem.Value.Scale));
+            rows.ConvertAll(row => row.ToRun() with { ProblemName = plan.Problems[row.Run.ProblemId].Name }),
+            plan.Problems.ToDictionary(problem => problem.Key, problem => problem.Value.Scale));
         return Comparison.Of(record, plan, ComparisonProgress.Of(rows.Select(row => KeyValuePair.Create(row.State, 1)))) with
         {
             Summary = ComparisonStatistics.Summarise(runs, plan.Variants, plan.Baseline),
-            Runs = runs,
+            Runs = runs.ConvertAll(MarkIfDeleted),
         };
     }
 
@@ -62,13 +57,50 @@ internal static class ComparisonRows
         .Where(comparison => !database.ComparisonRuns.Any(run => run.ComparisonId == comparison.Id && run.JobId != null))
         .ExecuteDeleteAsync();
 
+    /// <summary>
+    /// Copies into their runs how some jobs stand, so that deleting them changes no comparison. Call it in the transaction that deletes them,
+    /// before any job is locked. A comparison is locked before its runs, as it is when it is deleted itself.
+    /// </summary>
+    public static async Task KeepRunsAsync(this Database database, IQueryable<JobRecord> jobs)
+    {
+        var rows = await database.ReadRowsAsync(database.ComparisonRuns.Where(run => jobs.Any(job => job.Id == run.JobId)));
+        foreach (var ofComparison in rows.GroupBy(row => row.Run.ComparisonId).OrderBy(rows => rows.Key, StringComparer.Ordinal))
+        {
+            var id = ofComparison.Key;
+            await database.Comparisons.IgnoreQueryFilters().Where(comparison => comparison.Id == id)
+                .ExecuteUpdateAsync(set => set.SetProperty(comparison => comparison.OwnsJobs, comparison => comparison.OwnsJobs));
+            foreach (var row in ofComparison)
+            {
+                var (position, last) = (row.Run.Position, row.ToRun());
+                var kept = ServiceJson.Write(last.Outcome == ComparisonRun.Pending ? last with { Outcome = ComparisonRun.Cancelled } : last);
+                await database.ComparisonRuns.Where(run => run.ComparisonId == id && run.Position == position)
+                    .ExecuteUpdateAsync(set => set.SetProperty(run => run.Kept, kept));
+            }
+        }
+    }
+
+    private static Task<List<RunRow>> ReadRowsAsync(this Database database, IQueryable<ComparisonRunRecord> runs) => (
+        from run in runs
+        from job in database.AllJobs.Where(job => job.Id == run.JobId).DefaultIfEmpty()
+        from result in database.Results.Where(result => result.JobId == run.JobId).DefaultIfEmpty()
+        orderby run.Position
+        select new RunRow(run, job.State, job.Options, job.ErrorCode, job.ErrorMessage, result.Summary)).ToListAsync();
+
+    /// <summary>A client tells by the outcome whether there is a job to ask for.</summary>
+    private static ComparisonRun MarkIfDeleted(ComparisonRun run) => run is { JobId: null, Outcome: not ComparisonRun.Deleted }
+        ? run with { Outcome = ComparisonRun.Deleted, FormerOutcome = run.Outcome }
+        : run;
+
     private sealed record RunRow(ComparisonRunRecord Run, JobState? State, string? Options, string? ErrorCode, string? ErrorMessage, string? Summary)
     {
-        public ComparisonRun ToRun(ComparisonPlan plan)
+        /// <summary>Without its problem's name.</summary>
+        public ComparisonRun ToRun()
         {
-            var run = new ComparisonRun(Run.ProblemId, plan.Problems[Run.ProblemId].Name, Run.Variant, Run.Seed) { JobId = Run.JobId };
+            if (Run.Kept is { } kept)
+                return ServiceJson.Read<ComparisonRun>(kept) with { JobId = null };
+            var run = new ComparisonRun(Run.ProblemId, ProblemName: null, Run.Variant, Run.Seed) { JobId = Run.JobId };
             return Summary is not null
-                ? run.EndedWith(ResultRows.ReadSummary(Summary), ServiceJson.Read<SolveOptions>(Options!).TimeLimit)
+                ? run.EndedWith(ResultRows.ReadSummary(Summary), ServiceJson.Read<SolveOptions>(Options!))
                 : run with
                 {
                     Reason = ErrorMessage,

@@ -9,7 +9,7 @@ namespace PerspectiveApi.Service.Comparisons;
 [Description("One problem under one variant and one seed.")]
 internal sealed record ComparisonRun(
     [property: Description("The problem. Jobs that were sent the same text count as one problem, under the first one's id.")] string ProblemId,
-    [property: Description("The name that the problem gives itself.")] string? ProblemName,
+    [property: Description("The problem's name.")] string? ProblemName,
     [property: Description("The variant's name.")] string Variant,
     [property: Description("The seed that permutes the model. Absent if the variants were left their own seeds.")] int? Seed)
 {
@@ -21,11 +21,17 @@ internal sealed record ComparisonRun(
     public const string Cancelled = "cancelled";
     public const string Deleted = "deleted";
 
-    [Description("The job that makes this run.")]
+    [Description("The job that makes this run. Absent once that has been deleted.")]
     public string? JobId { get; init; }
 
     [Description("`pending`, `solved`, `limit`, `failed`, `not-applicable`, `cancelled`, or `deleted` once the job is gone.")]
     public string Outcome { get; init; } = Pending;
+
+    [Description("For a `deleted` run: the outcome that it had. It keeps its figures, and counts in the summary as it did.")]
+    public string? FormerOutcome { get; init; }
+
+    [Description("The options that said when it may stop, such as `timeLimit=60 gap=0.0001`. Absent without a result.")]
+    public string? Limits { get; init; }
 
     [Description("Why the variant does not apply, or why the run failed.")]
     public string? Reason { get; init; }
@@ -63,7 +69,7 @@ internal sealed record ComparisonRun(
     [Description("How its answer contradicts another run's on the same problem. Absent if it does not.")]
     public string? Contradiction { get; init; }
 
-    public ComparisonRun EndedWith(JobResult result, double? timeLimit)
+    public ComparisonRun EndedWith(JobResult result, SolveOptions options)
     {
         var isRelaxed = result.Relaxed == true;
         var bound = isRelaxed && result.Status == Modeling.Results.Status.Optimal ? result.Objective : result.Bound;
@@ -78,6 +84,7 @@ internal sealed record ComparisonRun(
         return this with
         {
             Outcome = outcome,
+            Limits = LimitsOf(options),
             Reason = outcome != Failed ? null : result.Warnings is [.., var last] ? last.Message : "It ended with neither a proof nor a limit.",
             Status = result.Status,
             Limit = result.Limit,
@@ -87,8 +94,21 @@ internal sealed record ComparisonRun(
             Gap = isRelaxed ? null : result.Gap,
             RootBound = isRelaxed ? bound : result.Statistics.RootBound,
             Nodes = result.Statistics.Nodes,
-            Seconds = outcome == Limited && result.Limit == "time" && timeLimit is { } limit ? limit : result.Statistics.Seconds,
+            Seconds = outcome == Limited && result.Limit == "time" && options.TimeLimit is { } limit ? limit : result.Statistics.Seconds,
         };
+    }
+
+    private static string LimitsOf(SolveOptions options)
+    {
+        (string Name, object? Value)[] limits =
+        [
+            ("timeLimit", options.TimeLimit),
+            ("nodeLimit", options.NodeLimit),
+            ("gap", options.Gap),
+            ("absoluteGap", options.AbsoluteGap > 0 ? options.AbsoluteGap : null),
+            ("relax", options.Relax ? true : null),
+        ];
+        return string.Join(' ', limits.Where(limit => limit.Value is not null).Select(limit => $"{limit.Name}={ServiceJson.Write(limit.Value)}"));
     }
 }
 

@@ -74,7 +74,12 @@ internal sealed class ComparisonStatistics
             hasRival ? pairs.Count(instance => Beats(instance[variant], instance[baseline])) : null,
             hasRival ? pairs.Count(instance => Beats(instance[baseline], instance[variant])) : null,
             Profile(shared, variant, Time),
-            Profile(shared, variant, run => Math.Max(run.Nodes ?? 0, 1)));
+            Profile(shared, variant, run => Math.Max(run.Nodes ?? 0, 1)))
+        {
+            Cancelled = own.Count(run => run.Outcome == ComparisonRun.Cancelled),
+            Shared = shared.Count,
+            Caveat = Caveats.Of(variant, runs),
+        };
     }
 
     private static bool IsSolved(ComparisonRun run) => run.Outcome == ComparisonRun.Solved;

@@ -22,7 +22,20 @@ internal sealed record VariantSummary(
     int? Wins,
     [property: Description("Instances that the baseline won in the same way. Absent for the baseline.")] int? Losses,
     [property: Description("The steps of its performance profile in seconds.")] IReadOnlyList<ProfileStep> TimeProfile,
-    [property: Description("The steps of its performance profile in nodes.")] IReadOnlyList<ProfileStep> NodeProfile);
+    [property: Description("The steps of its performance profile in nodes.")] IReadOnlyList<ProfileStep> NodeProfile)
+{
+    [Description("Runs that were cancelled. They count neither as solved nor as unsolved.")]
+    public int Cancelled { get; init; }
+
+    [Description("The runs that say something of the variant: `solved`, `limit`, `failed` and `notApplicable` together.")]
+    public int Counted => Solved + Limit + Failed + NotApplicable;
+
+    [Description("The instances behind the profiles: every variant was solved or stopped by a limit.")]
+    public int Shared { get; init; }
+
+    [Description("Why the least mean would not make it the best, such as that it solved nothing or ran under other limits. The wording may change.")]
+    public string? Caveat { get; init; }
+}
 
 [Description("A step of a performance profile.")]
 internal sealed record ProfileStep(

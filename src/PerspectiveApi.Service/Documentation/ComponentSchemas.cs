@@ -1,4 +1,5 @@
 using System.ComponentModel;
+using System.ComponentModel.DataAnnotations;
 using System.Reflection;
 using System.Text.Json;
 using System.Text.Json.Nodes;
@@ -93,8 +94,15 @@ internal sealed class ComponentSchemas(OpenApiDocument document)
         foreach (var property in type.GetProperties(BindingFlags.Public | BindingFlags.Instance))
         {
             var name = JsonNamingPolicy.CamelCase.ConvertName(property.Name);
-            var optional = nullability.Create(property).ReadState == NullabilityState.Nullable;
+            var nulls = nullability.Create(property);
+            var optional = nulls.ReadState == NullabilityState.Nullable;
             var value = Describe(Nullable.GetUnderlyingType(property.PropertyType) ?? property.PropertyType);
+            if (value is OpenApiSchema map && nulls.GenericTypeArguments is [_, { ReadState: NullabilityState.Nullable }])
+                map.AdditionalProperties = OrNull(map.AdditionalProperties!);
+
+            // Not an enum, which would make generated clients change the field's type, and refuse a later version's values.
+            if (property.GetCustomAttribute<AllowedValuesAttribute>() is { } choices)
+                ((OpenApiSchema)value).Examples = [.. choices.Values.Select(choice => JsonValue.Create((string)choice!))];
             var field = optional ? OrNull(value) : value;
             field.Description = DescriptionOf(property) ?? SharedDescriptions.Of(type, name);
             schema.Properties[name] = field;

@@ -28,6 +28,12 @@ internal static class Examples
             return;
         }
 
+        if (operation.OperationId is "updateJob" or "createNamedNlProblem" or "previewTable")
+        {
+            body.Description = "Plain or gzipped.";
+            return;
+        }
+
         var isJob = operation.OperationId is "submitJob" or "validateJob";
         body.Description = isJob ? "The job, plain or gzipped." : "A JSON problem or the bytes of a file, plain or gzipped.";
         body.Content["application/json"].Examples = Problems.ToDictionary(

@@ -32,6 +32,7 @@ internal sealed record Report(
     [property: Description("`portfolio` with rules: the value of each.")] RuleValue[]? Rules,
     [property: Description("`portfolio` from a table: what its values were read as, in the words of `data.contents`.")] string? Contents,
     [property: Description("`portfolio` from a table: the number of periods whose returns were used.")] int? Observations,
+    [property: Description("`portfolio` from a table: the time that its risk and return are for, such as `day`, `month` or `year`.")] string? Period,
     [property: Description("`portfolio` from a table: the weight of Ledoit and Wolf's target, from 0 to 1.")] double? Shrinkage,
     [property: Description("`portfolio` with a `frontier`: its points, by rising return.")] FrontierPoint[]? Frontier,
     [property: Description("`portfolio` with a `frontier`: the holdings at each point.")] FrontierWeight[]? FrontierWeights,

@@ -37,6 +37,7 @@ internal static class JobRoutes
             "getJob", "Poll a job", "Read `progress` until `state` is `completed`, `cancelled` or `failed`.", 404);
         jobs.MapPost("/{id}/cancel", CancelAsync).Described(
             "cancelJob", "Cancel a job", "Stops the solve and keeps its best solution and bound. It may be repeated.", 404);
+        jobs.MapLabels();
         jobs.MapDelete("/{id}", DeleteAsync).Described(
             "deleteJob", "Delete a job", "Refused until it has ended. A problem sent inside a job goes with its last job.", 404, 409);
     }

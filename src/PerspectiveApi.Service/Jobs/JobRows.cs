@@ -1,3 +1,4 @@
+using PerspectiveApi.Service.Comparisons;
 using PerspectiveApi.Service.Http;
 using PerspectiveApi.Service.Problems;
 using PerspectiveApi.Service.Results;
@@ -45,6 +46,7 @@ internal static class JobRows
     {
         await using var transaction = await database.Database.BeginTransactionAsync();
         await database.LockProblemAsync(job.ProblemId);
+        await database.KeepRunsAsync(database.AllJobs.Where(other => other.Id == job.Id));
         await database.AllJobs.Where(other => other.Id == job.Id).ExecuteDeleteAsync();
         var orphan = await database.AllProblems.SingleOrDefaultAsync(
             problem => problem.Id == job.ProblemId && problem.Inline && !database.AllJobs.Any(other => other.ProblemId == problem.Id));

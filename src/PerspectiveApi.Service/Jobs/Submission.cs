@@ -102,6 +102,19 @@ internal sealed record Submission(
         TraceParent = traceParent,
     };
 
+    /// <param name="seen">The keys before it, to which it is added.</param>
+    public static void CheckTagKey(string key, JsonInput value, HashSet<string> seen)
+    {
+        if (key.Length is 0 or > LongestTagKey || key.AsSpan().ContainsAny(':', '\0'))
+            throw value.Error($"A tag's key has 1 to {LongestTagKey} characters, and no colon or U+0000.");
+        if (!seen.Add(key))
+            throw value.Error("This tag is given twice.");
+    }
+
+    public static InvalidInputException TooManyTags(JsonInput map) => map.Error($"A job has at most {MostTags} tags.");
+
+    public static string ShortText(JsonInput text) => text.Text().Length == 0 ? "" : text.Name();
+
     /// <summary>A document refers to its text, so a large problem need not be copied out of it.</summary>
     private static ReadOnlyMemory<byte> PartOf(ReadOnlyMemory<byte> text, JsonInput value) =>
         text.Span.Overlaps(value.Raw, out var start) ? text.Slice(start, value.Raw.Length) : throw new UnreachableException();
@@ -112,19 +125,15 @@ internal sealed record Submission(
     private static List<TagRecord> ReadTags(JsonInput map)
     {
         List<TagRecord> tags = [];
+        HashSet<string> seen = [];
         foreach (var (key, value) in map.Members())
         {
             if (tags.Count == MostTags)
-                throw map.Error($"A job has at most {MostTags} tags.");
-            if (key.Length is 0 or > LongestTagKey || key.AsSpan().ContainsAny(':', '\0'))
-                throw value.Error($"A tag's key has 1 to {LongestTagKey} characters, and no colon or U+0000.");
-            if (tags.Exists(tag => tag.Key == key))
-                throw value.Error("This tag is given twice.");
+                throw TooManyTags(map);
+            CheckTagKey(key, value, seen);
             tags.Add(new TagRecord { Key = key, Value = ShortText(value) });
         }
 
         return tags;
     }
-
-    private static string ShortText(JsonInput text) => text.Text().Length == 0 ? "" : text.Name();
 }

@@ -20,6 +20,15 @@ internal sealed class Bases(Database database, SourceCache cache, LargeRequest l
         ? await database.LoadOwnSourceAsync(problemId, large)
         : new ProblemSource((await OpenAsync(problemId, "id")).Document.ToJson(), ProblemSource.Json, Inline: false);
 
+    /// <summary>The JSON whose fields changes address. A model file gives a general problem, and an imported layout its template's form.</summary>
+    /// <inheritdoc cref="LoadWholeAsync" path="/exception"/>
+    public async Task<ProblemSource> LoadFieldsAsync(string problemId)
+    {
+        var (record, _, document) = await OpenAsync(problemId, "id");
+        var type = new SourceLayer(ServiceJson.WriteBytes(new { record.Type }));
+        return new ProblemSource(reader.Hold("id", () => ProblemChanges.Merge(document, type)).ToJson(), ProblemSource.Json, Inline: false);
+    }
+
     /// <summary>A stored problem, held to the limits of today.</summary>
     /// <inheritdoc cref="LoadWholeAsync" path="/exception"/>
     public async Task<Problem> ReadAsync(string problemId, string place)

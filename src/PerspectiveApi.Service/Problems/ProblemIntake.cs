@@ -49,6 +49,8 @@ internal sealed class ProblemIntake(Database database, Bases bases, RequestReade
             var root = new JsonInput(document.RootElement, "$");
             if (root.Kind != JsonValueKind.Object || !root.Members().Any(member => Fields.Contains(member.Key)))
                 throw;
+            if (source.Name is not null)
+                throw new InvalidInputException("name", "A changed problem takes its name from 'changes'.");
             var fields = root.Fields(Fields);
             var (baseId, changes) = (fields.Required("baseId").Name(), fields.Required("changes"));
             return bases.Derive(await bases.OpenAsync(baseId, BaseIdPath), changes.ToBytes(), changes.Path, inline: false);

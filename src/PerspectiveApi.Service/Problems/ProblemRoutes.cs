@@ -1,6 +1,8 @@
 using System.ComponentModel;
+using System.ComponentModel.DataAnnotations;
 using Microsoft.AspNetCore.Http.HttpResults;
 using Microsoft.AspNetCore.Mvc;
+using PerspectiveApi.Modeling.Input;
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Service.Documentation.Requests;
 using PerspectiveApi.Service.Http;
@@ -14,7 +16,9 @@ internal static class ProblemRoutes
     /// <summary>A content type that stands for <c>?format=lp</c>.</summary>
     public const string LpMediaType = "text/x-lp";
 
-    private const string IdDescription = "The problem's id.";
+    public const string IdDescription = "The problem's id.";
+
+    private const string NameDescription = "A name to store it under, such as that of its file. It overrules any that the problem gives itself.";
 
     public static IServiceCollection AddProblems(this IServiceCollection services) => services
         .AddSingleton<Derivations>()
@@ -35,30 +39,39 @@ internal static class ProblemRoutes
             "createProblem", "Store a problem", "Validates and stores a JSON problem or a file, gzipped or not, for any number of jobs.", 404);
         problems.MapPost("/derive", DeriveAsync).Reading<DerivedProblem>().Idempotent().Described(
             "deriveProblem", "Store a changed problem", "`POST /v1/problems` takes this body too. Here generated clients have its type.", 404);
+        problems.MapPost("/nl", CreateFromNlAsync).Reading<NamedNlFile>().Idempotent().Described(
+            "createNamedNlProblem", "Store an .nl file with its names", "The three files are stored as one general problem, in JSON.");
         problems.MapPost("/validate", ValidateAsync).Reading<Problem>().Described(
             "validateProblem", "Check a problem", "Reads it as storing it would, and stores nothing.", 404);
         problems.MapGet("", ListAsync).Described("listProblems", "List problems", "Newest first, including those sent inside jobs.");
         problems.MapGet("/{id}", GetAsync).Described("getProblem", "Read a problem's summary", "Its size, and the reader's warnings.", 404);
         problems.MapGet("/{id}/source", GetSourceAsync).Produces<Stream>(200, "application/octet-stream").Described(
-            "getProblemSource", "Download a problem", "The input as it was sent, after unpacking. A derived problem comes whole, as JSON.", 404);
+            "getProblemSource", "Download a problem", "The input as it was sent, unpacked. A derived problem comes whole, as JSON.", 404, 422);
         problems.MapGet("/{id}/analysis", GetAnalysisAsync).Produces<Analysis>().Produces(202).Described(
             "getProblemAnalysis", "Analyse a problem", "What presolve and detection find, and which engine would solve it.", 404, 422);
         problems.MapExport();
+        problems.MapReadings();
         problems.MapDelete("/{id}", DeleteAsync).Described(
             "deleteProblem", "Delete a problem", "Refused while jobs use it, unless `cascade` is true.", 404, 409);
     }
 
     private static async Task<Created<ProblemSummary>> CreateAsync(
-        [AsParameters] Upload upload, Database database, Idempotency idempotency, ProblemIntake intake)
-    {
-        var source = await upload.ReadAsync();
-        var id = await idempotency.CreateOnceAsync(upload.Request, "problems", source.Format, source.Bytes, key => intake.StoreAsync(source, key));
-        return TypedResults.Created($"/v1/problems/{id}", ProblemSummary.Of(await database.RequireProblemAsync(id)));
-    }
+        [AsParameters] Upload upload, [FromQuery, Description(NameDescription)] string? name, [AsParameters] Shelf shelf) =>
+        await shelf.StoreAsync(await upload.ReadAsync(), name);
 
-    private static Task<Created<ProblemSummary>> DeriveAsync(
-        HttpRequest request, RequestBody body, Database database, Idempotency idempotency, ProblemIntake intake) =>
-        CreateAsync(new Upload { Request = request, Body = body }, database, idempotency, intake);
+    private static Task<Created<ProblemSummary>> DeriveAsync(RequestBody body, [AsParameters] Shelf shelf) =>
+        CreateAsync(new Upload { Request = shelf.Request, Body = body }, name: null, shelf);
+
+    private static async Task<Created<ProblemSummary>> CreateFromNlAsync(
+        [FromQuery, Description(NameDescription)] string? name,
+        RequestBody body,
+        RequestReader reader,
+        ServiceSettings settings,
+        [AsParameters] Shelf shelf)
+    {
+        var files = await body.ReadAsync(shelf.Request);
+        return await shelf.StoreAsync(reader.Hold("body", () => NamedNl.Read(files, settings.MaxBodyBytes)), name);
+    }
 
     private static async Task<Ok<Validation>> ValidateAsync([AsParameters] Upload upload, ProblemIntake intake) =>
         TypedResults.Ok(Validation.Of((await intake.ReadAsync(await upload.ReadAsync())).Problem));
@@ -89,9 +102,13 @@ internal static class ProblemRoutes
     }
 
     private static async Task<FileContentHttpResult> GetSourceAsync(
-        [Description(IdDescription)] string id, HttpResponse response, Bases bases)
+        [Description(IdDescription)] string id,
+        [FromQuery, AllowedValues("sent", "fields"), Description("`fields` gives any problem as the JSON that `changes` address. Default `sent`.")]
+        string? view,
+        HttpResponse response,
+        Bases bases)
     {
-        var source = await bases.LoadWholeAsync(id);
+        var source = await (view == "fields" ? bases.LoadFieldsAsync(id) : bases.LoadWholeAsync(id));
         response.Headers.XContentTypeOptions = "nosniff";
         var mediaType = source.Format == ProblemSource.Json ? "application/json"
             : source.Bytes.Span.Contains((byte)0) ? "application/octet-stream"
@@ -112,6 +129,19 @@ internal static class ProblemRoutes
         await database.DeleteProblemAsync(problem);
         await transaction.CommitAsync();
         return TypedResults.NoContent();
+    }
+
+    /// <summary>Stores a request's problem once, however often the request is sent.</summary>
+    private sealed record Shelf(HttpRequest Request, Database Database, Idempotency Idempotency, ProblemIntake Intake)
+    {
+        public async Task<Created<ProblemSummary>> StoreAsync(ProblemSource source, string? name)
+        {
+            if (name?.Length is 0 or > InputLimits.NameLength)
+                throw new InvalidInputException(nameof(name), $"A name has 1 to {InputLimits.NameLength} characters.");
+            var id = await Idempotency.CreateOnceAsync(
+                Request, "problems", $"{source.Format}{name}", source.Bytes, key => Intake.StoreAsync(source with { Name = name }, key));
+            return TypedResults.Created($"/v1/problems/{id}", ProblemSummary.Of(await Database.RequireProblemAsync(id)));
+        }
     }
 
     private sealed class Upload

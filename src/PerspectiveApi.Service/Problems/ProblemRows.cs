@@ -1,3 +1,4 @@
+using PerspectiveApi.Service.Comparisons;
 using PerspectiveApi.Service.Http;
 using PerspectiveApi.Service.Storage;
 using PerspectiveApi.Service.Storage.Records;
@@ -6,7 +7,7 @@ namespace PerspectiveApi.Service.Problems;
 
 /// <summary>
 /// Reads and writes of problems and the blobs that they share. The writes need a transaction. Whoever adds or removes a reference to a
-/// row first locks it, by an update that changes nothing, and always in the order problem, job, blob.
+/// row first locks it, by an update that changes nothing, and always in the order problem, comparison, job, blob.
 /// </summary>
 internal static class ProblemRows
 {
@@ -76,6 +77,7 @@ internal static class ProblemRows
     public static async Task DeleteProblemAsync(this Database database, ProblemRecord problem)
     {
         var hashes = await database.ChangeHashesAsync(problem.Id);
+        await database.KeepRunsAsync(database.AllJobs.Where(job => job.ProblemId == problem.Id));
 
         // The jobs go first. A worker's second write to its job checks that the problem exists, and would deadlock with its deletion.
         await database.AllJobs.Where(job => job.ProblemId == problem.Id).ExecuteDeleteAsync();

@@ -1,4 +1,5 @@
 using PerspectiveApi.Formats.Json.Changes;
+using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Service.Storage;
 using PerspectiveApi.Service.Storage.Records;
 using PerspectiveApi.Templates;
@@ -11,13 +12,20 @@ internal sealed record ProblemSource(ReadOnlyMemory<byte> Bytes, string Format, 
 {
     public const string Json = "json";
 
+    /// <summary>The name to store it under, in place of any that it gives itself.</summary>
+    public string? Name { get; init; }
+
+    /// <summary>Those of the files that it was made from.</summary>
+    public IReadOnlyList<Warning> Warnings { get; init; } = [];
+
     public Problem Read(int expressionDepth) => ProblemReader.Read(Bytes, Format, Inline ? "$.problem" : "$", expressionDepth);
 
     /// <summary>The rows that store this source, given what <see cref="Read"/> made of it.</summary>
     public NewProblem ToRows(Problem problem, string owner)
     {
         var blob = BlobRecord.Of(Bytes.Span);
-        return new NewProblem(blob, ProblemFacts.Of(problem, Bytes.Length).ToRow(owner, blob.Hash, Format, Inline, baseId: null));
+        var facts = ProblemFacts.Of(problem with { Warnings = [.. Warnings, .. problem.Warnings] }, Bytes.Length);
+        return new NewProblem(blob, (facts with { Name = Name ?? facts.Name }).ToRow(owner, blob.Hash, Format, Inline, baseId: null));
     }
 }
 

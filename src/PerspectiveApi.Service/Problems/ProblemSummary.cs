@@ -7,7 +7,7 @@ namespace PerspectiveApi.Service.Problems;
 [Description("A stored problem. It never changes.")]
 internal sealed record ProblemSummary(
     [property: Description("The opaque id, for `problemId` in a job.")] string Id,
-    [property: Description("The name that the problem gives itself.")] string? Name,
+    [property: Description("The name that it was stored under, or else gives itself.")] string? Name,
     [property: Description("`general`, or the name of a template.")] string Type,
     [property: Description("The format of its source, such as `json` or `lp`.")] string Format,
     [property: Description("Whether it was sent inside a job. Such a problem is deleted with its last job.")] bool Inline,

@@ -19,6 +19,10 @@ internal sealed record PortfolioProblem(PortfolioInput Input, IReadOnlyList<Warn
     /// <summary>The share of the time limit that the problem's own solve may take when a frontier follows.</summary>
     private const double OwnShare = 0.25;
 
+    public override TableReading? Table => Input.Universe.Estimate is { } estimate
+        ? new TableReading(Input.Assets, estimate.Observations, PublicNames.Of(estimate.Contents), estimate.Period)
+        : null;
+
     private Frontier? Frontier { get; init; }
 
     /// <param name="file">The table of prices or returns, when it is a file of its own.</param>

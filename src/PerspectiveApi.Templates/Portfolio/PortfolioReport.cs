@@ -28,8 +28,8 @@ internal static class PortfolioReport
         AddTrades(report, input, allocation);
         AddRules(report, input, allocation);
         if (input.Universe.Estimate is { } estimate)
-            (report["contents"], report["observations"], report["shrinkage"]) =
-                (PublicNames.Of(estimate.Contents), estimate.Observations, estimate.Shrinkage);
+            (report["contents"], report["observations"], report["shrinkage"], report["period"]) =
+                (PublicNames.Of(estimate.Contents), estimate.Observations, estimate.Shrinkage, estimate.Period);
         return report;
     }
 

@@ -32,6 +32,8 @@ internal sealed record RegressionProblem(Model Model, IReadOnlyList<Warning> War
     private static readonly string[] Fields =
         ["type", "name", "x", "y", "data", "features", "maxFeatures", "penalty", "ridge", Intercept, "standardize"];
 
+    public override TableReading Table => new(Features, Observations, Contents: null, Period: null);
+
     private int Observations { get; init; }
 
     /// <param name="file">The table, when it is a file of its own.</param>

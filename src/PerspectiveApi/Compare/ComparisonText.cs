@@ -24,7 +24,8 @@ internal static class ComparisonText
             CultureInfo.InvariantCulture,
             $"Seconds and nodes are shifted geometric means over {summary.Values.Max(variant => variant.Compared)} of {first.Runs} instances. "
             + $"The baseline is {baseline}.");
-        foreach (var note in runs.SelectMany(Notes).Distinct())
+        var caveats = summary.Where(variant => variant.Value.Caveat is not null).Select(variant => $"{variant.Key}: {variant.Value.Caveat}");
+        foreach (var note in runs.SelectMany(Notes).Distinct().Concat(caveats))
             text.AppendLine(TerminalText.Safe(note));
         return text.ToString();
     }
@@ -32,7 +33,7 @@ internal static class ComparisonText
     private static string[] Row(string name, VariantSummary variant) =>
     [
         name,
-        $"{variant.Solved}/{variant.Runs}",
+        $"{variant.Solved}/{variant.Runs - variant.Cancelled}",
         $"{variant.Limit}",
         $"{variant.Failed}",
         $"{variant.NotApplicable}",
@@ -54,6 +55,6 @@ internal static class ComparisonText
         if (run.Reason is not null)
             yield return $"{run.Outcome}: {run.ProblemId}, {run.Variant}: {run.Reason}";
         if (run.Outcome == ComparisonRun.Cancelled)
-            yield return "cancelled: The comparison was stopped before every run had ended.";
+            yield return "cancelled: The comparison was stopped before every run had ended. The table leaves out the others.";
     }
 }

@@ -35,7 +35,7 @@ internal sealed class LocalRuns(TextWriter progress, CancellationToken stop)
         try
         {
             var result = firstRuns.Settle(Solver.Solve(model, options, null, stop), options, () => Solver.Solve(model, options, null, stop));
-            return run.EndedWith(ResultRows.ReadSummary(ResultPacking.Summarise(result)), options.TimeLimit);
+            return run.EndedWith(ResultRows.ReadSummary(ResultPacking.Summarise(result)), options);
         }
         catch (UnsupportedException refusal)
         {

@@ -18,6 +18,9 @@ internal sealed class Api(Uri address, Func<string> serviceLog) : IDisposable
 
     public Task<Reply> DeleteAsync(string route) => SendAsync(new HttpRequestMessage(HttpMethod.Delete, route));
 
+    public Task<Reply> PatchAsync(string route, string body) => SendAsync(
+        new HttpRequestMessage(HttpMethod.Patch, route) { Content = new StringContent(body, Encoding.UTF8, "application/merge-patch+json") });
+
     public Task<Reply> PostAsync(string route, JsonNode body, params (string, string)[] headers) => SendAsync(
         new HttpRequestMessage(HttpMethod.Post, route) { Content = new StringContent(body.ToJsonString(), Encoding.UTF8, "application/json") },
         headers);

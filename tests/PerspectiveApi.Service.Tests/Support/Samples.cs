@@ -18,6 +18,10 @@ internal static class Samples
         End
         """;
 
+    /// <summary>Minimise 2·v0 + 3·v1 with v0 + v1 ≥ 10 and v0 ≤ 6: they are 6 and 4, and the row's dual is 3.</summary>
+    public const string BlendNl = "g3 1 1 0\n2 1 1 0 0\n0 0\n0 0\n0 0 0\n0 0 0 1\n0 0 0 0 0\n2 2\n0 0\n0 0 0 0 0\n"
+        + "C0\nn0\nO0 0\nn0\nr\n2 10\nb\n0 0 6\n2 0\nk1\n1\nJ0 2\n0 1\n1 1\nG0 2\n0 2\n1 3\n";
+
     /// <summary>At a demand of 160: xA = 60 and xB = 100 cost 2580, and the price is 16 when fixed and 16.9 in the relaxation.</summary>
     public static JsonObject TwoUnits(double demand = 160)
     {

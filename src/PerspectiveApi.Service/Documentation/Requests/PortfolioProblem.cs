@@ -1,4 +1,5 @@
 using System.ComponentModel;
+using System.ComponentModel.DataAnnotations;
 
 namespace PerspectiveApi.Service.Documentation.Requests;
 
@@ -15,7 +16,7 @@ internal sealed record PortfolioProblem(
     string[]? Assets,
     [property: Description("The expected return of each asset. With `data`, the default is its mean return.")] double[]? ExpectedReturns,
     [property: Description("`min-risk`, the default; `min-tail-loss`; or `max-return`, `utility` or `max-sharpe`, which need expected returns.")]
-    string? Objective,
+    [property: AllowedValues("min-risk", "max-return", "utility", "max-sharpe", "min-tail-loss")] string? Objective,
     [property: Description("For `utility`, which is the return less this times the variance. Default 1.")] double? RiskAversion,
     [property: Description("The return that the Sharpe ratio is measured above, in the units of `expectedReturns`. Default 0.")]
     double? RiskFreeRate,
@@ -23,7 +24,7 @@ internal sealed record PortfolioProblem(
     [property: Description("The largest square root of x'Qx.")] double? MaxVolatility,
     [property: Description("The benchmark's weights, by asset. The others have 0.")] IReadOnlyDictionary<string, double>? Benchmark,
     [property: Description("The risk in the objective: `total`, or `active`, against the benchmark, which is the default if there is one.")]
-    string? RiskMeasure,
+    [property: AllowedValues("total", "active")] string? RiskMeasure,
     [property: Description("The largest volatility of the weights less the benchmark.")] double? MaxTrackingError,
     [property: Description("Equally likely outcomes, each a row of the assets' returns. With `data`, the default is the table's periods.")]
     double[][]? Scenarios,
@@ -70,16 +71,22 @@ internal sealed record PriceData(
     [property: Description("In place of `csv`: the bytes of an .xlsx workbook, in base64.")] string? Workbook,
     [property: Description("The workbook's sheet. Default: the one visible sheet that has a table.")] string? Sheet,
     [property: Description("`auto`, the default, also reads long and transposed tables, and quotes. `wide` takes each column for an asset.")]
-    string? Layout,
-    [property: Description("`prices`, `returns`, `percent-returns` or `gross-returns`. Default: told from the values.")] string? Contents,
-    [property: Description("What to do about missing values: `drop-periods`, the default, `drop-assets` or `refuse`.")] string? Gaps,
+    [property: AllowedValues("auto", "wide")] string? Layout,
+    [property: Description("`prices`, `returns`, `percent-returns` or `gross-returns`. Default: told from the values.")]
+    [property: AllowedValues("prices", "returns", "percent-returns", "gross-returns")] string? Contents,
+    [property: Description("What to do about missing values: `drop-periods`, the default, `drop-assets` or `refuse`.")]
+    [property: AllowedValues("drop-periods", "drop-assets", "refuse")] string? Gaps,
     [property: Description("The numbers that stand for a missing value. Default -99.99 and -999.")] double[]? GapMarks,
-    [property: Description("`skip`, the default, takes no return across a hole in the dates. `span` counts a hole as one period.")] string? Holes,
+    [property: Description("`skip`, the default, takes no return across a hole in the dates. `span` counts a hole as one period.")]
+    [property: AllowedValues("skip", "span")] string? Holes,
     [property: Description("The largest factor by which a price may rise or fall in one period. Default 3.5.")] double? MaxPriceJump,
-    [property: Description("`diagonal`, the default, which keeps each asset's variance; `ledoit-wolf` or `none`.")] string? Shrinkage,
+    [property: Description("`diagonal`, the default, which keeps each asset's variance; `ledoit-wolf` or `none`.")]
+    [property: AllowedValues("diagonal", "ledoit-wolf", "none")] string? Shrinkage,
     [property: Description("Multiplies the means and the covariance, such as 252 for daily prices. Default 1.")] double? PeriodsPerYear,
-    [property: Description("`day-first`, `month-first` or `year-first`, where the dates leave a doubt.")] string? DateOrder,
-    [property: Description("`point` or `comma`, where the numbers leave a doubt.")] string? DecimalMark);
+    [property: Description("`day-first`, `month-first` or `year-first`, where the dates leave a doubt.")]
+    [property: AllowedValues("day-first", "month-first", "year-first")] string? DateOrder,
+    [property: Description("`point` or `comma`, where the numbers leave a doubt.")]
+    [property: AllowedValues("point", "comma")] string? DecimalMark);
 
 [Description("One asset's own limits and costs. Each takes the place of the problem's field of that name.")]
 internal sealed record AssetLimits(

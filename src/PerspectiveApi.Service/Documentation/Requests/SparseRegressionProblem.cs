@@ -1,4 +1,5 @@
 using System.ComponentModel;
+using System.ComponentModel.DataAnnotations;
 
 namespace PerspectiveApi.Service.Documentation.Requests;
 
@@ -22,5 +23,7 @@ internal sealed record ObservationData(
     [property: Description("The workbook's sheet. Default: the one visible sheet that has a table.")] string? Sheet,
     [property: Description("The name of the column to explain. Default: the last.")] string? Target,
     [property: Description("The names of columns that are not features.")] string[]? Ignore,
-    [property: Description("What to do about missing values: `refuse`, the default, or `drop-rows`.")] string? Gaps,
-    [property: Description("`point` or `comma`, where the numbers leave a doubt.")] string? DecimalMark);
+    [property: Description("What to do about missing values: `refuse`, the default, or `drop-rows`.")]
+    [property: AllowedValues("refuse", "drop-rows")] string? Gaps,
+    [property: Description("`point` or `comma`, where the numbers leave a doubt.")]
+    [property: AllowedValues("point", "comma")] string? DecimalMark);

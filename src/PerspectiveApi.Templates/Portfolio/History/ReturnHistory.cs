@@ -46,7 +46,7 @@ internal static class ReturnHistory
             throw LimitErrors.At(table.Place, $"The table has {assets.Count} assets; with so many periods, the limit is {InputLimits.Assets}.");
         var means = Lists.ColumnMeans(returns);
         var (risk, shrinkage) = SampleCovariance.Estimate(SampleCovariance.Centre(returns, means), target, scale ?? 1);
-        var estimate = new Estimate(contents, returns.Length, shrinkage)
+        var estimate = new Estimate(contents, returns.Length, shrinkage, Spacing.NameOfPeriod(table.Spacing, scale ?? 1))
         {
             IsPerPeriod = scale is null && table.Dates is not null && table.Spacing?.PeriodsPerYear != 1,
             PeriodsPerYear = table.Spacing?.PeriodsPerYear,

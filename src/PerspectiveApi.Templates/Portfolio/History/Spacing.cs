@@ -16,18 +16,33 @@ internal sealed record Spacing(double UsualDays)
     /// <summary>A market that closes at night has at least one break for each 24 hours of trading.</summary>
     private const double FewestBreaksInDay = 0.5;
 
+    /// <summary>People count from 240 to 366 days to the year. These are multiples of the usual count.</summary>
+    private const double ShortestYear = 0.95;
+    private const double LongestYear = 1.46;
+
     private bool IsRoundTheClock { get; init; }
 
     /// <summary>The periods in a year, where the step is a familiar one.</summary>
-    public int? PeriodsPerYear => UsualDays switch
+    public int? PeriodsPerYear => Familiar?.PerYear;
+
+    private (string Name, int PerYear)? Familiar => UsualDays switch
     {
-        > 0.9 and < 4 => 252,
-        >= 6 and <= 8 => 52,
-        >= 27 and <= 33 => 12,
-        >= 88 and <= 94 => 4,
-        >= 360 and <= 370 => 1,
+        > 0.9 and < 4 => ("day", 252),
+        >= 6 and <= 8 => ("week", 52),
+        >= 27 and <= 33 => ("month", 12),
+        >= 88 and <= 94 => ("quarter", 4),
+        >= 360 and <= 370 => ("year", 1),
         _ => null,
     };
+
+    /// <summary>The time that estimates are for once they have been multiplied by <paramref name="scale"/>, as a noun.</summary>
+    public static string NameOfPeriod(Spacing? spacing, double scale)
+    {
+        var step = spacing?.Familiar;
+        if (scale == 1)
+            return step?.Name ?? "period of the table";
+        return step is var (name, perYear) && scale / perYear is < ShortestYear or > LongestYear ? $"{scale} {name}s" : "year";
+    }
 
     /// <param name="days">Rising, and at least two.</param>
     public static Spacing Of(double[] days)

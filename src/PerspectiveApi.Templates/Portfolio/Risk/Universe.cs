@@ -64,7 +64,8 @@ internal sealed record Universe(AssetIndex Assets, RiskModel Risk, Estimate? Est
 /// <param name="Contents">What the table was taken to hold.</param>
 /// <param name="Observations">The number of periods whose returns were used.</param>
 /// <param name="Shrinkage">The weight of the target in the covariance, from 0 to 1.</param>
-internal sealed record Estimate(TableContents Contents, int Observations, double Shrinkage)
+/// <param name="Period">The time that the means and the covariance are for, such as a month.</param>
+internal sealed record Estimate(TableContents Contents, int Observations, double Shrinkage, string Period)
 {
     /// <summary>Whether the table has dates less than a year apart, and the problem does not say how many periods a year has.</summary>
     public bool IsPerPeriod { get; init; }

@@ -234,6 +234,11 @@ namespace PerspectiveApi.Service.Storage.Postgres.Migrations
                         .HasColumnName("job_id")
                         .UseCollation("C");
 
+                    b.Property<string>("Kept")
+                        .HasColumnType("text")
+                        .HasColumnName("kept")
+                        .UseCollation("C");
+
                     b.Property<string>("ProblemId")
                         .IsRequired()
                         .HasColumnType("text")

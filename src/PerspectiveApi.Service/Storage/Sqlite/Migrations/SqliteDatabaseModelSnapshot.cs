@@ -209,6 +209,10 @@ namespace PerspectiveApi.Service.Storage.Sqlite.Migrations
                         .HasColumnType("TEXT")
                         .HasColumnName("job_id");
 
+                    b.Property<string>("Kept")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("kept");
+
                     b.Property<string>("ProblemId")
                         .IsRequired()
                         .HasColumnType("TEXT")
