@@ -99,7 +99,7 @@ public static class Solver
     public static Result Solve(Model model, SolveOptions options, IProgress<SolveProgress>? progress = null,
         CancellationToken cancellation = default)
     {
-        var result = Solve(model, options, new Overrides(), progress, cancellation);
+        var result = ResultBuilder.WithReducedCosts(Solve(model, options, new Overrides(), progress, cancellation), model, options);
         var holding = result.Status == Status.Infeasible && options.Fix is { } fix ? new Holding(model, fix) : null;
         if (result.Status != Status.Infeasible || options.SkipsConflict || holding?.Conflict is not null)
             return result;

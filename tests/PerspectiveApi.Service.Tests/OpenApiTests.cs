@@ -94,8 +94,9 @@ public sealed class OpenApiTests(SharedServices services)
         Assert.Equal(
             "cancelBatch cancelComparison cancelJob createNamedNlProblem createProblem "
             + "deleteBatch deleteComparison deleteJob deleteProblem deriveProblem diffJobs "
-            + "exportProblem getBatch getBatchCsv getComparison getComparisonCsv getHistory getHistoryCsv getInfo getJob getJobAttempts "
-            + "getJobDuals getJobEvents getJobLog getJobReport getJobReportCsv getJobResult getJobResultCsv getJobResultSol getJobState getJobValues "
+            + "exportProblem getBatch getBatchCsv getComparison getComparisonCsv getEvents getHistory getHistoryCsv getInfo getJob getJobAttempts "
+            + "getJobDuals getJobEvents getJobIncumbent "
+            + "getJobLog getJobReport getJobReportCsv getJobResult getJobResultCsv getJobResultSol getJobState getJobValues "
             + "getLiveness getProblem getProblemAnalysis getProblemConstraints getProblemSource getReadiness listBatches listComparisons listJobs "
             + "listProblems previewTable submitBatch submitComparison submitJob updateJob validateJob validateProblem",
             string.Join(' ', contract.Operations.Select(entry => entry.Operation.Text("operationId")).Order(StringComparer.Ordinal)));

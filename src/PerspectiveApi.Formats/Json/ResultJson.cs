@@ -41,6 +41,7 @@ public static class ResultJson
             writer.WriteEndObject();
         }
 
+        WriteByName(writer, "reducedCosts", result.ReducedCosts);
         if (result.Check is { } check)
         {
             writer.WriteStartObject("check");

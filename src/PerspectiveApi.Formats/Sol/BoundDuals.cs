@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text;
 using PerspectiveApi.Modeling;
+using PerspectiveApi.Modeling.Results;
 
 namespace PerspectiveApi.Formats.Sol;
 
@@ -13,31 +14,22 @@ internal static class BoundDuals
     /// <summary>The kind of a suffix that has a real number for each variable.</summary>
     private const int RealOnVariables = 4;
 
-    /// <summary>A value is at a bound within this share of its size, or of its range if that is less than 1.</summary>
-    private const double Active = 1e-7;
-
     public static string Write(Model model, IReadOnlyDictionary<string, double> fixedDuals, double[] values)
     {
-        var (variables, reducedCosts) = (model.Variables, model.ReducedCosts(fixedDuals, values));
-        var sign = model.Sense == Sense.Maximize ? -1 : 1;
-        bool IsAt(int variable, double bound) => Math.Abs(values[variable] - bound)
-            <= Active * Math.Max(Math.Abs(values[variable]), Math.Min(1, variables.Upper[variable] - variables.Lower[variable]));
-        var priced = Enumerable.Range(0, variables.Count)
-            .Where(variable => !variables.IsIntegral(variable) && double.IsFinite(reducedCosts[variable]));
-        var atLower = priced.Where(variable => sign * reducedCosts[variable] > 0 && IsAt(variable, variables.Lower[variable])).ToList();
-        var atUpper = priced.Where(variable => sign * reducedCosts[variable] < 0 && IsAt(variable, variables.Upper[variable])).ToList();
-        return Suffix("ipopt_zL_out", atLower, reducedCosts) + Suffix("ipopt_zU_out", atUpper, reducedCosts)
-            + Suffix("rc", [.. atLower.Concat(atUpper).Order()], reducedCosts);
+        var prices = BoundPrices.Of(model, fixedDuals, values).Where(bound => bound.Price != 0).ToList();
+        return Suffix("ipopt_zL_out", prices.FindAll(bound => model.Sign * bound.Price > 0))
+            + Suffix("ipopt_zU_out", prices.FindAll(bound => model.Sign * bound.Price < 0))
+            + Suffix("rc", prices);
     }
 
     /// <summary>The heading gives the kind, the count, the name's length with its end, and an empty table of labels.</summary>
-    private static string Suffix(string name, List<int> variables, double[] numbers)
+    private static string Suffix(string name, List<(int Variable, double Price)> prices)
     {
-        if (variables.Count == 0)
+        if (prices.Count == 0)
             return "";
         var text = new StringBuilder();
-        text.Append(CultureInfo.InvariantCulture, $"suffix {RealOnVariables} {variables.Count} {name.Length + 1} 0 0\n{name}\n");
-        variables.ForEach(variable => text.Append(CultureInfo.InvariantCulture, $"{variable} {numbers[variable]:R}\n"));
+        text.Append(CultureInfo.InvariantCulture, $"suffix {RealOnVariables} {prices.Count} {name.Length + 1} 0 0\n{name}\n");
+        prices.ForEach(bound => text.Append(CultureInfo.InvariantCulture, $"{bound.Variable} {bound.Price:R}\n"));
         return text.ToString();
     }
 }

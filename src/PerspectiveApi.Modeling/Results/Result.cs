@@ -23,6 +23,9 @@ public sealed record Result
 
     public Duals? Duals { get; init; }
 
+    /// <summary>By continuous variable, as the fixed duals are by row: the change in the objective for each unit added to its active bound.</summary>
+    public IReadOnlyDictionary<string, double>? ReducedCosts { get; init; }
+
     /// <summary>The soft rows that the solution breaks; null when the model has no soft row.</summary>
     public IReadOnlyList<Violation>? Violations { get; init; }
 

@@ -51,7 +51,7 @@ internal sealed class RequestRules(RequestDelegate next)
         if (type == typeof(bool))
             return bool.TryParse(text, out _) ? null : "Expected true or false.";
         if (parameter.GetCustomAttribute<AllowedValuesAttribute>() is { } allowed)
-            return allowed.IsValid(text) ? null : $"Expected one of {string.Join(", ", allowed.Values)}.";
+            return (type.IsArray ? text.Split(',') : [text]).All(allowed.IsValid) ? null : $"Expected one of {string.Join(", ", allowed.Values)}.";
         if (type != typeof(int) && type != typeof(double))
             return null;
 

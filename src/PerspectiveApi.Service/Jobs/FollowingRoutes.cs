@@ -2,23 +2,32 @@ using System.ComponentModel;
 using Microsoft.AspNetCore.Http.HttpResults;
 using Microsoft.AspNetCore.Mvc;
 using PerspectiveApi.Service.Http;
+using PerspectiveApi.Service.Results;
 using PerspectiveApi.Service.Storage;
 
 namespace PerspectiveApi.Service.Jobs;
 
-/// <summary>What a job has been through: its log, its events and its attempts.</summary>
+/// <summary>What a job has been through: its log, its events, its best solution and its attempts.</summary>
 internal static class FollowingRoutes
 {
     private const string EventsDescription =
         "Server-sent events until the job ends. `state` and `end` carry the job as a summary, `progress` its progress, and `log` a line. "
         + "A comment is sent after 5 s of silence. After `end` has been seen, the answer is 204.";
 
+    private const string AllEventsDescription =
+        "Server-sent events from now on, or after `Last-Event-ID`. Each change of state of one of your jobs is a `state` event, with the job "
+        + "as a summary. A comment is sent after 5 s of silence.";
+
     public static void MapFollowing(this RouteGroupBuilder api)
     {
         var job = api.MapGroup("/jobs/{id}").WithTags("Jobs").Refusing(404);
         job.MapGet("/log", GetLogAsync).Described("getJobLog", "Read a job's log", "Oldest first, over all attempts.");
-        job.MapGet("/events", GetEventsAsync).Produces<Stream>(200, JobEvents.MediaType).Produces(204)
+        job.MapGet("/events", GetEventsAsync).Produces<Stream>(200, EventStream.MediaType).Produces(204)
             .Described("getJobEvents", "Follow a job", EventsDescription);
+        job.MapGet("/incumbent", GetIncumbentAsync).Described(
+            "getJobIncumbent", "Read the best solution so far", "In any state, also after the job has failed.", 409);
+        api.MapGet("/events", GetAllEventsAsync).WithTags("Jobs").Produces<Stream>(200, EventStream.MediaType)
+            .Described("getEvents", "Follow all your jobs", AllEventsDescription);
         job.MapGet("/attempts", GetAttemptsAsync).Described(
             "getJobAttempts", "List a job's attempts", "Oldest first: where each ran, and how it ended.");
     }
@@ -37,10 +46,22 @@ internal static class FollowingRoutes
 
     private static Task GetEventsAsync(
         [Description(JobRoutes.IdDescription)] string id,
-        [FromHeader(Name = JobEvents.ResumeHeader), Description("The id of the last event seen. The log goes on after it.")] string? lastEventId,
+        [FromHeader(Name = EventStream.ResumeHeader), Description("The id of the last event seen. The log goes on after it.")] string? lastEventId,
         HttpResponse response,
         JobEvents events,
         CancellationToken hangUp) => events.StreamAsync(id, lastEventId, response, hangUp);
+
+    private static Task GetAllEventsAsync(
+        [FromHeader(Name = EventStream.ResumeHeader), Description("The id of the last event seen. The stream goes on after it.")] string? lastEventId,
+        HttpResponse response,
+        OwnerEvents events,
+        CancellationToken hangUp) => events.StreamAsync(lastEventId, response, hangUp);
+
+    private static async Task<Ok<JobSolution>> GetIncumbentAsync([Description(JobRoutes.IdDescription)] string id, Database database)
+    {
+        await database.RequireJobAsync(id);
+        return TypedResults.Ok(await database.LoadIncumbentAsync(id) ?? throw ApiException.Conflict("no-result", "This job has found no solution."));
+    }
 
     private static async Task<Ok<Page<JobAttempt>>> GetAttemptsAsync(
         [Description(JobRoutes.IdDescription)] string id, [AsParameters] RowPaging paging, Database database)

@@ -23,6 +23,7 @@ internal static class JobRoutes
             .AddScoped<JobIntake>()
             .AddScoped<JobGroups>()
             .AddScoped<JobLookup>()
+            .AddScoped<OwnerEvents>()
             .AddScoped<JobEvents>();
 
     public static void MapJobs(this RouteGroupBuilder api)

@@ -21,6 +21,8 @@ internal sealed record JobResult(
     [property: Description("For each row that has a name, the sum of its terms with variables, as they stand on the left side.")]
     IReadOnlyDictionary<string, double>? Activities,
     [property: Description("The dual multipliers of the rows.")] Duals? Duals,
+    [property: Description("By continuous variable: the change in the objective for each unit added to its active bound, with the integers fixed.")]
+    IReadOnlyDictionary<string, double>? ReducedCosts,
     [property: Description("The solution, checked against the model as it was sent.")] Check? Check,
     [property: Description("Why an infeasible problem has no solution. Where none was found, a warning says so.")] Conflict? Conflict,
     [property: Description("How the solve went. These figures may change in any release.")] JobStatistics Statistics,
@@ -57,6 +59,12 @@ internal sealed record JobStatistics(
     [property: Description("From the parsed model to the checked result, in the last attempt.")] double Seconds,
     [property: Description("Where the time went, in the order in which the phases first ran. Results of release 0.1.0 have none.")]
         IReadOnlyList<Phase>? Phases = null);
+
+[Description("A solution that has been checked against the model as it was sent.")]
+internal sealed record JobSolution(
+    [property: Description("Its value.")] double Objective,
+    [property: Description("The solution in the template's own vocabulary. A general problem has none.")] JsonObject? Report,
+    [property: Description("Every variable, by name.")] IReadOnlyDictionary<string, double> Values);
 
 [Description("The value of one variable.")]
 internal sealed record VariableValue(

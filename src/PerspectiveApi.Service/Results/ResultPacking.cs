@@ -28,6 +28,7 @@ internal static class ResultPacking
             Report = PackReport(problem, result),
             Solution = result.Values is null ? null : PackedValues.Pack(ValuesOf(problem.Model.Variables, result)),
             Activities = PackByRow(result.Activities),
+            ReducedCosts = PackByRow(result.ReducedCosts),
         };
         var cost = CostSign(problem) * result.Objective;
         return new Solved(record, result.Status, result.Limit, cost, PackByRow(result.Duals?.Fixed), PackByRow(result.Duals?.Relaxation));
@@ -63,7 +64,7 @@ internal static class ResultPacking
         var duals = new Duals(IfEmpty(result.Duals?.Fixed), IfEmpty(result.Duals?.Relaxation));
         var buffer = new ArrayBufferWriter<byte>();
         using (var writer = new Utf8JsonWriter(buffer))
-            ResultJson.Write(writer, result with { Values = null, Activities = null, Duals = duals }, report: null);
+            ResultJson.Write(writer, result with { Values = null, Activities = null, ReducedCosts = null, Duals = duals }, report: null);
         return Encoding.UTF8.GetString(buffer.WrittenSpan);
 
         static IReadOnlyDictionary<string, double>? IfEmpty(IReadOnlyDictionary<string, double>? duals) =>

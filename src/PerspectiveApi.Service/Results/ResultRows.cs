@@ -30,8 +30,19 @@ internal static class ResultRows
             Report = UnpackReport(stored.Report),
             Values = stored.Solution is null ? null : PackedValues.UnpackByName(stored.Solution),
             Activities = stored.Activities is null ? null : PackedValues.UnpackByName(stored.Activities),
+            ReducedCosts = stored.ReducedCosts is null ? null : PackedValues.UnpackByName(stored.ReducedCosts),
             Duals = (fixedDuals ?? relaxationDuals) is null ? null : new Duals(fixedDuals, relaxationDuals),
         };
+    }
+
+    /// <summary>The best solution so far, or that of the result. Null if there is none: a relaxation's point is no solution.</summary>
+    public static async Task<JobSolution?> LoadIncumbentAsync(this Database database, string jobId)
+    {
+        // In this order, since a result replaces the incumbent.
+        if (await database.Incumbents.SingleOrDefaultAsync(best => best.JobId == jobId) is { } found)
+            return SolutionOf(found.Objective, found.Solution, found.Report);
+        return await database.Results.SingleOrDefaultAsync(result => result.JobId == jobId) is { Objective: { } objective, Solution: { } values } last
+            && ReadSummary(last.Summary).Relaxed != true ? SolutionOf(objective, values, last.Report) : null;
     }
 
     public static JobResult ReadSummary(string json) => ServiceJson.Read<JobResult>(json) with { Duals = null };
@@ -82,6 +93,9 @@ internal static class ResultRows
         return (await database.LoadResultAsync(jobId, summary: false))?.Duals?.Relaxation
             ?? throw new ApiException(StatusCodes.Status409Conflict, "no-duals", Cause, place);
     }
+
+    private static JobSolution SolutionOf(double objective, byte[] values, byte[]? report) =>
+        new(objective, UnpackReport(report), PackedValues.UnpackByName(values));
 
     private static JsonObject? UnpackReport(byte[]? packed) => packed is null ? null : JsonNode.Parse(Compression.Unpack(packed))!.AsObject();
 

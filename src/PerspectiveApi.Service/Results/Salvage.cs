@@ -39,6 +39,7 @@ internal static class Salvage
             Values: null,
             Activities: null,
             Duals: null,
+            ReducedCosts: null,
             best is null ? null : new Check(best.MaxViolation),
             Conflict: null,
             new JobStatistics(options.Method, Engine: null, Blocks: null, RootBound: null, progress?.Nodes ?? 0, progress?.Seconds ?? 0),

@@ -32,6 +32,8 @@ internal abstract class Database(DbContextOptions options) : DbContext(options)
 
     public DbSet<ComparisonRecord> Comparisons => Set<ComparisonRecord>();
 
+    public DbSet<StateChangeRecord> StateChanges => Set<StateChangeRecord>();
+
     // The tables from here on have no owner. A route reads them only for a job, problem, batch or comparison that it has found above.
     public DbSet<ChangeRecord> Changes => Set<ChangeRecord>();
 
@@ -58,6 +60,12 @@ internal abstract class Database(DbContextOptions options) : DbContext(options)
     public DbSet<ResultRecord> Results => Set<ResultRecord>();
 
     public DbSet<DualRecord> Duals => Set<DualRecord>();
+
+    public DbSet<AlternativeRecord> Alternatives => Set<AlternativeRecord>();
+
+    public DbSet<PartRecord> Parts => Set<PartRecord>();
+
+    public DbSet<HelperRecord> Helpers => Set<HelperRecord>();
 
     /// <summary>The time to the microsecond, which both stores keep exactly.</summary>
     public static DateTime Now()
@@ -129,6 +137,7 @@ internal abstract class Database(DbContextOptions options) : DbContext(options)
         var problems = modelBuilder.Entity<ProblemRecord>().ToTable("problems").HasQueryFilter(problem => problem.Owner == Owner);
         problems.HasOne<BlobRecord>().WithMany().HasForeignKey(problem => problem.SourceHash).OnDelete(DeleteBehavior.Restrict);
         problems.HasIndex(problem => new { problem.Owner, problem.Id });
+        problems.HasIndex(problem => problem.BaseId);
 
         var changes = modelBuilder.Entity<ChangeRecord>().ToTable("changes");
         changes.HasKey(change => new { change.ProblemId, change.Position });
@@ -146,6 +155,10 @@ internal abstract class Database(DbContextOptions options) : DbContext(options)
         jobs.HasIndex(job => new { job.State, job.Owner, job.Id });
         jobs.HasIndex(job => new { job.ProblemId, job.Owner, job.Id });
         jobs.HasIndex(job => job.FinishedAt);
+
+        var states = modelBuilder.Entity<StateChangeRecord>().ToTable("state_changes").HasQueryFilter(change => change.Owner == Owner);
+        states.HasOne<JobRecord>().WithMany().HasForeignKey(change => change.JobId);
+        states.HasIndex(change => new { change.Owner, change.Round, change.Id });
 
         var batches = modelBuilder.Entity<BatchRecord>().ToTable("batches").HasQueryFilter(batch => batch.Owner == Owner);
         batches.HasIndex(batch => new { batch.Owner, batch.Id });
@@ -181,6 +194,10 @@ internal abstract class Database(DbContextOptions options) : DbContext(options)
         PartOfJob<MultipliersRecord>(modelBuilder, "multipliers");
         PartOfJob<IncumbentRecord>(modelBuilder, "incumbents");
         PartOfJob<ResultRecord>(modelBuilder, "results");
+        PartOfJob<AlternativeRecord>(modelBuilder, "alternatives", nameof(AlternativeRecord.Position));
+        PartOfJob<PartRecord>(modelBuilder, "parts", nameof(PartRecord.Id));
+        PartOfJob<HelperRecord>(modelBuilder, "helpers", nameof(HelperRecord.Number));
+        modelBuilder.Entity<HelperRecord>().HasIndex(helper => helper.State);
 
         var duals = modelBuilder.Entity<DualRecord>().ToTable("duals");
         duals.HasKey(dual => new { dual.JobId, dual.Position });

@@ -1,5 +1,6 @@
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Solving.Engines.General;
+using PerspectiveApi.Solving.Rewrites;
 
 namespace PerspectiveApi.Solving.Planning;
 
@@ -58,6 +59,17 @@ internal static class ResultBuilder
             Warnings = [.. run.Warnings],
             SolverVersion = Release.Version,
         };
+    }
+
+    /// <summary>Adds the prices of the bounds that go with a result's fixed duals. A held value is a bound.</summary>
+    public static Result WithReducedCosts(Result result, Model model, SolveOptions options)
+    {
+        if (result is not { Duals.Fixed: { } duals, Values: { } values })
+            return result;
+        var held = options.Fix is { } fix ? new Holding(model, fix).Model : model;
+        var names = model.Variables.Names;
+        var prices = BoundPrices.Of(held, duals, [.. names.Select(name => values[name])]);
+        return result with { ReducedCosts = prices.ToDictionary(bound => names[bound.Variable], bound => bound.Price) };
     }
 
     private static Dictionary<string, double> Checked(Dictionary<string, double> duals, FixedProblem problem, SolveRun run) =>

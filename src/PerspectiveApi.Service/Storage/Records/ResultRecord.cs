@@ -26,7 +26,16 @@ internal sealed class ResultRecord
 
     /// <summary>The activities of the rows, likewise.</summary>
     public byte[]? Activities { get; init; }
+
+    /// <summary>The reduced costs of the variables, likewise.</summary>
+    public byte[]? ReducedCosts { get; init; }
 }
+
+/// <summary>One of the solutions after the best.</summary>
+/// <param name="Position">From 0, best first.</param>
+/// <param name="Solution">As <see cref="PackedValues"/> writes it.</param>
+/// <param name="Report">The template's report, as compressed JSON.</param>
+internal sealed record AlternativeRecord(string JobId, int Position, double Objective, byte[] Solution, byte[]? Report);
 
 internal sealed class DualRecord
 {

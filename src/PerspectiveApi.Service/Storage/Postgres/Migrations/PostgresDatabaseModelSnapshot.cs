@@ -22,6 +22,35 @@ namespace PerspectiveApi.Service.Storage.Postgres.Migrations
 
             NpgsqlModelBuilderExtensions.UseIdentityByDefaultColumns(modelBuilder);
 
+            modelBuilder.Entity("PerspectiveApi.Service.Storage.Records.AlternativeRecord", b =>
+                {
+                    b.Property<string>("JobId")
+                        .HasColumnType("text")
+                        .HasColumnName("job_id")
+                        .UseCollation("C");
+
+                    b.Property<int>("Position")
+                        .HasColumnType("integer")
+                        .HasColumnName("position");
+
+                    b.Property<double>("Objective")
+                        .HasColumnType("double precision")
+                        .HasColumnName("objective");
+
+                    b.Property<byte[]>("Report")
+                        .HasColumnType("bytea")
+                        .HasColumnName("report");
+
+                    b.Property<byte[]>("Solution")
+                        .IsRequired()
+                        .HasColumnType("bytea")
+                        .HasColumnName("solution");
+
+                    b.HasKey("JobId", "Position");
+
+                    b.ToTable("alternatives", (string)null);
+                });
+
             modelBuilder.Entity("PerspectiveApi.Service.Storage.Records.AttemptRecord", b =>
                 {
                     b.Property<string>("JobId")
@@ -351,6 +380,51 @@ namespace PerspectiveApi.Service.Storage.Postgres.Migrations
                     b.ToTable("fixes", (string)null);
                 });
 
+            modelBuilder.Entity("PerspectiveApi.Service.Storage.Records.HelperRecord", b =>
+                {
+                    b.Property<string>("JobId")
+                        .HasColumnType("text")
+                        .HasColumnName("job_id")
+                        .UseCollation("C");
+
+                    b.Property<int>("Number")
+                        .HasColumnType("integer")
+                        .HasColumnName("number");
+
+                    b.Property<int>("Failures")
+                        .HasColumnType("integer")
+                        .HasColumnName("failures");
+
+                    b.Property<string>("FallBack")
+                        .HasColumnType("text")
+                        .HasColumnName("fall_back")
+                        .UseCollation("C");
+
+                    b.Property<DateTime>("HeartbeatAt")
+                        .HasColumnType("timestamp with time zone")
+                        .HasColumnName("heartbeat_at");
+
+                    b.Property<long>("Nodes")
+                        .HasColumnType("bigint")
+                        .HasColumnName("nodes");
+
+                    b.Property<string>("State")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("state");
+
+                    b.Property<string>("Token")
+                        .HasColumnType("text")
+                        .HasColumnName("token")
+                        .UseCollation("C");
+
+                    b.HasKey("JobId", "Number");
+
+                    b.HasIndex("State");
+
+                    b.ToTable("helpers", (string)null);
+                });
+
             modelBuilder.Entity("PerspectiveApi.Service.Storage.Records.IdempotencyRecord", b =>
                 {
                     b.Property<string>("Owner")
@@ -624,6 +698,41 @@ namespace PerspectiveApi.Service.Storage.Postgres.Migrations
                     b.ToTable("multipliers", (string)null);
                 });
 
+            modelBuilder.Entity("PerspectiveApi.Service.Storage.Records.PartRecord", b =>
+                {
+                    b.Property<string>("JobId")
+                        .HasColumnType("text")
+                        .HasColumnName("job_id")
+                        .UseCollation("C");
+
+                    b.Property<string>("Id")
+                        .HasColumnType("text")
+                        .HasColumnName("id")
+                        .UseCollation("C");
+
+                    b.Property<double>("Bound")
+                        .HasColumnType("double precision")
+                        .HasColumnName("bound");
+
+                    b.Property<int>("Count")
+                        .HasColumnType("integer")
+                        .HasColumnName("count");
+
+                    b.Property<string>("Holder")
+                        .HasColumnType("text")
+                        .HasColumnName("holder")
+                        .UseCollation("C");
+
+                    b.Property<byte[]>("Tree")
+                        .IsRequired()
+                        .HasColumnType("bytea")
+                        .HasColumnName("tree");
+
+                    b.HasKey("JobId", "Id");
+
+                    b.ToTable("parts", (string)null);
+                });
+
             modelBuilder.Entity("PerspectiveApi.Service.Storage.Records.ProblemRecord", b =>
                 {
                     b.Property<string>("Id")
@@ -701,6 +810,8 @@ namespace PerspectiveApi.Service.Storage.Postgres.Migrations
 
                     b.HasKey("Id");
 
+                    b.HasIndex("BaseId");
+
                     b.HasIndex("SourceHash");
 
                     b.HasIndex("Owner", "Id");
@@ -730,6 +841,10 @@ namespace PerspectiveApi.Service.Storage.Postgres.Migrations
                     b.Property<double?>("Objective")
                         .HasColumnType("double precision")
                         .HasColumnName("objective");
+
+                    b.Property<byte[]>("ReducedCosts")
+                        .HasColumnType("bytea")
+                        .HasColumnName("reduced_costs");
 
                     b.Property<byte[]>("Report")
                         .HasColumnType("bytea")
@@ -773,6 +888,49 @@ namespace PerspectiveApi.Service.Storage.Postgres.Migrations
                     b.ToTable("starts", (string)null);
                 });
 
+            modelBuilder.Entity("PerspectiveApi.Service.Storage.Records.StateChangeRecord", b =>
+                {
+                    b.Property<long>("Id")
+                        .ValueGeneratedOnAdd()
+                        .HasColumnType("bigint")
+                        .HasColumnName("id");
+
+                    NpgsqlPropertyBuilderExtensions.UseIdentityByDefaultColumn(b.Property<long>("Id"));
+
+                    b.Property<int>("Attempts")
+                        .HasColumnType("integer")
+                        .HasColumnName("attempts");
+
+                    b.Property<string>("JobId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("job_id")
+                        .UseCollation("C");
+
+                    b.Property<string>("Owner")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("owner")
+                        .UseCollation("C");
+
+                    b.Property<long>("Round")
+                        .HasColumnType("bigint")
+                        .HasColumnName("round");
+
+                    b.Property<string>("State")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("state");
+
+                    b.HasKey("Id");
+
+                    b.HasIndex("JobId");
+
+                    b.HasIndex("Owner", "Round", "Id");
+
+                    b.ToTable("state_changes", (string)null);
+                });
+
             modelBuilder.Entity("PerspectiveApi.Service.Storage.Records.TagRecord", b =>
                 {
                     b.Property<string>("JobId")
@@ -796,6 +954,15 @@ namespace PerspectiveApi.Service.Storage.Postgres.Migrations
                     b.HasIndex("Key", "Value", "JobId");
 
                     b.ToTable("tags", (string)null);
+                });
+
+            modelBuilder.Entity("PerspectiveApi.Service.Storage.Records.AlternativeRecord", b =>
+                {
+                    b.HasOne("PerspectiveApi.Service.Storage.Records.JobRecord", null)
+                        .WithMany()
+                        .HasForeignKey("JobId")
+                        .OnDelete(DeleteBehavior.Cascade)
+                        .IsRequired();
                 });
 
             modelBuilder.Entity("PerspectiveApi.Service.Storage.Records.AttemptRecord", b =>
@@ -877,6 +1044,15 @@ namespace PerspectiveApi.Service.Storage.Postgres.Migrations
                         .IsRequired();
                 });
 
+            modelBuilder.Entity("PerspectiveApi.Service.Storage.Records.HelperRecord", b =>
+                {
+                    b.HasOne("PerspectiveApi.Service.Storage.Records.JobRecord", null)
+                        .WithMany()
+                        .HasForeignKey("JobId")
+                        .OnDelete(DeleteBehavior.Cascade)
+                        .IsRequired();
+                });
+
             modelBuilder.Entity("PerspectiveApi.Service.Storage.Records.IdempotencyRecord", b =>
                 {
                     b.HasOne("PerspectiveApi.Service.Storage.Records.BatchRecord", null)
@@ -936,6 +1112,15 @@ namespace PerspectiveApi.Service.Storage.Postgres.Migrations
                         .IsRequired();
                 });
 
+            modelBuilder.Entity("PerspectiveApi.Service.Storage.Records.PartRecord", b =>
+                {
+                    b.HasOne("PerspectiveApi.Service.Storage.Records.JobRecord", null)
+                        .WithMany()
+                        .HasForeignKey("JobId")
+                        .OnDelete(DeleteBehavior.Cascade)
+                        .IsRequired();
+                });
+
             modelBuilder.Entity("PerspectiveApi.Service.Storage.Records.ProblemRecord", b =>
                 {
                     b.HasOne("PerspectiveApi.Service.Storage.Records.BlobRecord", null)
@@ -955,6 +1140,15 @@ namespace PerspectiveApi.Service.Storage.Postgres.Migrations
                 });
 
             modelBuilder.Entity("PerspectiveApi.Service.Storage.Records.StartRecord", b =>
+                {
+                    b.HasOne("PerspectiveApi.Service.Storage.Records.JobRecord", null)
+                        .WithMany()
+                        .HasForeignKey("JobId")
+                        .OnDelete(DeleteBehavior.Cascade)
+                        .IsRequired();
+                });
+
+            modelBuilder.Entity("PerspectiveApi.Service.Storage.Records.StateChangeRecord", b =>
                 {
                     b.HasOne("PerspectiveApi.Service.Storage.Records.JobRecord", null)
                         .WithMany()

@@ -17,6 +17,34 @@ namespace PerspectiveApi.Service.Storage.Sqlite.Migrations
 #pragma warning disable 612, 618
             modelBuilder.HasAnnotation("ProductVersion", "10.0.15");
 
+            modelBuilder.Entity("PerspectiveApi.Service.Storage.Records.AlternativeRecord", b =>
+                {
+                    b.Property<string>("JobId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("job_id");
+
+                    b.Property<int>("Position")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("position");
+
+                    b.Property<double>("Objective")
+                        .HasColumnType("REAL")
+                        .HasColumnName("objective");
+
+                    b.Property<byte[]>("Report")
+                        .HasColumnType("BLOB")
+                        .HasColumnName("report");
+
+                    b.Property<byte[]>("Solution")
+                        .IsRequired()
+                        .HasColumnType("BLOB")
+                        .HasColumnName("solution");
+
+                    b.HasKey("JobId", "Position");
+
+                    b.ToTable("alternatives", (string)null);
+                });
+
             modelBuilder.Entity("PerspectiveApi.Service.Storage.Records.AttemptRecord", b =>
                 {
                     b.Property<string>("JobId")
@@ -314,6 +342,48 @@ namespace PerspectiveApi.Service.Storage.Sqlite.Migrations
                     b.ToTable("fixes", (string)null);
                 });
 
+            modelBuilder.Entity("PerspectiveApi.Service.Storage.Records.HelperRecord", b =>
+                {
+                    b.Property<string>("JobId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("job_id");
+
+                    b.Property<int>("Number")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("number");
+
+                    b.Property<int>("Failures")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("failures");
+
+                    b.Property<string>("FallBack")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("fall_back");
+
+                    b.Property<DateTime>("HeartbeatAt")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("heartbeat_at");
+
+                    b.Property<long>("Nodes")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("nodes");
+
+                    b.Property<string>("State")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("state");
+
+                    b.Property<string>("Token")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("token");
+
+                    b.HasKey("JobId", "Number");
+
+                    b.HasIndex("State");
+
+                    b.ToTable("helpers", (string)null);
+                });
+
             modelBuilder.Entity("PerspectiveApi.Service.Storage.Records.IdempotencyRecord", b =>
                 {
                     b.Property<string>("Owner")
@@ -561,6 +631,38 @@ namespace PerspectiveApi.Service.Storage.Sqlite.Migrations
                     b.ToTable("multipliers", (string)null);
                 });
 
+            modelBuilder.Entity("PerspectiveApi.Service.Storage.Records.PartRecord", b =>
+                {
+                    b.Property<string>("JobId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("job_id");
+
+                    b.Property<string>("Id")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("id");
+
+                    b.Property<double>("Bound")
+                        .HasColumnType("REAL")
+                        .HasColumnName("bound");
+
+                    b.Property<int>("Count")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("count");
+
+                    b.Property<string>("Holder")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("holder");
+
+                    b.Property<byte[]>("Tree")
+                        .IsRequired()
+                        .HasColumnType("BLOB")
+                        .HasColumnName("tree");
+
+                    b.HasKey("JobId", "Id");
+
+                    b.ToTable("parts", (string)null);
+                });
+
             modelBuilder.Entity("PerspectiveApi.Service.Storage.Records.ProblemRecord", b =>
                 {
                     b.Property<string>("Id")
@@ -630,6 +732,8 @@ namespace PerspectiveApi.Service.Storage.Sqlite.Migrations
 
                     b.HasKey("Id");
 
+                    b.HasIndex("BaseId");
+
                     b.HasIndex("SourceHash");
 
                     b.HasIndex("Owner", "Id");
@@ -658,6 +762,10 @@ namespace PerspectiveApi.Service.Storage.Sqlite.Migrations
                     b.Property<double?>("Objective")
                         .HasColumnType("REAL")
                         .HasColumnName("objective");
+
+                    b.Property<byte[]>("ReducedCosts")
+                        .HasColumnType("BLOB")
+                        .HasColumnName("reduced_costs");
 
                     b.Property<byte[]>("Report")
                         .HasColumnType("BLOB")
@@ -698,6 +806,45 @@ namespace PerspectiveApi.Service.Storage.Sqlite.Migrations
                     b.ToTable("starts", (string)null);
                 });
 
+            modelBuilder.Entity("PerspectiveApi.Service.Storage.Records.StateChangeRecord", b =>
+                {
+                    b.Property<long>("Id")
+                        .ValueGeneratedOnAdd()
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("id");
+
+                    b.Property<int>("Attempts")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("attempts");
+
+                    b.Property<string>("JobId")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("job_id");
+
+                    b.Property<string>("Owner")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("owner");
+
+                    b.Property<long>("Round")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("round");
+
+                    b.Property<string>("State")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("state");
+
+                    b.HasKey("Id");
+
+                    b.HasIndex("JobId");
+
+                    b.HasIndex("Owner", "Round", "Id");
+
+                    b.ToTable("state_changes", (string)null);
+                });
+
             modelBuilder.Entity("PerspectiveApi.Service.Storage.Records.TagRecord", b =>
                 {
                     b.Property<string>("JobId")
@@ -718,6 +865,15 @@ namespace PerspectiveApi.Service.Storage.Sqlite.Migrations
                     b.HasIndex("Key", "Value", "JobId");
 
                     b.ToTable("tags", (string)null);
+                });
+
+            modelBuilder.Entity("PerspectiveApi.Service.Storage.Records.AlternativeRecord", b =>
+                {
+                    b.HasOne("PerspectiveApi.Service.Storage.Records.JobRecord", null)
+                        .WithMany()
+                        .HasForeignKey("JobId")
+                        .OnDelete(DeleteBehavior.Cascade)
+                        .IsRequired();
                 });
 
             modelBuilder.Entity("PerspectiveApi.Service.Storage.Records.AttemptRecord", b =>
@@ -799,6 +955,15 @@ namespace PerspectiveApi.Service.Storage.Sqlite.Migrations
                         .IsRequired();
                 });
 
+            modelBuilder.Entity("PerspectiveApi.Service.Storage.Records.HelperRecord", b =>
+                {
+                    b.HasOne("PerspectiveApi.Service.Storage.Records.JobRecord", null)
+                        .WithMany()
+                        .HasForeignKey("JobId")
+                        .OnDelete(DeleteBehavior.Cascade)
+                        .IsRequired();
+                });
+
             modelBuilder.Entity("PerspectiveApi.Service.Storage.Records.IdempotencyRecord", b =>
                 {
                     b.HasOne("PerspectiveApi.Service.Storage.Records.BatchRecord", null)
@@ -858,6 +1023,15 @@ namespace PerspectiveApi.Service.Storage.Sqlite.Migrations
                         .IsRequired();
                 });
 
+            modelBuilder.Entity("PerspectiveApi.Service.Storage.Records.PartRecord", b =>
+                {
+                    b.HasOne("PerspectiveApi.Service.Storage.Records.JobRecord", null)
+                        .WithMany()
+                        .HasForeignKey("JobId")
+                        .OnDelete(DeleteBehavior.Cascade)
+                        .IsRequired();
+                });
+
             modelBuilder.Entity("PerspectiveApi.Service.Storage.Records.ProblemRecord", b =>
                 {
                     b.HasOne("PerspectiveApi.Service.Storage.Records.BlobRecord", null)
@@ -877,6 +1051,15 @@ namespace PerspectiveApi.Service.Storage.Sqlite.Migrations
                 });
 
             modelBuilder.Entity("PerspectiveApi.Service.Storage.Records.StartRecord", b =>
+                {
+                    b.HasOne("PerspectiveApi.Service.Storage.Records.JobRecord", null)
+                        .WithMany()
+                        .HasForeignKey("JobId")
+                        .OnDelete(DeleteBehavior.Cascade)
+                        .IsRequired();
+                });
+
+            modelBuilder.Entity("PerspectiveApi.Service.Storage.Records.StateChangeRecord", b =>
                 {
                     b.HasOne("PerspectiveApi.Service.Storage.Records.JobRecord", null)
                         .WithMany()
