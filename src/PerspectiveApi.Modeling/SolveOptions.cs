@@ -24,6 +24,9 @@ public sealed record SolveOptions
     /// <summary>Solve only the continuous relaxation.</summary>
     public bool Relax { get; init; }
 
+    /// <summary>Write a proof of the bound. The result then claims only what that proof establishes.</summary>
+    public bool Proof { get; init; }
+
     /// <summary>The relative gap at which a solution counts as optimal.</summary>
     public double Gap { get; init; } = 1e-4;
 

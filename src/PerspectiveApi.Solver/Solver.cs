@@ -36,6 +36,8 @@ public static class Solver
     {
         EnsureSupported(options);
         GivenMultipliers.Match(model, options.Multipliers);
+        if (options.Proof)
+            Proving.EnsureCovered(model, options);
     }
 
     /// <summary>Whether <see cref="EnsureSupported(Model, SolveOptions, CancellationToken)"/> may refuse what is valid.</summary>
@@ -110,6 +112,8 @@ public static class Solver
         IProgress<SolveProgress>? progress, CancellationToken cancellation)
     {
         EnsureSupported(options);
+        if (options.Proof)
+            return SolveWithProof(model, options, overrides, progress, cancellation);
         options = options.PerspectiveCuts == PerspectiveCuts.Off ? options with { Method = Method.Plain } : options;
         var budget = new Budget(options.TimeLimit, cancellation);
         return model.LazyRows.IsEmpty ? SolveRound(model, options, progress) : new RowGeneration(model, options, progress, SolveRound).Solve();
@@ -122,6 +126,20 @@ public static class Solver
     }
 
     internal static Result SolveWithin(Model model, SolveOptions options, Budget budget) => Solve(model, options, budget, new Overrides(), null);
+
+    /// <summary>A proof speaks of the model as it was sent, so no row waits, and a residue in a side is taken at its word.</summary>
+    private static Result SolveWithProof(Model sent, SolveOptions options, Overrides overrides,
+        IProgress<SolveProgress>? progress, CancellationToken cancellation)
+    {
+        Proving.EnsureCovered(sent, options);
+        var budget = new Budget(options.TimeLimit, cancellation);
+        var open = FarBounds.Remove(sent);
+        var solved = options.Seed == 0 ? open : Permutation.Shuffle(open, options.Seed);
+        var log = new ProofLog(sent, solved);
+        var run = new SolveRun(solved, options, budget, progress is null ? null : progress.Report) { Forced = overrides.Engine, Proof = log };
+        var (findings, proof) = Proving.Conclude(run, log, SolverThread.Run(budget, () => Verdict.Reach(run)) ?? run.Abandon());
+        return ResultBuilder.Build(open, run, findings) with { Proof = proof };
+    }
 
     /// <summary>Rewrite, then plan, run and challenge, then check on the model as it was sent.</summary>
     private static Result Solve(Model sent, SolveOptions options, Budget budget, Overrides overrides, IProgress<SolveProgress>? progress)
@@ -148,7 +166,8 @@ public static class Solver
     {
         var isQuadratic = model.Objective.Expressions.Length + model.Constraints.NonlinearParts.Count == 0;
         var isLeftToSolve = options.Method == Method.Scip || (isQuadratic && options.Method != Method.P2r);
-        return (options.RatioCuts is not null || !isLeftToSolve) && model.Variables.Count + model.Constraints.Count <= LargestForQuickLook;
+        return (options.RatioCuts is not null || options.Proof || !isLeftToSolve)
+            && model.Variables.Count + model.Constraints.Count <= LargestForQuickLook;
     }
 
     /// <summary>The model without the numbers that only stand for infinity or for 0.</summary>

@@ -37,6 +37,9 @@ public sealed record Result
     /// <summary>Why an infeasible model has no solution.</summary>
     public Conflict? Conflict { get; init; }
 
+    /// <summary>The text of the proof, where the options asked for one.</summary>
+    public byte[]? Proof { get; init; }
+
     public required Statistics Statistics { get; init; }
 
     public IReadOnlyList<Warning> Warnings { get; init; } = [];

@@ -41,6 +41,9 @@ internal sealed class SolveRun
     /// <summary>A known optimum in the model's variables, which a test has handed in.</summary>
     public Witness? Witness { get; init; }
 
+    /// <summary>Where the engine justifies its steps; null unless a proof is wanted.</summary>
+    public ProofLog? Proof { get; set; }
+
     public KnownSizes? Sizes { get; init; }
 
     /// <summary>The unit in which the engine measures each variable; null for one that has no units.</summary>

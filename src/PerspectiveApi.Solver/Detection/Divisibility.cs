@@ -25,5 +25,5 @@ internal static class Divisibility
         return divisor > 1e-4 * size && Math.Ceiling(lower / divisor - 0.01) > Math.Floor(upper / divisor + 0.01);
     }
 
-    private static double Divisor(double a, double b) => b == 0 ? a : Divisor(b, a % b);
+    public static double Divisor(double a, double b) => b == 0 ? a : Divisor(b, a % b);
 }

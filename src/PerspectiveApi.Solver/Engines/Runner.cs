@@ -113,6 +113,8 @@ internal static class Runner
         if (run.Options.Relax || run.Options.Method == Method.Scip || Divisibility.FindImpossibleRow(run.Model) is not { } row)
             return null;
         run.Log($"No whole numbers meet constraint '{run.Model.Constraints.Names[row]}'.");
+        if (run.Proof is { } proof)
+            ProofPremises.WriteIndivisible(proof, run.Model, row);
         return Findings.Infeasible;
     }
 }

@@ -84,6 +84,12 @@ internal sealed class Planner(SolveRun run, Model model, bool usesPerspective = 
     /// <exception cref="UnsupportedException">The method does not apply. This is thrown as the plan is read.</exception>
     public IEnumerable<PlanStep> Plan()
     {
+        if (options.Proof)
+        {
+            yield return Proving.Choose(run);
+            yield break;
+        }
+
         var (asSent, rewritten) = Methods[options.Method];
         var label = options.Method == Method.Cuts ? EngineLabel.BranchAndCut : run.Forced;
         foreach (var step in asSent.SelectMany(family => Ask(family, label)))
@@ -106,7 +112,9 @@ internal sealed class Planner(SolveRun run, Model model, bool usesPerspective = 
     /// <exception cref="UnsupportedException">Names the option, row or term in the way.</exception>
     public void EnsureApplies()
     {
-        if (Methods[options.Method].AsSent.SelectMany(family => Ask(family, null)).FirstOrDefault(step => step.Engine is not null) is { } first)
+        if (options.Proof)
+            Proving.Choose(run);
+        else if (Methods[options.Method].AsSent.SelectMany(family => Ask(family, null)).FirstOrDefault(step => step.Engine is not null) is { } first)
             first.Engine!.EnsureDefined();
         else if (IsRewritable() && options.Method == Method.P2r)
             Rewrite(isForExport: false);

@@ -37,6 +37,9 @@ internal sealed class Node(ISubproblem subproblem)
     /// <summary>The branching that made this node, until its effect on the bound has been recorded.</summary>
     public Branch? Origin { get; set; }
 
+    /// <summary>Its place in the proof. Until it is solved, that is its parent's.</summary>
+    public ProofNode? Proof { get; set; }
+
     public long Bytes => 200 + 24L * Changes.Capacity + 8L * WarmStart.Capacity + (SharedStart?.Bytes ?? 0);
 
     public Node Copy()
@@ -49,6 +52,7 @@ internal sealed class Node(ISubproblem subproblem)
     public void CopyFrom(Node other)
     {
         (Subproblem, SharedStart, Bound, Depth) = (other.Subproblem, other.SharedStart, other.Bound, other.Depth);
+        Proof = other.Proof;
         Changes.Clear();
         Changes.AddRange(other.Changes);
         WarmStart.Clear();

@@ -14,6 +14,7 @@ internal sealed class DenseEngine(SolveRun run, DenseForm form, bool usesPerspec
     private readonly ActiveSetSolver solver = new(form.Problem, run.Budget);
     private Outcome rootOutcome;
     private bool hasRoot;
+    private DensePlaces? places;
 
     /// <summary>The bound of a <see cref="SubsetSearch"/> or a <see cref="SubsetProof"/>.</summary>
     private double known = double.NegativeInfinity;
@@ -33,6 +34,9 @@ internal sealed class DenseEngine(SolveRun run, DenseForm form, bool usesPerspec
     private double CostUnit => form.Units.Cost;
 
     private bool IsAutomatic => Run.Options is { Method: Method.Auto, Diagonal: DiagonalChoice.Auto };
+
+    /// <summary>Whether it may take the steps that a proof cannot follow: the bounds on subsets, and giving way to another engine.</summary>
+    private bool TakesShortcuts => usesPerspective && IsAutomatic && Run.Proof is null;
 
     private DenseProblem SplitProblem => field ??= usesPerspective
         ? new RootSplit(Run, form, solver, SolveRelaxation).Find()
@@ -62,6 +66,7 @@ internal sealed class DenseEngine(SolveRun run, DenseForm form, bool usesPerspec
         Run.Adopt(CostUnit, form.Warnings);
         var bounds = SwitchDetector.Detect(form.Model).BoundRows.Count;
         Run.Log($"On/off blocks: {Run.Blocks}. Rows that became bounds: {bounds}. Other rows: {form.Model.Constraints.Count - bounds}.");
+        places = Run.Proof is { } log ? new DensePlaces(log, form) : null;
         if (form.Layout.IsInfeasible)
             return Findings.Infeasible;
         if (form.Pieces is null)
@@ -78,13 +83,16 @@ internal sealed class DenseEngine(SolveRun run, DenseForm form, bool usesPerspec
 
     public override Findings SolveRoot()
     {
-        if (usesPerspective && IsAutomatic && !Run.Options.Relax && form.IsQuadratic)
+        if (TakesShortcuts && !Run.Options.Relax && form.IsQuadratic)
             known = SubsetSearch.Run(Run, form);
         if (known >= Run.Incumbent.Cutoff)
             return new Findings { Bound = known, RootBound = known, Nodes = 1, SkippedRelaxation = true };
 
         rootOutcome = SolveRelaxation(SplitProblem);
         hasRoot = true;
+        var proof = NewProof();
+        proof?.Start(SplitProblem);
+        proof?.Solved(solver, rootOutcome);
         var bound = rootOutcome is Outcome.Converged or Outcome.Stalled ? solver.Lagrangian.Bound * CostUnit : double.NegativeInfinity;
         if (rootOutcome == Outcome.Converged)
             Run.Report(bound, 0, $"Solved the {(usesPerspective ? "perspective" : "continuous")} relaxation.");
@@ -114,18 +122,18 @@ internal sealed class DenseEngine(SolveRun run, DenseForm form, bool usesPerspec
         var hasNeighbour = Run.Options.Reuse is { IsSeries: true } && Run.Incumbent.Best is not null;
         var kits = Enumerable.Range(0, Run.Threads).Select(thread =>
         {
-            var relaxation = new DenseRelaxation(form, Run.Incumbent, Run.Budget, IsAutomatic);
+            var relaxation = new DenseRelaxation(form, Run.Incumbent, Run.Budget, IsAutomatic) { Proof = NewProof() };
             var heuristics = new DenseHeuristics(form, Run, SplitProblem, relaxation, Run.Options.Seed + thread + 1, hasNeighbour)
             {
-                Proof = thread == 0 && usesPerspective && IsAutomatic ? new SubsetProof(form, Run, bound => known = Math.Max(known, bound)) : null,
+                Proof = thread == 0 && TakesShortcuts ? new SubsetProof(form, Run, bound => known = Math.Max(known, bound)) : null,
             };
             return new SearchKit(relaxation, rule, heuristics);
         }).ToArray();
-        var handOver = usesPerspective && IsAutomatic && Run.Forced is null ? new HandOver(Run, Outer ?? Run) : null;
+        var handOver = TakesShortcuts && Run.Forced is null ? new HandOver(Run, Outer ?? Run) : null;
         var tree = new BranchAndBound(Run)
         {
             Optimum = Run.Witness is { } witness ? ToKnownOptimum(witness) : null,
-            IsEnough = tree => Run.Incumbent.Cost <= Run.Incumbent.Ceiling || known >= Run.Incumbent.Cutoff
+            IsEnough = tree => Run.Incumbent.Cost <= Run.Incumbent.Ceiling || known >= Run.Incumbent.Cutoff || Run.Proof?.IsFull == true
                 || handOver?.IsDue(tree, (DenseRelaxation)kits[0].Relaxation) == true,
         };
         var findings = tree.Run(node, kits);
@@ -167,6 +175,8 @@ internal sealed class DenseEngine(SolveRun run, DenseForm form, bool usesPerspec
         let whole = sides.DividedBy(problem.Spacing[slack]).RoundInward().Times(problem.Spacing[slack])
         where whole != sides && !whole.IsEmpty
         select new BoundChange(slack, whole.Lower, whole.Upper);
+
+    private DenseProof? NewProof() => places is null ? null : new DenseProof(Run.Proof!, form, places);
 
     private Dictionary<string, double>? OfSentRows(Dictionary<string, double> duals, Iterate iterate, bool isFixed) =>
         form.Pieces is { } pieces ? pieces.RestoreDuals(duals, form.ToValues(form.ToRootPoint(iterate)), isFixed) : duals;

@@ -57,6 +57,18 @@ internal static class DenseFit
         return stated.Engine is null ? byPrices ?? stated : stated;
     }
 
+    /// <summary>Any quadratic model that the engine can take as it stands, since a proof cannot follow a restatement.</summary>
+    public static PlanStep ForProof(SolveRun run)
+    {
+        var model = run.Model;
+        if (model.Objective.Quadratics.IsEmpty)
+            return AsItStands(run, model, usesPerspective: true, isForced: false);
+        var isPriced = run.Options is { Method: Method.Auto, Diagonal: DiagonalChoice.Auto } && model.Objective.CrossTerms() > 0
+            && new PriceFit(model, null) is { IsPreferred: true, Obstacle: null };
+        return isPriced && Build(run, model, null, usesPerspective: true, isPriced: true) is { Engine: not null } step
+            ? step : AsItStands(run, model, usesPerspective: true, isForced: true);
+    }
+
     private static PlanStep Build(SolveRun run, Model model, Restatement? pieces, bool usesPerspective, bool isPriced)
     {
         try

@@ -27,6 +27,9 @@ internal sealed class DenseRelaxation(DenseForm form, Incumbent incumbent, Budge
     /// <summary>To which a node is solved while its point is fractional.</summary>
     public double Accuracy { get; init; } = ActiveSetSolver.Rough;
 
+    /// <summary>Where it justifies its steps. The last picks are then left out.</summary>
+    public DenseProof? Proof { get; init; }
+
     public double Bound { get; private set; }
 
     public ReadOnlySpan<Candidate> Candidates => candidates.AsSpan(0, candidateCount);
@@ -44,9 +47,16 @@ internal sealed class DenseRelaxation(DenseForm form, Incumbent incumbent, Budge
     public RelaxationStatus Solve(Node node, double cutoff)
     {
         candidateCount = 0;
-        if (!Iterate.TryLoad(node) || !propagation.TryPropagate(Iterate, node) || !Rivals.TryPropagate(Iterate, node))
+        Proof?.Enter(node);
+        if (!Iterate.TryLoad(node))
+        {
+            Proof?.Empty();
             return RelaxationStatus.Infeasible;
-        if (incumbent.Cost is var cost && picks.Closes(Iterate, node, cost / costUnit))
+        }
+
+        if (!propagation.TryPropagate(Iterate, node, Proof) || !Rivals.TryPropagate(Iterate, node))
+            return RelaxationStatus.Infeasible;
+        if (Proof is null && incumbent.Cost is var cost && picks.Closes(Iterate, node, cost / costUnit))
         {
             Bound = cost;
             return RelaxationStatus.Bounded;
@@ -62,6 +72,7 @@ internal sealed class DenseRelaxation(DenseForm form, Incumbent incumbent, Budge
                 Lagrangian.Sharpen();
         }
 
+        Proof?.Solved(solver, outcome);
         Bound = outcome == Outcome.DescentRay ? double.NegativeInfinity : Lagrangian.Bound * costUnit;
         if (IsOpenByRounding(cutoff))
             RaiseByFit();
@@ -92,6 +103,7 @@ internal sealed class DenseRelaxation(DenseForm form, Incumbent incumbent, Budge
         if (outcome == Outcome.DescentRay || fit is not null)
             return least;
         var (lower, upper, bound) = (Iterate.Lower, Iterate.Upper, Lagrangian.Bound * costUnit);
+        var changes = node.Changes.Count;
         for (var block = 0; block < problem.BlockCount; block++)
         {
             var (owner, forced) = (problem.ColumnCount + block, bound + Math.Abs(worth[block]) * costUnit);
@@ -102,6 +114,8 @@ internal sealed class DenseRelaxation(DenseForm form, Incumbent incumbent, Budge
             least = double.MinNative(least, forced);
         }
 
+        Proof?.Fixed(node, changes..);
+
         // A candidate that was just fixed stays one: only the child that agrees survives, and it is solved again.
         return least;
     }
@@ -110,6 +124,7 @@ internal sealed class DenseRelaxation(DenseForm form, Incumbent incumbent, Budge
     {
         if (!double.IsFinite(Bound) || fit is not null || !narrowing.TryNarrow(solver, isRoot: node.Depth == 0, cutoff / costUnit))
             return false;
+        Proof?.Narrowed((DenseProblem)node.Subproblem, Iterate.Problem);
         node.Subproblem = Iterate.Problem;
         node.Changes.Clear();
         SaveWarmStart(node);
@@ -170,7 +185,11 @@ internal sealed class DenseRelaxation(DenseForm form, Incumbent incumbent, Budge
         Bound = fitted.Bound * costUnit;
         outcome = Outcome.Stalled;
         if (Bound < cutoff && solver.Solve(double.PositiveInfinity, ActiveSetSolver.Rough) == Outcome.Infeasible)
+        {
+            Proof?.Solved(solver, Outcome.Infeasible);
             return RelaxationStatus.Infeasible;
+        }
+
         if (fitted.Block is { } block)
             candidates[candidateCount++] = OnSwitch(block, 0.5);
         else

@@ -18,7 +18,7 @@ internal sealed class RowPropagation(DenseProblem root)
 
     /// <summary>Adds what follows to the iterate's bounds and the node's changes. False when a row cannot be met.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public bool TryPropagate(Iterate iterate, Node node)
+    public bool TryPropagate(Iterate iterate, Node node, DenseProof? proof = null)
     {
         var problem = iterate.Problem;
         if (loadedRows != problem.Matrix)
@@ -33,15 +33,19 @@ internal sealed class RowPropagation(DenseProblem root)
             foreach (var (column, entry) in side.Integers)
                 room -= LeastTerm(entry, iterate.Lower[column], iterate.Upper[column]);
             room += Tolerance * side.Size;
-            if (room < 0)
-                return false;
-            for (var block = 0; room < side.Largest && block < lower.Length; block++)
+            var changes = node.Changes.Count;
+            for (var block = 0; room >= 0 && room < side.Largest && block < lower.Length; block++)
             {
                 if (lower[block] == upper[block] || side.Positive[block] - side.Negative[block] <= room)
                     continue;
                 var value = lower[block] = upper[block] = side.Positive[block] > 0 ? 0 : 1;
                 node.Changes.Add(new BoundChange(problem.ColumnCount + block, value, value));
             }
+
+            if (room < 0 || node.Changes.Count > changes)
+                proof?.Propagated(side.Row, side.Sign, node, changes);
+            if (room < 0)
+                return false;
         }
 
         return true;

@@ -26,7 +26,7 @@ internal sealed class SeparableEngine(SolveRun run, SeparableForm form) : Engine
 
     public static EngineLabel[] Labels { get; } = [EngineLabel.Knapsack, EngineLabel.Flow, EngineLabel.Facility];
 
-    private SeparableProblem Problem => field ??= Run.Options.Relax ? form.Problem : form.Problem.Tighten();
+    private SeparableProblem Problem => field ??= Run.Options.Relax ? form.Problem : form.Problem.Tighten(keepsAllSolutions: Run.Proof is not null);
 
     /// <summary>The first thread's relaxation, which solves the root too.</summary>
     private SeparableRelaxation First => field ??= new SeparableRelaxation(Run, form, Problem);
@@ -55,6 +55,8 @@ internal sealed class SeparableEngine(SolveRun run, SeparableForm form) : Engine
         Run.Adopt(form.TypicalCost, []);
         Run.Blocks = form.BlockCount;
         Run.Log($"On/off blocks: {Run.Blocks}. Rows that tie them together: {form.Problem.RowCount}.");
+        if (Run.Proof is { } log)
+            ProofPremises.Write(log, form.Source.Model, form.Source.Switches, ReferenceEquals(Problem, form.Problem) ? [] : form.Rows.Own);
         Run.Incumbent.Restate(best => best with { Point = form.ToOpenings(best.Values) });
         return null;
     }
@@ -69,10 +71,13 @@ internal sealed class SeparableEngine(SolveRun run, SeparableForm form) : Engine
     {
         var pricer = First.Pricer;
         var isSolved = pricer.Solve(First.Ceiling, Pricer.Exact);
+        First.Proof?.Solved(pricer, First.Ceiling);
         if (pricer.Bound >= First.Ceiling && (Run.Options.Relax || Run.Incumbent.Best is null))
             return Findings.Infeasible;
         var isLost = !isSolved && Problem.ExtraRows.Length > 0 && !Run.Options.Relax && !Run.Budget.IsSpent
             && !pricer.Solve(First.Ceiling, First.ToleranceBelow(pricer.Bound));
+        if (!isSolved)
+            First.Proof?.Solved(pricer, First.Ceiling);
         root = new Node(Problem) { Bound = pricer.Bound, SharedStart = pricer.Save() };
         Run.Report(root.Bound, 0, $"{(isSolved ? "Solved" : "Could not solve")} the perspective relaxation.");
         Run.RelaxationDuals = isSolved ? RelaxationDuals(pricer) : null;
@@ -90,7 +95,8 @@ internal sealed class SeparableEngine(SolveRun run, SeparableForm form) : Engine
     public override Findings Search(Findings relaxed)
     {
         var rule = new PseudoCostBranching(Problem.BlockCount);
-        var junctions = form.Engine == EngineLabel.Flow && JunctionDual.Fits(Problem) ? new JunctionSearch(Run, form, First, root!) : null;
+        var junctions = form.Engine == EngineLabel.Flow && Run.Proof is null && JunctionDual.Fits(Problem)
+            ? new JunctionSearch(Run, form, First, root!) : null;
         SearchKit KitOf(int thread)
         {
             var relaxation = thread == 0 ? First : new SeparableRelaxation(Run, form, Problem);
@@ -101,7 +107,7 @@ internal sealed class SeparableEngine(SolveRun run, SeparableForm form) : Engine
         {
             Patience = BranchAndBound.UsualPatience,
             Optimum = Run.Witness is { } witness ? ToKnownOptimum(witness) : null,
-            IsEnough = tree => junctions?.HasClosedGap == true || NeedsCuts(tree, junctions),
+            IsEnough = tree => junctions?.HasClosedGap == true || (Run.Proof?.IsFull ?? NeedsCuts(tree, junctions)),
         };
         var findings = tree.Run(root!.Copy(), [.. Enumerable.Range(0, Run.Threads).Select(KitOf)]);
         if (junctions?.Bound > findings.Bound)
@@ -109,7 +115,7 @@ internal sealed class SeparableEngine(SolveRun run, SeparableForm form) : Engine
         return findings switch
         {
             _ when junctions?.HasClosedGap == true => findings with { Limit = null, Unresolved = 0 },
-            { Limit: Limit.Nodes } when findings.Nodes < Run.NodeLimit => findings with { Limit = null, Withdrawal = WideGap },
+            { Limit: Limit.Nodes } when findings.Nodes < Run.NodeLimit && Run.Proof is null => findings with { Limit = null, Withdrawal = WideGap },
             { Limit: null, Unresolved: > 0 } => findings with { Withdrawal = Inaccurate },
             _ => findings,
         };
@@ -129,8 +135,11 @@ internal sealed class SeparableEngine(SolveRun run, SeparableForm form) : Engine
     {
         var (model, structure) = (form.Source.Model, form.Source.Structure);
         var curved = form.Problem.Arcs.Count(arc => arc.Square > 0);
+        bool IsOpenAndStraight(Arc arc) => arc.Square == 0 && arc.Tail != form.Problem.RowCount && Math.Max(-arc.Lower, arc.Upper) == form.MadeUpBound;
         if (options.Relax && form.HasMadeUpBounds)
             return "Some switched variable has no bound, which its relaxation would need.";
+        if (options.Proof && form.Engine == EngineLabel.Flow && Array.Exists(form.Problem.Arcs, IsOpenAndStraight))
+            return "Some switched arc has neither a capacity nor a quadratic cost, and a proof needs one of the two.";
         if (options.Method == Method.P2r)
         {
             var isProjectable = form.Engine != EngineLabel.Facility && form.Source.SwitchRows.Count == 0

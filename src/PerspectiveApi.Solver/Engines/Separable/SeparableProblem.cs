@@ -146,10 +146,12 @@ internal sealed record SeparableProblem(
     }
 
     /// <summary>Cuts each arc down to what its rows can take. That leaves an optimum for every choice of the switches.</summary>
+    /// <param name="keepsAllSolutions">Leaves out the <see cref="Reach"/>, which a proof cannot follow.</param>
     /// <returns>The same problem when that moves no breakpoint.</returns>
-    public SeparableProblem Tighten()
+    public SeparableProblem Tighten(bool keepsAllSolutions = false)
     {
-        var (reach, inflows) = (Reach(Arcs, Demands, ExtraRows), new Interval[RowCount + 1]);
+        var reach = keepsAllSolutions ? double.PositiveInfinity : Reach(Arcs, Demands, ExtraRows);
+        var inflows = new Interval[RowCount + 1];
         foreach (var arc in Arcs)
         {
             var range = new Interval(arc.Lower, arc.Upper).WithZero();

@@ -19,6 +19,8 @@ internal sealed class SeparableRelaxation(SolveRun run, SeparableForm form, Sepa
     /// <inheritdoc cref="SeparableProblem.Ceiling"/>
     public double Ceiling { get; } = root.Ceiling();
 
+    public SeparableProof? Proof { get; } = run.Proof is { } log ? new SeparableProof(log, form) : null;
+
     public Rounding Rounding => field ??= new Rounding(run, form, this);
 
     public double Bound => Pricer.Bound;
@@ -43,6 +45,7 @@ internal sealed class SeparableRelaxation(SolveRun run, SeparableForm form, Sepa
 
     public RelaxationStatus Solve(Node node, double cutoff)
     {
+        Proof?.Enter(node);
         if (!ReferenceEquals(node.Subproblem, Pricer.Problem))
             (earlierWork, Pricer, saved) = (Work, form.NewPricer((SeparableProblem)node.Subproblem, run.Budget), null);
         if (node.SharedStart is PriceStart start && !ReferenceEquals(start, saved))
@@ -61,6 +64,7 @@ internal sealed class SeparableRelaxation(SolveRun run, SeparableForm form, Sepa
 
         if (!hasPoint)
             candidates.Clear();
+        Proof?.Solved(Pricer, Ceiling);
         return Bound >= Ceiling ? RelaxationStatus.Infeasible : RelaxationStatus.Bounded;
     }
 
@@ -70,6 +74,7 @@ internal sealed class SeparableRelaxation(SolveRun run, SeparableForm form, Sepa
     public double Tighten(Node node, double cutoff)
     {
         var least = double.PositiveInfinity;
+        var changes = node.Changes.Count;
         for (var block = 0; block < Pricer.States.Length; block++)
         {
             if (Pricer.States[block] != BlockState.Free || Bound + Math.Abs(Pricer.Worth[block]) is var raised && !(raised >= cutoff))
@@ -79,12 +84,15 @@ internal sealed class SeparableRelaxation(SolveRun run, SeparableForm form, Sepa
             node.Changes.Add(new BoundChange(block, value, value));
         }
 
-        foreach (var block in new RowRooms(Pricer.Problem.ExtraRows, Pricer.States).FixForced())
+        Proof?.Fixed(node, changes..);
+        var forced = new RowRooms(Pricer.Problem.ExtraRows, Pricer.States).FixForced();
+        foreach (var (block, _) in forced)
         {
             var value = Pricer.States[block] == BlockState.On ? 1 : 0;
             node.Changes.Add(new BoundChange(block, value, value));
         }
 
+        Proof?.Forced(forced, node);
         candidates.RemoveAll(candidate => Pricer.States[candidate.Variable] != BlockState.Free);
         return least;
     }

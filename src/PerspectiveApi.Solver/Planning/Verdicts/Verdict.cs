@@ -57,6 +57,8 @@ internal static class Verdict
     {
         var framed = new FramedRun(run, frame, run.Options);
         framed.Run.Forced = run.Forced;
+        framed.Run.Proof = run.Proof;
+        run.Proof?.Origin = frame.Origin;
         run.GapRule.GapInFrame = framed.GapOf;
         return framed.Restore(SearchAndChallenge(framed.Run));
     }
@@ -78,7 +80,7 @@ internal static class Verdict
         for (var search = 1; ; search++)
         {
             findings = WithoutContradiction(run, findings);
-            if (search == MostSearches || run.Forced is not null || !IsWorthAnotherSearch(run, findings))
+            if (search == MostSearches || run.Forced is not null || run.Proof is not null || !IsWorthAnotherSearch(run, findings))
                 return findings;
             var before = (findings.Solution?.Cost, run.Engine);
             findings = SearchAgain(run, findings);

@@ -73,6 +73,12 @@ internal sealed class ActiveSetSolver
     /// <summary>The choices of the node last solved, where the relaxation knows of rivals.</summary>
     public ChoiceSets? Choices => prices?.Choices;
 
+    /// <summary>The x̄ of the last bound, or its F'x̄ where the nodes are solved in the factors.</summary>
+    public ReadOnlySpan<double> Tangent => prices is null ? Iterate.Point : prices.Tangent;
+
+    /// <summary>After a solve that found the node infeasible: the weights of the rows that show it.</summary>
+    public ReadOnlySpan<double> InfeasibleRay => prices is null ? step.Change : Lagrangian.Multipliers;
+
     /// <param name="cutoff">Stops as soon as the bound reaches this.</param>
     /// <param name="accuracy">The duality gap to reach, as a share of the distance from the bound to the cut-off.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

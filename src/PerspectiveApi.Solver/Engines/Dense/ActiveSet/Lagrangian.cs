@@ -22,6 +22,9 @@ internal sealed class Lagrangian(Iterate iterate)
     private readonly double[] multipliers = new double[iterate.Multipliers.Length];
     private double slight;
 
+    /// <summary>The λ of the last bound.</summary>
+    public ReadOnlySpan<double> Multipliers => multipliers;
+
     /// <summary>g, then h.</summary>
     public double[] Slopes { get; } = new double[iterate.Point.Length];
 

@@ -24,6 +24,7 @@ internal sealed class DenseForm
         Units = new DenseUnits(Layout, objective, curved);
         var scaling = new ProblemScaling(model, Layout, Units, Warnings);
         Problem = scaling.Build(objective, curved, pieces?.Rivals ?? [], kept);
+        Convexifying = scaling.Convexifying;
         Factors = IsQuadratic ? SquareFactors.Of(this) : null;
     }
 
@@ -48,6 +49,9 @@ internal sealed class DenseForm
 
     /// <summary>The objective's squares as they were sent, for where Q has lost too many of their digits. Null when it has none.</summary>
     public SquareFactors? Factors { get; }
+
+    /// <inheritdoc cref="ProblemScaling.Convexifying"/>
+    public double Convexifying { get; }
 
     /// <summary>Whether a column of the root is one of the user's integers, and not a count that follows from the switches.</summary>
     public bool IsInteger(int rootColumn) => Layout.Columns[rootColumn].IsInteger;

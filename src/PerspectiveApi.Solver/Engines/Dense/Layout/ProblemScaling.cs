@@ -17,6 +17,9 @@ internal sealed class ProblemScaling(Model model, BlockLayout layout, DenseUnits
     /// <summary>The linear terms that go with each copy of x'Qx, where rounding had left Q indefinite.</summary>
     private readonly double[] mending = new double[layout.Costs.Length];
 
+    /// <summary>The share of its diagonal that has been added to Q, to make it semidefinite.</summary>
+    public double Convexifying { get; private set; }
+
     private int Order => layout.Columns.Count;
 
     /// <exception cref="UnsupportedException">The model is not convex, or has terms or numbers that the engine cannot take.</exception>
@@ -112,6 +115,7 @@ internal sealed class ProblemScaling(Model model, BlockLayout layout, DenseUnits
             throw Refusal("The quadratic objective is not convex.");
         if (shift == 0)
             return;
+        Convexifying = shift;
         warnings.Add(new Warning(
             "nearly-convex",
             $"Rounding has left the objective just short of convex. The bound allows for a share of {shift:0.0e0} of its squares."));

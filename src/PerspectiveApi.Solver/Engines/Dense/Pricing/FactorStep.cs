@@ -10,6 +10,7 @@ namespace PerspectiveApi.Solving.Engines.Dense;
 internal sealed class FactorStep(Iterate iterate, BindingRows binding, Directions directions, PriceMove move)
     : PriceStep(iterate, binding, directions, move)
 {
+    private readonly double[] refreshed = new double[iterate.Exposures.Length];
     private readonly double[] mismatch = new double[iterate.Exposures.Length];
     private readonly double[] shift = new double[iterate.Exposures.Length];
     private int[] shaftPlaces = new int[16];
@@ -30,8 +31,11 @@ internal sealed class FactorStep(Iterate iterate, BindingRows binding, Direction
         }
     }
 
+    public override ReadOnlySpan<double> Tangent => refreshed;
+
     public override void Refresh()
     {
+        Iterate.Exposures.CopyTo(refreshed, 0);
         Factors.Spread(Iterate.Exposures, Iterate.Remainder);
         Curved = Vectors.Dot(Iterate.Exposures, Iterate.Exposures);
         Work += shift.Length * Iterate.Problem.ColumnCount;

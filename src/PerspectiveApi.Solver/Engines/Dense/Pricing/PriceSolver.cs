@@ -97,6 +97,8 @@ internal sealed class PriceSolver
 
     public ChoiceSets Choices => choices.Sets;
 
+    public ReadOnlySpan<double> Tangent => step.Tangent;
+
     private double FineSmoothing => double.ClampNative(FineShare * Math.Abs(lagrangian.Bound), LeastFine, MostFine);
 
     /// <summary>As <see cref="ActiveSetSolver.Solve"/>. A solve that is cut off or infeasible leaves the iterate as it was.</summary>

@@ -72,6 +72,9 @@ internal abstract class PriceStep(Iterate iterate, BindingRows binding, Directio
     /// <summary>Computes Rx̄ and <see cref="Curved"/> afresh.</summary>
     public abstract void Refresh();
 
+    /// <summary>The tangent point at the last <see cref="Refresh"/>, in the columns or in the factors.</summary>
+    public abstract ReadOnlySpan<double> Tangent { get; }
+
     /// <summary>Compares x̄ with the iterate's point, whose columns that are not 0 are listed.</summary>
     public abstract void Measure(ReadOnlySpan<int> support);
 

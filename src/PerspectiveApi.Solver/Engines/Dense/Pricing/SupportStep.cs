@@ -28,6 +28,8 @@ internal sealed class SupportStep(Iterate iterate, BindingRows binding, Directio
 
     private int Order => Iterate.Problem.ColumnCount;
 
+    public override ReadOnlySpan<double> Tangent => tangentPoint;
+
     public override void Start() => Array.Copy(Iterate.Point, tangentPoint, Order);
 
     public override void Refresh() => Curved = Multiply(tangentPoint, Iterate.Remainder);

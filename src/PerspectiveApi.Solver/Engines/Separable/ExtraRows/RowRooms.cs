@@ -24,10 +24,10 @@ internal sealed class RowRooms(ExtraRow[] rows, BlockState[] states)
         states[block] = state;
     }
 
-    /// <summary>Fixes each free block for which some row has room in one state only, and returns those blocks.</summary>
-    public List<int> FixForced()
+    /// <summary>Fixes each free block for which some row has room in one state only, and returns those blocks with their rows.</summary>
+    public List<(int Block, ExtraRow Row)> FixForced()
     {
-        List<int> forced = [];
+        List<(int, ExtraRow)> forced = [];
         for (var row = 0; row < rows.Length; row++)
         {
             foreach (var term in rows[row].Switches)
@@ -35,7 +35,7 @@ internal sealed class RowRooms(ExtraRow[] rows, BlockState[] states)
                 if (states[term.Block] != BlockState.Free || Math.Abs(term.Span.Lower) <= rooms[row] || rooms[row] < 0)
                     continue;
                 Set(term.Block, term.Span.Lower > 0 ? BlockState.Off : BlockState.On);
-                forced.Add(term.Block);
+                forced.Add((term.Block, rows[row]));
             }
         }
 
