@@ -127,18 +127,18 @@ public static class Solver
 
     internal static Result SolveWithin(Model model, SolveOptions options, Budget budget) => Solve(model, options, budget, new Overrides(), null);
 
-    /// <summary>A proof speaks of the model as it was sent, so no row waits, and a residue in a side is taken at its word.</summary>
+    /// <summary>A proof speaks of the model as it was sent, so no row waits and nothing is held.</summary>
     private static Result SolveWithProof(Model sent, SolveOptions options, Overrides overrides,
         IProgress<SolveProgress>? progress, CancellationToken cancellation)
     {
         Proving.EnsureCovered(sent, options);
         var budget = new Budget(options.TimeLimit, cancellation);
-        var open = FarBounds.Remove(sent);
-        var solved = options.Seed == 0 ? open : Permutation.Shuffle(open, options.Seed);
+        var meant = AsMeant(sent);
+        var solved = options.Seed == 0 ? meant : Permutation.Shuffle(meant, options.Seed);
         var log = new ProofLog(sent, solved);
         var run = new SolveRun(solved, options, budget, progress is null ? null : progress.Report) { Forced = overrides.Engine, Proof = log };
         var (findings, proof) = Proving.Conclude(run, log, SolverThread.Run(budget, () => Verdict.Reach(run)) ?? run.Abandon());
-        return ResultBuilder.Build(open, run, findings) with { Proof = proof };
+        return ResultBuilder.Build(meant, run, findings) with { Proof = proof };
     }
 
     /// <summary>Rewrite, then plan, run and challenge, then check on the model as it was sent.</summary>

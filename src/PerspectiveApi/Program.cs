@@ -5,6 +5,7 @@ using PerspectiveApi.Compare;
 using PerspectiveApi.Export;
 using PerspectiveApi.Remote;
 using PerspectiveApi.Solve;
+using PerspectiveApi.Verify;
 
 if (args is ["solve" or "batch" or "compare" or "export", ..] || AmplCall.Takes(args))
     NativeOutput.Discard();
@@ -20,6 +21,7 @@ root.Add(new ExportCommand());
 root.Add(new HealthCommand());
 root.Add(new GenerateCommand());
 root.Add(new SolveCommand());
+root.Add(new VerifyCommand());
 root.Add(new BatchCommand());
 root.Add(new FetchCommand());
 root.Add(new CancelCommand());

@@ -56,7 +56,10 @@ public sealed class ArchitectureTests
 
     [Fact]
     public void The_solver_knows_no_template_format_http_or_storage() =>
-        Assert.Equal(["PerspectiveApi.Modeling", "PerspectiveApi.Numerics"], ReferencesOf(typeof(Solver)));
+        Assert.Equal(["PerspectiveApi.Modeling", "PerspectiveApi.Numerics", "PerspectiveApi.Verifier"], ReferencesOf(typeof(Solver)));
+
+    [Fact]
+    public void The_verifier_knows_only_the_model() => Assert.Equal(["PerspectiveApi.Modeling"], ReferencesOf(typeof(Verifying.Verifier)));
 
     [Fact]
     public void The_model_and_the_numerics_stand_alone()

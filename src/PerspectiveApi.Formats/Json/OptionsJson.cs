@@ -10,7 +10,7 @@ public static class OptionsJson
     private static readonly string[] Fields =
     [
         "method", "diagonal", "relax", "gap", "absoluteGap", "timeLimit", "nodeLimit", "threads", "seed", "start", "multipliers", "fix",
-        "ratioCuts", "perspectiveCuts", "tightening", "boxCuts",
+        "ratioCuts", "perspectiveCuts", "tightening", "boxCuts", "proof",
     ];
 
     /// <summary>Reads options. One that is absent or null keeps its default, and so do all when the object is.</summary>
@@ -34,6 +34,7 @@ public static class OptionsJson
             Tightening = fields.Optional("tightening")?.Boolean() ?? defaults.Tightening,
             BoxCuts = fields.Optional("boxCuts")?.Boolean() ?? defaults.BoxCuts,
             Relax = fields.Optional("relax")?.Boolean() ?? defaults.Relax,
+            Proof = fields.Optional("proof")?.Boolean() ?? defaults.Proof,
             Gap = fields.Optional("gap")?.Number() ?? defaults.Gap,
             AbsoluteGap = fields.Optional("absoluteGap")?.Number() ?? defaults.AbsoluteGap,
             TimeLimit = fields.Optional("timeLimit")?.Number() ?? defaults.TimeLimit,
@@ -64,13 +65,15 @@ public static class OptionsJson
     public static UnsupportedException StartWithRelax(string place) =>
         new(UnsupportedException.Option, "A relaxation has no use for a start. Leave out one of the two options.", place);
 
-    /// <summary>Writes the object that <see cref="Read"/> reads. A limit that is not set is absent.</summary>
+    /// <summary>Writes the object that <see cref="Read"/> reads. A limit that is not set is absent, and so is a proof that is not wanted.</summary>
     public static void Write(Utf8JsonWriter writer, SolveOptions options)
     {
         writer.WriteStartObject();
         writer.WriteString("method", PublicNames.Of(options.Method));
         writer.WriteString("diagonal", PublicNames.Of(options.Diagonal));
         writer.WriteBoolean("relax", options.Relax);
+        if (options.Proof)
+            writer.WriteBoolean("proof", true);
         writer.WriteNumber("gap", options.Gap);
         writer.WriteNumber("absoluteGap", options.AbsoluteGap);
         if (options.TimeLimit is { } seconds)

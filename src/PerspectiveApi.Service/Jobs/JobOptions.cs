@@ -9,6 +9,7 @@ internal sealed record JobOptions(
     [property: Description("The formulation and engine. Default `auto`. `/v1/info` lists those that this version runs.")] Method? Method,
     [property: Description("How the diagonal is split off a quadratic objective. Default `auto`.")] DiagonalChoice? Diagonal,
     [property: Description("Solve only the continuous relaxation. Default false.")] bool? Relax,
+    [property: Description("Write a proof of the bound, for `/v1/jobs/{id}/proof`. Default false, which a response leaves out.")] bool? Proof,
     [property: Description("The relative gap, from 0 to 1, at which a solution is optimal. Default 0.0001.")] double? Gap,
     [property: Description("The distance between objective and bound at which a solution is optimal. Default 0.")] double? AbsoluteGap,
     [property: Description("Seconds of solving, over all attempts. `/v1/info` gives the default.")] double? TimeLimit,

@@ -35,6 +35,7 @@ internal static class ResultRoutes
         job.MapGet("/state", GetStateAsync).Produces<Changes>().Described(
             "getJobState", "Read the state after a period", "For unit commitment: the changes that make the next problem begin there.");
         job.MapSol();
+        job.MapProof();
         job.MapGet("/diff/{otherId}", DiffAsync).Described(
             "diffJobs", "Compare two results", "What differs, matched by name. The jobs may have different problems.");
     }

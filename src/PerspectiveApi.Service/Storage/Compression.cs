@@ -32,6 +32,10 @@ internal static class Compression
 
     public static int UnpackedLength(ReadOnlySpan<byte> packed) => BinaryPrimitives.ReadInt32LittleEndian(packed);
 
+    /// <summary>Unpacks as it is read.</summary>
+    public static Stream Open(byte[] packed) =>
+        new BrotliStream(new MemoryStream(packed, sizeof(int), packed.Length - sizeof(int)), CompressionMode.Decompress);
+
     public static byte[] Unpack(ReadOnlySpan<byte> packed)
     {
         var content = GC.AllocateUninitializedArray<byte>(UnpackedLength(packed));

@@ -63,6 +63,8 @@ internal abstract class Database(DbContextOptions options) : DbContext(options)
 
     public DbSet<AlternativeRecord> Alternatives => Set<AlternativeRecord>();
 
+    public DbSet<ProofRecord> Proofs => Set<ProofRecord>();
+
     public DbSet<PartRecord> Parts => Set<PartRecord>();
 
     public DbSet<HelperRecord> Helpers => Set<HelperRecord>();
@@ -195,6 +197,7 @@ internal abstract class Database(DbContextOptions options) : DbContext(options)
         PartOfJob<IncumbentRecord>(modelBuilder, "incumbents");
         PartOfJob<ResultRecord>(modelBuilder, "results");
         PartOfJob<AlternativeRecord>(modelBuilder, "alternatives", nameof(AlternativeRecord.Position));
+        PartOfJob<ProofRecord>(modelBuilder, "proofs");
         PartOfJob<PartRecord>(modelBuilder, "parts", nameof(PartRecord.Id));
         PartOfJob<HelperRecord>(modelBuilder, "helpers", nameof(HelperRecord.Number));
         modelBuilder.Entity<HelperRecord>().HasIndex(helper => helper.State);

@@ -75,6 +75,8 @@ internal sealed class AttemptLedger(Database database, JobQueue queue, JobSignal
         {
             await database.InsertAsync([solved.Result]);
             await database.InsertDualsAsync(solved.DualRows());
+            if (solved.Payload.Length > 0)
+                await database.InsertAsync([new ProofRecord(id, solved.Payload)]);
             await database.Incumbents.Where(incumbent => incumbent.JobId == id).ExecuteDeleteAsync();
         }
 

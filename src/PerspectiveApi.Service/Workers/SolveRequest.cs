@@ -59,7 +59,7 @@ internal sealed record SolveRequest(string JobId, SolveOptions Options, byte[]? 
         }
 
         var (solved, result) = problem.Solve(options, Solve, (model, limits) => Solver.Solve(model, limits, null, stop));
-        return ResultPacking.Pack(JobId, solved, result);
+        return ResultPacking.Pack(JobId, solved, result) with { Payload = result.Proof is null ? [] : Compression.Pack(result.Proof) };
     }
 
     /// <summary>Sends on the solver's own thread, so that a solution has left the process before the solver can crash on the next step.</summary>
@@ -81,7 +81,7 @@ internal sealed record Progressed(SolveProgress Progress) : Message;
 
 internal sealed record Improved(IncumbentRecord Incumbent) : Message;
 
-/// <summary>A result in the form in which it is stored. The duals are as <see cref="PackedValues"/> writes them.</summary>
+/// <summary>A result in the form in which it is stored. The duals are as <see cref="PackedValues"/> writes them. The payload is the proof.</summary>
 /// <param name="Cost">The objective, negated in a maximisation.</param>
 internal sealed record Solved(ResultRecord Result, Status Status, Limit? Limit, double? Cost, byte[]? FixedDuals, byte[]? RelaxationDuals) : Reply
 {

@@ -35,6 +35,8 @@ internal sealed class RemoteJob(ServerClient server, string id)
 
     public byte[] ReadSol() => server.GetBytes($"{route}/result.sol");
 
+    public byte[] ReadProof() => server.GetBytes($"{route}/proof");
+
     public JsonObject ReadState(int? periods) => server.Get(periods is null ? $"{route}/state" : $"{route}/state?after={periods}");
 
     /// <summary>Waits for the result document. A terminal shows the log and the progress meanwhile.</summary>

@@ -13,6 +13,8 @@ internal sealed record RemoteOutput(bool IsJson, CsvFolder? Folder, OutputFile? 
 
     public StateFile? State { get; init; }
 
+    public OutputFile? Proof { get; init; }
+
     /// <summary>All ASCII, so it is safe on a terminal and the same in any encoding.</summary>
     public static string Document(JsonObject document) => document.ToJsonString(Indented) + Environment.NewLine;
 
@@ -22,8 +24,9 @@ internal sealed record RemoteOutput(bool IsJson, CsvFolder? Folder, OutputFile? 
         var document = job.Finish(stop);
         var (result, report) = (RemoteJob.ResultOf(document), document["report"] as JsonObject);
 
-        // First, because the server may refuse it, and a refusal leaves standard output empty.
+        // First, because the server may refuse them, and a refusal leaves standard output empty.
         State?.Write(result, job.ReadState);
+        Proof?.Write(job.ReadProof());
         streams.Output.Write(IsJson ? Document(document) : SolveCommand.Text(local, result, report));
         Folder?.Write(result, report);
         Sol?.Write(job.ReadSol());

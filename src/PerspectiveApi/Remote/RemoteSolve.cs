@@ -24,7 +24,7 @@ internal sealed class RemoteSolve(Argument<string> file, Option<string> format, 
         var given = parsed.CommandResult.Children.OfType<OptionResult>().Where(flag => !flag.Implicit).Select(flag => flag.Option).ToList();
         if (parsed.GetValue(server) is not { } address)
             return given.Intersect(All).FirstOrDefault() is { } flag ? throw new InvalidInputException(flag.Name, "This needs --server.") : null;
-        if (parsed.GetValue(detach) && given.Intersect(forms.All).FirstOrDefault() is { } form)
+        if (parsed.GetValue(detach) && given.Intersect(forms.All).Except([forms.Proof]).FirstOrDefault() is { } form)
             throw new InvalidInputException(form.Name, "With --detach there is no result yet. Give this flag to 'perspective fetch'.");
 
         var streams = parsed.InvocationConfiguration;
@@ -34,6 +34,8 @@ internal sealed class RemoteSolve(Argument<string> file, Option<string> format, 
         var (options, output) = (RemoteOptions.Of(parsed, flags.All), forms.ForServer(parsed, [.. sources, .. parsed.GetValue(changes) ?? []]));
         var problem = RemoteProblem.Store(client, parsed.GetRequiredValue(file), parsed.GetValue(format), changes, parsed, interruption.Token);
         output = output with { State = forms.State.Prepare(parsed, problem.Local, isRelaxed: (bool?)options["relax"] == true, sources) };
+        if (output.Proof is not null)
+            options["proof"] = true;
         var job = RemoteJob.Submit(client, problem.Id, options);
         if (parsed.GetValue(detach))
             streams.Output.WriteLine(TerminalText.Safe(job.Name));

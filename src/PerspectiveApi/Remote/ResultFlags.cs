@@ -9,14 +9,21 @@ internal sealed record ResultFlags(Option<bool> Json, Option<string> Csv)
     public Option<string> Sol { get; } =
         new("--sol") { HelpName = "file", Description = "Also write the result to this file, in AMPL's .sol format." };
 
+    public Option<string> Proof { get; } =
+        new("--proof") { HelpName = "file", Description = "Also write a proof of the bound to this file, for 'perspective verify'." };
+
     public StateFlags State { get; } = new();
 
-    public IEnumerable<Option> All => [Json, Csv, Sol, .. State.All];
+    public IEnumerable<Option> All => [Json, Csv, Sol, Proof, .. State.All];
 
-    public OutputFile? PrepareSol(ParseResult parsed, string[] inputs) =>
-        parsed.GetValue(Sol) is { } path ? OutputFile.Prepare(path, Sol.Name, inputs) : null;
+    /// <summary>The file that a flag names, if it is given.</summary>
+    public static OutputFile? Prepare(ParseResult parsed, Option<string> flag, string[] inputs) =>
+        parsed.GetValue(flag) is { } path ? OutputFile.Prepare(path, flag.Name, inputs) : null;
 
     /// <param name="inputs">The files that the run reads.</param>
     public RemoteOutput ForServer(ParseResult parsed, params string[] inputs) =>
-        new(parsed.GetValue(Json), parsed.GetValue(Csv) is { } path ? CsvFolder.Prepare(path, inputs) : null, PrepareSol(parsed, inputs));
+        new(parsed.GetValue(Json), parsed.GetValue(Csv) is { } path ? CsvFolder.Prepare(path, inputs) : null, Prepare(parsed, Sol, inputs))
+        {
+            Proof = Prepare(parsed, Proof, inputs),
+        };
 }

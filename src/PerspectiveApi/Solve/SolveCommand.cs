@@ -38,7 +38,7 @@ internal sealed class SolveCommand : Command
         Add(csv);
         forms = new ResultFlags(json, csv);
         var remote = new RemoteSolve(file, format, changes, flags, forms);
-        foreach (var flag in flags.All.Prepend(changes).Prepend(forms.Sol).Concat(forms.State.All).Concat(remote.All))
+        foreach (var flag in flags.All.Prepend(changes).Prepend(forms.Proof).Prepend(forms.Sol).Concat(forms.State.All).Concat(remote.All))
             Add(flag);
         SetAction(parsed => ServerFailure.Explain(parsed.InvocationConfiguration.Error, () => remote.TryRun(parsed) ?? Run(parsed)));
     }
@@ -56,11 +56,13 @@ internal sealed class SolveCommand : Command
         string[] inputs = [.. sources, .. parsed.GetValue(changes) ?? []];
         var state = forms.State.Prepare(parsed, problem, options.Relax, sources);
         var folder = parsed.GetValue(csv) is { } path ? CsvFolder.Prepare(path, inputs) : null;
-        var sol = forms.PrepareSol(parsed, inputs);
+        var (sol, proof) = (ResultFlags.Prepare(parsed, forms.Sol, inputs), ResultFlags.Prepare(parsed, forms.Proof, inputs));
+        options = options with { Proof = proof is not null };
         (problem, var result) = problem.Solve(
             options, own => SolveWithProgress(problem.Model, own, error, stop), (model, limits) => Solver.Solve(model, limits, null, stop));
         var report = problem.Report(result);
         output.Write(parsed.GetValue(json) ? Document(result, report) : Text(problem, result, report));
+        proof?.Write(result.Proof!);
         folder?.Write(result, report);
         sol?.Write(SolWriter.Write(problem.Model, result));
         state?.Write(result, periods => problem.StateAfter(periods ?? problem.Periods!.Value, result.Values!));

@@ -37,6 +37,9 @@ internal sealed class ResultRecord
 /// <param name="Report">The template's report, as compressed JSON.</param>
 internal sealed record AlternativeRecord(string JobId, int Position, double Objective, byte[] Solution, byte[]? Report);
 
+/// <param name="Text">Compressed.</param>
+internal sealed record ProofRecord(string JobId, byte[] Text);
+
 internal sealed class DualRecord
 {
     public const string Fixed = "fixed";
