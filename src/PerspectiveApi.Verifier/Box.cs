@@ -91,7 +91,10 @@ internal sealed class Box
             ranges[variable] = range;
     }
 
-    /// <summary>Gives each variable of a row the range that the sides and the others leave it, while its own switch is 1. No solution is lost.</summary>
+    /// <summary>
+    /// Gives each variable of a row the range that the sides and the others leave it, while its own switch is 1. No solution is lost. The terms
+    /// are taken a little wide, so that the rounding of the data, as in 0.1 + 0.2 − 0.3, forces no integer.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Narrow(Row row)
     {
@@ -99,16 +102,17 @@ internal sealed class Box
         var coefficients = row.Coefficients.Span;
         var later = new Interval[variables.Length + 1];
         for (var term = variables.Length - 1; term >= 0; term--)
-            later[term] = later[term + 1] + Hull(variables[term]) * coefficients[term];
+            later[term] = later[term + 1] + (Hull(variables[term]) * coefficients[term]).Widened();
 
         Interval earlier = 0;
         for (var term = 0; term < variables.Length; term++)
         {
             var (variable, binary) = (variables[term], SwitchOf(variables[term]));
-            var others = variables.Length == 2 && variables[1 - term] == binary ? coefficients[1 - term] : earlier + later[term + 1];
+            var others = variables.Length == 2 && variables[1 - term] == binary
+                ? ((Interval)coefficients[1 - term]).Widened() : earlier + later[term + 1];
             if (row.When is not { } when || (when.IsOn && when.Variable == binary) || !this[when.Variable].Has(when.IsOn ? 0 : 1))
-                Shrink(variable, (row.Sides - others) / coefficients[term]);
-            earlier += Hull(variable) * coefficients[term];
+                Shrink(variable, (row.Sides.Widened() - others) / coefficients[term]);
+            earlier += (Hull(variable) * coefficients[term]).Widened();
         }
     }
 

@@ -5,6 +5,8 @@ namespace PerspectiveApi.Verifying;
 /// <summary>The numbers from one end to the other. The result of each operation holds every true result.</summary>
 internal readonly record struct Interval(double Lower, double Upper)
 {
+    private const double Slight = 1e-13;
+
     public static Interval Empty => new(double.PositiveInfinity, double.NegativeInfinity);
 
     public bool IsEmpty => Lower > Upper;
@@ -34,6 +36,9 @@ internal readonly record struct Interval(double Lower, double Upper)
     /// <summary>An end of the other that is NaN narrows nothing.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Interval Within(Interval other) => new(other.Lower > Lower ? other.Lower : Lower, other.Upper < Upper ? other.Upper : Upper);
+
+    /// <summary>Each end moves out by a small share of itself.</summary>
+    public Interval Widened() => new(Lower * (Lower > 0 ? 1 - Slight : 1 + Slight), Upper * (Upper > 0 ? 1 + Slight : 1 - Slight));
 
     public Interval WithZero() => IsEmpty ? 0 : new Interval(Math.Min(Lower, 0), Math.Max(Upper, 0));
 }

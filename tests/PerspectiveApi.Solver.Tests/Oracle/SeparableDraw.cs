@@ -11,12 +11,14 @@ internal sealed class SeparableDraw
     private readonly List<(int Variable, double Value)> switches = [];
     private readonly List<(int Variable, double Value)> quantities = [];
     private readonly bool isRound;
+    private readonly bool hasCones;
     private readonly int sign;
     private int count;
 
     /// <param name="extraRows">Counts, budgets and capacities, most of which bind.</param>
-    public SeparableDraw(string engine, int seed, int extraRows = 0)
+    public SeparableDraw(string engine, int seed, int extraRows = 0, bool hasCones = true)
     {
+        this.hasCones = hasCones;
         random = new Random(seed);
         (isRound, sign) = (Chance(0.4), Chance(0.2) ? -1 : 1); // Round numbers make ties.
         var rows = Enumerable.Range(0, engine == "knapsack" ? 1 : random.Next(2, 7))
@@ -107,7 +109,7 @@ internal sealed class SeparableDraw
             AddRow([(x, 1), (binary, -upper)], double.NegativeInfinity, 0);
         }
 
-        if (binary >= 0 && style > 1 && square > 0)
+        if (hasCones && binary >= 0 && style > 1 && square > 0)
             AddCone(x, binary, square, isShifted: style == 3);
         else
             cost.AddProduct(x, x, sign * square);
