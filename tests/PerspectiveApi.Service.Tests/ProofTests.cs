@@ -1,4 +1,3 @@
-using System.Net;
 using PerspectiveApi.Templates;
 using PerspectiveApi.Verifying;
 

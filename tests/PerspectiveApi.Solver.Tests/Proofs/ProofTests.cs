@@ -147,11 +147,11 @@ public sealed class ProofTests
     [Fact]
     public void A_search_that_is_stopped_proves_the_bound_that_it_reports()
     {
-        var model = Portfolio(Covariance(assets: 60, observations: 70, seed: 1), maxAssets: 8);
-        var result = Proved.TrySolve(model, new SolveOptions { NodeLimit = 500 })!;
+        var model = Portfolio(Covariance(assets: 50, observations: 60, seed: 1), maxAssets: 8);
+        var result = Proved.TrySolve(model, new SolveOptions { NodeLimit = 1500 })!;
 
         Assert.Equal((Status.Feasible, Limit.Nodes), (result.Status, result.Limit));
-        Assert.True(result.Bound > 1.001 * result.Statistics.RootBound);
+        Assert.InRange(result.Bound!.Value, 1.001 * result.Statistics.RootBound!.Value, result.Objective!.Value);
         AssertClose(result.Bound!.Value, Verifier.Bound(model, result.Proof!), 1e-6);
     }
 
