@@ -6,7 +6,7 @@ namespace PerspectiveApi.Verifying;
 /// <summary>weight·(terms + constant)², with two variables or more.</summary>
 internal readonly record struct Square(Row Terms, double Constant, double Weight);
 
-/// <summary>A variable's products with others: the slope in each of them is factor·coefficient·variable. An entry for itself is passed over.</summary>
+/// <summary>A variable's products with others: each is Factor times a coefficient. An entry for the variable itself is passed over.</summary>
 internal readonly record struct Products(Row Others, double Factor);
 
 /// <summary>The objective as a cost to minimise: Constant + Linear'x + Σ Own·x² + products of different variables + squares of sums.</summary>

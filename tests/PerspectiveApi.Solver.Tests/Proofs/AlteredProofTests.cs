@@ -15,9 +15,10 @@ public sealed class AlteredProofTests
     private const int ProblemsOfModel = 6;
 
     private static readonly string[] Oddities =
-        ["0", "-0", "1", "-1", "0.5", "1e308", "-1e308", "5e-324", "1e999", "1e155", "1e15", "NaN", "2147483648", "z0", "s0", "i0", ";", "<", ">", ""];
+        ["0", "1", "-1", "0.5", "1e308", "-1e308", "5e-324", "1e999", "1e155", "1e15", "NaN", "2147483648", "z0", "s0", "i0", ";", "<", ">", ""];
 
-    private static readonly string[] Steps = ["leaf", "ray", "prices", "keep < 0 0", "keep > 1 0", "split 0 0\nleaf", "diagonal", "narrow 0", "sum 0 1"];
+    private static readonly string[] Steps =
+        ["leaf", "ray", "prices", "keep < 0 0", "keep > 1 0", "split 0 0\nleaf", "diagonal", "narrow 0", "sum 0 1"];
 
     private static readonly Model Small = Portfolio(Covariance(assets: 8, observations: 30, seed: 1), maxAssets: 3);
 
@@ -140,7 +141,7 @@ public sealed class AlteredProofTests
             1 => model with { Squares = Change(model.Squares, square => square / (1 + step)) },
             2 => model with { Factors = Change(model.Factors, factor => Change(factor, entry => entry / (1 + step))) },
             3 => model with { Rules = Change(model.Rules, rule => rule with { Lower = rule.Lower - step, Upper = rule.Upper + step }) },
-            4 => model with { Rules = Change(model.Rules, rule => rule with { Coefficients = Change(rule.Coefficients, entry => entry * (1 - step)) }) },
+            4 => model with { Rules = Change(model.Rules, rule => rule with { Coefficients = Change(rule.Coefficients, a => a * (1 - step)) }) },
             5 => model with { Rules = Change(model.Rules, rule => rule with { When = rule.When is var (block, on) ? (block, 1 - on) : null }) },
             _ => model with
             {

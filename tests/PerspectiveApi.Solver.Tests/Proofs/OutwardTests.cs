@@ -49,7 +49,7 @@ public sealed class OutwardTests
         }
     }
 
-    /// <summary>Q = vv' has whole entries, and is singular. So any diagonal above 0 makes it indefinite, by far less than rounding can show.</summary>
+    /// <summary>Q = vv' has whole entries, and is singular. So any diagonal above 0 makes it indefinite, by less than rounding shows.</summary>
     [Theory]
     [InlineData(1e-17, false), InlineData(0, false), InlineData(-1e-11, true)]
     public void A_diagonal_passes_only_with_room_for_rounding(double share, bool isAccepted)

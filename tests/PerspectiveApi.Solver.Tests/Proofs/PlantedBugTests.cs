@@ -6,7 +6,7 @@ using static PerspectiveApi.Solving.Tests.Problems;
 
 namespace PerspectiveApi.Solving.Tests.Proofs;
 
-/// <summary>The real tree and relaxation, with one rule made wrong. The search then claims a false optimum, and its proof does not bear that out.</summary>
+/// <summary>The real tree and relaxation, with one rule made wrong. The search then claims a false optimum, but proves less.</summary>
 public sealed class PlantedBugTests
 {
     public enum Bug
@@ -48,7 +48,8 @@ public sealed class PlantedBugTests
         var proof = new DenseProof(log, form, new DensePlaces(log, form));
         proof.Start(form.Problem);
         var faulty = new Faulty(new DenseRelaxation(form, run.Incumbent, run.Budget, splitsAgain: false) { Proof = proof }, bug);
-        var findings = new BranchAndBound(run).Run(new Node(form.Problem), new SearchKit(faulty, new PseudoCostBranching(form.Problem.VariableCount)));
+        var kit = new SearchKit(faulty, new PseudoCostBranching(form.Problem.VariableCount));
+        var findings = new BranchAndBound(run).Run(new Node(form.Problem), kit);
         return (run, findings with { Solution = run.Incumbent.Best });
     }
 

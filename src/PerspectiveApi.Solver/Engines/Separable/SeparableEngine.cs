@@ -135,7 +135,8 @@ internal sealed class SeparableEngine(SolveRun run, SeparableForm form) : Engine
     {
         var (model, structure) = (form.Source.Model, form.Source.Structure);
         var curved = form.Problem.Arcs.Count(arc => arc.Square > 0);
-        bool IsOpenAndStraight(Arc arc) => arc.Square == 0 && arc.Tail != form.Problem.RowCount && Math.Max(-arc.Lower, arc.Upper) == form.MadeUpBound;
+        bool IsOpenAndStraight(Arc arc) =>
+            arc.Square == 0 && arc.Tail != form.Problem.RowCount && Math.Max(-arc.Lower, arc.Upper) == form.MadeUpBound;
         if (options.Relax && form.HasMadeUpBounds)
             return "Some switched variable has no bound, which its relaxation would need.";
         if (options.Proof && form.Engine == EngineLabel.Flow && Array.Exists(form.Problem.Arcs, IsOpenAndStraight))

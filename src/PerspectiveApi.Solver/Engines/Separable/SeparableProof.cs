@@ -3,7 +3,7 @@ using PerspectiveApi.Solving.Search;
 
 namespace PerspectiveApi.Solving.Engines.Separable;
 
-/// <summary>The steps of the knapsack, flow and facility engines in a proof: a <see cref="Pricer"/>'s prices, and rays where it finds no flow.</summary>
+/// <summary>The steps of the knapsack, flow and facility engines in a proof: their prices, and rays where it finds no flow.</summary>
 internal sealed class SeparableProof(ProofLog log, SeparableForm form) : NodeProof(log)
 {
     /// <summary>What a solve has shown of the node.</summary>

@@ -10,7 +10,7 @@ using PerspectiveApi.Verifying;
 
 namespace PerspectiveApi.Solving.Planning;
 
-/// <summary>A solve under the option <c>proof</c>: what it covers, and its end, at which the bound becomes the one that the checker confirms.</summary>
+/// <summary>A solve under the option <c>proof</c>: what it covers, and its end, where the checker confirms the bound.</summary>
 internal static class Proving
 {
     /// <summary>The bound that a cost gives a variable lies this many times further out than it must.</summary>

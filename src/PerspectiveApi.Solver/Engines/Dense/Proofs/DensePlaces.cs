@@ -3,7 +3,7 @@ using static PerspectiveApi.Solving.Engines.Dense.BlockLayout;
 
 namespace PerspectiveApi.Solving.Engines.Dense;
 
-/// <summary>Where the root's variables and rows stand in a proof. Making one writes the proof's premises, with a sum for each row that counts.</summary>
+/// <summary>Where the root's variables and rows stand in a proof. Making one writes the premises, with a sum for each count.</summary>
 internal sealed class DensePlaces
 {
     private readonly ProofLog log;

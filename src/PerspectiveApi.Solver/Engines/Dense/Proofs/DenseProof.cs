@@ -8,7 +8,7 @@ using PerspectiveApi.Verifying;
 
 namespace PerspectiveApi.Solving.Engines.Dense;
 
-/// <summary>The steps of the dense engine in a proof: the numbers of its <see cref="Lagrangian"/>, its diagonals and its rays, in the user's units.</summary>
+/// <summary>The steps of the dense engine in a proof: its prices, tangent points, diagonals and rays, in the user's units.</summary>
 internal sealed class DenseProof(ProofLog log, DenseForm form, DensePlaces places) : NodeProof(log)
 {
     /// <summary>
@@ -21,7 +21,7 @@ internal sealed class DenseProof(ProofLog log, DenseForm form, DensePlaces place
     /// <summary>A ray's weight below this share of the largest is noise.</summary>
     private const double Noise = 1e-12;
 
-    /// <summary>A ray is tried as whole numbers, with the largest up to this, to within so much. Slopes that should cancel then do so exactly.</summary>
+    /// <summary>A ray is also tried as whole numbers up to this, to within so much. Slopes that should cancel then do so exactly.</summary>
     private const int LargestWhole = 60;
     private const double NearWhole = 1e-7;
 
