@@ -43,7 +43,7 @@ public sealed class PageTests(SharedServices services, Browser browser)
     [Fact]
     public async Task Each_template_has_its_picture_on_a_narrow_dark_screen_and_the_keyboard_reads_a_plot()
     {
-        var phone = new BrowserNewPageOptions { ViewportSize = new() { Width = 360, Height = 700 }, ColorScheme = ColorScheme.Dark };
+        var phone = new BrowserNewContextOptions { ViewportSize = new() { Width = 360, Height = 700 }, ColorScheme = ColorScheme.Dark };
         await using var tab = await browser.OpenAsync(await services.ApiAsync(), "", phone);
         (string Example, string Picture)[] examples =
         [
@@ -146,7 +146,7 @@ public sealed class PageTests(SharedServices services, Browser browser)
             await tab.GoAsync($"#/jobs/{job.Text("id")}");
             if (list is not null)
                 await tab.Page.Locator("summary", new() { HasText = list }).ClickAsync();
-            await tab.SeeAsync("td", name);
+            await tab.SeeAsync(list is null ? "td" : "details td", name);
             return await tab.Page.Locator($"table:has(td:text-is('{name}'))").First.Locator("th, td").AllTextContentsAsync();
         }
 
@@ -166,6 +166,8 @@ public sealed class PageTests(SharedServices services, Browser browser)
         await using var tab = await browser.OpenAsync(await services.ApiAsync());
 
         await tab.Page.Locator("input[type=file]").SetInputFilesAsync(Repository.PathOf("tests/files/tables/workbook.xlsx"));
+        await tab.SeeAsync(".cells td", "Water");
+        await tab.PressAsync("Solve");
 
         await tab.SeeAsync(".bars", "Water");
         Assert.Empty(tab.Faults);

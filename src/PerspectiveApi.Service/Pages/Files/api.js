@@ -1,12 +1,14 @@
 // Every address is relative, so the pages also work under a proxy's path.
+import { isReachable, untilReachable } from './connection.js';
 
 export class Refusal extends Error {
-  constructor(status, { detail, errors = {} }) {
+  constructor(status, { code, detail, errors = {} }) {
     super(detail);
     this.status = status;
-    const isPlace = place => /^(\$|line )/.test(place);
-    const lines = Object.entries(errors).flatMap(([place, causes]) => causes.map(cause => (isPlace(place) ? `${place}: ${cause}` : cause)));
-    this.lines = lines.length > 0 ? lines.slice(0, 10) : [detail];
+    this.isOutage = [502, 503, 504].includes(status) && code !== 'storage-full';
+    this.faults = Object.entries(errors).flatMap(([place, causes]) => causes.map(cause => ({ place, cause }))).slice(0, 10);
+    const lines = this.faults.map(({ place, cause }) => (/^(\$|line )/.test(place) ? `${place}: ${cause}` : cause));
+    this.lines = lines.length > 0 ? lines : [detail];
   }
 }
 
@@ -18,49 +20,63 @@ export function address(path, query = {}) {
 
 /** The API as one view uses it. Leaving the view ends its requests and its waits. */
 export class Api {
-  constructor(signal) {
+  #clockOffset = 0;
+
+  /** @param owner Whose name the view shows. The service refuses a request once another tab has signed in as someone else. */
+  constructor(signal, owner) {
     this.signal = signal;
+    this.owner = owner;
   }
 
-  async send(method, path, { body, headers } = {}) {
-    let response;
-    try {
-      response = await fetch(path, { method, body, signal: this.signal, headers: { 'X-Requested-With': 'pages', ...headers } });
-    } catch (error) {
-      throw this.signal?.aborted ? error : new Refusal(503, { detail: 'The service cannot be reached.' });
+  /** @param patience Seconds after which silence counts as an outage. */
+  async send(method, path, { body, headers, patience } = {}) {
+    const signal = patience ? AbortSignal.any([this.signal, AbortSignal.timeout(1000 * patience)]) : this.signal;
+    const own = { 'X-Requested-With': 'pages', ...(this.owner && { 'Perspective-Owner': encodeURIComponent(this.owner) }) };
+    const response = await fetch(path, { method, body, signal, headers: { ...own, ...headers } }).catch(() => this.signal.throwIfAborted());
+    if (response?.ok) {
+      this.#clockOffset = Date.parse(response.headers.get('Date')) - Date.now() || 0;
+      return response;
     }
-    if (response.ok) return response;
-    if (response.status === 401 && !headers?.Authorization) dispatchEvent(new Event('signedout'));
-    throw new Refusal(response.status, await response.json().catch(() => ({ detail: `The service answered ${response.status}.` })));
+    if (response?.status === 401 && !headers?.Authorization) dispatchEvent(new Event('sessionchange'));
+    const refusal = response
+      ? new Refusal(response.status, await response.json().catch(() => ({ detail: `The service answered ${response.status}.` })))
+      : new Refusal(503, { detail: 'The service cannot be reached.' });
+    if (refusal.isOutage) untilReachable();
+    throw refusal;
   }
 
-  async get(path, query) {
-    return (await this.send('GET', address(path, query))).json();
+  /** A read does no harm, so it is asked again through an outage. */
+  async read(path, query, patience) {
+    for (;;) {
+      try {
+        return await this.send('GET', address(path, query), { patience });
+      } catch (error) {
+        if (!error.isOutage && error.status !== 429) throw error;
+        await (error.isOutage ? untilReachable() : this.pause(2));
+      }
+    }
   }
 
-  async post(path, content) {
-    return (await this.send('POST', path, { body: JSON.stringify(content), headers: { 'Content-Type': 'application/json' } })).json();
+  async get(path, query, patience) {
+    return (await this.read(path, query, patience)).json();
+  }
+
+  async post(path, content, method = 'POST') {
+    return (await this.send(method, path, { body: JSON.stringify(content), headers: { 'Content-Type': 'application/json' } })).json();
   }
 
   /** For what a solver process makes on demand, such as an analysis or an export. */
   async whenReady(path, query) {
     for (;;) {
-      const response = await this.send('GET', address(path, { ...query, wait: 10 }));
+      const response = await this.read(path, { ...query, wait: 10 });
       if (response.status !== 202) return response;
       await this.pause(1);
     }
   }
 
-  /** Asks again through a restart of the service. */
-  async persistently(path, query) {
-    for (;;) {
-      try {
-        return await this.get(path, query);
-      } catch (error) {
-        if (![429, 502, 503, 504].includes(error.status)) throw error;
-        await this.pause(2);
-      }
-    }
+  /** By the service's clock, which this computer's may be far from. */
+  secondsSince(time) {
+    return (Date.now() + this.#clockOffset - Date.parse(time)) / 1000;
   }
 
   async pause(seconds) {
@@ -68,8 +84,8 @@ export class Api {
     this.signal.throwIfAborted();
   }
 
-  /** Repeats some work for as long as the view is open, except while nobody can see it. */
+  /** Repeats some work for as long as the view is open, except while nobody can see it or the service is away. */
   every(seconds, work) {
-    const timer = setInterval(() => (this.signal.aborted ? clearInterval(timer) : document.hidden || work()), 1000 * seconds);
+    const timer = setInterval(() => (this.signal.aborted ? clearInterval(timer) : document.hidden || !isReachable() || work()), 1000 * seconds);
   }
 }

@@ -1,8 +1,8 @@
 import { address } from './api.js';
-import { comparisonTitle } from './comparisons.js';
+import { askToDeleteComparison, cancelComparison } from './deleting.js';
 import { bars } from './diagrams.js';
-import { action, badge, card, columns, empty, heading, html, link, note, notice, select, show, stack, table } from './dom.js';
-import { count, hasEnded, moment, number, percent, plural, seconds, stateBadge } from './format.js';
+import { action, badge, card, columns, empty, heading, html, link, note, notice, row, select, show, stack, table } from './dom.js';
+import { comparisonTitle, count, hasEnded, moment, number, percent, plural, seconds, stateBadge } from './format.js';
 import { pagedTable, pagesOf } from './paging.js';
 import { colour, plot, swatch } from './plot.js';
 
@@ -11,10 +11,14 @@ const dashes = [undefined, '14 4', '7 6', '3 5'];
 
 const problemOf = run => run.problemName ?? `Problem ${run.problemId.slice(-6)}`;
 
+const instancesOf = ({ runs }) => new Set(runs.map(run => `${run.problemId} ${run.seed}`)).size;
+
+const outcomeOf = run => run.formerOutcome ?? run.outcome;
+
 export async function comparisonView({ page, api, ids: [id] }) {
   const route = `v1/comparisons/${id}`;
   let comparison = await api.get(route);
-  const [top, errors, notices, summary, profile, roots] = [html('div'), html('div'), stack(), stack(), html('div'), stack()];
+  const [top, errors, notices, summary, profile, roots] = [html('div'), html('div'), stack(), stack(), stack(), stack()];
   const csv = name =>
     html('a', { class: 'button', href: address(`${route}/report.csv`, { table: name }), download: true, 'aria-label': `CSV of the ${name}` }, 'CSV');
   const measure = select([['timeProfile', 'Time'], ['nodeProfile', 'Nodes']], '', { 'aria-label': 'Measure', onchange: () => showProfile() });
@@ -26,12 +30,9 @@ export async function comparisonView({ page, api, ids: [id] }) {
       card('Root gaps', { detail: 'The mean distance from the bound before branching to the best solution.' }, roots)),
     card('Runs', { actions: csv('runs') }, runs.element));
 
-  const cancel = action('Cancel', errors, () => api.post(`${route}/cancel`), { class: 'danger' });
-  const remove = action('Delete', errors, async () => {
-    if (!confirm(`Delete ${comparisonTitle(comparison)}, and any jobs that it queued?`)) return;
-    await api.send('DELETE', route);
-    location.hash = '#/comparisons';
-  }, { class: 'danger' });
+  const cancel = !hasEnded(comparison) && action('Cancel', errors, () => cancelComparison(api, comparison), { class: 'danger' });
+  const remove = action('Delete', errors, () => askToDeleteComparison(api, comparison), { class: 'danger' });
+  top.after(row(cancel, remove));
   const variants = () => comparison.variants.map((name, index) => ({ name, paint: colour(index), ...comparison.summary[name] }));
 
   function showProfile() {
@@ -47,25 +48,27 @@ export async function comparisonView({ page, api, ids: [id] }) {
     show(profile, plot(`The performance profile in ${effort}`, {
       series,
       x: {
-        label: `Within this multiple of the best variant's ${effort}`, log: true, min: 1, max: end,
+        label: `Within this multiple of the best ${effort}`, log: true, min: 1, max: end,
         tick: ratio => `${number(ratio)}×`, text: ratio => `Within ${number(ratio, 3)}×`,
       },
       y: { label: 'Instances solved', min: 0, max: 1, tick: percent, text: percent },
-    }));
+    }), note(`Over ${count(contenders[0].shared)} of ${plural(instancesOf(comparison), 'instance')}. `,
+      'One is left out if a run on it is cancelled, pending, failed or not applicable.'));
   }
 
-  for (let shown = null; ; comparison = await api.persistently(route, { wait: 1 + comparison.progress.runs / 500 })) {
+  for (let shown = null; ; comparison = await api.get(route, { wait: 1 + comparison.progress.runs / 500 })) {
     const { state, progress } = comparison;
     if (shown === JSON.stringify([state, progress])) continue;
     shown = JSON.stringify([state, progress]);
     show(top, heading(comparisonTitle(comparison), {
       mark: html('span', { role: 'status' }, stateBadge(state)),
       detail: `${count(progress.ended)} of ${plural(progress.runs, 'run')} ended · submitted ${moment(comparison.createdAt)}`,
-      actions: hasEnded(comparison) ? remove : cancel,
     }));
+    remove.disabled = !hasEnded(comparison);
+    if (cancel) cancel.disabled = hasEnded(comparison);
     show(notices, !hasEnded(comparison) && html('progress', { max: progress.runs, value: progress.ended, 'aria-label': 'Runs ended' }),
       noticesOf(comparison));
-    show(summary, summaryOf(variants(), comparison.baseline));
+    show(summary, summaryOf(variants(), comparison));
     show(roots, rootGapsOf(variants(), comparison.baseline));
     showProfile();
     runs.refresh();
@@ -79,25 +82,34 @@ function noticesOf({ runs }) {
     return distinct.length > 5 ? [...distinct.slice(0, 4), `The runs below show ${count(distinct.length - 4)} more.`] : distinct;
   };
   const disputes = some('problemId', run => run.contradiction, run => `${problemOf(run)}: ${run.contradiction}`);
-  const misfits = some('variant', run => run.outcome === 'not-applicable', run =>
+  const misfits = some('variant', run => outcomeOf(run) === 'not-applicable', run =>
     `${run.variant} does not apply to ${problemOf(run)}. ${run.reason}`);
+  const amount = chosen => runs.filter(chosen).length;
+  const cancelled = amount(run => outcomeOf(run) === 'cancelled');
+  const [kept, lost] = [amount(run => run.formerOutcome), amount(run => outcomeOf(run) === 'deleted')];
   return [
+    cancelled > 0 && notice('warn', `The figures leave out ${plural(cancelled, 'cancelled run')}, in the table and the profile alike.`),
+    kept > 0 && notice('live', `The figures still count ${plural(kept, 'run')} whose job has been deleted.`),
+    lost > 0 && notice('warn', `The figures leave out ${plural(lost, 'run')} whose job was deleted with no record.`),
     disputes.length > 0 && notice('bad', 'Some answers contradict each other. Their problems are left out of the means and profiles.', disputes),
     misfits.length > 0 && notice('warn', misfits),
   ];
 }
 
-function summaryOf(variants, baseline) {
+function summaryOf(variants, comparison) {
+  const { baseline } = comparison;
   const least = (name, text) => variant => {
     const known = variants.map(other => other[name]).filter(value => value !== undefined);
-    const isBest = variant[name] === Math.min(...known) && known.some(value => text(value) !== text(variant[name]));
+    const isLeast = variant[name] === Math.min(...known) && known.some(value => text(value) !== text(variant[name]));
+    const isBest = isLeast && !variant.caveat && hasEnded(comparison);
     return html('span', { class: isBest ? 'best' : null }, text(variant[name]));
   };
+  const caveats = variants.filter(variant => variant.caveat).map(({ name, caveat }) => `${name} cannot be marked as best. ${caveat}`);
   const compared = Math.max(...variants.map(variant => variant.compared));
   return [
     table('Summary', [
       ['Variant', ({ name, paint }) => [swatch(paint), name, ' ', name === baseline && badge('baseline')], 'text'],
-      ['Solved', ({ solved, runs }) => `${count(solved)} of ${count(runs)}`, 'number'],
+      ['Solved', ({ solved, counted }) => `${count(solved)} of ${count(counted)}`, 'number'],
       ['Time', least('meanSeconds', seconds), 'number'],
       ['Relative time', variant => number(variant.relativeSeconds, 3), 'number'],
       ['Nodes', ({ meanNodes }) => count(meanNodes && Math.round(meanNodes)), 'number'],
@@ -108,8 +120,10 @@ function summaryOf(variants, baseline) {
       ['At a limit', variant => count(variant.limit), 'number'],
       ['Failed', variant => count(variant.failed), 'number'],
       ['Not applicable', variant => count(variant.notApplicable), 'number'],
+      ['Cancelled', variant => count(variant.cancelled), 'number'],
     ], variants),
-    note(`Time and nodes are shifted geometric means over ${count(compared)} of ${plural(variants[0].runs, 'instance')}: `,
+    caveats.length > 0 && notice('warn', caveats),
+    note(`Time and nodes are shifted geometric means over ${count(compared)} of ${plural(instancesOf(comparison), 'instance')}: `,
       'those that every variant ran and at least one solved. ',
       'A time-out counts as its limit. A win is an instance that the baseline did not solve, or took at least 25% longer for.'),
   ];
@@ -129,14 +143,16 @@ function runLayout(current) {
   const beside = run => {
     const { runs, baseline } = current();
     const twin = runs.find(other => other.variant === baseline && other.problemId === run.problemId && other.seed === run.seed);
-    return twin !== run && twin?.status && run.status && link(`#/jobs/${twin.jobId}/diff/${run.jobId}`, 'Side by side');
+    return twin !== run && [twin, run].every(one => one?.status && one.jobId)
+      && link(`#/jobs/${twin.jobId}/diff/${run.jobId}`, 'Side by side');
   };
   return [
     ['Problem', problemOf, 'text'],
     ['Variant', run => jobLink(run, run.variant)],
     ['Seed', run => `${run.seed ?? '–'}`, 'number'],
     ['Outcome', run => [
-      stateBadge(run.outcome === 'solved' ? run.status : run.outcome === 'limit' ? `${run.limit}-limit` : run.outcome), ' ',
+      stateBadge({ solved: run.status, limit: `${run.limit}-limit` }[outcomeOf(run)] ?? outcomeOf(run)), ' ',
+      run.formerOutcome && [badge('Job deleted'), ' '],
       run.contradiction && badge('Contradiction', 'bad'), (run.contradiction ?? run.reason) && note(run.contradiction ?? run.reason),
     ], 'text'],
     ['Objective', run => number(run.objective), 'number'],

@@ -1,9 +1,7 @@
 import { action, card, check, columns, empty, field, heading, html, link, linkButton, note, row, show } from './dom.js';
-import { count, moment, plural, stateBadge } from './format.js';
+import { comparisonTitle, count, moment, plural, stateBadge } from './format.js';
 import { methods } from './job-story.js';
 import { pagedTable } from './paging.js';
-
-export const comparisonTitle = ({ id, name }) => name || `Comparison ${id.slice(-6)}`;
 
 /** Derived problems keep their base's name, so the ends of the ids tell them apart. */
 const describe = ({ id, baseId, variables, createdAt }) =>

@@ -1,13 +1,26 @@
 import { badge, card, columns, heading, html, link, linkButton, notice, show, table } from './dom.js';
-import { count, jobBadge, moment, number, percent, seconds, standingOf, tagsOf, titleOf, words } from './format.js';
+import { count, hasEnded, jobBadge, moment, number, percent, seconds, standingOf, tagsOf, titleOf, words } from './format.js';
 import { pagedTable, pagesOf } from './paging.js';
+
+const tolerance = 1e-6;
+
+/** The objectives are shown to nine digits. */
+const objectiveTolerance = 1e-9;
 
 const signed = change => (change > 0 ? `+${number(change, 5)}` : number(change, 5));
 
-/** Two jobs side by side, called A and B since they often share a name. */
+/** Two jobs side by side, until both have ended. They are called A and B, since they often share a name. */
 export async function diffView({ page, api, ids }) {
-  const jobs = await Promise.all(ids.map(id => api.get(`v1/jobs/${id}`, { view: 'summary' })));
-  const diff = jobs.every(job => job.result) && await api.get(`v1/jobs/${ids[0]}/diff/${ids[1]}`, { tolerance: 1e-6 });
+  for (; ; await api.pause(1)) {
+    const jobs = await Promise.all(ids.map(id => api.get(`v1/jobs/${id}`, { view: 'summary' })));
+    draw(page, ids, jobs, jobs.every(job => job.result) && await api.get(`v1/jobs/${ids[0]}/diff/${ids[1]}`, { tolerance }));
+    if (jobs.every(hasEnded)) return;
+  }
+}
+
+function draw(page, ids, jobs, diff) {
+  const { value, change } = diff?.objective ?? {};
+  const objective = Math.abs(change) > objectiveTolerance * Math.abs(value) ? `Objective (${signed(change)})` : 'Objective';
   const option = name => job => `${(typeof job.options[name] === 'object' ? JSON.stringify(job.options[name]) : job.options[name]) ?? '–'}`;
   const differing = [...new Set(jobs.flatMap(job => Object.keys(job.options)))]
     .filter(name => name === 'method' || option(name)(jobs[0]) !== option(name)(jobs[1]));
@@ -19,7 +32,7 @@ export async function diffView({ page, api, ids }) {
     ['Status', jobBadge],
     ...differing.map(name => [words(name), option(name)]),
     figure('Engine', 'engine', engine => engine ?? '–'),
-    [diff?.objective?.change ? `Objective (${signed(diff.objective.change)})` : 'Objective', job => number(standingOf(job).objective, 9)],
+    [objective, job => number(standingOf(job).objective, 9)],
     figure('Bound', 'bound', bound => number(bound, 9)),
     figure('Gap', 'gap', percent),
     figure('Root bound', 'rootBound', number),
@@ -31,7 +44,8 @@ export async function diffView({ page, api, ids }) {
     heading('Side by side', { detail: 'Each change is B minus A.', actions: linkButton(`#/jobs/${ids[1]}/diff/${ids[0]}`, 'Swap A and B') }),
     html('div', { class: 'card pair' },
       table('The two jobs', [['Figure', ([label]) => html('span', { class: 'muted' }, label)], side(0), side(1)], rows)),
-    diff ? changes(diff) : notice('warn', 'Values and duals can be compared once both jobs have a result.'));
+    diff ? changes(diff) : notice('warn', jobs.some(job => hasEnded(job) && !job.result)
+      ? 'A job ended with no result, so there are no values or duals to compare.' : 'The values and duals follow once both jobs have ended.'));
 }
 
 function changes(diff) {

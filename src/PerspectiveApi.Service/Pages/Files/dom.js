@@ -1,4 +1,5 @@
 // Builds elements. Text only ever becomes a text node or an attribute, so a name can never become markup.
+import { untilReachable } from './connection.js';
 
 function fill(element, attributes, children) {
   for (const [name, value] of Object.entries(attributes ?? {})) {
@@ -52,7 +53,13 @@ export const badge = (text, tone = '') => html('span', { class: `badge ${tone}` 
 export const notice = (tone, ...lines) =>
   html('div', { class: `notice ${tone}`, role: tone === 'bad' ? 'alert' : null }, present(lines).map(line => html('p', null, line)));
 
-export const failure = error => (error.name === 'AbortError' ? null : notice('bad', error.lines ?? error.message));
+export const failure = error => {
+  if (error.name === 'AbortError') return null;
+  const element = notice('bad', error.lines ?? error.message);
+  const isBack = () => element.replaceWith(notice('warn', 'The service did not answer, but it does now. Try again.'));
+  if (error.isOutage) untilReachable().then(isBack);
+  return element;
+};
 
 export const scroller = (label, ...children) => html('div', { class: 'scroll', tabindex: 0, role: 'group', 'aria-label': label }, children);
 

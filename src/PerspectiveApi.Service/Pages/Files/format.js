@@ -35,6 +35,10 @@ export const words = name => name.replace(/-|(?=[A-Z])/g, ' ').toLowerCase().rep
 
 export const titleOf = job => job.name || `Job ${job.id.slice(-6)}`;
 
+export const problemTitle = problem => problem.name || `Problem ${problem.id.slice(-6)}`;
+
+export const comparisonTitle = comparison => comparison.name || `Comparison ${comparison.id.slice(-6)}`;
+
 export const hasEnded = ({ state }) => state !== 'queued' && state !== 'running';
 
 const tones = {
@@ -51,5 +55,7 @@ export const jobBadge = job =>
 export const standingOf = ({ result, progress }) => (result ? { ...result, ...result.statistics } : progress ?? {});
 
 export const tagsOf = job => Object.entries(job.tags).map(([key, value]) =>
-  html('a', { class: 'tag', href: `#/?tag=${encodeURIComponent(`${key}:${value}`)}`, title: `Jobs with ${key}:${value}` },
-    `${key}: ${key === 'comparison' ? value.slice(-6) : value}`));
+  html('a', { class: 'tag', href: `#/?tag=${encodeURIComponent(`${key}:${value}`)}`, title: `Jobs with ${key}:${value}` }, `${key}: ${value}`));
+
+/** A tag is shown as `desk: power`, and the API takes `desk:power`. */
+export const tagAsTyped = text => text.trim().replace(/\s*:\s*/, ':');

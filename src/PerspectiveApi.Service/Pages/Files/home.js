@@ -1,20 +1,22 @@
-import { address } from './api.js';
-import { action, card, failure, field, heading, html, link, note, select, show, stack } from './dom.js';
+import { action, card, heading, html, link, row, select, show, stack } from './dom.js';
 import { examples } from './examples.js';
-import { jobBadge, moment, number, percent, seconds, standingOf, tagsOf, titleOf, words } from './format.js';
+import { jobBadge, moment, number, percent, seconds, standingOf, tagAsTyped, tagsOf, titleOf, words } from './format.js';
+import { kept, recall, remember } from './navigation.js';
 import { afterTyping, pagedTable } from './paging.js';
+import { fileCard } from './upload.js';
 
 const openJob = job => (location.hash = `#/jobs/${job.id}`);
 
 export async function homeView({ page, api, query }) {
   const info = await api.get('v1/info');
   const jobs = jobsCard(api, query);
+  await jobs.ready;
   show(page,
     heading('Solve a problem',
       { detail: 'Optimisation with on/off decisions. Send the model as you would write it, and get a checked answer with its duals.' }),
     html('div', { class: 'start' }, examplesCard(api, info), fileCard(api, info)),
-    jobs);
-  if (query.has('tag')) jobs.scrollIntoView();
+    jobs.element);
+  if (query.has('tag') || recall('Jobs')) jobs.element.scrollIntoView();
 }
 
 function examplesCard(api, info) {
@@ -26,54 +28,19 @@ function examplesCard(api, info) {
     examples.map(example => action([example.title, html('span', null, example.detail)], errors, () => solve(example), { class: 'example' }))));
 }
 
-function fileCard(api, info) {
-  const status = html('div', { role: 'status' });
-  const format = select([['', 'From its name'], ...info.formats.map(name => [name, name])]);
-  const method = select(info.methods.map(name => [name, name]), 'auto');
-  const timeLimit = html('input', { type: 'number', min: 0, step: 'any', max: info.limits.maxTimeLimit, value: info.limits.defaultTimeLimit });
-  const picker = html('input', { type: 'file', hidden: true, onchange: () => solve([...picker.files]) });
-
-  async function solve(files) {
-    picker.value = '';
-    if (files.length === 0 || !timeLimit.reportValidity()) return;
-    const [file] = files;
-    try {
-      if (files.length > 1) throw new Error('Drop one file at a time.');
-      if (file.size > info.limits.maxBodyBytes)
-        throw new Error(`This file is past the limit of ${number(info.limits.maxBodyBytes / 2 ** 20, 3)} MB.`);
-      show(status, note(`Reading ${file.name}…`));
-      const chosen = format.value || (await api.get('pages/format', { file: file.name })).format;
-      if (!info.formats.includes(chosen)) throw new Error(`The name ${file.name} does not tell a format that this service reads. Choose the format.`);
-      const problem = await (await api.send('POST', address('v1/problems', { format: chosen }), { body: file })).json();
-      const options = { method: method.value, timeLimit: timeLimit.value === '' ? null : timeLimit.valueAsNumber };
-      openJob(await api.post('v1/jobs?view=summary', { name: file.name, problemId: problem.id, options }));
-    } catch (error) {
-      show(status, failure(error));
-    }
-  }
-
-  const zone = html('div', { class: 'drop' }, html('p', null, 'Drop a file here'),
-    html('button', { type: 'button', class: 'primary', onclick: () => picker.click() }, 'Choose a file'), note('Plain or gzipped'), picker);
-
-  // A file that misses the zone would replace the page, so the whole window takes it.
-  for (const name of ['dragover', 'dragleave', 'drop']) {
-    addEventListener(name, event => {
-      if (!event.dataTransfer.types.includes('Files')) return;
-      event.preventDefault();
-      zone.classList.toggle('over', name === 'dragover');
-      if (name === 'drop') solve([...event.dataTransfer.files]);
-    }, { signal: api.signal });
-  }
-  return card('Solve your own', { detail: 'JSON, LP, MPS, .nl, prices as CSV or .xlsx, and more.' }, zone, status,
-    html('div', { class: 'row fields' }, field('Format', format), field('Method', method), field('Time limit (s)', timeLimit)));
-}
-
 function jobsCard(api, query) {
-  const [chosen, errors, buttons] = [new Set(), html('div'), html('div', { class: 'row' })];
+  const [chosen, errors, buttons] = [new Set(recall('ticked')), html('div'), html('div', { class: 'row' })];
   const states = ['queued', 'running', 'completed', 'cancelled', 'failed'].map(name => [name, words(name)]);
-  const state = select([['', 'Any state'], ...states], '', { 'aria-label': 'State', onchange: () => list.restart() });
-  const tag = html('input', { type: 'search', value: query.get('tag'), placeholder: 'Tag, as key:value', 'aria-label': 'Tag, as key:value' });
-  tag.addEventListener('input', afterTyping(() => list.restart()));
+  const state = kept('state', select([['', 'Any state'], ...states], '', { 'aria-label': 'State', onchange: () => list.restart() }));
+  const search = (key, label) =>
+    kept(key, html('input', { type: 'search', value: query.get(key), placeholder: label, 'aria-label': label, oninput: restartSoon }));
+  const restartSoon = afterTyping(() => list.restart());
+  const [name, tag] = [search('name', 'Search by name'), search('tag', 'Tag, as key: value')];
+
+  function load(cursor, limit) {
+    const filters = { name: name.value.trim(), state: state.value, tag: tag.value === query.get('tag') ? tag.value : tagAsTyped(tag.value) };
+    return /^$|^[^:]+:/.test(filters.tag) ? api.get('v1/jobs', { cursor, limit, ...filters }) : { items: [] };
+  }
 
   function showButtons() {
     const ids = [...chosen].sort();
@@ -87,6 +54,7 @@ function jobsCard(api, query) {
     type: 'checkbox', checked: chosen.has(job.id), 'aria-label': `Select ${titleOf(job)}`, 'data-key': job.id,
     onchange: ({ target }) => {
       chosen[target.checked ? 'add' : 'delete'](job.id);
+      remember('ticked', [...chosen]);
       showButtons();
     },
   });
@@ -103,12 +71,12 @@ function jobsCard(api, query) {
       ['Tags', job => tagsOf(job).slice(0, 3)],
       ['Submitted', job => moment(job.createdAt), 'number'],
     ],
-    load: (cursor, limit) =>
-      (/^$|^[^:]+:/.test(tag.value) ? api.get('v1/jobs', { cursor, limit, state: state.value, tag: tag.value }) : { items: [] }),
-    nothing: () => (state.value || tag.value ? 'No job passes these filters. A tag is written as key:value.' : 'No jobs yet. Try an example above.'),
+    load,
+    nothing: () => (tag.value ? 'No job passes these filters. A tag is written as key: value.'
+      : state.value || name.value ? 'No job passes these filters.' : 'No jobs yet. Try an example above.'),
   });
   api.every(2, list.refresh);
   showButtons();
-  return card('Jobs', { detail: 'Tick two to see them side by side, or several to compare their methods.', actions: [tag, state, buttons] },
-    errors, stack(list.element));
+  const detail = 'Tick two to see them side by side, or several to compare their methods.';
+  return { ready: list.ready, element: card('Jobs', { detail, actions: buttons }, row(name, tag, state), errors, stack(list.element)) };
 }

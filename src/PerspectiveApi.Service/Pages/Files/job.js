@@ -1,9 +1,15 @@
-import { action, card, columns, empty, failure, heading, html, linkButton, notice, scroller, show, stack, tiles } from './dom.js';
+import { isReachable } from './connection.js';
+import { askToDeleteJob } from './deleting.js';
+import { ask } from './dialog.js';
+import { action, badge, card, columns, empty, failure, heading, html, linkButton, notice, row, scroller, show, stack, tiles } from './dom.js';
+import { fieldsOf, requireRead } from './form.js';
 import { count, hasEnded, jobBadge, moment, number, percent, plural, seconds, standingOf, tagsOf, titleOf } from './format.js';
-import { downloadsCard, faultCards, reportCard, rowsCard } from './job-results.js';
+import { follow, solveClock } from './job-events.js';
+import { downloadsCard, faultCards, mainDownload, reportCard, rowsCard } from './job-results.js';
 import { phasesCard, storyCard } from './job-story.js';
 import { picturesOf } from './pictures.js';
 import { plot } from './plot.js';
+import { loadShapes, patchBetween } from './schema.js';
 
 const stops = { time: 'The time limit', nodes: 'The node limit', memory: 'The memory limit', cancelled: 'Cancelling' };
 
@@ -14,43 +20,60 @@ const verdicts = {
   'numerical-error': 'Numerical trouble left neither a solution nor a proof.',
 };
 
-export async function jobView({ page, api, ids: [id] }) {
+export async function jobView({ page, api, query, ids: [id] }) {
   let job = await api.get(`v1/jobs/${id}`, { view: 'summary' });
   const problem = await api.get(`v1/problems/${job.problemId}`);
   const [top, errors, notices, figures, pictures, results] = [html('div'), html('div'), stack(), html('div'), stack(), stack()];
   const [search, story] = [convergence(), storyCard(api, problem)];
-  const [faults, log] = [stack(), html('div', { class: 'log' })];
-  show(page, top, errors, notices, figures, faults, columns(search.element, story.element), pictures, results,
+  const [buttons, faults, log] = [row(), stack(), html('div', { class: 'log' })];
+  show(page, top, buttons, errors, notices, figures, faults, pictures, columns(search.element, story.element), results,
     html('details', { class: 'card' }, html('summary', null, 'Solver log'), scroller('Solver log', log)));
 
-  const cancel = action('Cancel', errors, () => api.post(`v1/jobs/${id}/cancel`), { class: 'danger' });
-  const remove = action('Delete', errors, async () => {
-    if (!confirm(`Delete ${titleOf(job)} and its result?`)) return;
-    await api.send('DELETE', `v1/jobs/${id}`);
-    location.hash = '#/';
-  }, { class: 'danger' });
+  // Each button keeps its place for the whole visit, so that none turns into another under the pointer.
+  const cancel = !hasEnded(job) && action('Cancel', errors, () => api.post(`v1/jobs/${id}/cancel`), { class: 'danger' });
+  const remove = action('Delete', errors, () => askToDeleteJob(api, job, problem), { class: 'danger' });
+  const rename = action('Name and tags', errors, () => askForLabels(api, job, async ({ name, tags }) => {
+    job = { ...job, name, tags };
+    showJob();
+    if (hasEnded(job)) await showResults();
+  }));
+  const [comparison, earlier] = [job.tags.comparison, query.get('earlier')].map(other => /^\w+$/.test(other ?? '') && other);
+  show(buttons, cancel, linkButton(`#/jobs/${id}/change`, 'Change and solve again', 'primary'),
+    earlier && linkButton(`#/jobs/${earlier}/diff/${id}`, 'Beside the earlier job'),
+    comparison && linkButton(`#/comparisons/${comparison}`, 'Its comparison'),
+    linkButton(`#/comparisons/new?problem=${job.problemId}`, 'Compare methods'), rename, remove);
 
-  function showFigures(standing) {
+  const clock = solveClock(api);
+  let standing;
+
+  function showFigures() {
+    const time = job.state === 'running' && isReachable() ? clock.read(job) : standing.seconds;
     show(figures, tiles([
       [job.result?.relaxed ? 'Relaxed objective' : job.result ? 'Objective' : 'Best solution', number(standing.objective)],
-      ['Bound', number(standing.bound)], ['Gap', percent(standing.gap)], ['Nodes', count(standing.nodes)], ['Time', seconds(standing.seconds)],
+      ['Bound', number(standing.bound)], ['Gap', percent(standing.gap)], ['Nodes', count(standing.nodes)], ['Time', seconds(time)],
     ]));
+  }
+
+  function report(latest) {
+    standing = latest;
+    clock.set(standing.seconds ?? 0);
+    showFigures();
     search.add(standing);
   }
 
-  function showJob() {
-    const { comparison } = job.tags;
+  function showHeading() {
     show(top, heading(titleOf(job), {
-      mark: html('span', { role: 'status' }, jobBadge(job)),
+      mark: html('span', { role: 'status' }, hasEnded(job) || isReachable() ? jobBadge(job) : badge('Not known', 'warn')),
       detail: [`Method ${job.options.method} · submitted ${moment(job.createdAt)} `, tagsOf(job)],
-      actions: [
-        /^\w+$/.test(comparison ?? '') && linkButton(`#/comparisons/${comparison}`, 'Its comparison'),
-        linkButton(`#/comparisons/new?problem=${job.problemId}`, 'Compare methods', 'primary'),
-        hasEnded(job) ? remove : cancel,
-      ],
     }));
+    remove.disabled = !hasEnded(job);
+    if (cancel) cancel.disabled = hasEnded(job);
+  }
+
+  function showJob() {
+    showHeading();
     show(notices, noticesOf(job));
-    showFigures(standingOf(job));
+    report(standingOf(job));
     search.setJob(job);
     story.setJob(job);
   }
@@ -58,23 +81,29 @@ export async function jobView({ page, api, ids: [id] }) {
   async function showResults() {
     const hasSolution = job.result?.objective !== undefined;
     const downloads = downloadsCard(api, job, problem);
-    show(faults, faultCards(job.result));
+    show(faults, faultCards(api, job));
     show(results, hasSolution && columns(rowsCard(api, job, 'values'), rowsCard(api, job, 'duals')), downloads,
       job.result && phasesCard(job.result.statistics));
     if (!hasSolution || job.result.relaxed || problem.type === 'general') return;
     const report = await api.get(`v1/jobs/${id}/report`);
     show(pictures, picturesOf(problem.type, report));
     results.prepend(reportCard(job, problem.type, report));
+    downloads.querySelector('.files .row').prepend(mainDownload(job, problem.type, report));
   }
 
   showJob();
+  api.every(0.5, () => job.state === 'running' && showFigures());
+  addEventListener('connectionchange', () => {
+    showHeading();
+    showFigures();
+  }, { signal: api.signal });
   const following = follow(api, id, {
     state(next) {
       if (hasEnded(job)) return;
       job = next;
       showJob();
     },
-    progress: standing => hasEnded(job) || showFigures(standing),
+    progress: latest => hasEnded(job) || report(latest),
     log(line) {
       if (line.number < log.childNodes.length) return;
       log.append(`${new Date(line.at).toLocaleTimeString()}  ${line.message}\n`);
@@ -86,22 +115,16 @@ export async function jobView({ page, api, ids: [id] }) {
   await showResults().catch(error => show(errors, failure(error)));
 }
 
-/** Passes a job's events on until its end. The browser reconnects by itself, unless the service refuses it. */
-function follow(api, id, handlers) {
-  return new Promise((resolve, reject) => {
-    const events = new EventSource(`v1/jobs/${id}/events`);
-    api.signal.addEventListener('abort', () => events.close());
-    for (const [name, handle] of Object.entries(handlers)) events.addEventListener(name, ({ data }) => handle(JSON.parse(data)));
-    events.addEventListener('end', () => {
-      events.close();
-      resolve();
-    });
-    events.addEventListener('error', () => {
-      if (events.readyState !== EventSource.CLOSED) return;
-      const seen = job => api.pause(2).then(() => follow(api, job.id, handlers));
-      api.persistently(`v1/jobs/${id}`, { view: 'summary' }).then(seen).then(resolve, reject);
-    });
-  });
+async function askForLabels(api, { id, name, tags }, afterwards) {
+  const labels = { name, tags: { ...tags } };
+  const fields = stack(fieldsOf((await loadShapes(api))('JobPatch'), labels));
+  const save = async () => {
+    requireRead(fields);
+    const patch = patchBetween({ name, tags }, labels);
+    if (patch) await afterwards(await api.post(`v1/jobs/${id}`, patch, 'PATCH'));
+  };
+  ask('Name and tags', fields, [['Save', save, 'primary']], 'Discard');
+  fields.querySelector('input').focus();
 }
 
 function noticesOf({ state, error, result }) {

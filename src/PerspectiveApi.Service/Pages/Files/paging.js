@@ -1,23 +1,24 @@
 import { empty, failure, html, show, table } from './dom.js';
 import { count } from './format.js';
+import { recall, remember } from './navigation.js';
 
 /**
- * A table that holds one page at a time.
+ * A table that holds one page at a time. After Back it shows the page that it had, which is remembered under its label.
  * @param load From a cursor and a size to `{items, next}`, as the API pages its lists.
  */
 export function pagedTable({ label, layout, load, size = 15, nothing }) {
   const element = html('div', { class: 'stack' });
-  let [cursors, turn, shown] = [[undefined], 0, null];
+  let [cursors, turn, shown] = [recall(label) ?? [undefined], 0, null];
 
-  async function go(trail) {
-    const mine = ++turn;
+  async function refresh() {
+    const [mine, trail] = [++turn, cursors];
     try {
       const page = await load(trail.at(-1), size);
       const state = JSON.stringify([trail, page]);
       if (mine !== turn || state === shown) return;
-      [cursors, shown] = [trail, state];
+      shown = state;
       const first = (trail.length - 1) * size;
-      const step = (text, to) => html('button', { type: 'button', 'aria-disabled': to ? null : 'true', onclick: () => to && go(to) }, text);
+      const step = (text, to) => html('button', { type: 'button', 'aria-disabled': to ? null : 'true', onclick: () => to && turnTo(to) }, text);
       show(element,
         page.items.length === 0 ? empty(nothing()) : table(label, layout, page.items),
         (first > 0 || page.next) && html('div', { class: 'row pager' },
@@ -31,8 +32,13 @@ export function pagedTable({ label, layout, load, size = 15, nothing }) {
     }
   }
 
-  go(cursors);
-  return { element, refresh: () => go(cursors), restart: () => go([undefined]) };
+  function turnTo(trail) {
+    cursors = trail;
+    if (element.isConnected) remember(label, trail);
+    refresh();
+  }
+
+  return { element, ready: refresh(), refresh, restart: () => turnTo([undefined]) };
 }
 
 /** Pages through a list that is already here. */

@@ -13,7 +13,8 @@ export function portfolioPictures(report) {
   const points = report.frontier?.filter(point => point.volatility !== undefined) ?? [];
   const trades = report.trades?.length > 0
     && card('Trades', { detail: 'Purchases to the right, and sales to the left.' }, barsOf(report.trades, 'trade'));
-  if (points.length === 0) return columns(card('Weights', { detail: `${plural(report.holdings.length, 'asset')} held.` }, body), trades);
+  const risk = areShares && report.period ? ` The volatility is ${percent(report.volatility)} per ${report.period}.` : '';
+  if (points.length === 0) return columns(card('Weights', { detail: `${plural(report.holdings.length, 'asset')} held.${risk}` }, body), trades);
 
   const frontier = frontierOf(report, points);
   const choices = points.map(point => [`${point.point}`, `Point ${point.point}: return ${frontier.text(returnOf(point))}`]);
@@ -33,6 +34,7 @@ function frontierOf(report, points) {
   const [measure, risk] = measures.find(([field]) => field in points[0]);
   const riskOf = point => point[measure];
   const text = points.every(point => riskOf(point) < 1 && Math.abs(returnOf(point)) < 1) ? percent : value => number(value, 4);
+  const per = report.period ? ` per ${report.period}` : '';
   const place = point => [riskOf(point), returnOf(point)];
   const chart = marked => ({
     series: [
@@ -40,8 +42,8 @@ function frontierOf(report, points) {
       { name: marked === report ? 'The solution' : `Point ${marked.point}`, kind: 'dots', paint: 'c1', points: [place(marked)] },
     ],
     height: 300,
-    x: { label: risk, tick: text, text: value => `${risk} ${text(value)}` },
-    y: { label: report.netReturn === undefined ? 'Expected return' : 'Return after trading costs', tick: text, text },
+    x: { label: measure === 'tailLoss' ? risk : risk + per, tick: text, text: value => `${risk} ${text(value)}` },
+    y: { label: (report.netReturn === undefined ? 'Expected return' : 'Return after trading costs') + per, tick: text, text },
   });
   const figure = plot('The efficient frontier', chart(report));
   const unproved = report.frontier.filter(point => point.status !== 'optimal').length;
