@@ -34,6 +34,7 @@ public sealed class PageTests(SharedServices services, Browser browser)
         await tab.SeeAsync(".canvas .curve");
         Assert.Equal(["plain", "auto", "cuts"], await tab.Page.Locator(".legend span").AllTextContentsAsync());
         await tab.SeeAsync(".bars .label", "plain");
+        await tab.SeeAsync(".best", "%");
         await tab.FollowAsync("Side by side");
         await tab.SeeAsync("h2", "Switches that differ");
 

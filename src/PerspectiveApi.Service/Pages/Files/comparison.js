@@ -9,6 +9,9 @@ import { colour, plot, swatch } from './plot.js';
 /** Profiles often run together, and each must show through those that are drawn over it. */
 const dashes = [undefined, '14 4', '7 6', '3 5'];
 
+/** As in the profiles, shorter times say more about the machine than about the method. */
+const leastSeconds = 0.01;
+
 const problemOf = run => run.problemName ?? `Problem ${run.problemId.slice(-6)}`;
 
 const instancesOf = ({ runs }) => new Set(runs.map(run => `${run.problemId} ${run.seed}`)).size;
@@ -98,9 +101,9 @@ function noticesOf({ runs }) {
 
 function summaryOf(variants, comparison) {
   const { baseline } = comparison;
-  const least = (name, text) => variant => {
+  const least = (name, text, noise = 0) => variant => {
     const known = variants.map(other => other[name]).filter(value => value !== undefined);
-    const isLeast = variant[name] === Math.min(...known) && known.some(value => text(value) !== text(variant[name]));
+    const isLeast = variant[name] === Math.min(...known) && known.some(value => value > noise && text(value) !== text(variant[name]));
     const isBest = isLeast && !variant.caveat && hasEnded(comparison);
     return html('span', { class: isBest ? 'best' : null }, text(variant[name]));
   };
@@ -110,7 +113,7 @@ function summaryOf(variants, comparison) {
     table('Summary', [
       ['Variant', ({ name, paint }) => [swatch(paint), name, ' ', name === baseline && badge('baseline')], 'text'],
       ['Solved', ({ solved, counted }) => `${count(solved)} of ${count(counted)}`, 'number'],
-      ['Time', least('meanSeconds', seconds), 'number'],
+      ['Time', least('meanSeconds', seconds, leastSeconds), 'number'],
       ['Relative time', variant => number(variant.relativeSeconds, 3), 'number'],
       ['Nodes', ({ meanNodes }) => count(meanNodes && Math.round(meanNodes)), 'number'],
       ['Root gap', least('rootGap', percent), 'number'],
