@@ -45,7 +45,7 @@ public sealed class SetupPageTests(SharedServices services, Browser browser)
         await tab.SetAsync("holdings", "Bank\t0.5\nOil: 50%");
         await tab.PressAsync("Solve");
         await tab.SeeAsync("h2", "Trades");
-        var changed = await api.ReadAsync($"/v1/jobs/{tab.Page.Url.Split("jobs/")[1].Split('?')[0]}");
+        var changed = await ShownJobAsync(api, tab);
         var source = await api.ReadAsync($"/v1/problems/{changed.Text("problemId")}/source");
         Assert.Equal((null, 0.5, 0.1, name), (source["maxAssets"], source.Number("holdings.Oil"), source.Number("buyIn"), source.Text("name")));
         await tab.FollowAsync("Beside the earlier job");
@@ -116,13 +116,12 @@ public sealed class SetupPageTests(SharedServices services, Browser browser)
         // Unit A alone: 100 + 10·50 + 0.05·50².
         await tab.SeeAsync(".tiles dd", "725");
         await tab.SeeAsync(".heading", "Method cuts");
-        await tab.FollowAsync("Problems");
-        await tab.SeeAsync("td", "changed from");
-        await tab.LookAsync("problems");
-        await tab.Page.GetByLabel($"Delete {name}").First.ClickAsync();
+        await tab.GoAsync($"#/problems/{(await ShownJobAsync(api, tab)).Text("problemId")}");
+        await tab.SeeAsync("h1", $"Set up {name}");
+        await tab.Button("Delete").ClickAsync();
         await tab.SeeAsync("dialog li", name);
         await tab.PressAsync("Delete the problem and its jobs");
-        await tab.MissAsync("dialog");
+        await tab.SeeAsync("h1", "Problems");
         await tab.GoAsync($"#/?name={name}");
         await tab.Page.Locator("[aria-label=Jobs]").GetByRole(AriaRole.Link, new() { Name = name }).ClickAsync();
         await tab.Button("Delete").ClickAsync();
@@ -193,8 +192,8 @@ public sealed class SetupPageTests(SharedServices services, Browser browser)
 
         await tab.Page.GetByLabel("Time limit").FillAsync("7");
         await tab.Page.GetByLabel("Tag, as").FillAsync($"desk: {desk}");
-        await tab.Page.WaitForResponseAsync(response => response.Url.Contains(desk, StringComparison.Ordinal));
         await tab.Page.GetByLabel("State").SelectOptionAsync("completed");
+        await Assertions.Expect(tab.Page.Locator(".tag", new() { HasText = desk })).ToHaveCountAsync(15);
         await tab.PressAsync("Next");
         await tab.SeeAsync(".pager", "Rows 16 to 16");
         await tab.FollowAsync("Day 1");
@@ -228,4 +227,6 @@ public sealed class SetupPageTests(SharedServices services, Browser browser)
         await tab.LookAsync("history");
         Assert.Empty(tab.Faults);
     }
+
+    private static Task<JsonNode> ShownJobAsync(Api api, Tab tab) => api.ReadAsync($"/v1/jobs/{tab.Page.Url.Split("jobs/")[1].Split('?')[0]}");
 }

@@ -44,6 +44,13 @@ public sealed class TroublePageTests(Browser browser)
         await Assertions.Expect(tab.Button("Cancel")).ToBeDisabledAsync();
         Assert.Equal(places, (await PlaceOfAsync("Cancel"), await PlaceOfAsync("Delete")));
         await tab.LookAsync("ended");
+
+        await tab.FollowAsync("Problems");
+        await tab.SeeAsync("td", "portfolio");
+        await tab.LookAsync("problems");
+        await tab.PressAsync("Delete Problem");
+        await tab.PressAsync("Delete the problem and its jobs");
+        await tab.SeeAsync(".empty", "No problem is stored.");
         Assert.Empty(tab.FaultsButRefusals);
     }
 

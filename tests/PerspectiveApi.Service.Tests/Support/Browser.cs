@@ -12,6 +12,7 @@ public sealed class Browser : IAsyncDisposable
 
     private readonly Lazy<Task<(IPlaywright Driver, IBrowser Chromium)>> started = new(async () =>
     {
+        Assertions.SetDefaultExpectTimeout((float)ServiceProcess.Patience.TotalMilliseconds);
         var driver = await Playwright.CreateAsync();
         return (driver, await driver.Chromium.LaunchAsync(new() { ExecutablePath = FindChromium(), Args = OfflineFlags }));
     });
