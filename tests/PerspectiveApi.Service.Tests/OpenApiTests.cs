@@ -115,6 +115,8 @@ public sealed class OpenApiTests(SharedServices services)
             Assert.NotEmpty(field.Value.Schema.Text("description"));
             Assert.NotEqual(field.Value.Required, OpenApiContract.IsNullable(field.Value.Schema));
         });
+        var references = contract.Document.ToJsonString().Split("#/components/schemas/").Skip(1).Select(rest => rest.Split('"')[0]);
+        Assert.Empty(references.Except(contract.Schemas.Keys()));
         Assert.Equal(["general", .. ProblemReader.Templates], contract.Schemas.At("Problem.discriminator.mapping").Keys());
     }
 

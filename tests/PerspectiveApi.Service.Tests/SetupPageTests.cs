@@ -191,8 +191,9 @@ public sealed class SetupPageTests(SharedServices services, Browser browser)
         await using var tab = await browser.OpenAsync(api);
 
         await tab.Page.GetByLabel("Time limit").FillAsync("7");
-        await tab.Page.GetByLabel("Tag, as").FillAsync($"desk: {desk}");
         await tab.Page.GetByLabel("State").SelectOptionAsync("completed");
+        await tab.Page.RunAndWaitForResponseAsync(
+            () => tab.Page.GetByLabel("Tag, as").FillAsync($"desk: {desk}"), response => response.Url.Contains(desk, StringComparison.Ordinal));
         await Assertions.Expect(tab.Page.Locator(".tag", new() { HasText = desk })).ToHaveCountAsync(15);
         await tab.PressAsync("Next");
         await tab.SeeAsync(".pager", "Rows 16 to 16");

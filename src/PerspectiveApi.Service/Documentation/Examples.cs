@@ -28,6 +28,8 @@ internal static class Examples
             return;
         }
 
+        if (body.Content.TryGetValue("application/octet-stream", out var file))
+            file.Schema = new OpenApiSchema { Type = JsonSchemaType.String, Format = "binary" };
         if (operation.OperationId is "updateJob" or "createNamedNlProblem" or "previewTable")
         {
             body.Description = "Plain or gzipped.";

@@ -18,6 +18,7 @@ internal static class JobLabels
     private static async Task<Ok<Job>> PatchAsync(
         [Description(JobRoutes.IdDescription)] string id, HttpRequest request, RequestBody body, Database database, JobLookup lookup)
     {
+        await database.RequireJobAsync(id);
         using var document = JsonSource.Parse(await body.ReadAsync(request));
         var root = new JsonInput(document.RootElement, "$");
         var fields = root.Fields(["name", "tags"]);

@@ -38,9 +38,9 @@ internal static class ReadingRoutes
         [FromQuery, Description("A constraint's name. Repeat it for up to 100.")] string[]? name,
         Bases bases)
     {
+        var model = (await bases.ReadAsync(id, nameof(id))).Model;
         if (name is not { Length: > 0 and <= MostNames })
             throw new InvalidInputException(nameof(name), $"Give from 1 to {MostNames} names of constraints.");
-        var model = (await bases.ReadAsync(id, nameof(id))).Model;
         ConstraintText Find(string wanted) => model.Constraints.Names.IndexOf(wanted) is >= 0 and var row
             ? ConstraintText.Of(model, row)
             : throw new InvalidInputException(nameof(name), $"The problem has no constraint {Wording.Quote(wanted)}.");
