@@ -1,4 +1,5 @@
 # POSTGRES_PASSWORD=... PERSPECTIVE_API_KEY=... docker compose up --build
+# For many workers, add the file deploy/compose.workers.yml.
 name: perspective
 
 x-store: &store

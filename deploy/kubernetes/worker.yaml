@@ -1,10 +1,16 @@
-# The workers. One that is stopped puts its jobs back in the queue, and another goes on from their best solutions.
+# The workers. One that is stopped puts its jobs back in the queue, and another goes on from their open nodes.
+# A job with options.workers takes a slot in any pod for each worker. These pods have three such slots each, so for 32 workers:
+#   kubectl scale deployment perspective-worker --replicas=11
 apiVersion: apps/v1
 kind: Deployment
 metadata:
   name: perspective-worker
 spec:
   replicas: 2
+  # A new pod is ready before an old one hands back its share of a search.
+  strategy:
+    type: RollingUpdate
+    rollingUpdate: {maxUnavailable: 0, maxSurge: 25%}
   selector:
     matchLabels: {app.kubernetes.io/name: perspective, app.kubernetes.io/component: worker}
   template:

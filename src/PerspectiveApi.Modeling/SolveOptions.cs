@@ -41,6 +41,12 @@ public sealed record SolveOptions
 
     public int Threads { get; init; } = 1;
 
+    /// <summary>The most workers of a service that may share the solve. In one process, <see cref="Threads"/> takes its place.</summary>
+    public int Workers { get; init; } = 1;
+
+    /// <summary>How many of the best solutions to find. All but the first are the result's alternatives.</summary>
+    public int Solutions { get; init; } = 1;
+
     /// <summary>Any value but 0 also permutes the variables and rows.</summary>
     public int Seed { get; init; }
 

@@ -54,7 +54,7 @@ internal sealed partial class WarmUp(IServiceScopeFactory scopes, ServiceSetting
         var rows = (submission.Source! with { Bytes = Guid.NewGuid().ToByteArray() }).ToRows(problem, database.Owner);
         var job = submission.ToRow(database.Owner, rows.Record.Id);
         var attempt = new Attempt(job, threads: 1, saved: null);
-        attempt.Begin(start: null, multipliers: null).Head();
+        attempt.Begin(start: null, multipliers: null, parts: []).Head();
         var statistics = new Statistics(Method.Auto, "", 0, null, 0, 0);
         var solved = ResultPacking.Pack(job.Id, problem, new Result { Status = Status.NoSolution, Statistics = statistics, SolverVersion = "" });
 

@@ -8,7 +8,11 @@ namespace PerspectiveApi.Solving;
 /// <summary>What tests and benchmarks may decide in the solver's place.</summary>
 /// <param name="Optimum">A known optimum, by variable. The solve throws the moment a cut, fixing or prune removes it.</param>
 /// <param name="Diagonal">By variable, for the dense engine to split off.</param>
-internal sealed record Overrides(EngineLabel? Engine = null, double[]? Optimum = null, double[]? Diagonal = null);
+internal sealed record Overrides(EngineLabel? Engine = null, double[]? Optimum = null, double[]? Diagonal = null)
+{
+    /// <summary>Keeps the open nodes outside the solve.</summary>
+    public ITreeKeeper? Keeper { get; init; }
+}
 
 /// <summary>Solves optimisation models with on/off decisions.</summary>
 public static class Solver
@@ -18,6 +22,12 @@ public static class Solver
 
     /// <summary>With more variables and rows than this, lifting would take longer.</summary>
     private const int LargestForQuickLook = 10_000;
+
+    /// <summary>The most values in all the solutions of a result.</summary>
+    private const long MostValues = 10_000_000;
+
+    /// <summary>The solves of the alternatives share their diagonals, each of which has 8 bytes for a variable.</summary>
+    private const int KeptDiagonalBytes = 1 << 20;
 
     public static string Version => Release.Version;
 
@@ -35,6 +45,7 @@ public static class Solver
     public static void EnsureValid(Model model, SolveOptions options)
     {
         EnsureSupported(options);
+        EnsureRoomForSolutions(model, options);
         GivenMultipliers.Match(model, options.Multipliers);
         if (options.Proof)
             Proving.EnsureCovered(model, options);
@@ -99,9 +110,31 @@ public static class Solver
     /// <param name="progress">Called on a solver thread, one call at a time: for each log line, and about ten times a second.</param>
     /// <exception cref="UnsupportedException">No engine handles the model with these options.</exception>
     public static Result Solve(Model model, SolveOptions options, IProgress<SolveProgress>? progress = null,
-        CancellationToken cancellation = default)
+        CancellationToken cancellation = default) => Continue(model, options, earlier: null, keeper: null, progress, cancellation);
+
+    /// <summary>A solve that may go on from earlier ones, and that others may go on from. The limits are for this one alone.</summary>
+    /// <param name="earlier">Where they stood at their end.</param>
+    internal static Result Continue(Model model, SolveOptions options, SolveProgress? earlier, ITreeKeeper? keeper,
+        IProgress<SolveProgress>? progress, CancellationToken cancellation)
     {
-        var result = ResultBuilder.WithReducedCosts(Solve(model, options, new Overrides(), progress, cancellation), model, options);
+        EnsureRoomForSolutions(model, options);
+        if (options is { Solutions: > 1, Reuse: null })
+            options = options with { Reuse = new RecentCache<double[]>(KeptDiagonalBytes) };
+        var budget = new Budget(options.TimeLimit, cancellation);
+        var continuation = earlier is null ? null : new Continuation(model, options, earlier, progress);
+        progress = continuation ?? progress;
+
+        // Each round of lazy rows is another model, whose tree is not the last.
+        var result = SolveInRounds(model, options, budget, new Overrides { Keeper = model.LazyRows.IsEmpty ? keeper : null }, progress);
+        result = WithConflict(continuation?.WithBound(result) ?? result, model, options, cancellation);
+        Result SolveOther(Model other, SolveOptions own) => SolveInRounds(other, own, budget, new Overrides(), null);
+        if (options.Solutions > 1)
+            result = new AlternativeSearch(model, options, result, budget, progress, SolveOther).Run();
+        return ResultBuilder.WithReducedCosts(continuation?.WithEffort(result) ?? result, model, options);
+    }
+
+    private static Result WithConflict(Result result, Model model, SolveOptions options, CancellationToken cancellation)
+    {
         var holding = result.Status == Status.Infeasible && options.Fix is { } fix ? new Holding(model, fix) : null;
         if (result.Status != Status.Infeasible || options.SkipsConflict || holding?.Conflict is not null)
             return result;
@@ -109,13 +142,15 @@ public static class Solver
     }
 
     internal static Result Solve(Model model, SolveOptions options, Overrides overrides,
-        IProgress<SolveProgress>? progress, CancellationToken cancellation)
+        IProgress<SolveProgress>? progress, CancellationToken cancellation) =>
+        SolveInRounds(model, options, new Budget(options.TimeLimit, cancellation), overrides, progress);
+
+    private static Result SolveInRounds(Model model, SolveOptions options, Budget budget, Overrides overrides, IProgress<SolveProgress>? progress)
     {
         EnsureSupported(options);
         if (options.Proof)
-            return SolveWithProof(model, options, overrides, progress, cancellation);
+            return SolveWithProof(model, options, budget, overrides, progress);
         options = options.PerspectiveCuts == PerspectiveCuts.Off ? options with { Method = Method.Plain } : options;
-        var budget = new Budget(options.TimeLimit, cancellation);
         return model.LazyRows.IsEmpty ? SolveRound(model, options, progress) : new RowGeneration(model, options, progress, SolveRound).Solve();
 
         Result SolveRound(Model whole, SolveOptions own, IProgress<SolveProgress>? listener)
@@ -128,11 +163,9 @@ public static class Solver
     internal static Result SolveWithin(Model model, SolveOptions options, Budget budget) => Solve(model, options, budget, new Overrides(), null);
 
     /// <summary>A proof speaks of the model as it was sent, so no row waits and nothing is held.</summary>
-    private static Result SolveWithProof(Model sent, SolveOptions options, Overrides overrides,
-        IProgress<SolveProgress>? progress, CancellationToken cancellation)
+    private static Result SolveWithProof(Model sent, SolveOptions options, Budget budget, Overrides overrides, IProgress<SolveProgress>? progress)
     {
         Proving.EnsureCovered(sent, options);
-        var budget = new Budget(options.TimeLimit, cancellation);
         var meant = AsMeant(sent);
         var solved = options.Seed == 0 ? meant : Permutation.Shuffle(meant, options.Seed);
         var log = new ProofLog(sent, solved);
@@ -153,6 +186,7 @@ public static class Solver
             run = new SolveRun(options.Seed == 0 ? written : Permutation.Shuffle(written, options.Seed), options, budget, report)
             {
                 Forced = overrides.Engine,
+                Keeper = overrides.Keeper,
                 GivenDiagonal = overrides.Diagonal,
                 Witness = overrides.Optimum is { } optimum ? Witness.Of(sent, optimum) : null,
             };
@@ -173,6 +207,16 @@ public static class Solver
     /// <summary>The model without the numbers that only stand for infinity or for 0.</summary>
     private static Model AsMeant(Model model) => Residues.Remove(FarBounds.Remove(model));
 
+    private static void EnsureRoomForSolutions(Model model, SolveOptions options)
+    {
+        var most = Math.Max(MostValues / Math.Max(model.Variables.Count, 1), 1);
+        if (options.Solutions > most)
+        {
+            throw new UnsupportedException(
+                UnsupportedException.Option, $"A result holds {MostValues:N0} values at most, which is {most} solutions of this model.", "solutions");
+        }
+    }
+
     private static void EnsureSupported(SolveOptions options)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(options.Threads, 1);
@@ -181,6 +225,10 @@ public static class Solver
         if (options.PerspectiveCuts == PerspectiveCuts.Off && options.Method is not (Method.Auto or Method.Plain))
             throw new UnsupportedException(
                 UnsupportedException.Option, "Only the methods 'auto' and 'plain' can do without them.", "perspectiveCuts");
+        if (options is { Proof: true, Workers: > 1 })
+            throw new UnsupportedException(UnsupportedException.Option, "One worker writes a proof. Leave out this or 'proof'.", "workers");
+        if (options is { Relax: true, Solutions: > 1 })
+            throw new UnsupportedException(UnsupportedException.Option, "A relaxation has one solution. Leave out this or 'relax'.", "solutions");
         if (options.RatioCuts is not null && options.Method is not (Method.Auto or Method.Cuts))
             throw new UnsupportedException(UnsupportedException.Option, "Only the methods 'auto' and 'cuts' take these cuts.", "ratioCuts");
         if (options.Multipliers is not null && options.Method != Method.Ap2rPlus)

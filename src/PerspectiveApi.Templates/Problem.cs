@@ -49,7 +49,8 @@ public record Problem(string Type, Model Model, IReadOnlyList<Warning> Warnings)
         SolveOptions options, Func<SolveOptions, Result> solveOwn, Func<Model, SolveOptions, Result> solveOther)
     {
         var result = solveOwn(options);
-        return (this, result with { Warnings = WarningsOf(result, options, solveOther) });
+        var alternatives = result.Alternatives?.Select(other => other with { Report = Report(ResultOf(other, result)) }).ToList();
+        return (this, result with { Alternatives = alternatives, Warnings = WarningsOf(result, options, solveOther) });
     }
 
     /// <summary>The reader's warnings, the solver's, and what the template can say about an infeasible result with no further solve.</summary>
@@ -100,6 +101,18 @@ public record Problem(string Type, Model Model, IReadOnlyList<Warning> Warnings)
 
     /// <summary>The field of the template that a variable's bound stands for, in quotes and with any reason; null when it cannot tell.</summary>
     private protected virtual string? RuleBehind(string variable, bool isUpper) => null;
+
+    /// <summary>An alternative as a result of its own, which has no duals.</summary>
+    private Result ResultOf(Alternative alternative, Result whole) => new()
+    {
+        Status = Status.Feasible,
+        Objective = alternative.Objective,
+        Values = alternative.Values,
+        Activities = RowReadings.Activities(Model, [.. alternative.Values.Values]),
+        Violations = RowReadings.Violations(Model, [.. alternative.Values.Values]),
+        Statistics = whole.Statistics,
+        SolverVersion = whole.SolverVersion,
+    };
 
     private List<Warning> WarningsOf(Result result, bool isHeld, Func<Model, Result?> solve)
     {

@@ -17,6 +17,22 @@ internal static class Workloads
     public static string Endless { get; } =
         JsonSerializer.Serialize(new { type = "portfolio", covariance = Covariance, buyIn = BuyIn, maxAssets = MostHoldings });
 
+    /// <summary>The best 10 of so many independent assets that are nearly alike. From 26, the method `plain` needs over a million nodes.</summary>
+    public static string Independent(int assets) => JsonSerializer.Serialize(new
+    {
+        type = "portfolio",
+        covariance = Enumerable.Range(0, assets).Select(row => Enumerable.Range(0, assets).Select(column => row == column ? 1 + 0.01 * row : 0)),
+        maxAssets = 10,
+    });
+
+    /// <summary>Null if the job has proved the optimum of <see cref="Independent"/>: the least risky, each weighted against its variance.</summary>
+    public static string? FaultOfIndependent(JsonNode job)
+    {
+        var (best, result) = (1 / Enumerable.Range(0, 10).Sum(asset => 1 / (1 + 0.01 * asset)), job["result"]);
+        return (string?)result?["status"] == "optimal" && Math.Abs((double)result["objective"]! / best - 1) < 1e-4
+            && (double)result["bound"]! / best is > 1 - 2e-4 and < 1 + 1e-9 ? null : $"The optimum is {best}, but it gives {job.ToJsonString()}";
+    }
+
     /// <summary>Two generators, for a demand from 30 to 220. It takes about a millisecond.</summary>
     public static string Tiny(double demand) => $$"""
         {"variables": [{"name": "a", "lower": 20, "upper": 100, "indicator": "onA"}, {"name": "onA", "type": "binary"},

@@ -36,6 +36,9 @@ internal sealed class Audit(Site site, Client client, Faults faults, Burst burst
         Judge(
             longAttempts is [var only] && only.TotalSeconds > 3 * plan.LeaseSeconds,
             $"The long job ran {longAttempts.Count} time(s), for {longAttempts.Sum(attempt => attempt.TotalSeconds):0} s.");
+        var shared = $"job_id IN ('{string.Join("', '", faults.SharedSolves)}')";
+        var left = await site.CountAsync($"parts WHERE {shared}") + await site.CountAsync($"helpers WHERE {shared}");
+        Judge(left == 0, $"{faults.SharedSolves.Count} shared solves each lost a worker, and left {left} parts or helpers behind.");
         Judge(burst.Stalls == 0, burst.Finding);
 
         var hasPassed = verdicts.TrueForAll(verdict => verdict.Holds);

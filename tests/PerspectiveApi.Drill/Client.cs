@@ -29,6 +29,10 @@ internal sealed class Client(Site site, string endlessProblem)
             ? null
             : Workloads.FaultOfEndless(job));
 
+    /// <summary>A tree of some seconds, for every slot of both workers.</summary>
+    public Task<string> SubmitSharedAsync() => SubmitAsync(
+        $$"""{"problem": {{Workloads.Independent(assets: 27)}}, "options": {"method": "plain", "workers": 4} }""", Workloads.FaultOfIndependent);
+
     /// <summary>Tiny jobs in one request. It is not repeated, so the API must be up.</summary>
     public async Task SubmitBatchAsync(int jobs)
     {

@@ -9,6 +9,8 @@ internal sealed class Faults(Site site, Client client, string longJob)
     /// <summary>From each kill of a worker to the next attempt of each job that it had.</summary>
     public List<TimeSpan> Resumptions { get; } = [];
 
+    public List<string> SharedSolves { get; } = [];
+
     public async Task InflictAsync(int rounds)
     {
         await Loopback.WaitUntilAsync("the long job runs", async () => await site.CountAsync($"{Running} WHERE id = '{longJob}'") == 1);
@@ -41,6 +43,27 @@ internal sealed class Faults(Site site, Client client, string longJob)
                 await Loopback.WaitUntilAsync("a killed worker's job resumes", async () => await site.CountAsync($"attempts WHERE {next}") == 1);
                 Resumptions.Add((await site.QueryAsync<DateTime>($"SELECT started_at FROM attempts WHERE {next}"))[0] - killedAt);
             }
+        }
+    }
+
+    /// <summary>In turn, a shared solve loses a worker that only helps, and the one that has its attempt together with PostgreSQL.</summary>
+    public async Task BreakSharedSolvesAsync(int rounds)
+    {
+        for (var round = 0; round < rounds; round++)
+        {
+            var id = await client.SubmitSharedAsync();
+            var helping = $"helpers JOIN parts ON holder = token WHERE helpers.job_id = '{id}'";
+            await Loopback.WaitUntilAsync("every helper has a part", async () => await site.CountAsync($"{helping} AND count > 0") >= 3);
+            var hasAttempt = await site.CountAsync($"{RunningOn(site.Workers[0])} AND id = '{id}'") > 0 ? 0 : 1;
+            var worker = site.Workers[(hasAttempt + round + 1) % 2];
+            Say($"Shared solve {round + 1}: killing worker {worker.Id}, and cutting the database's connections.");
+            worker.Kill();
+            await CutConnectionsAsync();
+            await worker.StartAsync();
+            if (round % 2 == 1)
+                await RestartPostgresAsync("immediate");
+            await Loopback.WaitUntilAsync("it has ended", async () => await site.CountAsync($"jobs WHERE id = '{id}' AND finished_at IS NULL") == 0);
+            SharedSolves.Add(id);
         }
     }
 

@@ -32,6 +32,7 @@ static async Task<int> RunAsync(Site site, Plan plan)
     var faults = new Faults(site, client, longJob);
     await Task.WhenAll(faults.InflictAsync(plan.Rounds), client.SubmitSteadilyAsync(plan));
     await AwaitEndsAsync(site);
+    await faults.BreakSharedSolvesAsync(plan.Rounds);
     var burst = new Burst(site, client);
     await burst.RunAsync(plan.Bursts);
     if (burst.Stalls == 0)

@@ -16,13 +16,15 @@ public class OptionsAndResultJsonTests
     public void Every_option_is_read_and_written()
     {
         const string Json = """
-            {"method":"ap2r-plus","diagonal":"small-sdp","relax":true,"gap":0.01,"absoluteGap":2,"timeLimit":1.5,"nodeLimit":100,"threads":3,"seed":-7,
+            {"method":"ap2r-plus","diagonal":"small-sdp","relax":true,"gap":0.01,"absoluteGap":2,"timeLimit":1.5,"nodeLimit":100,"threads":3,
             """ + """
-            "perspectiveCuts":"convex","tightening":false,"boxCuts":true}
+            "workers":4,"solutions":5,"seed":-7,"perspectiveCuts":"convex","tightening":false,"boxCuts":true}
             """;
         var options = new SolveOptions
         {
             Method = Method.Ap2rPlus,
+            Workers = 4,
+            Solutions = 5,
             Diagonal = DiagonalChoice.SmallSdp,
             Relax = true,
             Gap = 0.01,

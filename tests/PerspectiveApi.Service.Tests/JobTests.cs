@@ -15,9 +15,9 @@ public sealed class JobTests(SharedServices services)
         Assert.Equal($"/v1/jobs/{id}", reply.Headers.Location!.OriginalString);
         Assert.Equal(("night", "a:b", 1), (job.Text("name"), job.Text("tags.desk"), job.Number("attempts")));
         Assert.Equal(
-            """{"method":"auto","diagonal":"auto","relax":false,"gap":0.001,"absoluteGap":0,"timeLimit":600,"threads":1,"seed":0,"""
+            """{"method":"auto","diagonal":"auto","relax":false,"gap":0.001,"absoluteGap":0,"timeLimit":600,"threads":1,"""
                 + """
-                "perspectiveCuts":"all","tightening":true,"boxCuts":false}
+                "workers":1,"solutions":1,"seed":0,"perspectiveCuts":"all","tightening":true,"boxCuts":false}
                 """,
             job.At("options").ToJsonString());
         var times = ((string[])["createdAt", "startedAt", "finishedAt"]).Select(field => job.At(field).GetValue<DateTime>()).ToList();

@@ -28,6 +28,7 @@ public sealed partial class ManualTests(SharedServices services)
     [InlineData("docs/file-formats.md")]
     [InlineData("docs/guides.md")]
     [InlineData("docs/installing.md")]
+    [InlineData("docs/long-solves.md")]
     [InlineData("docs/methods.md")]
     [InlineData("docs/nonconvex-models.md")]
     [InlineData("docs/portfolios.md")]

@@ -9,7 +9,7 @@ public sealed class OpenApiTests(SharedServices services)
         {
           "name": "all fields", "tags": {"a": "b"}, "priority": "high",
           "options": {"method": "auto", "diagonal": "auto", "relax": false, "gap": 0, "absoluteGap": 0, "timeLimit": 9, "nodeLimit": 9,
-                      "threads": 1, "seed": 0, "perspectiveCuts": "all", "tightening": true, "boxCuts": false,
+                      "threads": 1, "workers": 1, "solutions": 1, "seed": 0, "perspectiveCuts": "all", "tightening": true, "boxCuts": false,
                       "start": {"values": {"y": 1}, "prefix": "y"}},
           "problem": {
             "type": "general", "name": "all fields",
@@ -92,9 +92,10 @@ public sealed class OpenApiTests(SharedServices services)
                 response => Assert.EndsWith(".", response.Value!.Text("description"), StringComparison.Ordinal));
         });
         Assert.Equal(
-            "cancelBatch cancelComparison cancelJob createNamedNlProblem createProblem "
+            "cancelBatch cancelComparison cancelJob continueJob createNamedNlProblem createProblem "
             + "deleteBatch deleteComparison deleteJob deleteProblem deriveProblem diffJobs "
-            + "exportProblem getBatch getBatchCsv getComparison getComparisonCsv getEvents getHistory getHistoryCsv getInfo getJob getJobAttempts "
+            + "exportProblem getBatch getBatchCsv getComparison getComparisonCsv getEvents getHistory getHistoryCsv getInfo "
+            + "getJob getJobAlternatives getJobAttempts "
             + "getJobDuals getJobEvents getJobIncumbent "
             + "getJobLog getJobProof getJobReport getJobReportCsv getJobResult getJobResultCsv getJobResultSol getJobState getJobValues "
             + "getLiveness getProblem getProblemAnalysis getProblemConstraints getProblemSource getReadiness listBatches listComparisons listJobs "

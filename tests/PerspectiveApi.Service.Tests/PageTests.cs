@@ -42,6 +42,19 @@ public sealed class PageTests(SharedServices services, Browser browser)
     }
 
     [Fact]
+    public async Task A_job_page_lists_the_alternatives_by_what_they_switch()
+    {
+        var api = await services.ApiAsync();
+        var problem = JsonNode.Parse("""{"type": "portfolio", "covariance": [[1, 0], [0, 2]], "assets": ["A", "B"], "maxAssets": 1}""")!;
+        var job = await api.SolveAsync(Samples.Job(problem, """{"options": {"solutions": 3}}"""));
+        await using var tab = await browser.OpenAsync(api);
+
+        await tab.GoAsync($"#/jobs/{job.Text("id")}");
+
+        await tab.SeeAsync("td", "weight[B], held[B]");
+    }
+
+    [Fact]
     public async Task Each_template_has_its_picture_on_a_narrow_dark_screen_and_the_keyboard_reads_a_plot()
     {
         var phone = new BrowserNewContextOptions { ViewportSize = new() { Width = 360, Height = 700 }, ColorScheme = ColorScheme.Dark };

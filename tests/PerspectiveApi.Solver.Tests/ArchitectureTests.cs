@@ -49,7 +49,7 @@ public sealed class ArchitectureTests
         var readers = module.GetTypes()
             .Where(type => type.Methods.Any(method => method.HasBody && method.Body.Instructions.Any(IsClock)))
             .Select(type => type.FullName.Split('/')[0].Split('.')[^1]);
-        string[] reporting = ["ConflictSearch", "Profile", "ResultBuilder", "SolveRun"];
+        string[] reporting = ["AlternativeSearch", "ConflictSearch", "Profile", "ResultBuilder", "SolveRun"];
         string[] ending = ["Budget", "Master", "NodeLp", "ScipEngine", "SolverThread"];
         Assert.Equal(reporting.Concat(ending).Order(), readers.Distinct().Order());
     }

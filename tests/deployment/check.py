@@ -75,8 +75,8 @@ def in_image(command: list[str], app: Path, port: int) -> list[str]:
     return [re.sub(r"//[^/]+:8080", f"//127.0.0.1:{port}", re.sub("^/app/", f"{app}/", word)) for word in command]
 
 
-def read_compose(program: str, variables: dict[str, str]) -> subprocess.CompletedProcess[str]:
-    command = [program, "--env-file", os.devnull, "config", "--format", "json"]
+def read_compose(program: str, variables: dict[str, str], *files: str) -> subprocess.CompletedProcess[str]:
+    command = [program, "--env-file", os.devnull, *(f"--file={file}" for file in files), "config", "--format", "json"]
     return subprocess.run(command, cwd=ROOT, env={"PATH": os.environ["PATH"], **variables}, capture_output=True, text=True, check=False)
 
 
@@ -127,6 +127,11 @@ def run_compose(app: Path, program: str) -> None:
     require(configuration.returncode == 0, configuration.stderr)
     services = json.loads(configuration.stdout)["services"]
     require(services["postgres"]["volumes"] and services["postgres"]["healthcheck"], "PostgreSQL lacks a volume or a health check.")
+
+    many = read_compose(program, variables, "docker-compose.yml", "deploy/compose.workers.yml")
+    require(many.returncode == 0, many.stderr)
+    services["more-workers"] = json.loads(many.stdout)["services"]["worker"]
+    require(services["more-workers"]["deploy"]["replicas"] > 1, "The file for many workers starts only one.")
 
     ports = {name: free_port() for name in services}
     database = f"perspective_compose_{secrets.token_hex(8)}"

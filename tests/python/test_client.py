@@ -25,6 +25,17 @@ def test_numpy_input_gives_the_enumerated_optimum(client):
     assert len(result.table("holdings")) == 2
 
 
+def test_a_stopped_job_is_resumed_and_gives_its_alternatives(client):
+    stopped = client.submit({"type": "portfolio", "covariance": np.diag([1.0, 2, 3]), "maxAssets": 1}, node_limit=0)
+    stopped.wait()
+    job = stopped.resume(node_limit=1000, solutions=3)
+    result = job.wait()
+
+    assert [other.report["variance"] for other in result.alternatives] == pytest.approx([2, 3])
+    assert job.incumbent().values == result.values
+    assert set(result.reduced_costs) == {"weight[1]", "weight[2]", "weight[3]"}
+
+
 def test_pandas_input_is_matched_by_label_and_not_by_position(client):
     table = pd.DataFrame(COVARIANCE, NAMES, NAMES)
     risk, weights = least_risk(COVARIANCE[1:, 1:], 2, 0.125)

@@ -10,7 +10,7 @@ public static class OptionsJson
     private static readonly string[] Fields =
     [
         "method", "diagonal", "relax", "gap", "absoluteGap", "timeLimit", "nodeLimit", "threads", "seed", "start", "multipliers", "fix",
-        "ratioCuts", "perspectiveCuts", "tightening", "boxCuts", "proof",
+        "ratioCuts", "perspectiveCuts", "tightening", "boxCuts", "proof", "workers", "solutions",
     ];
 
     /// <summary>Reads options. One that is absent or null keeps its default, and so do all when the object is.</summary>
@@ -40,6 +40,8 @@ public static class OptionsJson
             TimeLimit = fields.Optional("timeLimit")?.Number() ?? defaults.TimeLimit,
             NodeLimit = fields.Optional("nodeLimit")?.WholeNumber(0, long.MaxValue) ?? defaults.NodeLimit,
             Threads = (int?)fields.Optional("threads")?.WholeNumber(1, OptionRanges.MaxThreads) ?? defaults.Threads,
+            Workers = (int?)fields.Optional("workers")?.WholeNumber(1, OptionRanges.MaxWorkers) ?? defaults.Workers,
+            Solutions = (int?)fields.Optional("solutions")?.WholeNumber(1, OptionRanges.MaxSolutions) ?? defaults.Solutions,
             Seed = (int?)fields.Optional("seed")?.WholeNumber(int.MinValue, int.MaxValue) ?? defaults.Seed,
             RatioCuts = fields.Optional("ratioCuts") is { } families ? RatioCutsJson.Read(families) : defaults.RatioCuts,
         };
@@ -81,6 +83,8 @@ public static class OptionsJson
         if (options.NodeLimit is { } nodes)
             writer.WriteNumber("nodeLimit", nodes);
         writer.WriteNumber("threads", options.Threads);
+        writer.WriteNumber("workers", options.Workers);
+        writer.WriteNumber("solutions", options.Solutions);
         writer.WriteNumber("seed", options.Seed);
         if (options.RatioCuts is { } families)
             RatioCutsJson.Write(writer, families);

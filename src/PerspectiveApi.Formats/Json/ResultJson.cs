@@ -23,12 +23,7 @@ public static class ResultJson
         WriteKnown(writer, "objective", result.Objective);
         WriteKnown(writer, "bound", result.Bound);
         WriteKnown(writer, "gap", result.Gap);
-        if (report is not null)
-        {
-            writer.WritePropertyName("report");
-            report.WriteTo(writer);
-        }
-
+        WriteReport(writer, report);
         if (result.Violations is { } violations)
             WriteViolations(writer, violations);
         WriteByName(writer, "values", result.Values);
@@ -42,6 +37,8 @@ public static class ResultJson
         }
 
         WriteByName(writer, "reducedCosts", result.ReducedCosts);
+        if (result.Alternatives is { } alternatives)
+            WriteAlternatives(writer, alternatives);
         if (result.Check is { } check)
         {
             writer.WriteStartObject("check");
@@ -55,6 +52,29 @@ public static class ResultJson
         WriteWarnings(writer, result.Warnings);
         writer.WriteString("solverVersion", result.SolverVersion);
         writer.WriteEndObject();
+    }
+
+    private static void WriteReport(Utf8JsonWriter writer, JsonObject? report)
+    {
+        if (report is null)
+            return;
+        writer.WritePropertyName("report");
+        report.WriteTo(writer);
+    }
+
+    private static void WriteAlternatives(Utf8JsonWriter writer, IReadOnlyList<Alternative> alternatives)
+    {
+        writer.WriteStartArray("alternatives");
+        foreach (var alternative in alternatives)
+        {
+            writer.WriteStartObject();
+            WriteKnown(writer, "objective", alternative.Objective);
+            WriteReport(writer, alternative.Report);
+            WriteByName(writer, "values", alternative.Values);
+            writer.WriteEndObject();
+        }
+
+        writer.WriteEndArray();
     }
 
     private static void WriteViolations(Utf8JsonWriter writer, IReadOnlyList<Violation> violations)

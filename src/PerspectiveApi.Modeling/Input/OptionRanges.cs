@@ -4,6 +4,8 @@ namespace PerspectiveApi.Modeling.Input;
 internal static class OptionRanges
 {
     public const int MaxThreads = 1024;
+    public const int MaxWorkers = 256;
+    public const int MaxSolutions = 1000;
     public const double MaxTimeLimit = 1e9;
 
     /// <summary>Returns the options if all are in range.</summary>
@@ -19,6 +21,8 @@ internal static class OptionRanges
             options.TimeLimit is null or (>= 0 and <= MaxTimeLimit), "timeLimit", "The time limit is a number of seconds from 0 to 1e9.");
         Require(options.NodeLimit is null or >= 0, "nodeLimit", "The node limit is a whole number, 0 or more.");
         Require(options.Threads is >= 1 and <= MaxThreads, "threads", $"The number of threads is from 1 to {MaxThreads}.");
+        Require(options.Workers is >= 1 and <= MaxWorkers, "workers", $"The number of workers is from 1 to {MaxWorkers}.");
+        Require(options.Solutions is >= 1 and <= MaxSolutions, "solutions", $"The number of solutions is from 1 to {MaxSolutions}.");
         return errors.Count == 0 ? options : throw new InvalidInputException(errors);
 
         void Require(bool holds, string option, string rule)

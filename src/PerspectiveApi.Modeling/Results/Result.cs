@@ -1,3 +1,5 @@
+using System.Text.Json.Nodes;
+
 namespace PerspectiveApi.Modeling.Results;
 
 /// <summary>The outcome of a solve. What is not known is null; every number is finite.</summary>
@@ -20,6 +22,9 @@ public sealed record Result
 
     /// <summary>Every variable, by name, in the model's order.</summary>
     public IReadOnlyDictionary<string, double>? Values { get; init; }
+
+    /// <summary>Under the option <c>solutions</c>: those that come after the best, best first.</summary>
+    public IReadOnlyList<Alternative>? Alternatives { get; init; }
 
     public Duals? Duals { get; init; }
 
@@ -64,6 +69,14 @@ public enum Limit
     Nodes,
     Memory,
     Cancelled,
+}
+
+/// <summary>A solution that differs from every other of its result in which quantities are on and not 0, or in another integer.</summary>
+/// <param name="Values">Every variable, by name, in the model's order.</param>
+public sealed record Alternative(double Objective, IReadOnlyDictionary<string, double> Values)
+{
+    /// <summary>The solution in the vocabulary of the problem's template, if it has one.</summary>
+    public JsonObject? Report { get; init; }
 }
 
 /// <summary>The change in the objective for each unit added to a row's right side, by row name, in the model's order.</summary>

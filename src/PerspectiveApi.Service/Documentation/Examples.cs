@@ -30,7 +30,7 @@ internal static class Examples
 
         if (body.Content.TryGetValue("application/octet-stream", out var file))
             file.Schema = new OpenApiSchema { Type = JsonSchemaType.String, Format = "binary" };
-        if (operation.OperationId is "updateJob" or "createNamedNlProblem" or "previewTable")
+        if (operation.OperationId is "updateJob" or "continueJob" or "createNamedNlProblem" or "previewTable")
         {
             body.Description = "Plain or gzipped.";
             return;

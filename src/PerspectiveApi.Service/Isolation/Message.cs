@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using System.Collections.Concurrent;
 using System.Text.Json.Serialization;
 using PerspectiveApi.Formats;
 using PerspectiveApi.Service.Batches;
@@ -11,7 +12,8 @@ using PerspectiveApi.Templates;
 namespace PerspectiveApi.Service.Isolation;
 
 /// <summary>
-/// What a worker and its solver process say to each other. The worker sends a <see cref="SolverRequest"/>, and perhaps <see cref="Stop"/>.
+/// What a worker and its solver process say to each other. The worker sends a <see cref="SolverRequest"/>, and perhaps news
+/// for it and <see cref="Stop"/>.
 /// The process sends <see cref="Taken"/>, <see cref="Parsed"/>, whatever the request reports, and one <see cref="Reply"/>.
 /// On the pipe a message is two little-endian lengths, its JSON, and its payload. Both ends are the same build.
 /// </summary>
@@ -25,6 +27,9 @@ namespace PerspectiveApi.Service.Isolation;
 [JsonDerivedType(typeof(ItemChecked), nameof(ItemChecked))]
 [JsonDerivedType(typeof(Progressed), nameof(Progressed))]
 [JsonDerivedType(typeof(Improved), nameof(Improved))]
+[JsonDerivedType(typeof(TreeSaved), nameof(TreeSaved))]
+[JsonDerivedType(typeof(TreeEnded), nameof(TreeEnded))]
+[JsonDerivedType(typeof(TreeNews), nameof(TreeNews))]
 [JsonDerivedType(typeof(Solved), nameof(Solved))]
 [JsonDerivedType(typeof(Derived), nameof(Derived))]
 [JsonDerivedType(typeof(NoObjection), nameof(NoObjection))]
@@ -83,6 +88,10 @@ internal abstract record SolverRequest : Message
 
     /// <summary>What the process may keep for later requests.</summary>
     public long ReuseBytes { get; init; }
+
+    /// <summary>In the solver process: what the worker has sent since the request.</summary>
+    [JsonIgnore]
+    public BlockingCollection<Message> Inbox { get; } = [];
 
     public SolverRequest On(PackedSource source) =>
         this with { Format = source.Format, Inline = source.Inline, Hash = source.Blob.Hash, Changes = source.Changes, Payload = source.Blob.Data };

@@ -54,12 +54,15 @@ public static class SolverHost
 
         // Never disposed: it holds no timer, and the solver may still be looking at it.
         CancellationTokenSource? current = null;
+        SolverRequest? latest = null;
         while (await Message.ReadAsync(input) is { } message)
         {
             if (message is SolverRequest request)
-                requests.Add((request, (current = new CancellationTokenSource()).Token));
-            else
+                requests.Add((latest = request, (current = new CancellationTokenSource()).Token));
+            else if (message is Stop)
                 current?.Cancel();
+            else
+                latest?.Inbox.Add(message);
         }
     }
 

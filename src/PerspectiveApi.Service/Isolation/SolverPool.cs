@@ -1,4 +1,5 @@
 using System.ComponentModel;
+using System.Threading.Channels;
 
 namespace PerspectiveApi.Service.Isolation;
 
@@ -22,7 +23,8 @@ internal sealed partial class SolverPool(ServiceSettings settings, IHostApplicat
     }
 
     /// <inheritdoc cref="SolverProcess.RunAsync"/>
-    public async Task<SolverEnd> RunAsync(SolverRequest request, double seconds, Action<Message> listen, CancellationToken stop)
+    public async Task<SolverEnd> RunAsync(
+        SolverRequest request, double seconds, Action<Message> listen, ChannelReader<Message>? news, CancellationToken stop)
     {
         // A process that died while it was idle says nothing about this request, and every idle one may have.
         for (var triesLeft = settings.Slots + 1; ; triesLeft--)
@@ -32,7 +34,7 @@ internal sealed partial class SolverPool(ServiceSettings settings, IHostApplicat
             SolverEnd? end = null;
             try
             {
-                end = await process.RunAsync(request, seconds, listen, stop);
+                end = await process.RunAsync(request, seconds, listen, news, stop);
                 if (end is not SolverEnd.Crashed { HadBegun: false } || triesLeft == 0)
                     return end;
             }

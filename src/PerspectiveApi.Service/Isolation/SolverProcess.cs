@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Threading.Channels;
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Service.Storage;
 
@@ -27,7 +28,9 @@ internal sealed class SolverProcess(ChildProcess child, ServiceSettings settings
 
     /// <param name="seconds">The time limit, which runs once the problem has been read.</param>
     /// <param name="listen">Gets each report. It must not block.</param>
-    public async Task<SolverEnd> RunAsync(SolverRequest request, double seconds, Action<Message> listen, CancellationToken stop)
+    /// <param name="news">What is passed on to the request while it runs.</param>
+    public async Task<SolverEnd> RunAsync(
+        SolverRequest request, double seconds, Action<Message> listen, ChannelReader<Message>? news, CancellationToken stop)
     {
         var allowance = seconds + settings.DeadlineGraceSeconds;
         var bytes = Compression.UnpackedLength(request.Payload) + request.Changes.Sum(changes => (long)Compression.UnpackedLength(changes.Data));
@@ -40,6 +43,8 @@ internal sealed class SolverProcess(ChildProcess child, ServiceSettings settings
         using var ticks = new PeriodicTimer(WatchInterval);
         while (stopped is null && await Task.WhenAny(receiving, ticks.WaitForNextTickAsync(CancellationToken.None).AsTask()) != receiving)
         {
+            while (news?.TryRead(out var message) == true)
+                sending = SendAsync(message, after: sending);
             if (askedToStop is null && stop.IsCancellationRequested)
                 (askedToStop, sending) = (Now, SendAsync(new Stop(), after: sending));
             stopped = ReasonToEnd(askedToStop);

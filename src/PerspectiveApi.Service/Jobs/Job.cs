@@ -50,8 +50,8 @@ internal sealed record JobProgress(
     [property: Description("The value of the best solution so far.")] double? Objective,
     [property: Description("No solution is better than this.")] double? Bound,
     [property: Description("The relative distance between objective and bound.")] double? Gap,
-    [property: Description("Nodes of the search tree so far, in this attempt.")] long Nodes,
-    [property: Description("Seconds of solving so far, in this attempt.")] double Seconds);
+    [property: Description("Nodes of the search tree so far, over all attempts and workers.")] long Nodes,
+    [property: Description("Seconds of solving so far, over all attempts.")] double Seconds);
 
 [Description("Why a job failed.")]
 internal sealed record JobError(

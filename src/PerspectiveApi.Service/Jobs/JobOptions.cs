@@ -15,6 +15,9 @@ internal sealed record JobOptions(
     [property: Description("Seconds of solving, over all attempts. `/v1/info` gives the default.")] double? TimeLimit,
     [property: Description("The most nodes of the search tree. Default: no limit.")] long? NodeLimit,
     [property: Description("Threads for the search, up to the worker's cores. Default 1, with which a run repeats exactly.")] int? Threads,
+    [property: Description("The most workers that may share the search, up to 256. Default 1. Each uses `threads`.")] int? Workers,
+    [property: Description("How many of the best solutions to find, up to 1,000. Default 1. The others are the result's `alternatives`.")]
+    int? Solutions,
     [property: Description("Any value but the default, 0, permutes the variables and rows.")] int? Seed,
     [property: Description("For a ratio objective: branch and cut with these of `type1`, `type2` and `multiple-choice`. It may be empty.")]
     string[]? RatioCuts,

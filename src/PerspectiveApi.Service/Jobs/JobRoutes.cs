@@ -21,6 +21,7 @@ internal static class JobRoutes
             .AddSingleton<MethodChecks>()
             .AddScoped<JobChecks>()
             .AddScoped<JobIntake>()
+            .AddScoped<JobContinuation>()
             .AddScoped<JobGroups>()
             .AddScoped<JobLookup>()
             .AddScoped<OwnerEvents>()
@@ -39,6 +40,8 @@ internal static class JobRoutes
         jobs.MapPost("/{id}/cancel", CancelAsync).Described(
             "cancelJob", "Cancel a job", "Stops the solve and keeps its best solution and bound. It may be repeated.", 404);
         jobs.MapLabels();
+        jobs.MapPost("/{id}/continue", ContinueAsync).Reading<ContinuationRequest>().Idempotent().Described(
+            "continueJob", "Continue a job", "Queues a job that goes on from the solution, bound and open nodes of one that has ended.", 404, 409);
         jobs.MapDelete("/{id}", DeleteAsync).Described(
             "deleteJob", "Delete a job", "Refused until it has ended. A problem sent inside a job goes with its last job.", 404, 409);
     }
@@ -56,6 +59,18 @@ internal static class JobRoutes
             // The job is committed and will run, so a 503 would have it sent twice.
             return TypedResults.Accepted($"/v1/jobs/{id}", Job.Of(created, result: null));
         }
+    }
+
+    private static async Task<Accepted<Job>> ContinueAsync(
+        [Description(IdDescription)] string id,
+        [AsParameters] Polling polling,
+        [AsParameters] Arrival arrival,
+        JobContinuation continuation,
+        JobLookup lookup,
+        CancellationToken hangUp)
+    {
+        var next = await arrival.ContinueAsync(id, continuation);
+        return TypedResults.Accepted($"/v1/jobs/{next}", await lookup.ReadAsync(next, polling.Summary, polling.Wait, hangUp));
     }
 
     private static async Task<Ok<Validation>> ValidateAsync([AsParameters] Arrival arrival) => TypedResults.Ok(await arrival.ValidateAsync());
@@ -104,6 +119,14 @@ internal static class JobRoutes
             var id = await Idempotency.CreateOnceAsync(Request, "jobs", ProblemSource.Json, body, async key =>
                 (created = await Intake.AcceptAsync(Read(body), key)).Id);
             return (id, created);
+        }
+
+        /// <summary>The id of the job that goes on from this one.</summary>
+        public async Task<string> ContinueAsync(string id, JobContinuation continuation)
+        {
+            using var turn = Large;
+            var body = await Body.ReadAsync(Request);
+            return await Idempotency.CreateOnceAsync(Request, "continue", id, body, async key => (await continuation.AcceptAsync(id, body, key)).Id);
         }
 
         private Submission Read(ReadOnlyMemory<byte> body) => Reader.Hold("body", () => Submission.Read(body, Settings));

@@ -45,6 +45,14 @@ internal static class JobTransitions
         return true;
     }
 
+    /// <summary>Stores a solution unless another worker has stored a better one. Call it in a transaction that has updated the job's row.</summary>
+    public static async Task OfferIncumbentAsync(this Database database, IncumbentRecord found)
+    {
+        var (ofJob, least) = (database.Incumbents.Where(best => best.JobId == found.JobId), found.Cost - Attempt.Rounding * Math.Abs(found.Cost));
+        if (await ofJob.Where(best => best.Cost >= least).ExecuteDeleteAsync() > 0 || !await ofJob.AnyAsync())
+            await database.InsertAsync([found]);
+    }
+
     /// <summary>Call it in the transaction that takes the job's token away.</summary>
     public static Task<int> CloseAttemptAsync(this Database database, string jobId, AttemptOutcome outcome)
     {

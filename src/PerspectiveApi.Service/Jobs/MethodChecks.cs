@@ -34,7 +34,7 @@ internal sealed class MethodChecks(SolverPool pool) : IDisposable
             return;
         try
         {
-            var end = await pool.RunAsync(request.On(source), Patience.TotalSeconds, _ => { }, stop.Token);
+            var end = await pool.RunAsync(request.On(source), Patience.TotalSeconds, _ => { }, news: null, stop.Token);
             hangUp.ThrowIfCancellationRequested();
             if (end is SolverEnd.Answered { Reply: Refused refused })
                 throw new UnsupportedException(refused.Code, refused.Cause, refused.Place);

@@ -27,6 +27,9 @@ internal sealed record Submission(
     /// <summary>A merge patch for the stored problem, and where it stands in the request.</summary>
     public (byte[] Json, string Path)? Changes { get; init; }
 
+    /// <summary>The job that it goes on from, and where that stood.</summary>
+    public (JobRecord Job, JobProgress Reached)? Continued { get; init; }
+
     public string OptionsPath { get; private init; } = "$.options";
 
     public static Submission Read(ReadOnlyMemory<byte> body, ServiceSettings settings)
@@ -94,9 +97,10 @@ internal sealed record Submission(
         Name = Name,
         Tags = Tags.ConvertAll(tag => new TagRecord { Key = tag.Key, Value = tag.Value }),
         Options = ServiceJson.Write(Options.Method == Method.Plain ? Options with { PerspectiveCuts = PerspectiveCuts.Off } : Options),
-        Start = OriginOf(Start),
-        Fix = OriginOf(Fix),
-        MultipliersJobId = Multipliers?.JobId,
+        Start = Continued?.Job.Start ?? OriginOf(Start),
+        Fix = Continued?.Job.Fix ?? OriginOf(Fix),
+        MultipliersJobId = Continued?.Job.MultipliersJobId ?? Multipliers?.JobId,
+        Progress = Continued is var (_, reached) ? ServiceJson.Write(reached) : null,
         Priority = Priority,
         IsQuick = Options.TimeLimit <= QuickSlot.LongestTimeLimit,
         TraceParent = traceParent,

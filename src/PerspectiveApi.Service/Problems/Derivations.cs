@@ -100,7 +100,7 @@ internal sealed partial class Derivations(
     {
         for (var crashes = 1; ; crashes++)
         {
-            switch (await pool.RunAsync(request, settings.DefaultTimeLimit, _ => { }, lifetime.ApplicationStopping))
+            switch (await pool.RunAsync(request, settings.DefaultTimeLimit, _ => { }, news: null, lifetime.ApplicationStopping))
             {
                 case SolverEnd.Answered { Reply: Refused refused }:
                     return (null, refused);

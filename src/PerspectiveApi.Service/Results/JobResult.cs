@@ -23,6 +23,7 @@ internal sealed record JobResult(
     [property: Description("The dual multipliers of the rows.")] Duals? Duals,
     [property: Description("By continuous variable: the change in the objective for each unit added to its active bound, with the integers fixed.")]
     IReadOnlyDictionary<string, double>? ReducedCosts,
+    [property: Description("Under the option `solutions`: those that come after the best, best first.")] IReadOnlyList<JobSolution>? Alternatives,
     [property: Description("The solution, checked against the model as it was sent.")] Check? Check,
     [property: Description("Why an infeasible problem has no solution. Where none was found, a warning says so.")] Conflict? Conflict,
     [property: Description("How the solve went. These figures may change in any release.")] JobStatistics Statistics,
@@ -55,9 +56,9 @@ internal sealed record JobStatistics(
     [property: Description("The engine that ran.")] string? Engine,
     [property: Description("The on/off blocks that were found.")] int? Blocks,
     [property: Description("The bound before any branching.")] double? RootBound,
-    [property: Description("Nodes of the search tree, in the last attempt.")] long Nodes,
-    [property: Description("From the parsed model to the checked result, in the last attempt.")] double Seconds,
-    [property: Description("Where the time went, in the order in which the phases first ran. Results of release 0.1.0 have none.")]
+    [property: Description("Nodes of the search tree, over all attempts and workers.")] long Nodes,
+    [property: Description("From the parsed model to the checked result, over all attempts.")] double Seconds,
+    [property: Description("Where the last attempt's time went, in the order in which the phases first ran. Release 0.1.0 gave none.")]
         IReadOnlyList<Phase>? Phases = null);
 
 [Description("A solution that has been checked against the model as it was sent.")]

@@ -1,6 +1,7 @@
 using System.Buffers;
 using System.Text;
 using System.Text.Json;
+using System.Text.Json.Nodes;
 using PerspectiveApi.Formats.Json;
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
@@ -31,7 +32,15 @@ internal static class ResultPacking
             ReducedCosts = PackByRow(result.ReducedCosts),
         };
         var cost = CostSign(problem) * result.Objective;
-        return new Solved(record, result.Status, result.Limit, cost, PackByRow(result.Duals?.Fixed), PackByRow(result.Duals?.Relaxation));
+        return new Solved(record, result.Status, result.Limit, cost, PackByRow(result.Duals?.Fixed), PackByRow(result.Duals?.Relaxation))
+        {
+            Alternatives = [.. (result.Alternatives ?? []).Select((other, position) => new AlternativeRecord(
+                jobId,
+                position,
+                other.Objective,
+                PackedValues.Pack(ValuesOf(problem.Model.Variables, result with { Values = other.Values })),
+                PackReport(other.Report)))],
+        };
     }
 
     /// <summary>Null unless the report carries a solution that passes the check on the user's own model.</summary>
@@ -55,13 +64,18 @@ internal static class ResultPacking
 
     private static int CostSign(Problem problem) => problem.Model.Sense == Sense.Maximize ? -1 : 1;
 
-    private static byte[]? PackReport(Problem problem, Result result) =>
-        problem.Report(result) is { } report ? Compression.Pack(JsonSerializer.SerializeToUtf8Bytes(report)) : null;
+    private static byte[]? PackReport(Problem problem, Result result) => PackReport(problem.Report(result));
 
-    /// <summary>A kind of dual that is known but has no rows stays in the summary as an empty map, since no row can stand for it.</summary>
+    private static byte[]? PackReport(JsonObject? report) => report is null ? null : Compression.Pack(JsonSerializer.SerializeToUtf8Bytes(report));
+
+    /// <summary>
+    /// A kind of dual that is known but has no rows stays in the summary as an empty map, since no row can stand for it. An empty list says
+    /// that alternatives were sought.
+    /// </summary>
     public static string Summarise(Result result)
     {
         var duals = new Duals(IfEmpty(result.Duals?.Fixed), IfEmpty(result.Duals?.Relaxation));
+        result = result with { Alternatives = result.Alternatives is null ? null : [] };
         var buffer = new ArrayBufferWriter<byte>();
         using (var writer = new Utf8JsonWriter(buffer))
             ResultJson.Write(writer, result with { Values = null, Activities = null, ReducedCosts = null, Duals = duals }, report: null);

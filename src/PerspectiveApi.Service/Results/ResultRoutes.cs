@@ -26,6 +26,8 @@ internal static class ResultRoutes
             "getJobValues", "Page through the values", "In the model's order. A result with no solution has none.");
         job.MapGet("/duals", GetDualsAsync).Described(
             "getJobDuals", "Page through the duals", "The fixed duals in the model's order, then those of the relaxation.");
+        job.MapGet("/alternatives", GetAlternativesAsync).Described(
+            "getJobAlternatives", "Page through the alternatives", "Under the option `solutions`: those that come after the best, best first.");
         job.MapGet("/result.csv", GetResultTableAsync).Produces<Stream>(200, "text/csv").Described(
             "getJobResultCsv", "Read a table of the result as CSV", "For any problem. A table that the result lacks has only its header.");
         job.MapGet("/report", GetWholeReportAsync).Produces<Report>().Described(
@@ -90,6 +92,20 @@ internal static class ResultRoutes
             .Where(dual => filter.Finds(dual.Name)).Take(paging.Size + 1).ToListAsync();
         return TypedResults.Ok(
             Page.Of(rows, paging.Size, dual => new DualValue(dual.Name, dual.Kind, dual.Value), dual => RowPaging.CursorAt(dual.Position)));
+    }
+
+    private static async Task<Ok<Page<JobSolution>>> GetAlternativesAsync(
+        [Description(JobRoutes.IdDescription)] string id,
+        [FromQuery, Description("If true, leave out the values that are 0.")] bool? nonzero,
+        [AsParameters] RowPaging paging,
+        Database database)
+    {
+        var after = paging.After();
+        await database.RequireResultAsync(id);
+        var rows = (await database.LoadAlternativesAsync(id, after, paging.Size + 1)).Index().ToList();
+        JobSolution Shown(JobSolution other) =>
+            nonzero == true ? other with { Values = other.Values.Where(one => one.Value != 0).ToDictionary() } : other;
+        return TypedResults.Ok(Page.Of(rows, paging.Size, row => Shown(row.Item), row => RowPaging.CursorAt(after + 1 + row.Index)));
     }
 
     private static async Task<IResult> GetResultTableAsync(

@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using PerspectiveApi.Modeling;
+using PerspectiveApi.Modeling.Input;
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Service.Http;
 using PerspectiveApi.Service.Jobs;
@@ -23,6 +24,13 @@ internal static class ResultRows
         if (await results.SingleOrDefaultAsync() is not { } stored)
             return null;
         var result = ServiceJson.Read<JobResult>(stored.Summary);
+        if (result.Alternatives is not null)
+        {
+            result = result with { Alternatives = await database.LoadAlternativesAsync(jobId, after: -1, OptionRanges.MaxSolutions) };
+            if (!await results.AnyAsync())
+                return null;
+        }
+
         var fixedDuals = OfKind(duals, DualRecord.Fixed) ?? result.Duals?.Fixed;
         var relaxationDuals = OfKind(duals, DualRecord.Relaxation) ?? result.Duals?.Relaxation;
         return result with
@@ -45,7 +53,13 @@ internal static class ResultRows
             && ReadSummary(last.Summary).Relaxed != true ? SolutionOf(objective, values, last.Report) : null;
     }
 
-    public static JobResult ReadSummary(string json) => ServiceJson.Read<JobResult>(json) with { Duals = null };
+    public static JobResult ReadSummary(string json) => ServiceJson.Read<JobResult>(json) with { Duals = null, Alternatives = null };
+
+    public static async Task<List<JobSolution>> LoadAlternativesAsync(this Database database, string jobId, int after, int most)
+    {
+        var rows = database.Alternatives.Where(other => other.JobId == jobId && other.Position > after).OrderBy(other => other.Position).Take(most);
+        return (await rows.ToListAsync()).ConvertAll(other => SolutionOf(other.Objective, other.Solution, other.Report));
+    }
 
     public static Task<List<DualValue>> LoadDualsAsync(this Database database, string jobId) => database.Duals
         .Where(dual => dual.JobId == jobId)

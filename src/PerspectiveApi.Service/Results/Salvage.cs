@@ -40,6 +40,7 @@ internal static class Salvage
             Activities: null,
             Duals: null,
             ReducedCosts: null,
+            Alternatives: null,
             best is null ? null : new Check(best.MaxViolation),
             Conflict: null,
             new JobStatistics(options.Method, Engine: null, Blocks: null, RootBound: null, progress?.Nodes ?? 0, progress?.Seconds ?? 0),

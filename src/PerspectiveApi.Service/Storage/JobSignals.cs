@@ -3,7 +3,7 @@ using System.Collections.Immutable;
 
 namespace PerspectiveApi.Service.Storage;
 
-/// <summary>Wakes those who watch a job when it ends or is asked to stop. A signal is only a hint to read the job's row again.</summary>
+/// <summary>Wakes those who watch a job when it ends, is asked to stop or has nodes to share. A signal is only a hint to read again.</summary>
 internal sealed class JobSignals
 {
     /// <summary>Stands in place of a job's id when a job with a short time limit has been queued.</summary>
@@ -48,8 +48,14 @@ internal sealed class JobSignals
         public void Wake() => woken.Release();
 
         /// <summary>Returns at the next signal, after <paramref name="timeout"/>, or on cancellation, and never throws.</summary>
-        public async Task WaitAsync(TimeSpan timeout, CancellationToken cancellation = default) =>
+        public async Task WaitAsync(TimeSpan timeout, CancellationToken cancellation = default)
+        {
             await ((Task)woken.WaitAsync(timeout, cancellation)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+
+            // The read that follows answers every signal so far.
+            while (woken.CurrentCount > 0)
+                await woken.WaitAsync(TimeSpan.Zero, CancellationToken.None);
+        }
 
         public void Dispose()
         {

@@ -17,11 +17,11 @@ namespace PerspectiveApi.Service.Workers;
 /// <param name="saved">What earlier attempts found.</param>
 internal sealed class Attempt(JobRecord job, int threads, IncumbentRecord? saved)
 {
-    // The search starts over in every attempt, so even the last needs a moment in which to take up its start.
-    private const double LeastSeconds = 1;
-
     /// <summary>A solution that the solver has polished again may cost this much more, and still be the same one.</summary>
-    private const double Rounding = 1e-7;
+    public const double Rounding = 1e-7;
+
+    /// <summary>Every attempt solves the root again, so even the last needs a moment in which to take up its start.</summary>
+    private const double LeastSeconds = 1;
 
     private readonly Lock gate = new();
     private readonly List<NewLogLine> unsavedLines = [];
@@ -43,21 +43,35 @@ internal sealed class Attempt(JobRecord job, int threads, IncumbentRecord? saved
     /// <summary>Only the attempt that holds the job's token may write to the job.</summary>
     public string Token { get; } = Identifier.Next();
 
+    /// <summary>Whether earlier attempts, or the job that this one continues, may have left open nodes.</summary>
+    public bool GoesOn => job.Attempts > 0 || job.Progress is not null;
+
+    public TreeShare Share => LazyInitializer.EnsureInitialized(ref field, () => new TreeShare(job.Id, Token, isHelper: false));
+
+    public SolveOptions Options { get; } = ServiceJson.Read<SolveOptions>(job.Options);
+
     /// <summary>What the solver process found the problem of a batch's item to be.</summary>
     public ProblemFacts? Facts { get; private set; }
 
-    /// <summary>The job's options with the time that is left and the threads that it was given.</summary>
-    public SolveRequest Begin(byte[]? start, byte[]? multipliers)
+    /// <summary>The job's options with the time and the nodes that are left, and the threads that it was given.</summary>
+    public SolveRequest Begin(byte[]? start, byte[]? multipliers, PartRecord[] parts)
     {
         Log($"Attempt {Number} started.");
-        var options = ServiceJson.Read<SolveOptions>(job.Options);
+        var before = (progress ?? new SolveProgress(null, null, null, 0, 0)) with { Seconds = job.SecondsSpent };
+        var options = Options with { NodeLimit = Options.NodeLimit is { } most ? Math.Max(most - before.Nodes, 0) : null };
         if (options.TimeLimit is { } limit)
             options = options with { TimeLimit = Math.Max(limit - job.SecondsSpent, Math.Min(limit, LeastSeconds)) };
         if (options.Threads > threads)
             Log($"Using {threads} of the {options.Threads} threads asked for: this worker has no more cores for it.");
         if (earlier is not null)
             Log($"Starting from the saved solution, whose objective is {earlier.Objective}.");
-        return new SolveRequest(job.Id, options with { Threads = threads }, earlier?.Solution ?? start, multipliers);
+        if (parts.Length > 0)
+            Log($"Going on from {parts.Sum(part => (long)part.Count):N0} saved open nodes.");
+        return new SolveRequest(job.Id, options with { Threads = threads }, earlier?.Solution ?? start, multipliers)
+        {
+            Earlier = GoesOn ? before : null,
+            Tree = new TreeStart(parts),
+        };
     }
 
     public void Receive(Message message)
@@ -102,8 +116,8 @@ internal sealed class Attempt(JobRecord job, int threads, IncumbentRecord? saved
     {
         lock (gate)
         {
-            var seconds = job.SecondsSpent + solving.Elapsed.TotalSeconds;
-            return new Standing(progress, seconds, [.. unsavedLines], incumbent, savedIncumbent);
+            var seconds = Math.Max(job.SecondsSpent + solving.Elapsed.TotalSeconds, progress?.Seconds ?? 0);
+            return new Standing(progress, seconds, [.. unsavedLines], incumbent, savedIncumbent, Share.Unsaved());
         }
     }
 
@@ -126,4 +140,5 @@ internal sealed record Standing(
     double SecondsSpent,
     NewLogLine[] UnsavedLines,
     IncumbentRecord? Incumbent,
-    IncumbentRecord? SavedIncumbent);
+    IncumbentRecord? SavedIncumbent,
+    TreeSaved[] UnsavedTrees);

@@ -12,7 +12,7 @@ namespace PerspectiveApi.Service.Workers;
 /// </summary>
 internal sealed class AttemptLedger(Database database, JobQueue queue, JobSignals signals)
 {
-    private static readonly string Worker = $"{Environment.MachineName}:{Environment.ProcessId}";
+    public static string Worker { get; } = $"{Environment.MachineName}:{Environment.ProcessId}";
 
     /// <summary>Takes a queued job. False if it has moved on since its row was read.</summary>
     public async Task<bool> ClaimAsync(Attempt attempt) =>
@@ -33,6 +33,12 @@ internal sealed class AttemptLedger(Database database, JobQueue queue, JobSignal
         if (claimed == 0)
             return false;
         await database.InsertAsync([new AttemptRecord { JobId = id, Number = number, Worker = Worker, Threads = attempt.Threads, StartedAt = now }]);
+        if (attempt.GoesOn)
+        {
+            await database.DismissHelpersAsync(id);
+            await database.Parts.Where(part => part.JobId == id).ExecuteUpdateAsync(set => set.SetProperty(part => part.Holder, token));
+        }
+
         return true;
     }
 
@@ -43,6 +49,9 @@ internal sealed class AttemptLedger(Database database, JobQueue queue, JobSignal
         if (!await database.InTransactionAsync(() => SaveAsync(Held(attempt), attempt, standing, withIncumbent: true)))
             return false;
         attempt.MarkSaved(standing);
+        var isNews = attempt.Share.MarkSaved(standing.UnsavedTrees);
+        if (attempt.Options.Workers > 1)
+            await ShareAsync(attempt, isNews);
         return await Held(attempt).AnyAsync(job => !job.CancelRequested);
     }
 
@@ -67,13 +76,19 @@ internal sealed class AttemptLedger(Database database, JobQueue queue, JobSignal
             return false;
         await Held(attempt).EndAsync(outcome.State, outcome.Error);
         await database.CloseAttemptAsync(id, outcome.AsAttempt());
+        if (attempt.Options.Workers > 1)
+            await database.DismissHelpersAsync(id);
+
+        // After a limit or a failure the open nodes stay, for another job to continue.
+        if (outcome.Solved is { Limit: null } && (attempt.GoesOn || attempt.Share.Saved is not null || standing.UnsavedTrees is not []))
+            await database.Parts.Where(part => part.JobId == id).ExecuteDeleteAsync();
         if (outcome.ItemError is { } error && ServiceJson.Write(error) is var refusal)
             await database.BatchItems.Where(item => item.JobId == id).ExecuteUpdateAsync(set => set.SetProperty(item => item.Refusal, refusal));
         if (outcome.Interruption is { } interruption)
             await database.SalvageAsync(id, interruption);
         if (outcome.Solved is { } solved)
         {
-            await database.InsertAsync([solved.Result]);
+            await database.InsertAsync([solved.Result, .. solved.Alternatives]);
             await database.InsertDualsAsync(solved.DualRows());
             if (solved.Payload.Length > 0)
                 await database.InsertAsync([new ProofRecord(id, solved.Payload)]);
@@ -96,6 +111,34 @@ internal sealed class AttemptLedger(Database database, JobQueue queue, JobSignal
             return true;
         });
 
+    /// <summary>Queues the helpers once the tree has lasted long enough to be saved, and dismisses them when it has ended.</summary>
+    private async Task ShareAsync(Attempt attempt, bool isNews)
+    {
+        var (id, share) = (attempt.Job.Id, attempt.Share);
+        var wantsHelpers = !share.HasEnded && (share.HasHelpers || share.Saved?.Kept.Count > 1);
+        if (wantsHelpers != share.HasHelpers)
+        {
+            var numbers = Enumerable.Range(1, wantsHelpers ? attempt.Options.Workers - 1 : 0).ToList();
+            async Task<bool> WriteAsync()
+            {
+                if (await Held(attempt).ExecuteUpdateAsync(set => set.SetProperty(job => job.HeartbeatAt, _ => DateTime.UtcNow)) == 0)
+                    return false;
+                await database.DismissHelpersAsync(id);
+                var engine = share.Saved?.FallBack;
+                await database.InsertAsync(numbers.Select(number => new HelperRecord { JobId = id, Number = number, FallBack = engine }));
+                return true;
+            }
+
+            await database.WriteAndEnqueueAsync(WriteAsync, () => numbers.ForEach(number => queue.EnqueueHelper(attempt.Job, number)));
+            share.MarkHelpers(wantsHelpers);
+        }
+
+        if (isNews)
+            await signals.AnnounceAsync(database, id);
+        if (share.HasHelpers)
+            await share.ExchangeAsync(database, attempt.Token);
+    }
+
     private async Task<bool> SaveAsync(IQueryable<JobRecord> held, Attempt attempt, Standing standing, bool withIncumbent)
     {
         var (id, seconds) = (attempt.Job.Id, standing.SecondsSpent);
@@ -108,11 +151,8 @@ internal sealed class AttemptLedger(Database database, JobQueue queue, JobSignal
             return false;
         await database.AppendLogAsync(id, standing.UnsavedLines);
         if (withIncumbent && !ReferenceEquals(standing.Incumbent, standing.SavedIncumbent))
-        {
-            await database.Incumbents.Where(incumbent => incumbent.JobId == id).ExecuteDeleteAsync();
-            await database.InsertAsync([standing.Incumbent!]);
-        }
-
+            await database.OfferIncumbentAsync(standing.Incumbent!);
+        await attempt.Share.WriteAsync(database, standing.UnsavedTrees);
         return true;
     }
 

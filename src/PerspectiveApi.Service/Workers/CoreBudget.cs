@@ -52,6 +52,14 @@ internal sealed class CoreBudget(int cores) : IDisposable
             return true;
         }
 
+        /// <summary>Takes the cores that are free, up to so many in all, and passes the turn on. Returns how many it has.</summary>
+        public async Task<int> GrowAtOnceAsync(int threads)
+        {
+            await TryGrowAsync(threads, TimeSpan.Zero);
+            EndTurn();
+            return held;
+        }
+
         public void Dispose()
         {
             budget.free.Release(held);

@@ -23,8 +23,10 @@ internal sealed class JobQueue(JobStorage storage)
     public static string[] Names { get; } =
     [
         .. from priority in Enum.GetValues<JobPriority>().Cast<JobPriority?>().Prepend(null)
-        from revision in Enumerable.Range(OldestRevision, JobRecord.CurrentRevision - OldestRevision + 1)
-        select NameOf(priority, revision),
+        from name in Enumerable.Range(OldestRevision, JobRecord.CurrentRevision - OldestRevision + 1)
+            .Select(revision => NameOf(priority, revision))
+            .Concat(priority is { } rank ? [NameOfHelpers(rank)] : [])
+        select name,
     ];
 
     /// <summary>A job that has begun goes before all that have not.</summary>
@@ -34,6 +36,9 @@ internal sealed class JobQueue(JobStorage storage)
     public static string NameOf(JobPriority? priority, int revision) =>
         $"{(priority is { } rank ? $"{(int)rank}-{PublicNames.Of(rank)}" : "0-resumed")}-r{revision}";
 
+    /// <summary>Helpers come after the jobs of their own priority. Only a worker of the same revision is sure to build the same tree.</summary>
+    public static string NameOfHelpers(JobPriority priority) => $"{(int)priority}-{PublicNames.Of(priority)}-shared-r{JobRecord.CurrentRevision}";
+
     /// <summary>The order in which the queues hand jobs out.</summary>
     public static IQueryable<JobRecord> InOrder(IQueryable<JobRecord> jobs) =>
         jobs.OrderBy(job => job.Attempts == 0).ThenBy(job => job.Priority).ThenBy(job => job.Id);
@@ -42,6 +47,12 @@ internal sealed class JobQueue(JobStorage storage)
     {
         var id = job.Id;
         client.Create<QueueSlot>(slot => slot.Deliver(id), new EnqueuedState(NameOf(job, isResumed)));
+    }
+
+    public void EnqueueHelper(JobRecord job, int number)
+    {
+        var id = job.Id;
+        client.Create<QueueSlot>(slot => slot.Help(id, number), new EnqueuedState(NameOfHelpers(job.Priority)));
     }
 
     /// <summary>Commits <paramref name="write"/> and, if it returns true, the job's place in the queue.</summary>

@@ -24,6 +24,7 @@ internal sealed partial class JobRecovery(
     {
         double lease = settings.LeaseSeconds;
         await RecoverAsync(InState(JobState.Running).Where(job => job.HeartbeatAt < DateTime.UtcNow.AddSeconds(-lease)));
+        await RecoverHelpersAsync(lease);
         await database.RestoreAbandonedEntriesAsync(TimeSpan.FromSeconds(lease));
     }
 
@@ -40,6 +41,18 @@ internal sealed partial class JobRecovery(
             Instruments.Attempts.Add(1, Instruments.Label("outcome", AttemptOutcome.Lost));
             LogLost(job.Id, job.Attempts);
             await signals.AnnounceAsync(database, job.Id);
+        }
+    }
+
+    /// <summary>Taking a helper's token away frees its parts, for the next worker that is idle or for the job's own attempt.</summary>
+    private async Task RecoverHelpersAsync(double lease)
+    {
+        var lost = database.Helpers.Where(helper => helper.State == JobState.Running && helper.HeartbeatAt < DateTime.UtcNow.AddSeconds(-lease));
+        foreach (var helper in await lost.ToListAsync())
+        {
+            var candidate = lost.Where(same => same.JobId == helper.JobId && same.Token == helper.Token);
+            if (await candidate.ReleaseAsync(database, queue, helper, isWanted: true, hasFailed: true))
+                LogLostHelper(helper.JobId, helper.Number);
         }
     }
 
@@ -65,4 +78,7 @@ internal sealed partial class JobRecovery(
 
     [LoggerMessage(LogLevel.Warning, "Job {JobId} lost the worker of its attempt {Attempt}.")]
     private partial void LogLost(string jobId, int attempt);
+
+    [LoggerMessage(LogLevel.Warning, "Job {JobId} lost the worker of its helper {Number}.")]
+    private partial void LogLostHelper(string jobId, int number);
 }

@@ -44,8 +44,17 @@ internal sealed partial class JobRunner(
             Instruments.Wait.Record(Math.Max(0, (Database.Now() - job.CreatedAt).TotalSeconds));
         var clock = Stopwatch.StartNew();
 
-        var request = attempt.Begin(start, multipliers) with { Fix = fix, IsCompared = isCompared, Item = item };
-        var outcome = await RecordAsync(attempt, item, await SolveAsync(attempt, request, source, watcher));
+        var parts = attempt.GoesOn ? await ThroughOutagesAsync(job.Id, () => database.Parts.Where(part => part.JobId == job.Id).ToArrayAsync()) : [];
+        var request = attempt.Begin(start, multipliers, parts) with { Fix = fix, IsCompared = isCompared, Item = item };
+        void Receive(Message message)
+        {
+            attempt.Receive(message);
+            if (attempt.Share.Receive(message))
+                watcher.Wake();
+        }
+
+        var end = await SolveAsync(request, source, attempt.Share, Receive, () => ledger.BeatAsync(attempt), watcher);
+        var outcome = await RecordAsync(attempt, item, end);
 
         if (outcome is not { } recorded)
         {
@@ -79,24 +88,28 @@ internal sealed partial class JobRunner(
     }
 
     /// <summary>Before the claim, so that a large source does not use up the lease.</summary>
-    private async Task<(PackedSource? Source, byte[]? Start, byte[]? Fix, byte[]? Multipliers, IncumbentRecord? Earlier)> LoadAsync(
+    public async Task<(PackedSource? Source, byte[]? Start, byte[]? Fix, byte[]? Multipliers, IncumbentRecord? Earlier)> LoadAsync(
         JobRecord job) => (
         await database.LoadSourceAsync(job.ProblemId, cache),
         job.Start is null ? null : (await database.Starts.SingleOrDefaultAsync(start => start.JobId == job.Id))?.Solution,
         job.Fix is null ? null : (await database.Fixes.SingleOrDefaultAsync(fix => fix.JobId == job.Id))?.Solution,
         job.MultipliersJobId is null ? null : (await database.Multipliers.SingleOrDefaultAsync(given => given.JobId == job.Id))?.Duals,
-        job.Attempts == 0 ? null : await database.Incumbents.SingleOrDefaultAsync(incumbent => incumbent.JobId == job.Id));
+        job is { Attempts: 0, Progress: null } ? null : await database.Incumbents.SingleOrDefaultAsync(incumbent => incumbent.JobId == job.Id));
 
-    private async Task<SolverEnd> SolveAsync(Attempt attempt, SolveRequest request, PackedSource source, JobSignals.Watcher watcher)
+    /// <summary>Has a solver process answer the request.</summary>
+    /// <param name="beat">Saves what has been received, and renews the lease. False means stop.</param>
+    /// <param name="watcher">Brings the next beat forward.</param>
+    public async Task<SolverEnd> SolveAsync(
+        SolveRequest request, PackedSource source, TreeShare share, Action<Message> receive, Func<Task<bool>> beat, JobSignals.Watcher watcher)
     {
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(Shutdown);
-        Instruments.Threads.Add(attempt.Threads);
+        Instruments.Threads.Add(request.Options.Threads);
         try
         {
-            var solving = pool.RunAsync(request.On(source), request.Allowance(), attempt.Receive, stop.Token);
+            var solving = pool.RunAsync(request.On(source), request.Allowance(), receive, share.News, stop.Token);
             while (await Task.WhenAny(solving, watcher.WaitAsync(HeartbeatInterval)) != solving)
             {
-                if (!await KeepLeaseAsync(attempt))
+                if (!await KeepLeaseAsync(request.JobId, beat))
                     await stop.CancelAsync();
             }
 
@@ -104,20 +117,20 @@ internal sealed partial class JobRunner(
         }
         finally
         {
-            Instruments.Threads.Add(-attempt.Threads);
+            Instruments.Threads.Add(-request.Options.Threads);
         }
     }
 
-    private async Task<bool> KeepLeaseAsync(Attempt attempt)
+    private async Task<bool> KeepLeaseAsync(string jobId, Func<Task<bool>> beat)
     {
         try
         {
-            return await ledger.BeatAsync(attempt);
+            return await beat();
         }
         catch (Exception exception)
         {
             // The solve goes on. If the lease runs out meanwhile, the token refuses its result.
-            LogOutage(attempt.Job.Id, exception.GetBaseException().Message);
+            LogOutage(jobId, exception.GetBaseException().Message);
             await Task.Delay(PauseDuringOutage);
             return true;
         }

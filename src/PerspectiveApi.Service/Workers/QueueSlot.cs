@@ -8,7 +8,7 @@ namespace PerspectiveApi.Service.Workers;
 
 /// <summary>One of Hangfire's workers, which fetches only when the <see cref="CoreBudget"/> lets it.</summary>
 /// <remarks>
-/// Queue entries name this class and <see cref="Deliver"/>, so renaming either holds up the jobs that are queued during an upgrade.
+/// Queue entries name this class, <see cref="Deliver"/> and <see cref="Help"/>, so renaming one holds up what is queued during an upgrade.
 /// </remarks>
 internal sealed partial class QueueSlot : JobActivator, IBackgroundProcess
 {
@@ -36,11 +36,16 @@ internal sealed partial class QueueSlot : JobActivator, IBackgroundProcess
     public override object ActivateJob(Type jobType) => this;
 
     /// <summary>What Hangfire calls, inside <see cref="Execute"/>.</summary>
-    public void Deliver(string jobId)
+    public void Deliver(string jobId) => Perform(jobId, helper: null);
+
+    /// <summary>The same for a helper of a job that is running.</summary>
+    public void Help(string jobId, int number) => Perform(jobId, number);
+
+    private void Perform(string jobId, int? helper)
     {
         try
         {
-            DeliverAsync(jobId).GetAwaiter().GetResult();
+            PerformAsync(jobId, helper).GetAwaiter().GetResult();
         }
         catch (Exception exception) when (!shutdown.IsCancellationRequested)
         {
@@ -50,19 +55,32 @@ internal sealed partial class QueueSlot : JobActivator, IBackgroundProcess
         }
     }
 
-    private async Task DeliverAsync(string jobId)
+    private async Task PerformAsync(string jobId, int? helper)
     {
         await using var scope = scopes.CreateAsyncScope();
-        var (database, runner) = (scope.ServiceProvider.GetRequiredService<Database>(), scope.ServiceProvider.GetRequiredService<JobRunner>());
-        var queued = database.AllJobs.Where(job => job.Id == jobId && job.State == JobState.Queued && job.Revision <= JobRecord.CurrentRevision);
+        var services = scope.ServiceProvider;
+        var (database, runner) = (services.GetRequiredService<Database>(), services.GetRequiredService<JobRunner>());
+        var state = helper is null ? JobState.Queued : JobState.Running;
+        var wanting = database.AllJobs.Where(job => job.Id == jobId && job.State == state && job.Revision <= JobRecord.CurrentRevision);
 
         // While it waits for cores, the job may be cancelled, or be taken by a worker that has them.
-        while (await runner.ThroughOutagesAsync(jobId, () => queued.SingleOrDefaultAsync()) is { } job)
+        while (await runner.ThroughOutagesAsync(jobId, () => wanting.SingleOrDefaultAsync()) is { } job)
         {
             var threads = Math.Min(ServiceJson.Read<SolveOptions>(job.Options).Threads, budget.Cores);
             if (shutdown.IsCancellationRequested)
             {
-                scope.ServiceProvider.GetRequiredService<JobQueue>().Enqueue(job, isResumed: true);
+                var queue = services.GetRequiredService<JobQueue>();
+                if (helper is null)
+                    queue.Enqueue(job, isResumed: true);
+                else
+                    queue.EnqueueHelper(job, helper.Value);
+                return;
+            }
+
+            // A helper takes the cores that are free, since waiting for more would hold up the queue.
+            if (helper is { } number)
+            {
+                await services.GetRequiredService<HelperRunner>().RunAsync(job, number, await share!.GrowAtOnceAsync(threads));
                 return;
             }
 

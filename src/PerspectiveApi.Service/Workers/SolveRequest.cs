@@ -30,6 +30,12 @@ internal sealed record SolveRequest(string JobId, SolveOptions Options, byte[]? 
     /// <summary>Set if the job is an item of a batch, and its problem is stored as changes.</summary>
     public ItemCheck? Item { get; init; }
 
+    /// <summary>Where earlier attempts stood at their end. Their nodes and seconds have been taken off the limits.</summary>
+    public SolveProgress? Earlier { get; init; }
+
+    /// <summary>Null keeps no open nodes.</summary>
+    public TreeStart? Tree { get; init; }
+
     /// <summary>The most seconds that it may solve for.</summary>
     public double Allowance() => Options.TimeLimit + (IsCompared ? FirstRuns.LongestRepeat : 0) ?? double.PositiveInfinity;
 
@@ -46,6 +52,8 @@ internal sealed record SolveRequest(string JobId, SolveOptions Options, byte[]? 
             Multipliers = Multipliers is null ? null : PackedValues.UnpackByName(Multipliers),
         };
         var reporter = new Reporter(JobId, problem, report);
+        if (Tree is { IsHelper: true })
+            return Help(problem.Model, options, reporter, report, stop);
         Result Solve(SolveOptions own)
         {
             Result Repeat()
@@ -54,12 +62,23 @@ internal sealed record SolveRequest(string JobId, SolveOptions Options, byte[]? 
                 return Solver.Solve(problem.Model, own, reporter, stop);
             }
 
-            var first = Solver.Solve(problem.Model, own, reporter, stop);
-            return IsCompared ? FirstRuns.Settle(first, own, Repeat) : first;
+            var isKept = Tree is not null && !(IsCompared && Options.Workers == 1);
+            var first = Solver.Continue(problem.Model, own, Earlier, isKept ? new TreeKeeper(JobId, Tree!, Inbox, report) : null, reporter, stop);
+            return IsCompared && Earlier is null ? FirstRuns.Settle(first, own, Repeat) : first;
         }
 
         var (solved, result) = problem.Solve(options, Solve, (model, limits) => Solver.Solve(model, limits, null, stop));
         return ResultPacking.Pack(JobId, solved, result) with { Payload = result.Proof is null ? [] : Compression.Pack(result.Proof) };
+    }
+
+    /// <summary>A helper's solutions and open nodes have been sent as they came. Its result is that of a share, and means nothing.</summary>
+    private Abandoned Help(Model model, SolveOptions options, Reporter reporter, Action<Message> report, CancellationToken stop)
+    {
+        // Never disposed: a thread that is left behind may still cancel it.
+        var done = CancellationTokenSource.CreateLinkedTokenSource(stop);
+        var keeper = new TreeKeeper(JobId, Tree!, Inbox, report) { Leave = done.Cancel };
+        Solver.Continue(model, options with { SkipsConflict = true }, earlier: null, keeper, reporter, done.Token);
+        return new Abandoned();
     }
 
     /// <summary>Sends on the solver's own thread, so that a solution has left the process before the solver can crash on the next step.</summary>
@@ -85,6 +104,8 @@ internal sealed record Improved(IncumbentRecord Incumbent) : Message;
 /// <param name="Cost">The objective, negated in a maximisation.</param>
 internal sealed record Solved(ResultRecord Result, Status Status, Limit? Limit, double? Cost, byte[]? FixedDuals, byte[]? RelaxationDuals) : Reply
 {
+    public AlternativeRecord[] Alternatives { get; init; } = [];
+
     public IEnumerable<DualRecord> DualRows() => Rows(DualRecord.Fixed, FixedDuals)
         .Concat(Rows(DualRecord.Relaxation, RelaxationDuals))
         .Select((row, position) =>

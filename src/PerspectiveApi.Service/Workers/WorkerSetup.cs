@@ -18,6 +18,7 @@ internal static class WorkerSetup
             .AddScoped<JobRecovery>()
             .AddScoped<StrandedJobs>()
             .AddScoped<JobRunner>()
+            .AddScoped<HelperRunner>()
             .AddHostedService<Housekeeping>();
         return settings.Slots == 0 ? services : services.AddHostedService<WorkerServer>();
     }

@@ -23,7 +23,11 @@ internal sealed class Incumbent(Model model, GapRule rule)
     /// <summary>Set by <see cref="SeekBelow"/>.</summary>
     public double? Ceiling { get; private set; }
 
-    public double Cost => Best?.Cost ?? double.PositiveInfinity;
+    /// <summary>Set by <see cref="Rank"/>.</summary>
+    public Ranking? Ranking { get; private set; }
+
+    /// <summary>The cost to beat: that of the best solution, or of the last one in a ranking.</summary>
+    public double Cost => (Ranking is null ? Best : Ranking.Last)?.Cost ?? double.PositiveInfinity;
 
     /// <summary>The checked solution with these values, or null when they break the model. A reformulation's own variables come last.</summary>
     public Solution? Check(double[] values, double[] point, double tolerance = Tolerance)
@@ -38,6 +42,9 @@ internal sealed class Incumbent(Model model, GapRule rule)
     /// <summary>Before a search: only a cost up to this is wanted. A dearer solution may still guide the heuristics, but prunes nothing.</summary>
     public void SeekBelow(double ceiling) => Ceiling = Cutoff = ceiling;
 
+    /// <summary>Before a search: several solutions are wanted. Only an engine that drops no solution for being as good as another may run.</summary>
+    public void Rank(Ranking ranking) => Ranking = ranking;
+
     /// <summary>For an engine that takes over, or changes its own variables, while no search runs.</summary>
     public void Restate(Func<Solution, Solution> restate) => Best = Best is null ? null : restate(Best);
 
@@ -48,8 +55,19 @@ internal sealed class Incumbent(Model model, GapRule rule)
     {
         lock (gate)
         {
-            if (solution?.Cost < Cost)
+            if (!(solution?.Cost < Cost))
+                return;
+            if (Ranking is null)
                 (Best, Cutoff) = (solution, CutoffOf(solution));
+            else
+                AddTo(Ranking, solution);
         }
+    }
+
+    private void AddTo(Ranking ranking, Solution solution)
+    {
+        ranking.Offer(solution);
+        Best = solution.Cost >= Best?.Cost ? Best : solution;
+        Cutoff = ranking.Last is { } last ? rule.Cutoff(last) : Cutoff;
     }
 }

@@ -44,6 +44,12 @@ internal sealed class SolveRun
     /// <summary>Where the engine justifies its steps; null unless a proof is wanted.</summary>
     public ProofLog? Proof { get; set; }
 
+    /// <summary>Only the first search of the user's own model has one.</summary>
+    public ITreeKeeper? Keeper { get; init; }
+
+    /// <summary>Whether an engine has withdrawn, in this run or in the one whose tree it continues.</summary>
+    public bool HasFallenBack { get; set; }
+
     public KnownSizes? Sizes { get; init; }
 
     /// <summary>The unit in which the engine measures each variable; null for one that has no units.</summary>

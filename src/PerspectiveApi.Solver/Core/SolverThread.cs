@@ -18,7 +18,7 @@ internal static class SolverThread
 
     /// <returns>Null when the budget ran out before there was a result. The thread may then live on, until its next look at the budget.</returns>
     public static T? Run<T>(Budget budget, Func<T> work)
-        where T : class
+        where T : class?
     {
         (T? result, ExceptionDispatchInfo? failure) = (null, null);
         void Work()

@@ -107,6 +107,7 @@ internal sealed class BranchAndCut : IDisposable
             IsEnough = own => Context.IsTooLoose || isEnough?.Invoke(own) == true,
             Reporter = Problem.IsPart ? null : Context.Run,
             BoundElsewhere = boundElsewhere,
+            Boxes = () => LiftedBoxes.Of(Context, Problem.Presolved, Problem.Integers.Concat(Problem.Branchable)),
         };
         Relaxation.SaveWarmStart(Root);
         var kits = threads.Select((own, thread) => new SearchKit(own, own, thread == 0 ? Heuristics : Problem.HeuristicsFor(own, thread)));

@@ -21,6 +21,12 @@ internal static class Runner
                 continue;
             }
 
+            if (HasWithdrawnBefore(run, step))
+            {
+                run.HasFallenBack = true;
+                continue;
+            }
+
             run.Engine = step.Labels.Single();
             run.Log($"Engine: {step.Names[0]}. {step.Reason}");
             var own = Indivisible(run) ?? step.Finish(Run(engine));
@@ -33,6 +39,7 @@ internal static class Runner
             };
             if (own.Withdrawal is null)
                 return earlier;
+            run.HasFallenBack = true;
             run.NodeLimit = Math.Max(run.NodeLimit - own.Nodes, 0);
             run.Log($"{own.Withdrawal} The next engine takes over.");
         }
@@ -63,6 +70,10 @@ internal static class Runner
             findings = Polish(engine, findings, best);
         return findings with { RelaxationDuals = findings.RelaxationDuals ?? run.RelaxationDuals };
     }
+
+    /// <summary>Whether the tree that is to be continued is a later engine's. These engines always have one after them.</summary>
+    private static bool HasWithdrawnBefore(SolveRun run, PlanStep step) => run.Keeper?.FallBack is { } later && later != step.Names[0]
+        && step.Labels is [EngineLabel.Dense or EngineLabel.Knapsack or EngineLabel.Flow or EngineLabel.Facility];
 
     private static bool IsOpen(SolveRun run, Findings root) =>
         !run.Options.Relax && root is { IsUnbounded: false, Limit: null, Withdrawal: null } && !(root.Bound >= run.Incumbent.Cutoff);

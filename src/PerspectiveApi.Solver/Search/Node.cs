@@ -40,6 +40,9 @@ internal sealed class Node(ISubproblem subproblem)
     /// <summary>Its place in the proof. Until it is solved, that is its parent's.</summary>
     public ProofNode? Proof { get; set; }
 
+    /// <summary>Its changes as the sides of a box, while it waits in the queue and once they have been written.</summary>
+    public byte[]? Sides { get; set; }
+
     public long Bytes => 200 + 24L * Changes.Capacity + 8L * WarmStart.Capacity + (SharedStart?.Bytes ?? 0);
 
     public Node Copy()

@@ -10,6 +10,8 @@ internal sealed class NodeQueue(int threads, long memoryBudget)
     private readonly double[] diveBounds = [.. Enumerable.Repeat(double.PositiveInfinity, threads)];
     private long bytes;
     private int idle;
+    private int gathered;
+    private long meetings;
     private volatile bool isStarved;
     private volatile bool isClosed;
 
@@ -19,6 +21,11 @@ internal sealed class NodeQueue(int threads, long memoryBudget)
     public bool IsStarved => isStarved;
 
     public bool IsClosed => isClosed;
+
+    /// <summary>The nodes that wait, in no order. Only for a thread that all others wait for.</summary>
+    public IEnumerable<Node> Nodes => waiting.UnorderedItems.Select(entry => entry.Element);
+
+    public int Count => waiting.Count;
 
     /// <summary>The least bound of any open node; infinite when there is none.</summary>
     public double Bound
@@ -61,6 +68,8 @@ internal sealed class NodeQueue(int threads, long memoryBudget)
         lock (gate)
         {
             diveBounds[thread] = double.PositiveInfinity;
+            if (gathered > 0)
+                Monitor.PulseAll(gate);
             for (idle++; waiting.Count == 0 && !isClosed && idle < threads;)
             {
                 isStarved = true;
@@ -81,11 +90,50 @@ internal sealed class NodeQueue(int threads, long memoryBudget)
         }
     }
 
+    /// <summary>Takes out every node that waits, least bound first.</summary>
+    public List<Node> RemoveAll()
+    {
+        lock (gate)
+        {
+            List<Node> nodes = [];
+            while (waiting.TryDequeue(out var node, out _))
+                nodes.Add(node);
+            holders.Clear();
+            bytes = 0;
+            return nodes;
+        }
+    }
+
+    /// <summary>Waits until every thread is here or idle. One of them then acts while the others stand still.</summary>
+    public void Meet(Action act)
+    {
+        lock (gate)
+        {
+            var meeting = meetings;
+            for (gathered++; meetings == meeting && !isClosed && gathered + idle < threads;)
+                Monitor.Wait(gate);
+            if (meetings != meeting)
+                return;
+            if (!isClosed)
+                act();
+            meetings++;
+            gathered = 0;
+            Monitor.PulseAll(gate);
+        }
+    }
+
+    /// <summary>For another search, once every thread has left.</summary>
+    public void Reopen()
+    {
+        idle = 0;
+        isClosed = false;
+    }
+
     /// <summary>Records that all the nodes a thread holds have at least this bound.</summary>
     public void RaiseDiveBound(int thread, double bound)
     {
         lock (gate)
-            diveBounds[thread] = bound;
+            diveBounds[thread] = Math.Max(diveBounds[thread], bound);
     }
 
     public void Close()

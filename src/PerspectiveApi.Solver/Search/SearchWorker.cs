@@ -31,19 +31,49 @@ internal sealed class SearchWorker(BranchAndBound tree, NodeQueue queue, int thr
 
     public long Unresolved { get; private set; }
 
+    /// <summary>The open nodes of its dive.</summary>
+    public IReadOnlyList<Node> Stack => stack;
+
     public void Run()
     {
         if (!tree.Proceed(0))
             queue.Close();
         while (queue.Take(thread) is { } node)
         {
+            tree.Kept?.Open(node, this);
             stack.Add(node);
             Dive();
-            queue.Add(CollectionsMarshal.AsSpan(stack));
-            stack.Clear();
+            GiveBack();
         }
 
         tree.Proceed(uncounted);
+        uncounted = 0;
+    }
+
+    /// <summary>Puts the open nodes of its dive in the queue.</summary>
+    public void GiveBack()
+    {
+        queue.Add(CollectionsMarshal.AsSpan(stack));
+        stack.Clear();
+    }
+
+    /// <summary>Bounds a node, fixes what that allows and moves it to a smaller subproblem, as before a split. False if that closes it.</summary>
+    public bool TryNarrow(Node node)
+    {
+        do
+        {
+            if (node.Bound >= incumbent.Cutoff)
+                return Close(node.Bound);
+            if (!Relax(node))
+                return false;
+            if (node.Bound >= incumbent.Cutoff)
+                return Close(node.Bound);
+            Close(relaxation.Tighten(node, incumbent.Cutoff));
+        }
+        while (relaxation.TryNarrow(node, incumbent.Cutoff));
+
+        relaxation.SaveWarmStart(node);
+        return true;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -61,6 +91,7 @@ internal sealed class SearchWorker(BranchAndBound tree, NodeQueue queue, int thr
                 if (!tree.Proceed(uncounted))
                     queue.Close();
                 (uncounted, nextCheck) = (0, relaxation.Work + CheckInterval);
+                tree.MeetKeeperIfDue();
             }
 
             if (queue.IsStarved && stack.Count > 1)

@@ -61,7 +61,7 @@ internal sealed record PortfolioProblem(PortfolioInput Input, IReadOnlyList<Warn
             return (this, result with { Warnings = [.. result.Warnings, warning] });
         }
 
-        var rest = options with { TimeLimit = options.TimeLimit - clock.Elapsed.TotalSeconds, Start = result.Values, Proof = false };
+        var rest = options with { TimeLimit = options.TimeLimit - clock.Elapsed.TotalSeconds, Start = result.Values, Proof = false, Solutions = 1 };
         var frontier = Frontier.Trace(Input, rest, solveOther);
         var phase = new Phase("frontier", 1, clock.Elapsed.TotalSeconds - result.Statistics.Seconds);
         return (this with { Frontier = frontier }, result with

@@ -29,6 +29,8 @@ internal sealed class SolveFlags
     private readonly Option<string> timeLimit = Flag("--time-limit", "seconds", "Stop after this long. Default: no limit.");
     private readonly Option<string> nodeLimit = Flag("--node-limit", "count", "Stop after this many nodes. Default: no limit.");
     private readonly Option<string> threads = Flag("--threads", "count", "Threads of the search. Default: every core.");
+    private readonly Option<string> workers = Flag("--workers", "count", "With --server: the most workers that may share the search. Default: 1.");
+    private readonly Option<string> solutions = Flag("--solutions", "count", "Find the best so many solutions, up to 1000. Default: 1.");
     private readonly Option<string> seed = Flag("--seed", "number", "Any value but 0 permutes the variables and rows. Default: 0.");
     private readonly Option<string> ratioCuts =
         Flag("--ratio-cuts", "names", $"For a ratio objective: branch and cut with these families, separated by commas: {Choices<RatioCuts>()}.");
@@ -43,7 +45,7 @@ internal sealed class SolveFlags
     public IEnumerable<Option> All =>
     [
         method, diagonal, ratioCuts, relax, gap, absoluteGap, timeLimit, nodeLimit, threads, seed, start, fix, prefix, shift, multipliers,
-        perspectiveCuts, tightening, boxCuts,
+        perspectiveCuts, tightening, boxCuts, workers, solutions,
     ];
 
     /// <summary>Those that bear on a formulation.</summary>
@@ -84,6 +86,8 @@ internal sealed class SolveFlags
             TimeLimit = Number(parsed, timeLimit),
             NodeLimit = WholeNumber(parsed, nodeLimit, long.MaxValue),
             Threads = (int?)WholeNumber(parsed, threads, int.MaxValue) ?? Math.Min(Environment.ProcessorCount, OptionRanges.MaxThreads),
+            Workers = (int?)WholeNumber(parsed, workers, int.MaxValue) ?? defaults.Workers,
+            Solutions = (int?)WholeNumber(parsed, solutions, int.MaxValue) ?? defaults.Solutions,
             Seed = (int?)WholeNumber(parsed, seed, int.MaxValue) ?? defaults.Seed,
             RatioCuts = parsed.GetValue(ratioCuts) is { } names ? RatioCutsJson.Parse(names, ratioCuts.Name) : null,
             Start = Within(start.Name, () => given?.Resolve([])),

@@ -11,6 +11,7 @@ namespace PerspectiveApi.Solve;
 internal sealed class Summary
 {
     private const int LongestTable = 50;
+    private const int MostDifferences = 4;
     private const string Unknown = "-";
 
     private readonly StringBuilder text = new();
@@ -28,6 +29,8 @@ internal sealed class Summary
             [.. (result.Violations ?? []).Select(rule => new[] { rule.Name, Number(rule.Activity), Number(rule.Bound), Number(rule.Cost) })]);
         if (result.Duals is { } duals)
             summary.AddDuals(duals);
+        if (result is { Alternatives: { } alternatives, Values: { } best })
+            summary.AddAlternatives(alternatives, best);
         if (result.Conflict is { } conflict)
             summary.AddConflict(conflict);
         if (result.Warnings.Count > 0)
@@ -94,6 +97,22 @@ internal sealed class Summary
         AddTable(["Variable", "Value"], rows);
         if (rows.Count < values.Count)
             text.AppendLine(rows.Count == 0 ? $"{Environment.NewLine}Every variable is 0." : "Every other variable is 0.");
+    }
+
+    /// <summary>Each with what it switches on and off, or else with the first values in which it differs from the best.</summary>
+    private void AddAlternatives(IReadOnlyList<Alternative> alternatives, IReadOnlyDictionary<string, double> best)
+    {
+        string Differences(Alternative other)
+        {
+            var changed = other.Values.Where(value => value.Value != best[value.Key]).ToList();
+            var switched = changed.FindAll(value => value.Value == 0 || best[value.Key] == 0);
+            var shown = (switched.Count > 0 ? switched : changed).ConvertAll(value => $"{value.Key} = {Number(value.Value)}");
+            return string.Join(", ", shown.Take(MostDifferences)) + (shown.Count > MostDifferences ? ", ..." : "");
+        }
+
+        AddTable(
+            ["Rank", "Objective", "Differs from the best in"],
+            [.. alternatives.Select((other, place) => new[] { Number(place + 2), Number(other.Objective), Differences(other) })]);
     }
 
     private void AddDuals(Duals duals)

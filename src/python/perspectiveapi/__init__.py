@@ -4,7 +4,7 @@ from ._batches import Batch, BatchItem
 from ._client import Client, Problem
 from ._errors import ApiError, JobError, PerspectiveError, Unreachable
 from ._jobs import Job
-from ._results import Progress, Result, ResultWarning
+from ._results import Progress, Result, ResultWarning, Solution
 
 __all__ = [
     "ApiError",
@@ -18,5 +18,6 @@ __all__ = [
     "Progress",
     "Result",
     "ResultWarning",
+    "Solution",
     "Unreachable",
 ]

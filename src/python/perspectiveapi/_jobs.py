@@ -1,8 +1,10 @@
 from collections.abc import Callable
+from typing import Any
 
 from ._errors import JobError
 from ._http import Connection, Json, segment
-from ._results import Progress, Result, read_progress, read_result
+from ._input import camel_case, encode
+from ._results import Progress, Result, Solution, read_progress, read_result, read_solution
 from ._waiting import wait_for
 
 
@@ -43,6 +45,15 @@ class Job:
     def result(self) -> Result:
         """The result of a job that has ended. Before that it raises `ApiError` with the code `no-result`."""
         return read_result(self.id, self._connection.json("GET", f"{self._route}/result"))
+
+    def incumbent(self) -> Solution:
+        """The best solution so far, in any state. While there is none it raises `ApiError` with the code `no-result`."""
+        return read_solution(self._connection.json("GET", f"{self._route}/incumbent"))
+
+    def resume(self, **options: Any) -> "Job":
+        """A new job that goes on where this one has ended, with further limits such as `time_limit=600`."""
+        job = self._connection.json("POST", f"{self._route}/continue", {"view": "summary"}, encode({"options": camel_case(options)}))
+        return Job(self._connection, job["id"])
 
     def cancel(self) -> None:
         """Stops the solve. `wait` then gives its best solution and bound."""

@@ -31,6 +31,15 @@ class ResultWarning:
 
 
 @dataclass(frozen=True)
+class Solution:
+    """An alternative to the best solution, or the best one so far. A general problem's `report` is empty."""
+
+    objective: float
+    values: Mapping[str, float] = field(repr=False)
+    report: Mapping[str, Any] = field(repr=False)
+
+
+@dataclass(frozen=True)
 class Result:
     """The outcome of a solve, whatever its status. What is not known is None or empty. `document` is the whole JSON."""
 
@@ -44,6 +53,8 @@ class Result:
     values: Mapping[str, float] = field(repr=False)
     fixed_duals: Mapping[str, float] = field(repr=False)
     relaxation_duals: Mapping[str, float] = field(repr=False)
+    reduced_costs: Mapping[str, float] = field(repr=False)
+    alternatives: tuple[Solution, ...] = field(repr=False)
     activities: Mapping[str, float] = field(repr=False)
     report: Mapping[str, Any] = field(repr=False)
     conflict: Mapping[str, Any] = field(repr=False)
@@ -78,6 +89,10 @@ def read_progress(job: Json) -> Progress:
     )
 
 
+def read_solution(document: Json) -> Solution:
+    return Solution(document["objective"], document["values"], document.get("report", {}))
+
+
 def read_result(job_id: str, document: Json) -> Result:
     duals = document.get("duals", {})
     return Result(
@@ -91,6 +106,8 @@ def read_result(job_id: str, document: Json) -> Result:
         values=document.get("values", {}),
         fixed_duals=duals.get("fixed", {}),
         relaxation_duals=duals.get("relaxation", {}),
+        reduced_costs=document.get("reducedCosts", {}),
+        alternatives=tuple(read_solution(other) for other in document.get("alternatives", [])),
         activities=document.get("activities", {}),
         report=document.get("report", {}),
         conflict=document.get("conflict", {}),

@@ -50,6 +50,17 @@ internal static class Samples
         return new JsonObject { ["type"] = "portfolio", ["covariance"] = new JsonArray([.. rows]), ["buyIn"] = 0.01, ["maxAssets"] = 15 };
     }
 
+    /// <summary>The variance of the best of <see cref="LongPortfolio"/>: the 10 least risky assets, each weighted against its variance.</summary>
+    public static double LongOptimum => 1 / Enumerable.Range(0, 10).Sum(asset => 1 / (1 + 0.01 * asset));
+
+    /// <summary>Ten of 26 independent assets that are nearly alike. The method `plain` needs over a million nodes, and `auto` a few.</summary>
+    public static JsonObject LongPortfolio()
+    {
+        var assets = Enumerable.Range(0, 26).ToList();
+        var rows = assets.Select(row => new JsonArray([.. assets.Select(column => (JsonNode)(row == column ? 1 + 0.01 * row : 0))]));
+        return new JsonObject { ["type"] = "portfolio", ["covariance"] = new JsonArray([.. rows]), ["maxAssets"] = 10 };
+    }
+
     /// <summary>A job with the problem inside it, and the other fields of <paramref name="fields"/>.</summary>
     public static JsonObject Job(JsonNode problem, string fields = "{}") => With(fields, "problem", problem);
 

@@ -4,15 +4,18 @@ namespace PerspectiveApi.Solving.Tests.Oracle;
 internal static class Enumeration
 {
     /// <summary>The least cost: +∞ when infeasible, −∞ when unbounded.</summary>
-    public static double Solve(RandomModel model)
+    public static double Solve(RandomModel model) => Optima(model).Select(optimum => optimum.Cost).Append(double.PositiveInfinity).Min();
+
+    /// <summary>The least cost and its point, for each value of the switches and integers.</summary>
+    public static List<(double Cost, double[] Point)> Optima(RandomModel model)
     {
-        var (count, quadratic, best) = (model.Quantities.Length, Quadratic(model), double.PositiveInfinity);
+        var (count, quadratic, optima) = (model.Quantities.Length, Quadratic(model), new List<(double, double[])>());
         var (lower, upper) = (new double[model.Size], new double[model.Size]);
         void Visit(int j)
         {
             if (j == count)
             {
-                best = Math.Min(best, Minimise(model, quadratic, lower, upper));
+                optima.Add((Minimise(model, quadratic, lower, upper, out var point), point));
                 return;
             }
 
@@ -34,7 +37,7 @@ internal static class Enumeration
             Visit(0);
         }
 
-        return best;
+        return optima;
     }
 
     public static double[,] Quadratic(RandomModel model)
@@ -50,9 +53,12 @@ internal static class Enumeration
     }
 
     /// <summary>The least cost within a box whose switches are fixed, written as v = origin + Σ ±z with z ≥ 0.</summary>
-    public static double Minimise(RandomModel model, double[,] quadratic, double[] lower, double[] upper)
+    public static double Minimise(RandomModel model, double[,] quadratic, double[] lower, double[] upper) =>
+        Minimise(model, quadratic, lower, upper, out _);
+
+    private static double Minimise(RandomModel model, double[,] quadratic, double[] lower, double[] upper, out double[] point)
     {
-        var origin = lower.Zip(upper, (low, high) => double.IsFinite(low) ? low : double.IsFinite(high) ? high : 0).ToArray();
+        var origin = point = lower.Zip(upper, (low, high) => double.IsFinite(low) ? low : double.IsFinite(high) ? high : 0).ToArray();
         var moves = new List<(int Variable, int Sign)>();
         for (var j = 0; j < model.Size; j++)
         {
@@ -73,7 +79,7 @@ internal static class Enumeration
         foreach (var (k, (j, _)) in moves.Index().Where(pair => double.IsFinite(upper[pair.Item.Variable] - lower[pair.Item.Variable])))
             rows.Add(([.. moves.Select((_, other) => other == k ? -1.0 : 0)], lower[j] - upper[j]));
 
-        double Product(int i, double[] point) => Enumerable.Range(0, model.Size).Sum(j => quadratic[i, j] * point[j]);
+        double Product(int i, double[] values) => Enumerable.Range(0, model.Size).Sum(j => quadratic[i, j] * values[j]);
         var slopes = moves.Select(move => move.Sign * (model.Linear[move.Variable] + 2 * Product(move.Variable, origin))).ToArray();
         double Hessian(int a, int b) => 2 * moves[a].Sign * moves[b].Sign * quadratic[moves[a].Variable, moves[b].Variable];
         if (Lemke.Minimise(Hessian, slopes, rows) is not { } steps)

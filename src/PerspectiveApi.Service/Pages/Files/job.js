@@ -1,3 +1,4 @@
+import { alternativesCard } from './alternatives.js';
 import { isReachable } from './connection.js';
 import { askToDeleteJob } from './deleting.js';
 import { ask } from './dialog.js';
@@ -82,7 +83,8 @@ export async function jobView({ page, api, query, ids: [id] }) {
     const hasSolution = job.result?.objective !== undefined;
     const downloads = downloadsCard(api, job, problem);
     show(faults, faultCards(api, job));
-    show(results, hasSolution && columns(rowsCard(api, job, 'values'), rowsCard(api, job, 'duals')), downloads,
+    show(results, hasSolution && job.options.solutions > 1 && alternativesCard(api, job),
+      hasSolution && columns(rowsCard(api, job, 'values'), rowsCard(api, job, 'duals')), downloads,
       job.result && phasesCard(job.result.statistics));
     if (!hasSolution || job.result.relaxed || problem.type === 'general') return;
     const report = await api.get(`v1/jobs/${id}/report`);
@@ -187,7 +189,7 @@ function convergence() {
     },
     add(standing, { isLogged = false } = {}) {
       if (standing.seconds === undefined) return;
-      // The clock starts again with each attempt, and only the last is drawn.
+      // In the log of release 0.1.0 the clock starts again with each attempt, and only the last is drawn.
       if (isLogged && standing.seconds < lastLogged) points = job.result ? [standingOf(job)] : [];
       if (isLogged) lastLogged = standing.seconds;
       points.push(standing);

@@ -1,7 +1,7 @@
 namespace PerspectiveApi.Service.Storage.Records;
 
 /// <summary>Some of a job's open nodes. At every commit, the parts of a job cover all that is left of its search.</summary>
-internal sealed class PartRecord
+internal sealed record PartRecord
 {
     public required string JobId { get; init; }
 

@@ -59,7 +59,12 @@ internal sealed class AssignmentEngine(SolveRun run, AssignmentForm form) : Engi
         var relaxations = Enumerable.Range(0, Run.Threads).Select(_ => new AssignmentRelaxation(form, Run.Incumbent, Run.Budget)).ToList();
         var node = new Node(relaxations[0]) { Bound = root.Bound };
         node.WarmStart.AddRange(Root.Lagrangian.Multipliers);
-        var tree = new BranchAndBound(Run) { Patience = Patience, Optimum = Run.Witness is { } witness ? ToKnownOptimum(witness) : null };
+        var tree = new BranchAndBound(Run)
+        {
+            Patience = Patience,
+            Optimum = Run.Witness is { } witness ? ToKnownOptimum(witness) : null,
+            Boxes = ToBoxes,
+        };
         return tree.Run(node, [.. relaxations.Select(relaxation => new SearchKit(relaxation, rule, relaxation))]) with { RootBound = root.Bound };
     }
 
@@ -79,6 +84,15 @@ internal sealed class AssignmentEngine(SolveRun run, AssignmentForm form) : Engi
         var excess = (lagrangian.Exact + lagrangian.Error + lagrangian.Slackness) / lagrangian.Activities[AssignmentForm.Denominator];
         var cost = Math.Max(Root.Bound, lagrangian.Level + excess);
         return new Solution(cost, form.ToValues(lagrangian, isFixed: false), []);
+    }
+
+    /// <summary>The choices and the counts are this engine's own, so only it can continue its tree.</summary>
+    private BoxMap ToBoxes()
+    {
+        var numbers = form.Choices.SelectMany(choice => new double[] { choice.Binary, choice.Variable, choice.Class });
+        var hidden = Decision.HiddenIn("assignment", numbers);
+        var variables = Enumerable.Range(0, form.Choices.Length + form.ClassCount + 1);
+        return new BoxMap(variables.Select(variable => new Decision(hidden(variable), Interval.All)), _ => []);
     }
 
     /// <summary>A node's variables are the choices, and then the counts.</summary>

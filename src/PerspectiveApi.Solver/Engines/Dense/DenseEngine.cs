@@ -28,6 +28,9 @@ internal sealed class DenseEngine(SolveRun run, DenseForm form, bool usesPerspec
     /// <summary>False where its relaxation is too unlike that of the model as it was sent.</summary>
     public bool GivesRelaxationDuals => form.Pieces is not SizeModel;
 
+    /// <summary>Whether its tree holds every value of the switches, as a search for the best so many solutions needs.</summary>
+    public bool CanRank => form.Pieces is null && !form.Layout.Blocks.Exists(block => block.IsIdle);
+
     /// <summary>The run that this one serves, if it is not the user's own.</summary>
     public SolveRun? Outer { get; set; }
 
@@ -35,8 +38,8 @@ internal sealed class DenseEngine(SolveRun run, DenseForm form, bool usesPerspec
 
     private bool IsAutomatic => Run.Options is { Method: Method.Auto, Diagonal: DiagonalChoice.Auto };
 
-    /// <summary>Whether it may take the steps that a proof cannot follow: the bounds on subsets, and giving way to another engine.</summary>
-    private bool TakesShortcuts => usesPerspective && IsAutomatic && Run.Proof is null;
+    /// <summary>Whether it may take the steps that no proof or ranking can follow: the bounds on subsets, and giving way to another engine.</summary>
+    private bool TakesShortcuts => usesPerspective && IsAutomatic && Run.Proof is null && Run.Incumbent.Ranking is null;
 
     private DenseProblem SplitProblem => field ??= usesPerspective
         ? new RootSplit(Run, form, solver, SolveRelaxation).Find()
@@ -127,12 +130,15 @@ internal sealed class DenseEngine(SolveRun run, DenseForm form, bool usesPerspec
             {
                 Proof = thread == 0 && TakesShortcuts ? new SubsetProof(form, Run, bound => known = Math.Max(known, bound)) : null,
             };
-            return new SearchKit(relaxation, rule, heuristics);
+            return Run.Incumbent.Ranking is { } ranking
+                ? new SearchKit(new RankingRelaxation(relaxation, form, ranking.Choices, Run.GapRule), rule, heuristics)
+                : new SearchKit(relaxation, rule, heuristics);
         }).ToArray();
         var handOver = TakesShortcuts && Run.Forced is null ? new HandOver(Run, Outer ?? Run) : null;
         var tree = new BranchAndBound(Run)
         {
             Optimum = Run.Witness is { } witness ? ToKnownOptimum(witness) : null,
+            Boxes = () => new DenseBoxes(form, Run.Model, ToPoint),
             IsEnough = tree => Run.Incumbent.Cost <= Run.Incumbent.Ceiling || known >= Run.Incumbent.Cutoff || Run.Proof?.IsFull == true
                 || handOver?.IsDue(tree, (DenseRelaxation)kits[0].Relaxation) == true,
         };

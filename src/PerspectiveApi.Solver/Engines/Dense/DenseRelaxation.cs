@@ -147,8 +147,13 @@ internal sealed class DenseRelaxation(DenseForm form, Incumbent incumbent, Budge
                 (best, bestScore) = (block, score);
         }
 
-        if (best >= 0)
-            return OnSwitch(best, 0);
+        return best >= 0 ? OnSwitch(best, 0) : FindIntegerSplit();
+    }
+
+    /// <summary>Splits any of the user's integers that the node leaves several values.</summary>
+    public Candidate? FindIntegerSplit()
+    {
+        var problem = Iterate.Problem;
         for (var column = 0; column < problem.ColumnCount; column++)
         {
             var (spacing, lower, upper) = (problem.Spacing[column], Iterate.Lower[column], Iterate.Upper[column]);

@@ -127,7 +127,11 @@ internal sealed class ConvexEngine(LiftedProblem problem, bool masterProves) : G
         var rule = new PseudoCostBranching(formulation.ColumnCount);
         var relaxations = Enumerable.Range(0, Run.Threads).Select(_ => new ContinuousRelaxation(formulation, incidence, Problem)).ToList();
         var root = new Node(relaxations[0]) { Bound = Relaxed.Bound };
-        var tree = new BranchAndBound(Run) { Patience = BranchAndBound.UsualPatience };
+        var tree = new BranchAndBound(Run)
+        {
+            Patience = BranchAndBound.UsualPatience,
+            Boxes = () => LiftedBoxes.Of(Problem, Presolved.Start(formulation, null), formulation.Integers),
+        };
         return tree.Run(root, [.. relaxations.Select(relaxation => new SearchKit(relaxation, rule, relaxation))]);
     }
 }

@@ -107,6 +107,7 @@ internal sealed class SeparableEngine(SolveRun run, SeparableForm form) : Engine
         {
             Patience = BranchAndBound.UsualPatience,
             Optimum = Run.Witness is { } witness ? ToKnownOptimum(witness) : null,
+            Boxes = () => new SeparableBoxes(form, Run.Model),
             IsEnough = tree => junctions?.HasClosedGap == true || (Run.Proof?.IsFull ?? NeedsCuts(tree, junctions)),
         };
         var findings = tree.Run(root!.Copy(), [.. Enumerable.Range(0, Run.Threads).Select(KitOf)]);

@@ -59,7 +59,7 @@ internal sealed class DenseHeuristics : IHeuristic
     /// <summary>Only one thread has one.</summary>
     public SubsetProof? Proof { get; init; }
 
-    private bool IsWeak => rootBound < incumbent.Cost - (1 - WeakBound) * Math.Abs(incumbent.Cost);
+    private bool IsWeak => incumbent.Best is { Cost: var cost } && rootBound < cost - (1 - WeakBound) * Math.Abs(cost);
 
     public void Visit(Node node)
     {

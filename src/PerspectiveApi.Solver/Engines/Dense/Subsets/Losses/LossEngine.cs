@@ -42,7 +42,8 @@ internal sealed class LossEngine(SolveRun run, LossForm form) : Engine(run)
 
     public override Findings Search(Findings root)
     {
-        var findings = new BranchAndBound(Run).Run(this.root, Kits(Run.Threads));
+        var tree = new BranchAndBound(Run) { Boxes = () => new DenseBoxes(form.Dense, Run.Model, SwitchesOf) };
+        var findings = tree.Run(this.root, Kits(Run.Threads));
         var isStuck = findings is { Limit: null, Unresolved: > 0 } && findings.Bound < Run.Incumbent.Cutoff;
         return isStuck ? findings with { Withdrawal = "Some nodes could not be settled." } : findings;
     }
@@ -52,6 +53,19 @@ internal sealed class LossEngine(SolveRun run, LossForm form) : Engine(run)
         var relaxation = new LossRelaxation(form, Run.Incumbent, Run.Budget.ForPolishing());
         var isSolved = relaxation.Solve(Holding(block => best.Point[block.Index]), double.PositiveInfinity) == RelaxationStatus.Bounded;
         return findings with { FixedDuals = isSolved ? relaxation.Duals(isFixed: true) : null };
+    }
+
+    /// <summary>A solution as a point of the root that has only its switches.</summary>
+    private double[] SwitchesOf(double[] values)
+    {
+        var point = new double[form.Problem.VariableCount];
+        foreach (var block in form.Dense.Layout.Blocks)
+        {
+            var isUsed = block.Columns.Exists(column => column.ModelVariable >= 0 && values.ElementAtOrDefault(column.ModelVariable) != 0);
+            point[block.Index] = block.ModelVariable >= 0 ? values[block.ModelVariable] : isUsed ? 1 : 0;
+        }
+
+        return point;
     }
 
     /// <param name="valueOf">NaN for a switch that stays free.</param>

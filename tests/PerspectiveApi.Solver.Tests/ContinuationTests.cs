@@ -1,0 +1,166 @@
+using PerspectiveApi.Modeling;
+using PerspectiveApi.Modeling.Results;
+using PerspectiveApi.Solving.Tests.Oracle;
+using PerspectiveApi.Templates;
+using PerspectiveApi.Templates.Generation;
+using static PerspectiveApi.Solving.Tests.Problems;
+
+namespace PerspectiveApi.Solving.Tests;
+
+/// <summary>Each solve is cut into short ones, which see only the boxes that those before them have left.</summary>
+public sealed class ContinuationTests
+{
+    private const int MostSolves = 100;
+
+    /// <summary>The method and the order change from one solve to the next, and with them the engine and what presolve removes.</summary>
+    [Fact]
+    public void Random_models_that_change_engine_between_solves_agree_with_enumeration()
+    {
+        Method[] methods = [Method.Plain, Method.Cuts, Method.Auto, Method.Ap2r];
+        var continued = 0;
+        for (var seed = 0; seed < 120; seed++)
+        {
+            var model = RandomModel.Draw(seed, maxBlocks: 9);
+            if (Enumeration.Solve(model) is var cost && !double.IsFinite(cost))
+                continue;
+            var solves = AssertReaches(model.ToModel(Units.Same), cost, step =>
+                new SolveOptions { Method = methods[step % methods.Length], Seed = step, Gap = 1e-7, NodeLimit = 1 + step });
+            continued += solves > 1 ? 1 : 0;
+        }
+
+        Assert.True(continued > 20, $"Only {continued} were continued.");
+    }
+
+    [Theory]
+    [InlineData("mean-variance", 80, null, Method.Auto, 1, 25)]
+    [InlineData("mean-variance", 80, null, Method.Auto, 2, 25)]
+    [InlineData("mean-variance", 25, null, Method.Cuts, 2, 5)]
+    [InlineData("mean-variance", 20, null, Method.Conic, 1, 5)]
+    [InlineData("facility", 15, null, Method.Auto, 1, 2)]
+    [InlineData("ofdma", 24, "0.9", Method.Auto, 1, 2)]
+    public void A_family_that_is_solved_in_parts_has_the_same_optimum(string family, int size, string? kind, Method method, int threads, int nodes)
+    {
+        var solves = Enumerable.Range(1, 2).Sum(seed =>
+        {
+            var model = Json(Generate(family, new GeneratorOptions { Size = size, Class = kind, Seed = seed }).ToJsonString());
+            var options = new SolveOptions { Method = method, Gap = 1e-4, Threads = threads };
+            return AssertReaches(model, model.Sign * model.Solve(options).Objective!.Value, step => options with { NodeLimit = nodes + step * step });
+        });
+        Assert.True(solves > 2);
+    }
+
+    [Fact]
+    public void A_nonconvex_model_that_is_solved_in_parts_has_the_same_optimum()
+    {
+        var model = ProblemReader.ReadFile(Repository.PathOf("examples/ac-power-flow.json")).Model;
+        var options = new SolveOptions { Gap = 1e-5 };
+        Assert.True(AssertReaches(model, model.Sign * model.Solve(options).Objective!.Value, step => options with { NodeLimit = 5 + 3 * step }) > 1);
+    }
+
+    [Fact]
+    public void Saving_the_open_nodes_leaves_the_search_as_it_is()
+    {
+        var model = Portfolio(Covariance(40, 60, seed: 1), maxAssets: 6);
+        var keeper = new Keeper(null);
+        var (alone, kept) = (model.Solve(new SolveOptions()), Continue(model, new SolveOptions(), keeper));
+
+        Assert.True(keeper.Visits > 1);
+        Assert.Equal((alone.Statistics.Nodes, alone.Bound), (kept.Statistics.Nodes, kept.Bound));
+    }
+
+    [Fact]
+    public void A_tree_that_is_cut_down_to_size_keeps_its_bound_and_its_optimum()
+    {
+        var model = Portfolio(Covariance(40, 60, seed: 1), maxAssets: 6);
+        var keeper = new Keeper(null);
+        Continue(model, new SolveOptions { NodeLimit = 30 }, keeper);
+        foreach (var bytes in new[] { keeper.Left[0].Pack().Length / 3, 0 })
+        {
+            var small = keeper.Left[0].Within(bytes);
+            Assert.Equal(keeper.Left[0].Bound, small.Bound);
+            Assert.True(bytes > 0 || small.Count == 1);
+            AssertClose(model.Solve().Objective!.Value, Continue(model, new SolveOptions { Gap = 1e-8 }, new Keeper(small)).Objective, 1e-4);
+        }
+    }
+
+    [Fact]
+    public void An_engine_with_no_tree_to_keep_still_has_the_earlier_bound_nodes_and_seconds()
+    {
+        var model = Portfolio(Covariance(20, 60, seed: 1), maxAssets: 3);
+        var bound = 0.999 * model.Solve().Objective;
+        var result = Solver.Continue(
+            model, new SolveOptions { Method = Method.Scip, NodeLimit = 1 }, new SolveProgress(null, bound, null, 1000, 50), new Keeper(null), null,
+            TestContext.Current.CancellationToken);
+
+        Assert.Equal(bound, result.Bound);
+        Assert.True(result.Statistics is { Nodes: >= 1000, Seconds: > 50 });
+    }
+
+    private static Result Continue(Model model, SolveOptions options, Keeper keeper) =>
+        Solver.Continue(model, options with { SkipsConflict = true }, null, keeper, null, TestContext.Current.CancellationToken);
+
+    /// <summary>Each solve ends with two parts, which are solved apart and share only the best solution so far.</summary>
+    /// <returns>The number of solves.</returns>
+    private static int AssertReaches(Model model, double optimum, Func<int, SolveOptions> optionsOf)
+    {
+        var tolerance = 2 * optionsOf(0).Gap * Math.Abs(optimum) + 1e-6 * Math.Max(Math.Abs(optimum), Solver.GapFloor(model));
+        var (parts, best, closed, step) = (new Queue<OpenTree?>([null]), double.PositiveInfinity, double.PositiveInfinity, 0);
+        Dictionary<string, double>? solution = null;
+        while (parts.TryDequeue(out var part))
+        {
+            Assert.True(step < MostSolves, "The search does not end.");
+            var keeper = new Keeper(part is null ? null : part with { Solution = solution });
+            var result = Continue(model, optionsOf(step++), keeper);
+            if (model.Sign * result.Objective is { } cost && cost < best)
+                (best, solution) = (cost, result.Values!.ToDictionary());
+            if (result.Limit is null)
+                closed = Math.Min(closed, model.Sign * result.Bound ?? (result.Status == Status.Infeasible ? closed : double.NegativeInfinity));
+            else if (keeper.Left.Count == 0)
+                parts.Enqueue(part);
+            closed = keeper.Left.Select(tree => tree.ClosedBound).Append(closed).Min();
+            keeper.Left.FindAll(tree => tree.Count > 0 && result.Limit is not null).ForEach(parts.Enqueue);
+            Assert.True(parts.Select(tree => tree?.Bound ?? optimum).Append(closed).Min() <= optimum + tolerance, "The parts have lost the optimum.");
+        }
+
+        Assert.Equal(optimum, best, tolerance);
+        Assert.Equal(optimum, closed, tolerance);
+        return step;
+    }
+
+    private sealed class Keeper(OpenTree? saved) : ITreeKeeper
+    {
+        private bool hasBegun;
+
+        public List<OpenTree> Left { get; private set; } = [];
+
+        public int Visits { get; private set; }
+
+        public string? FallBack => null;
+
+        public bool IsDue => true;
+
+        public bool TryResume(IOpenNodes nodes)
+        {
+            var resumes = saved is not null && !hasBegun;
+            hasBegun = true;
+            if (resumes)
+                nodes.Add(saved!);
+            return resumes;
+        }
+
+        public void Visit(IOpenNodes nodes)
+        {
+            Visits++;
+            nodes.Read();
+        }
+
+        public bool TryWait(IOpenNodes nodes) => false;
+
+        public void End(IOpenNodes nodes)
+        {
+            var given = nodes.Split();
+            Left = [.. new[] { nodes.Read(), given }.Select(tree => OpenTree.Unpack(tree.Pack())!)];
+            nodes.Add(given);
+        }
+    }
+}
