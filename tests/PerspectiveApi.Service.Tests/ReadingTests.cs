@@ -45,8 +45,8 @@ public sealed class ReadingTests(SharedServices services)
         var layout = (await api.PostAsync("/v1/problems", File.ReadAllText(Repository.PathOf("examples/pglib-layout.json")))).Json;
 
         Assert.Equal("units.lp", stored.Text("name"));
-        Assert.Equal(160, (await api.ReadAsync($"/v1/problems/{stored.Text("id")}/source?view=fields")).List("constraints")[0].Number("upper"));
-        Assert.NotEmpty((await api.ReadAsync($"/v1/problems/{layout.Text("id")}/source?view=fields")).At("thermalUnits").Keys());
+        Assert.Equal(160, (await api.ReadAsync($"/v1/problems/{stored.Text("id")}/source?fields=true")).List("constraints")[0].Number("upper"));
+        Assert.NotEmpty((await api.ReadAsync($"/v1/problems/{layout.Text("id")}/source?fields=true")).At("thermalUnits").Keys());
         (await api.PostAsync($"/v1/problems?format=lp&name={new string('n', 501)}", Samples.TwoUnitsLp)).ExpectError(400, "invalid-input", "name");
     }
 

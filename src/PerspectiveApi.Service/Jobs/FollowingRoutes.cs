@@ -26,7 +26,9 @@ internal static class FollowingRoutes
             .Described("getJobEvents", "Follow a job", EventsDescription);
         job.MapGet("/incumbent", GetIncumbentAsync).Described(
             "getJobIncumbent", "Read the best solution so far", "In any state, also after the job has failed.", 409);
-        api.MapGet("/events", GetAllEventsAsync).WithTags("Jobs").Produces<Stream>(200, EventStream.MediaType)
+
+        // A group of its own keeps the order of the routes, by which NSwag numbers the enums of a generated client.
+        api.MapGroup("/events").MapGet("", GetAllEventsAsync).WithTags("Jobs").Produces<Stream>(200, EventStream.MediaType)
             .Described("getEvents", "Follow all your jobs", AllEventsDescription);
         job.MapGet("/attempts", GetAttemptsAsync).Described(
             "getJobAttempts", "List a job's attempts", "Oldest first: where each ran, and how it ended.");

@@ -1,5 +1,4 @@
 using System.ComponentModel;
-using System.ComponentModel.DataAnnotations;
 using Microsoft.AspNetCore.Http.HttpResults;
 using Microsoft.AspNetCore.Mvc;
 using PerspectiveApi.Modeling.Input;
@@ -103,12 +102,11 @@ internal static class ProblemRoutes
 
     private static async Task<FileContentHttpResult> GetSourceAsync(
         [Description(IdDescription)] string id,
-        [FromQuery, AllowedValues("sent", "fields"), Description("`fields` gives any problem as the JSON that `changes` address. Default `sent`.")]
-        string? view,
+        [FromQuery, Description("If true, any problem comes as the JSON whose fields `changes` address.")] bool? fields,
         HttpResponse response,
         Bases bases)
     {
-        var source = await (view == "fields" ? bases.LoadFieldsAsync(id) : bases.LoadWholeAsync(id));
+        var source = await (fields == true ? bases.LoadFieldsAsync(id) : bases.LoadWholeAsync(id));
         response.Headers.XContentTypeOptions = "nosniff";
         var mediaType = source.Format == ProblemSource.Json ? "application/json"
             : source.Bytes.Span.Contains((byte)0) ? "application/octet-stream"

@@ -42,7 +42,7 @@ internal sealed record RemoteProblem(string Id, Problem? Local)
         var local = format is null || isNamed ? ProblemReader.ReadFile(given, format) : ProblemReader.Read(bytes, format);
         if (isNamed)
         {
-            // The API takes no name files, so the model travels in the form that holds its names.
+            // It has been read here already, so it travels in the form that holds its names.
             var written = new MemoryStream();
             ModelWriter.Write(new Reformulated(local.Model, "An .nl file with its names.", []), format = "json", written);
             bytes = written.ToArray();

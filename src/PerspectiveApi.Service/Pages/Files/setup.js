@@ -96,7 +96,7 @@ async function fieldsOfStored(api, stored, shape) {
     return { before: {}, obstacle: 'This problem is too large to show. A field that you leave empty keeps its value.' };
   const fixed = { obstacle: 'This file has no fields to change, but the options below can be.' };
   try {
-    const source = await api.get(`v1/problems/${stored.id}/source`, { view: 'fields' });
+    const source = await api.get(`v1/problems/${stored.id}/source`, { fields: true });
     return Object.keys(source).every(key => shape.fields.some(({ name }) => name === key)) ? { before: keyedByName(shape, source) } : fixed;
   } catch (error) {
     if (error.status === 422) return fixed;
