@@ -12,11 +12,14 @@ internal sealed class Box
     private readonly VariableTable declared;
     private readonly List<Interval> ranges;
     private readonly int[] switches;
+    private readonly bool[] isBinary;
     private readonly Stack<(int Variable, Interval Range)> trail = new();
 
     public Box(VariableTable declared)
     {
         this.declared = declared;
+        ModelCount = declared.Count;
+        isBinary = [.. Enumerable.Range(0, ModelCount).Select(declared.IsBinary)];
         ranges = [.. new Interval[2 * ModelCount]];
         switches = new int[ModelCount];
         for (var variable = 0; variable < ModelCount; variable++)
@@ -30,7 +33,7 @@ internal sealed class Box
         }
     }
 
-    public int ModelCount => declared.Count;
+    public int ModelCount { get; }
 
     public int Count => ranges.Count;
 
@@ -39,7 +42,7 @@ internal sealed class Box
 
     public Interval this[int variable] => ranges[variable];
 
-    public bool IsBinary(int variable) => variable < ModelCount && declared.IsBinary(variable);
+    public bool IsBinary(int variable) => variable < ModelCount && isBinary[variable];
 
     public bool IsSemi(int variable) => variable < ModelCount && declared.IsSemi(variable);
 

@@ -19,7 +19,8 @@ internal sealed class Cost
         Linear = new Interval[model.Variables.Count];
         Own = new double[Linear.Length];
         ProductsOf = new List<Products>?[Linear.Length];
-        new Row(objective.Variables.AsMemory(), objective.Coefficients.AsMemory(), default).AddTo(Linear, sign);
+        for (var term = 0; term < objective.Variables.Length; term++)
+            Linear[objective.Variables[term]] += sign * objective.Coefficients[term];
         foreach (var quadratic in objective.Quadratics)
         {
             if (quadratic is SumOfSquares squares)
@@ -67,9 +68,10 @@ internal sealed class Cost
 
             Interval weight = square.Weight;
             Constant += weight * square.Constant * square.Constant;
-            square.Terms.AddTo(Linear, weight * square.Constant * 2);
-            if (square.Terms.Variables.Span is [var variable] && square.Terms.Coefficients.Span is [var slope])
-                Own[variable] = SumDown(Own[variable], (weight * slope * slope).Lower);
+            if (square.Terms.Variables.Span is not [var variable] || square.Terms.Coefficients.Span is not [var slope])
+                continue;
+            Linear[variable] += weight * square.Constant * slope * 2;
+            Own[variable] = SumDown(Own[variable], (weight * slope * slope).Lower);
         }
     }
 

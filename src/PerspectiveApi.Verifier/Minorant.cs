@@ -18,6 +18,9 @@ internal sealed class Minorant
 
     /// <summary>The variables that a binary switches form a chain that starts at it.</summary>
     private readonly int[] nextMember;
+
+    /// <summary>The variables whose switch is 0. Their slopes are never read, and so are not worked out.</summary>
+    private readonly bool[] isOff;
     private readonly List<int> owners = [];
     private readonly double[] leastOfBlock;
     private double constant;
@@ -30,6 +33,7 @@ internal sealed class Minorant
         slopes = new Interval[box.Count];
         squares = new double[box.Count];
         leastOfBlock = new double[box.Count];
+        isOff = new bool[box.Count];
         tolls = new (double, double)[box.ModelCount];
         nextMember = new int[box.ModelCount];
         Array.Fill(nextMember, Box.None);
@@ -42,6 +46,7 @@ internal sealed class Minorant
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void StartRay()
     {
         isRay = true;
@@ -49,6 +54,8 @@ internal sealed class Minorant
         Array.Clear(slopes);
         Array.Clear(squares);
         Array.Clear(tolls);
+        for (var variable = 0; variable < nextMember.Length; variable++)
+            isOff[variable] = box.SwitchOf(variable) is not Box.None and var binary && box[binary].Upper < 1;
     }
 
     /// <summary>Starts with the cost's constant, its linear terms and its squares of single variables.</summary>
@@ -64,7 +71,7 @@ internal sealed class Minorant
     /// <summary>Adds λ·(terms − side), which no solution makes positive. While a row is not enforced, the terms' own range is its sides.</summary>
     public void AddRow(Row row, double multiplier)
     {
-        row.AddTo(slopes, multiplier);
+        AddSlopes(row, multiplier);
         var enforced = (row.Sides * -multiplier).Lower;
         if (row.When is not { } when)
         {
@@ -91,7 +98,7 @@ internal sealed class Minorant
     public void AddProducts(int variable, Products products, double[] point)
     {
         var (weight, own) = ((Interval)point[variable] * products.Factor, slopes[variable]);
-        products.Others.AddTo(slopes, weight);
+        AddSlopes(products.Others, weight);
         slopes[variable] = own;
         constant = SumDown(constant, (ValueAt(products.Others, point, variable) * products.Factor * -point[variable] * 0.5).Lower);
     }
@@ -102,7 +109,7 @@ internal sealed class Minorant
         var touch = given ?? ValueAt(square.Terms, point, Box.None) + square.Constant;
         var (least, most) = (touch * touch.Lower, touch * touch.Upper);
         var squared = new Interval(Math.Min(least.Lower, most.Lower), Math.Max(least.Upper, most.Upper));
-        square.Terms.AddTo(slopes, touch * square.Weight * 2);
+        AddSlopes(square.Terms, touch * square.Weight * 2);
         constant = SumDown(constant, ((touch * square.Constant * 2 - squared) * square.Weight).Lower);
     }
 
@@ -141,6 +148,18 @@ internal sealed class Minorant
         }
 
         return sum;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AddSlopes(Row row, Interval weight)
+    {
+        var variables = row.Variables.Span;
+        var coefficients = row.Coefficients.Span;
+        for (var term = 0; term < variables.Length; term++)
+        {
+            if (!isOff[variables[term]])
+                slopes[variables[term]] += weight * coefficients[term];
+        }
     }
 
     private bool IsZ(int variable) => variable >= box.ModelCount && variable < 2 * box.ModelCount;

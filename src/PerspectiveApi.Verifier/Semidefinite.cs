@@ -13,14 +13,13 @@ internal static class Semidefinite
 {
     public const int MostOrder = 5000;
 
-    private const double TwoUnits = 1.0 / (1L << 52);
-
     /// <summary>With every weight and sᵢ² between these, what underflow loses is far inside the factor of two.</summary>
     private const double Smallest = 1e-100;
     private const double Largest = 1e100;
 
     /// <summary>The share of sᵢ² that is taken off. The squares' terms add up to at most sᵢ·sⱼ, and each part's product to twice that.</summary>
-    public static double Allowance(int order, int squares, int parts) => TwoUnits * order * (order + 1 + (squares + parts + 5.0) * (1 + 2 * parts));
+    public static double Allowance(int order, int squares, int parts) =>
+        Outward.Spacing * order * (order + 1 + (squares + parts + 5.0) * (1 + 2 * parts));
 
     /// <param name="places">Where each variable stands in the diagonal, or −1.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
