@@ -46,7 +46,7 @@ public sealed class PlantedBugTests
         var (log, form) = (new ProofLog(model, model), new DenseForm(model, null, null));
         var run = new SolveRun(model, new SolveOptions { Proof = true }, new Budget(null, CancellationToken.None), null) { Proof = log };
         var proof = new DenseProof(log, form, new DensePlaces(log, form));
-        proof.Start(form.Problem);
+        proof.Diagonals.Start(form.Problem);
         var faulty = new Faulty(new DenseRelaxation(form, run.Incumbent, run.Budget, splitsAgain: false) { Proof = proof }, bug);
         var kit = new SearchKit(faulty, new PseudoCostBranching(form.Problem.VariableCount));
         var findings = new BranchAndBound(run).Run(new Node(form.Problem), kit);

@@ -38,7 +38,7 @@ internal sealed class DenseEngine(SolveRun run, DenseForm form, bool usesPerspec
 
     private bool IsAutomatic => Run.Options is { Method: Method.Auto, Diagonal: DiagonalChoice.Auto };
 
-    /// <summary>Whether it may take the steps that no proof or ranking can follow: the bounds on subsets, and giving way to another engine.</summary>
+    /// <summary>Whether it may take the steps that no proof or ranking can follow: the searches of subsets, and giving way to another engine.</summary>
     private bool TakesShortcuts => usesPerspective && IsAutomatic && Run.Proof is null && Run.Incumbent.Ranking is null;
 
     private DenseProblem SplitProblem => field ??= usesPerspective
@@ -86,7 +86,7 @@ internal sealed class DenseEngine(SolveRun run, DenseForm form, bool usesPerspec
 
     public override Findings SolveRoot()
     {
-        if (TakesShortcuts && !Run.Options.Relax && form.IsQuadratic)
+        if (usesPerspective && IsAutomatic && Run.Incumbent.Ranking is null && !Run.Options.Relax && form.IsQuadratic)
             known = SubsetSearch.Run(Run, form);
         if (known >= Run.Incumbent.Cutoff)
             return new Findings { Bound = known, RootBound = known, Nodes = 1, SkippedRelaxation = true };
@@ -94,7 +94,7 @@ internal sealed class DenseEngine(SolveRun run, DenseForm form, bool usesPerspec
         rootOutcome = SolveRelaxation(SplitProblem);
         hasRoot = true;
         var proof = NewProof();
-        proof?.Start(SplitProblem);
+        proof?.Diagonals.Start(SplitProblem);
         proof?.Solved(solver, rootOutcome);
         var bound = rootOutcome is Outcome.Converged or Outcome.Stalled ? solver.Lagrangian.Bound * CostUnit : double.NegativeInfinity;
         if (rootOutcome == Outcome.Converged)

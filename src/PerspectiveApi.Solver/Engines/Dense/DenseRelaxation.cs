@@ -124,7 +124,7 @@ internal sealed class DenseRelaxation(DenseForm form, Incumbent incumbent, Budge
     {
         if (!double.IsFinite(Bound) || fit is not null || !narrowing.TryNarrow(solver, isRoot: node.Depth == 0, cutoff / costUnit))
             return false;
-        Proof?.Narrowed((DenseProblem)node.Subproblem, Iterate.Problem);
+        Proof?.Diagonals.Narrowed((DenseProblem)node.Subproblem, Iterate.Problem);
         node.Subproblem = Iterate.Problem;
         node.Changes.Clear();
         SaveWarmStart(node);

@@ -1,23 +1,13 @@
 using System.Runtime.CompilerServices;
 using PerspectiveApi.Modeling.Quadratics;
-using PerspectiveApi.Modeling.Rewriting;
 using PerspectiveApi.Numerics;
-using PerspectiveApi.Solving.Detection;
 using PerspectiveApi.Solving.Search;
-using PerspectiveApi.Verifying;
 
 namespace PerspectiveApi.Solving.Engines.Dense;
 
 /// <summary>The steps of the dense engine in a proof: its prices, tangent points, diagonals and rays, in the user's units.</summary>
 internal sealed class DenseProof(ProofLog log, DenseForm form, DensePlaces places) : NodeProof(log)
 {
-    /// <summary>
-    /// A diagonal gives up so many times the checker's allowance: twice for Qⱼⱼ and dⱼ, and as much again for the engine's own rounding.
-    /// It also gives up the share of Qⱼⱼ by which the engine lets a singular Q pass.
-    /// </summary>
-    private const double Allowances = 4;
-    private const double Lift = 2e-11;
-
     /// <summary>A ray's weight below this share of the largest is noise.</summary>
     private const double Noise = 1e-12;
 
@@ -28,6 +18,8 @@ internal sealed class DenseProof(ProofLog log, DenseForm form, DensePlaces place
     private readonly bool hasOpenColumn =
         form.Layout.Columns.Exists(column => column.ModelVariable != BlockLayout.Hidden && column.Range.Magnitude > ProofPremises.Wide);
 
+    public DiagonalProof Diagonals => field ??= new DiagonalProof(Log, form, places, Writer);
+
     /// <summary>For each square of a sum: its constant, and what it grows by for each unit of the engine's exposure.</summary>
     private (double Constant, double Scale)[] Squares => field ??= [..
         from squares in form.Model.Objective.Quadratics.OfType<SumOfSquares>()
@@ -35,23 +27,16 @@ internal sealed class DenseProof(ProofLog log, DenseForm form, DensePlaces place
         where squares.Rows.VariablesOf(index).Length > 1
         select (squares.Constants[index], Math.Sqrt(form.Units.Cost / Math.Abs(squares.Weights[index])))];
 
-    /// <summary>Writes the root's diagonal, unless the objective is a sum of squares whose own diagonal is as large.</summary>
-    public void Start(DenseProblem root)
-    {
-        if (root.Curvature is not DenseCurvature || IsWithinOwnDiagonal(root))
-            return;
-        Writer.Node = Log.FirstDiagonal;
-        WriteDiagonal(root);
-        Writer.Node = Log.Root;
-    }
-
     /// <summary>What a solve has shown of the node.</summary>
     public void Solved(ActiveSetSolver solver, Outcome outcome)
     {
         if (outcome == Outcome.Infeasible)
             WriteRay(solver.InfeasibleRay);
-        else if (outcome is not (Outcome.DescentRay or Outcome.Unfit))
-            WritePrices(solver);
+        if (outcome is Outcome.Infeasible or Outcome.DescentRay or Outcome.Unfit)
+            return;
+        if (hasOpenColumn)
+            Diagonals.Firm(solver.Iterate);
+        WritePrices(solver);
     }
 
     /// <summary>One side of a row has fixed the switches from this change on, or cannot be met.</summary>
@@ -64,56 +49,7 @@ internal sealed class DenseProof(ProofLog log, DenseForm form, DensePlaces place
         Fixed(node, firstChange..);
     }
 
-    /// <summary>A subtree has moved to a problem of its own. Where that only lacks blocks, the diagonal that was checked still holds.</summary>
-    public void Narrowed(DenseProblem before, DenseProblem after)
-    {
-        for (int column = 0, earlier = 0; column < after.ColumnCount; column++)
-        {
-            while (before.Origin[earlier] != after.Origin[column])
-                earlier++;
-            if (before.Diagonal.Values[earlier] == after.Diagonal.Values[column])
-                continue;
-            WriteDiagonal(after);
-            return;
-        }
-    }
-
     protected override ProofPlace PlaceOf(Node node, int variable) => places[((DenseProblem)node.Subproblem).Origin[variable]];
-
-    private bool IsWithinOwnDiagonal(DenseProblem root)
-    {
-        var (model, own) = (form.Model, new double[root.ColumnCount]);
-        if (model.Objective.Quadratics.Any(part => part is SumOfSquares squares
-            ? squares.Weights.Any(weight => model.Sign * weight < 0) : part is DenseQuadratic || part.CrossTerms() > 0))
-        {
-            return false;
-        }
-
-        var singles = model.Objective.Squares().Where(square => square.Affine.Variables.Length == 1)
-            .Select(square => (square.Affine.Variables[0], square.Weight * Math.Pow(square.Affine.Coefficients[0], 2)));
-        foreach (var (variable, weight) in model.Objective.Products().Select(term => (term.First, term.Coefficient)).Concat(singles))
-        {
-            var column = form.Layout.ColumnOf[variable]!.Index;
-            own[column] += model.Sign * weight * Math.Pow(form.Units.Variables[column], 2) / form.Units.Cost;
-        }
-
-        return own.Zip(root.Diagonal.Values).All(entry => entry.Second <= (1 + Noise) * entry.First);
-    }
-
-    private void WriteDiagonal(DenseProblem problem)
-    {
-        var squares = problem.Curvature.Squares;
-        var order = squares.Count(square => square > 0);
-        var share = Allowances * Verifier.Allowance(Log.Sent.Objective, order) + Lift + form.Convexifying;
-        Writer.Word("diagonal"u8);
-        for (var column = 0; column < squares.Length; column++)
-        {
-            if (squares[column] > 0 && places[problem.Origin[column]] is var (name, unit, _))
-                Writer.Name(name).Number((problem.Diagonal.Values[column] - share * squares[column]) * form.Units.Cost / (unit * unit));
-        }
-
-        Writer.End();
-    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void WritePrices(ActiveSetSolver solver)

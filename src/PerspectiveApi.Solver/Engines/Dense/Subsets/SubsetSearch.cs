@@ -28,8 +28,8 @@ internal static class SubsetSearch
         run.Incumbent.Offer(solution);
         run.Log($"Stepwise selection chose {chosen.Length} of {blocks.Length} features.");
 
-        // If what the form leaves out costs something, its bound cannot close the gap.
-        if (chosen.Length > SubsetBound.MostFeatures || constant + cost < run.Incumbent.Cutoff - 1e-7 * cost
+        // If what the form leaves out costs something, its bound cannot close the gap. A proof cannot follow that bound.
+        if (run.Proof is not null || chosen.Length > SubsetBound.MostFeatures || constant + cost < run.Incumbent.Cutoff - 1e-7 * cost
             || 0.5 * blocks.Length * blocks.Length * problem.Target.Length > ProductsForWork * run.Budget.Work)
         {
             return double.NegativeInfinity;
