@@ -31,6 +31,8 @@ internal sealed record Measurement(bool IsProved, double? Objective, double? Gap
 
     public PeerResult? Highs { get; init; }
 
+    public ProofCheck? Proof { get; init; }
+
     /// <summary>Whatever else the family measures.</summary>
     public Dictionary<string, double> Figures { get; init; } = [];
 
@@ -59,6 +61,11 @@ internal sealed record Settings(string Data, double TimeLimit, string? Scip, str
     /// <summary>The folder where rows are saved.</summary>
     public string Output { get; init; } = "";
 
+    public bool SkipsProofs { get; init; }
+
+    /// <summary>The first solve of the run that is being measured.</summary>
+    public (Model Model, SolveOptions Options, Result Result)? FirstSolve { get; set; }
+
     public string PathOf(string relativePath) => Path.Combine(Data, relativePath);
 
     public string RequireExecutable() => Executable ?? throw new ArgumentException("This family needs --executable.");
@@ -66,6 +73,9 @@ internal sealed record Settings(string Data, double TimeLimit, string? Scip, str
     public Result Solve(Model model, SolveOptions? options = null)
     {
         GC.Collect(); // Reading the instance is not part of the solve, and neither is its garbage.
-        return Solver.Solve(model, (options ?? new SolveOptions()) with { TimeLimit = TimeLimit });
+        options = (options ?? new SolveOptions()) with { TimeLimit = TimeLimit };
+        var result = Solver.Solve(model, options);
+        FirstSolve ??= SkipsProofs ? null : (model, options, result);
+        return result;
     }
 }

@@ -54,13 +54,14 @@ var python = new Option<string?>("--python") { Description = "A Python with Clar
 var executable = new Option<string?>("--executable") { Description = "A published `perspective`, for cold-start, service, accounts and load." };
 var timeLimit = new Option<double?>("--time-limit") { Description = "Seconds for each of our runs, in place of the family's own limit." };
 var filter = new Option<string>("--filter") { Description = "A regular expression that picks runs by name.", DefaultValueFactory = _ => "" };
+var skipProofs = new Option<bool>("--skip-proofs") { Description = "Do not solve again with a proof, and verify that, where one covers a run." };
 var output = new Option<string>(
     "--output")
 { Description = "Where rows are saved, to resume from.", DefaultValueFactory = _ => "artifacts/benchmarks" };
 
 var command = new RootCommand("Runs a benchmark family and prints its table.")
 {
-    family, data, scip, highs, yardstick, python, executable, timeLimit, filter, output,
+    family, data, scip, highs, yardstick, python, executable, timeLimit, filter, skipProofs, output,
 };
 command.SetAction(parsed =>
 {
@@ -70,6 +71,7 @@ command.SetAction(parsed =>
         parsed.GetValue(yardstick), parsed.GetValue(executable))
     {
         Python = parsed.GetValue(python),
+        SkipsProofs = parsed.GetValue(skipProofs),
         Highs = parsed.GetValue(highs),
         Output = parsed.GetRequiredValue(output),
     };

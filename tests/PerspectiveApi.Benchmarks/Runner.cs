@@ -32,7 +32,7 @@ internal static class Runner
                 if (!isWarm)
                     WarmUp();
                 isWarm = true;
-                row = new Row(run.Name, run.Group, run.Measure());
+                row = new Row(run.Name, run.Group, Measure(run, settings));
                 File.AppendAllLines(savePath, [JsonSerializer.Serialize(row)]);
                 Console.Error.WriteLine($"{row.Name}: {row.Measured.Objective:g8} in {row.Measured.Seconds:0.000} s {row.Measured.Fault}");
             }
@@ -41,9 +41,18 @@ internal static class Runner
         }
 
         Console.WriteLine(family.Tabulate(rows));
+        Console.Write(ProofCheck.Tabulate(rows));
         var wrong = rows.Where(row => row.Measured.Fault is not null).ToList();
         wrong.ForEach(row => Console.WriteLine($"WRONG {row.Name}: {row.Measured.Fault}"));
         return wrong.Count == 0 ? 0 : 1;
+    }
+
+    private static Measurement Measure(Run run, Settings settings)
+    {
+        settings.FirstSolve = null;
+        var measured = run.Measure();
+        var proof = settings.FirstSolve is var (model, options, result) ? ProofCheck.Of(model, options, result) : null;
+        return measured with { Proof = proof, Fault = measured.Fault ?? proof?.Fault };
     }
 
     /// <summary>Solves a made-up model for each engine until the runtime has compiled the solver for good.</summary>
@@ -75,6 +84,8 @@ internal static class Runner
         {
             foreach (var one in structured.Append(model).Append(sparse).Append(concave))
                 Solver.Solve(one, new SolveOptions { TimeLimit = 0.05 });
+            foreach (var one in structured[..3].Append(model))
+                Solver.Solve(one, new SolveOptions { TimeLimit = 0.05, Proof = true });
             Thread.Sleep(15);
         }
     }
