@@ -87,26 +87,44 @@ internal sealed class Minorant
     /// <summary>Keeps d·x² of a variable's square, and adds the rest by its tangent 2·x̄·x − x̄².</summary>
     public void AddRestOfSquare(int variable, double d, double point)
     {
-        var pull = ((Interval)squares[variable] - d) * point;
+        var rest = (Interval)squares[variable] - d;
         squares[variable] = d;
+        if (point == 0)
+            return;
+        var pull = rest * point;
         slopes[variable] += pull * 2;
         constant = SumDown(constant, (pull * -point).Lower);
     }
 
-    /// <summary>Adds one variable's part in the tangent of the products: x̄ᵢ·c·(xⱼ − x̄ⱼ/2) for each product c·xᵢ·xⱼ.</summary>
+    /// <summary>Adds the tangent of the products, g'(x − x̄/2), where g is their slope at x̄. The point is 0 outside its support.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void AddProducts(int variable, Products products, double[] point)
+    public void AddProducts(Cost cost, List<int> support, double[] point)
     {
-        var (weight, own) = ((Interval)point[variable] * products.Factor, slopes[variable]);
-        AddSlopes(products.Others, weight);
-        slopes[variable] = own;
-        constant = SumDown(constant, (ValueAt(products.Others, point, variable) * products.Factor * -point[variable] * 0.5).Lower);
+        var before = support.ConvertAll(variable => slopes[variable]);
+        foreach (var variable in support)
+        {
+            slopes[variable] = 0;
+            isOff[variable] = false;
+        }
+
+        foreach (var variable in support)
+        {
+            var own = slopes[variable];
+            cost.ProductsOf[variable]?.ForEach(products => AddSlopes(products.Others, (Interval)point[variable] * products.Factor));
+            slopes[variable] = own;
+        }
+
+        foreach (var (variable, earlier) in support.Zip(before))
+        {
+            constant = SumDown(constant, (slopes[variable] * -point[variable] * 0.5).Lower);
+            slopes[variable] += earlier;
+        }
     }
 
     /// <summary>Adds the tangent w·(2·t·r − t²) of the square w·r², where t is given or else is r at the point.</summary>
     public void AddSquare(Square square, double[] point, double? given)
     {
-        var touch = given ?? ValueAt(square.Terms, point, Box.None) + square.Constant;
+        var touch = given ?? ValueAt(square.Terms, point) + square.Constant;
         var (least, most) = (touch * touch.Lower, touch * touch.Upper);
         var squared = new Interval(Math.Min(least.Lower, most.Lower), Math.Max(least.Upper, most.Upper));
         AddSlopes(square.Terms, touch * square.Weight * 2);
@@ -136,14 +154,14 @@ internal sealed class Minorant
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static Interval ValueAt(Row row, double[] point, int skipped)
+    private static Interval ValueAt(Row row, double[] point)
     {
         Interval sum = 0;
         var variables = row.Variables.Span;
         var coefficients = row.Coefficients.Span;
         for (var term = 0; term < variables.Length; term++)
         {
-            if (point[variables[term]] != 0 && variables[term] != skipped)
+            if (point[variables[term]] != 0)
                 sum += (Interval)point[variables[term]] * coefficients[term];
         }
 

@@ -66,12 +66,11 @@ internal sealed class ProofTree(Cost cost, Premises premises, ProofReader reader
         if (known.Diagonal is { } diagonal)
         {
             reader.Require(touches.Count == 0, "Under a diagonal, every square is touched at the point.");
-            var support = diagonal.ConvertAll(entry => point[entry.Variable]);
+            var listed = diagonal.ConvertAll(entry => point[entry.Variable]);
             Array.Clear(point);
-            foreach (var (place, (variable, entry)) in diagonal.Index())
-                minorant.AddRestOfSquare(variable, entry, point[variable] = support[place]);
-            foreach (var (variable, _) in diagonal.Where(entry => point[entry.Variable] != 0))
-                cost.ProductsOf[variable]?.ForEach(products => minorant.AddProducts(variable, products, point));
+            for (var place = 0; place < diagonal.Count; place++)
+                minorant.AddRestOfSquare(diagonal[place].Variable, diagonal[place].Entry, point[diagonal[place].Variable] = listed[place]);
+            minorant.AddProducts(cost, diagonal.ConvertAll(entry => entry.Variable).FindAll(variable => point[variable] != 0), point);
         }
 
         foreach (var (index, square) in cost.Squares.Index())

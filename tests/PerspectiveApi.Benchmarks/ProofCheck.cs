@@ -13,7 +13,7 @@ namespace PerspectiveApi.Benchmarks;
 internal sealed record ProofCheck(bool IsVerified, double Seconds, double SecondsWithProof, double SecondsToVerify, int Bytes, string? Fault)
 {
     /// <summary>A solve shorter than this is timed several times, and the least time counts.</summary>
-    private const double ShortSolve = 0.05;
+    private const double ShortSolve = 0.2;
     private const int Repeats = 3;
 
     /// <summary>The solve with a proof is stopped at this many times the time without, but gets at least the second.</summary>

@@ -32,6 +32,7 @@ public sealed partial class ManualTests(SharedServices services)
     [InlineData("docs/methods.md")]
     [InlineData("docs/nonconvex-models.md")]
     [InlineData("docs/portfolios.md")]
+    [InlineData("docs/proofs.md")]
     [InlineData("docs/regression.md")]
     [InlineData("docs/results.md")]
     [InlineData("docs/templates.md", "three-buses.json")]

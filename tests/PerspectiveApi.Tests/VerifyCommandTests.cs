@@ -46,6 +46,16 @@ public sealed class VerifyCommandTests : IDisposable
     }
 
     [Fact]
+    public async Task The_example_in_the_manual_proves_what_it_says()
+    {
+        File.WriteAllText(Proof, File.ReadAllText(Repository.PathOf("docs/proofs.md")).Split("```text\n")[1].Split("```")[0]);
+
+        var (code, output, _) = await RunAsync("verify", TwoBlocks, Proof);
+
+        Assert.Equal((0, "Bound       136: no solution has a lower objective."), (code, output.TrimEnd()));
+    }
+
+    [Fact]
     public async Task An_infeasible_problem_has_a_proof_that_fails_for_a_feasible_one()
     {
         const string Changes = """{"constraints": {"demand": {"expression": "x1 + x2 == 11"}}}""";
