@@ -42,6 +42,43 @@ public sealed class ProofTests
         Assert.True(covered > 0.8 * count && infeasible > 0 && weak.Count < 0.03 * count);
     }
 
+    /// <summary>With so many blocks the tree also branches on counts, drops blocks and splits the diagonal again.</summary>
+    [Fact]
+    public void Larger_models_are_proved_at_the_optimum_of_a_solve_without_a_proof()
+    {
+        var (first, count) = VerdictRunner.Seeds(quickCount: 60);
+        for (var seed = first; seed < first + count; seed++)
+            AssertProvedAlike(RandomModel.Draw(seed, maxBlocks: 40).WithBigM(50).ToModel(Units.Same), seed);
+    }
+
+    [Theory]
+    [InlineData("semicontinuous", false), InlineData("semicontinuous", true), InlineData("semiinteger", false), InlineData("integer", true)]
+    public void Switches_of_switches_are_proved(string type, bool hasIndicator)
+    {
+        for (var seed = 0; seed < 6; seed++)
+        {
+            var (random, all) = (new Random(seed), Enumerable.Range(0, 16).ToList());
+            string Sum(Func<int, string> term) => string.Join(" + ", all.Select(term));
+            var model = Json(Trial.ToJson(new
+            {
+                variables = all.SelectMany(i => new object[]
+                {
+                    new { name = $"x{i}", type, lower = 2 + i % 2, upper = 9, indicator = hasIndicator ? $"y{i}" : null },
+                    new { name = $"y{i}", type = "binary", indicator = seed % 2 == 1 && i < 6 ? "site" : null },
+                }).Append(new { name = "site", type = "binary" }),
+                objective = new
+                {
+                    expression = $"{Sum(i => $"{1 + random.NextDouble()}*x{i}^2 + {seed}*y{i} + 0.5*x{i}*x{(i + 5) % 16}")} + {9 * seed}*site",
+                },
+                constraints = all.Where(_ => !hasIndicator).Select(i => $"x{i} <= 9*y{i}")
+                    .Concat([$"{Sum(i => $"{1 + random.NextDouble() / 4}*x{i}")} >= 23.5", $"{Sum(i => $"0.1*y{i}")} <= 0.65"])
+                    .Select(expression => new { expression }),
+            }));
+
+            Assert.True(AssertProvedAlike(model, seed));
+        }
+    }
+
     [Theory]
     [InlineData("knapsack", 0), InlineData("flow", 0), InlineData("facility", 0)]
     [InlineData("knapsack", 2), InlineData("flow", 2), InlineData("facility", 2)]
@@ -192,5 +229,16 @@ public sealed class ProofTests
 
         Assert.All(clashes, options =>
             Assert.Equal("proof", Assert.Throws<UnsupportedException>(() => model.Solve(options with { Proof = true })).Place));
+    }
+
+    /// <returns>False for a model that no proof covers.</returns>
+    private static bool AssertProvedAlike(Model model, int seed)
+    {
+        if (Proved.TrySolve(model, new SolveOptions { Seed = seed % 3 }) is not { } result)
+            return false;
+        var plain = model.Solve(new SolveOptions { SkipsConflict = true });
+        var (cost, bound) = (model.Sign * plain.Objective ?? double.PositiveInfinity, Proved.CostBound(model, result.Proof!));
+        Assert.True(plain.Status == result.Status && bound <= cost + Proved.Slack(cost), $"Seed {seed}: {result.Status} at {bound}, not {cost}.");
+        return true;
     }
 }
