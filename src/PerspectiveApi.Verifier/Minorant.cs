@@ -9,6 +9,9 @@ namespace PerspectiveApi.Verifying;
 /// </summary>
 internal sealed class Minorant
 {
+    /// <summary>A ray must pass 0 by this share of its terms. It then shows more than that the data were rounded, as in 0.1 + 0.2 ≤ 0.3.</summary>
+    private const double Clearly = 1e-14;
+
     private readonly Box box;
     private readonly Interval[] slopes;
     private readonly double[] squares;
@@ -25,6 +28,7 @@ internal sealed class Minorant
     private readonly double[] leastOfBlock;
     private double constant;
     private double total;
+    private double size;
     private bool isRay;
 
     public Minorant(Box box)
@@ -50,7 +54,7 @@ internal sealed class Minorant
     public void StartRay()
     {
         isRay = true;
-        constant = 0;
+        constant = size = 0;
         Array.Clear(slopes);
         Array.Clear(squares);
         Array.Clear(tolls);
@@ -73,6 +77,7 @@ internal sealed class Minorant
     {
         AddSlopes(row, multiplier);
         var enforced = (row.Sides * -multiplier).Lower;
+        size += Math.Abs(enforced);
         if (row.When is not { } when)
         {
             constant = SumDown(constant, enforced);
@@ -137,7 +142,12 @@ internal sealed class Minorant
     {
         total = constant;
         foreach (var owner in owners)
-            total = SumDown(total, leastOfBlock[owner] = LeastOfBlock(owner));
+        {
+            leastOfBlock[owner] = LeastOfBlock(owner);
+            total = SumDown(total, leastOfBlock[owner]);
+            size += Math.Abs(leastOfBlock[owner]);
+        }
+
         return ToBound(total);
     }
 
@@ -183,7 +193,9 @@ internal sealed class Minorant
     private bool IsZ(int variable) => variable >= box.ModelCount && variable < 2 * box.ModelCount;
 
     private double ToBound(double least) =>
-        isRay && least > 0 ? double.PositiveInfinity : isRay || double.IsNaN(least) ? double.NegativeInfinity : least;
+        least == double.PositiveInfinity || (isRay && least > Clearly * size) ? double.PositiveInfinity
+        : isRay || double.IsNaN(least) ? double.NegativeInfinity
+        : least;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double LeastOfBlock(int owner)

@@ -85,6 +85,15 @@ public sealed class AlteredProofTests
         Assert.StartsWith(message, Assert.Throws<InvalidProofException>(() => Verifier.Bound(Small, proof)).Message);
     }
 
+    [Theory]
+    [InlineData("ray 0 1\nleaf"), InlineData("narrow 0\nray\nleaf")]
+    public void The_rounding_of_the_data_proves_no_infeasibility(string steps)
+    {
+        var model = Lp("min\n x + y\nst\n 0.1 x + 0.2 y <= 0.3\nbounds\n 1 <= x <= 2\n 1 <= y <= 2\ngeneral\n x y\nend");
+
+        Assert.Equal(double.NegativeInfinity, Verifier.Bound(model, Encoding.ASCII.GetBytes($"perspective-proof 1 2 1\n{steps}\nend\n")));
+    }
+
     [Fact]
     public void A_proof_that_is_too_large_or_too_deep_is_refused()
     {

@@ -36,7 +36,7 @@ internal sealed class DensePlaces
 
     public ProofPlace this[int rootVariable] => places[rootVariable];
 
-    /// <summary>The proof's row and multiplier for those of the engine. Null for a row that the checker's blocks already hold.</summary>
+    /// <summary>The proof's row and multiplier for those of the engine. Null for a side that the checker's blocks and ranges already hold.</summary>
     public (ProofName Row, double Multiplier)? RowOf(int index, double multiplier)
     {
         var row = form.Layout.Rows[index];
@@ -45,7 +45,7 @@ internal sealed class DensePlaces
             return (places[count.Index].Name, multiplier * count.Spacing);
         if ((multiplier > 0 ? row.Source?.Upper : row.Source?.Lower) is var (source, factor))
             return (log.Row(source), multiplier / factor);
-        return row.Terms is [{ Variable.ModelVariable: not Hidden and var binary }, { Coefficient: -1 }]
+        return row.Terms is [{ Variable.ModelVariable: not Hidden and var binary }, { Coefficient: -1 }] && (multiplier > 0 || row.Slack is null)
             ? (log.Variable(binary).Name with { Letter = 'i' }, multiplier) : null;
     }
 
