@@ -38,7 +38,7 @@ internal sealed class DenseEngine(SolveRun run, DenseForm form, bool usesPerspec
 
     private bool IsAutomatic => Run.Options is { Method: Method.Auto, Diagonal: DiagonalChoice.Auto };
 
-    /// <summary>Whether it may take the steps that no proof or ranking can follow: the searches of subsets, and giving way to another engine.</summary>
+    /// <summary>Whether it may take the steps that no proof or ranking can follow: searching subsets, and giving way to another engine.</summary>
     private bool TakesShortcuts => usesPerspective && IsAutomatic && Run.Proof is null && Run.Incumbent.Ranking is null;
 
     private DenseProblem SplitProblem => field ??= usesPerspective
