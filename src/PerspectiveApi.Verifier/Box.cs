@@ -56,7 +56,6 @@ internal sealed class Box
     public Interval Running(int variable) => this[ModelCount + variable].Has(1) ? this[variable].Within(Declared(variable)) : Interval.Empty;
 
     /// <summary>Holds every value that a variable takes in the box.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Interval Hull(int variable)
     {
         var range = !IsSemi(variable) ? this[variable] : this[variable].Has(0) ? Running(variable).WithZero() : Running(variable);
@@ -79,7 +78,6 @@ internal sealed class Box
     public void AddSum(Row terms) => ranges.Add(Whole(Count, new Interval(double.NegativeInfinity, double.PositiveInfinity).Within(Activity(terms))));
 
     /// <summary>Keeps the solutions in which a variable lies within a range.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Restrict(int variable, Interval range)
     {
         Shrink(variable, range);
@@ -87,7 +85,6 @@ internal sealed class Box
             Shrink(SwitchOf(variable), 1);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void GoBackTo(int mark)
     {
         while (trail.Count > mark && trail.Pop() is var (variable, range))
@@ -98,7 +95,6 @@ internal sealed class Box
     /// Gives each variable of a row the range that the sides and the others leave it, while its own switch is 1. No solution is lost. The terms
     /// are taken a little wide, so that the rounding of the data, as in 0.1 + 0.2 − 0.3, forces no integer.
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Narrow(Row row)
     {
         var variables = row.Variables.Span;
@@ -133,7 +129,6 @@ internal sealed class Box
         return isForced;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Shrink(int variable, Interval range)
     {
         range = Whole(variable, ranges[variable].Within(range));

@@ -87,7 +87,6 @@ internal sealed class Cost
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void AddSparse(SparseQuadratic sparse, int sign)
     {
         var partners = new Dictionary<int, (List<int> Others, List<double> Coefficients)>();

@@ -50,7 +50,6 @@ internal sealed class Minorant
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void StartRay()
     {
         isRay = true;
@@ -102,7 +101,6 @@ internal sealed class Minorant
     }
 
     /// <summary>Adds the tangent of the products, g'(x − x̄/2), where g is their slope at x̄. The point is 0 outside its support.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void AddProducts(Cost cost, List<int> support, double[] point)
     {
         var before = support.ConvertAll(variable => slopes[variable]);
@@ -137,7 +135,6 @@ internal sealed class Minorant
     }
 
     /// <summary>Once all terms are in: a lower bound on the cost in the box.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double Bound()
     {
         total = constant;
@@ -152,7 +149,6 @@ internal sealed class Minorant
     }
 
     /// <summary>After that: a lower bound on the part of the box in which a variable lies within a range. Only its own block changes.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double BoundWithin(int variable, Interval range)
     {
         var member = IsZ(variable) ? variable - box.ModelCount : variable;
@@ -163,7 +159,6 @@ internal sealed class Minorant
         return ToBound(SumDown(double.IsFinite(total) ? SumDown(total, -leastOfBlock[owner]) : total, least));
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static Interval ValueAt(Row row, double[] point)
     {
         Interval sum = 0;
@@ -178,7 +173,6 @@ internal sealed class Minorant
         return sum;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void AddSlopes(Row row, Interval weight)
     {
         var variables = row.Variables.Span;
@@ -197,7 +191,6 @@ internal sealed class Minorant
         : isRay || double.IsNaN(least) ? double.NegativeInfinity
         : least;
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double LeastOfBlock(int owner)
     {
         if (!box.IsBinary(owner))

@@ -9,14 +9,12 @@ internal static class Parabola
     private const double NearVertex = 1e14;
 
     /// <summary>Above 0 the least g is the worst. Below 0, x is mirrored.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static double Least(double d, Interval g, Interval range, bool isInteger)
     {
         var least = LeastAboveZero(d, g.Lower, range, isInteger);
         return range.Lower >= 0 ? least : Math.Min(least, LeastAboveZero(d, -g.Upper, -range, isInteger));
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static double LeastAboveZero(double d, double g, Interval range, bool isInteger)
     {
         var (lower, upper) = range.Within(Interval.AtLeast(0));

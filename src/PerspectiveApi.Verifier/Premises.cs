@@ -41,7 +41,6 @@ internal sealed class Premises(Model model, ProofReader reader)
         return reader.Index(Box.ModelCount, "a variable");
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public int ReadVariable()
     {
         var letter = reader.Letter("zs");

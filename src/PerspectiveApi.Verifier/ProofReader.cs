@@ -44,7 +44,6 @@ internal sealed class ProofReader(byte[] text)
     }
 
     /// <summary>A whole number from 0 to below the count, with no space before it.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public int Index(int count, string kind)
     {
         if (!Utf8Parser.TryParse(text.AsSpan(position), out int index, out var length) || index < 0 || index >= count)
@@ -54,7 +53,6 @@ internal sealed class ProofReader(byte[] text)
     }
 
     /// <summary>A finite number, after a space.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double Number()
     {
         Letter("");

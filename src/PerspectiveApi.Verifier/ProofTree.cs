@@ -117,7 +117,6 @@ internal sealed class ProofTree(Cost cost, Premises premises, ProofReader reader
     }
 
     /// <summary>Keeps one side of each cut. The last prices or ray bound the other side.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Keep()
     {
         reader.Require(hasMinorant, "A fixing needs prices or a ray in the same node.");
@@ -152,7 +151,6 @@ internal sealed class ProofTree(Cost cost, Premises premises, ProofReader reader
         return true;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private (int Variable, Interval Below, Interval Above) ReadCut()
     {
         var (variable, cut) = (premises.ReadVariable(), reader.Number());

@@ -68,7 +68,6 @@ internal static class Semidefinite
 
     private static bool IsModerate(double size) => size is >= Smallest and <= Largest;
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Gather(Row row, int[] places, double[] vector)
     {
         Array.Clear(vector);

@@ -44,7 +44,6 @@ public static class Verifier
     }
 
     /// <summary>FNV-1a, of 64 bits. It only tells a damaged proof from a weak one: no bound rests on it.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static ulong Checksum(ReadOnlySpan<byte> text)
     {
         var hash = 0xcbf29ce484222325;

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using PerspectiveApi.Solving.Search;
 
@@ -24,7 +23,6 @@ internal abstract class NodeProof(ProofLog log)
     }
 
     /// <summary>The last prices or ray have fixed the switches in these changes of the node.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Fixed(Node node, Range range)
     {
         var changes = CollectionsMarshal.AsSpan(node.Changes)[range];

@@ -1,6 +1,5 @@
 using System.Buffers;
 using System.Buffers.Text;
-using System.Runtime.CompilerServices;
 
 namespace PerspectiveApi.Solving.Core;
 
@@ -22,7 +21,6 @@ internal sealed class ProofWriter(ProofLog log, ProofNode first)
         return this;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public ProofWriter Name(ProofName name)
     {
         var room = line.GetSpan(LongestWord);
@@ -35,7 +33,6 @@ internal sealed class ProofWriter(ProofLog log, ProofNode first)
     }
 
     /// <summary>A number that is not finite is written as 0: any number gives a valid bound.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public ProofWriter Number(double number)
     {
         if (number == 0 || !double.IsFinite(number))
@@ -61,7 +58,6 @@ internal sealed class ProofWriter(ProofLog log, ProofNode first)
     }
 
     /// <summary>Adds λ·(terms − side) for a row. A multiplier of a side that the model lacks is only rounding, and is left out.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public ProofWriter Multiplier(ProofName row, double multiplier)
     {
         var rows = log.Sent.Constraints;

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using PerspectiveApi.Solving.Search;
 
 namespace PerspectiveApi.Solving.Engines.Separable;
@@ -109,7 +108,6 @@ internal sealed class SeparableProof(ProofLog log, SeparableForm form) : NodePro
     private void WriteRay(ExtraRow row) => Writer.Begin(isRay: true).Multiplier(Log.Row(row.ModelRow), row.Sign).End();
 
     /// <param name="withExtraRows">Whose multipliers of the extra rows go with the prices.</param>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Write(double[] prices, Pricer? withExtraRows, bool isRay)
     {
         Writer.Begin(isRay);

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using PerspectiveApi.Modeling.Quadratics;
 using PerspectiveApi.Numerics;
 using PerspectiveApi.Solving.Search;
@@ -51,7 +50,6 @@ internal sealed class DenseProof(ProofLog log, DenseForm form, DensePlaces place
 
     protected override ProofPlace PlaceOf(Node node, int variable) => places[((DenseProblem)node.Subproblem).Origin[variable]];
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void WritePrices(ActiveSetSolver solver)
     {
         var problem = solver.Iterate.Problem;
