@@ -3,7 +3,7 @@ using PerspectiveApi.Verifying;
 
 namespace PerspectiveApi.Service.Tests;
 
-public sealed class ProofTests(SharedServices services)
+public sealed class ProofTests(SharedServices services, Browser browser)
 {
     private static readonly string Example = Repository.PathOf("examples/portfolio.json");
 
@@ -17,6 +17,19 @@ public sealed class ProofTests(SharedServices services)
 
         Assert.True((bool)job["options"]!["proof"]!);
         Assert.Equal(bound, Verifier.Bound(ProblemReader.ReadFile(Example).Model, proof), 1e-6 * Math.Abs(bound));
+    }
+
+    [Fact]
+    public async Task The_job_page_offers_the_proof()
+    {
+        var api = await services.ApiAsync();
+        var job = await api.SolveAsync(Request(File.ReadAllText(Example), proof: true));
+        await using var tab = await browser.OpenAsync(api, $"#/jobs/{job.Text("id")}");
+
+        var download = await tab.Page.RunAndWaitForDownloadAsync(() => tab.Page.GetByText("Proof of the bound").ClickAsync());
+
+        Assert.StartsWith("perspective-proof 1 ", File.ReadAllText(await download.PathAsync()));
+        Assert.Empty(tab.Faults);
     }
 
     [Fact]

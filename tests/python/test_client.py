@@ -1,6 +1,7 @@
 import http.server
 import json
 import socket
+import subprocess
 import threading
 
 import numpy as np
@@ -116,6 +117,16 @@ def test_a_file_is_stored_once_and_a_result_starts_the_next_job(client, examples
         client.delete(problem)
     job.delete()
     client.delete(problem, cascade=True)
+
+
+def test_a_job_gives_a_proof_that_the_command_line_verifies(client, examples, executable, tmp_path):
+    job = client.submit(examples / "three-units.lp", proof=True)
+    result = job.wait()
+    (tmp_path / "bound.proof").write_bytes(job.proof())
+
+    verified = subprocess.check_output([executable, "verify", examples / "three-units.lp", tmp_path / "bound.proof", "--json"])
+
+    assert json.loads(verified)["bound"] == pytest.approx(result.bound)
 
 
 def test_an_infeasible_problem_is_a_result_with_its_conflict(client):

@@ -63,6 +63,10 @@ class Job:
         """For unit commitment: the changes that make the next problem begin where this schedule stands after so many periods, or all."""
         return self._connection.json("GET", f"{self._route}/state", {"after": periods})
 
+    def proof(self) -> bytes:
+        """For a job with `proof=True`: the proof of its bound, which `perspective verify` checks."""
+        return self._connection.send("GET", f"{self._route}/proof")
+
     def log(self) -> list[str]:
         """The solver's log so far."""
         lines: list[str] = []
