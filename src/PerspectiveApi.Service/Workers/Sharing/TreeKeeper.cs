@@ -156,7 +156,9 @@ internal sealed class TreeKeeper : ITreeKeeper
         isShared |= splits;
         isSavedEmpty = nodes.Count == 0;
         isWhole = wantsSplit = false;
-        lastSeconds = clock.Elapsed.TotalSeconds;
+
+        // The first one's time is mostly that of compiling.
+        lastSeconds = saves == 1 ? 0 : clock.Elapsed.TotalSeconds;
         pause = Math.Max(SecondsBetweenSaves, SearchForEachSave * lastSeconds);
         sinceSave.Restart();
     }
