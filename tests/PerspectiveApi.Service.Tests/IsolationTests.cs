@@ -27,6 +27,7 @@ public sealed class IsolationTests
         var failed = await api.AwaitEndAsync(victim);
         Assert.Equal(("failed", "solver-crashed", 3), (failed.Text("state"), failed.Text("error.code"), failed.Number("attempts")));
         Assert.Equal(["crashed", "crashed", "crashed"], await api.ReadOutcomesAsync(victim));
+        Assert.Equal(failed.Number("progress.objective"), (await api.ReadAsync($"/v1/jobs/{victim}/incumbent")).Number("objective"), 1e-6);
         var log = await api.ReadLogAsync(victim);
         Assert.Equal(2, log.Count(line => line.StartsWith("Starting from the saved solution", StringComparison.Ordinal)));
         Assert.Contains("The solver's process was ended by signal 6. The job goes back to the queue.", log);

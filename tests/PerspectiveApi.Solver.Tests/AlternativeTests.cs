@@ -1,3 +1,4 @@
+using System.Text.Json;
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Input;
 using PerspectiveApi.Modeling.Results;
@@ -87,6 +88,53 @@ public sealed class AlternativeTests
         """)]
     public void The_best_of_the_other_engines_agree_with_holding_every_choice(string engine, string problem) =>
         AssertRanksAsHeld(Json(problem), Method.Auto, engine);
+
+    [Fact]
+    public void The_best_features_under_a_smooth_loss_agree_with_holding_every_choice() =>
+        AssertRanksAsHeld(LossTests.Regression("log(1 + exp(U))", ridge: 1, hasIntercept: true, sign: 1), Method.Auto, "dense");
+
+    /// <summary>The oracle keeps the best few values for each weight, one item after another.</summary>
+    [Fact]
+    public void The_best_of_a_linear_model_for_the_master_agree_with_dynamic_programming()
+    {
+        const int Capacity = 200;
+        const int Count = 6;
+        var random = new Random(5);
+        var items = Enumerable.Range(0, 32).Select(_ => (Weight: random.Next(5, 30), Value: random.Next(100, 400))).ToList();
+        var values = Enumerable.Range(0, Capacity + 1).Select(_ => new List<double> { 0 }).ToArray();
+        foreach (var (weight, value) in items)
+        {
+            for (var room = Capacity; room >= weight; room--)
+                values[room] = [.. values[room].Concat(values[room - weight].Select(rest => rest + value)).OrderDescending().Take(Count)];
+        }
+
+        string Sum(Func<(int Weight, int Value), int> size) => string.Join(" + ", items.Select((item, j) => $"{size(item)} y{j}"));
+        var binaries = string.Join(' ', items.Select((_, j) => $"y{j}"));
+        var model = Lp($"Maximize\n {Sum(item => item.Value)}\nSubject To\n {Sum(item => item.Weight)} <= {Capacity}\nBinaries\n {binaries}\nEnd");
+        var result = AssertRanks(model, new SolveOptions { Solutions = Count }, values[Capacity].Select(value => -value), "");
+        Assert.Equal("outer-approximation", result.Statistics.Engine);
+    }
+
+    /// <summary>Two of 64 assets, whose nodes are solved by their prices. Each pair has its best weights in closed form.</summary>
+    [Fact]
+    public void The_best_pairs_of_a_factor_model_agree_with_enumeration()
+    {
+        const double BuyIn = 0.3;
+        var random = new Random(2);
+        var exposures = Enumerable.Range(0, 64).Select(_ => new[] { 0.1 + 0.1 * random.NextDouble(), 0.1 * random.NextDouble() - 0.05 }).ToArray();
+        var specificVariance = Array.ConvertAll(exposures, _ => 0.02 + 0.05 * random.NextDouble());
+        double Q(int i, int j) => exposures[i].Zip(exposures[j], (a, b) => a * b).Sum() + (i == j ? specificVariance[i] : 0);
+        double Least(int i, int j)
+        {
+            var x = i == j ? 1 : Math.Clamp((Q(j, j) - Q(i, j)) / (Q(i, i) - 2 * Q(i, j) + Q(j, j)), BuyIn, 1 - BuyIn);
+            return x * x * Q(i, i) + 2 * x * (1 - x) * Q(i, j) + (1 - x) * (1 - x) * Q(j, j);
+        }
+
+        var model = Json(JsonSerializer.Serialize(
+            new { type = "portfolio", factorModel = new { exposures, specificVariance }, buyIn = BuyIn, maxAssets = 2 }));
+        var costs = Enumerable.Range(0, exposures.Length).SelectMany(i => Enumerable.Range(0, i + 1).Select(j => Least(i, j))).Order();
+        AssertRanks(model, new SolveOptions { Gap = 1e-7, Solutions = 1000 }, costs, "");
+    }
 
     /// <summary>Nearly all of the 2^60 values of the switches give the best portfolio again.</summary>
     [Theory, InlineData(Method.Auto), InlineData(Method.Cuts)]

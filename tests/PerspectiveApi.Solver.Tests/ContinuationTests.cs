@@ -36,13 +36,18 @@ public sealed class ContinuationTests
     [InlineData("mean-variance", 80, null, Method.Auto, 2, 25)]
     [InlineData("mean-variance", 25, null, Method.Cuts, 2, 5)]
     [InlineData("mean-variance", 20, null, Method.Conic, 1, 5)]
+    [InlineData("factor-model", 80, null, Method.Auto, 1, 2)]
+    [InlineData("network", 40, "h-l", Method.Auto, 1, 2)]
+    [InlineData("sensor", 500, "h", Method.Auto, 1, 1)]
+    [InlineData("unit-commitment", 5, "thermal", Method.Auto, 1, 20)]
     [InlineData("facility", 15, null, Method.Auto, 1, 2)]
     [InlineData("ofdma", 24, "0.9", Method.Auto, 1, 2)]
     public void A_family_that_is_solved_in_parts_has_the_same_optimum(string family, int size, string? kind, Method method, int threads, int nodes)
     {
         var solves = Enumerable.Range(1, 2).Sum(seed =>
         {
-            var model = Json(Generate(family, new GeneratorOptions { Size = size, Class = kind, Seed = seed }).ToJsonString());
+            var shape = family == "network" ? "nodes" : null;
+            var model = Json(Generate(family, new GeneratorOptions { Size = size, Class = kind, Shape = shape, Seed = seed }).ToJsonString());
             var options = new SolveOptions { Method = method, Gap = 1e-4, Threads = threads };
             return AssertReaches(model, model.Sign * model.Solve(options).Objective!.Value, step => options with { NodeLimit = nodes + step * step });
         });
@@ -55,6 +60,13 @@ public sealed class ContinuationTests
         var model = ProblemReader.ReadFile(Repository.PathOf("examples/ac-power-flow.json")).Model;
         var options = new SolveOptions { Gap = 1e-5 };
         Assert.True(AssertReaches(model, model.Sign * model.Solve(options).Objective!.Value, step => options with { NodeLimit = 5 + 3 * step }) > 1);
+    }
+
+    [Fact]
+    public void A_smooth_loss_that_is_solved_in_parts_has_the_same_optimum()
+    {
+        var model = LossTests.Regression("log(1 + exp(U))", ridge: 0.1, hasIntercept: true, sign: 1);
+        Assert.True(AssertReaches(model, model.Solve().Objective!.Value, step => new SolveOptions { Gap = 1e-6, NodeLimit = 1 + step }) > 1);
     }
 
     [Fact]

@@ -35,7 +35,7 @@ public sealed class LossTests
         AssertClose(best.Objective!.Value, model.Solve(new SolveOptions { Start = best.Values, NodeLimit = 0 }).Objective);
     }
 
-    private static Model Regression(string loss, double ridge, bool hasIntercept, int sign)
+    internal static Model Regression(string loss, double ridge, bool hasIntercept, int sign)
     {
         var (random, features) = (new Random(1), Enumerable.Range(0, 8).ToList());
         string Observe()

@@ -13,9 +13,9 @@ internal sealed class TreeKeeper : ITreeKeeper
     /// <summary>A tree that ends sooner is neither saved nor shared.</summary>
     private const double SecondsBeforeFirstSave = 1;
 
-    /// <summary>Saves are this far apart, or so many times as far as the last one took. Storing one takes about as long again.</summary>
+    /// <summary>Saves are this far apart, or so many times as far as the last one took. The worker stores them meanwhile.</summary>
     private const double SecondsBetweenSaves = 2;
-    private const double SearchForEachSave = 80;
+    private const double SearchForEachSave = 50;
 
     /// <summary>A solver that is stopped has under a second for its result. If a save takes longer than this, the one before stands.</summary>
     private const double MostSecondsForLastSave = 0.25;
