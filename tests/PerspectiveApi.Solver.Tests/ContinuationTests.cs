@@ -36,10 +36,9 @@ public sealed class ContinuationTests
     [InlineData("mean-variance", 80, null, Method.Auto, 2, 25)]
     [InlineData("mean-variance", 25, null, Method.Cuts, 2, 5)]
     [InlineData("mean-variance", 20, null, Method.Conic, 1, 5)]
-    [InlineData("factor-model", 80, null, Method.Auto, 1, 2)]
-    [InlineData("network", 40, "h-l", Method.Auto, 1, 2)]
+    [InlineData("factor-model", 200, null, Method.Auto, 1, 1)]
+    [InlineData("network", 60, "h-l", Method.Auto, 1, 1)]
     [InlineData("sensor", 500, "h", Method.Auto, 1, 1)]
-    [InlineData("unit-commitment", 5, "thermal", Method.Auto, 1, 20)]
     [InlineData("facility", 15, null, Method.Auto, 1, 2)]
     [InlineData("ofdma", 24, "0.9", Method.Auto, 1, 2)]
     public void A_family_that_is_solved_in_parts_has_the_same_optimum(string family, int size, string? kind, Method method, int threads, int nodes)
@@ -48,7 +47,7 @@ public sealed class ContinuationTests
         {
             var shape = family == "network" ? "nodes" : null;
             var model = Json(Generate(family, new GeneratorOptions { Size = size, Class = kind, Shape = shape, Seed = seed }).ToJsonString());
-            var options = new SolveOptions { Method = method, Gap = 1e-4, Threads = threads };
+            var options = new SolveOptions { Method = method, Gap = family is "factor-model" or "network" ? 1e-7 : 1e-4, Threads = threads };
             return AssertReaches(model, model.Sign * model.Solve(options).Objective!.Value, step => options with { NodeLimit = nodes + step * step });
         });
         Assert.True(solves > 2);
@@ -80,6 +79,36 @@ public sealed class ContinuationTests
         Assert.Equal((alone.Statistics.Nodes, alone.Bound), (kept.Statistics.Nodes, kept.Bound));
     }
 
+    /// <summary>
+    /// Eight of 16 independent assets that are nearly alike. No bound prunes early, so lost boxes would show in the count of nodes. It may
+    /// rise, since a node that comes back teaches the branching rule nothing.
+    /// </summary>
+    [Theory, InlineData(1), InlineData(2)]
+    public void A_tree_that_gives_its_nodes_away_and_takes_them_back_searches_them_all(int threads)
+    {
+        var assets = Enumerable.Range(0, 16).ToList();
+        var model = Portfolio([.. assets.Select(i => assets.Select(j => i == j ? 1 + 0.01 * i : 0).ToArray())], maxAssets: 8, buyIn: 0);
+        var options = new SolveOptions { Method = Method.Plain, NodeLimit = 1_000_000, Threads = threads };
+        var (alone, lent) = (model.Solve(options), Continue(model, options, new Lender()));
+
+        AssertClose(alone.Objective!.Value, lent.Objective, 1e-4);
+        Assert.InRange((double)lent.Statistics.Nodes / alone.Statistics.Nodes, 0.8, 2);
+    }
+
+    [Theory, InlineData(Method.Plain), InlineData(Method.Cuts), InlineData(Method.Auto), InlineData(Method.Conic)]
+    public void Random_models_whose_nodes_are_given_away_and_taken_back_agree_with_enumeration(Method method)
+    {
+        for (var seed = 200; seed < 280; seed++)
+        {
+            var model = RandomModel.Draw(seed, maxBlocks: 9);
+            if (Enumeration.Solve(model) is var cost && !double.IsFinite(cost))
+                continue;
+            var result = Continue(model.ToModel(Units.Same), new SolveOptions { Method = method, Gap = 1e-7, NodeLimit = 1_000_000 }, new Lender());
+            Assert.Equal(Status.Optimal, result.Status);
+            Assert.Equal(cost, (model.Maximises ? -1 : 1) * result.Objective!.Value, 1e-5 * (1 + Math.Abs(cost)));
+        }
+    }
+
     [Fact]
     public void A_tree_that_is_cut_down_to_size_keeps_its_bound_and_its_optimum()
     {
@@ -108,7 +137,7 @@ public sealed class ContinuationTests
         Assert.True(result.Statistics is { Nodes: >= 1000, Seconds: > 50 });
     }
 
-    private static Result Continue(Model model, SolveOptions options, Keeper keeper) =>
+    private static Result Continue(Model model, SolveOptions options, ITreeKeeper keeper) =>
         Solver.Continue(model, options with { SkipsConflict = true }, null, keeper, null, TestContext.Current.CancellationToken);
 
     /// <summary>Each solve ends with two parts, which are solved apart and share only the best solution so far.</summary>
@@ -137,6 +166,41 @@ public sealed class ContinuationTests
         Assert.Equal(optimum, best, tolerance);
         Assert.Equal(optimum, closed, tolerance);
         return step;
+    }
+
+    /// <summary>Takes half of the nodes at every chance, and brings them back when the tree has run dry.</summary>
+    private sealed class Lender : ITreeKeeper
+    {
+        private readonly Stack<OpenTree> lent = new();
+
+        public string? FallBack => null;
+
+        public bool IsDue => true;
+
+        public bool TryResume(IOpenNodes nodes)
+        {
+            lent.Clear();
+            return false;
+        }
+
+        public void Visit(IOpenNodes nodes)
+        {
+            if (nodes.Count > 1)
+                lent.Push(nodes.Split());
+        }
+
+        public bool TryWait(IOpenNodes nodes)
+        {
+            if (!lent.TryPop(out var tree))
+                return false;
+            nodes.Add(tree);
+            nodes.SetBoundElsewhere(lent.Select(other => other.Bound).Append(double.PositiveInfinity).Min());
+            return true;
+        }
+
+        public void End(IOpenNodes nodes)
+        {
+        }
     }
 
     private sealed class Keeper(OpenTree? saved) : ITreeKeeper

@@ -69,7 +69,7 @@ internal sealed class BranchAndBound(Incumbent incumbent, Budget budget)
         queue = new NodeQueue(kits.Length, MemoryBudget);
         workers = [.. kits.Select((kit, thread) => new SearchWorker(this, queue, thread, kit, incumbent))];
         if (Keeper is not null && Boxes?.Invoke() is { } map)
-            Kept = new KeptTree(Reporter!, map, root, queue, workers, solved => Interlocked.Add(ref nodes, solved));
+            Kept = new KeptTree(Reporter!, map, root.Copy(), queue, workers, solved => Interlocked.Add(ref nodes, solved));
         if (Kept is null || !Keeper!.TryResume(Kept))
             queue.Add([root]);
         do

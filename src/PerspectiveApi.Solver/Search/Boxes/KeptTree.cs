@@ -3,6 +3,7 @@ using PerspectiveApi.Modeling.Results;
 namespace PerspectiveApi.Solving.Search;
 
 /// <summary>The open nodes of a run's tree, as boxes for its keeper. A box that comes in stays packed until a thread takes it.</summary>
+/// <param name="root">A copy that is never searched, since the search turns a node into its child.</param>
 internal sealed class KeptTree(SolveRun run, BoxMap map, Node root, NodeQueue queue, SearchWorker[] workers, Action<long> count) : IOpenNodes
 {
     private readonly BoxCodec codec = new(map);

@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using PerspectiveApi.Solving.Core;
 
 namespace PerspectiveApi.Benchmarks.Families;
 

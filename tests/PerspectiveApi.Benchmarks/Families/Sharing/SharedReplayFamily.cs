@@ -6,7 +6,7 @@ namespace PerspectiveApi.Benchmarks.Families;
 /// <summary>Records the parts of a real search, stretches them to a minute and to an hour, and replays them on many workers.</summary>
 internal sealed class SharedReplayFamily : IFamily
 {
-    private const double SecondsOfPart = 5e-4;
+    private const double SecondsOfPart = 2e-4;
 
     /// <summary>Measured on a solve that two worker processes shared, with PostgreSQL on the same machine.</summary>
     private static readonly SharingCosts Costs = new(Beat: 0.003, Save: 0.001, Pipe: 0.02, Join: 2);
