@@ -19,8 +19,11 @@ internal sealed class DiagonalProof(ProofLog log, DenseForm form, DensePlaces pl
     /// <summary>Two ways of summing an entry differ by less than this share.</summary>
     private const double Noise = 1e-12;
 
-    /// <summary>The shares of Qⱼⱼ that are tried for a column that has neither a bound nor a diagonal.</summary>
-    private static readonly double[] SlightShares = [1e-8, 1e-9, 1e-10];
+    /// <summary>
+    /// The shares of Qⱼⱼ that are tried in turn: one given to each column that has neither a bound nor a diagonal, and one taken from the others.
+    /// Where Q is singular, only taking makes room.
+    /// </summary>
+    private static readonly (double Given, double Taken)[] SlightShares = [(1e-8, 0), (1e-9, 0), (1e-10, 0), (1e-11, 1e-8), (1e-11, 1e-6)];
 
     /// <summary>Writes the root's diagonal, unless the objective is a sum of squares whose own diagonal is as large.</summary>
     public void Start(DenseProblem root)
@@ -59,9 +62,10 @@ internal sealed class DiagonalProof(ProofLog log, DenseForm form, DensePlaces pl
         var least = 2 * ShareGivenUp(live.Length);
         bool IsLoose(int column) => problem.Diagonal.Values[column] <= least * squares[column]
             && form.Layout.Columns[problem.Origin[column]].Range.Magnitude > ProofPremises.Wide;
-        foreach (var share in live.Any(IsLoose) ? SlightShares : [])
+        foreach (var (given, taken) in live.Any(IsLoose) ? SlightShares : [])
         {
-            double Entry(int column) => IsLoose(column) ? (least + share) * squares[column] : problem.Diagonal.Values[column];
+            double Entry(int column) =>
+                IsLoose(column) ? (least + given) * squares[column] : problem.Diagonal.Values[column] - taken * squares[column];
             double[] rest = [.. live.SelectMany(i => live.Select(j => problem.Curvature.Column(i)[j] - (i == j ? Entry(i) : 0)))];
             if (!Definiteness.IsDefinite(rest, live.Length, Definiteness.Negligible))
                 continue;
