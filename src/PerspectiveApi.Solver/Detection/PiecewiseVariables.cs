@@ -30,14 +30,17 @@ internal sealed class PiecewiseVariables(Model model)
     private readonly Dictionary<int, int> ownerOf = [];
     private readonly Dictionary<int, Definition> definitions = [];
 
-    private ILookup<int, int> ChoicesOf => field ??= shortRows.Where(IsChoice).ToLookup(row => model.Constraints.Linear.VariablesOf(row)[0]);
+    private ILookup<int, int> ChoicesOf => field ??= shortRows.Where(IsChoice)
+        .SelectMany(VariablesOf, (row, binary) => (row, binary)).ToLookup(member => member.binary, member => member.row);
+
+    private List<int> Equalities => shortRows.FindAll(row => model.Constraints.Lower[row] == model.Constraints.Upper[row]);
 
     /// <summary>No defined variable is a piece of another.</summary>
     public static List<Definition> Find(Model model)
     {
         var finder = new PiecewiseVariables(model);
-        var equalities = finder.shortRows.FindAll(row => model.Constraints.Lower[row] == model.Constraints.Upper[row]);
-        equalities.ForEach(finder.TryDefineAmount);
+        var equalities = finder.Equalities;
+        equalities.ForEach(row => finder.TryDefineAmount(row, isSwitched: false));
         if (finder.definitions.Count == 0)
             return [];
         var conditions = model.Constraints.Conditions.OfType<Condition>().Select(when => when.Variable);
@@ -46,27 +49,43 @@ internal sealed class PiecewiseVariables(Model model)
         return [.. finder.definitions.Values];
     }
 
+    /// <summary>
+    /// The amounts that would be such variables, but have a switch of their own. A lone piece may then have none, and a rival that moves
+    /// nothing is a piece with the factor 0.
+    /// </summary>
+    public static List<Definition> FindSwitched(Model model)
+    {
+        var finder = new PiecewiseVariables(model);
+        finder.Equalities.ForEach(row => finder.TryDefineAmount(row, isSwitched: true));
+        return [.. finder.definitions.Values];
+    }
+
     private int[] VariablesOf(int row) => model.Constraints.Linear.VariablesOf(row).ToArray();
 
     private bool IsChoice(int row) => model.Constraints.Upper[row] == 1
         && !model.Constraints.Linear.CoefficientsOf(row).ContainsAnyExcept(1.0) && Array.TrueForAll(VariablesOf(row), model.Variables.IsBinary);
 
-    private void TryDefineAmount(int row)
+    private void TryDefineAmount(int row, bool isSwitched)
     {
         if (Array.FindAll(VariablesOf(row), curved.Contains) is not [var variable] || definitions.ContainsKey(variable)
-            || model.Variables.Types[variable] != VariableType.Continuous || structure.Switches[variable] != OnOffStructure.NoSwitch)
+            || model.Variables.Types[variable] != VariableType.Continuous
+            || (isSwitched ? structure.Switches[variable] < 0 : structure.Switches[variable] != OnOffStructure.NoSwitch))
         {
             return;
         }
 
         var definition = Solve(row, variable);
         int[] switches = [.. definition.Pieces.Select(piece => piece.Switch).Order()];
+        if (isSwitched && switches is [OnOffStructure.NoSwitch])
+            definitions[variable] = definition;
         if (switches[0] < 0 || Array.Exists(switches, ownerOf.ContainsKey))
             return;
-        var choice = ChoicesOf[switches[0]].Where(other => VariablesOf(other).SequenceEqual(switches)).Cast<int?>().FirstOrDefault();
+        bool Separates(int[] rivals) => (isSwitched && switches.Length > 1 ? rivals.Intersect(switches) : rivals).SequenceEqual(switches);
+        var choice = ChoicesOf[switches[0]].Where(other => Separates(VariablesOf(other))).Cast<int?>().FirstOrDefault();
         if (choice is null && switches.Length > 1)
             return;
-        definitions[variable] = definition with { Choice = choice };
+        var idle = choice is { } rivalry ? VariablesOf(rivalry).Except(switches).Select(binary => new Piece(binary, binary, 0, default)) : [];
+        definitions[variable] = definition with { Choice = choice, Pieces = [.. definition.Pieces, .. idle] };
         Array.ForEach(switches, binary => ownerOf[binary] = variable);
     }
 

@@ -28,7 +28,7 @@ internal sealed class Planner(SolveRun run, Model model, bool usesPerspective = 
     /// <summary>For each method: the engines that may take the model as it was sent, and then those for the method's rewrite of it.</summary>
     private static readonly Dictionary<Method, (Family[] AsSent, Family[] Rewritten)> Methods = new()
     {
-        [Method.Auto] = ([Family.Assignment, Family.Sequential, Family.Separable, Family.Dense, Family.General], []),
+        [Method.Auto] = ([Family.Assignment, Family.Sequential, Family.Separable, Family.Inlined, Family.Dense, Family.General], []),
         [Method.Cuts] = ([Family.Sequential, Family.General], []),
         [Method.Plain] = ([Family.Sequential], [Family.Dense, Family.General]),
         [Method.P2r] = ([Family.Sequential, Family.Separable, Family.Dense], [Family.General]),
@@ -50,6 +50,7 @@ internal sealed class Planner(SolveRun run, Model model, bool usesPerspective = 
         Assignment,
         Sequential,
         Separable,
+        Inlined,
         Dense,
         General,
         Scip,
@@ -63,6 +64,8 @@ internal sealed class Planner(SolveRun run, Model model, bool usesPerspective = 
     });
 
     public PlanStep ForcedDenseStep => field ??= Dense is null ? DenseFit.AsItStands(run, model, usesPerspective, isForced: true) : DenseStep;
+
+    private bool GivesRelaxationDuals { get; init; } = true;
 
     private PlanStep DenseStep => field ??= DenseFit.AsItStands(run, model, usesPerspective, isForced: false);
 
@@ -149,12 +152,21 @@ internal sealed class Planner(SolveRun run, Model model, bool usesPerspective = 
             [AssignmentEngine.Fit(run, Ratio.Form)],
         Family.Sequential => [SequentialEngine.Fit(run, Ratio.Form, Ratio.MayBeConvex && options.RatioCuts is null && IsConvex, this)],
         Family.Separable when IsFree => [SeparableEngine.Fit(run) with { Finish = WithDuals }],
+        Family.Inlined when IsFree && !options.Relax && run.GivenDiagonal is null && InlinedEngine.Fit(run, PlanInlined) is { } inlined =>
+            [model.Variables.Count <= FewVariables ? inlined with { Finish = WithDuals } : inlined],
         Family.Dense when label == EngineLabel.Dense => [ForcedDenseStep],
         Family.Dense when label is null && run.Failed != EngineLabel.Dense && options is not { Method: Method.P2r, Relax: true } => [AskDense()],
         Family.General => GeneralEngine.Fit(Lifted, label == EngineLabel.Dense ? null : label),
         Family.Scip => [ScipEngine.Fit(run) with { Finish = findings => Polish(findings with { IsOnTrust = true }) }],
         _ => [],
     };
+
+    /// <summary>The general engine would only put the variables back.</summary>
+    private static IEnumerable<PlanStep> PlanInlined(SolveRun inner)
+    {
+        var planner = new Planner(inner) { GivesRelaxationDuals = false };
+        return new[] { Family.Separable, Family.Dense }.SelectMany(family => planner.Ask(family, null));
+    }
 
     private PlanStep AskDense()
     {
@@ -226,7 +238,7 @@ internal sealed class Planner(SolveRun run, Model model, bool usesPerspective = 
     private Findings WithDuals(Findings findings)
     {
         using var phase = run.Budget.Profile.TimeWhole("relaxation");
-        if (findings is not { RelaxationDuals: null, Solution: not null, Limit: null, Withdrawal: null })
+        if (!GivesRelaxationDuals || findings is not { RelaxationDuals: null, Solution: not null, Limit: null, Withdrawal: null })
             return findings;
         try
         {

@@ -19,11 +19,15 @@ internal static class UnitTrials
 
     public static Trial? DrawLosses(Dice dice) => Disguised(dice, SolvedTwin.Of("losses", LossTwin.Draw(dice)), definedShare: 0);
 
-    private static Trial? Disguised(Dice dice, SolvedTwin? solved, double definedShare)
+    public static Trial? DrawTools(Dice dice) => Disguised(
+        dice, SolvedTwin.Of("tools", dice.Chance(0.8) ? DeskTwin.Draw(dice) : LossTwin.Draw(dice)), definedShare: 0, isFromTool: true);
+
+    private static Trial? Disguised(Dice dice, SolvedTwin? solved, double definedShare, bool isFromTool = false)
     {
         if (solved is not var (kind, twin, optimum))
             return null;
-        var sent = dice.Chance(0.3) ? BigMs.Link(twin, drawM: null, addsUp: false) : twin;
+        var sent = isFromTool ? new ToolForm(twin, dice).Build() : twin;
+        sent = dice.Chance(0.3) ? BigMs.Link(sent, drawM: null, addsUp: false) : sent;
         if (dice.Chance(definedShare))
             sent = DefineCost(sent);
         var disguise = DrawDisguise(dice, twin, sent) with { AbsentBound = DrawAbsentBound(dice, optimum) };

@@ -13,6 +13,9 @@ public sealed class VerdictTests
     public void Losses_in_any_units_agree_with_enumeration() => VerdictRunner.Run("losses", quickCount: 30, UnitTrials.DrawLosses);
 
     [Fact]
+    public void Tools_cones_and_helpers_do_not_change_the_answer() => VerdictRunner.Run("tools", quickCount: 40, UnitTrials.DrawTools);
+
+    [Fact]
     public void Penalties_and_big_ms_do_not_change_the_answer() => VerdictRunner.Run("penalties", quickCount: 120, PenaltyTrials.Draw);
 
     [Fact]
