@@ -25,8 +25,9 @@ public static class ServiceHost
 
     /// <summary>The API and its workers.</summary>
     /// <param name="urls">Addresses to listen on, separated by semicolons; null leaves it to the configuration.</param>
+    /// <param name="started">Is called once the service answers.</param>
     /// <exception cref="StartupException">A setting, the store or the address cannot be used.</exception>
-    public static async Task ServeAsync(string? urls)
+    public static async Task ServeAsync(string? urls, Action<WebApplication>? started = null)
     {
         var builder = WebBuilder();
         var settings = AddCore(builder);
@@ -51,6 +52,7 @@ public static class ServiceHost
         app.MapPages();
         app.MapHealth();
         app.MapDocumentation();
+        app.Lifetime.ApplicationStarted.Register(() => started?.Invoke(app));
         await RunAsync(app, settings);
     }
 

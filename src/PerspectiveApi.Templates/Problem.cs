@@ -14,6 +14,9 @@ public record Problem(string Type, Model Model, IReadOnlyList<Warning> Warnings)
 {
     private const double LongestExplanation = 30;
 
+    /// <summary>The start values in its file. The option <c>start</c> takes their place, even when it is empty.</summary>
+    internal IReadOnlyDictionary<string, double>? Start { get; init; }
+
     /// <summary>The variables and constraints that the problem adds to its template; null when it adds none.</summary>
     private OwnRules? Own { get; init; }
 
@@ -48,7 +51,7 @@ public record Problem(string Type, Model Model, IReadOnlyList<Warning> Warnings)
     public virtual (Problem Problem, Result Result) Solve(
         SolveOptions options, Func<SolveOptions, Result> solveOwn, Func<Model, SolveOptions, Result> solveOther)
     {
-        var result = solveOwn(options);
+        var result = solveOwn(options with { Start = (options.Start ?? Start) is { Count: > 0 } start ? start : null });
         var alternatives = result.Alternatives?.Select(other => other with { Report = Report(ResultOf(other, result)) }).ToList();
         return (this, result with { Alternatives = alternatives, Warnings = WarningsOf(result, options, solveOther) });
     }
@@ -78,6 +81,16 @@ public record Problem(string Type, Model Model, IReadOnlyList<Warning> Warnings)
             whole = own.AddTo(fitted.Model) ?? throw new InvalidInputException(own.Path, "The template needs a name that this problem declares.");
         return fitted with { Model = whole, Own = own, Template = fitted.Model, Warnings = [.. fitted.Warnings, .. own.Warnings] };
     }
+
+    /// <summary>The result with one more phase, which took what its own solve left of so many seconds.</summary>
+    private protected static Result WithPhase(Result result, string name, double seconds) => result with
+    {
+        Statistics = result.Statistics with
+        {
+            Seconds = seconds,
+            Phases = [.. result.Statistics.Phases, new Phase(name, 1, seconds - result.Statistics.Seconds)],
+        },
+    };
 
     /// <summary>The problem without any short cut in its formulation that these rules would make wrong. Its model does not have them yet.</summary>
     private protected virtual Problem FitTo(OwnRules own) => this;

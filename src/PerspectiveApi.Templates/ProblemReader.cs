@@ -172,5 +172,5 @@ public static class ProblemReader
         _ => null,
     };
 
-    private static Problem AsGeneral(ParsedModel parsed) => new(General, parsed.Model, parsed.Warnings);
+    private static Problem AsGeneral(ParsedModel parsed) => new(General, parsed.Model, parsed.Warnings) { Start = parsed.Start };
 }

@@ -18,8 +18,16 @@ internal static class ServiceCommands
                 Description = $"Addresses to listen on, separated by semicolons. Default: {ServiceHost.DefaultUrl}",
                 Hidden = command == root,
             };
+            var isPrivate = new Option<bool>("--private")
+            {
+                Description = "Serve on a free port with a temporary store, until standard input closes.",
+                Hidden = command == root,
+            };
             command.Options.Add(urls);
-            command.SetAction((parsed, _) => RunAsync(parsed, () => ServiceHost.ServeAsync(parsed.GetValue(urls))));
+            command.Options.Add(isPrivate);
+            command.SetAction((parsed, _) => RunAsync(parsed, () => parsed.GetValue(isPrivate)
+                ? PrivateService.RunAsync(parsed.GetValue(urls), parsed.InvocationConfiguration.Output)
+                : ServiceHost.ServeAsync(parsed.GetValue(urls))));
         }
     }
 

@@ -27,6 +27,25 @@ public sealed class NlFileTests : IDisposable
     }
 
     [Fact]
+    public void Start_values_are_the_start_unless_the_options_have_one()
+    {
+        var problem = ProblemReader.ReadFile(Write("a.nl", TwoVariables + "x1\n1 2.5\n"));
+        IReadOnlyDictionary<string, double>? StartUnder(Dictionary<string, double>? given)
+        {
+            IReadOnlyDictionary<string, double>? start = null;
+            problem.Solve(
+                new SolveOptions { Start = given },
+                options => Solving.Solver.Solve(problem.Model, options with { Start = start = options.Start }),
+                (model, options) => Solving.Solver.Solve(model, options));
+            return start;
+        }
+
+        Assert.Equal([new("v1", 2.5)], StartUnder(null)!.ToList());
+        Assert.Equal([new("v0", 1)], StartUnder(new() { ["v0"] = 1 })!.ToList());
+        Assert.Null(StartUnder([]));
+    }
+
+    [Fact]
     public void Without_such_files_names_are_positions()
     {
         var model = ProblemReader.ReadFile(Write("a.nl", TwoVariables)).Model;

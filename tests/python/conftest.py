@@ -1,4 +1,4 @@
-"""The Python client, CVXPY, Pyomo and the command line, all against the executable that PERSPECTIVE_EXECUTABLE names."""
+"""The Python client, the modelling tools and the command line, all against the executable that PERSPECTIVE_EXECUTABLE names."""
 
 import os
 import re

@@ -4,19 +4,26 @@ using PerspectiveApi.Modeling.Input;
 
 namespace PerspectiveApi.Formats.Nl;
 
-/// <summary>Reads the suffixes that make special ordered sets, and checks and passes over the segments that add nothing to the model.</summary>
+/// <summary>Reads the start values and the suffixes of special ordered sets, and checks and passes over the segments that add nothing.</summary>
 internal sealed class NlHints(NlScanner scanner, NlHeader header, WarningList warnings)
 {
     private readonly SortedDictionary<int, (double Value, string Place)> setNumbers = [];
     private readonly SortedDictionary<int, (double Value, string Place)> weights = [];
+    private readonly Dictionary<int, double> start = [];
 
-    /// <summary>An <c>x</c> or <c>d</c> segment.</summary>
-    public void SkipStartValues(string owner, int owners)
+    /// <summary>An <c>x</c> segment. A later value overrules an earlier one, and one that is not finite says nothing.</summary>
+    public void ReadStartValues() => ReadValues(ReadStartCount(), "a variable", header.Variables, areWhole: false, (variable, value) =>
     {
-        var count = scanner.ReadCount("the number of start values");
-        scanner.EndRecord();
-        SkipValues(count, owner, owners, areWhole: false);
-    }
+        if (double.IsFinite(value))
+            start[variable] = value;
+    });
+
+    /// <summary>A <c>d</c> segment.</summary>
+    public void SkipStartDuals() => ReadValues(ReadStartCount(), "a constraint", header.Rows, areWhole: false, (_, _) => { });
+
+    /// <summary>Null when the file has no start values.</summary>
+    public Dictionary<string, double>? StartOf(IReadOnlyList<string> names) =>
+        start.Count == 0 ? null : start.ToDictionary(value => names[value.Key], value => value.Value);
 
     /// <summary>A <c>k</c> segment.</summary>
     public void SkipColumnCounts()
@@ -51,7 +58,11 @@ internal sealed class NlHints(NlScanner scanner, NlHeader header, WarningList wa
             2 => ("an objective", header.Objectives),
             _ => ("a problem", 1),
         };
-        SkipValues(count, owner, owners, areWhole: (kind & 4) == 0, kept);
+        ReadValues(count, owner, owners, areWhole: (kind & 4) == 0, (index, value) =>
+        {
+            if (kept?.TryAdd(index, (value, scanner.PlaceOf(scanner.Position))) == false)
+                throw scanner.Error("This variable has two values of the suffix, but it can be in only one special ordered set.");
+        });
     }
 
     /// <summary>Variables with the same <c>sosno</c> make a set, of type 1 if it is positive and 2 if negative. <c>ref</c> orders them.</summary>
@@ -70,15 +81,20 @@ internal sealed class NlHints(NlScanner scanner, NlHeader header, WarningList wa
         sets.AddTo(model, names);
     }
 
-    private void SkipValues(int count, string owner, int owners, bool areWhole, SortedDictionary<int, (double, string)>? kept = null)
+    private int ReadStartCount()
+    {
+        var count = scanner.ReadCount("the number of start values");
+        scanner.EndRecord();
+        return count;
+    }
+
+    private void ReadValues(int count, string owner, int owners, bool areWhole, Action<int, double> take)
     {
         for (var entry = 0; entry < count; entry++)
         {
             Reading.ThrowIfCancelled();
             var index = scanner.ReadIndex(owner, owners);
-            var value = areWhole ? scanner.ReadInteger("a whole number") : scanner.ReadLimit("a number");
-            if (kept?.TryAdd(index, (value, scanner.PlaceOf(scanner.Position))) == false)
-                throw scanner.Error("This variable has two values of the suffix, but it can be in only one special ordered set.");
+            take(index, areWhole ? scanner.ReadInteger("a whole number") : scanner.ReadLimit("a number"));
             scanner.EndRecord();
         }
     }

@@ -72,10 +72,10 @@ public sealed class NlReader
                 rowBounds = rowBounds is null ? NlBounds.ReadSegment(scanner, header.Rows, ofRows: true) : throw Repeated('r');
                 break;
             case 'x':
-                hints.SkipStartValues("a variable", header.Variables);
+                hints.ReadStartValues();
                 break;
             case 'd':
-                hints.SkipStartValues("a constraint", header.Rows);
+                hints.SkipStartDuals();
                 break;
             case 'k':
                 hints.SkipColumnCounts();
@@ -153,7 +153,7 @@ public sealed class NlReader
         }
 
         hints.AddSetsTo(model, names);
-        return new ParsedModel(model.Build(), warnings.Build());
+        return new ParsedModel(model.Build(), warnings.Build()) { Start = hints.StartOf(names) };
     }
 
     private void AddVariable(ModelBuilder model, int variable, string name)

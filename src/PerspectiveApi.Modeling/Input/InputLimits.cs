@@ -81,6 +81,6 @@ internal static class InputLimits
     /// <summary>Scenarios times assets, in a portfolio's tail loss.</summary>
     public const int ScenarioReturns = 10_000_000;
 
-    /// <summary>Points of an efficient frontier.</summary>
+    /// <summary>Points of an efficient frontier, and sizes of a regression's path.</summary>
     public const int FrontierPoints = 1000;
 }

@@ -40,6 +40,8 @@ internal sealed record Report(
     [property: Description("`sparse-regression`: the intercept, if one is fitted.")] double? Intercept,
     [property: Description("`sparse-regression`: the objective less the ridge and the penalty.")] double? ResidualSumOfSquares,
     [property: Description("`sparse-regression`: the share of the target's squares that the features explain.")] double? RSquared,
+    [property: Description("`sparse-regression` with a `path`: the best fit of each size.")] PathPoint[]? Path,
+    [property: Description("`sparse-regression` with a `path`: the coefficients that are not 0, at each size.")] PathCoefficient[]? PathCoefficients,
     [property: Description("`sensor-placement`, `network-design` and `facility-location`: the sum of the fixed costs.")] double? FixedCost,
     [property: Description("`sensor-placement`: the sensors that are placed.")] PlacedSensor[]? Sensors,
     [property: Description("`sensor-placement`: the objective less the fixed costs.")] double? CoverageCost,

@@ -63,13 +63,8 @@ internal sealed record PortfolioProblem(PortfolioInput Input, IReadOnlyList<Warn
 
         var rest = options with { TimeLimit = options.TimeLimit - clock.Elapsed.TotalSeconds, Start = result.Values, Proof = false, Solutions = 1 };
         var frontier = Frontier.Trace(Input, rest, solveOther);
-        var phase = new Phase("frontier", 1, clock.Elapsed.TotalSeconds - result.Statistics.Seconds);
-        return (this with { Frontier = frontier }, result with
-        {
-            Warnings = [.. result.Warnings, .. frontier.Warnings],
-            Statistics =
-                result.Statistics with { Seconds = result.Statistics.Seconds + phase.Seconds, Phases = [.. result.Statistics.Phases, phase] },
-        });
+        result = WithPhase(result, "frontier", clock.Elapsed.TotalSeconds);
+        return (this with { Frontier = frontier }, result with { Warnings = [.. result.Warnings, .. frontier.Warnings] });
     }
 
     private protected override JsonObject? ReportOf(Result result)

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Text.Json.Nodes;
 using PerspectiveApi.Formats.Json;
 using PerspectiveApi.Formats.Text;
@@ -25,23 +26,34 @@ internal sealed record RegressionProblem(Model Model, IReadOnlyList<Warning> War
 {
     public const string TypeName = "sparse-regression";
 
+    /// <summary>The row that counts the features, and its field.</summary>
+    public const string Count = "maxFeatures";
+
+    /// <summary>The share of the time limit that the problem's own solve may take when a path follows. It is the hardest size.</summary>
+    private const double OwnShare = 0.5;
+
     private const string Intercept = "intercept";
 
     private const string MeanResidual = "meanResidual";
 
     private static readonly string[] Fields =
-        ["type", "name", "x", "y", "data", "features", "maxFeatures", "penalty", "ridge", Intercept, "standardize"];
+        ["type", "name", "x", "y", "data", "features", Count, "penalty", "ridge", Intercept, "standardize", "path"];
 
     public override TableReading Table => new(Features, Observations, Contents: null, Period: null);
 
     private int Observations { get; init; }
+
+    /// <summary>The sizes of the path that is asked for, or 0.</summary>
+    private int PathSizes { get; init; }
+
+    private FeaturePath? Path { get; init; }
 
     /// <param name="file">The table, when it is a file of its own.</param>
     public static Problem Read(JsonInput problem, TableSource? file)
     {
         var (fields, warnings) = (OwnRules.FieldsOf(problem, Fields), new WarningList());
         var (ridge, penalty) = (fields.Optional("ridge")?.NotNegative("The ridge") ?? 0, fields.Optional("penalty")?.NotNegative("The penalty"));
-        var maxFeatures = fields.Optional("maxFeatures")?.WholeNumber(0, int.MaxValue);
+        var maxFeatures = fields.Optional(Count)?.WholeNumber(0, int.MaxValue);
         var (hasIntercept, standardizes) = (fields.Optional(Intercept)?.Boolean() ?? true, fields.Optional("standardize")?.Boolean() ?? false);
         if (maxFeatures is null && penalty is null)
             throw problem.Error("Give 'maxFeatures', 'penalty' or both, to say how few features to choose.");
@@ -82,12 +94,36 @@ internal sealed record RegressionProblem(Model Model, IReadOnlyList<Warning> War
         if (hasIntercept)
             model.AddConstraint(Intercept, balance.AddLinear(model.AddVariable(Intercept), 1).Build(), meanY, meanY);
         if (maxFeatures is { } most)
-            model.AddConstraint("maxFeatures", count.Build(), double.NegativeInfinity, most);
+            model.AddConstraint(Count, count.Build(), double.NegativeInfinity, most);
         return new RegressionProblem(model.Build(), warnings.Build(), features, residuals, y.Sum(value => (value - meanY) * (value - meanY)))
         {
             Observations = y.Length,
+            PathSizes = ReadPathSizes(fields.Optional("path"), maxFeatures, features.Length),
         };
     }
+
+    public override (Problem Problem, Result Result) Solve(
+        SolveOptions options, Func<SolveOptions, Result> solveOwn, Func<Model, SolveOptions, Result> solveOther)
+    {
+        if (PathSizes == 0 || options.Relax)
+            return base.Solve(options, solveOwn, solveOther);
+        var clock = Stopwatch.StartNew();
+        options = options with { Reuse = new RecentCache<double[]>(1 << 20) { IsSeries = true } };
+        var (_, result) = base.Solve(options with { TimeLimit = OwnShare * options.TimeLimit }, solveOwn, solveOther);
+        if (result.Values is null || result.Limit == Limit.Cancelled)
+            return (this, Incomplete(result, "The path was not traced: it follows a fit that solves the problem itself."));
+
+        var rest = options with { TimeLimit = options.TimeLimit - clock.Elapsed.TotalSeconds };
+        var path = FeaturePath.Trace(this, PathSizes, result, rest, solveOther);
+        result = WithPhase(result, "path", clock.Elapsed.TotalSeconds);
+        if (path.Unproved > 0)
+            result = Incomplete(result, $"{path.Unproved} of the path's {PathSizes} sizes are not proved: see each one's status.");
+        return (this with { Path = path }, result);
+    }
+
+    /// <summary>The coefficients along a path are too many to read.</summary>
+    public override JsonObject? Overview(JsonObject report) =>
+        report.DeepClone().AsObject() is var overview && overview.Remove("pathCoefficients") ? overview : null;
 
     private protected override JsonObject? ReportOf(Result result)
     {
@@ -104,6 +140,7 @@ internal sealed record RegressionProblem(Model Model, IReadOnlyList<Warning> War
         report["residualSumOfSquares"] = residualSquares;
         if (1 - residualSquares / TotalSquares is var explained && double.IsFinite(explained))
             report["rSquared"] = explained;
+        Path?.AddTo(report);
         return report;
     }
 
@@ -119,6 +156,18 @@ internal sealed record RegressionProblem(Model Model, IReadOnlyList<Warning> War
         draft.RewriteRows(row => row.Name == Intercept ? row with { Body = row.Body.Plus(mean, 1) } : row);
         draft.Objective = draft.Objective with { Quadratics = draft.Objective.Quadratics.Add(new SparseQuadratic([mean], [mean], [Observations])) };
         return this with { Model = draft.Build() };
+    }
+
+    private static Result Incomplete(Result result, string why) =>
+        result with { Warnings = [.. result.Warnings, new Warning("path-incomplete", why)] };
+
+    private static int ReadPathSizes(JsonInput? field, long? maxFeatures, int features)
+    {
+        if (field is not { } path || !path.Boolean())
+            return 0;
+        var sizes = Math.Min(maxFeatures ?? throw path.Error("A path goes up to 'maxFeatures', so give that too."), features);
+        return sizes <= InputLimits.FrontierPoints ? (int)sizes
+            : throw path.Error($"A path has at most {InputLimits.FrontierPoints} sizes, but 'maxFeatures' asks for {sizes}.");
     }
 
     /// <summary>Subtracts the means in place, and returns each column's sum of squares.</summary>

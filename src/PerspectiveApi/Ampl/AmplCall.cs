@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Globalization;
+using System.Text.Json.Nodes;
 using PerspectiveApi.Formats.Sol;
 using PerspectiveApi.Formats.Text;
 using PerspectiveApi.Modeling.Input;
@@ -23,8 +24,9 @@ internal sealed class AmplCall(TextWriter output, TextWriter error)
     private readonly AmplOutput printed = new(output);
     private readonly Option<string> duals = new("--duals") { Description = "The duals to return: fixed (default) or relaxation." };
     private readonly Option<string> server = new("--server") { Description = "Solve on the service at this address." };
+    private readonly Option<bool?> warmStart = new("--warm-start") { Description = "0 passes over the start values in the file. Default: 1." };
 
-    private List<Option> Options => [.. flags.All, duals, server, .. printed.Options];
+    private List<Option> Options => [.. flags.All, warmStart, duals, server, .. printed.Options];
 
     /// <summary>Whether the arguments are this protocol's, which no command line parser's grammar fits.</summary>
     public static bool Takes(string[] arguments) => arguments is ["-v"] or ["-="] || arguments.Contains(Mark);
@@ -85,18 +87,21 @@ internal sealed class AmplCall(TextWriter output, TextWriter error)
     private (Problem Problem, Result Result) Solve(string model, ParseResult parsed)
     {
         using var interruption = new Interruption();
-        var stop = interruption.Token;
+        var (stop, isCold) = (interruption.Token, parsed.GetValue(warmStart) == false);
         if (parsed.GetValue(server) is { } address)
         {
             using var client = new ServerClient(address, error);
             var options = RemoteOptions.Of(parsed, flags.All);
+            if (isCold && options["relax"]?.GetValue<bool>() != true)
+                options["start"] ??= new JsonObject { ["values"] = new JsonObject() };
             var sent = RemoteProblem.StoreFile(client, model, format: null, stop);
             var job = RemoteJob.Submit(client, sent.Id, options);
-            return (sent.Local!, RemoteJob.ResultOf(job.Finish(stop)));
+            return (sent.Local!, RemoteJob.ResultOf(job.Finish(stop, printed.PrintsLog ? printed : null)));
         }
 
         Rehearsal.Start();
         var limits = flags.Read(parsed);
+        limits = limits with { Start = limits.Start ?? (isCold ? new Dictionary<string, double>() : null) };
         var problem = ProblemReader.ReadFile(model);
         return problem.Solve(limits, own => Solver.Solve(problem.Model, own, printed, stop), (other, less) => Solver.Solve(other, less, null, stop));
     }

@@ -26,8 +26,10 @@ internal static partial class AmplOptions
             given[flag] = value.Length > 0 ? value : throw new InvalidInputException(key, $"This option needs a value, as in {key}=1.");
         }
 
-        return [.. given.Select(option => $"{option.Key.Name}={(option.Key is Option<bool> ? Truth(option.Key, option.Value) : option.Value)}")];
+        return [.. given.Select(option => $"{option.Key.Name}={(IsSwitch(option.Key) ? Truth(option.Key, option.Value) : option.Value)}")];
     }
+
+    private static bool IsSwitch(Option flag) => flag is Option<bool> or Option<bool?>;
 
     private static IEnumerable<(string Key, string Value)> Pair(Queue<string> words)
     {

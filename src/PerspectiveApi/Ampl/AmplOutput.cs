@@ -18,20 +18,21 @@ internal sealed class AmplOutput(TextWriter output) : IProgress<SolveProgress>
         new("--wantsol") { Description = "A sum: 2 prints the values, 4 the duals, and 8 omits the message. The .sol file is always written." };
 
     private long parts;
-    private bool printsLog;
+
+    public bool PrintsLog { get; private set; }
 
     public IEnumerable<Option> Options => [level, wanted];
 
     public void Read(ParseResult parsed)
     {
-        printsLog = SolveFlags.WholeNumber(parsed, level, int.MaxValue) > 0;
+        PrintsLog = SolveFlags.WholeNumber(parsed, level, int.MaxValue) > 0;
         parts = SolveFlags.WholeNumber(parsed, wanted, int.MaxValue) ?? 0;
     }
 
     public void Report(SolveProgress value)
     {
-        if (printsLog && value.Message is { } line)
-            output.WriteLine($"{value.Seconds,6:F1} s  {TerminalText.Safe(line)}");
+        if (PrintsLog && value.Message is { } line)
+            output.WriteLine($"{value.Seconds,6:F1} s  {TerminalText.Safe(line)}{(value.Gap is null ? "" : $"  {ProgressLine.Figures(value)}")}");
     }
 
     public void Print(Result result, bool relaxationDuals)

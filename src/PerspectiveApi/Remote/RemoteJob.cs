@@ -41,10 +41,12 @@ internal sealed class RemoteJob(ServerClient server, string id)
 
     /// <summary>Waits for the result document. A terminal shows the log and the progress meanwhile.</summary>
     /// <param name="stop">Cancels the job, which keeps its incumbent.</param>
+    /// <param name="listener">Gets the log and the progress in the terminal's place.</param>
     /// <exception cref="ServerFailure">The job ended with no result, though its input was sound.</exception>
-    public JsonObject Finish(CancellationToken stop)
+    public JsonObject Finish(CancellationToken stop, IProgress<SolveProgress>? listener = null)
     {
-        using var line = Console.IsErrorRedirected ? null : new ProgressLine(server.Error, () => Console.WindowWidth);
+        using var terminal = Console.IsErrorRedirected || listener is not null ? null : new ProgressLine(server.Error, () => Console.WindowWidth);
+        var line = listener ?? terminal;
         JsonObject job;
         try
         {
@@ -56,6 +58,8 @@ internal sealed class RemoteJob(ServerClient server, string id)
             job = Follow(line, CancellationToken.None);
         }
 
+        if (listener is not null && job["result"]?["statistics"]?["seconds"] is { } seconds)
+            ShowLog(listener, new SolveProgress(null, null, null, 0, (double)seconds, null), CancellationToken.None);
         if (job["result"] is not null)
             return server.Get($"{route}/result", CancellationToken.None);
         var (code, message) = ($"{job["error"]?["code"]}", $"{job["error"]?["message"]}");
@@ -68,7 +72,7 @@ internal sealed class RemoteJob(ServerClient server, string id)
         };
     }
 
-    private JsonObject Follow(ProgressLine? line, CancellationToken stop)
+    private JsonObject Follow(IProgress<SolveProgress>? line, CancellationToken stop)
     {
         while (true)
         {
@@ -77,13 +81,17 @@ internal sealed class RemoteJob(ServerClient server, string id)
                 return job;
             if (line is null || job["progress"]?.Deserialize<SolveProgress>(Dialect) is not { } progress)
                 continue;
-            foreach (var entry in server.Get($"{route}/log?offset={shownLines}", stop)["items"]!.AsArray())
-            {
-                line.Report(progress with { Message = $"{entry!["message"]}" });
-                shownLines++;
-            }
-
+            ShowLog(line, progress, stop);
             line.Report(progress);
+        }
+    }
+
+    private void ShowLog(IProgress<SolveProgress> line, SolveProgress progress, CancellationToken stop)
+    {
+        foreach (var entry in server.Get($"{route}/log?offset={shownLines}", stop)["items"]!.AsArray())
+        {
+            line.Report(progress with { Message = $"{entry!["message"]}" });
+            shownLines++;
         }
     }
 }

@@ -18,6 +18,7 @@ internal sealed class CsvFolder
     private static readonly string[] SolveTables =
     [
         .. ResultCsv.Tables, ReportCsv.Totals, "holdings", "trades", "groups", "rules", "frontier", "frontierWeights", "coefficients",
+        "path", "pathCoefficients",
         "ownVariables", "ownConstraints",
     ];
 

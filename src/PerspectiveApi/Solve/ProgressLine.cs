@@ -11,10 +11,12 @@ internal sealed class ProgressLine(TextWriter terminal, Func<int> columns) : IPr
 
     private int shownLength;
 
+    public static string Figures(SolveProgress value) =>
+        $"gap {Summary.Percent(value.Gap)}  best {Summary.Number(value.Objective)}  bound {Summary.Number(value.Bound)}  nodes {value.Nodes:N0}";
+
     public void Report(SolveProgress value)
     {
-        var line = $"{value.Seconds,6:F1} s  gap {Summary.Percent(value.Gap)}  best {Summary.Number(value.Objective)}  "
-            + $"bound {Summary.Number(value.Bound)}  nodes {value.Nodes:N0}";
+        var line = $"{value.Seconds,6:F1} s  {Figures(value)}";
         if (columns() - Margin is > 0 and var room && line.Length > room)
             line = line[..room]; // A line that wraps cannot be written over.
         var log = value.Message is null ? "" : $"{value.Seconds,6:F1} s  {TerminalText.Safe(value.Message)}{terminal.NewLine}";

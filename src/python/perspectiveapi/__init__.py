@@ -1,7 +1,7 @@
 """A client for PerspectiveApi, the solver service for optimisation with on/off decisions."""
 
 from ._batches import Batch, BatchItem
-from ._client import Client, Problem
+from ._client import Client, Problem, solve
 from ._errors import ApiError, JobError, PerspectiveError, Unreachable
 from ._jobs import Job
 from ._results import Progress, Result, ResultWarning, Solution
@@ -20,4 +20,5 @@ __all__ = [
     "ResultWarning",
     "Solution",
     "Unreachable",
+    "solve",
 ]

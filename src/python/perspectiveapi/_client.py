@@ -1,4 +1,5 @@
 import contextlib
+import functools
 import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -11,6 +12,7 @@ from ._http import Connection, Json, segment
 from ._input import camel_case, encode
 from ._jobs import Job
 from ._labels import label
+from ._private import private_connection
 from ._results import Progress, Result, ResultWarning
 from ._tables import with_file
 
@@ -41,8 +43,28 @@ class Client:
     `patience` seconds while it is away or busy.
     """
 
+    _given: Connection | None
+
     def __init__(self, url: str = "http://localhost:5080", key: str | None = None, *, patience: float = 120) -> None:
-        self._connection = Connection(url, os.environ.get("PERSPECTIVE_API_KEY") if key is None else key, patience)
+        self._given = Connection(url, os.environ.get("PERSPECTIVE_API_KEY") if key is None else key, patience)
+
+    @classmethod
+    def private(cls) -> "Client":
+        """A client of this process's own service. The `perspective` executable starts that on first use, and it ends with the process."""
+        client = cls.__new__(cls)
+        client._given = None
+        return client
+
+    def __deepcopy__(self, memo: object) -> "Client":
+        return self
+
+    def __reduce__(self) -> tuple[Callable[[], "Client"], tuple[()]]:
+        """A pickle holds no key, since it may be saved with a fitted model. The copy takes the one in PERSPECTIVE_API_KEY."""
+        return (Client.private if self._given is None else functools.partial(Client, self._given.url, patience=self._given.patience)), ()
+
+    @property
+    def _connection(self) -> Connection:
+        return self._given or private_connection()
 
     def info(self) -> Mapping[str, Any]:
         """The service's version, limits, methods, templates and formats."""
@@ -131,6 +153,11 @@ class Client:
     def delete(self, problem: Problem, *, cascade: bool = False) -> None:
         """Deletes a stored problem. While jobs use it that is refused, unless `cascade` deletes those too."""
         self._connection.send("DELETE", f"problems/{segment(problem.id)}", {"cascade": cascade})
+
+
+def solve(problem: Source, **arguments: Any) -> Result:
+    """`Client.solve` on a private service, for which the `perspective` executable must be on the PATH."""
+    return Client.private().solve(problem, **arguments)
 
 
 def _options(given: Mapping[str, Any]) -> Json:

@@ -46,7 +46,7 @@ class Connection:
         self.url = url.rstrip("/")
         self._headers = {"Authorization": f"Bearer {key}"} if key else {}
         self._opener = urllib.request.build_opener(_NoRedirects, urllib.request.ProxyHandler({} if _is_loopback(parts.hostname) else None))
-        self._patience = patience
+        self.patience = patience
         self._has_answered = False
 
     def json(self, method: str, route: str, query: Mapping[str, object] | None = None, body: bytes | None = None) -> Json:
@@ -75,7 +75,7 @@ class Connection:
                 pause = max(pause, int(asked)) if asked.isdecimal() else pause
             except (OSError, http.client.HTTPException) as broken:
                 trouble = Unreachable(f"The service at {self.url} cannot be reached: {getattr(broken, 'reason', broken)}")
-            deadline = deadline or time.monotonic() + self._patience
+            deadline = deadline or time.monotonic() + self.patience
             if not self._has_answered or time.monotonic() + pause > deadline:
                 raise trouble
             time.sleep(pause)

@@ -14,7 +14,8 @@ internal sealed record SparseRegressionProblem(
     [property: Description("The cost of each feature that is chosen.")] double? Penalty,
     [property: Description("The factor on the sum of the squared coefficients. Default 0.")] double? Ridge,
     [property: Description("Whether to fit an intercept, which is never penalised or counted. Default true.")] bool? Intercept,
-    [property: Description("Whether the ridge treats each column as if it had length 1. Default false.")] bool? Standardize) : TemplateProblem;
+    [property: Description("Whether the ridge treats each column as if it had length 1. Default false.")] bool? Standardize,
+    [property: Description("Whether to report the best fit of every size up to `maxFeatures` too. Default false.")] bool? Path) : TemplateProblem;
 
 [Description("A table with a column for each feature and for the target, and how to read it.")]
 internal sealed record ObservationData(
