@@ -96,7 +96,7 @@ public sealed class OpenApiTests(SharedServices services)
             + "deleteBatch deleteComparison deleteJob deleteProblem deriveProblem diffJobs "
             + "exportProblem getBatch getBatchCsv getComparison getComparisonCsv getEvents getHistory getHistoryCsv getInfo "
             + "getJob getJobAlternatives getJobAttempts "
-            + "getJobDuals getJobEvents getJobIncumbent "
+            + "getJobDuals getJobEvents getJobIncumbent getJobInputs "
             + "getJobLog getJobProof getJobReport getJobReportCsv getJobResult getJobResultCsv getJobResultSol getJobState getJobValues "
             + "getLiveness getProblem getProblemAnalysis getProblemConstraints getProblemSource getReadiness listBatches listComparisons listJobs "
             + "listProblems previewTable submitBatch submitComparison submitJob updateJob validateJob validateProblem",

@@ -229,5 +229,5 @@ public sealed class SetupPageTests(SharedServices services, Browser browser)
         Assert.Empty(tab.Faults);
     }
 
-    private static Task<JsonNode> ShownJobAsync(Api api, Tab tab) => api.ReadAsync($"/v1/jobs/{tab.Page.Url.Split("jobs/")[1].Split('?')[0]}");
+    private static Task<JsonNode> ShownJobAsync(Api api, Tab tab) => api.ReadAsync($"/v1/jobs/{tab.JobId}");
 }

@@ -40,6 +40,7 @@ internal static class JobRoutes
         jobs.MapPost("/{id}/cancel", CancelAsync).Described(
             "cancelJob", "Cancel a job", "Stops the solve and keeps its best solution and bound. It may be repeated.", 404);
         jobs.MapLabels();
+        JobInputs.Map(jobs);
         jobs.MapPost("/{id}/continue", ContinueAsync).Reading<ContinuationRequest>().Idempotent().Described(
             "continueJob", "Continue a job", "Queues a job that goes on from the solution, bound and open nodes of one that has ended.", 404, 409);
         jobs.MapDelete("/{id}", DeleteAsync).Described(

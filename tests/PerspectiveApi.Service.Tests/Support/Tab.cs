@@ -24,6 +24,9 @@ internal sealed class Tab : IAsyncDisposable
 
     public IPage Page { get; }
 
+    /// <summary>The id of the job whose page is open.</summary>
+    public string JobId => Page.Url.Split("jobs/")[1].Split('?')[0];
+
     public ConcurrentQueue<string> Faults { get; } = new();
 
     /// <summary>For a test that has requests refused, each of which the browser logs as an error.</summary>
@@ -58,6 +61,8 @@ internal sealed class Tab : IAsyncDisposable
         await Page.Locator($"[name='{field}']").FillAsync(text);
         await Page.Locator($"[name='{field}']").BlurAsync();
     }
+
+    public Task ExpectAsync(string field, string text) => Assertions.Expect(Page.Locator($"[name='{field}']")).ToHaveValueAsync(text);
 
     public Task ChooseAsync(string field, string choice) => Page.Locator($"[name='{field}']").SelectOptionAsync(choice);
 

@@ -2,7 +2,7 @@ import { address } from './api.js';
 import { askToDeleteComparison, cancelComparison } from './deleting.js';
 import { bars } from './diagrams.js';
 import { action, badge, card, columns, empty, heading, html, link, note, notice, row, select, show, stack, table } from './dom.js';
-import { comparisonTitle, count, hasEnded, moment, number, percent, plural, seconds, stateBadge } from './format.js';
+import { comparisonTitle, count, hasEnded, moment, number, percent, plural, provisos, seconds, stateBadge } from './format.js';
 import { pagedTable, pagesOf } from './paging.js';
 import { colour, plot, swatch } from './plot.js';
 
@@ -154,7 +154,7 @@ function runLayout(current) {
     ['Variant', run => jobLink(run, run.variant)],
     ['Seed', run => `${run.seed ?? '–'}`, 'number'],
     ['Outcome', run => [
-      stateBadge({ solved: run.status, limit: `${run.limit}-limit` }[outcomeOf(run)] ?? outcomeOf(run)), ' ',
+      stateBadge({ solved: run.status, limit: `${run.limit}-limit` }[outcomeOf(run)] ?? outcomeOf(run)), provisos(run), ' ',
       run.formerOutcome && [badge('Job deleted'), ' '],
       run.contradiction && badge('Contradiction', 'bad'), (run.contradiction ?? run.reason) && note(run.contradiction ?? run.reason),
     ], 'text'],

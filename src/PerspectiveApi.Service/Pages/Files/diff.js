@@ -1,6 +1,7 @@
 import { badge, card, columns, heading, html, link, linkButton, notice, show, table } from './dom.js';
-import { count, hasEnded, jobBadge, moment, number, percent, seconds, standingOf, tagsOf, titleOf, words } from './format.js';
+import { count, hasEnded, jobBadge, moment, number, percent, plural, problemTitle, seconds, standingOf, tagsOf, titleOf, words } from './format.js';
 import { pagedTable, pagesOf } from './paging.js';
+import { patchBetween } from './schema.js';
 
 const tolerance = 1e-6;
 
@@ -9,10 +10,27 @@ const objectiveTolerance = 1e-9;
 
 const signed = change => (change > 0 ? `+${number(change, 5)}` : number(change, 5));
 
+const problemLink = ({ problemId }) => link(`#/problems/${problemId}`, problemTitle({ id: problemId }));
+
+const optionText = value => (typeof value === 'object' ? JSON.stringify(value) : `${value ?? '–'}`);
+
+/** The options `start` and `fix` say only where their values came from. This replaces them with words on the values themselves. */
+async function describeInputs(api, jobs) {
+  if (!jobs.some(({ options }) => options.start || options.fix)) return;
+  const inputs = await Promise.all(jobs.map(job => api.get(`v1/jobs/${job.id}/inputs`)));
+  for (const name of ['start', 'fix']) {
+    const [first, second] = inputs.map(own => own[name]);
+    const text = values => values && plural(Object.keys(values).length, 'value');
+    jobs[0].options[name] = text(first);
+    jobs[1].options[name] = text(second)?.concat(first && patchBetween(first, second) ? ', not as in A' : '');
+  }
+}
+
 /** Two jobs side by side, until both have ended. They are called A and B, since they often share a name. */
 export async function diffView({ page, api, ids }) {
   for (; ; await api.pause(1)) {
     const jobs = await Promise.all(ids.map(id => api.get(`v1/jobs/${id}`, { view: 'summary' })));
+    await describeInputs(api, jobs);
     draw(page, ids, jobs, jobs.every(job => job.result) && await api.get(`v1/jobs/${ids[0]}/diff/${ids[1]}`, { tolerance }));
     if (jobs.every(hasEnded)) return;
   }
@@ -21,7 +39,7 @@ export async function diffView({ page, api, ids }) {
 function draw(page, ids, jobs, diff) {
   const { value, change } = diff?.objective ?? {};
   const objective = Math.abs(change) > objectiveTolerance * Math.abs(value) ? `Objective (${signed(change)})` : 'Objective';
-  const option = name => job => `${(typeof job.options[name] === 'object' ? JSON.stringify(job.options[name]) : job.options[name]) ?? '–'}`;
+  const option = name => job => optionText(job.options[name]);
   const differing = [...new Set(jobs.flatMap(job => Object.keys(job.options)))]
     .filter(name => name === 'method' || option(name)(jobs[0]) !== option(name)(jobs[1]));
   const figure = (label, name, text) => [label, job => text(standingOf(job)[name])];
@@ -29,6 +47,7 @@ function draw(page, ids, jobs, diff) {
     ['Job', job => link(`#/jobs/${job.id}`, titleOf(job))],
     ['Submitted', job => moment(job.createdAt)],
     ...(jobs.some(job => Object.keys(job.tags).length > 0) ? [['Tags', tagsOf]] : []),
+    ...(jobs[0].problemId === jobs[1].problemId ? [] : [['Problem', problemLink]]),
     ['Status', jobBadge],
     ...differing.map(name => [words(name), option(name)]),
     figure('Engine', 'engine', engine => engine ?? '–'),

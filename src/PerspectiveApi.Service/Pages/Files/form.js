@@ -33,14 +33,20 @@ export function reveal(control) {
   control.focus({ preventScroll: true });
 }
 
-/** The first control whose text could not be read, so that its field still has an earlier value. */
-export const unreadIn = element => element.querySelector('[aria-invalid=true]');
+/** Text that is no value of its field. It stands in the field's place, so it outlives its control, and nothing that holds it can be sent. */
+class Unread {
+  constructor(path, text, fault) {
+    Object.assign(this, { path, text, fault });
+  }
 
-export function requireRead(element) {
-  const control = unreadIn(element);
-  if (!control) return;
-  reveal(control);
-  throw new Error(`${control.name}: ${control.dataset.fault}`);
+  toJSON() {
+    throw new Error(`${this.path}: ${this.fault}`);
+  }
+}
+
+export function revealUnread(element) {
+  const control = element.querySelector('[aria-invalid=true]');
+  if (control) reveal(control);
 }
 
 /** Messages and the manual use a field's own name, so it follows the words where it differs from them. */
@@ -58,7 +64,7 @@ function editorOf(field, holder, path) {
   if (field.fields) return objectEditor(field, value, set, { title, help, path });
 
   const fault = html('small', { class: 'fault' });
-  const control = field.choices || field.type === 'boolean' ? choiceControl(field, value, set) : textControl(field, value, set, fault);
+  const control = field.choices || field.type === 'boolean' ? choiceControl(field, value, set) : textControl(field, value, set, { fault, path });
   control.name = path;
   control.setAttribute('aria-describedby', help.id);
   return html('div', { class: 'entry' }, html('label', { class: 'field' }, html('span', null, title), control), fault, help);
@@ -70,26 +76,29 @@ function choiceControl({ choices = [true, false] }, value, set) {
     { oninput: ({ target }) => set(choices.find(choice => `${choice}` === target.value)) });
 }
 
-function textControl(field, value, set, fault) {
+function textControl(field, value, set, { fault, path }) {
   const notation = notationOf(field);
-  const text = value === undefined ? '' : notation.write(value);
-  if (text.length > longestText) return html('input', { disabled: true, placeholder: 'Too long to show. It stays as it is.' });
+  let unread = value instanceof Unread ? value : null;
+  const text = unread?.text ?? (value === undefined ? '' : notation.write(value));
+  if (!unread && text.length > longestText) return html('input', { disabled: true, placeholder: 'Too long to show. It stays as it is.' });
   const isLong = notation.isLong || text.includes('\n') || (text.length > 60 && field.name !== 'name');
   const control = html(isLong ? 'textarea' : 'input', { placeholder: notation.hint, rows: isLong && 3, spellcheck: 'false', autocapitalize: 'off' });
   control.value = text;
   control.addEventListener('input', () => {
     try {
       set(control.value.trim() === '' ? undefined : notation.read(control.value.trim()));
-      control.ariaInvalid = null;
+      unread = null;
       show(fault);
     } catch (error) {
-      control.ariaInvalid = 'true';
-      control.dataset.fault = error.message;
+      set(unread = new Unread(path, control.value, error.message));
     }
+    control.ariaInvalid = unread && 'true';
   });
 
   // Half a number is no fault while it is being typed.
-  control.addEventListener('change', () => control.ariaInvalid && show(fault, control.dataset.fault));
+  control.addEventListener('change', () => show(fault, unread?.fault));
+  control.ariaInvalid = unread && 'true';
+  show(fault, unread?.fault);
   return control;
 }
 
@@ -137,7 +146,9 @@ function entriesEditor(field, entries, set, { title, help, path }) {
   function add() {
     const key = name.value.trim();
     if (key === '' || Object.hasOwn(entries, key)) throw new Error('Type a new name first.');
-    entries[key] = isNamedList(field) ? { name: key } : {};
+
+    // An assignment would pass over the name __proto__.
+    Object.defineProperty(entries, key, { value: isNamedList(field) ? { name: key } : {}, enumerable: true, configurable: true });
     name.value = '';
     list.append(Object.assign(entryOf(key), { open: true }));
     changed();

@@ -48,8 +48,13 @@ const tones = {
 
 export const stateBadge = state => badge(words(state), tones[state] ?? 'warn');
 
-export const jobBadge = job =>
-  stateBadge(job.error?.code.startsWith('unsupported') ? 'unsupported' : job.state === 'completed' ? job.result.status : job.state);
+/** The status of a relaxation, or of a problem with held values, says little about the problem itself. */
+export const provisos = ({ relaxed, held }) => [relaxed && [' ', badge('Relaxation', 'warn')], held && [' ', badge('Values held', 'warn')]];
+
+export const jobBadge = job => [
+  stateBadge(job.error?.code.startsWith('unsupported') ? 'unsupported' : job.state === 'completed' ? job.result.status : job.state),
+  provisos({ relaxed: job.options.relax, held: job.options.fix }),
+];
 
 /** The objective, bound, gap, nodes and seconds: of the result, or else so far. */
 export const standingOf = ({ result, progress }) => (result ? { ...result, ...result.statistics } : progress ?? {});

@@ -1,6 +1,6 @@
 import { address } from './api.js';
-import { card, empty, failure, field, heading, html, link, select, show, stack } from './dom.js';
-import { count, moment, number, plural, stateBadge, tagAsTyped, titleOf } from './format.js';
+import { card, empty, failure, field, heading, html, link, notice, select, show, stack } from './dom.js';
+import { count, moment, number, plural, provisos, stateBadge, tagAsTyped, titleOf } from './format.js';
 import { navigate } from './navigation.js';
 import { pagedTable, pagesOf } from './paging.js';
 import { plot } from './plot.js';
@@ -83,7 +83,9 @@ function pointsOf(name, subject, { items, next }) {
   const jobTitle = item => titleOf({ id: item.jobId, name: item.jobName });
   const what = subject.value ? 'Value' : subject.kind === 'relaxation' ? 'Relaxation dual' : 'Fixed dual';
   const missing = items.length > points.length ? ` It is absent from ${count(items.length - points.length)} of them.` : '';
+  const relaxed = items.filter(item => item.relaxed).length;
   return [
+    relaxed > 0 && notice('warn', `This includes ${plural(relaxed, 'relaxation')}, whose numbers belong to no solution.`),
     card(name, {
       detail: `${what} in ${next ? 'the newest ' : ''}${plural(items.length, 'result')} with ${tags}.${missing}`,
       actions: html('a', { class: 'button', href: address('v1/history.csv', subject), download: true }, 'CSV'),
@@ -103,7 +105,7 @@ function pointsOf(name, subject, { items, next }) {
         ...(subject.label ? [[subject.label, item => item.label ?? '–', 'text']] : []),
         [what, item => number(item.value), 'number'],
         ['Submitted', item => moment(item.createdAt)],
-        ['Status', item => stateBadge(item.status)],
+        ['Status', item => [stateBadge(item.status), provisos(item)]],
         ['Objective', item => number(item.objective), 'number'],
       ],
       load: pagesOf(() => items),

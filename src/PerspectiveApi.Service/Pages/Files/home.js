@@ -29,7 +29,7 @@ function examplesCard(api, info) {
 }
 
 function jobsCard(api, query) {
-  const [chosen, errors, buttons] = [new Set(recall('ticked')), html('div'), html('div', { class: 'row' })];
+  const [chosen, errors, buttons] = [new Map(recall('ticked')), html('div'), html('div', { class: 'row' })];
   const states = ['queued', 'running', 'completed', 'cancelled', 'failed'].map(name => [name, words(name)]);
   const state = kept('state', select([['', 'Any state'], ...states], '', { 'aria-label': 'State', onchange: () => list.restart() }));
   const search = (key, label) =>
@@ -42,19 +42,37 @@ function jobsCard(api, query) {
     return /^$|^[^:]+:/.test(filters.tag) ? api.get('v1/jobs', { cursor, limit, ...filters }) : { items: [] };
   }
 
+  async function compare(jobIds) {
+    try {
+      location.hash = `#/comparisons/${(await api.post('v1/comparisons?view=summary', { jobIds })).id}`;
+    } catch (error) {
+      // A refusal knows a job only by its place in the request.
+      error.lines &&= error.lines.map(line => line.replace(/\$\.jobIds\[(\d+)\]/g, (_, index) => chosen.get(jobIds[index])));
+      throw error;
+    }
+  }
+
   function showButtons() {
-    const ids = [...chosen].sort();
-    const compare = async () => (location.hash = `#/comparisons/${(await api.post('v1/comparisons?view=summary', { jobIds: ids })).id}`);
+    const ids = [...chosen.keys()].sort();
+    remember('ticked', [...chosen]);
+
+    // A ticked job may be on another page, filtered out or deleted.
+    const untick = () => {
+      chosen.clear();
+      list.element.querySelectorAll('input').forEach(box => (box.checked = false));
+      showButtons();
+    };
     show(buttons,
       action('Side by side', errors, () => (location.hash = `#/jobs/${ids[0]}/diff/${ids[1]}`), { disabled: ids.length !== 2 }),
-      action(ids.length < 2 ? 'Compare' : `Compare ${ids.length} jobs`, errors, compare, { disabled: ids.length < 2 }));
+      action(ids.length < 2 ? 'Compare' : `Compare ${ids.length} jobs`, errors, () => compare(ids), { disabled: ids.length < 2 }),
+      action('Untick all jobs', errors, untick, { disabled: ids.length === 0 }));
   }
 
   const tick = job => html('input', {
     type: 'checkbox', checked: chosen.has(job.id), 'aria-label': `Select ${titleOf(job)}`, 'data-key': job.id,
     onchange: ({ target }) => {
-      chosen[target.checked ? 'add' : 'delete'](job.id);
-      remember('ticked', [...chosen]);
+      if (target.checked) chosen.set(job.id, titleOf(job));
+      else chosen.delete(job.id);
       showButtons();
     },
   });

@@ -135,6 +135,7 @@ export function downloadsCard(api, job, problem) {
   return card('Downloads', {}, html('div', { class: 'heading files' }, html('div', null, row(
     job.result && download(`${base}/result`, 'Result as JSON', 'result.json'),
     job.result?.objective !== undefined && ['values', 'duals'].map(name => download(`${base}/result.csv?table=${name}`, `${words(name)} as CSV`)),
+    !job.result && job.progress?.objective !== undefined && download(`${base}/incumbent`, 'Best solution as JSON', 'solution.json'),
     job.result && job.options.proof && download(`${base}/proof`, 'Proof of the bound', 'bound.proof'),
     download(`v1/problems/${problem.id}/source`, 'Problem as sent', `problem.${problem.format}`))), exporting), errors);
 }

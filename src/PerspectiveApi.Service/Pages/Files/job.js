@@ -3,7 +3,7 @@ import { isReachable } from './connection.js';
 import { askToDeleteJob } from './deleting.js';
 import { ask } from './dialog.js';
 import { action, badge, card, columns, empty, failure, heading, html, linkButton, notice, row, scroller, show, stack, tiles } from './dom.js';
-import { fieldsOf, requireRead } from './form.js';
+import { fieldsOf, revealUnread } from './form.js';
 import { count, hasEnded, jobBadge, moment, number, percent, plural, seconds, standingOf, tagsOf, titleOf } from './format.js';
 import { follow, solveClock } from './job-events.js';
 import { downloadsCard, faultCards, mainDownload, reportCard, rowsCard } from './job-results.js';
@@ -121,7 +121,7 @@ async function askForLabels(api, { id, name, tags }, afterwards) {
   const labels = { name, tags: { ...tags } };
   const fields = stack(fieldsOf((await loadShapes(api))('JobPatch'), labels));
   const save = async () => {
-    requireRead(fields);
+    revealUnread(fields);
     const patch = patchBetween({ name, tags }, labels);
     if (patch) await afterwards(await api.post(`v1/jobs/${id}`, patch, 'PATCH'));
   };
@@ -129,11 +129,13 @@ async function askForLabels(api, { id, name, tags }, afterwards) {
   fields.querySelector('input').focus();
 }
 
-function noticesOf({ state, error, result }) {
+function noticesOf({ state, error, options, result }) {
   const found = result?.objective === undefined ? 'before it had found a solution' : 'before the best solution so far was proved optimal';
   return [
     error && notice('bad', error.message),
     state === 'cancelled' && !result && notice('warn', 'The job was cancelled before it began.'),
+    options.relax && notice('warn', 'This job solves only the continuous relaxation. Its values may break the on/off rules.'),
+    options.fix && notice('warn', 'This job holds some values. Its status and figures are those of the problem with them held.'),
     verdicts[result?.status] && notice('warn', verdicts[result.status]),
     result?.limit && result.status !== 'optimal' && notice('warn', `${stops[result.limit] ?? 'A limit'} stopped the search ${found}.`),
     result?.violations?.length > 0 && notice('warn', `The solution breaks ${plural(result.violations.length, 'soft rule')}, at a penalty.`),

@@ -45,9 +45,12 @@ const numbers = {
 };
 
 const names = {
-  hint: 'Name, name, …',
+  isLong: true,
+  hint: 'Name, name, …\nor one on each line',
   write: list => (list.length > 0 && list.every(name => isPlainName(name) && !name.includes(',')) ? list.join(', ') : undefined),
-  read: text => text.split(/[,\t]/).map(name => name.trim()).filter(Boolean),
+
+  // A row or a column of a spreadsheet may have a name such as 'Chips, Inc'.
+  read: text => text.split(/[\t\n]/.test(text) ? /[\t\n]/ : ',').map(name => name.trim()).filter(Boolean),
 };
 
 // The number is the last word, so a name such as '7203 JP' is no trouble, and two columns of a spreadsheet can be pasted.

@@ -16,6 +16,9 @@ export function pagedTable({ label, layout, load, size = 15, nothing }) {
       const page = await load(trail.at(-1), size);
       const state = JSON.stringify([trail, page]);
       if (mine !== turn || state === shown) return;
+
+      // The last page has lost its rows, as after a deletion. That does not make the list empty.
+      if (page.items.length === 0 && trail.length > 1) return turnTo(trail.slice(0, -1));
       shown = state;
       const first = (trail.length - 1) * size;
       const step = (text, to) => html('button', { type: 'button', 'aria-disabled': to ? null : 'true', onclick: () => to && turnTo(to) }, text);

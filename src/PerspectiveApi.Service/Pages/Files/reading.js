@@ -1,7 +1,7 @@
 // What the service makes of a problem while it is being set up.
 import { address } from './api.js';
-import { card, failure, html, note, notice, row, scroller, show, stack } from './dom.js';
-import { reveal, unreadIn } from './form.js';
+import { card, failure, html, note, row, scroller, show, stack } from './dom.js';
+import { reveal } from './form.js';
 import { count, plural } from './format.js';
 
 const mostNames = 8;
@@ -10,12 +10,21 @@ export async function previewOf(api, file, format, sheet) {
   return (await api.send('POST', address('v1/problems/preview', { format, sheet }), { body: file })).json();
 }
 
+/** The nearest control around a fault's place, and those that its cause quotes. A group's `assets` are not the portfolio's. */
+function controlsFor(path, cause, form) {
+  const controls = new Map([...form.querySelectorAll('[name]:enabled')].map(control => [control.name, control]));
+  const steps = [...path.matchAll(/\['((?:[^'\\]|\\.)*)'\]|[^.[\]]+/g)].map(([step, key]) => key?.replace(/\\(.)/g, '$1') ?? step);
+  const nearest = steps.map((_, index) => controls.get(steps.slice(0, index + 1).join('.'))).findLast(Boolean);
+  const quoted = [...cause.matchAll(/'([\w.]+)'/g)].map(([, name]) => name).filter(name => !steps.includes(name))
+    .map(name => controls.get([...steps.slice(0, -1), name].join('.')) ?? controls.get(name));
+  return [...new Set([nearest, ...quoted])].filter(Boolean);
+}
+
 /** Faults or warnings, each with a button for every field of the form that it names. */
 export function faultsNotice(tone, faults, form) {
   return html('div', { class: `notice ${tone}`, role: tone === 'bad' ? 'alert' : null }, faults.map(({ place = '', cause }) => {
     const path = place.replace(/^\$(\.problem|\.changes)?\.?/, '').replace(/^data\.(csv|workbook)$|^body$/, '');
-    const named = new Set([path, ...[...cause.matchAll(/'([\w.]+)'/g)].map(([, name]) => name)]);
-    const controls = [...form.querySelectorAll('[name]')].filter(control => named.has(control.name) && !control.disabled);
+    const controls = controlsFor(path, cause, form);
     return [
       html('p', null, path ? `${path}: ${cause}` : cause),
       controls.length > 0 && row(controls.map(control => html('button', { type: 'button', onclick: () => reveal(control) }, `Set ${control.name}`))),
@@ -38,12 +47,15 @@ export function readingCard(api, fields, { data, preview, stored, toCheck }) {
     if (sheet === shownSheet) show(cells, found && cellsOf(found));
   }
 
+  async function check() {
+    const body = toCheck();
+    return body ? api.post('v1/problems/validate', body) : stored;
+  }
+
   async function checkAgain() {
     const mine = ++turn;
-    if (unreadIn(fields)) return show(verdict, notice('bad', `The field ${unreadIn(fields).name} cannot be read as it is typed.`));
     showCells();
-    const body = toCheck();
-    const found = await (body ? api.post('v1/problems/validate', body) : Promise.resolve(stored)).then(
+    const found = await check().then(
       checked => summaryOf(checked, fields), error => (error.faults?.length > 0 ? faultsNotice('bad', error.faults, fields) : failure(error)));
     if (mine === turn) show(verdict, found);
   }

@@ -40,12 +40,15 @@ export const keyedByName = (shape, problem) =>
 
 export const listedAgain = (shape, problem) => withNamedLists(shape, problem, Object.values);
 
-export const isObject = value => typeof value === 'object' && value !== null && !Array.isArray(value);
+export const isObject = value => Boolean(value) && Object.getPrototypeOf(value) === Object.prototype;
+
+/** A user's name, such as `constructor`, may also be one that every object inherits. */
+const own = (object, key) => (Object.hasOwn(object, key) ? object[key] : undefined);
 
 /** The JSON Merge Patch that turns one value into another, or undefined if they are the same. */
 export function patchBetween(before, after) {
   if (!isObject(before) || !isObject(after)) return JSON.stringify(before ?? null) === JSON.stringify(after ?? null) ? undefined : after ?? null;
-  const changes = Object.keys({ ...before, ...after }).map(key => [key, patchBetween(before[key], after[key])]);
+  const changes = Object.keys({ ...before, ...after }).map(key => [key, patchBetween(own(before, key), own(after, key))]);
   const patch = changes.filter(([, change]) => change !== undefined);
   return patch.length > 0 ? Object.fromEntries(patch) : undefined;
 }

@@ -1,9 +1,9 @@
 // The form that comes before a solve: for a table that was dropped, for a job to solve again, and for a stored problem.
 import { askToDeleteProblem } from './deleting.js';
 import { action, card, check, empty, heading, html, link, notice, row, show, stack } from './dom.js';
-import { fieldsOf, requireRead } from './form.js';
+import { fieldsOf, revealUnread } from './form.js';
 import { problemTitle, titleOf } from './format.js';
-import { navigate } from './navigation.js';
+import { navigate, recall, remember } from './navigation.js';
 import { faultsNotice, readingCard } from './reading.js';
 import { keyedByName, listedAgain, loadShapes, patchBetween } from './schema.js';
 
@@ -18,11 +18,19 @@ const firstFields = {
 
 const firstOfTable = ['target', 'contents', 'periodsPerYear'];
 
+const firstOptions = ['timeLimit', 'method', 'gap'];
+
+/** These are shown when they are set. A job has a value for every other option, so that says nothing. */
+const optionsOffByDefault = ['fix', 'start', 'multipliers', 'relax', 'proof', 'nodeLimit', 'absoluteGap', 'seed'];
+
 const tableTypes = [['portfolio', 'Prices or returns, for a portfolio'], ['sparse-regression', 'Observations, for a regression']];
 
 /** The table that was dropped last, with all that has been set for it. Back from its job finds it again. */
 let draft = null;
-addEventListener('ownerchange', () => (draft = null));
+
+/** The same for the stored problem that was changed last. Its `key` is in the entry of the browser's history that it belongs to. */
+let edits = null;
+addEventListener('ownerchange', () => (draft = edits = null));
 
 /** @param data The field `data` of a problem, with only the table in it. */
 export function setUpTable(name, data, preview, options) {
@@ -56,13 +64,23 @@ export async function changeJobView({ page, api, ids: [id] }) {
   const { name, tags, options, priority, problemId } = await api.get(`v1/jobs/${id}`, { view: 'summary' });
   const stored = await api.get(`v1/problems/${problemId}`);
 
-  // The new job is no run of a comparison. The method plain implies its choice of cuts, and a start without a job is not echoed.
+  // The new job is no run of a comparison. The method plain implies its choice of cuts.
   if (tags.comparison) ['comparison', 'variant'].forEach(key => delete tags[key]);
   if (options.method === 'plain') delete options.perspectiveCuts;
-  if (!options.start?.jobId) delete options.start;
+  Object.assign(options, await inputsOf(api, id, options));
   show(page, heading(`Change ${titleOf({ id, name })}`, { detail: 'Solving makes a new job. The earlier one stays as it is.' }),
-    options.fix && notice('warn', 'That job held some values. Any that it was given one by one must be entered again, under the option Fix.'),
+    options.fix && notice('warn', 'That job held some values. The new one holds them too, unless you untick Fix below.'),
     await changesForm(api, stored, { name, tags, options, priority }, id));
+}
+
+/** The options `start` and `fix` as plain values, since a job that they came from may have moved on or been deleted. */
+async function inputsOf(api, id, { start, fix }) {
+  if (!start && !fix) return {};
+  const values = await api.get(`v1/jobs/${id}/inputs`);
+
+  // As before, a job's solution may name variables that the model lacks.
+  const skipUnknown = Boolean(fix?.jobId || fix?.skipUnknown) || undefined;
+  return { start: start && { values: values.start }, fix: fix && { values: values.fix, skipUnknown } };
 }
 
 export async function solveProblemView({ page, api, ids: [id] }) {
@@ -73,11 +91,15 @@ export async function solveProblemView({ page, api, ids: [id] }) {
     await changesForm(api, stored, { name: stored.name, options: {} }));
 }
 
-async function changesForm(api, stored, job, earlierId) {
+async function changesForm(api, stored, givenJob, earlierId) {
   const shapes = await loadShapes(api);
   const shape = shapes(stored.type);
-  const { before, obstacle } = await fieldsOfStored(api, stored, shape);
-  const problem = structuredClone(before);
+  if (!edits || edits.key !== recall('edits')) {
+    const fields = await fieldsOfStored(api, stored, shape);
+    edits = { ...fields, problem: structuredClone(fields.before), job: givenJob, key: Math.random() };
+    remember('edits', edits.key);
+  }
+  const { before, obstacle, problem, job } = edits;
   const changes = () => {
     const patch = patchBetween(before, problem);
 
@@ -123,7 +145,7 @@ function setupForm(api, shapes, { type, problem, job, kinds, preview, stored, ob
   const reading = readingCard(api, fields, { data: problem?.data, preview, stored, toCheck });
 
   async function solve() {
-    requireRead(form);
+    revealUnread(form);
     try {
       const { id } = await api.post('v1/jobs?view=summary', { ...job, ...toSolve() });
       navigate(earlierId ? `#/jobs/${id}?earlier=${earlierId}` : `#/jobs/${id}`);
@@ -139,9 +161,8 @@ function setupForm(api, shapes, { type, problem, job, kinds, preview, stored, ob
   return html('div', { class: 'setup' }, reading, form);
 }
 
-/** A job's options are all filled in, so having a value does not make one worth showing. */
 function optionsOf(shape, options) {
-  const isFirst = ({ name }) => ['timeLimit', 'method', 'gap'].includes(name) || (['fix', 'relax'].includes(name) && options[name]);
+  const isFirst = ({ name }) => firstOptions.includes(name) || (optionsOffByDefault.includes(name) && options[name]);
   const some = chosen => fieldsOf({ fields: shape.fields.filter(chosen) }, options, { path: 'options.' });
   return [some(isFirst), html('details', null, html('summary', null, 'More options'), some(field => !isFirst(field)))];
 }
