@@ -25,6 +25,7 @@ public sealed record SolveOptions
     public bool Relax { get; init; }
 
     /// <summary>Write a proof of the bound. The result then claims only what that proof establishes.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool Proof { get; init; }
 
     /// <summary>The relative gap at which a solution counts as optimal.</summary>

@@ -152,13 +152,14 @@ internal sealed class TreeKeeper : ITreeKeeper
         var clock = Stopwatch.StartNew();
         var given = splits ? nodes.Split() : null;
         var kept = nodes.Read();
-        send(new TreeSaved(++saves, received, PartOf(kept), given is null ? null : PartOf(given)) { IsWhole = isWhole, FallBack = kept.FallBack });
+        var save = new TreeSaved(++saves, received, PartOf(kept), given is null ? null : PartOf(given));
+
+        // The first one's time is mostly that of compiling. The wait for the pipe is left out, since on a busy machine it is long but idle.
+        lastSeconds = saves == 1 ? 0 : clock.Elapsed.TotalSeconds;
+        send(save with { IsWhole = isWhole, FallBack = kept.FallBack });
         isShared |= splits;
         isSavedEmpty = nodes.Count == 0;
         isWhole = wantsSplit = false;
-
-        // The first one's time is mostly that of compiling.
-        lastSeconds = saves == 1 ? 0 : clock.Elapsed.TotalSeconds;
         pause = Math.Max(SecondsBetweenSaves, SearchForEachSave * lastSeconds);
         sinceSave.Restart();
     }

@@ -56,7 +56,7 @@ internal sealed record OpenTree(string[] Decisions, List<BoxGroup> Groups, doubl
 
     public byte[] Pack()
     {
-        using var buffer = new MemoryStream();
+        using var buffer = new MemoryStream((int)Bytes);
         using var writer = new BinaryWriter(buffer);
         void WriteList<T>(IReadOnlyCollection<T> items, Action<T> writeItem)
         {
