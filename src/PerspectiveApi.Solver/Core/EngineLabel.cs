@@ -1,3 +1,5 @@
+using PerspectiveApi.Numerics.LinearProgramming;
+
 namespace PerspectiveApi.Solving.Core;
 
 /// <summary>What the result's <c>statistics.engine</c> calls an engine. Some have several labels, one for each way of working.</summary>
@@ -19,4 +21,5 @@ internal enum EngineLabel
     BiPerspective,
     Facility,
     Spatial,
+    BranchAndPrice,
 }

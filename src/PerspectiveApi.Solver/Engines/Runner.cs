@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Solving.Detection;
 
 namespace PerspectiveApi.Solving.Engines;
@@ -73,7 +74,7 @@ internal static class Runner
 
     /// <summary>Whether the tree that is to be continued is a later engine's. These engines always have one after them.</summary>
     private static bool HasWithdrawnBefore(SolveRun run, PlanStep step) => run.Keeper?.FallBack is { } later && later != step.Names[0]
-        && step.Labels is [EngineLabel.Dense or EngineLabel.Knapsack or EngineLabel.Flow or EngineLabel.Facility];
+        && step.Labels is [EngineLabel.Dense or EngineLabel.Knapsack or EngineLabel.Flow or EngineLabel.Facility or EngineLabel.BranchAndPrice];
 
     private static bool IsOpen(SolveRun run, Findings root) =>
         !run.Options.Relax && root is { IsUnbounded: false, Limit: null, Withdrawal: null } && !(root.Bound >= run.Incumbent.Cutoff);

@@ -1,3 +1,5 @@
+using PerspectiveApi.Numerics.LinearProgramming.Pivoting;
+
 namespace PerspectiveApi.Solving.Search;
 
 internal enum RelaxationStatus
@@ -17,6 +19,8 @@ internal readonly record struct Candidate(int Variable, int Key, double Below, d
 {
     /// <summary>Whether the search takes the lower side first. Switching on decides more than switching off, so usually it does not.</summary>
     public bool StartsBelow { get; init; }
+
+    public BoundChange Side(bool isUp) => isUp ? new(Variable, Above, double.PositiveInfinity) : new(Variable, double.NegativeInfinity, Below);
 }
 
 /// <summary>What the tree asks of a relaxation. One thread uses it; every member speaks of the node last solved.</summary>

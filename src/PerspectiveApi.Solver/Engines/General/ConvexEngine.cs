@@ -88,15 +88,6 @@ internal sealed class ConvexEngine(LiftedProblem problem, bool masterProves) : G
         return new Findings { Bound = bound, Nodes = findings.Nodes, Withdrawal = "The sides that were left out of the costs' equations do matter." };
     }
 
-    /// <summary>A reformulation's solution is polished on the model as it was sent.</summary>
-    public override Findings Polish(Findings findings, Solution best)
-    {
-        if (!Problem.UsesPerspective)
-            return findings;
-        var (polished, duals) = Problem.Completer.Polish(best, Run.Budget.ForPolishing());
-        return findings with { Solution = polished, FixedDuals = duals };
-    }
-
     public void Dispose()
     {
         scouts?.Dispose();
@@ -110,12 +101,6 @@ internal sealed class ConvexEngine(LiftedProblem problem, bool masterProves) : G
             upper[flow] = Math.Clamp(supply / Lifted.UnitOf(flow), probed.Lower[flow], upper[flow]);
         var first = Presolved.Start(Lifted.WithImpliedBounds, witness).Then(probed with { Upper = upper }, "probing");
         return Presolver.Run(first, Presolver.Thorough, Run.Budget);
-    }
-
-    private void Complete(double[] point)
-    {
-        foreach (var solution in new[] { Problem.Completer.Check(point), Problem.Completer.Complete(point).Completion.Solution }.OfType<Solution>())
-            Run.Incumbent.Offer(solution);
     }
 
     /// <summary>Branch-and-bound on the nonlinear relaxations themselves, with no presolve and no cuts.</summary>

@@ -19,6 +19,8 @@ internal abstract class GeneralEngine(LiftedProblem problem) : Engine(problem.Ru
     /// <param name="label">The way of working that the method calls for, on a convex model.</param>
     public static IEnumerable<PlanStep> Fit(LiftedProblem problem, EngineLabel? label)
     {
+        if (label is null && ScheduleEngine.Fit(problem) is { } chains)
+            yield return chains;
         if (ConvexForm(problem) is { } convex)
             yield return StepFor(convex, label);
         yield return StepFor(problem, label);
@@ -61,8 +63,24 @@ internal abstract class GeneralEngine(LiftedProblem problem) : Engine(problem.Ru
         return Problem.Probing.Result is null && !Run.Options.Relax && Run.Incumbent.Best is null ? Findings.Infeasible : null;
     }
 
+    /// <summary>A reformulation's solution is polished on the model as it was sent.</summary>
+    public override Findings Polish(Findings findings, Solution best)
+    {
+        if (!Problem.UsesPerspective)
+            return findings;
+        var (polished, duals) = Problem.Completer.Polish(best, Run.Budget.ForPolishing());
+        return findings with { Solution = polished, FixedDuals = duals };
+    }
+
     /// <summary>A start, with NaN for the further variables of a reformulation.</summary>
     protected double[] Extend(double[] start) => [.. start, .. Enumerable.Repeat(double.NaN, Lifted.Model.Variables.Count - start.Length)];
+
+    /// <summary>Offers a point as it is, and with the best values for its integers.</summary>
+    protected void Complete(double[] point)
+    {
+        foreach (var solution in new[] { Problem.Completer.Check(point), Problem.Completer.Complete(point).Completion.Solution }.OfType<Solution>())
+            Run.Incumbent.Offer(solution);
+    }
 
     /// <summary>A nonconvex model, rewritten so that it is convex; null when that fails. It may be only a relaxation.</summary>
     private static LiftedProblem? ConvexForm(LiftedProblem problem)

@@ -1,0 +1,65 @@
+using System.Globalization;
+using System.Text.Json.Nodes;
+using PerspectiveApi.Modeling;
+using PerspectiveApi.Modeling.Results;
+using PerspectiveApi.Solving;
+
+namespace PerspectiveApi.Templates.Tests.Commitment;
+
+/// <summary>Systems that are large enough for branch-and-price, against branch-and-cut, which <see cref="EnumerationTests"/> vouches for.</summary>
+public sealed class ChainTests
+{
+    private const string Priced = "branch-and-price";
+
+    private static readonly int Scale = int.Parse(Environment.GetEnvironmentVariable("PERSPECTIVE_CHAINS") ?? "1", CultureInfo.InvariantCulture);
+
+    [Theory]
+    [InlineData(6, 6, false, 8), InlineData(7, 12, false, 3), InlineData(6, 4, true, 6), InlineData(6, 5, false, 6, Extras.Market)]
+    [InlineData(6, 4, false, 6, Extras.Storage), InlineData(6, 3, false, 4, Extras.Scenarios | Extras.Market)]
+    [InlineData(6, 3, true, 4, Extras.Outages), InlineData(6, 3, true, 3, Extras.Storage | Extras.Market | Extras.Scenarios)]
+    public void Both_searches_prove_the_same_optimum(int units, int periods, bool hasGrid, int count, Extras extras = Extras.None) =>
+        Compare(count, seed => new RandomSystem(seed, periods).Draw(units, hasGrid, extras));
+
+    [Fact]
+    public void Rules_that_join_units_or_count_starts_keep_the_engine_and_the_optimum() => Compare(8, seed =>
+    {
+        var (problem, random) = (new RandomSystem(seed, 5).Draw(6, hasGrid: false), new Random(seed));
+        string Unit() => $"g{random.Next(6)}";
+        string Sum(Func<int, string> term) => string.Join(" + ", Enumerable.Range(1, 5).Select(term));
+        var (limited, started, emitter) = (Unit(), Unit(), Unit());
+        string[] rules =
+        [
+            $"{Sum(t => $"output[{limited},{t}]")} <= {random.Next(150, 300)}",
+            $"{Sum(t => $"start[{started},{t}]")} <= 1",
+            $"on[g0,{random.Next(2, 6)}] + on[g1,{random.Next(2, 6)}] <= 1 + crew",
+            $"output[g2,4] + 30 * crew <= {random.Next(60, 90)}",
+            $"{Sum(t => $"output[{emitter},{t}]^2")} <= {random.Next(10_000, 25_000)}",
+        ];
+        problem["variables"] = new JsonArray(new JsonObject { ["name"] = "crew", ["type"] = "binary" });
+        problem["constraints"] = new JsonArray([.. rules.Select(rule => new JsonObject { ["expression"] = rule })]);
+        return problem;
+    });
+
+    private static void Compare(int count, Func<int, JsonObject> draw)
+    {
+        var priced = 0;
+        for (var seed = 0; seed < Scale * count; seed++)
+        {
+            var text = draw(seed).ToJsonString();
+            var model = Schedule.Read(text).Model;
+            var options = new SolveOptions { Gap = 1e-6, SkipsConflict = true, TimeLimit = 60 };
+            var own = Solver.Solve(model, options with { Threads = seed % 4 == 3 ? 2 : 1 }, cancellation: TestContext.Current.CancellationToken);
+            var other = Solver.Solve(model, options with { Method = Method.Cuts }, cancellation: TestContext.Current.CancellationToken);
+
+            Assert.True(own.Status == other.Status && own.Status is Status.Optimal or Status.Infeasible, $"{own.Status}, {other.Status}: {text}");
+            if (own.Status == Status.Infeasible)
+                continue;
+            var room = 1e-7 * Math.Abs(own.Objective!.Value);
+            Assert.True(own.Bound <= other.Objective + room && other.Bound <= own.Objective + room, $"{own.Objective}, {other.Objective}: {text}");
+            Assert.True(own.Statistics.RootBound <= other.Objective + room, $"{own.Statistics.RootBound} passes {other.Objective}: {text}");
+            priced += own.Statistics.Engine == Priced ? 1 : 0;
+        }
+
+        Assert.InRange(priced, Scale * count / 3, Scale * count);
+    }
+}
