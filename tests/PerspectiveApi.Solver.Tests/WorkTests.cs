@@ -1,6 +1,7 @@
 using System.Text;
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
+using PerspectiveApi.Solving.Algebra;
 using PerspectiveApi.Templates;
 using PerspectiveApi.Templates.Generation;
 using static PerspectiveApi.Solving.Tests.Problems;
@@ -25,7 +26,8 @@ public sealed class WorkTests
     [InlineData("network", 300, "h-h", "auto", "flow", 4, 0)]
     [InlineData("facility", 15, null, "auto", "facility", 30, 0)]
     [InlineData("ofdma", 72, "0.9", "auto", "assignment", 6, 0)]
-    [InlineData("unit-commitment", 5, "thermal", "auto", "branch-and-cut", 983, 2016)]
+    [InlineData("unit-commitment", 5, "thermal", "cuts", "branch-and-cut", 779, 1508)]
+    [InlineData("unit-commitment", 5, "thermal", "auto", "branch-and-price", 56, 0)]
     public void A_family_takes_no_more_work_than_it_did(string family, int size, string? kind, string method, string engine, int nodes, int lps)
     {
         var options = new SolveOptions { Method = Enum.Parse<Method>(method, ignoreCase: true), Gap = family == "ofdma" ? 1e-3 : 1e-4 };

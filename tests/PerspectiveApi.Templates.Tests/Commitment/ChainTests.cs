@@ -48,7 +48,8 @@ public sealed class ChainTests
             var text = draw(seed).ToJsonString();
             var model = Schedule.Read(text).Model;
             var options = new SolveOptions { Gap = 1e-6, SkipsConflict = true, TimeLimit = 60 };
-            var own = Solver.Solve(model, options with { Threads = seed % 4 == 3 ? 2 : 1 }, cancellation: TestContext.Current.CancellationToken);
+            var varied = options with { Threads = seed % 4 == 3 ? 2 : 1, Seed = seed % 3 };
+            var own = Solver.Solve(model, varied, cancellation: TestContext.Current.CancellationToken);
             var other = Solver.Solve(model, options with { Method = Method.Cuts }, cancellation: TestContext.Current.CancellationToken);
 
             Assert.True(own.Status == other.Status && own.Status is Status.Optimal or Status.Infeasible, $"{own.Status}, {other.Status}: {text}");

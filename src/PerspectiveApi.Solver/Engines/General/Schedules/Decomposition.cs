@@ -1,7 +1,6 @@
 using System.Collections.Concurrent;
 using System.Runtime.InteropServices;
 using PerspectiveApi.Solving.Algebra;
-using PerspectiveApi.Solving.Detection;
 using PerspectiveApi.Solving.Relaxations;
 
 namespace PerspectiveApi.Solving.Engines.General;

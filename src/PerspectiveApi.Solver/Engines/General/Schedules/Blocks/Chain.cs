@@ -1,5 +1,6 @@
 using PerspectiveApi.Solving.Algebra;
 using PerspectiveApi.Solving.Detection;
+using PerspectiveApi.Solving.Rewrites;
 
 namespace PerspectiveApi.Solving.Engines.General;
 

@@ -29,9 +29,7 @@ internal sealed class LinearBlock : Block
         cost = new double[columns.Length];
         duals = new double[rows.Length];
         scratch = new double[Math.Max(columns.Length, rows.Length)];
-        simplex = new Simplex(cost, bounds.Lower, bounds.Upper, () => problem.Budget.IsSpent);
-        simplex.AddRows<LinearRow>(rows);
-        simplex.UsePrimalMethod();
+        simplex = CreateSimplex(problem.Budget);
     }
 
     public override long Work => work;
@@ -51,5 +49,14 @@ internal sealed class LinearBlock : Block
         for (var k = 0; k < cost.Length; k++)
             values[k] *= units[k];
         return bound * costUnit;
+    }
+
+    /// <summary>Only its cost ever changes, so its basis stays feasible.</summary>
+    private Simplex CreateSimplex(Budget budget)
+    {
+        var created = new Simplex(cost, bounds.Lower, bounds.Upper, () => budget.IsSpent);
+        created.AddRows<LinearRow>(rows);
+        created.UsePrimalMethod();
+        return created;
     }
 }

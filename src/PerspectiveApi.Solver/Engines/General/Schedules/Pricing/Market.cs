@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using PerspectiveApi.Numerics.LinearProgramming.Pivoting;
 using PerspectiveApi.Solving.Algebra;
+using PerspectiveApi.Solving.Rewrites;
 
 namespace PerspectiveApi.Solving.Engines.General;
 

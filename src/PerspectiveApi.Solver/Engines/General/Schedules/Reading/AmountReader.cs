@@ -1,4 +1,5 @@
 using PerspectiveApi.Solving.Algebra;
+using PerspectiveApi.Solving.Rewrites;
 
 namespace PerspectiveApi.Solving.Engines.General;
 
@@ -18,18 +19,24 @@ internal sealed class AmountReader(Surroundings around, Dictionary<int, List<Squ
     public Amount[][] Read(List<int>[] members)
     {
         var levels = Array.ConvertAll(members, LevelsAmong);
+        for (var stage = 1; stage < levels.Length && levels[stage].Count > 1; stage++)
+            levels[stage] = [.. levels[stage].OrderBy(level => StrandBefore(level, levels[stage - 1]))];
         taken.UnionWith(levels.SelectMany(own => own));
         return [.. Enumerable.Range(0, levels.Min(own => own.Count)).Select(strand => levels
             .Select((own, stage) => Read(stage, own[strand], stage > 0 ? levels[stage - 1][strand] : Absent)).ToArray())];
     }
 
-    /// <summary>The switched columns in long equalities, or else the first in any long row.</summary>
+    /// <summary>The switched columns in long equalities, or else the one in a long row that most rows hold.</summary>
     private List<int> LevelsAmong(List<int> columns)
     {
         var shared = columns.FindAll(column => around.PlaceOf(column).Role == Role.Switched && layout.IsInLongRow(column));
         var balanced = shared.FindAll(column => layout.IsInLongRow(column, needsEquality: true));
-        return balanced.Count > 0 ? balanced : [.. shared.Take(1)];
+        return balanced.Count > 0 ? balanced : [.. shared.OrderByDescending(column => layout.Incidence[column].Length).Take(1)];
     }
+
+    /// <summary>Which of the levels before it shares a row with it; −1 if none does.</summary>
+    private int StrandBefore(int level, List<int> earlier) =>
+        earlier.FindIndex(other => layout.Incidence[level].ContainsAny(layout.Incidence[other]));
 
     private Amount Read(int stage, int level, int earlier)
     {

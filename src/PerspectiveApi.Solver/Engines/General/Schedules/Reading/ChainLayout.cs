@@ -131,31 +131,18 @@ internal sealed class ChainLayout
     /// <summary>Two states are neighbours when they alone share a row. The pairs that most rows join come first.</summary>
     private IEnumerable<List<int>> Paths()
     {
-        var support = new Dictionary<(int Earlier, int Later), int>();
+        var support = new Dictionary<(int First, int Second), int>();
         foreach (var row in formulation.Rows)
         {
-            if (PairIn(row) is { } pair && fedRow[pair.Earlier] != fedRow[pair.Later])
+            if (PairIn(row) is { } pair && fedRow[pair.First] != fedRow[pair.Second])
                 CollectionsMarshal.GetValueRefOrAddDefault(support, pair, out _)++;
         }
 
-        var next = new Dictionary<int, int>();
-        var followers = new HashSet<int>();
-        foreach (var ((earlier, later), _) in support.OrderByDescending(pair => pair.Value).ThenBy(pair => pair.Key.Later - pair.Key.Earlier))
-        {
-            if (!next.ContainsKey(earlier) && followers.Add(later))
-                next[earlier] = later;
-        }
-
-        foreach (var first in next.Keys.Where(state => !followers.Contains(state)).Order())
-        {
-            List<int> path = [first];
-            while (next.TryGetValue(path[^1], out var later))
-                path.Add(later);
-            yield return path;
-        }
+        return StatePaths.Join(support.OrderByDescending(pair => pair.Value).ThenBy(pair => pair.Key.Second - pair.Key.First).Select(pair => pair.Key))
+            .Select(path => StatePaths.InOrderOfTime(path, LogicalRowsOf));
     }
 
-    private (int Earlier, int Later)? PairIn(Row row)
+    private (int First, int Second)? PairIn(Row row)
     {
         var (first, second) = (-1, -1);
         foreach (var column in row.Columns)
@@ -170,6 +157,9 @@ internal sealed class ChainLayout
 
         return second < 0 ? null : (Math.Min(first, second), Math.Max(first, second));
     }
+
+    private IEnumerable<int[]> LogicalRowsOf(int state) =>
+        Incidence[state].ToArray().Select(index => formulation.Rows[index].Columns).Where(columns => Array.TrueForAll(columns, IsLogical));
 
     /// <summary>The later stages go first, so that the rows of the first state, which has no state before it, are left with its own events.</summary>
     private void PlaceEvents()
