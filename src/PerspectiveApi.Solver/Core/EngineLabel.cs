@@ -1,5 +1,3 @@
-using PerspectiveApi.Numerics.LinearProgramming;
-
 namespace PerspectiveApi.Solving.Core;
 
 /// <summary>What the result's <c>statistics.engine</c> calls an engine. Some have several labels, one for each way of working.</summary>

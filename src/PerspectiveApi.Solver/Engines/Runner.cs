@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Solving.Detection;
 
 namespace PerspectiveApi.Solving.Engines;

@@ -1,5 +1,3 @@
-using PerspectiveApi.Numerics.LinearProgramming.Pivoting;
-
 namespace PerspectiveApi.Solving.Search;
 
 internal enum RelaxationStatus

@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
-using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Solving.Algebra;
 using PerspectiveApi.Solving.Cutting;
 using PerspectiveApi.Solving.Relaxations;

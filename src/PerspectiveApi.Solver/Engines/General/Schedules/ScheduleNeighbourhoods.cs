@@ -1,4 +1,3 @@
-using PerspectiveApi.Solving.Algebra;
 using PerspectiveApi.Solving.Relaxations;
 using PerspectiveApi.Solving.Search;
 

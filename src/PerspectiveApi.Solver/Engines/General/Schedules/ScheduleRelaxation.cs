@@ -1,8 +1,6 @@
 using System.Runtime.InteropServices;
-using PerspectiveApi.Numerics.LinearProgramming.Pivoting;
 using PerspectiveApi.Solving.Algebra;
 using PerspectiveApi.Solving.Relaxations;
-using PerspectiveApi.Solving.Rewrites;
 using PerspectiveApi.Solving.Search;
 
 namespace PerspectiveApi.Solving.Engines.General;

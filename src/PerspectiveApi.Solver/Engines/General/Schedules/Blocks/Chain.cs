@@ -1,7 +1,3 @@
-using PerspectiveApi.Solving.Algebra;
-using PerspectiveApi.Solving.Detection;
-using PerspectiveApi.Solving.Rewrites;
-
 namespace PerspectiveApi.Solving.Engines.General;
 
 /// <summary>The states of a stage and the one before it. The first stage always counts as a switch.</summary>

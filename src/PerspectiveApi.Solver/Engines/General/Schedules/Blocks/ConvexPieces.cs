@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using PerspectiveApi.Solving.Detection;
 
 namespace PerspectiveApi.Solving.Engines.General;
 

@@ -1,8 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using PerspectiveApi.Numerics;
-using PerspectiveApi.Solving.Algebra;
-using PerspectiveApi.Solving.Rewrites;
 
 namespace PerspectiveApi.Solving.Engines.General;
 

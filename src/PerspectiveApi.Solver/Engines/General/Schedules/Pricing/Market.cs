@@ -1,7 +1,5 @@
 using System.Runtime.CompilerServices;
-using PerspectiveApi.Numerics.LinearProgramming.Pivoting;
 using PerspectiveApi.Solving.Algebra;
-using PerspectiveApi.Solving.Rewrites;
 
 namespace PerspectiveApi.Solving.Engines.General;
 

@@ -1,7 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using PerspectiveApi.Numerics;
-using PerspectiveApi.Numerics.LinearProgramming.Pivoting;
 
 namespace PerspectiveApi.Solving.Engines.General;
 

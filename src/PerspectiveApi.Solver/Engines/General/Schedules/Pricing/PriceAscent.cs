@@ -1,5 +1,3 @@
-using PerspectiveApi.Solving.Algebra;
-
 namespace PerspectiveApi.Solving.Engines.General;
 
 /// <summary>Raises a market's bound by the proximal bundle method, with one model for each block.</summary>

@@ -1,5 +1,4 @@
 using PerspectiveApi.Solving.Algebra;
-using PerspectiveApi.Solving.Rewrites;
 
 namespace PerspectiveApi.Solving.Engines.General;
 

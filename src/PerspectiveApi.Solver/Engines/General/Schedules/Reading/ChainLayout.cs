@@ -138,8 +138,8 @@ internal sealed class ChainLayout
                 CollectionsMarshal.GetValueRefOrAddDefault(support, pair, out _)++;
         }
 
-        return StatePaths.Join(support.OrderByDescending(pair => pair.Value).ThenBy(pair => pair.Key.Second - pair.Key.First).Select(pair => pair.Key))
-            .Select(path => StatePaths.InOrderOfTime(path, LogicalRowsOf));
+        var pairs = support.OrderByDescending(pair => pair.Value).ThenBy(pair => pair.Key.Second - pair.Key.First).Select(pair => pair.Key);
+        return StatePaths.Join(pairs).Select(path => StatePaths.InOrderOfTime(path, LogicalRowsOf));
     }
 
     private (int First, int Second)? PairIn(Row row)
