@@ -1,4 +1,4 @@
-# The API, without workers. docs/operating.md shows how to make the two secrets.
+# The API, without workers. docs/reference/operating.md shows how to make the two secrets.
 apiVersion: apps/v1
 kind: Deployment
 metadata:

@@ -77,7 +77,7 @@ public sealed class SettingsTests
     public void The_manual_lists_every_setting_and_no_other()
     {
         var known = Assert.Throws<StartupException>(() => Read(["Perspective__Unheard=1"])).Message.Split("The settings are ")[1].TrimEnd('.');
-        var listed = File.ReadLines(Repository.PathOf("docs/operating.md"))
+        var listed = File.ReadLines(Repository.PathOf("docs/reference/operating.md"))
             .Where(line => line.StartsWith("| `Perspective__", StringComparison.Ordinal))
             .Select(line => line.Split('`')[1].Split("__")[1]);
 

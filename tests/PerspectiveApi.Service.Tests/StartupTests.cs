@@ -79,7 +79,7 @@ public sealed class StartupTests(SharedServices services)
         using var sqlite = new SqliteDatabase.DesignTime().CreateDbContext([]);
         using var postgres = new PostgresDatabase.DesignTime().CreateDbContext([]);
 
-        Assert.False(sqlite.Database.HasPendingModelChanges(), "Add a migration for SQLite, as docs/developing.md shows.");
-        Assert.False(postgres.Database.HasPendingModelChanges(), "Add a migration for PostgreSQL, as docs/developing.md shows.");
+        Assert.False(sqlite.Database.HasPendingModelChanges(), "Add a migration for SQLite, as docs/how-it-works/developing.md shows.");
+        Assert.False(postgres.Database.HasPendingModelChanges(), "Add a migration for PostgreSQL, as docs/how-it-works/developing.md shows.");
     }
 }

@@ -20,7 +20,7 @@ public class CompareTests
         Assert.Contains($"not-applicable: {TwoBlocks}, p2r: ", output);
     }
 
-    /// <summary>The three relaxations are worked by hand in docs/methods.md.</summary>
+    /// <summary>The three relaxations are worked by hand in docs/reference/methods.md.</summary>
     [Fact]
     public async Task Relaxations_are_compared_as_root_bounds_in_json_and_csv()
     {

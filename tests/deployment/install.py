@@ -1,4 +1,4 @@
-"""Installs the product outside the checkout, as docs/installing.md says, and uses what was installed.
+"""Installs the product outside the checkout, as docs/guides/installing.md says, and uses what was installed.
 
     install.py SOURCE PUBLISHED     Packs the sources in SOURCE. The tool from that package, and the executable in the folder
                                     PUBLISHED, each solve an example and serve the API. A new project solves with the library.

@@ -25,7 +25,7 @@ def run_page(url, executable, examples, tmp_path, monkeypatch):
     shutil.copy(examples / "network-design.json", "network.json")
 
     def run(page, **names):
-        for block in blocks_of(examples.parent / "docs" / page):
+        for block in blocks_of(examples.parent / "docs" / "reference" / page):
             exec(compile(block.replace("http://localhost:5080", url), page, "exec"), names)  # noqa: S102
         return names
 
@@ -60,7 +60,7 @@ assert (regressor.support_ == (truth != 0)).all() and regressor.coef_path_.shape
 
 
 def test_the_page_of_the_modelling_tools_as_a_script_outside_the_checkout(executable, examples, tmp_path):
-    (tmp_path / "script.py").write_text("".join(blocks_of(examples.parent / "docs" / "modelling-tools.md")) + TOOL_CHECKS)
+    (tmp_path / "script.py").write_text("".join(blocks_of(examples.parent / "docs" / "reference" / "modelling-tools.md")) + TOOL_CHECKS)
     settings = {
         "PATH": f"{Path(executable).parent}{os.pathsep}{os.environ['PATH']}",
         "PYTHONPATH": str(Path(perspectiveapi.__file__).parents[1]),

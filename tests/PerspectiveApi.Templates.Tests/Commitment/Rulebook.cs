@@ -3,7 +3,7 @@ using PerspectiveApi.Templates.Commitment.Input;
 namespace PerspectiveApi.Templates.Tests.Commitment;
 
 /// <summary>
-/// The rules of docs/unit-commitment.md for one given commitment, case by case. It uses only the input's data, and none of the
+/// The rules of docs/reference/unit-commitment.md for one given commitment, case by case. It uses only the input's data, and none of the
 /// formulation's variables or rows. Every quantity is 0 or more; a flow is the difference of two.
 /// </summary>
 internal sealed class Rulebook

@@ -174,7 +174,7 @@ public class OwnRuleTests
         """)]
     public void Each_page_lists_the_variables_of_its_template(string type, string page, string words, string fields)
     {
-        var text = File.ReadAllText(Repository.PathOf($"docs/{page}.md"));
+        var text = File.ReadAllText(Repository.PathOf($"docs/reference/{page}.md"));
         var list = Regex.Match(text, $@"{Regex.Escape(words)}.*?(\.\s|\|\n)", RegexOptions.Singleline).Value;
 
         var listed = Regex.Matches(list, @"`(\w+)(\[[^`]*\])?`").Select(name => Shape(name.Value.Trim('`')));

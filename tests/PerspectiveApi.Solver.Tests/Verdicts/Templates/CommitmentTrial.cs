@@ -1,6 +1,8 @@
 namespace PerspectiveApi.Solving.Tests.Verdicts;
 
-/// <summary>A few thermal units over a few hours, from a microgrid to a country, with the rules of docs/unit-commitment.md written afresh.</summary>
+/// <summary>
+/// A few thermal units over a few hours, from a microgrid to a country, with the rules of docs/reference/unit-commitment.md written afresh.
+/// </summary>
 internal sealed class CommitmentTrial
 {
     private readonly Dice dice;
