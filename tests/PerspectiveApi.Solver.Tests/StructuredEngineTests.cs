@@ -178,7 +178,7 @@ public sealed class StructuredEngineTests
         var run = new SolveRun(model, new SolveOptions { Relax = true }, new Budget(null, TestContext.Current.CancellationToken), null);
         var prepared = new Planner(run).Lifted;
         var stated = prepared.Lifted.WithStatedSwitches(new Switches(prepared.Lifted.Formulation));
-        return ResultBuilder.Build(model, run, new RootRelaxation(prepared, stated).AsFindings());
+        return ResultBuilder.Build(model, run, new RootRelaxation(prepared, stated, _ => null).AsFindings());
     }
 
     private static void AssertSame(Result expected, Result actual, int seed) => Assert.True(

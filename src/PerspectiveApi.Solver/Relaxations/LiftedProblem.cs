@@ -1,3 +1,4 @@
+using PerspectiveApi.Numerics.InteriorPoint;
 using PerspectiveApi.Solving.Algebra;
 using PerspectiveApi.Solving.Detection;
 
@@ -10,6 +11,8 @@ internal sealed class LiftedProblem
 
     /// <summary>A cost below this share of its unit is lost in the LPs' tolerance.</summary>
     private const double LeastCost = 1e-7;
+
+    private RootRelaxation? relaxation;
 
     public LiftedProblem(SolveRun run, Model model, LiftingOptions options)
     {
@@ -34,11 +37,12 @@ internal sealed class LiftedProblem
 
     public Completer Completer { get; }
 
-    public Probing Probing => field ??= Probing.Run(Lifted.WithImpliedBounds, Budget);
+    /// <summary>A convex model is probed again, once presolved, before any cuts are made.</summary>
+    public Probing Probing => field ??= Probing.Run(Lifted.WithImpliedBounds, Budget, isForCuts: !Lifted.Formulation.IsConvex);
 
     public Switches Switches => field ??= Lifted.WithStatedSwitches(Probing.Implications.Switches);
 
-    public RootRelaxation Relaxation => field ??= new RootRelaxation(this, UsesPerspective ? Switches : null);
+    public RootRelaxation Relaxation => RelaxationBy(_ => null);
 
     public bool UsesPerspective => Options.UsesPerspective;
 
@@ -61,6 +65,10 @@ internal sealed class LiftedProblem
 
     public static LiftingOptions OptionsOf(SolveRun run, bool usesPerspective) =>
         new(run.Options.Diagonal, usesPerspective, JoinsCurves: run.Options.Method != Method.Conic) { Sizes = run.Sizes };
+
+    /// <summary>The relaxation, for which a faster method is tried first unless it has been solved already.</summary>
+    public RootRelaxation RelaxationBy(Func<Formulation, ProgramSolution?> shortcut) =>
+        relaxation ??= new RootRelaxation(this, UsesPerspective ? Switches : null, shortcut);
 
     /// <summary>The same problem, for work that another budget ends.</summary>
     public LiftedProblem Under(Budget budget)

@@ -16,7 +16,8 @@ internal sealed class RootRelaxation
     private readonly ProgramSolution optimum;
 
     /// <param name="switches">Null for the plain continuous relaxation.</param>
-    public RootRelaxation(LiftedProblem context, Switches? switches)
+    /// <param name="shortcut">Solves it, or gives null.</param>
+    public RootRelaxation(LiftedProblem context, Switches? switches, Func<Formulation, ProgramSolution?> shortcut)
     {
         using var phase = context.Budget.Profile.TimeWhole("relaxation");
         this.context = context;
@@ -36,7 +37,7 @@ internal sealed class RootRelaxation
             || !lifted.Formulation.Integers.Any();
         var share = lifted.Formulation.Atoms is [] || lifted.Formulation.IsLogical ? LargeShare : Share;
         var work = isAll ? double.PositiveInfinity : share * budget.Work;
-        optimum = ContinuousSolver.Solve(formulation, null, new(work, () => budget.IsSpent, Restores: false));
+        optimum = shortcut(formulation) ?? ContinuousSolver.Solve(formulation, null, new(work, () => budget.IsSpent, Restores: false));
         if (optimum.Status != ProgramStatus.Converged && !budget.IsSpent && (context.Run.Options.Relax || optimum.Iterations > 0))
             optimum = CuttingPlanes.Solve(formulation, optimum, budget, work - optimum.Work);
         else if (optimum.Status == ProgramStatus.Converged && context.Run.Options.Relax

@@ -12,7 +12,7 @@ internal sealed class PglibFamily : IFamily
 
     private static readonly (string File, double Gap)[] Cases =
     [
-        ("rts_gmlc/2020-06-09.json", 5e-3), ("rts_gmlc/2020-07-06.json", 5e-3),
+        .. ((string[])["01-27", "03-05", "04-03", "06-09", "07-06", "09-20", "10-27", "12-23"]).Select(day => ($"rts_gmlc/2020-{day}.json", 5e-3)),
         ("ca/2014-09-01_reserves_0.json.gz", 5e-3), ("ca/Scenario400_reserves_3.json.gz", 5e-3), ("ferc/2015-01-01_lw.json.gz", 1e-2),
     ];
 

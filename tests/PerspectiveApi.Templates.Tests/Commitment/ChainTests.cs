@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text.Json;
 using System.Text.Json.Nodes;
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
@@ -39,6 +40,35 @@ public sealed class ChainTests
         problem["constraints"] = new JsonArray([.. rules.Select(rule => new JsonObject { ["expression"] = rule })]);
         return problem;
     });
+
+    /// <summary>It has enough rows for its relaxation to be solved block by block.</summary>
+    [Fact]
+    public void A_large_linear_system_has_the_relaxation_prices_that_the_interior_point_method_finds()
+    {
+        var random = new Random(1);
+        double Real(double least, double most) => least + (most - least) * random.NextDouble();
+        var units = Enumerable.Range(0, 130).ToDictionary(unit => $"g{unit}", _ => new
+        {
+            minOutput = Real(30, 60),
+            maxOutput = Real(100, 300),
+            noLoadCost = Real(300, 900),
+            linearCost = Real(15, 60),
+            startUpCosts = Real(200, 2000),
+            minUpHours = random.Next(1, 5),
+            rampUp = Real(50, 90),
+            initialOn = random.Next(3) > 0,
+        });
+        var demand = Enumerable.Range(0, 24).Select(hour => 14_000 + 4000 * Math.Sin(hour / 4.0));
+        var text = JsonSerializer.Serialize(new { type = "unit-commitment", periods = 24, demand, reserve = 700, thermalUnits = units });
+        var (model, cancellation) = (Schedule.Read(text).Model, TestContext.Current.CancellationToken);
+
+        var own = Solver.Solve(model, new SolveOptions { Gap = 5e-3 }, cancellation: cancellation);
+        var other = Solver.Solve(model, new SolveOptions { Relax = true }, cancellation: cancellation);
+
+        Assert.Equal((Status.Optimal, Priced), (own.Status, own.Statistics.Engine));
+        foreach (var row in Enumerable.Range(1, 24).SelectMany(period => new[] { $"demand[{period}]", $"reserve[{period}]" }))
+            Assert.Equal(other.Duals!.Relaxation![row], own.Duals!.Relaxation![row], 5e-3);
+    }
 
     private static void Compare(int count, Func<int, JsonObject> draw)
     {

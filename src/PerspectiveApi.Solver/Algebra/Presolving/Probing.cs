@@ -22,12 +22,14 @@ internal sealed class Probing
 
     private readonly Formulation formulation;
     private readonly Domain domain;
+    private readonly bool isForCuts;
     private readonly Dictionary<int, Interval>[] branches = [[], []];
     private readonly List<Row> equalities = [];
     private readonly HashSet<int> tightenedRows = [];
 
-    private Probing(Formulation formulation)
+    private Probing(Formulation formulation, bool isForCuts)
     {
+        this.isForCuts = isForCuts;
         (this.formulation, domain) = (formulation, new Domain(formulation));
         Implications = new Implications(new Switches(formulation), new List<Literal>?[2 * formulation.ColumnCount], []);
     }
@@ -39,10 +41,11 @@ internal sealed class Probing
 
     public IReadOnlyCollection<int> TightenedRows => tightenedRows;
 
-    public static Probing Run(Formulation formulation, Budget budget)
+    /// <param name="isForCuts">Whether to keep the conflicts and the implied bounds.</param>
+    public static Probing Run(Formulation formulation, Budget budget, bool isForCuts = true)
     {
         using var phase = budget.Profile.Time("presolve");
-        var probing = new Probing(formulation);
+        var probing = new Probing(formulation, isForCuts);
         var domain = probing.domain;
         if (!domain.TryPropagateAll())
             return probing;
@@ -114,7 +117,7 @@ internal sealed class Probing
             if (!IsPoint(both))
                 equalities.Add(Less(ValueOf(off), ValueOf(on)).Within(-spread, spread));
         }
-        else if (formulation.IsBinary(column))
+        else if (isForCuts && formulation.IsBinary(column))
         {
             var (cause, excluded) = IsPoint(off) ? (binary.Negated, new Literal(column, off.Lower == 0))
                 : (binary, new Literal(column, on.Lower == 0));
@@ -124,7 +127,7 @@ internal sealed class Probing
                     list.Add(other);
             }
         }
-        else if (keepsBounds)
+        else if (isForCuts && keepsBounds)
         {
             var least = Math.Max(0.1 * Math.Min(off.Hull(on).Width, 1), 1e-4);
             if (Math.Abs(off.Upper - on.Upper) is var above && above > least && above < 1e5)

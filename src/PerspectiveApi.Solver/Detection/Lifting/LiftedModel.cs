@@ -26,7 +26,7 @@ internal sealed class LiftedModel
     private readonly List<(int? Row, Vertex Term)> termSources;
     private readonly Dictionary<int, int> originals;
     private readonly Dictionary<int, int> definingRows;
-    private readonly LiftedUnits units;
+    private readonly (double[] Columns, double[] Rows, double Cost) units;
 
     public LiftedModel(Model model, Formulation unscaled, TermLifter terms, List<DualSource> dualSources)
     {
@@ -48,11 +48,12 @@ internal sealed class LiftedModel
             && new Domain(unscaled) { Huge = 1e100 } is var domain && domain.TryPropagateAll() ? PinnedRanges.Of(unscaled, domain) : null;
         Interval RangeOf(int variable) =>
             implied?[variable] is { } range && (!isConvex || Math.Abs(range.Clamp(0)) > Far) ? range : linear.Range(variable);
-        units = new LiftedUnits(unscaled, builder.Sums, column =>
+        var scaling = new LiftedUnits(unscaled, builder.Sums, column =>
             originals.GetValueOrDefault(column, column) is var own && own < model.Variables.Count
             ? RangeOf(own) : unscaled.RangeOf(column), isConvex ? null : implied, terms.Context.Options,
             terms.Context.Options.Sizes?.Point is { } known ? Extend(known, unscaled.ColumnCount) : null);
-        Formulation = units.Scale(unscaled);
+        units = (scaling.Columns, scaling.Rows, scaling.Cost);
+        Formulation = scaling.Scale(unscaled);
         var (lower, upper) = ((double[])Formulation.Lower.Clone(), (double[])Formulation.Upper.Clone());
         foreach (var (column, range) in builder.Implied)
             (lower[column], upper[column]) = range.DividedBy(units.Columns[column]).Outward().Intersect(Formulation.RangeOf(column));

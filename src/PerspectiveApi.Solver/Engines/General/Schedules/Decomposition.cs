@@ -2,11 +2,12 @@ using System.Collections.Concurrent;
 using System.Runtime.InteropServices;
 using PerspectiveApi.Solving.Algebra;
 using PerspectiveApi.Solving.Relaxations;
+using PerspectiveApi.Solving.Search;
 
 namespace PerspectiveApi.Solving.Engines.General;
 
 /// <summary>A model as chains and other blocks, which only the long rows and a few more tie together. The threads of a search share it.</summary>
-internal sealed class Decomposition
+internal sealed class Decomposition : ISubproblem
 {
     /// <summary>The work of the prices grows with the cube of the number of rows that have one.</summary>
     private const int MostLongRows = 400;
@@ -24,7 +25,7 @@ internal sealed class Decomposition
     /// <summary>Whether a block counts a column's cost, and whether the column can have a price too.</summary>
     private readonly bool[] isClaimed;
     private readonly bool[] isExposed;
-    private readonly List<(int[] Columns, List<Row> Rows)> others = [];
+    private readonly List<Grouping> others = [];
     private readonly int[] placeOfState;
     private readonly List<Fees> wholeFees = [];
     private readonly ConcurrentDictionary<int, Row> branchRows = [];
@@ -40,6 +41,8 @@ internal sealed class Decomposition
         foreach (var (place, state) in States.Index())
             placeOfState[state] = place;
     }
+
+    public long Bytes => 0;
 
     public StatedForm Form { get; }
 
@@ -119,8 +122,11 @@ internal sealed class Decomposition
         return
         [
             .. Chains.Select(chain => new ChainBlock(chain, space)),
-            .. others.Select(Block (other) => other.Rows.Count > 0 ? new LinearBlock(problem, Form.Lifted, other.Columns, other.Rows)
-                : new BoxBlock(other.Columns, Array.ConvertAll(other.Columns, Formulation.RangeOf))),
+            .. others.Select(Block (other) => other.Rows is [] ? new BoxBlock(other.Columns, Array.ConvertAll(other.Columns, Formulation.RangeOf))
+                : new LinearBlock(Form.Lifted, other.Columns, other.Rows.Select(row => Form.Lifted.Rows[row]), problem.Budget)
+                {
+                    Units = (Array.ConvertAll(other.Columns, problem.Lifted.UnitOf), problem.CostUnit),
+                }),
         ];
     }
 
@@ -180,13 +186,7 @@ internal sealed class Decomposition
         rest.ForEach(column => isExposed[column] = true);
         var kinds = Enumerable.Range(0, rows.Length).Where(index => Array.TrueForAll(rows[index].Columns, column => isExposed[column]))
             .ToLookup(index => rows[index].Columns.Length > 0 && !Array.Exists(rows[index].Columns, column => isClaimed[column]));
-        var joined = new Partition<int>();
-        foreach (var columns in kinds[true].Select(index => rows[index].Columns))
-            Array.ForEach(columns, column => joined.Join(columns[0], column));
-        var ownRows = kinds[true].ToLookup(index => joined.RootOf(rows[index].Columns[0]), index => Form.Lifted.Rows[index]);
-        int KeyOf(int column) => ownRows.Contains(joined.RootOf(column)) ? joined.RootOf(column)
-            : Layout.Incidence[column] is [var first, ..] ? -2 - first : -1;
-        others.AddRange(rest.GroupBy(KeyOf).Select(block => (block.ToArray(), ownRows[block.Key].ToList())));
+        others.AddRange(Grouping.Of(rest, kinds[true], rows, Layout.Incidence));
         LongRows = [.. kinds[false].Where(index => Layout.IsLong[index])];
         WaitingRows = [.. kinds[false].Where(index => !Layout.IsLong[index])];
         Limits = Array.FindAll(Form.Wires.Limits, row => Array.TrueForAll(row.Columns, column => isExposed[column] || Form.Wires.Has(column)));

@@ -35,6 +35,11 @@ internal sealed class ScheduleDiving(LiftedProblem problem, Decomposition parts,
     private const int HoldingInterval = 8;
     private const int MostFree = 1000;
 
+    /// <summary>Until it has lost this share of the allowed gap it hurries: it makes no cuts, and leaves fewer states free at each step.</summary>
+    private const double HurriedShare = 0.15;
+    private const double Narrowing = 0.8;
+    private const int FewestFree = 100;
+
     /// <summary>Each dive after the first scales the candidates' worth at random, by up to this share.</summary>
     private const double Noise = 0.3;
 
@@ -56,7 +61,8 @@ internal sealed class ScheduleDiving(LiftedProblem problem, Decomposition parts,
         var cutoff = Math.Min(node.Bound + MostLoss * Math.Max(Math.Abs(node.Bound), problem.CostUnit), problem.Incumbent.Cost);
         var allowed = Math.Max(node.Bound - problem.GapRule.Cutoff(node.Bound), UsualGap * Math.Abs(node.Bound));
         var others = new Stack<Node>();
-        relaxation.CutRounds = 1;
+        var (first, free) = (node.Bound, MostFree);
+        relaxation.CutRounds = 0;
         Solve(node, cutoff);
         for (var (step, batch, backtracks) = (0, 1, 0); !problem.Budget.IsSpent; step++)
         {
@@ -71,8 +77,11 @@ internal sealed class ScheduleDiving(LiftedProblem problem, Decomposition parts,
                 continue;
             }
 
-            if (step % HoldingInterval == 0)
-                relaxation.KeepFree(MostFree);
+            var isHurried = node.Bound - first < HurriedShare * allowed;
+            free = isHurried ? Math.Max((int)(Narrowing * free), FewestFree) : free;
+            relaxation.CutRounds = isHurried ? 0 : 1;
+            if (isHurried || step % HoldingInterval == 0)
+                relaxation.KeepFree(free);
             relaxation.SaveWarmStart(node);
             var (bound, other) = (node.Bound, Split(node, candidates, leaning, batch));
             Solve(node, cutoff);
@@ -105,10 +114,11 @@ internal sealed class ScheduleDiving(LiftedProblem problem, Decomposition parts,
         return (solved, other);
     }
 
-    /// <summary>Rounds the best candidate of each of some chains, and those like it. Returns the node with the very best one the other way.</summary>
+    /// <summary>Rounds the best candidate of each of some chains, and those like it. Several chains at once all go on.</summary>
+    /// <returns>The node with the very best candidate the other way.</returns>
     private Node Split(Node node, List<Candidate> candidates, Leaning leaning, int batch)
     {
-        bool GoesUp(Candidate candidate) => leaning == Leaning.On || candidate.Fraction > 0.5;
+        bool GoesUp(Candidate candidate) => leaning == Leaning.On || batch > 1 || candidate.Fraction > 0.5;
         double Nearness(Candidate candidate) => GoesUp(candidate) ? candidate.Fraction : 1 - candidate.Fraction;
         int? ChainOf(Candidate candidate) => parts.Layout.Places[candidate.Variable] is { Role: Role.State } place ? place.Chain : null;
         double Worth(Candidate candidate) => (ChainOf(candidate) is { } chain ? sizes[chain] : 1) * Nearness(candidate);

@@ -28,10 +28,11 @@ internal sealed class ScheduleEngine(LiftedProblem problem, Decomposition parts)
     private static readonly Pause Usual = new(First: 0, Step: 0.3, Most: 10);
 
     private double[]? start;
+    private ScheduleRelaxation? relaxation;
 
-    private ScheduleRelaxation Relaxation => field ??= new(Problem, parts) { CutRounds = RootCutRounds };
+    private ScheduleRelaxation Relaxation => relaxation ??= new(Problem, parts) { CutRounds = RootCutRounds };
 
-    private Node Root => field ??= new(Relaxation);
+    private Node Root => field ??= new(parts);
 
     private bool IsClosed => Root.Bound >= Run.Incumbent.Cutoff;
 
@@ -68,7 +69,8 @@ internal sealed class ScheduleEngine(LiftedProblem problem, Decomposition parts)
         if (Run.Incumbent.Best is null && Run.NodeLimit > 0)
             return findings with { Withdrawal = "The prices lead to no solution." };
 
-        var relaxed = Problem.Relaxation;
+        relaxation = IsClosed ? null : relaxation; // Its offers make room for the blocks of the relaxation.
+        var relaxed = Problem.RelaxationBy(new BlockwiseRelaxation(Problem, parts, (PricedStart)Root.SharedStart!).Solve);
         Run.RelaxationDuals = relaxed.Duals;
         Run.Report(relaxed.Bound, 0, $"{(relaxed.Duals is null ? "Could not solve" : "Solved")} the perspective relaxation.");
         return IsClosed ? findings

@@ -15,7 +15,7 @@ internal sealed record PricedStart(Allowed[] States, (Row Row, double Price)[] P
 /// A node's Lagrangian relaxation, in which each chain lies in the convex hull of its schedules. A node's variables are the columns, and
 /// after them the sums of states. A bound on a state goes into its chain, and any other becomes a row with a price.
 /// </summary>
-internal sealed class ScheduleRelaxation : IRelaxation, ISubproblem
+internal sealed class ScheduleRelaxation : IRelaxation
 {
     private const double Integrality = 1e-3;
     private const double Rounding = 1e-9;
@@ -44,6 +44,12 @@ internal sealed class ScheduleRelaxation : IRelaxation, ISubproblem
     /// <summary>A row whose price is below this share of the bound is not handed on.</summary>
     private const double LeastPrice = 1e-7;
 
+    /// <summary>The most rows with prices, beyond the long ones: cuts and broken rows, a network's limits, and branchings.</summary>
+    private const int SlotsForCuts = 160;
+    private const int SlotsForLimits = 400;
+    private const int SlotsForBranchings = 48;
+
+    private readonly int mostRows;
     private readonly LiftedProblem problem;
     private readonly Decomposition parts;
     private readonly Market market;
@@ -59,7 +65,8 @@ internal sealed class ScheduleRelaxation : IRelaxation, ISubproblem
     {
         this.problem = problem;
         this.parts = parts;
-        market = new Market(parts);
+        mostRows = parts.LongRows.Length + SlotsForCuts + Math.Min(parts.Limits.Length, SlotsForLimits);
+        market = new Market(parts.Formulation, parts.CreateBlocks(), mostRows + SlotsForBranchings);
         States = new ChainStates(parts, market);
         separator = new RowSeparator(problem, parts);
         others = new OtherIntegers(parts);
@@ -67,7 +74,7 @@ internal sealed class ScheduleRelaxation : IRelaxation, ISubproblem
         Point = new double[Formulation.ColumnCount];
         longRows = [.. parts.LongRows.Select(row => Formulation.Rows[row])];
         First = new PricedStart([.. States.Allowed], [.. longRows.Select(row => (row, 0.0))], FirstStep * problem.CostUnit);
-        Node = new Node(this);
+        Node = new Node(parts);
     }
 
     public double Bound { get; private set; }
@@ -75,8 +82,6 @@ internal sealed class ScheduleRelaxation : IRelaxation, ISubproblem
     public ReadOnlySpan<Candidate> Candidates => CollectionsMarshal.AsSpan(candidates);
 
     public long Work => market.Work + separator.Work;
-
-    public long Bytes => 0;
 
     /// <summary>The node that was solved last.</summary>
     public Node Node { get; private set; }
@@ -167,7 +172,7 @@ internal sealed class ScheduleRelaxation : IRelaxation, ISubproblem
     public Node Holding(double[] guide, Predicate<int> isFree)
     {
         Allowed StateOf(int state, Allowed first) => first != Allowed.Both || isFree(state) ? first : guide[state] > 0.5 ? Allowed.On : Allowed.Off;
-        var node = new Node(this);
+        var node = new Node(parts);
         SaveWarmStart(node);
         node.SharedStart = (PricedStart)node.SharedStart! with { States = [.. parts.States.Zip(First.States, StateOf)] };
         return node;
@@ -231,7 +236,7 @@ internal sealed class ScheduleRelaxation : IRelaxation, ISubproblem
     private bool TryPrice(List<Row> rows)
     {
         var before = market.RowCount;
-        foreach (var row in rows.TakeWhile(_ => market.HasRoomForCuts))
+        foreach (var row in rows.TakeWhile(_ => market.RowCount < mostRows))
             market.TrySet(row, new Interval(row.Lower, row.Upper));
         return market.RowCount > before;
     }
@@ -266,7 +271,7 @@ internal sealed class ScheduleRelaxation : IRelaxation, ISubproblem
     {
         foreach (var column in parts.States)
             Consider(column, Point[column]);
-        var hasRoom = branchings.Count < Market.SlotsForBranchings;
+        var hasRoom = branchings.Count < SlotsForBranchings;
         if (candidates.Count > 0)
         {
             if (hasRoom)

@@ -10,11 +10,6 @@ namespace PerspectiveApi.Solving.Engines.General;
 /// </summary>
 internal sealed class Market
 {
-    /// <summary>The slots beyond the long rows: for cuts and broken rows, for a network's limits, and for branchings.</summary>
-    private const int SlotsForCuts = 160;
-    private const int SlotsForLimits = 400;
-    public const int SlotsForBranchings = 48;
-
     /// <summary>The share of its terms' sizes that a bound gives away for rounding.</summary>
     private const double Rounding = 1e-12;
 
@@ -22,7 +17,7 @@ internal sealed class Market
     private const long WorkOfTerm = 300;
 
     private readonly Formulation formulation;
-    private readonly double constant;
+    
     private readonly (Bidder Bidder, int Position)[] owners;
     private readonly List<Bidder> blocks;
     private readonly List<Slot> slots = [];
@@ -30,13 +25,13 @@ internal sealed class Market
     private readonly int width;
     private long askingWork;
 
-    public Market(Decomposition parts)
+    /// <param name="formulation">Gives the columns' costs and bounds.</param>
+    /// <param name="width">The most rows that can have prices.</param>
+    public Market(Formulation formulation, List<Block> parts, int width)
     {
-        formulation = parts.Formulation;
-        constant = formulation.Constant;
-        width = parts.LongRows.Length + SlotsForCuts + Math.Min(parts.Limits.Length, SlotsForLimits) + SlotsForBranchings;
-        blocks = parts.CreateBlocks()
-            .ConvertAll(block => new Bidder(block, Array.ConvertAll(block.Columns, column => formulation.Cost[column]), width));
+        this.formulation = formulation;
+        this.width = width;
+        blocks = parts.ConvertAll(block => new Bidder(block, Array.ConvertAll(block.Columns, column => formulation.Cost[column]), width));
         owners = new (Bidder, int)[formulation.ColumnCount];
         foreach (var bidder in blocks)
         {
@@ -60,8 +55,6 @@ internal sealed class Market
     public Span<double> Prices => Centre.AsSpan(0, slots.Count);
 
     public int RowCount => slotOfRow.Count;
-
-    public bool HasRoomForCuts => RowCount < width - SlotsForBranchings;
 
     /// <summary>The times that the blocks have been asked.</summary>
     public long Round { get; private set; }
@@ -118,7 +111,7 @@ internal sealed class Market
     public double Ask(ReadOnlySpan<double> prices)
     {
         Round++;
-        var (bound, size) = (constant, Math.Abs(constant));
+        var (bound, size) = (formulation.Constant, Math.Abs(formulation.Constant));
         foreach (var bidder in Bidders)
         {
             var least = bidder.Ask(prices, Round);
@@ -135,8 +128,8 @@ internal sealed class Market
     /// <summary>Solves the master around the centre, and returns its estimate of the bound at the prices that it proposes.</summary>
     public double Mix(double step, double known, double tolerance)
     {
-        Mixture.Solve(Prices, step, known - constant, tolerance, Round);
-        return constant + Mixture.Estimate;
+        Mixture.Solve(Prices, step, known - formulation.Constant, tolerance, Round);
+        return formulation.Constant + Mixture.Estimate;
     }
 
     /// <summary>Writes the mixture's value of each column that can have a price.</summary>

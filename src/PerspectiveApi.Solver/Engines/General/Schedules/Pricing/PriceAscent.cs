@@ -33,7 +33,8 @@ internal sealed class PriceAscent(Market market, Budget budget)
 
     /// <summary>Goes on until the bound reaches the cut-off, or less than the tolerance seems left to gain.</summary>
     /// <param name="toleranceAt">By the bound so far.</param>
-    public void Climb(double cutoff, Func<double, double> toleranceAt, int mostRounds)
+    /// <returns>Whether it ended for that last reason.</returns>
+    public bool Climb(double cutoff, Func<double, double> toleranceAt, int mostRounds)
     {
 
         for (var round = 0; double.IsFinite(Bound) && Bound < cutoff; round++)
@@ -41,8 +42,10 @@ internal sealed class PriceAscent(Market market, Budget budget)
             var tolerance = toleranceAt(Bound);
             var expected = market.Mix(Step, Bound, MasterShare * tolerance) - Bound;
             var damping = Step * market.Mixture.Imbalance;
-            if (expected + Foresight * damping <= tolerance || round == mostRounds || budget.IsSpent)
-                return;
+            if (expected + Foresight * damping <= tolerance)
+                return true;
+            if (round == mostRounds || budget.IsSpent)
+                break;
             var found = market.Ask(market.Mixture.Prices);
             var gain = found - Bound;
             if (gain >= GoodShare * expected && damping > DampedShare * expected)
@@ -55,6 +58,8 @@ internal sealed class PriceAscent(Market market, Budget budget)
                 market.Mixture.Prices.CopyTo(market.Centre);
             }
         }
+
+        return false;
     }
 
     /// <summary>A guess at the bound after a change, from one solve of the master. Only the block that the change is in is asked again.</summary>
