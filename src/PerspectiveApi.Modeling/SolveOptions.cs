@@ -54,6 +54,10 @@ public sealed record SolveOptions
     /// <summary>A hint: values by variable name, for some or all of the variables.</summary>
     public IReadOnlyDictionary<string, double>? Start { get; init; }
 
+    /// <summary>A hint that goes with <see cref="Start"/>: the relaxation duals of the solve that it comes from, by row name.</summary>
+    [JsonIgnore]
+    public IReadOnlyDictionary<string, double>? StartPrices { get; init; }
+
     /// <summary>Values to hold, by variable name. The result is that of the model with them held.</summary>
     public IReadOnlyDictionary<string, double>? Fix { get; init; }
 

@@ -19,9 +19,11 @@ public sealed record MultipliersJson(string JobId, string Path)
     /// <summary>The relaxation duals of a result document, by row name.</summary>
     /// <exception cref="InvalidInputException">It has none, or they are malformed.</exception>
     public static Dictionary<string, double> ReadResult(JsonInput result) =>
-        Member(result, "duals") is { } duals && Member(duals, "relaxation") is { } relaxation
-            ? StartJson.ReadByName(relaxation, "row")
-            : throw result.Error("Expected a result with 'duals.relaxation', as 'perspective solve --relax --json' prints it.");
+        FindIn(result) ?? throw result.Error("Expected a result with 'duals.relaxation', as 'perspective solve --relax --json' prints it.");
+
+    /// <summary>The same, or null if it has none.</summary>
+    internal static Dictionary<string, double>? FindIn(JsonInput result) =>
+        Member(result, "duals") is { } duals && Member(duals, "relaxation") is { } relaxation ? StartJson.ReadByName(relaxation, "row") : null;
 
     private static JsonInput? Member(JsonInput owner, string key) =>
         owner.Members().FirstOrDefault(member => member.Key == key).Value is { Kind: not (JsonValueKind.Undefined or JsonValueKind.Null) } value

@@ -20,6 +20,9 @@ public sealed record StartJson(string? JobId, IReadOnlyDictionary<string, double
     /// <summary>Whether the values may name what the model lacks, as those of a whole result may.</summary>
     public bool SkipUnknown { get; init; }
 
+    /// <summary>The relaxation duals that came with the values, by row name.</summary>
+    public IReadOnlyDictionary<string, double>? Prices { get; init; }
+
     /// <summary>Whether the names are those of a unit commitment; null while the model is not known.</summary>
     private bool? IsSchedule { get; init; }
 
@@ -47,7 +50,7 @@ public sealed record StartJson(string? JobId, IReadOnlyDictionary<string, double
         var values = document.Members().FirstOrDefault(member => member.Key == "values").Value;
         return values.Kind is JsonValueKind.Undefined or JsonValueKind.Null
             ? throw document.Error("This result has no values to start from.")
-            : new StartJson(null, ReadValues(values), null, document.Path) { SkipUnknown = true };
+            : new StartJson(null, ReadValues(values), null, document.Path) { SkipUnknown = true, Prices = MultipliersJson.FindIn(document) };
     }
 
     /// <summary>This option for a model, which settles where the period stands in a name.</summary>
@@ -65,6 +68,21 @@ public sealed record StartJson(string? JobId, IReadOnlyDictionary<string, double
         if (Prefix is not null && !chosen.Keys.Any(HasPrefix))
             throw new InvalidInputException(JsonPath.Member(Path, "prefix"), $"None of these names begins with {Wording.Quote(Prefix)}.");
         return Shift is > 0 and var periods ? Shifted(chosen, periods) : chosen;
+    }
+
+    /// <summary>The prices, shifted as the values are.</summary>
+    public IReadOnlyDictionary<string, double>? ResolvePrices()
+    {
+        if (Prices is null || Shift is not (> 0 and var periods))
+            return Prices;
+        var (shift, shifted) = (new PeriodShift(periods, [.. Prices.Keys], IsSchedule), new Dictionary<string, double>());
+        foreach (var (name, price) in Prices)
+        {
+            if (shift.Move(name) is { } moved)
+                shifted[moved] = price;
+        }
+
+        return shifted;
     }
 
     /// <summary>For <c>fix</c>. An earlier solution may name what the model has lost since, but a value that was given must be held.</summary>

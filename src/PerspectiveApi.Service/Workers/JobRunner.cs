@@ -1,9 +1,11 @@
 using System.Diagnostics;
+using PerspectiveApi.Formats.Json;
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
 using PerspectiveApi.Service.Batches;
 using PerspectiveApi.Service.Comparisons;
 using PerspectiveApi.Service.Isolation;
+using PerspectiveApi.Service.Jobs;
 using PerspectiveApi.Service.Problems;
 using PerspectiveApi.Service.Storage;
 using PerspectiveApi.Service.Storage.Records;
@@ -34,6 +36,7 @@ internal sealed partial class JobRunner(
         var (source, start, fix, multipliers, earlier) = await ThroughOutagesAsync(job.Id, () => LoadAsync(job));
         var isCompared = await ThroughOutagesAsync(job.Id, () => database.IsComparedAsync(job.Id));
         var item = source is { Changes: [] } ? null : await ThroughOutagesAsync(job.Id, () => ItemCheck.FindAsync(database, job, settings));
+        var prices = await ThroughOutagesAsync(job.Id, () => LoadStartPricesAsync(job));
         var attempt = new Attempt(job, threads, earlier);
         if (source is null || !await ThroughOutagesAsync(job.Id, () => ledger.ClaimAsync(attempt)))
             return;
@@ -45,7 +48,7 @@ internal sealed partial class JobRunner(
         var clock = Stopwatch.StartNew();
 
         var parts = attempt.GoesOn ? await ThroughOutagesAsync(job.Id, () => database.Parts.Where(part => part.JobId == job.Id).ToArrayAsync()) : [];
-        var request = attempt.Begin(start, multipliers, parts) with { Fix = fix, IsCompared = isCompared, Item = item };
+        var request = attempt.Begin(start, multipliers, parts) with { Fix = fix, StartPrices = prices, IsCompared = isCompared, Item = item };
         void Receive(Message message)
         {
             attempt.Receive(message);
@@ -176,4 +179,14 @@ internal sealed partial class JobRunner(
 
     [LoggerMessage(LogLevel.Warning, "Job {JobId} is waiting for the database: {Cause}")]
     private partial void LogOutage(string jobId, string cause);
+
+    /// <summary>They are only a hint, so the job keeps no copy, and goes without once the job that it starts from has been deleted.</summary>
+    private async Task<byte[]?> LoadStartPricesAsync(JobRecord job)
+    {
+        if (JobOptions.Of(job).Start is not { JobId: { } id } start)
+            return null;
+        var prices = await database.Duals.Where(dual => dual.JobId == id && dual.Kind == DualRecord.Relaxation)
+            .Select(dual => new { dual.Name, dual.Value }).ToDictionaryAsync(dual => dual.Name, dual => dual.Value);
+        return PackedValues.Pack(new StartJson(id, null, null, "$") { Shift = start.Shift, Prices = prices }.ResolvePrices()!);
+    }
 }

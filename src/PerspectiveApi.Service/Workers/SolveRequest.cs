@@ -24,6 +24,9 @@ internal sealed record SolveRequest(string JobId, SolveOptions Options, byte[]? 
     /// <summary>The option <c>fix</c>, as <see cref="PackedValues"/> writes it.</summary>
     public byte[]? Fix { get; init; }
 
+    /// <summary>The relaxation duals of the job that the start comes from, likewise.</summary>
+    public byte[]? StartPrices { get; init; }
+
     /// <summary>Whether it is a run of a comparison, whose time must neither include compiling nor gain from an earlier run.</summary>
     public bool IsCompared { get; init; }
 
@@ -47,6 +50,7 @@ internal sealed record SolveRequest(string JobId, SolveOptions Options, byte[]? 
         var options = Options with
         {
             Start = Start is null ? null : PackedValues.UnpackByName(Start),
+            StartPrices = StartPrices is null ? null : PackedValues.UnpackByName(StartPrices),
             Fix = Fix is null ? null : PackedValues.UnpackByName(Fix),
             Reuse = Changes.Count == 0 ? null : ReuseBytes > 0 && !IsCompared ? Diagonals : new RecentCache<double[]>(0),
             Multipliers = Multipliers is null ? null : PackedValues.UnpackByName(Multipliers),

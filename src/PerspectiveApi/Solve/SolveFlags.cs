@@ -91,6 +91,7 @@ internal sealed class SolveFlags
             Seed = (int?)WholeNumber(parsed, seed, int.MaxValue) ?? defaults.Seed,
             RatioCuts = parsed.GetValue(ratioCuts) is { } names ? RatioCutsJson.Parse(names, ratioCuts.Name) : null,
             Start = Within(start.Name, () => given?.Resolve([])),
+            StartPrices = given?.ResolvePrices(),
             Multipliers = parsed.GetValue(multipliers) is { } path ? Within(multipliers.Name, () => ProblemReader.ReadMultipliersFile(path)) : null,
         };
         if (parsed.GetValue(perspectiveCuts) is not null)

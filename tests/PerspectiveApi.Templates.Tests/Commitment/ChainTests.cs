@@ -41,6 +41,21 @@ public sealed class ChainTests
         return problem;
     });
 
+    [Theory]
+    [InlineData(1), InlineData(-1e3), InlineData(1e9)]
+    public void The_prices_that_come_with_a_start_change_no_answer(double factor)
+    {
+        var model = Schedule.Read(new RandomSystem(0, 6).Draw(6, hasGrid: false).ToJsonString()).Model;
+        var (options, cancellation) = (new SolveOptions { Gap = 1e-6 }, TestContext.Current.CancellationToken);
+        var cold = Solver.Solve(model, options, cancellation: cancellation);
+        var prices = cold.Duals!.Relaxation!.ToDictionary(dual => dual.Key, dual => factor * dual.Value);
+
+        var warm = Solver.Solve(model, options with { StartPrices = prices }, cancellation: cancellation);
+
+        Assert.Equal((Status.Optimal, Priced), (warm.Status, cold.Statistics.Engine));
+        Assert.Equal(cold.Objective!.Value, warm.Objective!.Value, 1e-6 * cold.Objective.Value);
+    }
+
     /// <summary>It has enough rows for its relaxation to be solved block by block.</summary>
     [Fact]
     public void A_large_linear_system_has_the_relaxation_prices_that_the_interior_point_method_finds()

@@ -31,14 +31,17 @@ internal sealed class ScheduleDiving(LiftedProblem problem, Decomposition parts,
     private const double LargeLoss = 0.05;
     private const double UsualGap = 1e-3;
 
-    /// <summary>Once in so many steps it holds all but so many whole states.</summary>
+    /// <summary>Once in so many steps it holds all but so many of the states that are off, and of those that are on.</summary>
     private const int HoldingInterval = 8;
-    private const int MostFree = 1000;
+    private const int MostFree = 700;
 
-    /// <summary>Until it has lost this share of the allowed gap it hurries: it makes no cuts, and leaves fewer states free at each step.</summary>
+    /// <summary>Until it has lost this share of the allowed gap it hurries: it makes no cuts, and holds more states on at each step.</summary>
     private const double HurriedShare = 0.15;
     private const double Narrowing = 0.8;
-    private const int FewestFree = 100;
+    
+
+    /// <summary>A step that loses this share of the allowed gap either way may do so only because too much is held.</summary>
+    private const double DeadEnd = 0.5;
 
     /// <summary>Each dive after the first scales the candidates' worth at random, by up to this share.</summary>
     private const double Noise = 0.3;
@@ -57,11 +60,12 @@ internal sealed class ScheduleDiving(LiftedProblem problem, Decomposition parts,
     public long Dive(Node node, Leaning leaning)
     {
         var before = relaxation.Work;
+        
 
         var cutoff = Math.Min(node.Bound + MostLoss * Math.Max(Math.Abs(node.Bound), problem.CostUnit), problem.Incumbent.Cost);
         var allowed = Math.Max(node.Bound - problem.GapRule.Cutoff(node.Bound), UsualGap * Math.Abs(node.Bound));
         var others = new Stack<Node>();
-        var (first, free) = (node.Bound, MostFree);
+        var (first, free, unheld) = (node.Bound, MostFree, ((PricedStart)node.SharedStart!).States);
         relaxation.CutRounds = 0;
         Solve(node, cutoff);
         for (var (step, batch, backtracks) = (0, 1, 0); !problem.Budget.IsSpent; step++)
@@ -78,16 +82,22 @@ internal sealed class ScheduleDiving(LiftedProblem problem, Decomposition parts,
             }
 
             var isHurried = node.Bound - first < HurriedShare * allowed;
-            free = isHurried ? Math.Max((int)(Narrowing * free), FewestFree) : free;
+            free = isHurried ? (int)(Narrowing * free) : free;
             relaxation.CutRounds = isHurried ? 0 : 1;
             if (isHurried || step % HoldingInterval == 0)
-                relaxation.KeepFree(free);
+                relaxation.KeepFree(MostFree, free);
             relaxation.SaveWarmStart(node);
             var (bound, other) = (node.Bound, Split(node, candidates, leaning, batch));
             Solve(node, cutoff);
             batch = node.Bound - bound < SmallLoss * allowed ? 2 * Math.Min(batch, parts.Chains.Count) : 1;
             if (node.Bound - bound > LargeLoss * allowed)
                 (node, other) = Cheaper(node, other, cutoff);
+            if (node.Bound - bound > DeadEnd * allowed && free < MostFree)
+            {
+                Release(node, unheld, cutoff);
+                free = MostFree;
+            }
+
             if (other.Bound < cutoff)
                 others.Push(other);
         }
@@ -100,6 +110,14 @@ internal sealed class ScheduleDiving(LiftedProblem problem, Decomposition parts,
     {
         relaxation.Solve(node, cutoff);
         node.Bound = Math.Max(node.Bound, relaxation.Bound);
+    }
+
+    /// <summary>Keeps the roundings, and frees the states that were only held.</summary>
+    private void Release(Node node, Allowed[] unheld, double cutoff)
+    {
+        node.SharedStart = (PricedStart)node.SharedStart! with { States = unheld };
+        node.Bound = double.NegativeInfinity;
+        Solve(node, cutoff);
     }
 
     /// <summary>The cheaper node first, which is then the one that was solved last.</summary>

@@ -73,7 +73,7 @@ internal sealed class ScheduleRelaxation : IRelaxation
         ascent = new PriceAscent(market, problem.Budget);
         Point = new double[Formulation.ColumnCount];
         longRows = [.. parts.LongRows.Select(row => Formulation.Rows[row])];
-        First = new PricedStart([.. States.Allowed], [.. longRows.Select(row => (row, 0.0))], FirstStep * problem.CostUnit);
+        First = new PricedStart([.. States.Allowed], [.. parts.LongRows.Select(row => Formulation.Rows[row]).Zip(FirstPrices.Of(problem, parts))], FirstStep * problem.CostUnit);
         Node = new Node(parts);
     }
 
@@ -154,14 +154,17 @@ internal sealed class ScheduleRelaxation : IRelaxation
         return discarded;
     }
 
-    /// <summary>For a heuristic: holds whole states as the mixture has them, those of most regret first, until few are free.</summary>
-    public void KeepFree(int most)
+    /// <summary>For a heuristic: holds whole states as the mixture has them, those of most regret first, until few of each value are free.</summary>
+    public void KeepFree(int mostOff, int mostOn)
     {
         States.FindRegrets();
-        var whole = Enumerable.Range(0, parts.States.Length)
-            .Where(place => States.Allowed[place] == Allowed.Both && Math.Abs(Point[parts.States[place]] - 0.5) > 0.5 - Rounding);
-        foreach (var place in whole.OrderBy(States.RegretOf).Skip(most))
-            States.TryFix(place, Interval.At(Math.Round(Point[parts.States[place]])));
+        foreach (var (value, most) in (ReadOnlySpan<(int, int)>)[(0, mostOff), (1, mostOn)])
+        {
+            var whole = Enumerable.Range(0, parts.States.Length)
+                .Where(place => States.Allowed[place] == Allowed.Both && Math.Abs(Point[parts.States[place]] - value) < Rounding);
+            foreach (var place in whole.OrderBy(States.RegretOf).Skip(most))
+                States.TryFix(place, Interval.At(value));
+        }
     }
 
     /// <summary>The states in which the mixture differs from a guide, or of which that says nothing.</summary>

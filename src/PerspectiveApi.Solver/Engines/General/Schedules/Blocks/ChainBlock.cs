@@ -129,7 +129,7 @@ internal sealed class ChainBlock(Chain chain, ChainWorkspace space) : Block(chai
                 var isOn = ((Transition)transition).IsOn();
                 var isBarred = Allowed[stage] == (isOn ? General.Allowed.Off : General.Allowed.On);
                 var cost = isBarred ? double.PositiveInfinity : own.Fees[transition] + (isOn ? prices[stage] : 0);
-                foreach (var (position, ranges) in own.Events)
+                foreach (var (position, ranges) in isBarred ? [] : own.Events)
                     cost += prices[position] * (prices[position] < 0 ? ranges[transition].Upper : ranges[transition].Lower);
                 space.Steps[Transitions.Count * stage + transition] = cost;
             }

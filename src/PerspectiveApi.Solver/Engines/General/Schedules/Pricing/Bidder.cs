@@ -31,11 +31,9 @@ internal sealed class Offer(Bidder bidder, double[] values, double[] activities)
 /// <summary>A block, its terms in the rows that have prices, and the offers that it has made.</summary>
 /// <param name="costs">Of the block's columns.</param>
 /// <param name="width">The most rows that can have prices.</param>
-internal sealed class Bidder(Block block, double[] costs, int width)
+/// <param name="mostIdle">It keeps so many offers that have no weight.</param>
+internal sealed class Bidder(Block block, double[] costs, int width, int mostIdle)
 {
-    /// <summary>It keeps so many offers that have no weight.</summary>
-    private const int MostIdle = 24;
-
     /// <summary>An answer that beats the known offers by less than this share of its cost is no new one.</summary>
     private const double LeastGain = 1e-12;
 
@@ -105,7 +103,7 @@ internal sealed class Bidder(Block block, double[] costs, int width)
         offer.Cost = least + Vectors.Dot(prices, offer.Activities);
         offer.LastUse = round;
         Offers.Add(offer);
-        spare = Offers.Count + barred.Count > MostIdle ? TakeOldest(round) : null;
+        spare = Offers.Count + barred.Count > mostIdle ? TakeOldest(round) : null;
         return least;
     }
 
@@ -160,6 +158,6 @@ internal sealed class Bidder(Block block, double[] costs, int width)
             }
         }
 
-        return idle > MostIdle && (barred.Remove(oldest!) || Offers.Remove(oldest!)) ? oldest : null;
+        return idle > mostIdle && (barred.Remove(oldest!) || Offers.Remove(oldest!)) ? oldest : null;
     }
 }

@@ -13,6 +13,11 @@ internal sealed class Market
     /// <summary>The share of its terms' sizes that a bound gives away for rounding.</summary>
     private const double Rounding = 1e-12;
 
+    /// <summary>The blocks share so many offers that have no weight, within these limits for each.</summary>
+    private const int IdleOffers = 3000;
+    private const int FewestIdle = 4;
+    private const int MostIdle = 24;
+
     /// <summary>The work of putting a term into its block's offers, and of taking it out again.</summary>
     private const long WorkOfTerm = 300;
 
@@ -31,7 +36,8 @@ internal sealed class Market
     {
         this.formulation = formulation;
         this.width = width;
-        blocks = parts.ConvertAll(block => new Bidder(block, Array.ConvertAll(block.Columns, column => formulation.Cost[column]), width));
+        var mostIdle = Math.Clamp(IdleOffers / parts.Count, FewestIdle, MostIdle);
+        blocks = parts.ConvertAll(block => new Bidder(block, Array.ConvertAll(block.Columns, column => formulation.Cost[column]), width, mostIdle));
         owners = new (Bidder, int)[formulation.ColumnCount];
         foreach (var bidder in blocks)
         {
@@ -156,7 +162,7 @@ internal sealed class Market
         {
             var box = new BoxBlock([-1], [default]);
             index = slots.Count;
-            slots.Add(new Slot(box, new Bidder(box, [0], width)));
+            slots.Add(new Slot(box, new Bidder(box, [0], width, MostIdle)));
             slots[index].Sides.AddTerm(index, 0, -1);
             Bidders.Add(slots[index].Sides);
             SetSides(slots[index], default);
