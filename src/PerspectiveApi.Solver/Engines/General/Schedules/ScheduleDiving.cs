@@ -55,6 +55,9 @@ internal sealed class ScheduleDiving(LiftedProblem problem, Decomposition parts,
     /// <summary>The first dive of a search is not.</summary>
     public bool IsRandom { get; set; }
 
+    /// <summary>A dearer solution is not wanted, so a dive that passes it does not backtrack.</summary>
+    public double Ceiling { get; init; } = double.PositiveInfinity;
+
     /// <param name="node">Has a bound and a start. It is changed.</param>
     /// <returns>The work that it took.</returns>
     public long Dive(Node node, Leaning leaning)
@@ -62,7 +65,8 @@ internal sealed class ScheduleDiving(LiftedProblem problem, Decomposition parts,
         var before = relaxation.Work;
         
 
-        var cutoff = Math.Min(node.Bound + MostLoss * Math.Max(Math.Abs(node.Bound), problem.CostUnit), problem.Incumbent.Cost);
+        var hopeless = node.Bound + MostLoss * Math.Max(Math.Abs(node.Bound), problem.CostUnit);
+        var cutoff = Math.Min(Math.Min(hopeless, Ceiling), problem.Incumbent.Cost);
         var allowed = Math.Max(node.Bound - problem.GapRule.Cutoff(node.Bound), UsualGap * Math.Abs(node.Bound));
         var others = new Stack<Node>();
         var (first, free, unheld) = (node.Bound, MostFree, ((PricedStart)node.SharedStart!).States);
@@ -75,7 +79,7 @@ internal sealed class ScheduleDiving(LiftedProblem problem, Decomposition parts,
             {
                 var solution = node.Bound < cutoff ? relaxation.Complete() : null;
                 problem.Incumbent.Offer(solution);
-                if (solution is not null || others.Count == 0 || backtracks++ == MostBacktracks)
+                if (solution is not null || others.Count == 0 || backtracks++ == MostBacktracks || cutoff == Ceiling)
                     break;
                 Solve(node = others.Pop(), cutoff);
                 continue;

@@ -96,21 +96,26 @@ internal sealed class ScheduleEngine(LiftedProblem problem, Decomposition parts)
         return isOpen ? findings with { Limit = null, Unresolved = 0, Withdrawal = TooLoose } : findings;
     }
 
-    /// <summary>Dives first with the states held in which a start and the mixture agree, which is short whether or not it succeeds.</summary>
+    /// <summary>Dives once whatever a start has given, unless that has closed the gap, and again while there is no solution.</summary>
     private void FindFirstSolution()
     {
         using var phase = Run.Budget.Profile.TimeWhole("dive");
-        var diving = new ScheduleDiving(Problem, parts, Relaxation, Run.Options.Seed);
         if (start is not null && !IsClosed)
-        {
-            var near = Relaxation.Holding(start, Relaxation.StatesUnlike(start).ToHashSet().Contains);
-            near.Bound = Root.Bound;
-            diving.Dive(near, Leaning.Nearest);
-            Run.Log(Run.Incumbent.Best is null ? "The start could not be repaired." : "Searched around the start.");
-        }
-
-        foreach (var leaning in FirstDives.TakeWhile(_ => Run.Incumbent.Best is null && Run.NodeLimit > 0))
+            DiveNear(start);
+        var diving = new ScheduleDiving(Problem, parts, Relaxation, Run.Options.Seed);
+        foreach (var leaning in FirstDives.TakeWhile((_, dive) => Run.NodeLimit > 0 && (dive == 0 ? !IsClosed : Run.Incumbent.Best is null)))
             diving.Dive(Root.Copy(), leaning);
+    }
+
+    /// <summary>Holds the states in which a start and the mixture agree. It gives up once it cannot close the gap, so failing costs little.</summary>
+    private void DiveNear(double[] guide)
+    {
+        var near = Relaxation.Holding(guide, Relaxation.StatesUnlike(guide).ToHashSet().Contains);
+        var closing = 2 * Root.Bound - Run.GapRule.Cutoff(Root.Bound);
+        near.Bound = Root.Bound;
+        new ScheduleDiving(Problem, parts, Relaxation, Run.Options.Seed) { Ceiling = Run.NodeLimit > 0 ? closing : double.PositiveInfinity }
+            .Dive(near, Leaning.Nearest);
+        Run.Log(IsClosed ? "A solution near the start closes the gap." : "No solution near the start closes the gap.");
     }
 
     /// <summary>The heuristics have a relaxation of their own, so that the node's stays as it is.</summary>
