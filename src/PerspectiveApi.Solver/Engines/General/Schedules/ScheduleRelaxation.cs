@@ -73,7 +73,8 @@ internal sealed class ScheduleRelaxation : IRelaxation
         ascent = new PriceAscent(market, problem.Budget);
         Point = new double[Formulation.ColumnCount];
         longRows = [.. parts.LongRows.Select(row => Formulation.Rows[row])];
-        First = new PricedStart([.. States.Allowed], [.. parts.LongRows.Select(row => Formulation.Rows[row]).Zip(FirstPrices.Of(problem, parts))], FirstStep * problem.CostUnit);
+        var prices = parts.LongRows.Select(row => Formulation.Rows[row]).Zip(FirstPrices.Of(problem, parts));
+        First = new PricedStart([.. States.Allowed], [.. prices], FirstStep * problem.CostUnit);
         Node = new Node(parts);
     }
 
