@@ -4,7 +4,7 @@ namespace PerspectiveApi.Verifying;
 
 /// <summary>
 /// Works out the bound that a proof establishes for a model. A proof only suggests numbers, and any numbers give a valid bound, so nothing in it
-/// is taken on trust. Every result is rounded outwards, and there is no tolerance. The page docs/reference/proofs.md defines the format.
+/// is taken on trust. Every result is rounded outwards, and there is no tolerance. docs/how-it-works/proof-format.md defines the format.
 /// </summary>
 public static class Verifier
 {

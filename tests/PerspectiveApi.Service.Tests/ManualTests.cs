@@ -20,22 +20,26 @@ public sealed partial class ManualTests(SharedServices services)
 
     [Theory]
     [InlineData("README.md")]
+    [InlineData("docs/guides/installing.md")]
+    [InlineData("docs/guides/modeller.md")]
+    [InlineData("docs/guides/network-planner.md")]
+    [InlineData("docs/guides/operator.md")]
+    [InlineData("docs/guides/portfolio-manager.md")]
+    [InlineData("docs/guides/power-engineer.md")]
+    [InlineData("docs/guides/statistician.md")]
     [InlineData("docs/reference/api.md")]
     [InlineData("docs/reference/changes.md", "portfolio.json")]
     [InlineData("docs/reference/command-line.md", "portfolio.json")]
     [InlineData("docs/reference/comparisons.md")]
+    [InlineData("docs/reference/convexity.md")]
     [InlineData("docs/reference/export.md")]
     [InlineData("docs/reference/file-formats.md")]
-    [InlineData("docs/guides/guides.md")]
-    [InlineData("docs/guides/installing.md")]
     [InlineData("docs/reference/long-solves.md")]
     [InlineData("docs/reference/methods.md")]
-    [InlineData("docs/reference/nonconvex-models.md")]
-    [InlineData("docs/reference/portfolios.md")]
+    [InlineData("docs/reference/price-tables.md")]
     [InlineData("docs/reference/proofs.md")]
     [InlineData("docs/reference/regression.md")]
     [InlineData("docs/reference/results.md")]
-    [InlineData("docs/reference/templates.md", "three-buses.json")]
     [InlineData("docs/reference/unit-commitment.md")]
     public async Task The_commands_of_a_page_succeed(string page, string example = "two-blocks.json")
     {
@@ -60,12 +64,12 @@ public sealed partial class ManualTests(SharedServices services)
 
     /// <summary>A page's whole problems are solved. Its requests go to a stored example, and its changes to `two-units.json`.</summary>
     [Theory]
-    [InlineData("docs/reference/api.md", 2)]
     [InlineData("docs/reference/changes.md", 4)]
+    [InlineData("docs/reference/methods.md", 1)]
+    [InlineData("docs/reference/networks.md", 4)]
     [InlineData("docs/reference/portfolios.md", 2)]
     [InlineData("docs/reference/problems.md", 2)]
     [InlineData("docs/reference/ratios.md", 1)]
-    [InlineData("docs/reference/templates.md", 4)]
     [InlineData("docs/reference/unit-commitment.md", 1)]
     public async Task The_problems_and_requests_of_a_page_succeed(string page, int count)
     {

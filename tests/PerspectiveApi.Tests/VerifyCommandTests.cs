@@ -48,7 +48,7 @@ public sealed class VerifyCommandTests : IDisposable
     [Fact]
     public async Task The_example_in_the_manual_proves_what_it_says()
     {
-        File.WriteAllText(Proof, File.ReadAllText(Repository.PathOf("docs/reference/proofs.md")).Split("```text\n")[1].Split("```")[0]);
+        File.WriteAllText(Proof, File.ReadAllText(Repository.PathOf("docs/how-it-works/proof-format.md")).Split("```text\n")[1].Split("```")[0]);
 
         var (code, output, _) = await RunAsync("verify", TwoBlocks, Proof);
 

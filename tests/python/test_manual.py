@@ -23,9 +23,10 @@ def run_page(url, executable, examples, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PATH", f"{Path(executable).parent}{os.pathsep}{os.environ['PATH']}")
     shutil.copy(examples / "network-design.json", "network.json")
+    shutil.copytree(examples, "examples")
 
     def run(page, **names):
-        for block in blocks_of(examples.parent / "docs" / "reference" / page):
+        for block in blocks_of(examples.parent / "docs" / page):
             exec(compile(block.replace("http://localhost:5080", url), page, "exec"), names)  # noqa: S102
         return names
 
@@ -37,9 +38,17 @@ def returns():
     return pd.DataFrame(np.random.default_rng(3).normal(0, 0.1, (200, 12)), columns=list("ABCDEFGHIJKL"))
 
 
+def test_the_guide_goes_from_a_price_file_to_the_weights_that_it_shows(run_page):
+    result = run_page("guides/portfolio-manager.md")["result"]
+
+    assert (result.status, round(result.report["volatility"], 4)) == ("optimal", 0.0938)
+    assert result.table("holdings").round(4).values.tolist() == [["Water", 0.7898], ["Chips", 0.2102]]
+
+
 def test_the_page_of_the_client(run_page, returns, examples, capsys):
     day = json.loads((examples / "unit-commitment.json").read_text())
-    names = run_page("python.md", returns=returns, covariance=returns.cov(), day=day, forecast=[0.99 * demand for demand in day["demand"]])
+    forecast = [0.99 * demand for demand in day["demand"]]
+    names = run_page("reference/python.md", returns=returns, covariance=returns.cov(), day=day, forecast=forecast)
 
     assert capsys.readouterr().out.startswith("optimal")
     assert {names[name].status for name in ("morning", "priced", "result", "fewer", "alone")} == {"optimal"}

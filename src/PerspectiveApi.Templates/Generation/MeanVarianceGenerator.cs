@@ -4,7 +4,10 @@ using static PerspectiveApi.Templates.Generation.ProblemText;
 
 namespace PerspectiveApi.Templates.Generation;
 
-/// <summary>Portfolios with buy-ins in the shape of Frangioni and Gentile's, in three classes of falling diagonal dominance.</summary>
+/// <summary>
+/// Portfolios with buy-ins in the shape of Frangioni and Gentile's, in three classes of falling diagonal dominance. Their matrices come from the
+/// generator of Pardalos and Rodgers. Here each entry is drawn by itself, within the ranges that their instances have.
+/// </summary>
 internal static class MeanVarianceGenerator
 {
     public static void Write(GeneratorOptions options, ProblemText text)

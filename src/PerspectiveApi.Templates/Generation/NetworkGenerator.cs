@@ -5,7 +5,9 @@ namespace PerspectiveApi.Templates.Generation;
 
 /// <summary>
 /// The network classes of Frangioni, Gentile, Grande and Pacifici, "Projected perspective reformulations". As in NETGEN, a skeleton
-/// that can carry every supply comes first, and random arcs are added to it.
+/// that can carry every supply comes first, and random arcs are added to it. The graph is not NETGEN's own, and the skeleton has ordinary costs.
+/// The paper gives no number of sources or sinks, so those are our choice. It calls its sizes nodes and gives no number of arcs, but MINLPLib's
+/// <c>nd_netgen-2000</c> files have 2,000 arcs on 74 and 89 nodes. The shape "arcs" imitates those files, and the shape "nodes" follows the text.
 /// </summary>
 internal static class NetworkGenerator
 {

@@ -4,7 +4,10 @@ using static PerspectiveApi.Templates.Generation.ProblemText;
 
 namespace PerspectiveApi.Templates.Generation;
 
-/// <summary>The base stations of Letchford, Ni and Zhong, "Bi-perspective functions for mixed-integer fractional programs".</summary>
+/// <summary>
+/// The base stations of Letchford, Ni and Zhong, "Bi-perspective functions for mixed-integer fractional programs". The demands are lognormal, and
+/// add up to the class times the greatest total rate. The paper states neither its system power nor its lognormal: we use 10 W, μ = 0 and σ = 1.
+/// </summary>
 internal static class OfdmaGenerator
 {
     private const double Bandwidth = 1.25e6;

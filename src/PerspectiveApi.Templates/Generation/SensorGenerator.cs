@@ -30,7 +30,8 @@ internal static class SensorGenerator
 
     /// <summary>
     /// An item of weight w costs w + H²/w·x², where H is half the total weight. A set of weight W then costs W + H²/W at best,
-    /// which reaches its least value 2H exactly when the set is one half of a partition.
+    /// which reaches its least value 2H exactly when the set is one half of a partition. The paper cites its reduction from the partition
+    /// problem without stating it, so this one is our own, with the paper's ranges.
     /// </summary>
     private static IEnumerable<(double Fixed, double Quadratic)> Partition(int count, (int Least, int Most) range, Draws draws)
     {

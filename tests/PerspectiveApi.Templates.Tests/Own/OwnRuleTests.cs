@@ -157,9 +157,9 @@ public class OwnRuleTests
 
     /// <summary>Each sample has every kind of variable, and the list is the first table row or paragraph with the given words.</summary>
     [Theory]
-    [InlineData("sensor-placement", "templates", "The variables are `coverage", "")]
-    [InlineData("network-design", "templates", "The variables are `flow", "")]
-    [InlineData("facility-location", "templates", "The variables are `open", "")]
+    [InlineData("sensor-placement", "networks", "The variables are `coverage", "")]
+    [InlineData("network-design", "networks", "The variables are `flow", "")]
+    [InlineData("facility-location", "networks", "The variables are `open", "")]
     [InlineData("sparse-regression", "regression", "The variables are", """ "constraints": [{"expression": "intercept >= 0"}] """)]
     [InlineData("ofdma", "ratios", "The variables are", "")]
     [InlineData("portfolio", "portfolios", "| Variables |", """

@@ -9,6 +9,8 @@ namespace PerspectiveApi.Solving.Engines.Separable;
 ///     Σ over the nodes of their least cost + λ'demands − μ'limits
 /// is a bound for any tolls, and at no tolls it is at least the relaxation's. Smoothed by a temperature, it is a function whose gradient is the
 /// amount by which the two ends of each piece disagree on y, u and u². Its point holds each μ, and then β, α and γ for each piece.
+/// It serves sparse networks with high fixed costs, where hundreds of arcs each hold a little of the gap. Branching mends one at a time, and
+/// cut-set inequalities do not help, because the flows lie far below the capacities.
 /// </summary>
 internal sealed class JunctionDual : ISmoothFunction
 {
