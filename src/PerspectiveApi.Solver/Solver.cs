@@ -12,6 +12,9 @@ internal sealed record Overrides(EngineLabel? Engine = null, double[]? Optimum =
 {
     /// <summary>Keeps the open nodes outside the solve.</summary>
     public ITreeKeeper? Keeper { get; init; }
+
+    /// <inheritdoc cref="SolveRun.EarlierBound"/>
+    public double EarlierBound { get; init; } = double.NegativeInfinity;
 }
 
 /// <summary>Solves optimisation models with on/off decisions.</summary>
@@ -125,7 +128,8 @@ public static class Solver
         progress = continuation ?? progress;
 
         // Each round of lazy rows is another model, whose tree is not the last.
-        var result = SolveInRounds(model, options, budget, new Overrides { Keeper = model.LazyRows.IsEmpty ? keeper : null }, progress);
+        var kept = new Overrides { Keeper = keeper, EarlierBound = continuation?.Bound ?? double.NegativeInfinity };
+        var result = SolveInRounds(model, options, budget, model.LazyRows.IsEmpty ? kept : new Overrides(), progress);
         result = WithConflict(continuation?.WithBound(result) ?? result, model, options, cancellation);
         Result SolveOther(Model other, SolveOptions own) => SolveInRounds(other, own, budget, new Overrides(), null);
         if (options.Solutions > 1)
@@ -187,6 +191,7 @@ public static class Solver
             {
                 Forced = overrides.Engine,
                 Keeper = overrides.Keeper,
+                EarlierBound = overrides.EarlierBound,
                 GivenDiagonal = overrides.Diagonal,
                 Witness = overrides.Optimum is { } optimum ? Witness.Of(sent, optimum) : null,
             };

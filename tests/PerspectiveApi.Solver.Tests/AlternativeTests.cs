@@ -89,6 +89,24 @@ public sealed class AlternativeTests
     public void The_best_of_the_other_engines_agree_with_holding_every_choice(string engine, string problem) =>
         AssertRanksAsHeld(Json(problem), Method.Auto, engine);
 
+    [Theory, InlineData(Method.Auto, "dinkelbach"), InlineData(Method.Cuts, "bi-perspective")]
+    public void The_best_ratios_agree_with_holding_every_choice(Method method, string engine) => AssertRanksAsHeld(Json("""
+        {"variables": [{"name": "a", "lower": 0.5, "upper": 3, "indicator": "x"}, {"name": "b", "lower": 0.5, "upper": 3, "indicator": "y"},
+                       {"name": "c", "lower": 0.5, "upper": 3, "indicator": "z"}, {"name": "d", "lower": 0.7, "upper": 2, "indicator": "w"},
+                       {"name": "x", "type": "binary"}, {"name": "y", "type": "binary"}, {"name": "z", "type": "binary"},
+                       {"name": "w", "type": "binary"}],
+         "objective": {"sense": "maximize", "expression": "(2*sqrt(a) + 1.5*log(1 + b) + c + 1.2*sqrt(d))/(2 + a + b + 2*c + d + x + 0.4*y + w)"},
+         "constraints": [{"expression": "a + b + c + d >= 2"}, {"expression": "x + y + z + w <= 3"}]}
+        """), method, engine);
+
+    [Theory, InlineData(0), InlineData(1), InlineData(2)]
+    public void The_best_schedules_agree_with_enumeration(int seed)
+    {
+        var fleet = new SmallFleet(seed);
+        var result = AssertRanks(fleet.Model, new SolveOptions { Gap = 1e-7, Solutions = 6 }, fleet.Costs().Order(), $"seed {seed}");
+        Assert.Equal("branch-and-price", result.Statistics.Engine);
+    }
+
     [Fact]
     public void The_best_features_under_a_smooth_loss_agree_with_holding_every_choice() =>
         AssertRanksAsHeld(LossTests.Regression("log(1 + exp(U))", ridge: 1, hasIntercept: true, sign: 1), Method.Auto, "dense");

@@ -40,6 +40,7 @@ public sealed class ContinuationTests
     [InlineData("network", 60, "h-l", Method.Auto, 1, 1)]
     [InlineData("sensor", 500, "h", Method.Auto, 1, 1)]
     [InlineData("facility", 15, null, Method.Auto, 1, 2)]
+    [InlineData("unit-commitment", 5, "thermal", Method.Auto, 1, 3)]
     [InlineData("ofdma", 24, "0.9", Method.Auto, 1, 2)]
     public void A_family_that_is_solved_in_parts_has_the_same_optimum(string family, int size, string? kind, Method method, int threads, int nodes)
     {
@@ -51,6 +52,50 @@ public sealed class ContinuationTests
             return AssertReaches(model, model.Sign * model.Solve(options).Objective!.Value, step => options with { NodeLimit = nodes + step * step });
         });
         Assert.True(solves > 2);
+    }
+
+    [Theory, InlineData(1), InlineData(2)]
+    public void Priced_chains_whose_nodes_are_given_away_and_taken_back_agree_with_enumeration(int threads)
+    {
+        var lender = new Lender();
+        foreach (var fleet in Enumerable.Range(0, 6).Select(seed => new SmallFleet(seed)))
+        {
+            var result = Continue(fleet.Model, new SolveOptions { Gap = 1e-7, NodeLimit = 1_000_000, Threads = threads }, lender);
+            Assert.Equal((Status.Optimal, "branch-and-price"), (result.Status, result.Statistics.Engine));
+            AssertClose(fleet.Costs().Min(), result.Objective, 1e-6);
+        }
+
+        Assert.True(lender.Loans > 0);
+    }
+
+    [Theory, InlineData(Method.Plain), InlineData(Method.Cuts), InlineData(Method.Conic)]
+    public void What_an_earlier_solve_has_proved_is_not_searched_again(Method method)
+    {
+        var model = Portfolio(Covariance(20, 60, seed: 1), maxAssets: 3);
+        var first = model.Solve(new SolveOptions { Method = method });
+        Result Again(double? bound, double gap) => Solver.Continue(
+            model, new SolveOptions { Method = method, Gap = gap, Start = first.Values }, new SolveProgress(null, bound, null, 0, 0), null, null,
+            TestContext.Current.CancellationToken);
+        var again = Again(first.Bound, gap: 1e-4);
+
+        Assert.Equal(Status.Optimal, again.Status);
+        AssertClose(first.Duals!.Fixed!["budget"], again.Duals!.Fixed!["budget"], 1e-6);
+        Assert.True(again.Statistics.Nodes <= 1 && first.Statistics.Nodes > 1);
+        Assert.True(Again(0.999 * first.Bound, gap: 1e-4).Statistics.Nodes > 1);
+        Assert.True(Again(2 * first.Bound, gap: 1e-4).Statistics.Nodes > 1);
+    }
+
+    [Fact]
+    public void What_branch_and_cut_has_learnt_about_branching_goes_with_its_boxes()
+    {
+        var model = Portfolio(Covariance(25, 60, seed: 1), maxAssets: 5);
+        var first = new Keeper(null);
+        Continue(model, new SolveOptions { Method = Method.Cuts, NodeLimit = 20 }, first);
+        var second = new Keeper(first.Left[0]);
+        Continue(model, new SolveOptions { Method = Method.Cuts, NodeLimit = 1 }, second);
+        double Observations(Keeper keeper) => keeper.Left[0].Branchings.Sum(record => record.Count);
+
+        Assert.InRange(Observations(first), 20, Observations(second));
     }
 
     [Fact]
@@ -173,6 +218,8 @@ public sealed class ContinuationTests
     {
         private readonly Stack<OpenTree> lent = new();
 
+        public int Loans { get; private set; }
+
         public string? FallBack => null;
 
         public bool IsDue => true;
@@ -193,6 +240,7 @@ public sealed class ContinuationTests
         {
             if (!lent.TryPop(out var tree))
                 return false;
+            Loans++;
             nodes.Add(tree);
             nodes.SetBoundElsewhere(lent.Select(other => other.Bound).Append(double.PositiveInfinity).Min());
             return true;
@@ -211,13 +259,15 @@ public sealed class ContinuationTests
 
         public int Visits { get; private set; }
 
+        public bool GoesOn => saved is not null && !hasBegun;
+
         public string? FallBack => null;
 
         public bool IsDue => true;
 
         public bool TryResume(IOpenNodes nodes)
         {
-            var resumes = saved is not null && !hasBegun;
+            var resumes = GoesOn;
             hasBegun = true;
             if (resumes)
                 nodes.Add(saved!);

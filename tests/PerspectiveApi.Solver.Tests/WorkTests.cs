@@ -1,7 +1,6 @@
 using System.Text;
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
-using PerspectiveApi.Solving.Algebra;
 using PerspectiveApi.Templates;
 using PerspectiveApi.Templates.Generation;
 using static PerspectiveApi.Solving.Tests.Problems;

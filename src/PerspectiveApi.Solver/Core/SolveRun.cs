@@ -47,6 +47,9 @@ internal sealed class SolveRun
     /// <summary>Only the first search of the user's own model has one.</summary>
     public ITreeKeeper? Keeper { get; init; }
 
+    /// <summary>What the solves that this one continues have proved.</summary>
+    public double EarlierBound { get; init; } = double.NegativeInfinity;
+
     /// <summary>Whether an engine has withdrawn, in this run or in the one whose tree it continues.</summary>
     public bool HasFallenBack { get; set; }
 

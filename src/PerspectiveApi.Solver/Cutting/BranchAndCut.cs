@@ -42,6 +42,9 @@ internal sealed class BranchAndCut : IDisposable
 
     private LiftedProblem Context => Problem.Context;
 
+    /// <summary>Whether it takes over nodes and a solution from a search that has already looked near the root.</summary>
+    private bool GoesOn => !Problem.IsPart && Context.Run.Keeper is { GoesOn: true } && Context.Incumbent.Best is not null;
+
     private HeuristicSchedule Heuristics => field ??= Problem.HeuristicsFor(Relaxation, Problem.Scout);
 
     /// <summary>Gives the first LP tangents at the given arguments, or rough ones where there are none, and the rows that are tight.</summary>
@@ -82,7 +85,7 @@ internal sealed class BranchAndCut : IDisposable
     {
         if (!IsClosed && Relaxation.Candidates.IsEmpty && Relaxation.Complete() is { } solution)
             Context.Incumbent.Offer(solution);
-        if (IsClosed || Relaxation.Candidates.IsEmpty)
+        if (IsClosed || Relaxation.Candidates.IsEmpty || GoesOn)
             return;
         using (Context.Budget.Profile.TimeWhole("dive"))
             new LpDiving(Relaxation).Run(Root, DiveRule.Upwards);
@@ -108,9 +111,13 @@ internal sealed class BranchAndCut : IDisposable
             Reporter = Problem.IsPart ? null : Context.Run,
             BoundElsewhere = boundElsewhere,
             Boxes = () => LiftedBoxes.Of(Context, Problem.Presolved, Problem.Integers.Concat(Problem.Branchable)),
+            Costs = Problem.PseudoCosts,
         };
         Relaxation.SaveWarmStart(Root);
-        var kits = threads.Select((own, thread) => new SearchKit(own, own, thread == 0 ? Heuristics : Problem.HeuristicsFor(own, thread)));
+        var schedules = threads.Select((own, thread) => thread == 0 ? Heuristics : Problem.HeuristicsFor(own, thread)).ToList();
+        if (GoesOn)
+            schedules.ForEach(schedule => schedule.Slacken());
+        var kits = threads.Zip(schedules, (own, schedule) => new SearchKit(own, own, schedule));
         var findings = tree.Run(Root.Copy(), [.. kits]);
         return findings with { RootBound = Math.Max(findings.RootBound, Root.Bound) };
     }

@@ -63,7 +63,7 @@ internal static class Runner
         {
             if (start is not null && run.Incumbent.Best is null && (isStartTried || TryStart(engine, start)))
                 RepairIfNeeded(engine, start);
-            findings = Search(engine, findings);
+            findings = IsProvedBefore(run) ? findings with { Bound = Math.Min(run.EarlierBound, run.Incumbent.Cost) } : Search(engine, findings);
         }
 
         if (run.Incumbent.Best is { } best && !run.Options.Relax && findings is { IsUnbounded: false, Withdrawal: null })
@@ -77,6 +77,9 @@ internal static class Runner
 
     private static bool IsOpen(SolveRun run, Findings root) =>
         !run.Options.Relax && root is { IsUnbounded: false, Limit: null, Withdrawal: null } && !(root.Bound >= run.Incumbent.Cutoff);
+
+    private static bool IsProvedBefore(SolveRun run) => double.IsFinite(run.EarlierBound) && run.Incumbent.Best is { } best
+        && !run.GapRule.Contradicts(best, run.EarlierBound) && run.GapRule.IsMet(best, Math.Min(run.EarlierBound, best.Cost));
 
     private static bool TryStart(Engine engine, double[] start)
     {

@@ -15,6 +15,9 @@ internal sealed class Continuation(Model model, SolveOptions options, SolveProgr
     private double bound = options.Relax || options.Proof ? double.NegativeInfinity : model.Sign * earlier.Bound ?? double.NegativeInfinity;
     private Solution? best;
 
+    /// <summary>The earlier bound, as a cost.</summary>
+    public double Bound => bound;
+
     public void Report(SolveProgress value)
     {
         value = value with { Nodes = earlier.Nodes + value.Nodes, Seconds = earlier.Seconds + value.Seconds };

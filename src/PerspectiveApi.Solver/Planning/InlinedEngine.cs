@@ -22,7 +22,11 @@ internal sealed class InlinedEngine : Engine
         var options = run.Options with { Start = run.Options.Start?.ExceptBy(inlined.RemovedNames, value => value.Key).ToDictionary() };
         if (inlined.NormWeight is not null)
             options = options with { Gap = 1 - Math.Pow(1 - Math.Min(options.Gap, 1), 2), AbsoluteGap = 0 };
-        inner = new SolveRun(inlined.Model, options, run.Budget, Report) { Keeper = inlined.KeepsMeanings ? run.Keeper : null };
+        inner = new SolveRun(inlined.Model, options, run.Budget, Report)
+        {
+            Keeper = inlined.KeepsMeanings ? run.Keeper : null,
+            EarlierBound = inlined.KeepsMeanings ? run.EarlierBound : double.NegativeInfinity,
+        };
     }
 
     /// <summary>Null when the run's model has nothing to inline, or none of the engines takes what is left.</summary>

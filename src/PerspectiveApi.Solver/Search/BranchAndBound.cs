@@ -50,6 +50,9 @@ internal sealed class BranchAndBound(Incumbent incumbent, Budget budget)
     /// <summary>How the nodes of a run's whole tree are stated as boxes. It is asked only if they are to be kept.</summary>
     public Func<BoxMap?>? Boxes { get; init; }
 
+    /// <summary>The branching rule's, if their keys are the root's variables. They are kept with the boxes.</summary>
+    public PseudoCosts? Costs { get; init; }
+
     public long Nodes => Interlocked.Read(ref nodes);
 
     /// <summary>The least of the open nodes' bounds, the closed nodes' bounds and the incumbent's cost.</summary>
@@ -69,7 +72,7 @@ internal sealed class BranchAndBound(Incumbent incumbent, Budget budget)
         queue = new NodeQueue(kits.Length, MemoryBudget);
         workers = [.. kits.Select((kit, thread) => new SearchWorker(this, queue, thread, kit, incumbent))];
         if (Keeper is not null && Boxes?.Invoke() is { } map)
-            Kept = new KeptTree(Reporter!, map, root.Copy(), queue, workers, solved => Interlocked.Add(ref nodes, solved));
+            Kept = new KeptTree(Reporter!, map, root.Copy(), queue, workers, solved => Interlocked.Add(ref nodes, solved)) { Costs = Costs };
         if (Kept is null || !Keeper!.TryResume(Kept))
             queue.Add([root]);
         do

@@ -34,6 +34,9 @@ internal sealed class HeuristicSchedule(IRelaxation relaxation, Incumbent incumb
 
     public long Work { get; private set; }
 
+    /// <summary>Takes the longest pauses, until a heuristic succeeds.</summary>
+    public void Slacken() => failures = (int)Math.Ceiling(pause.Most / pause.Step);
+
     public void Visit(Node node)
     {
         if (relaxation.Work < NextVisit || TakeTurn() is not { } heuristic)

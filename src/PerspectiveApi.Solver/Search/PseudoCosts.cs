@@ -32,6 +32,17 @@ internal sealed class PseudoCosts(int keyCount)
         Add(ref all[isUp ? 1 : 0], rate, Memory.All);
     }
 
+    /// <summary>Takes over another search's average, if that rests on more observations.</summary>
+    public void Adopt(int key, bool isUp, Average other)
+    {
+        var before = Of(key, isUp);
+        if (other.Count <= before.Count)
+            return;
+        own[2 * key + (isUp ? 1 : 0)] = other;
+        ref var total = ref all[isUp ? 1 : 0];
+        total = new Average(total.Sum + other.Sum - before.Sum, total.Count + other.Count - before.Count);
+    }
+
     private static void Add(ref Average average, double rate, int memory) => average = average.Count < memory
         ? new Average(average.Sum + rate, average.Count + 1)
         : average with { Sum = average.Sum - average.Mean + rate };

@@ -58,6 +58,8 @@ internal sealed class TreeKeeper : ITreeKeeper
     /// <summary>Stops a helper's solve, which has no use for a result or for another engine.</summary>
     public Action? Leave { get; init; }
 
+    public bool GoesOn => earlier is not null;
+
     public bool IsDue => inbox.Count > 0 || wantsSplit || sinceSave.Elapsed.TotalSeconds >= pause;
 
     /// <summary>A later tree of the same solve is another engine's, which starts from its own root.</summary>

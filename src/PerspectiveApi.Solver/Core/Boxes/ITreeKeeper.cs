@@ -9,6 +9,9 @@ internal interface ITreeKeeper
     /// <summary>The engine whose tree is to be continued, if that took over from another.</summary>
     string? FallBack { get; }
 
+    /// <summary>Whether the next tree has been begun by another search, whose heuristics have had their first turns.</summary>
+    bool GoesOn => false;
+
     /// <summary>Whether it wants a <see cref="Visit"/>. Every thread asks this often.</summary>
     bool IsDue { get; }
 

@@ -6,6 +6,9 @@ internal readonly record struct OpenBox(byte[] Sides, double Bound, int Depth);
 /// <summary>Open nodes that lie within common sides.</summary>
 internal sealed record BoxGroup(byte[] Sides, List<OpenBox> Boxes);
 
+/// <summary>The sum of what so many branchings to one side of a decision gained in the bound, for each unit that they moved the point.</summary>
+internal readonly record struct BranchingRecord(int Decision, bool IsUp, double Sum, double Count);
+
 /// <summary>
 /// What is left of a search, or of a share of it, with no state of any engine. Over all the shares of a search this holds: the optimum is
 /// at least some <see cref="ClosedBound"/>, or an optimum lies in some box and costs at least that box's bound. Presolve may have removed
@@ -32,6 +35,9 @@ internal sealed record OpenTree(string[] Decisions, List<BoxGroup> Groups, doubl
     /// <summary>The engine whose tree it is, if that took over from another.</summary>
     public string? FallBack { get; init; }
 
+    /// <summary>Advice for the next search, which then need not learn where to branch. No bound rests on it.</summary>
+    public List<BranchingRecord> Branchings { get; init; } = [];
+
     public int Count => Groups.Sum(group => group.Boxes.Count);
 
     public double Bound => Groups.SelectMany(group => group.Boxes).Select(box => box.Bound).Append(ClosedBound).Min();
@@ -46,11 +52,13 @@ internal sealed record OpenTree(string[] Decisions, List<BoxGroup> Groups, doubl
             return null;
         List<T> ReadList<T>(Func<T> readItem) => [.. Enumerable.Range(0, reader.Read7BitEncodedInt()).Select(_ => readItem())];
         byte[] ReadSides() => reader.ReadBytes(reader.Read7BitEncodedInt());
+        BranchingRecord ReadBranching() => new(reader.Read7BitEncodedInt(), reader.ReadBoolean(), reader.ReadDouble(), reader.ReadDouble());
         OpenBox ReadBox() => new(ReadSides(), reader.ReadDouble(), reader.Read7BitEncodedInt());
         return new OpenTree([.. ReadList(reader.ReadString)], ReadList(() => new BoxGroup(ReadSides(), ReadList(ReadBox))), reader.ReadDouble())
         {
             FallBack = reader.ReadString() is { Length: > 0 } engine ? engine : null,
             Solution = reader.ReadBoolean() ? ReadList(() => (reader.ReadString(), reader.ReadDouble())).ToDictionary() : null,
+            Branchings = ReadList(ReadBranching),
         };
     }
 
@@ -97,6 +105,13 @@ internal sealed record OpenTree(string[] Decisions, List<BoxGroup> Groups, doubl
             });
         }
 
+        WriteList(Branchings, record =>
+        {
+            writer.Write7BitEncodedInt(record.Decision);
+            writer.Write(record.IsUp);
+            writer.Write(record.Sum);
+            writer.Write(record.Count);
+        });
         return buffer.ToArray();
     }
 

@@ -80,6 +80,24 @@ internal sealed class BoxCodec
             new BoxGroup(Translated(group.Sides), group.Boxes.ConvertAll(box => box with { Sides = Translated(box.Sides) })));
     }
 
+    public List<BranchingRecord> RecordsOf(PseudoCosts costs) =>
+    [
+        .. from place in Enumerable.Range(0, variables.Length)
+           from isUp in (bool[])[false, true]
+           let average = costs.Of(variables[place], isUp)
+           where average.Count > 0
+           select new BranchingRecord(place, isUp, average.Sum, average.Count),
+    ];
+
+    public void Teach(PseudoCosts costs, OpenTree tree)
+    {
+        foreach (var (decision, isUp, sum, count) in tree.Branchings)
+        {
+            if (byName.TryGetValue(tree.Decisions[decision], out var place))
+                costs.Adopt(variables[place], isUp, new PseudoCosts.Average(sum, count));
+        }
+    }
+
     private void Write(BoundChange change)
     {
         if (change.Variable >= places.Length || places[change.Variable] is var place && place == None)

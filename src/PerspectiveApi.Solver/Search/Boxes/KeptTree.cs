@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using PerspectiveApi.Modeling.Results;
 
 namespace PerspectiveApi.Solving.Search;
@@ -9,10 +10,16 @@ internal sealed class KeptTree(SolveRun run, BoxMap map, Node root, NodeQueue qu
     private readonly BoxCodec codec = new(map);
     private readonly PackedGroup whole = new([]);
 
+    /// <summary>Writing a subproblem's sides is most of the cost of a save, and most subproblems last for many saves.</summary>
+    private readonly ConditionalWeakTable<ISubproblem, byte[]> groupSides = [];
+
     /// <summary>The least bound of the nodes that earlier searches have closed.</summary>
     public double ClosedBefore { get; private set; } = double.PositiveInfinity;
 
     public double BoundElsewhere { get; private set; } = double.PositiveInfinity;
+
+    /// <inheritdoc cref="BranchAndBound.Costs"/>
+    public PseudoCosts? Costs { get; init; }
 
     public int Count => queue.Count + workers.Sum(worker => worker.Stack.Count);
 
@@ -48,6 +55,8 @@ internal sealed class KeptTree(SolveRun run, BoxMap map, Node root, NodeQueue qu
         if (tree.Solution is { } values)
             Offer(values);
         ClosedBefore = Math.Min(ClosedBefore, tree.ClosedBound);
+        if (Costs is not null)
+            codec.Teach(Costs, tree);
         foreach (var (sides, boxes) in codec.Translate(tree))
         {
             var group = sides is [] ? whole : new PackedGroup(sides);
@@ -95,6 +104,8 @@ internal sealed class KeptTree(SolveRun run, BoxMap map, Node root, NodeQueue qu
         }
     }
 
+    private byte[] SidesOf(ISubproblem subproblem) => (subproblem as PackedGroup)?.Sides ?? groupSides.GetValue(subproblem, codec.SidesOf);
+
     private OpenTree TreeOf(IEnumerable<(Node Node, byte[] Sides)> nodes, double closedBound)
     {
         var groups = new Dictionary<ISubproblem, BoxGroup>(ReferenceEqualityComparer.Instance);
@@ -107,7 +118,7 @@ internal sealed class KeptTree(SolveRun run, BoxMap map, Node root, NodeQueue qu
             }
 
             if (!groups.TryGetValue(node.Subproblem, out var group))
-                groups[node.Subproblem] = group = new BoxGroup((node.Subproblem as PackedGroup)?.Sides ?? codec.SidesOf(node.Subproblem), []);
+                groups[node.Subproblem] = group = new BoxGroup(SidesOf(node.Subproblem), []);
             group.Boxes.Add(new OpenBox(sides, node.Bound, node.Depth));
         }
 
@@ -116,6 +127,7 @@ internal sealed class KeptTree(SolveRun run, BoxMap map, Node root, NodeQueue qu
             Solution = run.Incumbent.Best?.Values.Zip(run.Model.Variables.Names).Where(value => value.First != 0)
                 .ToDictionary(value => value.Second, value => value.First),
             FallBack = run.HasFallenBack ? PublicNames.Of(run.Engine) : null,
+            Branchings = Costs is null ? [] : codec.RecordsOf(Costs),
         };
     }
 
