@@ -55,6 +55,26 @@ public sealed class PageTests(SharedServices services, Browser browser)
     }
 
     [Fact]
+    public async Task A_job_that_stopped_at_a_limit_is_continued_from_its_page()
+    {
+        var api = await services.ApiAsync();
+        var problem = JsonNode.Parse("""{"type": "portfolio", "covariance": [[1, 0, 0], [0, 2, 0], [0, 0, 3]], "maxAssets": 1}""")!;
+        var job = await api.SolveAsync(Samples.Job(problem, """{"options": {"method": "plain", "nodeLimit": 1}}"""));
+        await using var tab = await browser.OpenAsync(api);
+        await tab.GoAsync($"#/jobs/{job.Text("id")}");
+
+        await tab.PressAsync("Continue");
+        await tab.ExpectAsync("nodeLimit", "1");
+        await tab.SetAsync("nodeLimit", "1000");
+        await tab.PressAsync("Go on");
+
+        await tab.SeeAsync("a", "Beside the earlier job");
+        await tab.SeeAsync("[role=status]", "optimal");
+        Assert.Equal("nodes", job.Text("result.limit"));
+        Assert.Empty(tab.Faults);
+    }
+
+    [Fact]
     public async Task Each_template_has_its_picture_on_a_narrow_dark_screen_and_the_keyboard_reads_a_plot()
     {
         var phone = new BrowserNewContextOptions { ViewportSize = new() { Width = 360, Height = 700 }, ColorScheme = ColorScheme.Dark };

@@ -8,6 +8,7 @@ import { count, hasEnded, jobBadge, moment, number, percent, plural, seconds, st
 import { follow, solveClock } from './job-events.js';
 import { downloadsCard, faultCards, mainDownload, reportCard, rowsCard } from './job-results.js';
 import { phasesCard, storyCard } from './job-story.js';
+import { navigate } from './navigation.js';
 import { picturesOf } from './pictures.js';
 import { plot } from './plot.js';
 import { loadShapes, patchBetween } from './schema.js';
@@ -38,8 +39,9 @@ export async function jobView({ page, api, query, ids: [id] }) {
     showJob();
     if (hasEnded(job)) await showResults();
   }));
+  const resume = action('Continue', errors, () => askToContinue(api, job));
   const [comparison, earlier] = [job.tags.comparison, query.get('earlier')].map(other => /^\w+$/.test(other ?? '') && other);
-  show(buttons, cancel, linkButton(`#/jobs/${id}/change`, 'Change and solve again', 'primary'),
+  show(buttons, cancel, linkButton(`#/jobs/${id}/change`, 'Change and solve again', 'primary'), !job.options.relax && resume,
     earlier && linkButton(`#/jobs/${earlier}/diff/${id}`, 'Beside the earlier job'),
     comparison && linkButton(`#/comparisons/${comparison}`, 'Its comparison'),
     linkButton(`#/comparisons/new?problem=${job.problemId}`, 'Compare methods'), rename, remove);
@@ -68,6 +70,7 @@ export async function jobView({ page, api, query, ids: [id] }) {
       detail: [`Method ${job.options.method} · submitted ${moment(job.createdAt)} `, tagsOf(job)],
     }));
     remove.disabled = !hasEnded(job);
+    resume.disabled = !hasEnded(job);
     if (cancel) cancel.disabled = hasEnded(job);
   }
 
@@ -126,6 +129,18 @@ async function askForLabels(api, { id, name, tags }, afterwards) {
     if (patch) await afterwards(await api.post(`v1/jobs/${id}`, patch, 'PATCH'));
   };
   ask('Name and tags', fields, [['Save', save, 'primary']], 'Discard');
+  fields.querySelector('input').focus();
+}
+
+async function askToContinue(api, { id, options: before }) {
+  const shape = (await loadShapes(api))('ContinuationOptions');
+  const options = Object.fromEntries(shape.fields.filter(({ name }) => name in before).map(({ name }) => [name, before[name]]));
+  const fields = stack(html('p', null, 'A new job goes on from the solution, the bound and the open nodes of this one.'), fieldsOf(shape, options));
+  const submit = async () => {
+    revealUnread(fields);
+    navigate(`#/jobs/${(await api.post(`v1/jobs/${id}/continue?view=summary`, { options })).id}?earlier=${id}`);
+  };
+  ask('Continue this job', fields, [['Go on', submit, 'primary']], 'Not now');
   fields.querySelector('input').focus();
 }
 
