@@ -1,5 +1,6 @@
 using PerspectiveApi.Modeling;
 using PerspectiveApi.Modeling.Results;
+using PerspectiveApi.Solving.Search;
 using PerspectiveApi.Solving.Tests.Oracle;
 using PerspectiveApi.Templates;
 using PerspectiveApi.Templates.Generation;
@@ -155,6 +156,21 @@ public sealed class ContinuationTests
     }
 
     [Fact]
+    public void A_leaf_that_is_being_solved_when_the_search_is_stopped_stays_open()
+    {
+        using var stop = new CancellationTokenSource();
+        var (keeper, leaf) = (new Keeper(null), new InterruptedLeaf(stop));
+        var model = Portfolio(Covariance(3, 9, seed: 1), maxAssets: 1);
+        var run = new SolveRun(model, new SolveOptions(), new Budget(null, stop.Token), null) { Keeper = keeper };
+        var tree = new BranchAndBound(run) { Boxes = () => new BoxMap([], values => values) };
+
+        var findings = tree.Run(new Node(leaf), new SearchKit(leaf, new PseudoCostBranching(0)));
+
+        Assert.Equal((Limit.Cancelled, leaf.Bound), (findings.Limit, findings.Bound));
+        Assert.Equal((1, double.PositiveInfinity), (keeper.Left[0].Count, keeper.Left[0].ClosedBound));
+    }
+
+    [Fact]
     public void A_tree_that_is_cut_down_to_size_keeps_its_bound_and_its_optimum()
     {
         var model = Portfolio(Covariance(40, 60, seed: 1), maxAssets: 6);
@@ -211,6 +227,36 @@ public sealed class ContinuationTests
         Assert.Equal(optimum, best, tolerance);
         Assert.Equal(optimum, closed, tolerance);
         return step;
+    }
+
+    /// <summary>Has nothing to split, and is stopped before it has its solution.</summary>
+    private sealed class InterruptedLeaf(CancellationTokenSource stop) : IRelaxation, ISubproblem
+    {
+        public double Bound => 1;
+
+        public ReadOnlySpan<Candidate> Candidates => [];
+
+        public long Work => 0;
+
+        public long Bytes => 0;
+
+        public RelaxationStatus Solve(Node node, double cutoff) => RelaxationStatus.Bounded;
+
+        public Solution? Complete()
+        {
+            stop.Cancel();
+            return null;
+        }
+
+        public double Tighten(Node node, double cutoff) => double.PositiveInfinity;
+
+        public bool TryNarrow(Node node, double cutoff) => false;
+
+        public void SaveWarmStart(Node node)
+        {
+        }
+
+        public Candidate? FindAnySplit() => null;
     }
 
     /// <summary>Takes half of the nodes at every chance, and brings them back when the tree has run dry.</summary>

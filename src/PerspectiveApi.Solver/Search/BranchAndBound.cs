@@ -61,6 +61,9 @@ internal sealed class BranchAndBound(Incumbent incumbent, Budget budget)
     /// <summary>Null unless the run has a keeper, and the engine can state its nodes as boxes.</summary>
     public KeptTree? Kept { get; private set; }
 
+    /// <summary>Whether the time is up, or the solve is cancelled, while its nodes are kept for another.</summary>
+    public bool IsInterrupted => Kept is not null && budget.IsSpent;
+
     private ITreeKeeper? Keeper => Reporter?.Keeper;
 
     private double ClosedBound => Math.Min(workers.Min(worker => worker.ClosedBound), Kept?.ClosedBefore ?? double.PositiveInfinity);

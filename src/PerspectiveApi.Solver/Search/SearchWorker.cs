@@ -148,6 +148,8 @@ internal sealed class SearchWorker(BranchAndBound tree, NodeQueue queue, int thr
 
         if ((relaxation.Candidates.IsEmpty ? relaxation.FindAnySplit() : rule.Choose(relaxation.Candidates)) is { } candidate)
             return Branch(node, candidate);
+        if (tree.IsInterrupted)
+            return LeaveOpen(node);
         Unresolved++; // Numerical trouble is never pruned away: the node's bound stays in the result.
         return Close(node.Bound);
     }
@@ -196,6 +198,14 @@ internal sealed class SearchWorker(BranchAndBound tree, NodeQueue queue, int thr
         node.Origin = new Branch(candidate.Key, IsUp: false, candidate.Fraction);
         stack.Add(candidate.StartsBelow ? up : node);
         stack.Add(candidate.StartsBelow ? node : up);
+        return true;
+    }
+
+    /// <summary>For a node whose solve was cut short. Were it closed, no search that goes on from this one could ever settle it.</summary>
+    private bool LeaveOpen(Node node)
+    {
+        stack.Add(node);
+        queue.Close();
         return true;
     }
 
