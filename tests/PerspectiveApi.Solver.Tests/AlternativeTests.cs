@@ -99,6 +99,16 @@ public sealed class AlternativeTests
          "constraints": [{"expression": "a + b + c + d >= 2"}, {"expression": "x + y + z + w <= 3"}]}
         """), method, engine);
 
+    [Fact]
+    public void The_best_projected_blocks_agree_with_holding_every_choice() => AssertRanksAsHeld(Json("""
+        {"variables": [{"name": "a", "lower": 0, "upper": 3, "indicator": "x"}, {"name": "b", "lower": 0, "upper": 3, "indicator": "y"},
+                       {"name": "c", "lower": 0.5, "upper": 3, "indicator": "z"}, {"name": "d", "lower": 0.7, "upper": 2, "indicator": "w"},
+                       {"name": "x", "type": "binary"}, {"name": "y", "type": "binary"}, {"name": "z", "type": "binary"},
+                       {"name": "w", "type": "binary"}],
+         "objective": {"expression": "a^2 + 1.5*b^2 + 0.8*c^2 + exp(d) + 3*x + 2*y + 4*z + w"},
+         "constraints": [{"expression": "a + b + c + d == 4"}, {"expression": "a - b + 2*c <= 4"}, {"expression": "b + 3*d >= 0.5"}]}
+        """), Method.P2r, "projected");
+
     [Theory, InlineData(0), InlineData(1), InlineData(2)]
     public void The_best_schedules_agree_with_enumeration(int seed)
     {
