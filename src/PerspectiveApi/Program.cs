@@ -25,4 +25,5 @@ root.Add(new VerifyCommand());
 root.Add(new BatchCommand());
 root.Add(new FetchCommand());
 root.Add(new CancelCommand());
+root.Add(new ContinueCommand());
 return await CommandLine.Run(root, args);

@@ -56,6 +56,19 @@ def test_a_stored_problem_is_changed_and_a_detached_job_is_fetched(run):
     assert run("cancel", detached).stdout.strip() == "completed"
 
 
+def test_a_job_that_stopped_at_a_limit_is_continued(run, tmp_path):
+    problem = tmp_path / "three.json"
+    problem.write_text('{"type": "portfolio", "covariance": [[1, 0, 0], [0, 2, 0], [0, 0, 3]], "maxAssets": 1}')
+    stopped = run("solve", str(problem), "--method", "plain", "--node-limit", "1", "--detach").stdout.strip()
+    assert json.loads(run("fetch", stopped, "--json").stdout)["limit"] == "nodes"
+
+    proved = run("continue", stopped, "--node-limit", "1000", "--detach").stdout.strip()
+    assert json.loads(run("fetch", proved, "--json").stdout)["status"] == "optimal"
+    ranked = json.loads(run("continue", proved, "--solutions", "3", "--json").stdout)
+    assert [one["objective"] for one in [ranked, *ranked["alternatives"]]] == pytest.approx([1, 2, 3])
+    assert "error: --gap: " in run("continue", proved, "--gap", "2", code=2).stderr
+
+
 def test_changes_make_a_table_readable_here_and_on_a_server(run, ambiguous):
     changes = ["--changes", '{"maxAssets": 1}', "--changes", '{"data": {"dateOrder": "day-first", "shrinkage": "none"}}']
 
@@ -133,6 +146,8 @@ def test_a_signal_cancels_the_job_and_its_incumbent_is_printed(executable, url, 
         (["solve", "two-units.json", "--detach", "--json"], "error: --json: With --detach"),
         (["solve", "two-units.json", "--state", "next.json"], "error: --state: Only a unit commitment"),
         (["solve", "problem:none"], "problemId"),
+        (["continue", "batch:1"], "Expected job:ID"),
+        (["continue", "job:1", "--detach", "--json"], "error: --json: With --detach"),
         (["fetch", "job:../problems"], "Expected job:ID"),
     ],
 )

@@ -18,13 +18,8 @@ internal sealed class RemoteJob(ServerClient server, string id)
 
     public string Name => $"{Reference.Job}{id}";
 
-    public static RemoteJob Submit(ServerClient server, string problemId, JsonObject options)
-    {
-        var request = new JsonObject { ["problemId"] = problemId, ["options"] = options };
-        var job = new RemoteJob(server, $"{server.Create("v1/jobs?view=summary", request)["id"]}");
-        server.Error.WriteLine(TerminalText.Safe($"Submitted as {job.Name}"));
-        return job;
-    }
+    public static RemoteJob Submit(ServerClient server, string problemId, JsonObject options) =>
+        Create(server, "v1/jobs", new JsonObject { ["problemId"] = problemId, ["options"] = options });
 
     public static Result ResultOf(JsonObject document) => document.Deserialize<Result>(Dialect)!;
 
@@ -32,6 +27,9 @@ internal sealed class RemoteJob(ServerClient server, string id)
 
     /// <summary>Returns the job's state after the request.</summary>
     public string Cancel() => $"{server.Post($"{route}/cancel")["state"]}";
+
+    /// <summary>Queues a job that goes on from this one.</summary>
+    public RemoteJob Continue(JsonObject options) => Create(server, $"{route}/continue", new JsonObject { ["options"] = options });
 
     public byte[] ReadSol() => server.GetBytes($"{route}/result.sol");
 
@@ -70,6 +68,13 @@ internal sealed class RemoteJob(ServerClient server, string id)
             _ when code.StartsWith("unsupported", StringComparison.Ordinal) => new UnsupportedException(code, message),
             _ => new ServerFailure($"{Name} failed: {message} [{code}]"),
         };
+    }
+
+    private static RemoteJob Create(ServerClient server, string route, JsonObject request)
+    {
+        var job = new RemoteJob(server, $"{server.Create($"{route}?view=summary", request)["id"]}");
+        server.Error.WriteLine(TerminalText.Safe($"Submitted as {job.Name}"));
+        return job;
     }
 
     private JsonObject Follow(IProgress<SolveProgress>? line, CancellationToken stop)

@@ -24,8 +24,8 @@ internal sealed class RemoteSolve(Argument<string> file, Option<string> format, 
         var given = parsed.CommandResult.Children.OfType<OptionResult>().Where(flag => !flag.Implicit).Select(flag => flag.Option).ToList();
         if (parsed.GetValue(server) is not { } address)
             return given.Intersect(All).FirstOrDefault() is { } flag ? throw new InvalidInputException(flag.Name, "This needs --server.") : null;
-        if (parsed.GetValue(detach) && given.Intersect(forms.All).Except([forms.Proof]).FirstOrDefault() is { } form)
-            throw new InvalidInputException(form.Name, "With --detach there is no result yet. Give this flag to 'perspective fetch'.");
+        if (parsed.GetValue(detach))
+            ResultFlags.RefuseWhenDetached(parsed, forms.All.Except([forms.Proof]));
 
         var streams = parsed.InvocationConfiguration;
         using var interruption = new Interruption();

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using PerspectiveApi.Modeling.Input;
 using PerspectiveApi.Solve;
 
 namespace PerspectiveApi.Remote;
@@ -19,6 +20,12 @@ internal sealed record ResultFlags(Option<bool> Json, Option<string> Csv)
     /// <summary>The file that a flag names, if it is given.</summary>
     public static OutputFile? Prepare(ParseResult parsed, Option<string> flag, string[] inputs) =>
         parsed.GetValue(flag) is { } path ? OutputFile.Prepare(path, flag.Name, inputs) : null;
+
+    public static void RefuseWhenDetached(ParseResult parsed, IEnumerable<Option> flags)
+    {
+        if (flags.FirstOrDefault(flag => parsed.GetResult(flag) is { Implicit: false }) is { } form)
+            throw new InvalidInputException(form.Name, "With --detach there is no result yet. Give this flag to 'perspective fetch'.");
+    }
 
     /// <param name="inputs">The files that the run reads.</param>
     public RemoteOutput ForServer(ParseResult parsed, params string[] inputs) =>

@@ -58,6 +58,17 @@ internal sealed class SolveFlags
         return [diagonal, relax, gap, absoluteGap, timeLimit, nodeLimit, threads];
     }
 
+    /// <summary>Those that may change when a job is continued. Their defaults are that job's.</summary>
+    public Option[] ForContinuation()
+    {
+        (timeLimit.Description, nodeLimit.Description) = ("Stop after this much more time.", "Stop after this many more nodes.");
+        gap.Description = "The relative gap that counts as optimal. Under a smaller one the tree starts again.";
+        absoluteGap.Description = "The absolute gap that counts as optimal.";
+        (threads.Description, workers.Description) = ("Threads of the search.", "The most workers that may share the search.");
+        solutions.Description = "Find the best so many solutions, up to 1000.";
+        return [timeLimit, nodeLimit, gap, absoluteGap, threads, workers, solutions];
+    }
+
     /// <exception cref="InvalidInputException">A value is of the wrong kind or out of range.</exception>
     /// <exception cref="UnsupportedException">A start cannot be used.</exception>
     public SolveOptions Read(ParseResult parsed) => Read(parsed, out _);
