@@ -7,16 +7,24 @@ public sealed class ProofTests(SharedServices services, Browser browser)
 {
     private static readonly string Example = Repository.PathOf("examples/portfolio.json");
 
-    [Fact]
-    public async Task A_job_keeps_a_proof_that_establishes_its_bound()
+    [Theory]
+    [InlineData(StoreKind.Sqlite)]
+    [InlineData(StoreKind.Postgres)]
+    public async Task A_job_keeps_a_proof_that_establishes_its_bound_until_it_is_deleted(StoreKind kind)
     {
-        var api = await services.ApiAsync();
+        var api = await services.ApiAsync(kind);
         var job = await api.SolveAsync(Request(File.ReadAllText(Example), proof: true));
         var proof = await api.Http.GetByteArrayAsync($"/v1/jobs/{job.Text("id")}/proof", TestContext.Current.CancellationToken);
         var bound = (double)job["result"]!["bound"]!;
 
         Assert.True((bool)job["options"]!["proof"]!);
         Assert.Equal(bound, Verifier.Bound(ProblemReader.ReadFile(Example).Model, proof), 1e-6 * Math.Abs(bound));
+
+        var store = await services.StoreAsync(kind);
+        var stored = $"proofs WHERE job_id = '{job.Text("id")}'";
+        Assert.Equal(1, await store.CountAsync(stored));
+        using var deleted = await api.Http.DeleteAsync($"/v1/jobs/{job.Text("id")}", TestContext.Current.CancellationToken);
+        Assert.Equal(0, await store.CountAsync(stored));
     }
 
     [Fact]

@@ -72,6 +72,84 @@ public sealed class InliningTests
         Problems.AssertClose(-0.5, model.Solve().Objective);
     }
 
+    /// <summary>Selling all of a position is another binary once it is restated.</summary>
+    [Theory]
+    [InlineData(1)]
+    [InlineData(3)]
+    public void A_start_that_sells_out_a_position_gives_its_solution(int seed)
+    {
+        var model = Rebalance(new Random(seed), "minimize");
+        var soldOut = model.Solve(new SolveOptions { Fix = new Dictionary<string, double> { ["held2"] = 0 } });
+        var log = new Messages();
+
+        Solver.Solve(model, new SolveOptions { Start = soldOut.Values }, log, TestContext.Current.CancellationToken);
+
+        var started = Assert.Single(log, report => report.Message == "The start gave a solution.");
+        Problems.AssertClose(soldOut.Objective!.Value, started.Objective, 1e-4);
+    }
+
+    [Fact]
+    public void An_analysis_counts_the_switches_of_the_model_as_it_was_written()
+    {
+        var model = Problems.Json("""
+            {"variables": [{"name": "x", "lower": 1, "upper": 4, "indicator": "on"}, {"name": "y", "lower": 1, "upper": 4, "indicator": "on"},
+                           {"name": "on", "type": "binary"}, {"name": "s"}, {"name": "t"}, {"name": "u"}],
+             "objective": {"expression": "u - 20*x - 9*y + on"},
+             "constraints": [{"expression": "s == 2*x"}, {"expression": "t == 3*y"},
+                             {"expression": "sqrt((1 - u)^2 + (2*s)^2 + (2*s + 2*t)^2) <= 1 + u"}]}
+            """);
+
+        var analysis = Solver.Analyze(model, new SolveOptions(), TestContext.Current.CancellationToken);
+
+        Assert.Equal(("dense", 2), (analysis.Engine, analysis.SwitchedNonlinearVariables));
+    }
+
+    /// <summary>No special engine takes the exponential. A bound on u keeps the tower.</summary>
+    [Theory]
+    [InlineData(1e30, true)]
+    [InlineData(1.2, false)]
+    public void The_general_engine_gets_a_tower_of_cones_as_its_power(double most, bool isInlined)
+    {
+        Model With(string power) => Problems.Json($$"""
+            {"variables": [{"name": "x", "lower": 0.5, "upper": 4, "indicator": "on"}, {"name": "y", "lower": 0, "upper": 3},
+                           {"name": "on", "type": "binary"}, {"name": "t"}, {"name": "u", "upper": {{most}} }],
+             "objective": {"expression": "t + exp(x - y) + on + 0.1*y"},
+             "constraints": [{"expression": "x + y >= 4"}, {"expression": "exp(y) - x <= 9"}, {{power}}]}
+            """);
+        var log = new Messages();
+        var tower = With("""
+            {"expression": "sqrt((t - u)^2 + (2*x)^2) <= t + u"}, {"expression": "sqrt((1 - x)^2 + (2*u)^2) <= 1 + x"}
+            """);
+
+        var result = Solver.Solve(tower, new SolveOptions(), log, TestContext.Current.CancellationToken);
+        var plain = With($$"""{"expression": "x^1.5 <= t"}, {"expression": "x^2 <= {{Math.Min(most, 100)}}*t"}""").Solve();
+
+        Assert.Equal(isInlined, log.Exists(report => report.Message?.Contains("branch-and-cut. Variables that", StringComparison.Ordinal) == true));
+        Problems.AssertClose(plain.Objective!.Value, result.Objective, 1e-6);
+        Problems.AssertClose(plain.Duals!.Fixed!["#0"], result.Duals!.Fixed!["#0"], 1e-4);
+    }
+
+    /// <summary>‖Ax‖² ≤ t·(1 + x₀) as a tool writes it. With more rows than columns, the squares are multiplied out.</summary>
+    [Fact]
+    public void A_norm_of_more_sums_than_variables_is_convex()
+    {
+        var (random, names) = (new Random(14), Enumerable.Range(0, 6).Select(i => $"x{i}").ToList());
+        string Square() => $"({string.Join(" + ", names.Select(name => $"{4 * random.NextDouble() - 2}*{name}"))})^2";
+        for (var draw = 0; draw < 20; draw++)
+        {
+            var squares = string.Join(" + ", Enumerable.Range(0, 8).Select(_ => Square()));
+            string[] rows = [$"sqrt((1 - t + x0)^2 + {squares}) <= 1 + t + x0", $"{string.Join(" + ", names)} == 1"];
+            var model = Problems.Json(JsonSerializer.Serialize(new
+            {
+                variables = names.Prepend("t").Select(name => new { name }),
+                objective = new { expression = "t" },
+                constraints = rows.Select(expression => new { expression }),
+            }));
+
+            Assert.NotEqual("spatial", Solver.Analyze(model, new SolveOptions(), TestContext.Current.CancellationToken).Engine);
+        }
+    }
+
     /// <summary>Four assets with buy-ins, least trades, market impact and a cap on the tracking error, as CVXPY writes them.</summary>
     private static Model Rebalance(Random random, string sense)
     {
@@ -107,5 +185,10 @@ public sealed class InliningTests
             objective = new { sense, expression = $"{(sense == "minimize" ? "" : "-")}({string.Join(" + ", costs)})" },
             constraints = rows.Select(expression => new { expression }),
         }));
+    }
+
+    private sealed class Messages : List<SolveProgress>, IProgress<SolveProgress>
+    {
+        public void Report(SolveProgress value) => Add(value);
     }
 }

@@ -14,10 +14,12 @@ internal static class Analyser
         var declined = new List<DeclinedEngine>();
         try
         {
-            // A solve measures the variables from their offsets before it plans, but the structure is listed as the user wrote it.
+            // A solve measures the variables from their offsets and inlines helpers, but the structure is listed as the user wrote it.
             var planned = Frame.FromBounds(run.Model) is { IsShifted: true } frame ? new FramedRun(run, frame, run.Options).Run : run;
             var first = FirstFit(planned, declined);
-            var census = (planned == run ? first : FirstFit(run, [])).Engine!.Census();
+            var written = planned == run && first.Engine is not InlinedEngine ? first
+                : new Planner(run).Plan().First(step => step.Engine is not (null or InlinedEngine));
+            var census = written.Engine!.Census();
             return census with { Engine = first.Names[0], Reason = first.Reason, Declined = declined };
         }
         catch (UnsupportedException refusal)

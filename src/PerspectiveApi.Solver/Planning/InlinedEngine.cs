@@ -19,7 +19,7 @@ internal sealed class InlinedEngine : Engine
         : base(run)
     {
         this.inlined = inlined;
-        var options = run.Options with { Start = run.Options.Start?.ExceptBy(inlined.RemovedNames, value => value.Key).ToDictionary() };
+        var options = run.Options with { Start = run.Options.Start is { } start ? inlined.RestateStart(start) : null };
         if (inlined.NormWeight is not null)
             options = options with { Gap = 1 - Math.Pow(1 - Math.Min(options.Gap, 1), 2), AbsoluteGap = 0 };
         inner = new SolveRun(inlined.Model, options, run.Budget, Report)
@@ -30,8 +30,8 @@ internal sealed class InlinedEngine : Engine
     }
 
     /// <summary>Null when the run's model has nothing to inline, or none of the engines takes what is left.</summary>
-    /// <param name="plan">The engines that may take the inlined model.</param>
-    public static PlanStep? Fit(SolveRun run, Func<SolveRun, IEnumerable<PlanStep>> plan)
+    /// <param name="plan">The engines that may take the inlined model, given <see cref="InlinedModel.HadTowers"/>.</param>
+    public static PlanStep? Fit(SolveRun run, Func<SolveRun, bool, IEnumerable<PlanStep>> plan)
     {
         InlinedModel? inlined;
         using (run.Budget.Profile.Time("rewriting"))
@@ -39,7 +39,7 @@ internal sealed class InlinedEngine : Engine
         if (inlined is null)
             return null;
         var engine = new InlinedEngine(run, inlined);
-        if (plan(engine.inner).FirstOrDefault(step => step.Engine is not null) is not { } first)
+        if (plan(engine.inner, inlined.HadTowers).FirstOrDefault(step => step.Engine is not null) is not { } first)
             return null;
         engine.step = first;
         return new PlanStep(engine, $"Variables that only name a term are replaced by it. {first.Reason}", first.Labels);

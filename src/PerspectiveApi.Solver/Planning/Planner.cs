@@ -161,11 +161,15 @@ internal sealed class Planner(SolveRun run, Model model, bool usesPerspective = 
         _ => [],
     };
 
-    /// <summary>The general engine would only put the variables back.</summary>
-    private static IEnumerable<PlanStep> PlanInlined(SolveRun inner)
+    /// <summary>
+    /// The general engine would only put the variables back. But it gains from a power in the place of a tower of cones, whose corners
+    /// keep it from completing its points.
+    /// </summary>
+    private static IEnumerable<PlanStep> PlanInlined(SolveRun inner, bool hadTowers)
     {
         var planner = new Planner(inner) { GivesRelaxationDuals = false };
-        return new[] { Family.Separable, Family.Dense }.SelectMany(family => planner.Ask(family, null));
+        Family[] families = [Family.Separable, Family.Dense, Family.General];
+        return families.Where(family => family != Family.General || (hadTowers && planner.IsConvex)).SelectMany(family => planner.Ask(family, null));
     }
 
     private PlanStep AskDense()

@@ -219,10 +219,11 @@ internal sealed class ConvexPatterns(TermLifter lifter)
         if (exponent is >= 1 or <= 0)
             return null;
         if (sum.IsQuadratic)
-        {
             terms = lifter.FormOf(sum, 1).AsSumOfSquares(Graph)?.ConvertAll(square => (square.Weight, square.First));
-        }
-        else if (sum.Constant >= 0 && sum.Terms.All(term => term is { Weight: > 0, Vertex: { Kind: VertexKind.Product, Children.Length: 1 } })
+
+        // Squares that were multiplied out cannot always be completed again. They are then taken as they were written.
+        if (terms is null && sum.Constant >= 0
+            && sum.Terms.All(term => term is { Weight: > 0, Vertex: { Kind: VertexKind.Product, Children.Length: 1 } })
             && sum.Terms.Select(term => term.Vertex.Numbers[0]).Distinct().ToList() is [> 1 and var common])
         {
             power = common;

@@ -14,7 +14,7 @@ internal sealed class InlinedModel
     /// <summary>Each round removes one level of helpers. A logistic loss has two, and a cap on a norm of norms has three.</summary>
     private const int MostRounds = 8;
 
-    /// <summary>No engine that gains from this takes more nonlinear rows.</summary>
+    /// <summary>No special engine takes more nonlinear rows.</summary>
     private const int MostCurvedRows = 8;
 
     private readonly Model sent;
@@ -34,7 +34,8 @@ internal sealed class InlinedModel
     /// <summary>Whether its cost and its variables are those of the model as it was sent, so that a box of one is a box of the other.</summary>
     public bool KeepsMeanings { get; private set; }
 
-    public IEnumerable<string> RemovedNames => wayBack.Removed.Select(variable => sent.Variables.Names[variable]);
+    /// <summary>Whether a tower of cones became a power.</summary>
+    public bool HadTowers { get; private set; }
 
     /// <summary>Null when the model has no such helpers, or would keep too many cones.</summary>
     public static InlinedModel? Find(Model sent)
@@ -52,6 +53,16 @@ internal sealed class InlinedModel
         inlined.Renumber();
         inlined.Model = SharedQuadratic.Share(inlined.Model);
         return inlined;
+    }
+
+    /// <summary>A start of the model as it was sent, as one of <see cref="Model"/>.</summary>
+    public Dictionary<string, double> RestateStart(IReadOnlyDictionary<string, double> given)
+    {
+        var start = given.ToDictionary();
+        wayBack.StartSteps.ForEach(step => step(start));
+        foreach (var variable in wayBack.Removed)
+            start.Remove(sent.Variables.Names[variable]);
+        return start;
     }
 
     /// <summary>The variables of the model as it was sent.</summary>
@@ -77,7 +88,7 @@ internal sealed class InlinedModel
     {
         var back = new WayBack();
         var draft = new ConeDraft(sent, back);
-        var hasChanged = PowerTowers.Collapse(draft);
+        var hasChanged = HadTowers = PowerTowers.Collapse(draft);
         for (var round = 0; round < MostRounds && (ConeRows.Simplify(draft) | new EpigraphVariables(draft).Replace()); round++)
             hasChanged = true;
         if (draft.CurvedRowCount > MostCurvedRows)

@@ -68,9 +68,14 @@ internal sealed class Positions
         foreach (var trade in position.Trades)
         {
             if (Restate(trade) is { } closing)
+            {
                 holding.AddLinear(closing, 1);
+                wayBack.StartSteps.Add(start => MoveToClosing(start, position.Held, trade.Piece, closing));
+            }
             else if (definition.Origin == 0 && !trade.Held.IsEmpty)
+            {
                 holding.AddLinear(trade.Piece.Switch, -1);
+            }
         }
 
         var wasHeld = definition.Origin == 0 ? 0 : 1;
@@ -104,6 +109,17 @@ internal sealed class Positions
         sums[variable] = Function.Zero.Plus(variable, 1).Plus(closing, size);
         sums[on] = Function.Zero.Plus(on, 1).Plus(closing, 1);
         return closing;
+    }
+
+    /// <summary>Where a start does not hold the position, the piece that it has on is the one that closes it.</summary>
+    private void MoveToClosing(Dictionary<string, double> start, int held, Piece piece, int closing)
+    {
+        string NameOf(int variable) => draft.Variables[variable].Name;
+        if (start.GetValueOrDefault(NameOf(held), 1) > 0.5)
+            return;
+        var isOn = start.GetValueOrDefault(NameOf(piece.Switch), 1);
+        start[NameOf(piece.Variable)] = start[NameOf(piece.Switch)] = 0;
+        start[NameOf(closing)] = isOn;
     }
 
     private void Bound(int variable, Interval range, int indicator) => draft.Variables[variable] = draft.Variables[variable] with

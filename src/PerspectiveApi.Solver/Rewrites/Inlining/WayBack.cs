@@ -9,6 +9,9 @@ internal sealed class WayBack
     /// <summary>The variables that no row or cost holds any more.</summary>
     public HashSet<int> Removed { get; } = [];
 
+    /// <summary>Each restates a start, in place, for a rewrite that gives some variables another meaning.</summary>
+    public List<Action<Dictionary<string, double>>> StartSteps { get; } = [];
+
     /// <summary>The dual of a row, or NaN.</summary>
     public static double DualOf(Dictionary<string, double> duals, string row) => duals.GetValueOrDefault(row, double.NaN);
 
