@@ -164,11 +164,10 @@ internal sealed class Decomposition : ISubproblem
                 return columns.Count - 1;
             }
 
-            bool Claim(int column) => !isClaimed[column] && (isClaimed[column] = true);
             Array.ForEach(states, state => Expose(state));
             var around = new Surroundings(Formulation, Layout, index);
             var stages = new LogicReader(around).Read(members[index], Expose, wholeFees);
-            var strands = new AmountReader(around, squares, Expose, Claim).Read(members[index]);
+            var strands = new AmountReader(around, squares, Expose, TryClaim).Read(members[index]);
             var hasLeastFees = stages.All(stage => stage.Fees.Concat(stage.StartFees).All(fee => fee > double.NegativeInfinity));
             if (strands.Length == 0 || !hasLeastFees || !columns.TrueForAll(column => Formulation.RangeOf(column).IsBounded))
                 return false;
@@ -176,6 +175,15 @@ internal sealed class Decomposition : ISubproblem
         }
 
         return squares.Count == 0;
+    }
+
+    /// <summary>Takes all or none, since the cost of a column that is claimed and then left would be counted nowhere.</summary>
+    private bool TryClaim(int[] columns)
+    {
+        if (Array.Exists(columns, column => isClaimed[column]))
+            return false;
+        Array.ForEach(columns, column => isClaimed[column] = true);
+        return true;
     }
 
     /// <summary>Short rows join the columns that are left into blocks. The rest are boxed by the first row that they are in.</summary>
@@ -189,7 +197,7 @@ internal sealed class Decomposition : ISubproblem
         others.AddRange(Grouping.Of(rest, kinds[true], rows, Layout.Incidence));
         LongRows = [.. kinds[false].Where(index => Layout.IsLong[index])];
         WaitingRows = [.. kinds[false].Where(index => !Layout.IsLong[index])];
-        Limits = Array.FindAll(Form.Wires.Limits, row => Array.TrueForAll(row.Columns, column => isExposed[column] || Form.Wires.Has(column)));
+        Limits = Form.Wires.LimitsOver(IsExposed);
         OtherIntegers = [.. Formulation.Integers.Where(column => isExposed[column] && Layout.Places[column].Role != Role.State)];
         Sums = new StateSums(this);
         var decided = Chains.SelectMany(chain => chain.Stages.SelectMany(stage => stage.Events)

@@ -5,8 +5,8 @@ namespace PerspectiveApi.Solving.Engines.General;
 /// <summary>Reads a chain's strands: the levels that it switches, their pieces, their headroom and footroom, and the limits of those.</summary>
 /// <param name="squares">By the column that is squared. It takes out those that it uses.</param>
 /// <param name="expose">Gives a column its position.</param>
-/// <param name="claim">Takes a column whose cost the chain counts, though it can have no price.</param>
-internal sealed class AmountReader(Surroundings around, Dictionary<int, List<Square>> squares, Func<int, int> expose, Predicate<int> claim)
+/// <param name="claim">Takes columns whose costs the chain counts, though they can have no price. False if one is taken already.</param>
+internal sealed class AmountReader(Surroundings around, Dictionary<int, List<Square>> squares, Func<int, int> expose, Predicate<int[]> claim)
 {
     private const int Absent = -1;
 
@@ -91,7 +91,7 @@ internal sealed class AmountReader(Surroundings around, Dictionary<int, List<Squ
                 && formulation.Lower[column] >= 0 && !formulation.IsInteger[column] && !layout.IsInLongRow(column);
             if (pieces.Length == 0 || !Array.TrueForAll(pieces, IsPiece))
                 continue;
-            return Array.TrueForAll(pieces, claim) ? (row, [.. pieces.OrderBy(piece => formulation.Cost[piece])]) : (null, []);
+            return claim(pieces) ? (row, [.. pieces.OrderBy(piece => formulation.Cost[piece])]) : (null, []);
         }
 
         return (null, []);

@@ -28,6 +28,9 @@ internal sealed class Wires
     private readonly List<(int Wire, Affine Value)> definitions = [];
     private readonly Dictionary<int, int> ranks = [];
 
+    /// <summary>The wires' bounds, and the inequalities that hold them.</summary>
+    private readonly Row[] limits;
+
     /// <param name="formulation">With no rows of one column.</param>
     public Wires(Formulation formulation)
     {
@@ -43,11 +46,11 @@ internal sealed class Wires
             (definitions, ranks, balances) = ([], [], [.. equalities[true]]);
         }
 
-        var limits = equalities[false].ToLookup(row => Array.Exists(row.Columns, Has));
-        Rows = [.. limits[false], .. balances];
-        Limits =
+        var holdsWires = equalities[false].ToLookup(row => Array.Exists(row.Columns, Has));
+        Rows = [.. holdsWires[false], .. balances];
+        limits =
         [
-            .. limits[true],
+            .. holdsWires[true],
             .. definitions.Select(entry => new Row([entry.Wire], [1], formulation.Lower[entry.Wire], formulation.Upper[entry.Wire]))
                 .Where(row => double.IsFinite(row.Lower) || double.IsFinite(row.Upper)),
         ];
@@ -56,12 +59,19 @@ internal sealed class Wires
     /// <summary>The rows that hold no wire, and the balances.</summary>
     public Row[] Rows { get; }
 
-    /// <summary>The wires' bounds, and the inequalities that hold them.</summary>
-    public Row[] Limits { get; }
-
     public long Entries => definitions.Sum(entry => entry.Value.Columns.Length);
 
     public bool Has(int column) => ranks.Count > 0 && ranks.ContainsKey(column);
+
+    /// <summary>The limits that hold only known columns, once each wire is written out.</summary>
+    public Row[] LimitsOver(Predicate<int> isKnown)
+    {
+        var follows = new bool[definitions.Count];
+        bool Follows(int column) => ranks.TryGetValue(column, out var rank) ? follows[rank] : isKnown(column);
+        for (var rank = definitions.Count - 1; rank >= 0; rank--)
+            follows[rank] = Array.TrueForAll(definitions[rank].Value.Columns, Follows);
+        return Array.FindAll(limits, row => Array.TrueForAll(row.Columns, Follows));
+    }
 
     /// <summary>Writes the wires' values, given the other columns'.</summary>
     public void Follow(double[] point)
