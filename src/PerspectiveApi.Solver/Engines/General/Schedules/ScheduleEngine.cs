@@ -21,6 +21,9 @@ internal sealed class ScheduleEngine(LiftedProblem problem, Decomposition parts)
     private const int MostMisses = 20;
     private const double LooseShare = 0.5;
 
+    /// <summary>Chains that keep all their rows bound no worse than that relaxation. So they are too loose, too, if they fall so far short.</summary>
+    private const double LooseGap = 5e-3;
+
     /// <summary>A bound of so many units of cost for each column is taken for a sign that there is no solution.</summary>
     private const double Hopeless = 1e6;
 
@@ -75,7 +78,8 @@ internal sealed class ScheduleEngine(LiftedProblem problem, Decomposition parts)
         Run.Report(relaxed.Bound, 0, $"{(relaxed.Duals is null ? "Could not solve" : "Solved")} the perspective relaxation.");
         return IsClosed ? findings
             : Run.NodeLimit == 0 ? findings with { Limit = Limit.Nodes }
-            : relaxed.Bound - Root.Bound > LooseShare * (Run.Incumbent.Cost - Root.Bound) ? findings with { Withdrawal = TooLoose }
+            : relaxed.Bound - Root.Bound > Math.Min(LooseShare * (Run.Incumbent.Cost - Root.Bound), LooseGap * Math.Abs(Root.Bound))
+                ? findings with { Withdrawal = TooLoose }
             : findings;
     }
 
