@@ -100,6 +100,14 @@ public sealed class ContinuationTests
     }
 
     [Fact]
+    public void Chains_that_are_solved_in_parts_have_the_same_optimum()
+    {
+        var solves = Chains.HandWrittenTests.Priced(count: 6).Sum(known => AssertReaches(known.Model, known.Model.Sign * known.Best.Objective!.Value,
+            step => new SolveOptions { Gap = 1e-5, NodeLimit = 1 + 2 * step * step }));
+        Assert.True(solves > 6);
+    }
+
+    [Fact]
     public void A_nonconvex_model_that_is_solved_in_parts_has_the_same_optimum()
     {
         var model = ProblemReader.ReadFile(Repository.PathOf("examples/ac-power-flow.json")).Model;

@@ -30,10 +30,10 @@ internal sealed partial class HandWrittenSystem
 
     private double capacity;
 
-    public HandWrittenSystem(int seed, (int Units, int Periods)? size = null)
+    public HandWrittenSystem(int seed)
     {
         dice = new Dice(seed);
-        (units, periods) = size ?? (dice.Whole(5, 8), dice.Whole(3, 6));
+        (units, periods) = (dice.Whole(5, 8), dice.Whole(3, 6));
         buses = dice.Pick(1, 1, 1, 3);
         (power, money) = (dice.Pick(1, 1, 1000, 0.01), dice.Pick(1, 1, 1e-3, 100));
         supply = Table(buses);
@@ -49,7 +49,8 @@ internal sealed partial class HandWrittenSystem
         for (var count = dice.Pick(0, 0, 1, 2, 3); count > 0; count--)
             AddOddRule(count);
         var (sense, sign) = dice.Chance(0.25) ? ("maximize", -1) : ("minimize", 1);
-        var objective = new JsonObject { ["sense"] = sense, ["expression"] = $"{N(sign * money)}*({Sum(costs)} + {N(dice.Pick(0, 0, 5000, -20_000))})" };
+        costs.Add(N(dice.Pick(0, 0, 5000, -20_000)));
+        var objective = new JsonObject { ["sense"] = sense, ["expression"] = $"{N(sign * money)}*{Sum(costs)}" };
         if (dice.Chance(0.2))
             Shuffle(variables);
         if (dice.Chance(0.2))

@@ -15,9 +15,10 @@ internal sealed class CommitmentTrial
     /// <summary>The price of a MWh that is 1 in the twin, in any currency.</summary>
     private readonly double price;
 
-    /// <summary>By period, what is produced, and what more the units that are on could produce.</summary>
+    /// <summary>By period, what is produced, and how much more, and less, the units that are on could produce.</summary>
     private readonly Affine[] supply;
     private readonly Affine[] headroom;
+    private readonly Affine[] footroom;
 
     private double capacity;
 
@@ -29,6 +30,7 @@ internal sealed class CommitmentTrial
         price = dice.Pick(10, 10, 1e3, 1e5);
         supply = [.. Enumerable.Repeat(Affine.Zero, periods)];
         headroom = [.. supply];
+        footroom = [.. supply];
     }
 
     private double Money => power * price;
@@ -47,14 +49,16 @@ internal sealed class CommitmentTrial
         var storageUnits = units * periods == 4 && !hasReserve && dice.Chance(0.7) ? new { s = AddStore("s") } : null;
         double[] demands = [.. supply.Select(_ => Dice.ToDigits(capacity * dice.Uniform(0.25, 0.9), 6))];
         var reserve = hasReserve ? Dice.ToDigits(capacity * dice.Uniform(0.02, 0.15), 6) : 0;
+        var downReserve = hasReserve && dice.Chance(0.5) ? Dice.ToDigits(capacity * dice.Uniform(0.02, 0.2), 6) : 0;
+        double? shortfall = hasReserve && dice.Chance(0.5) ? dice.Magnitude(0.1, 100) : null;
         double? shedding = dice.Chance(0.4) ? dice.PowerOfTen(2, 5) : null;
         foreach (var (period, demand) in demands.Index())
         {
             if (shedding is { } cost)
                 supply[period] = supply[period].Plus(Affine.Of(builder.Add(new Variable($"shed[{period + 1}]", 0, demand), cost)));
             builder.Rows.Add(Row.Exactly(supply[period], demand));
-            if (hasReserve)
-                builder.Rows.Add(Row.AtLeast(headroom[period], reserve));
+            AddReserve(headroom[period], reserve, $"reserveShortfall[{period + 1}]", shortfall);
+            AddReserve(footroom[period], downReserve, $"downReserveShortfall[{period + 1}]", shortfall);
         }
 
         var problem = new
@@ -63,11 +67,22 @@ internal sealed class CommitmentTrial
             periods,
             demand = demands.Select(demand => demand * power),
             reserve = reserve * power,
+            downReserve = downReserve * power,
+            reserveShortfallCost = shortfall * price,
             sheddingCost = shedding * price,
             thermalUnits,
             storageUnits,
         };
         return TemplateTwin.Solve("unit-commitment", OwnRuleDraw.AddTo(problem, dice, builder, power), builder.Build(), power, Money);
+    }
+
+    private void AddReserve(Affine room, double need, string shortfall, double? shortfallCost)
+    {
+        if (need == 0)
+            return;
+        if (shortfallCost is { } cost)
+            room = room.Plus(Affine.Of(builder.Add(new Variable(shortfall, 0, need), cost)));
+        builder.Rows.Add(Row.AtLeast(room, need));
     }
 
     private object AddUnit(string name, bool mayRamp)
@@ -97,6 +112,7 @@ internal sealed class CommitmentTrial
             outputs.Add(Affine.Of(output));
             supply[period] = supply[period].Plus(outputs[^1]);
             headroom[period] = headroom[period].Plus(new Affine([(on, most), (output, -1)]));
+            footroom[period] = footroom[period].Plus(new Affine([(on, -least), (output, 1)]));
         }
 
         AddLeastTime(states, minUpHours);
