@@ -51,19 +51,15 @@ public sealed class HandWrittenTests
 
     [Fact]
     public void A_piece_that_two_units_share_loses_no_cost_of_the_others() =>
-        AssertKept(Pieces(3, (unit, t) => unit < 2 ? $"steam[{t}]" : "0", "steam[0] <= 9"));
+        AssertPricedAndKept(Pieces(3, (unit, t) => unit < 2 ? $"steam[{t}]" : "0", "steam[0] <= 9"));
 
     [Fact]
     public void A_limit_on_a_sum_of_pieces_is_kept() =>
-        AssertKept(Pieces(3, (_, _) => "0", "account == piece[0,0] + piece[1,1] + piece[2,2] - 100"));
+        AssertPricedAndKept(Pieces(3, (_, _) => "0", "account == piece[0,0] + piece[1,1] + piece[2,2] - 100"));
 
     [Theory, InlineData(3, true), InlineData(24, false)]
-    public void A_model_with_many_columns_that_no_chain_reads_is_left_to_the_general_search(int periods, bool isPriced)
-    {
-        var model = Pieces(periods, (unit, t) => $"0.5*boost[{unit},{t}]", "steam[0] <= 9");
-        var (_, log) = model.SolveAloud(Tight with { NodeLimit = 0 });
-        Assert.Equal(isPriced, log.Exists(line => line.StartsWith($"Engine: {Engine}", StringComparison.Ordinal)));
-    }
+    public void A_model_with_many_columns_that_no_chain_reads_is_left_to_the_general_search(int periods, bool isPriced) =>
+        Assert.Equal(isPriced, IsPriced(Pieces(periods, (unit, t) => $"0.5*boost[{unit},{t}]", "steam[0] <= 9")));
 
     /// <summary>The first systems that branch-and-price solves by itself, each with what branch-and-cut finds.</summary>
     internal static IEnumerable<(Model Model, Result Best)> Priced(int count) => Enumerable.Range(0, 20 * count)
@@ -93,7 +89,7 @@ public sealed class HandWrittenTests
                 Add($"boost{at}", 10, 1);
                 rows.AddRange($"p{at} <= 80*u{at}", $"p{at} == 20*u{at} + piece{at} + {more(unit, t)}");
                 if (t > 0)
-                    rows.Add($"p{at} - p[{unit},{t - 1}] <= 60");
+                    rows.Add($"p{at} - p[{unit},{t - 1}] <= 80*u{at} - 20*u[{unit},{t - 1}]");
             }
 
             Add($"steam[{t}]", 10, 2);
@@ -102,6 +98,15 @@ public sealed class HandWrittenTests
 
         var (objective, constraints) = (new { expression = string.Join(" + ", costs) }, rows.Select(expression => new { expression }));
         return Problems.Json(JsonSerializer.Serialize(new { variables, objective, constraints }));
+    }
+
+    private static bool IsPriced(Model model) =>
+        model.SolveAloud(Tight with { NodeLimit = 0 }).Log.Exists(line => line.StartsWith($"Engine: {Engine}", StringComparison.Ordinal));
+
+    private static void AssertPricedAndKept(Model model)
+    {
+        Assert.True(IsPriced(model));
+        AssertKept(model);
     }
 
     /// <returns>The engine that ended the solve.</returns>
