@@ -70,7 +70,7 @@ public sealed class HandWrittenTests
     /// <summary>Six units, whose outputs are a least, a piece that earns a subsidy, and some more.</summary>
     private static Model Pieces(int periods, Func<int, int, string> more, string rule)
     {
-        List<object> variables = [new { name = "account", lower = -5 }];
+        List<object> variables = [new { name = "account", lower = -5, upper = 100 }];
         List<string> rows = [rule], costs = [];
         void Add(string name, double upper, double cost, string type = "continuous")
         {

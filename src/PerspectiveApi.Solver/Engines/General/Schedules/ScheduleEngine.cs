@@ -40,7 +40,7 @@ internal sealed class ScheduleEngine(LiftedProblem problem, Decomposition parts)
     private bool IsClosed => Root.Bound >= Run.Incumbent.Cutoff;
 
     public static PlanStep? Fit(LiftedProblem problem) =>
-        problem is { Run: { Options: { Method: Method.Auto, Relax: false }, Failed: null }, Lifted.IsInfeasible: false } 
+        problem is { Run: { Options: { Method: Method.Auto, Relax: false }, Failed: null }, Lifted.IsInfeasible: false }
         && Decomposition.Of(problem) is { } parts
             ? new(new ScheduleEngine(problem, parts), $"The model is {parts.Chains.Count} chains of switches over time, which "
                 + $"{parts.LongRows.Length} rows tie together, so each chain is solved alone at those rows' prices.", EngineLabel.BranchAndPrice)
