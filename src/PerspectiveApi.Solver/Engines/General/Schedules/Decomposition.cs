@@ -19,8 +19,9 @@ internal sealed class Decomposition : ISubproblem
     /// <summary>A model is not read at all unless it has so many rows of several integers for each integer.</summary>
     private const double LeastJoiningShare = 0.2;
 
-    /// <summary>Each stray column needs prices on its rows, and few rows can have one.</summary>
-    private const int MostStrays = 64;
+    /// <summary>Each stray column needs prices on its rows, so there may be so many, or this share of the states.</summary>
+    private const int FewStrays = 64;
+    private const double StrayShare = 0.05;
 
     private readonly LiftedProblem problem;
     private readonly Dictionary<int, List<Square>> squares = [];
@@ -98,7 +99,7 @@ internal sealed class Decomposition : ISubproblem
         if (form.Layout.Chains.Count < LeastChains || placed < LeastShare * integers || form.Layout.IsLong.Count(isLong => isLong) > MostLongRows)
             return null;
         var found = new Decomposition(problem, form);
-        return found.TryReadSquares() && found.TryReadChains() && found.TryReadRest() && found.CountStrays() <= MostStrays ? found : null;
+        return found.TryReadSquares() && found.TryReadChains() && found.TryReadRest() && found.HasFewStrays() ? found : null;
     }
 
     public bool IsExposed(int column) => isExposed[column];
@@ -180,12 +181,12 @@ internal sealed class Decomposition : ISubproblem
         return squares.Count == 0;
     }
 
-    /// <summary>The columns that no chain has read, though short rows tie them to its amounts, such as a cost above its tangents.</summary>
-    private int CountStrays()
+    /// <summary>A stray is a column that no chain has read, though short rows tie them to its amounts, such as a cost above its tangents.</summary>
+    private bool HasFewStrays()
     {
         bool IsAmount(int column) => isClaimed[column] && Layout.Places[column].Role == Role.Switched;
         return WaitingRows.Select(index => Formulation.Rows[index].Columns).Where(columns => Array.Exists(columns, IsAmount))
-            .SelectMany(columns => columns).Where(column => !isClaimed[column]).Distinct().Count();
+            .SelectMany(columns => columns).Where(column => !isClaimed[column]).Distinct().Count() <= Math.Max(FewStrays, StrayShare * States.Length);
     }
 
     /// <summary>Takes all or none, since the cost of a column that is claimed and then left would be counted nowhere.</summary>
