@@ -38,7 +38,7 @@ internal sealed class ScheduleDiving(LiftedProblem problem, Decomposition parts,
     /// <summary>Until it has lost this share of the allowed gap it hurries: it makes no cuts, and holds more states on at each step.</summary>
     private const double HurriedShare = 0.15;
     private const double Narrowing = 0.8;
-    
+
 
     /// <summary>A step that loses this share of the allowed gap either way may do so only because too much is held.</summary>
     private const double DeadEnd = 0.5;
@@ -63,7 +63,7 @@ internal sealed class ScheduleDiving(LiftedProblem problem, Decomposition parts,
     public long Dive(Node node, Leaning leaning)
     {
         var before = relaxation.Work;
-        
+
 
         var hopeless = node.Bound + MostLoss * Math.Max(Math.Abs(node.Bound), problem.CostUnit);
         var cutoff = Math.Min(Math.Min(hopeless, Ceiling), problem.Incumbent.Cost);

@@ -22,7 +22,7 @@ internal sealed class Market
     private const long WorkOfTerm = 300;
 
     private readonly Formulation formulation;
-    
+
     private readonly (Bidder Bidder, int Position)[] owners;
     private readonly List<Bidder> blocks;
     private readonly List<Slot> slots = [];
@@ -168,7 +168,7 @@ internal sealed class Market
             SetSides(slots[index], default);
         }
 
-                askingWork += WorkOfTerm * row.Columns.Length;
+        askingWork += WorkOfTerm * row.Columns.Length;
         for (var k = 0; k < row.Columns.Length; k++)
             owners[row.Columns[k]].Bidder.AddTerm(index, owners[row.Columns[k]].Position, row.Values[k]);
         slots[index].Row = row;
