@@ -192,9 +192,9 @@ internal sealed class SearchWorker(BranchAndBound tree, NodeQueue queue, int thr
         node.Depth++;
         var up = spares.Count > 0 ? spares.Pop() : new Node(node.Subproblem);
         up.CopyFrom(node);
-        up.Changes.Add(new BoundChange(candidate.Variable, candidate.Above, double.PositiveInfinity));
+        up.Changes.Add(candidate.Side(isUp: true));
         up.Origin = new Branch(candidate.Key, IsUp: true, 1 - candidate.Fraction);
-        node.Changes.Add(new BoundChange(candidate.Variable, double.NegativeInfinity, candidate.Below));
+        node.Changes.Add(candidate.Side(isUp: false));
         node.Origin = new Branch(candidate.Key, IsUp: false, candidate.Fraction);
         stack.Add(candidate.StartsBelow ? up : node);
         stack.Add(candidate.StartsBelow ? node : up);

@@ -83,8 +83,7 @@ internal sealed class LpDiving(LinearRelaxation searcher)
 
     private static (BoundChange Change, BoundChange Opposite, double Distance) Round(Candidate candidate, DiveRule rule, double[]? guide)
     {
-        var (down, up) = (new BoundChange(candidate.Variable, double.NegativeInfinity, candidate.Below),
-            new BoundChange(candidate.Variable, candidate.Above, double.PositiveInfinity));
+        var (down, up) = (candidate.Side(isUp: false), candidate.Side(isUp: true));
         var goesUp = guide is not null ? guide[candidate.Variable] > candidate.Below + 0.5 : rule == DiveRule.Upwards || candidate.Fraction > 0.5;
         return goesUp ? (up, down, 1 - candidate.Fraction) : (down, up, candidate.Fraction);
     }

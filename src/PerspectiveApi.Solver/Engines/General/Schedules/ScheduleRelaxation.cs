@@ -72,9 +72,9 @@ internal sealed class ScheduleRelaxation : IRelaxation
         others = new OtherIntegers(parts);
         ascent = new PriceAscent(market, problem.Budget);
         Point = new double[Formulation.ColumnCount];
-        longRows = [.. parts.LongRows.Select(row => Formulation.Rows[row])];
-        var prices = parts.LongRows.Select(row => Formulation.Rows[row]).Zip(FirstPrices.Of(problem, parts));
-        First = new PricedStart([.. States.Allowed], [.. prices], FirstStep * problem.CostUnit);
+        var rows = Array.ConvertAll(parts.LongRows, row => Formulation.Rows[row]);
+        longRows = [.. rows];
+        First = new PricedStart([.. States.Allowed], [.. rows.Zip(FirstPrices.Of(problem, parts))], FirstStep * problem.CostUnit);
         Node = new Node(parts);
     }
 

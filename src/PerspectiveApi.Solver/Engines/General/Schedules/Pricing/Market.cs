@@ -91,9 +91,10 @@ internal sealed class Market
     /// <returns>False when no point within the bounds meets them.</returns>
     public bool TrySet(Row row, Interval sides)
     {
-        if (!slotOfRow.TryGetValue(row, out var index) && slotOfRow.Count == width)
+        var hasSlot = slotOfRow.TryGetValue(row, out var index);
+        if (!hasSlot && slotOfRow.Count == width)
             return true;
-        var slot = slots[slotOfRow.ContainsKey(row) ? index : Open(row)];
+        var slot = slots[hasSlot ? index : Open(row)];
         var range = Surroundings.Mended(sides.Intersect(slot.Activities));
         if (!range.IsEmpty && range != slot.Box.Ranges[0])
             SetSides(slot, range);
